@@ -1,0 +1,230 @@
+//! From DATO's data model to serde's.
+
+use alloc::borrow::Cow;
+
+use super::View;
+use super::wire::{File, Slot, Table, Walk, code};
+use crate::error::{Error, ErrorKind, Result};
+use crate::limits::Work;
+use crate::packed::Primitive;
+use crate::shared::de::{Grouping, Handle, Item, Name, Presence, Run, Source, Want};
+use crate::shared::name::{INT, NameRule, SOME, is_plain};
+use crate::shared::scalar::Scalar;
+use crate::shared::{Settings, key};
+
+const CACHED_KEYS: usize = 256;
+
+pub struct Decoder<'de> {
+    file: File<'de>,
+    root: Slot,
+    settings: Settings,
+    work: Work,
+    /// Plain keys by their offsets, so that most are checked once a file.
+    keys: [Option<&'de str>; CACHED_KEYS],
+    key_offsets: [u32; CACHED_KEYS],
+}
+
+pub struct Children<'de> {
+    table: Table<'de>,
+    next: usize,
+    code: u8,
+}
+
+#[derive(Clone, Copy)]
+pub enum Key {
+    Offset(u32),
+    Int(u32),
+}
+
+impl<'de> Decoder<'de> {
+    #[inline]
+    pub(super) fn new(file: File<'de>, root: Slot, settings: Settings) -> Self {
+        let work = Work::new(settings.limits, file.input.len());
+        Decoder {
+            file,
+            root,
+            settings,
+            work,
+            keys: [None; CACHED_KEYS],
+            key_offsets: [0; CACHED_KEYS],
+        }
+    }
+
+    #[inline(always)]
+    fn children(&mut self, slot: Slot) -> Result<Children<'de>> {
+        let table = self.file.table(slot)?;
+        self.work.charge((table.len() as u64 + 3) * Work::NODE)?;
+        Ok(Children { table, next: 0, code: slot.code })
+    }
+
+    /// The name and value of a string map's entry, if it has just one.
+    #[inline]
+    fn only_entry(&self, table: &Table<'de>) -> Result<Option<(&'de [u8], Slot)>> {
+        match (table.len(), table.key(0), table.slot(0)) {
+            (1, Some(key), Some(value)) => Ok(Some((self.file.key(key)?, value))),
+            _ => Ok(None),
+        }
+    }
+
+    #[inline(never)]
+    fn read_other(&mut self, slot: Slot) -> Result<Item<'de, Self>> {
+        Ok(match slot.code {
+            code::NULL => Item::Null,
+            code::BOOL..=code::F64 => Item::Scalar(self.file.scalar(slot)?),
+            code::ARRAY => Item::Seq(self.children(slot)?),
+            code::INT_MAP => Item::Map(self.children(slot)?),
+            code::STRING_MAP => {
+                let map = self.children(slot)?;
+                match self.only_entry(&map.table)? {
+                    Some((name, inner)) if name == SOME.as_bytes() => Item::Some(inner),
+                    Some((name, digits)) if name == INT.as_bytes() => {
+                        Item::number(key::parse_wide(self.text(digits).unwrap_or(""))?)
+                    }
+                    _ => Item::Map(map),
+                }
+            }
+            code::STRING8..=code::STRING32 => {
+                let units = self.file.units(slot)?;
+                self.work.charge(units.bytes.len() as u64)?;
+                Item::Text(self.file.text(units)?)
+            }
+            code::BYTES => {
+                let bytes = self.file.numbers(slot)?.bytes;
+                self.work.charge(bytes.len() as u64)?;
+                Item::Bytes(Cow::Borrowed(bytes))
+            }
+            code::VECTOR | code::VECTOR_ARRAY => self.run(slot)?,
+            code => {
+                let message = format_args!(
+                    "a value has the application's type {code}, which only a `dato::View` can read"
+                );
+                return Err(Error::new(ErrorKind::Unsupported, message));
+            }
+        })
+    }
+
+    #[inline(always)]
+    fn run(&mut self, slot: Slot) -> Result<Item<'de, Self>> {
+        let numbers = self.file.numbers(slot)?;
+        let cost = if numbers.width == 1 { Work::NUMBER } else { 2 * Work::NUMBER };
+        self.work.charge(numbers.count() as u64 * cost)?;
+        Ok(Item::Run(Run::new(numbers, Grouping::Exact)))
+    }
+
+    #[inline(never)]
+    fn uncached_name(&mut self, offset: u32, index: usize) -> Result<Name<'de, 'de>> {
+        let text = self.file.utf8(self.file.key(offset)?)?;
+        self.work.charge(text.len() as u64)?;
+        if is_plain(text) {
+            (self.keys[index], self.key_offsets[index]) = (Some(text), offset);
+        }
+        Ok(Name::of_input(text))
+    }
+}
+
+impl<'de> Source<'de> for Decoder<'de> {
+    type Node = Slot;
+    type Key = Key;
+    type Seq = Children<'de>;
+    type Map = Children<'de>;
+
+    const NAMES: NameRule = NameRule::ANY;
+    const KEYS_MAY_REPEAT: bool = true;
+
+    #[inline(always)]
+    fn read(&mut self, slot: Slot, want: Want) -> Result<Item<'de, Self>> {
+        match (slot.code, want) {
+            (code::STRING_MAP, Want::Struct(_)) => self.children(slot).map(Item::Map),
+            (code::ARRAY, Want::Seq | Want::Tuple(_)) => self.children(slot).map(Item::Seq),
+            (code::VECTOR | code::VECTOR_ARRAY, Want::Seq | Want::Tuple(_)) => self.run(slot),
+            _ => self.read_other(slot),
+        }
+    }
+
+    #[inline]
+    fn presence(&mut self, slot: Slot) -> Result<Presence<Slot>> {
+        Ok(match slot.code {
+            code::NULL => Presence::None,
+            code::STRING_MAP => match self.only_entry(&self.file.table(slot)?)? {
+                Some((name, inner)) if name == SOME.as_bytes() => Presence::Some(inner),
+                _ => Presence::Some(slot),
+            },
+            _ => Presence::Some(slot),
+        })
+    }
+
+    #[inline(always)]
+    fn scalar(&mut self, slot: Slot, _: Primitive) -> Option<Scalar> {
+        self.file.try_scalar(slot)
+    }
+
+    #[inline]
+    fn text(&mut self, slot: Slot) -> Option<&'de str> {
+        if slot.code != code::STRING8 {
+            return None;
+        }
+        let bytes = self.file.units(slot).ok()?.bytes;
+        self.work.charge(bytes.len() as u64).ok()?;
+        self.file.utf8(bytes).ok()
+    }
+
+    fn skip(&mut self, slot: Slot) -> Result<()> {
+        Walk { file: self.file, limits: self.settings.limits, work: &mut self.work, found: drop }
+            .visit(slot, 0)
+    }
+
+    #[inline(always)]
+    fn next_item(&mut self, array: &mut Children<'de>) -> Result<Option<Slot>> {
+        Ok(array.table.slot(array.next).inspect(|_| array.next += 1))
+    }
+
+    #[inline]
+    fn items_left(&self, array: &Children<'de>) -> Option<usize> {
+        Some(array.table.len() - array.next)
+    }
+
+    #[inline(always)]
+    fn next_entry(&mut self, map: &mut Children<'de>) -> Result<Option<(Key, Slot)>> {
+        let (Some(key), Some(value)) = (map.table.key(map.next), map.table.slot(map.next)) else {
+            return Ok(None);
+        };
+        map.next += 1;
+        Ok(Some((if map.code == code::INT_MAP { Key::Int(key) } else { Key::Offset(key) }, value)))
+    }
+
+    #[inline(always)]
+    fn name(&mut self, key: Key) -> Result<Name<'de, '_>> {
+        let offset = match key {
+            Key::Offset(offset) => offset,
+            Key::Int(number) => return Ok(Name::Unsigned(number)),
+        };
+        let index = (offset.wrapping_mul(0x9E37_79B1) >> 24) as usize % CACHED_KEYS;
+        match self.keys[index] {
+            Some(text) if self.key_offsets[index] == offset => {
+                self.work.charge(text.len() as u64).map(|()| Name::Lent(text))
+            }
+            _ => self.uncached_name(offset, index),
+        }
+    }
+
+    fn locate(&self, slot: Slot, error: Error) -> Error {
+        error.at(slot.position())
+    }
+
+    fn handle(&mut self, slot: Slot, mark: &'static str) -> Option<Result<Handle<'de>>> {
+        (mark == View::MARK).then(|| Ok(View::new(self.file, slot, self.settings).to_handle()))
+    }
+
+    /// A file does not say where it ends. The root is nearly always last; if not, all is visited.
+    fn end(&mut self) -> Result<()> {
+        let length = self.file.input.len();
+        let mut end = self.file.end(self.root)?.max(self.root.at + 4);
+        if end < length {
+            let (limits, found) =
+                (self.settings.limits, |item: core::ops::Range<usize>| end = end.max(item.end));
+            Walk { file: self.file, limits, work: &mut Work::new(limits, length), found }
+                .visit(self.root, 0)?;
+        }
+        if end < length { Err(Error::trailing(end)) } else { Ok(()) }
+    }
+}

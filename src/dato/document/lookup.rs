@@ -1,0 +1,239 @@
+//! Finding a view's children.
+
+use core::cmp::Ordering;
+use core::fmt;
+use core::ops::Range;
+
+use super::view::{Part, View};
+use crate::dato::Type;
+use crate::dato::wire::{Slot, Table, code};
+use crate::error::{Error, ErrorKind, Result};
+use crate::packed::Numbers;
+use crate::value::pointer_index;
+
+/// What a child is found by in its container.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Key<'a> {
+    /// A string map's key.
+    Text(&'a str),
+    /// A string map's key that is not UTF-8.
+    Bytes(&'a [u8]),
+    /// An int map's key.
+    Int(u32),
+    /// A position in an array, a vector, a vector array or a byte array.
+    Index(usize),
+}
+
+impl fmt::Display for Key<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Key::Text(text) => f.write_str(text),
+            Key::Bytes(bytes) => bytes.escape_ascii().fmt(f),
+            Key::Int(number) => number.fmt(f),
+            Key::Index(index) => index.fmt(f),
+        }
+    }
+}
+
+/// The children of a [`View`], in the file's order.
+#[derive(Clone, Debug)]
+pub struct Entries<'a> {
+    parent: View<'a>,
+    table: Table<'a>,
+    numbers: Option<Numbers<'a>>,
+    left: Range<usize>,
+}
+
+impl<'a> View<'a> {
+    /// The children of an array, a map, a vector, a vector array or a byte array. Their number is
+    /// the iterator's `len`.
+    ///
+    /// # Errors
+    ///
+    /// If the value has another type, or is damaged.
+    pub fn entries(&self) -> Result<Entries<'a>> {
+        let (table, numbers) = match self.stored_type() {
+            Type::Array | Type::StringMap | Type::IntMap => (self.file.table(self.slot)?, None),
+            Type::Bytes | Type::Vector | Type::VectorArray => (Table::EMPTY, Some(self.numbers()?)),
+            _ => return Err(self.mismatch("a container")),
+        };
+        let left = 0..numbers.map_or(table.len(), |numbers| numbers.len());
+        Ok(Entries { parent: *self, table, numbers, left })
+    }
+
+    /// The child at a position in any container.
+    ///
+    /// # Errors
+    ///
+    /// As [`entries`](Self::entries).
+    pub fn at(&self, index: usize) -> Result<Option<View<'a>>> {
+        Ok(self.entries()?.child(index))
+    }
+
+    /// The value under a key of a string map: a binary search if the file is sorted.
+    ///
+    /// # Errors
+    ///
+    /// If the value has another type, or is damaged.
+    #[inline]
+    pub fn get(&self, key: impl AsRef<[u8]>) -> Result<Option<View<'a>>> {
+        if self.slot.code != code::STRING_MAP {
+            return Err(self.mismatch("a string map"));
+        }
+        Ok(self.find_text(self.slot, key.as_ref())?.map(|slot| View { slot, ..*self }))
+    }
+
+    /// The value under a key of an int map: a binary search if the file is sorted.
+    ///
+    /// # Errors
+    ///
+    /// If the value has another type, or is damaged.
+    pub fn get_int(&self, key: u32) -> Result<Option<View<'a>>> {
+        if self.slot.code != code::INT_MAP {
+            return Err(self.mismatch("an int map"));
+        }
+        Ok(self.find(self.slot, |stored| Ok(stored.cmp(&key)))?.map(|slot| View { slot, ..*self }))
+    }
+
+    /// The value at a JSON Pointer (RFC 6901), such as `/meshes/2/positions`.
+    ///
+    /// # Errors
+    ///
+    /// If `pointer` is not one, or something on the way is damaged.
+    pub fn pointer(&self, pointer: &str) -> Result<Option<View<'a>>> {
+        let mut view = *self;
+        for step in steps(pointer)? {
+            match view.slot.code {
+                code::ARRAY..=code::INT_MAP => match view.step(step)? {
+                    Some(slot) => view.slot = slot,
+                    None => return Ok(None),
+                },
+                _ => match view.step_into_numbers(step)? {
+                    Some(part) => view = part,
+                    None => return Ok(None),
+                },
+            }
+        }
+        Ok(Some(view))
+    }
+
+    /// Follows one step of a pointer, still escaped, from an array or a map.
+    #[inline]
+    pub(super) fn step(&self, step: &[u8]) -> Result<Option<Slot>> {
+        if self.slot.code == code::STRING_MAP {
+            return match step.iter().fold(false, |found, &byte| found | (byte == b'~')) {
+                false => self.find_text(self.slot, step),
+                true => self.find(self.slot, |key| {
+                    Ok(self.file.key(key)?.iter().copied().cmp(unescape(step)))
+                }),
+            };
+        }
+        let Some(index) = step_index(step) else { return Ok(None) };
+        match self.slot.code {
+            code::ARRAY => Ok(self.file.table(self.slot)?.slot(index)),
+            _ => self.find(self.slot, |key| Ok((key as usize).cmp(&index))),
+        }
+    }
+
+    fn step_into_numbers(&self, step: &[u8]) -> Result<Option<View<'a>>> {
+        match (self.stored_type(), step_index(step)) {
+            (Type::Bytes | Type::Vector | Type::VectorArray, Some(index)) => self.at(index),
+            _ => Ok(None),
+        }
+    }
+
+    #[inline]
+    fn find_text(&self, map: Slot, wanted: &[u8]) -> Result<Option<Slot>> {
+        self.find(map, |key| {
+            let stored = self.file.key(key)?;
+            // Most keys differ in their first byte, which saves a call to `memcmp`.
+            Ok(stored.first().cmp(&wanted.first()).then_with(|| stored.cmp(wanted)))
+        })
+    }
+
+    #[inline(always)]
+    fn find(&self, map: Slot, compare: impl Fn(u32) -> Result<Ordering>) -> Result<Option<Slot>> {
+        let (table, sorted) = (self.file.table(map)?, self.file.layout.sorted);
+        let (mut low, mut high) = (0, table.len());
+        while low < high {
+            let probe = if sorted { low + (high - low) / 2 } else { low };
+            match compare(table.key(probe).unwrap_or(0))? {
+                Ordering::Equal => return Ok(table.slot(probe)),
+                Ordering::Greater if sorted => high = probe,
+                _ => low = probe + 1,
+            }
+        }
+        Ok(None)
+    }
+}
+
+/// The steps of a JSON Pointer, still escaped.
+#[inline]
+pub(super) fn steps(pointer: &str) -> Result<impl Iterator<Item = &[u8]>> {
+    let mut steps = pointer.as_bytes().split(|&byte| byte == b'/');
+    match steps.next() {
+        Some([]) => Ok(steps),
+        _ => Err(Error::new(ErrorKind::InvalidValue, "a JSON Pointer is empty or starts with `/`")),
+    }
+}
+
+pub(super) fn step_index(step: &[u8]) -> Option<usize> {
+    pointer_index(core::str::from_utf8(step).ok()?)
+}
+
+pub(super) fn unescape(mut step: &[u8]) -> impl Iterator<Item = u8> {
+    core::iter::from_fn(move || {
+        let byte;
+        (byte, step) = match step {
+            [b'~', b'0', rest @ ..] => (b'~', rest),
+            [b'~', b'1', rest @ ..] => (b'/', rest),
+            [byte, rest @ ..] => (*byte, rest),
+            [] => return None,
+        };
+        Some(byte)
+    })
+}
+
+impl<'a> Entries<'a> {
+    fn child(&self, index: usize) -> Option<View<'a>> {
+        let Some(numbers) = self.numbers else {
+            return self.table.slot(index).map(|slot| View { slot, ..self.parent });
+        };
+        let row = numbers.bytes.chunks_exact(numbers.row_size()).nth(index)?;
+        let row = Numbers::flat(numbers.primitive, row);
+        let part = if numbers.width() > 1 { Part::Row(row) } else { Part::Number(row) };
+        Some(View { part, ..self.parent })
+    }
+
+    fn key(&self, index: usize) -> Result<Key<'a>> {
+        Ok(match (self.table.key(index), self.parent.slot.code) {
+            (None, _) => Key::Index(index),
+            (Some(number), code::INT_MAP) => Key::Int(number),
+            (Some(offset), _) => {
+                let bytes = self.parent.file.key(offset)?;
+                core::str::from_utf8(bytes).map_or(Key::Bytes(bytes), Key::Text)
+            }
+        })
+    }
+}
+
+impl<'a> Iterator for Entries<'a> {
+    type Item = Result<(Key<'a>, View<'a>)>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        self.nth(0)
+    }
+
+    fn nth(&mut self, skipped: usize) -> Option<Self::Item> {
+        let index = self.left.nth(skipped)?;
+        let child = self.child(index)?;
+        Some(self.key(index).map(|key| (key, child)))
+    }
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        self.left.size_hint()
+    }
+}
+
+impl ExactSizeIterator for Entries<'_> {}

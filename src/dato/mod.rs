@@ -1,0 +1,17 @@
+#![doc = include_str!("../../docs/dato.md")]
+
+mod de;
+mod document;
+mod options;
+mod ser;
+mod wire;
+
+pub use document::{Builder, Entries, Key, Ref, View};
+pub use options::Options;
+pub use wire::{Config, SizeEncoding, Sizes, Type};
+
+pub(crate) use wire::PREFIX as SIGNATURE;
+
+crate::shared::api::format_api! {
+    name: "DATO", module: "dato", sink: ser::Encoder, source: de::Decoder<'de>
+}

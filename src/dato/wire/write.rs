@@ -1,0 +1,202 @@
+use alloc::vec::Vec;
+
+use super::{ALIGNED, Layout, SORTED, SUBTYPES, SizeEncoding, code, is_reference, scalar_code};
+use crate::error::{Error, Result};
+use crate::packed::{Numbers, Primitive};
+use crate::shared::cursor::push_short;
+use crate::shared::scalar::Scalar;
+
+/// A value that has been written, or that fits its slot.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Stored {
+    pub(crate) code: u8,
+    /// The value itself, or its offset from the start of the file.
+    pub(crate) word: u32,
+}
+
+/// A file being written. It only grows, so children come before their container.
+#[derive(Debug)]
+pub(crate) struct Output {
+    bytes: Vec<u8>,
+    pub(in crate::dato) layout: Layout,
+    root_code_at: usize,
+    root_at: usize,
+}
+
+#[cold]
+fn too_large(size: usize) -> Error {
+    Error::unrepresentable(format_args!("a size of {size} does not fit this DATO configuration"))
+}
+
+impl Output {
+    pub(in crate::dato) fn new(prefix: &[u8], layout: Layout) -> Self {
+        let mut bytes = Vec::with_capacity(256);
+        bytes.extend_from_slice(prefix);
+        let flags =
+            if layout.aligned { ALIGNED } else { 0 } | if layout.sorted { SORTED } else { 0 };
+        bytes.extend([layout.config.byte, flags, code::NULL]);
+        let root_at = bytes.len().next_multiple_of(if layout.aligned { 4 } else { 1 });
+        bytes.resize(root_at + 4, 0);
+        Output { bytes, layout, root_code_at: prefix.len() + 2, root_at }
+    }
+
+    /// Offsets past 32 bits are cut where they are made; this is where that is caught.
+    pub(crate) fn finish(&mut self, root: Stored) -> Result<Vec<u8>> {
+        if u32::try_from(self.bytes.len()).is_err() {
+            return Err(Error::unrepresentable("a DATO file cannot be larger than 4 GiB"));
+        }
+        self.bytes[self.root_code_at] = root.code;
+        self.bytes[self.root_at..][..4].copy_from_slice(&root.word.to_le_bytes());
+        Ok(core::mem::take(&mut self.bytes))
+    }
+
+    /// Pads so that what follows `head` bytes from here is aligned to a power of two up to 8, and
+    /// gives the offset.
+    #[inline(always)]
+    fn align(&mut self, head: usize, alignment: usize) -> u32 {
+        if self.layout.aligned {
+            let padding = (self.bytes.len() + head).wrapping_neg() & (alignment - 1);
+            push_short(&mut self.bytes, [0; 8], padding);
+        }
+        self.bytes.len() as u32
+    }
+
+    /// Pads to any alignment, whatever the layout.
+    fn force_align(&mut self, head: usize, alignment: usize) {
+        let data = (self.bytes.len() + head).next_multiple_of(alignment.max(1));
+        self.bytes.resize(data - head, 0);
+    }
+
+    /// A size's bytes, how many of them there are, and the alignment that its widest part needs.
+    #[inline(always)]
+    fn encode(size: usize, encoding: SizeEncoding) -> Result<(u64, usize, usize)> {
+        let wide = size as u64;
+        match encoding {
+            SizeEncoding::U32 if wide <= u32::MAX.into() => Ok((wide, 4, 4)),
+            SizeEncoding::U8 if wide <= 255 => Ok((wide, 1, 1)),
+            SizeEncoding::U16 if wide <= 65535 => Ok((wide, 2, 2)),
+            SizeEncoding::Variable if wide < 255 => Ok((wide, 1, 1)),
+            SizeEncoding::Variable if wide <= u32::MAX.into() => Ok((wide << 8 | 255, 5, 4)),
+            _ => Err(too_large(size)),
+        }
+    }
+
+    /// Starts an item with its size, placed so that both the size and the data are aligned.
+    #[inline(always)]
+    fn begin(&mut self, size: usize, encoding: SizeEncoding, alignment: usize) -> Result<u32> {
+        let (bits, length, own_alignment) = Output::encode(size, encoding)?;
+        let offset = self.align(length, alignment.max(own_alignment));
+        push_short(&mut self.bytes, bits.to_le_bytes(), length);
+        Ok(offset)
+    }
+
+    #[inline(always)]
+    pub(crate) fn scalar(&mut self, scalar: Scalar) -> Stored {
+        let code = scalar_code(scalar.primitive);
+        if !is_reference(code) {
+            return Stored { code, word: scalar.bits as u32 };
+        }
+        let word = self.align(0, 8);
+        self.bytes.extend_from_slice(&scalar.bits.to_le_bytes());
+        Stored { code, word }
+    }
+
+    pub(crate) fn key(&mut self, key: &[u8]) -> Result<u32> {
+        let offset = self.begin(key.len(), self.layout.config.sizes.key, 1)?;
+        self.bytes.extend_from_slice(key);
+        self.bytes.push(0);
+        Ok(offset)
+    }
+
+    /// A string of 8-, 16- or 32-bit code units.
+    #[inline(always)]
+    pub(crate) fn string(&mut self, units: Numbers<'_>) -> Result<Stored> {
+        let unit = units.primitive.size();
+        let word = self.begin(units.count(), self.layout.config.sizes.typed_array, unit)?;
+        self.bytes.reserve(units.bytes.len() + 4);
+        self.bytes.extend_from_slice(units.bytes);
+        push_short(&mut self.bytes, [0; 4], unit);
+        Ok(Stored { code: code::STRING8 + units.primitive.size_log2(), word })
+    }
+
+    pub(crate) fn byte_array(&mut self, data: &[u8], alignment: usize) -> Result<Stored> {
+        let encoding = self.layout.config.sizes.typed_array;
+        let (_, length, own_alignment) = Output::encode(data.len(), encoding)?;
+        let own_alignment = if self.layout.aligned { own_alignment } else { 1 };
+        let both = (1..=4).map(|n| alignment.max(1) * n).find(|n| n.is_multiple_of(own_alignment));
+        self.force_align(length, both.unwrap_or(1));
+        let word = self.begin(data.len(), encoding, 1)?;
+        self.bytes.extend_from_slice(data);
+        Ok(Stored { code: code::BYTES, word })
+    }
+
+    #[inline(always)]
+    fn vector_head(primitive: Primitive, width: usize) -> Result<[u8; 2]> {
+        let subtype = SUBTYPES.iter().position(|&known| known == primitive);
+        match (subtype, u8::try_from(width)) {
+            (Some(subtype), Ok(width @ 1..)) => Ok([subtype as u8, width]),
+            _ => Err(Error::unrepresentable("a DATO vector holds 1 to 255 numbers")),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn vector(&mut self, numbers: Numbers<'_>) -> Result<Stored> {
+        let head = Output::vector_head(numbers.primitive, numbers.count())?;
+        let word = self.align(2, numbers.primitive.size());
+        self.bytes.extend_from_slice(&head);
+        self.bytes.extend_from_slice(numbers.bytes);
+        Ok(Stored { code: code::VECTOR, word })
+    }
+
+    pub(crate) fn vector_array(&mut self, rows: Numbers<'_>) -> Result<Stored> {
+        let head = Output::vector_head(rows.primitive, rows.width())?;
+        let encoding = self.layout.config.sizes.typed_array;
+        let (bits, length, own_alignment) = Output::encode(rows.len(), encoding)?;
+        let word = self.align(2 + length, rows.primitive.size().max(own_alignment));
+        self.bytes.extend_from_slice(&head);
+        push_short(&mut self.bytes, bits.to_le_bytes(), length);
+        crate::shared::cursor::push_bulk(&mut self.bytes, rows.bytes);
+        Ok(Stored { code: code::VECTOR_ARRAY, word })
+    }
+
+    /// The data of an application's type.
+    pub(crate) fn raw(&mut self, code: u8, data: &[u8], alignment: usize) -> Stored {
+        self.force_align(0, alignment);
+        let word = self.bytes.len() as u32;
+        self.bytes.extend_from_slice(data);
+        Stored { code, word }
+    }
+
+    /// An array or a map, from its keys (ignored in an array) and values in their final order.
+    /// `is_raw` names the entries of an application's type whose word is not a reference.
+    #[inline]
+    pub(crate) fn table(
+        &mut self,
+        code: u8,
+        entries: impl ExactSizeIterator<Item = (u32, Stored)>,
+        is_raw: impl Fn(usize) -> bool,
+    ) -> Result<Stored> {
+        let (count, sizes) = (entries.len(), self.layout.config.sizes);
+        let (encoding, key_size) =
+            if code == code::ARRAY { (sizes.array, 0) } else { (sizes.map, 4) };
+        let word = self.begin(count, encoding, 4)?;
+        let origin = self.bytes.len();
+        if count > 0 {
+            self.bytes.resize(origin + count * (key_size + 5), 0);
+        }
+        let (keys, rest) = self.bytes[origin..].split_at_mut(count * key_size);
+        let (values, codes) = rest.split_at_mut(count * 4);
+        let (keys, values) = (keys.as_chunks_mut().0, values.as_chunks_mut().0);
+        for (index, ((key, entry), (value, code))) in
+            entries.zip(values.iter_mut().zip(codes)).enumerate()
+        {
+            if let Some(slot) = keys.get_mut(index) {
+                *slot = key.to_le_bytes();
+            }
+            let refers = is_reference(entry.code) && !is_raw(index);
+            let word = if refers { (origin as u32).wrapping_sub(entry.word) } else { entry.word };
+            (*value, *code) = (word.to_le_bytes(), entry.code);
+        }
+        Ok(Stored { code, word })
+    }
+}

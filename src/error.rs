@@ -1,0 +1,349 @@
+//! The one error type of the crate.
+
+use alloc::boxed::Box;
+use alloc::format;
+use alloc::string::{String, ToString};
+use core::fmt::{self, Display, Write};
+
+use serde::de::{Expected, Unexpected};
+
+/// The result of anything in this crate that can fail.
+pub type Result<T, E = Error> = core::result::Result<T, E>;
+
+/// What went wrong, where in the file, and at which path in the data.
+///
+/// `{}` prints one line. For text input, `{:#}` adds the source line and a caret.
+///
+/// ```
+/// use xylon::{ErrorKind, Position};
+///
+/// #[derive(Debug, serde::Deserialize)]
+/// struct Server { port: u16 }
+///
+/// let text = "treestructinfo \"2.0\"\n  attr port \"70000\"\nend tree\n";
+/// let error = xylon::tsi::from_str::<Server>(text).unwrap_err();
+/// assert_eq!(error.kind(), ErrorKind::InvalidValue);
+/// assert_eq!(error.path(), "port");
+/// assert_eq!(error.position(), Some(Position::Text { line: 2, column: 14 }));
+/// ```
+pub struct Error(Box<Details>);
+
+struct Details {
+    kind: ErrorKind,
+    message: String,
+    position: Option<Position>,
+    /// Grows at the front while the error unwinds; a key is written with its leading dot.
+    path: String,
+    excerpt: Option<String>,
+    #[cfg(feature = "std")]
+    io: Option<std::io::Error>,
+}
+
+/// The kinds of [`Error`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// The reader or writer failed. `source()` has the `std::io::Error`.
+    Io,
+    /// The input is not a file of this format.
+    WrongFormat,
+    /// The input uses a version, type or escape that this crate does not know.
+    Unsupported,
+    /// The input ends too early.
+    Truncated,
+    /// The input breaks a rule of its format.
+    Malformed,
+    /// Text is not valid in its encoding.
+    Encoding,
+    /// A checksum does not match the content.
+    Checksum,
+    /// Bytes follow the end of the document.
+    TrailingBytes,
+    /// A value has another type than the one asked for.
+    InvalidType,
+    /// A value has the right type, but is out of range or misspelled.
+    InvalidValue,
+    /// A sequence or map has too few or too many elements.
+    InvalidLength,
+    /// A struct's field is absent.
+    MissingField,
+    /// A struct does not allow this field.
+    UnknownField,
+    /// An enum has no such variant.
+    UnknownVariant,
+    /// One key occurs twice.
+    DuplicateKey,
+    /// A path, key or reference leads nowhere.
+    NotFound,
+    /// One of the [`Limits`](crate::Limits) was reached.
+    Limit,
+    /// The format cannot hold this value.
+    Unrepresentable,
+    /// A `Serialize` or `Deserialize` implementation gave its own message.
+    Custom,
+}
+
+/// A place in the input.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Position {
+    /// An offset from the first byte of binary input.
+    Byte(u64),
+    /// A place in text.
+    Text {
+        /// The line, from 1.
+        line: u64,
+        /// The character in the line, from 1.
+        column: u64,
+    },
+}
+
+impl Display for Position {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Position::Byte(offset) => write!(f, "byte {offset}"),
+            Position::Text { line, column } => write!(f, "line {line}, column {column}"),
+        }
+    }
+}
+
+impl Error {
+    /// The kind of failure, to match on.
+    pub fn kind(&self) -> ErrorKind {
+        self.0.kind
+    }
+
+    /// What went wrong, without the position and the path.
+    pub fn message(&self) -> &str {
+        &self.0.message
+    }
+
+    /// Where in the input reading failed.
+    pub fn position(&self) -> Option<Position> {
+        self.0.position
+    }
+
+    /// Where in the data it failed, such as `servers[2].port`. Empty at the root.
+    pub fn path(&self) -> &str {
+        self.0.path.strip_prefix('.').unwrap_or(&self.0.path)
+    }
+
+    #[cold]
+    pub(crate) fn new(kind: ErrorKind, message: impl Display) -> Self {
+        Error(Box::new(Details {
+            kind,
+            message: shorten(message.to_string(), 2000),
+            position: None,
+            path: String::new(),
+            excerpt: None,
+            #[cfg(feature = "std")]
+            io: None,
+        }))
+    }
+
+    #[cold]
+    pub(crate) fn malformed(offset: usize, message: impl Display) -> Self {
+        Error::new(ErrorKind::Malformed, message).at(offset)
+    }
+
+    #[cold]
+    pub(crate) fn truncated(offset: usize, expected: &str) -> Self {
+        let message = format_args!("the input ends too early: expected {expected}");
+        Error::new(ErrorKind::Truncated, message).at(offset)
+    }
+
+    #[cold]
+    pub(crate) fn trailing(offset: usize) -> Self {
+        Error::new(ErrorKind::TrailingBytes, "trailing bytes: expected the end of the input")
+            .at(offset)
+    }
+
+    #[cold]
+    pub(crate) fn unrepresentable(message: impl Display) -> Self {
+        Error::new(ErrorKind::Unrepresentable, message)
+    }
+
+    #[cold]
+    pub(crate) fn duplicate(key: impl Display) -> Self {
+        let key = shorten(key.to_string(), 200);
+        Error::new(ErrorKind::DuplicateKey, format_args!("duplicate key `{key}`"))
+    }
+
+    /// Sets the byte offset, unless a nearer position is known.
+    #[cold]
+    pub(crate) fn at(self, offset: usize) -> Self {
+        self.at_stream(offset as u64)
+    }
+
+    #[cold]
+    pub(crate) fn at_stream(mut self, offset: u64) -> Self {
+        self.0.position.get_or_insert(Position::Byte(offset));
+        self
+    }
+
+    /// Turns an offset within one record into an offset within its stream.
+    #[cold]
+    pub(crate) fn shifted(mut self, by: u64) -> Self {
+        if let Some(Position::Byte(offset)) = &mut self.0.position {
+            *offset = offset.saturating_add(by);
+        }
+        self
+    }
+
+    /// Sets the line and column from an offset in `text`, unless a nearer position is known.
+    #[cold]
+    pub(crate) fn in_text(mut self, text: &str, offset: usize) -> Self {
+        if self.0.position.is_some() {
+            return self;
+        }
+        let split = (0..=offset.min(text.len())).rev().find_map(|at| text.split_at_checked(at));
+        let (before, after) = split.unwrap_or(("", text));
+        let line = before.matches(['\n', '\r']).count() - before.matches("\r\n").count() + 1;
+        let before = before.rsplit(['\n', '\r']).next().unwrap_or("");
+        let after = after.split(['\n', '\r']).next().unwrap_or("");
+        let column = before.chars().count();
+        self.0.position = Some(Position::Text { line: line as u64, column: column as u64 + 1 });
+
+        let shown = column.min(80);
+        let source: String = (before.chars().skip(column - shown).chain(after.chars().take(80)))
+            .map(|c| if c.is_control() { ' ' } else { c })
+            .collect();
+        let margin = line.to_string().len();
+        self.0.excerpt = Some(format!("{line} | {source}\n{:margin$} | {:shown$}^", "", ""));
+        self
+    }
+
+    /// Records that the error happened inside the entry `key`.
+    #[cold]
+    pub(crate) fn in_key(mut self, key: impl Display) -> Self {
+        let key = shorten(key.to_string(), 80);
+        let plain =
+            !key.is_empty() && !key.contains(|c: char| c.is_control() || ".[]\"".contains(c));
+        let step = if plain { format!(".{key}") } else { format!("[{key:?}]") };
+        self.0.path.insert_str(0, &step);
+        self
+    }
+
+    /// Records that the error happened inside the item `index`.
+    #[cold]
+    pub(crate) fn in_item(mut self, index: usize) -> Self {
+        self.0.path.insert_str(0, &format!("[{index}]"));
+        self
+    }
+}
+
+/// Cuts the middle out of text that came from a file and may be of any length.
+fn shorten(text: String, most: usize) -> String {
+    let count = text.chars().count();
+    if count <= most {
+        return text;
+    }
+    let (head, tail) = (text.chars().take(most / 2), text.chars().skip(count - most / 2));
+    head.chain(['…']).chain(tail).collect()
+}
+
+impl Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for c in self.0.message.chars() {
+            if c.is_control() { write!(f, "{}", c.escape_default()) } else { f.write_char(c) }?;
+        }
+        match (self.path(), self.0.position) {
+            ("", None) => {}
+            ("", Some(position)) => write!(f, " at {position}")?,
+            (path, None) => write!(f, " at `{path}`")?,
+            (path, Some(position)) => write!(f, " at `{path}`, {position}")?,
+        }
+        match &self.0.excerpt {
+            Some(excerpt) if f.alternate() => write!(f, "\n{excerpt}"),
+            _ => Ok(()),
+        }
+    }
+}
+
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Error({:?}: {self})", self.0.kind)
+    }
+}
+
+impl core::error::Error for Error {
+    #[cfg(feature = "std")]
+    fn source(&self) -> Option<&(dyn core::error::Error + 'static)> {
+        Some(self.0.io.as_ref()?)
+    }
+}
+
+#[cfg(feature = "std")]
+impl From<std::io::Error> for Error {
+    #[cold]
+    fn from(cause: std::io::Error) -> Self {
+        let mut error = Error::new(ErrorKind::Io, &cause);
+        error.0.io = Some(cause);
+        error
+    }
+}
+
+#[cfg(feature = "std")]
+impl From<Error> for std::io::Error {
+    fn from(mut error: Error) -> Self {
+        let kind = match error.kind() {
+            ErrorKind::Truncated => std::io::ErrorKind::UnexpectedEof,
+            _ => std::io::ErrorKind::InvalidData,
+        };
+        error.0.io.take().unwrap_or_else(|| std::io::Error::new(kind, error))
+    }
+}
+
+impl serde::ser::Error for Error {
+    #[cold]
+    fn custom<T: Display>(message: T) -> Self {
+        Error::new(ErrorKind::Custom, message)
+    }
+}
+
+/// Serde's own wording of an error, under one of our kinds.
+fn worded(kind: ErrorKind, wording: serde::de::value::Error) -> Error {
+    Error::new(kind, wording)
+}
+
+impl serde::de::Error for Error {
+    #[cold]
+    fn custom<T: Display>(message: T) -> Self {
+        Error::new(ErrorKind::Custom, message)
+    }
+
+    #[cold]
+    fn invalid_type(found: Unexpected<'_>, expected: &dyn Expected) -> Self {
+        let found = if found == Unexpected::Unit { Unexpected::Other("null") } else { found };
+        worded(ErrorKind::InvalidType, serde::de::Error::invalid_type(found, expected))
+    }
+
+    #[cold]
+    fn invalid_value(found: Unexpected<'_>, expected: &dyn Expected) -> Self {
+        worded(ErrorKind::InvalidValue, serde::de::Error::invalid_value(found, expected))
+    }
+
+    #[cold]
+    fn invalid_length(length: usize, expected: &dyn Expected) -> Self {
+        worded(ErrorKind::InvalidLength, serde::de::Error::invalid_length(length, expected))
+    }
+
+    #[cold]
+    fn unknown_variant(variant: &str, expected: &'static [&'static str]) -> Self {
+        worded(ErrorKind::UnknownVariant, serde::de::Error::unknown_variant(variant, expected))
+    }
+
+    #[cold]
+    fn unknown_field(field: &str, expected: &'static [&'static str]) -> Self {
+        worded(ErrorKind::UnknownField, serde::de::Error::unknown_field(field, expected))
+    }
+
+    #[cold]
+    fn missing_field(field: &'static str) -> Self {
+        worded(ErrorKind::MissingField, serde::de::Error::missing_field(field))
+    }
+
+    #[cold]
+    fn duplicate_field(field: &'static str) -> Self {
+        Error::duplicate(field)
+    }
+}

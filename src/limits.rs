@@ -1,0 +1,179 @@
+//! Bounds on what a document may cost, and the counters that enforce them.
+
+use crate::error::{Error, ErrorKind, Result};
+
+/// Bounds on what reading or writing one document may cost.
+///
+/// Every format's `Options` takes one. Each refusal has the kind [`ErrorKind::Limit`] and names
+/// the method that raises the limit.
+///
+/// ```
+/// use xylon::{ErrorKind, Limits, dato};
+///
+/// let bytes = dato::to_bytes(&[[["deep"]]])?;
+/// let shallow = dato::Options::new().limits(Limits::new().max_depth(2));
+/// let error = shallow.from_bytes::<xylon::Value>(&bytes).unwrap_err();
+/// assert_eq!(error.kind(), ErrorKind::Limit);
+/// # Ok::<(), xylon::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Limits {
+    pub(crate) depth: u32,
+    pub(crate) input: u64,
+    pub(crate) work_factor: u32,
+    pub(crate) min_work: u64,
+}
+
+impl Limits {
+    /// The default limits.
+    pub const fn new() -> Self {
+        Limits { depth: 128, input: 4 << 30, work_factor: 64, min_work: 64 << 20 }
+    }
+
+    /// Sets how deep sequences and maps may nest, when writing and when reading. The default is
+    /// 128. `Some` and newtypes are counted apart, up to three times as many.
+    ///
+    /// Serde recurses, so a much higher limit needs a larger stack.
+    #[must_use]
+    pub const fn max_depth(mut self, levels: u32) -> Self {
+        self.depth = levels;
+        self
+    }
+
+    /// Sets how many bytes one document, or one record of a stream, may take from a reader. The
+    /// default is 4 GiB.
+    #[must_use]
+    pub const fn max_input(mut self, bytes: u64) -> Self {
+        self.input = bytes;
+        self
+    }
+
+    /// Sets how much work shared references and reused names may cause, as a multiple of the
+    /// input's size. The default is 64.
+    #[must_use]
+    pub const fn work_factor(mut self, factor: u32) -> Self {
+        self.work_factor = factor;
+        self
+    }
+
+    /// Sets the work that is allowed however small the input is. The default is 64 MiB.
+    #[must_use]
+    pub const fn min_work(mut self, bytes: u64) -> Self {
+        self.min_work = bytes;
+        self
+    }
+
+    /// Checks the nesting of a file's own structure, which may exceed that of its data by a root,
+    /// a leaf and an escape.
+    #[inline]
+    pub(crate) fn check_wire_depth(&self, depth: usize) -> Result<()> {
+        if depth as u64 > u64::from(self.depth) + 3 { Err(self.too_deep()) } else { Ok(()) }
+    }
+
+    #[cold]
+    pub(crate) fn too_deep(&self) -> Error {
+        let message = format_args!(
+            "nesting is deeper than the limit of {}; raise it with `Limits::max_depth`",
+            self.depth
+        );
+        Error::new(ErrorKind::Limit, message)
+    }
+
+    #[cold]
+    pub(crate) fn too_long(&self) -> Error {
+        let message = format_args!(
+            "the input is longer than the limit of {} bytes; raise it with `Limits::max_input`",
+            self.input
+        );
+        Error::new(ErrorKind::Limit, message)
+    }
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Limits::new()
+    }
+}
+
+/// How much deeper serde may recurse.
+#[derive(Clone, Copy, Debug)]
+pub struct Depth {
+    levels: u32,
+    wrappers: u32,
+    limits: Limits,
+}
+
+impl Depth {
+    pub(crate) fn new(limits: Limits) -> Self {
+        Depth { levels: limits.depth, wrappers: limits.depth.saturating_mul(3), limits }
+    }
+
+    pub(crate) fn limits(&self) -> Limits {
+        self.limits
+    }
+
+    pub(crate) fn is_at_root(&self) -> bool {
+        self.levels == self.limits.depth
+    }
+
+    /// Checks that `levels` more would fit.
+    #[inline]
+    pub(crate) fn check(&self, levels: u32) -> Result<()> {
+        if levels > self.levels { Err(self.limits.too_deep()) } else { Ok(()) }
+    }
+
+    /// Enters a sequence or map.
+    #[inline]
+    pub(crate) fn enter(&mut self) -> Result<()> {
+        self.check(1)?;
+        self.levels -= 1;
+        Ok(())
+    }
+
+    #[inline]
+    pub(crate) fn leave(&mut self) {
+        self.levels += 1;
+    }
+
+    /// Enters a `Some` or a newtype, which take no room in a file and so could recurse for ever.
+    #[inline]
+    pub(crate) fn wrap(&mut self) -> Result<()> {
+        self.wrappers = self.wrappers.checked_sub(1).ok_or_else(|| self.limits.too_deep())?;
+        Ok(())
+    }
+
+    #[inline]
+    pub(crate) fn unwrap(&mut self) {
+        self.wrappers += 1;
+    }
+}
+
+/// What is left of the work that one document may cause, in bytes.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Work(u64);
+
+impl Work {
+    /// The price of a value, near what it takes in a `Value`.
+    pub(crate) const NODE: u64 = 64;
+    /// The price of one number in a run.
+    pub(crate) const NUMBER: u64 = 16;
+
+    pub(crate) fn new(limits: Limits, input: usize) -> Self {
+        Work((input as u64).saturating_mul(limits.work_factor.into()).max(limits.min_work))
+    }
+
+    #[inline]
+    pub(crate) fn charge(&mut self, cost: u64) -> Result<()> {
+        self.0 = self.0.checked_sub(cost).ok_or_else(Work::exhausted)?;
+        Ok(())
+    }
+
+    #[cold]
+    fn exhausted() -> Error {
+        Error::new(
+            ErrorKind::Limit,
+            "shared references or reused names expand past the work limit; \
+             raise it with `Limits::work_factor` or `Limits::min_work`",
+        )
+    }
+}

@@ -1,0 +1,206 @@
+use alloc::borrow::Cow;
+use core::fmt;
+
+use super::Element;
+use crate::error::{Error, ErrorKind, Result};
+use crate::shared::scalar::Scalar;
+use crate::value::Value;
+
+/// The type of the items of a typed array.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+#[allow(missing_docs)]
+pub enum Primitive {
+    Bool,
+    U8,
+    I8,
+    U16,
+    I16,
+    U32,
+    I32,
+    U64,
+    I64,
+    F32,
+    F64,
+}
+
+impl Primitive {
+    pub(crate) const ALL: [Primitive; 11] = {
+        use Primitive::*;
+        [Bool, U8, I8, U16, I16, U32, I32, U64, I64, F32, F64]
+    };
+
+    /// The bytes that one item takes.
+    #[inline]
+    pub const fn size(self) -> usize {
+        1 << self.size_log2()
+    }
+
+    #[inline]
+    pub(crate) const fn size_log2(self) -> u8 {
+        [0, 0, 0, 1, 1, 2, 2, 3, 3, 2, 3][self as usize]
+    }
+
+    #[inline]
+    pub(crate) const fn is_float(self) -> bool {
+        matches!(self, Primitive::F32 | Primitive::F64)
+    }
+
+    #[inline]
+    pub(crate) const fn is_integer(self) -> bool {
+        !self.is_float() && !matches!(self, Primitive::Bool)
+    }
+
+    /// Whether this is a signed integer.
+    #[inline]
+    pub(crate) const fn is_signed(self) -> bool {
+        matches!(self, Primitive::I8 | Primitive::I16 | Primitive::I32 | Primitive::I64)
+    }
+}
+
+/// The name of the Rust type.
+impl fmt::Display for Primitive {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let names = ["bool", "u8", "i8", "u16", "i16", "u32", "i32", "u64", "i64", "f32", "f64"];
+        f.pad(names[*self as usize])
+    }
+}
+
+/// A typed array as it lies in a file: rows of little-endian items of one type.
+///
+/// ```
+/// use xylon::packed::{Numbers, Primitive};
+///
+/// let numbers = Numbers::from_le_bytes(Primitive::U16, 2, &[1, 0, 2, 0, 3, 0, 4, 0]).unwrap();
+/// assert_eq!(*numbers.to_cow::<[u16; 2]>()?, [[1, 2], [3, 4]]);
+/// assert_eq!(*numbers.to_cow::<u16>()?, [1, 2, 3, 4]);
+/// assert!(numbers.to_cow::<f32>().is_err());
+/// # Ok::<(), xylon::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Numbers<'a> {
+    pub(crate) primitive: Primitive,
+    pub(crate) width: u32,
+    pub(crate) bytes: &'a [u8],
+}
+
+impl<'a> Numbers<'a> {
+    /// Reads `bytes` as rows of `width` items, if they are a whole number of such rows.
+    #[inline]
+    pub fn from_le_bytes(primitive: Primitive, width: usize, bytes: &'a [u8]) -> Option<Self> {
+        let row = width.checked_mul(primitive.size()).filter(|&row| row > 0)?;
+        let width = width.try_into().ok()?;
+        bytes.len().is_multiple_of(row).then_some(Numbers { primitive, width, bytes })
+    }
+
+    /// For callers who know that `bytes` is a whole number of items.
+    #[inline]
+    pub(crate) fn flat(primitive: Primitive, bytes: &'a [u8]) -> Self {
+        Numbers { primitive, width: 1, bytes }
+    }
+
+    /// The type of the items.
+    pub fn primitive(&self) -> Primitive {
+        self.primitive
+    }
+
+    /// The items in a row: 1 for a plain array.
+    #[inline]
+    pub fn width(&self) -> usize {
+        self.width as usize
+    }
+
+    /// The number of rows.
+    #[inline]
+    pub fn len(&self) -> usize {
+        if self.width == 1 { self.count() } else { self.count() / self.width() }
+    }
+
+    /// Whether there are no rows.
+    pub fn is_empty(&self) -> bool {
+        self.bytes.is_empty()
+    }
+
+    /// The little-endian bytes.
+    pub fn as_bytes(&self) -> &'a [u8] {
+        self.bytes
+    }
+
+    /// The data in place, as items (`f32`) or as rows (`[f32; 3]`). `None` if `T` is not the stored
+    /// type, the data is not aligned in memory or the target is big-endian.
+    pub fn as_slice<T: Element>(&self) -> Option<&'a [T]> {
+        self.holds::<T>().then(|| super::element::borrow(self.bytes))?
+    }
+
+    /// The data in place if [`as_slice`](Self::as_slice) allows it, else a copy.
+    ///
+    /// # Errors
+    ///
+    /// If `T` is neither the stored item nor the stored row.
+    pub fn to_cow<T: Element>(&self) -> Result<Cow<'a, [T]>> {
+        if !self.holds::<T>() {
+            let wanted = Numbers { primitive: T::PRIMITIVE, width: T::WIDTH as u32, bytes: &[] };
+            let (found, wanted) = (self.row_type(), wanted.row_type());
+            let message = format_args!("invalid type: array of {found}, expected {wanted}");
+            return Err(Error::new(ErrorKind::InvalidType, message));
+        }
+        Ok(super::element::decode(self.bytes))
+    }
+
+    /// Every item, row after row.
+    pub fn values(&self) -> impl ExactSizeIterator<Item = Value> + use<'a> {
+        self.scalars().map(Scalar::to_value)
+    }
+
+    fn holds<T: Element>(&self) -> bool {
+        T::PRIMITIVE == self.primitive && (T::WIDTH == 1 || T::WIDTH == self.width())
+    }
+
+    fn row_type(&self) -> alloc::string::String {
+        match self.width {
+            1 => alloc::format!("{}", self.primitive),
+            width => alloc::format!("[{}; {width}]", self.primitive),
+        }
+    }
+
+    /// The number of items in all rows together.
+    #[inline]
+    pub(crate) fn count(&self) -> usize {
+        self.bytes.len() >> self.primitive.size_log2()
+    }
+
+    #[inline]
+    pub(crate) fn row_size(&self) -> usize {
+        self.width() << self.primitive.size_log2()
+    }
+
+    #[inline]
+    pub(crate) fn flattened(self) -> Self {
+        Numbers { width: 1, ..self }
+    }
+
+    #[inline]
+    pub(crate) fn first(&self) -> Option<Scalar> {
+        Some(Scalar::split(self.primitive, self.bytes)?.0)
+    }
+
+    pub(crate) fn scalars(&self) -> impl ExactSizeIterator<Item = Scalar> + use<'a> {
+        let primitive = self.primitive;
+        let zero = Scalar { primitive, bits: 0 };
+        let items = self.bytes.chunks_exact(primitive.size());
+        items.map(move |item| Numbers::flat(primitive, item).first().unwrap_or(zero))
+    }
+
+    #[inline]
+    pub(crate) fn rows(&self) -> impl ExactSizeIterator<Item = Numbers<'a>> + use<'a> {
+        let primitive = self.primitive;
+        self.bytes.chunks_exact(self.row_size()).map(move |row| Numbers::flat(primitive, row))
+    }
+
+    pub(crate) fn to_value(self) -> Value {
+        match self.width {
+            1 => self.values().collect(),
+            _ => self.rows().map(Numbers::to_value).collect(),
+        }
+    }
+}

@@ -1,0 +1,298 @@
+//! The public names that are the same in every format.
+
+/// Defines a format's four functions, its `Serializer` and `Deserializer`, and the methods that
+/// every `Options` has.
+///
+/// The calling module supplies `Options`, with a field `settings`, a `const fn new`, and the
+/// methods `sink(&self) -> $sink` and `source(&self, input) -> Result<($source, root)>`.
+macro_rules! format_api {
+    (name: $name:literal, module: $module:literal, sink: $sink:ty, source: $source:ty) => {
+        #[doc = concat!("Serializes a value as ", $name, ".")]
+        ///
+        /// ```
+        #[doc = concat!("use xylon::", $module, "::{from_bytes, to_bytes};")]
+        ///
+        /// let bytes = to_bytes(&("edge", [80, 443]))?;
+        /// assert_eq!(from_bytes::<(String, Vec<u16>)>(&bytes)?, ("edge".into(), vec![80, 443]));
+        /// # Ok::<(), xylon::Error>(())
+        /// ```
+        ///
+        /// # Errors
+        ///
+        /// If the value fails to serialize, repeats a key, nests too deep or is too large for the
+        /// format.
+        pub fn to_bytes<T>(value: &T) -> $crate::Result<alloc::vec::Vec<u8>>
+        where
+            T: serde::Serialize + ?Sized,
+        {
+            Options::new().to_bytes(value)
+        }
+
+        #[doc = concat!("Deserializes one whole ", $name, " document, borrowing where it can.")]
+        ///
+        /// # Errors
+        ///
+        /// If the input is not one valid document, does not fit the type or passes a limit.
+        pub fn from_bytes<'de, T: serde::Deserialize<'de>>(input: &'de [u8]) -> $crate::Result<T> {
+            Options::new().from_bytes(input)
+        }
+
+        #[doc = concat!("Writes a value as ", $name, " in one piece, and flushes the writer.")]
+        ///
+        /// # Errors
+        ///
+        /// As [`to_bytes`], in which case nothing is written; or if the writer fails.
+        #[cfg(feature = "std")]
+        pub fn to_writer<W, T>(writer: W, value: &T) -> $crate::Result<()>
+        where
+            W: std::io::Write,
+            T: serde::Serialize + ?Sized,
+        {
+            Options::new().to_writer(writer, value)
+        }
+
+        #[doc = concat!("Reads to the end, and deserializes that as one ", $name, " document.")]
+        /// The reader needs no buffering.
+        ///
+        /// # Errors
+        ///
+        /// As [`from_bytes`], or if the reader fails.
+        #[cfg(feature = "std")]
+        pub fn from_reader<T: serde::de::DeserializeOwned>(
+            reader: impl std::io::Read,
+        ) -> $crate::Result<T> {
+            Options::new().from_reader(reader)
+        }
+
+        impl Default for Options {
+            fn default() -> Self {
+                Options::new()
+            }
+        }
+
+        impl Options {
+            /// Sets the limits on nesting, size and work.
+            #[must_use]
+            pub const fn limits(mut self, limits: $crate::Limits) -> Self {
+                self.settings.limits = limits;
+                self
+            }
+
+            /// Sets what `is_human_readable` answers. The default is `true`. With `false`, types
+            /// such as `IpAddr` take less room, but cannot be read inside `flatten` or an untagged
+            /// enum, where serde always answers `true`.
+            #[must_use]
+            pub const fn human_readable(mut self, human_readable: bool) -> Self {
+                self.settings.human_readable = human_readable;
+                self
+            }
+
+            /// Leaves out struct fields that are `None`. The default is `false`, since a field
+            /// whose default is `Some` then comes back as that default.
+            #[must_use]
+            pub const fn omit_none(mut self, omit: bool) -> Self {
+                self.settings.omit_none = omit;
+                self
+            }
+
+            /// A [`Serializer`] with these options.
+            pub fn serializer(&self) -> Serializer {
+                Serializer($crate::shared::ser::Writer::new(self.sink(), self.settings))
+            }
+
+            /// A [`Deserializer`] with these options.
+            ///
+            /// # Errors
+            ///
+            /// As [`Deserializer::from_bytes`].
+            #[inline]
+            pub fn deserializer<'de>(&self, input: &'de [u8]) -> $crate::Result<Deserializer<'de>> {
+                let (source, root) = self.source(input)?;
+                Ok(Deserializer($crate::shared::de::Reader::new(source, root, self.settings)))
+            }
+
+            /// [`to_bytes`] with these options.
+            #[allow(clippy::missing_errors_doc)]
+            pub fn to_bytes<T>(&self, value: &T) -> $crate::Result<alloc::vec::Vec<u8>>
+            where
+                T: serde::Serialize + ?Sized,
+            {
+                let mut serializer = self.serializer();
+                serializer.0.write_root(|root| value.serialize(root))?;
+                serializer.finish()
+            }
+
+            /// [`from_bytes`] with these options.
+            #[allow(clippy::missing_errors_doc, clippy::wrong_self_convention)]
+            pub fn from_bytes<'de, T>(&self, input: &'de [u8]) -> $crate::Result<T>
+            where
+                T: serde::Deserialize<'de>,
+            {
+                let mut deserializer = self.deserializer(input)?;
+                let value = deserializer.0.read()?;
+                deserializer.end()?;
+                Ok(value)
+            }
+
+            /// [`to_writer`] with these options.
+            #[cfg(feature = "std")]
+            #[allow(clippy::missing_errors_doc)]
+            pub fn to_writer<W, T>(&self, writer: W, value: &T) -> $crate::Result<()>
+            where
+                W: std::io::Write,
+                T: serde::Serialize + ?Sized,
+            {
+                $crate::shared::io::write_all(writer, &self.to_bytes(value)?)
+            }
+
+            /// [`from_reader`] with these options.
+            #[cfg(feature = "std")]
+            #[allow(clippy::missing_errors_doc, clippy::wrong_self_convention)]
+            pub fn from_reader<T>(&self, reader: impl std::io::Read) -> $crate::Result<T>
+            where
+                T: serde::de::DeserializeOwned,
+            {
+                self.from_bytes(&$crate::shared::io::read_all(reader, self.settings.limits)?)
+            }
+        }
+
+        #[doc = concat!("Writes one ", $name, " document at a time: `&mut Serializer` is a")]
+        /// `serde::Serializer`.
+        ///
+        /// ```
+        #[doc = concat!("use xylon::", $module, "::{Serializer, from_bytes};")]
+        ///
+        /// let mut serializer = Serializer::new();
+        /// let mut json = serde_json::Deserializer::from_str(r#"{"port": 80}"#);
+        /// serde_transcode::transcode(&mut json, &mut serializer)?;
+        /// assert_eq!(from_bytes::<xylon::Value>(&serializer.finish()?)?["port"], 80);
+        /// # Ok::<(), xylon::Error>(())
+        /// ```
+        pub struct Serializer($crate::shared::ser::Writer<$sink>);
+
+        impl Serializer {
+            /// A serializer with the default options.
+            pub fn new() -> Self {
+                Options::new().serializer()
+            }
+
+            /// Takes the document. The serializer is then ready for another, and writes it faster
+            /// for the names that it has already seen.
+            ///
+            /// # Errors
+            ///
+            /// Unless exactly one value was serialized, without an error.
+            pub fn finish(&mut self) -> $crate::Result<alloc::vec::Vec<u8>> {
+                self.0.finish()
+            }
+        }
+
+        impl Default for Serializer {
+            fn default() -> Self {
+                Serializer::new()
+            }
+        }
+
+        impl core::fmt::Debug for Serializer {
+            fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+                f.debug_struct("Serializer").finish_non_exhaustive()
+            }
+        }
+
+        impl<'a> serde::Serializer for &'a mut Serializer {
+            $crate::shared::api::forward_serializer!($sink);
+        }
+
+        #[doc = concat!("Reads one ", $name, " document: `&mut Deserializer` is a")]
+        /// `serde::Deserializer`.
+        pub struct Deserializer<'de>($crate::shared::de::Reader<'de, $source>);
+
+        impl<'de> Deserializer<'de> {
+            /// A deserializer with the default options.
+            ///
+            /// # Errors
+            ///
+            /// If the input is of another format, or is damaged in a part that is read up front.
+            pub fn from_bytes(input: &'de [u8]) -> $crate::Result<Self> {
+                Options::new().deserializer(input)
+            }
+
+            /// Checks that the input ends with the document. Call it after deserializing.
+            ///
+            /// # Errors
+            ///
+            /// If the document's end is missing or damaged, or more follows.
+            pub fn end(&mut self) -> $crate::Result<()> {
+                $crate::shared::de::Source::end(&mut self.0.source)
+            }
+        }
+
+        impl core::fmt::Debug for Deserializer<'_> {
+            fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+                f.debug_struct("Deserializer").finish_non_exhaustive()
+            }
+        }
+
+        impl<'de> serde::Deserializer<'de> for &mut Deserializer<'de> {
+            $crate::shared::de::forward_deserializer!(|deserializer| deserializer.0);
+
+            fn is_human_readable(&self) -> bool {
+                self.0.is_human_readable()
+            }
+        }
+    };
+}
+
+/// Fills an `impl<'a> Serializer` for a reference to a newtype around a `Writer`.
+macro_rules! forward_serializer {
+    ($sink:ty) => {
+        type Ok = ();
+        type Error = $crate::Error;
+        type SerializeSeq = $crate::shared::ser::Items<'a, $sink>;
+        type SerializeTuple = Self::SerializeSeq;
+        type SerializeTupleStruct = Self::SerializeSeq;
+        type SerializeTupleVariant = Self::SerializeSeq;
+        type SerializeMap = $crate::shared::ser::Entries<'a, $sink>;
+        type SerializeStruct = $crate::shared::ser::Fields<'a, $sink>;
+        type SerializeStructVariant = Self::SerializeStruct;
+
+        fn is_human_readable(&self) -> bool {
+            self.0.is_human_readable()
+        }
+
+        $crate::shared::api::forward_serializer! { @whole
+            serialize_bool(v: bool) serialize_char(v: char) serialize_f32(v: f32) serialize_f64(v: f64)
+            serialize_u8(v: u8) serialize_u16(v: u16) serialize_u32(v: u32) serialize_u64(v: u64)
+            serialize_i8(v: i8) serialize_i16(v: i16) serialize_i32(v: i32) serialize_i64(v: i64)
+            serialize_u128(v: u128) serialize_i128(v: i128)
+            serialize_str(v: &str) serialize_bytes(v: &[u8])
+            serialize_none() serialize_some<T>(v: &T)
+            serialize_unit() serialize_unit_struct(name: &'static str)
+            serialize_unit_variant(name: &'static str, index: u32, variant: &'static str)
+            serialize_newtype_struct<T>(name: &'static str, v: &T)
+            serialize_newtype_variant<T>(name: &'static str, index: u32, variant: &'static str, v: &T)
+        }
+
+        $crate::shared::api::forward_serializer! { @open
+            serialize_seq(n: Option<usize>) -> SerializeSeq
+            serialize_tuple(n: usize) -> SerializeSeq
+            serialize_tuple_struct(name: &'static str, n: usize) -> SerializeSeq
+            serialize_tuple_variant(name: &'static str, i: u32, v: &'static str, n: usize) -> SerializeSeq
+            serialize_map(n: Option<usize>) -> SerializeMap
+            serialize_struct(name: &'static str, n: usize) -> SerializeStruct
+            serialize_struct_variant(name: &'static str, i: u32, v: &'static str, n: usize) -> SerializeStruct
+        }
+    };
+    (@whole $($method:ident $(<$t:ident>)? ($($argument:ident: $kind:ty),*))*) => {$(
+        fn $method$(<$t: serde::Serialize + ?Sized>)?(self, $($argument: $kind),*) -> $crate::Result<()> {
+            self.0.write_root(|root| serde::Serializer::$method(root, $($argument),*))
+        }
+    )*};
+    (@open $($method:ident($($argument:ident: $kind:ty),*) -> $compound:ident)*) => {$(
+        fn $method(self, $($argument: $kind),*) -> $crate::Result<Self::$compound> {
+            serde::Serializer::$method(self.0.root()?, $($argument),*)
+        }
+    )*};
+}
+
+pub(crate) use {format_api, forward_serializer};

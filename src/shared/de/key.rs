@@ -1,0 +1,156 @@
+//! Reading a key as any type.
+
+use alloc::string::ToString;
+
+use serde::de::value::StrDeserializer;
+use serde::de::{DeserializeSeed, Deserializer, Visitor};
+
+use super::{Context, Name};
+use crate::error::{Error, Result};
+use crate::packed::Primitive;
+use crate::shared::name::{NameRule, RESERVED};
+use crate::shared::scalar::{FromScalar, Scalar, deserialize_scalars};
+use crate::shared::{key, mark};
+use crate::value::{Number, Value};
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum KeyUse {
+    /// A field or variant goes by name, never by position, so any key is read as text.
+    Field,
+    /// A map's key keeps its kind.
+    Map,
+}
+
+/// The key that a name stands for.
+pub(super) fn resolve(name: Name<'_, '_>, rule: NameRule, context: &Context) -> Result<Value> {
+    Ok(match name {
+        Name::Lent(text) | Name::Local(text) => text.into(),
+        Name::Escaped(text) if text.starts_with(RESERVED) => key::parse(text, context.depth)?,
+        Name::Escaped(text) => rule.unescape(text).into(),
+        Name::Unsigned(number) => number.into(),
+        Name::Signed(number) => number.into(),
+        Name::Value(value) => value.clone(),
+    })
+}
+
+#[inline(always)]
+pub(super) fn deserialize<'de, K: DeserializeSeed<'de>>(
+    name: Name<'de, '_>,
+    rule: NameRule,
+    context: &Context,
+    usage: KeyUse,
+    seed: K,
+) -> Result<K::Value> {
+    match name {
+        Name::Lent(text) => {
+            seed.deserialize(TextKey { lent: Some(text), ..TextKey::local(text, context) })
+        }
+        Name::Local(text) => seed.deserialize(TextKey::local(text, context)),
+        _ => deserialize_unusual(name, rule, context, usage, seed),
+    }
+}
+
+#[inline(never)]
+fn deserialize_unusual<'de, K: DeserializeSeed<'de>>(
+    name: Name<'de, '_>,
+    rule: NameRule,
+    context: &Context,
+    usage: KeyUse,
+    seed: K,
+) -> Result<K::Value> {
+    match resolve(name, rule, context)? {
+        Value::String(text) => seed.deserialize(TextKey::local(&text, context)),
+        key if usage == KeyUse::Field => {
+            seed.deserialize(TextKey::local(&key.to_string(), context))
+        }
+        key => key.key_reader(context.settings).with_root(|root| seed.deserialize(root)),
+    }
+}
+
+/// A key that is text, and is parsed if the type asks for a number or a bool.
+pub(super) struct TextKey<'de, 'a> {
+    text: &'a str,
+    /// The same text, if it lives as long as the input.
+    lent: Option<&'de str>,
+    context: &'a Context,
+}
+
+impl<'de, 'a> TextKey<'de, 'a> {
+    #[inline]
+    pub(super) fn local(text: &'a str, context: &'a Context) -> Self {
+        TextKey { text, lent: None, context }
+    }
+
+    fn scalar<T: FromScalar, V: Visitor<'de>>(
+        self,
+        visitor: V,
+        visit: impl FnOnce(V, T) -> Result<V::Value>,
+    ) -> Result<V::Value> {
+        let scalar = match T::PRIMITIVE {
+            Primitive::Bool => self.text.parse::<bool>().ok().map(Scalar::from),
+            Primitive::F32 | Primitive::F64 => self.text.parse::<f64>().ok().map(Scalar::from),
+            _ => match Number::parse_integer(self.text) {
+                Some(number) => return number.visit(visitor),
+                None => None,
+            },
+        };
+        match (scalar, scalar.and_then(T::from_scalar)) {
+            (_, Some(value)) => visit(visitor, value),
+            (Some(scalar), None) => scalar.visit_as(T::PRIMITIVE, visitor),
+            (None, None) => self.deserialize_any(visitor),
+        }
+    }
+
+    fn wrapped<T>(self, read: impl FnOnce(TextKey<'de, '_>) -> Result<T>) -> Result<T> {
+        let mut context = *self.context;
+        context.depth.wrap()?;
+        read(TextKey { text: self.text, lent: self.lent, context: &context })
+    }
+}
+
+impl<'de> Deserializer<'de> for TextKey<'de, '_> {
+    type Error = Error;
+
+    deserialize_scalars!();
+
+    #[inline(always)]
+    fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        match self.lent {
+            Some(text) => visitor.visit_borrowed_str(text),
+            None => visitor.visit_str(self.text),
+        }
+    }
+
+    fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        self.wrapped(|key| visitor.visit_some(key))
+    }
+
+    fn deserialize_newtype_struct<V: Visitor<'de>>(
+        self,
+        name: &str,
+        visitor: V,
+    ) -> Result<V::Value> {
+        match name {
+            mark::VALUE => self.deserialize_any(visitor),
+            _ => self.wrapped(|key| visitor.visit_newtype_struct(key)),
+        }
+    }
+
+    fn deserialize_enum<V: Visitor<'de>>(
+        self,
+        _: &str,
+        _: &[&str],
+        visitor: V,
+    ) -> Result<V::Value> {
+        visitor.visit_enum(StrDeserializer::new(self.text))
+    }
+
+    fn is_human_readable(&self) -> bool {
+        self.context.settings.human_readable
+    }
+
+    serde::forward_to_deserialize_any! {
+        char str string bytes byte_buf unit unit_struct seq tuple tuple_struct map struct
+        identifier ignored_any
+    }
+}

@@ -1,0 +1,30 @@
+//! What two formats would otherwise both write. Nothing here knows any one format's bytes.
+//!
+//! Items are `pub` only where a public trait implementation must name them; none is reachable.
+
+pub(crate) mod api;
+pub(crate) mod cursor;
+pub(crate) mod de;
+#[cfg(feature = "std")]
+pub(crate) mod io;
+pub(crate) mod key;
+pub(crate) mod mark;
+pub(crate) mod name;
+pub(crate) mod scalar;
+pub(crate) mod ser;
+
+use crate::limits::Limits;
+
+/// The options that every format has.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Settings {
+    pub(crate) limits: Limits,
+    pub(crate) human_readable: bool,
+    pub(crate) omit_none: bool,
+}
+
+impl Settings {
+    pub(crate) const fn new() -> Self {
+        Settings { limits: Limits::new(), human_readable: true, omit_none: false }
+    }
+}

@@ -1,0 +1,196 @@
+//! Finding runs. A sequence is held back while its items are numbers of one type, or rows of them.
+//! If it ends that way it is one run; if anything else comes, it is spilled as plain items.
+
+use alloc::vec::Vec;
+
+use super::{Origin, Sink};
+use crate::error::Result;
+use crate::packed::{Numbers, Primitive};
+use crate::shared::scalar::Scalar;
+
+/// A transcoder never says "tuple", so short inner sequences count as rows too.
+const MAX_SEQUENCE_ROW: usize = 4;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+enum State {
+    /// Nothing is held back.
+    #[default]
+    Idle,
+    /// The innermost sequence has had only numbers, if anything.
+    Numbers,
+    /// The innermost sequence has had only rows.
+    Rows,
+    /// The innermost sequence has had only numbers, and may become a row of the one around it.
+    InRow,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Gather {
+    bytes: Vec<u8>,
+    state: State,
+    primitive: Option<Primitive>,
+    /// `primitive`, while a number of that type needs nothing but appending.
+    accepted: Option<Primitive>,
+    origin: Origin,
+    row_origin: Origin,
+    row_start: usize,
+    /// The bytes in a row, or 0 before the first has ended.
+    row_size: usize,
+}
+
+impl Gather {
+    pub(super) fn clear(&mut self) {
+        self.bytes.clear();
+        (self.state, self.primitive, self.accepted, self.row_size) = (State::Idle, None, None, 0);
+    }
+
+    /// Announces an item that cannot be part of a run.
+    #[inline]
+    pub(super) fn item<S: Sink>(&mut self, sink: &mut S) -> Result<()> {
+        if self.state != State::Idle {
+            self.spill(sink)?;
+        }
+        sink.item()
+    }
+
+    /// Takes a scalar that is an item.
+    #[inline(always)]
+    pub(super) fn scalar<S: Sink>(&mut self, sink: &mut S, scalar: Scalar) -> Result<()> {
+        if self.accepted == Some(scalar.primitive) {
+            self.bytes.extend_from_slice(&scalar.bits.to_le_bytes()[..scalar.primitive.size()]);
+            return Ok(());
+        }
+        self.other_scalar(sink, scalar)
+    }
+
+    #[inline(never)]
+    fn other_scalar<S: Sink>(&mut self, sink: &mut S, scalar: Scalar) -> Result<()> {
+        loop {
+            let state = self.state;
+            match state {
+                State::Numbers | State::InRow if self.admit::<S>(scalar) => {
+                    self.accepted = self.primitive;
+                    scalar.write(&mut self.bytes);
+                    return Ok(());
+                }
+                State::InRow => self.spill_rows(sink)?,
+                _ => return self.item(sink).and_then(|()| sink.scalar(scalar)),
+            }
+        }
+    }
+
+    /// Whether the run can take a scalar, perhaps by changing its type: `u64` and `i64` mix into
+    /// `i64` if all fit, since that is how JSON gives integers.
+    fn admit<S: Sink>(&mut self, scalar: Scalar) -> bool {
+        let primitive = match (self.primitive, scalar.primitive) {
+            (None, Primitive::Bool) if !S::BOOL_RUNS || self.state == State::InRow => return false,
+            (None, first) => first,
+            (Some(Primitive::I64), Primitive::U64) if scalar.bits >> 63 == 0 => Primitive::I64,
+            (Some(Primitive::U64), Primitive::I64)
+                if self.bytes.chunks_exact(8).all(|item| item[7] < 0x80) =>
+            {
+                Primitive::I64
+            }
+            _ => return false,
+        };
+        self.primitive = Some(primitive);
+        true
+    }
+
+    /// Starts a sequence that is not an item.
+    #[inline]
+    pub(super) fn begin<S: Sink>(&mut self, sink: &mut S, origin: Origin) -> Result<()> {
+        if S::MAX_ROW == 0 {
+            return sink.begin_seq();
+        }
+        (self.state, self.origin) = (State::Numbers, origin);
+        Ok(())
+    }
+
+    /// Starts a sequence that is an item.
+    #[inline]
+    pub(super) fn begin_item<S: Sink>(&mut self, sink: &mut S, origin: Origin) -> Result<()> {
+        if self.state == State::Rows && self.row_origin == origin {
+            (self.state, self.accepted) = (State::InRow, self.primitive);
+            self.row_start = self.bytes.len();
+            return Ok(());
+        }
+        self.begin_other_item(sink, origin)
+    }
+
+    #[inline(never)]
+    fn begin_other_item<S: Sink>(&mut self, sink: &mut S, origin: Origin) -> Result<()> {
+        if self.state == State::InRow {
+            self.spill_rows(sink)?;
+        }
+        if self.state == State::Numbers && self.bytes.is_empty() {
+            (self.state, self.row_origin, self.row_start) = (State::InRow, origin, 0);
+            return Ok(());
+        }
+        self.item(sink)?;
+        self.begin(sink, origin)
+    }
+
+    /// Ends the innermost sequence.
+    #[inline]
+    pub(super) fn end<S: Sink>(&mut self, sink: &mut S) -> Result<()> {
+        let size = self.bytes.len().wrapping_sub(self.row_start);
+        if self.state == State::InRow && size == self.row_size && size != 0 {
+            (self.state, self.accepted) = (State::Rows, None);
+            return Ok(());
+        }
+        self.end_other(sink)
+    }
+
+    #[inline(never)]
+    fn end_other<S: Sink>(&mut self, sink: &mut S) -> Result<()> {
+        if self.state == State::InRow {
+            let widest =
+                if self.row_origin == Origin::Tuple { S::MAX_ROW } else { MAX_SEQUENCE_ROW };
+            if self.row_size == 0 && (2..=widest).contains(&self.run(&self.bytes).count()) {
+                (self.state, self.accepted, self.row_size) = (State::Rows, None, self.bytes.len());
+                return Ok(());
+            }
+            self.spill_rows(sink)?;
+        }
+        match self.state {
+            State::Idle => return sink.end_seq(),
+            _ if self.bytes.is_empty() => sink.begin_seq().and_then(|()| sink.end_seq())?,
+            _ => sink.run(self.run(&self.bytes), self.origin)?,
+        }
+        self.clear();
+        Ok(())
+    }
+
+    #[inline]
+    fn run<'a>(&self, bytes: &'a [u8]) -> Numbers<'a> {
+        let primitive = self.primitive.unwrap_or(Primitive::U8);
+        Numbers { primitive, width: (self.row_size >> primitive.size_log2()).max(1) as u32, bytes }
+    }
+
+    /// Gives up on the outer sequence. The open row becomes a sequence of its own.
+    fn spill_rows<S: Sink>(&mut self, sink: &mut S) -> Result<()> {
+        sink.begin_seq()?;
+        sink.items_of(self.run(&self.bytes[..self.row_start]), self.row_origin)?;
+        self.bytes.drain(..self.row_start);
+        if self.bytes.is_empty() {
+            self.clear();
+        }
+        (self.state, self.origin, self.row_size) = (State::Numbers, self.row_origin, 0);
+        sink.item()
+    }
+
+    /// Gives up on everything held back.
+    #[inline(never)]
+    fn spill<S: Sink>(&mut self, sink: &mut S) -> Result<()> {
+        if self.state == State::InRow {
+            self.spill_rows(sink)?;
+        }
+        sink.begin_seq()?;
+        if !self.bytes.is_empty() {
+            sink.items_of(self.run(&self.bytes), self.row_origin)?;
+        }
+        self.clear();
+        Ok(())
+    }
+}

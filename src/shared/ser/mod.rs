@@ -1,0 +1,123 @@
+//! The serde side of writing. It settles options, enums, keys and runs once, and drives a format's
+//! [`Sink`] with what is left.
+
+mod compound;
+mod emit;
+mod gather;
+mod names;
+mod sink;
+
+use alloc::vec::Vec;
+
+pub(crate) use compound::{Entries, Fields, Items, compound_traits};
+pub(crate) use emit::Emit;
+use gather::Gather;
+pub(crate) use names::{NameId, Names, ShapeId};
+pub(crate) use sink::{KeyKind, MapKind, Origin, Sink};
+
+use super::Settings;
+use crate::error::{Error, ErrorKind, Result};
+use crate::limits::Depth;
+use crate::packed::Primitive;
+use crate::value::Builder;
+
+/// The state of one serializer.
+#[derive(Debug)]
+pub struct Writer<S> {
+    pub(crate) sink: S,
+    pub(crate) names: Names,
+    gather: Gather,
+    depth: Depth,
+    settings: Settings,
+    /// Turns map keys into values.
+    keys: Builder,
+    /// The type and width of the bytes that `packed` is about to pass.
+    packed: Option<(Primitive, u32)>,
+    /// Whether the field just written was left out after all.
+    omitted: bool,
+    progress: Progress,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Progress {
+    Empty,
+    Started,
+    Failed,
+}
+
+impl<S: Sink> Writer<S> {
+    pub(crate) fn new(sink: S, settings: Settings) -> Self {
+        let depth = Depth::new(settings.limits);
+        Writer {
+            sink,
+            names: Names::new(S::NAMES),
+            gather: Gather::default(),
+            depth,
+            settings,
+            keys: Builder::new(depth, settings.human_readable),
+            packed: None,
+            omitted: false,
+            progress: Progress::Empty,
+        }
+    }
+
+    pub(crate) fn is_human_readable(&self) -> bool {
+        self.settings.human_readable
+    }
+
+    /// The serializer for the root value.
+    pub(crate) fn root(&mut self) -> Result<Emit<'_, S, false>> {
+        if self.progress != Progress::Empty {
+            return Err(Error::unrepresentable("a document holds one value; call `finish` first"));
+        }
+        self.progress = Progress::Started;
+        Ok(Emit::new(self))
+    }
+
+    /// Writes a root value that takes a single call.
+    pub(crate) fn write_root(
+        &mut self,
+        write: impl FnOnce(Emit<'_, S, false>) -> Result<()>,
+    ) -> Result<()> {
+        let result = write(self.root()?);
+        result.map_err(|error| self.fail(error))
+    }
+
+    /// Remembers a failure, so that a caller who ignores it cannot get half a document.
+    #[cold]
+    fn fail(&mut self, error: Error) -> Error {
+        self.progress = Progress::Failed;
+        error
+    }
+
+    /// Checks that one whole value was written, and gets ready for the next. The caller sees to the
+    /// sink.
+    pub(crate) fn end_value(&mut self) -> Result<()> {
+        let whole = self.progress == Progress::Started && self.depth.is_at_root();
+        self.progress = Progress::Empty;
+        self.depth = Depth::new(self.settings.limits);
+        self.gather.clear();
+        self.packed = None;
+        self.names.close_all_maps();
+        match whole {
+            true => Ok(()),
+            false => Err(Error::new(ErrorKind::Custom, "no whole value has been serialized")),
+        }
+    }
+
+    /// Drops the names if there are many, so that memory does not grow from one document or record
+    /// to the next.
+    pub(crate) fn tidy(&mut self) {
+        if self.names.is_large() {
+            self.names = Names::new(S::NAMES);
+            self.sink.forget_names();
+        }
+    }
+
+    pub(crate) fn finish(&mut self) -> Result<Vec<u8>> {
+        let result = self.end_value().and_then(|()| self.sink.finish());
+        self.sink.reset();
+        self.tidy();
+        result
+    }
+}

@@ -1,0 +1,248 @@
+//! The names of a document, each escaped and stored once, and the check that no map repeats one.
+
+use alloc::string::String;
+use alloc::vec::Vec;
+use core::hash::BuildHasher;
+
+use foldhash::fast::RandomState;
+use hashbrown::{HashMap, HashTable};
+
+use crate::error::{Error, Result};
+use crate::shared::key;
+use crate::shared::name::NameRule;
+use crate::value::Value;
+
+/// Names are numbered from 0 in the order of their first use.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct NameId(u32);
+
+/// A sequence of struct fields. Shapes are numbered from 0, which has no field.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct ShapeId(u32);
+
+impl NameId {
+    #[inline]
+    pub(crate) fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+impl ShapeId {
+    #[inline]
+    pub(crate) fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// A `&'static str`, known by where it lies.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+struct Address(usize, usize);
+
+/// What a shape becomes with one more field.
+#[derive(Clone, Copy, Debug, Default)]
+struct Step {
+    field: Address,
+    shape: ShapeId,
+    name: NameId,
+}
+
+#[derive(Debug, Default)]
+struct Shape {
+    /// The step last taken from here, which is nearly always the next one too.
+    likely: Step,
+    parent: ShapeId,
+    last: NameId,
+}
+
+#[derive(Debug)]
+struct Record {
+    start: usize,
+    length: u32,
+    /// The nesting of the innermost open map that has this key, or 0.
+    owner: u32,
+}
+
+#[derive(Debug)]
+pub struct Names {
+    rule: NameRule,
+    text: String,
+    records: Vec<Record>,
+    /// Each name with its hash, so that growing the table need not visit the text.
+    table: HashTable<(NameId, u32)>,
+    hasher: RandomState,
+    shapes: Vec<Shape>,
+    steps: HashMap<(ShapeId, Address), Step, RandomState>,
+    /// The keys of all open maps, each with its owner before.
+    claims: Vec<(NameId, u32)>,
+    open_maps: u32,
+    scratch: String,
+}
+
+/// Makes 32 bits of hash fill the 64 that the table looks at.
+fn spread(hash: u32) -> u64 {
+    u64::from(hash) << 32 | u64::from(hash)
+}
+
+impl Names {
+    pub(super) fn new(rule: NameRule) -> Self {
+        Names {
+            rule,
+            text: String::new(),
+            records: Vec::new(),
+            table: HashTable::new(),
+            hasher: RandomState::default(),
+            shapes: Vec::new(),
+            steps: HashMap::default(),
+            claims: Vec::new(),
+            open_maps: 0,
+            scratch: String::new(),
+        }
+    }
+
+    /// The name as it is written in the file.
+    #[inline]
+    pub(crate) fn text(&self, name: NameId) -> &str {
+        let record = &self.records[name.index()];
+        &self.text[record.start..][..record.length as usize]
+    }
+
+    /// The number of a name that is already escaped.
+    pub(crate) fn intern(&mut self, name: &str) -> Result<NameId> {
+        let hash = self.hasher.hash_one(name) as u32;
+        let same = |&(id, theirs): &(NameId, u32)| theirs == hash && self.text(id) == name;
+        if let Some(&(id, _)) = self.table.find(spread(hash), same) {
+            return Ok(id);
+        }
+        let (Ok(id), Ok(length)) = (self.records.len().try_into(), name.len().try_into()) else {
+            return Err(Error::unrepresentable("too many names, or a name of 4 GiB"));
+        };
+        self.records.push(Record { start: self.text.len(), length, owner: 0 });
+        self.text.push_str(name);
+        self.table.insert_unique(spread(hash), (NameId(id), hash), |entry| spread(entry.1));
+        Ok(NameId(id))
+    }
+
+    /// Adds a field to a struct's shape.
+    #[inline]
+    pub(super) fn field(
+        &mut self,
+        shape: &mut ShapeId,
+        field: &'static str,
+        separator: Option<char>,
+    ) -> Result<NameId> {
+        let address = Address(field.as_ptr().addr(), field.len());
+        let step = match self.shapes.get(shape.index()) {
+            Some(known) if known.likely.field == address => known.likely,
+            _ => self.unlikely_step(*shape, field, separator)?,
+        };
+        *shape = step.shape;
+        Ok(step.name)
+    }
+
+    #[inline(never)]
+    fn unlikely_step(
+        &mut self,
+        from: ShapeId,
+        field: &str,
+        separator: Option<char>,
+    ) -> Result<Step> {
+        let address = Address(field.as_ptr().addr(), field.len());
+        let step = match self.steps.get(&(from, address)) {
+            Some(step) => *step,
+            None => self.new_step(from, address, field, separator)?,
+        };
+        self.shapes[from.index()].likely = step;
+        Ok(step)
+    }
+
+    #[cold]
+    fn new_step(
+        &mut self,
+        from: ShapeId,
+        address: Address,
+        field: &str,
+        separator: Option<char>,
+    ) -> Result<Step> {
+        if self.shapes.is_empty() {
+            self.shapes.reserve(32);
+            self.shapes.push(Shape::default());
+            self.steps.reserve(24);
+            self.table.reserve(24, |entry| spread(entry.1));
+            self.records.reserve(24);
+            self.text.reserve(256);
+        }
+        let rule = self.rule;
+        let is_path = separator
+            .is_some_and(|separator| field.split(separator).all(|step| rule.escape(step) == step));
+        let known = self.records.len();
+        let name = self.intern(&if is_path { field.into() } else { rule.escape(field) })?;
+        let mut earlier = from;
+        while name.index() < known && earlier != ShapeId::default() {
+            let shape = &self.shapes[earlier.index()];
+            if shape.last == name {
+                return Err(Error::duplicate(field));
+            }
+            earlier = shape.parent;
+        }
+        let id = self.shapes.len().try_into();
+        let shape = ShapeId(id.map_err(|_| Error::unrepresentable("too many kinds of struct"))?);
+        self.shapes.push(Shape { likely: Step::default(), parent: from, last: name });
+        let step = Step { field: address, shape, name };
+        self.steps.insert((from, address), step);
+        Ok(step)
+    }
+
+    /// Starts a map, and gives what `close_map` needs.
+    pub(super) fn open_map(&mut self) -> usize {
+        self.open_maps += 1;
+        self.claims.len()
+    }
+
+    /// Adds a key to the innermost open map.
+    pub(super) fn key(&mut self, key: &Value) -> Result<NameId> {
+        let name = match key {
+            Value::String(text) => self.intern(&self.rule.escape(text))?,
+            _ => {
+                let mut spelled = core::mem::take(&mut self.scratch);
+                spelled.clear();
+                key::spell(key, &mut spelled);
+                let name = self.intern(&spelled);
+                self.scratch = spelled;
+                name?
+            }
+        };
+        let owner = core::mem::replace(&mut self.records[name.index()].owner, self.open_maps);
+        if owner == self.open_maps {
+            return Err(Error::duplicate(key.as_label()));
+        }
+        self.claims.push((name, owner));
+        Ok(name)
+    }
+
+    pub(super) fn close_map(&mut self, first_claim: usize) {
+        self.open_maps -= 1;
+        self.release(first_claim);
+    }
+
+    fn release(&mut self, first_claim: usize) {
+        for (name, owner) in self.claims.drain(first_claim..).rev() {
+            self.records[name.index()].owner = owner;
+        }
+    }
+
+    /// A key as error messages show it.
+    #[cold]
+    pub(crate) fn label(&self, name: NameId) -> String {
+        let text = self.text(name);
+        text.strip_prefix("$$").map_or_else(|| self.rule.unescape(text).into(), String::from)
+    }
+
+    pub(super) fn close_all_maps(&mut self) {
+        self.open_maps = 0;
+        self.release(0);
+    }
+
+    pub(super) fn is_large(&self) -> bool {
+        self.records.len().max(self.shapes.len()) > 4096 || self.text.len() > 1 << 20
+    }
+}

@@ -1,0 +1,161 @@
+//! Indexing and JSON Pointers.
+
+use alloc::borrow::Cow;
+use alloc::string::String;
+use core::ops;
+
+use super::{Map, Number, Value};
+use crate::shared::name::parse_digits;
+
+/// What can index a [`Value`]: text and `Value`s as map keys, and `usize` as an array's position
+/// or a map's integer key. This trait is sealed.
+pub trait Index: sealed::Step {}
+
+mod sealed {
+    pub trait Step {
+        fn find<'v>(&self, value: &'v super::Value) -> Option<&'v super::Value>;
+        fn find_mut<'v>(&self, value: &'v mut super::Value) -> Option<&'v mut super::Value>;
+        fn to_key(&self) -> super::Value;
+    }
+}
+
+use sealed::Step;
+
+impl Step for usize {
+    fn find<'v>(&self, value: &'v Value) -> Option<&'v Value> {
+        match value {
+            Value::Array(items) => items.get(*self),
+            _ => value.as_map()?.get(&self.to_key()),
+        }
+    }
+
+    fn find_mut<'v>(&self, value: &'v mut Value) -> Option<&'v mut Value> {
+        match value {
+            Value::Array(items) => items.get_mut(*self),
+            _ => value.as_map_mut()?.get_mut(&self.to_key()),
+        }
+    }
+
+    fn to_key(&self) -> Value {
+        Value::from(*self)
+    }
+}
+
+macro_rules! map_keys {
+    ($($key:ty => |$this:ident| $owned:expr),*) => {$(
+        impl Step for $key {
+            fn find<'v>(&self, value: &'v Value) -> Option<&'v Value> {
+                value.as_map()?.get(self)
+            }
+
+            fn find_mut<'v>(&self, value: &'v mut Value) -> Option<&'v mut Value> {
+                value.as_map_mut()?.get_mut(self)
+            }
+
+            fn to_key(&self) -> Value {
+                let $this = self;
+                $owned
+            }
+        }
+
+        impl Index for $key {}
+    )*};
+}
+
+map_keys!(str => |key| key.into(), String => |key| key.into(), Value => |key| key.clone());
+
+impl<T: Step + ?Sized> Step for &T {
+    fn find<'v>(&self, value: &'v Value) -> Option<&'v Value> {
+        (**self).find(value)
+    }
+
+    fn find_mut<'v>(&self, value: &'v mut Value) -> Option<&'v mut Value> {
+        (**self).find_mut(value)
+    }
+
+    fn to_key(&self) -> Value {
+        (**self).to_key()
+    }
+}
+
+impl Index for usize {}
+impl<T: Index + ?Sized> Index for &T {}
+
+impl Value {
+    /// The item or entry at `index`.
+    pub fn get(&self, index: impl Index) -> Option<&Value> {
+        index.find(self)
+    }
+
+    /// The item or entry at `index`, to change.
+    pub fn get_mut(&mut self, index: impl Index) -> Option<&mut Value> {
+        index.find_mut(self)
+    }
+
+    /// The value at a JSON Pointer (RFC 6901), such as `/servers/2/port`. A step that matches no
+    /// text key is tried as an integer key.
+    pub fn pointer(&self, pointer: &str) -> Option<&Value> {
+        pointer_steps(pointer)?.try_fold(self, |value, step| match value {
+            Value::Array(items) => items.get(pointer_index(&step)?),
+            _ => value.get(step_key(value.as_map()?, &step)),
+        })
+    }
+
+    /// The value at a JSON Pointer, to change.
+    pub fn pointer_mut(&mut self, pointer: &str) -> Option<&mut Value> {
+        pointer_steps(pointer)?.try_fold(self, |value, step| match value {
+            Value::Array(items) => items.get_mut(pointer_index(&step)?),
+            _ => value.get_mut(step_key(value.as_map()?, &step)),
+        })
+    }
+}
+
+fn step_key(map: &Map, step: &str) -> Value {
+    match Number::parse_integer(step) {
+        Some(number) if !map.contains_key(step) => number.into(),
+        _ => step.into(),
+    }
+}
+
+/// The unescaped steps of a JSON Pointer, if it is one.
+pub(crate) fn pointer_steps(pointer: &str) -> Option<impl Iterator<Item = Cow<'_, str>>> {
+    let mut steps = pointer.split('/');
+    steps.next().filter(|before_slash| before_slash.is_empty())?;
+    Some(steps.map(|step| match step.contains('~') {
+        true => Cow::Owned(step.replace("~1", "/").replace("~0", "~")),
+        false => Cow::Borrowed(step),
+    }))
+}
+
+pub(crate) fn pointer_index(step: &str) -> Option<usize> {
+    parse_digits(step)?.try_into().ok()
+}
+
+/// Gives null for what is absent.
+impl<I: Index> ops::Index<I> for Value {
+    type Output = Value;
+
+    fn index(&self, index: I) -> &Value {
+        static NULL: Value = Value::Null;
+        self.get(index).unwrap_or(&NULL)
+    }
+}
+
+/// Adds an absent key as null, and turns null into a map to do so.
+///
+/// # Panics
+///
+/// Like a slice, if an array has no such position; and if the value is neither an array, a map nor
+/// null. [`Value::get_mut`] never panics.
+impl<I: Index> ops::IndexMut<I> for Value {
+    #[allow(clippy::panic)]
+    fn index_mut(&mut self, index: I) -> &mut Value {
+        if self.is_null() {
+            *self = Value::Map(Map::new());
+        }
+        match self {
+            Value::Map(map) => map.get_or_insert(index.to_key()),
+            _ => index.find_mut(self).unwrap_or_else(|| panic!("no element {}", index.to_key())),
+        }
+    }
+}
