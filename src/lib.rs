@@ -21,6 +21,8 @@ extern crate std;
 
 #[cfg(feature = "dato")]
 pub mod dato;
+#[cfg(feature = "dendros")]
+pub mod dendros;
 mod error;
 mod limits;
 pub mod packed;

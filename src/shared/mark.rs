@@ -4,8 +4,15 @@
 //! other crate's format ever sees one. Serde's buffers share the error type, so every mark must
 //! also make sense when it is ignored.
 
+use core::fmt;
+use core::marker::PhantomData;
+
+use serde::de::{self, Deserialize, Deserializer, Visitor};
+use serde::ser::{Serialize, Serializer};
+
 use crate::error::{Error, Result};
 use crate::packed::{Numbers, Primitive};
+use crate::value::Value;
 
 const PREFIX: &str = "$$xylon::";
 
@@ -56,4 +63,51 @@ pub(crate) fn packed_numbers(
 ) -> Result<Numbers<'_>> {
     Numbers::from_le_bytes(primitive, width as usize, bytes)
         .ok_or_else(|| Error::unrepresentable("packed data is not a whole number of rows"))
+}
+
+/// Writes a value under a mark, or plainly for another crate's format.
+pub(crate) fn serialize<T, S>(
+    mark: &'static str,
+    value: &T,
+    serializer: S,
+) -> Result<S::Ok, S::Error>
+where
+    T: Serialize + ?Sized,
+    S: Serializer,
+{
+    match is_ours::<S::Error>() {
+        true => serializer.serialize_newtype_struct(mark, value),
+        false => value.serialize(serializer),
+    }
+}
+
+/// Reads a value under a mark. If serde has buffered it, the format is out of reach, and `buffered`
+/// has to make sense of what an untyped read gave.
+pub(crate) fn deserialize<'de, T: Deserialize<'de>, D: Deserializer<'de>>(
+    mark: &'static str,
+    deserializer: D,
+    buffered: impl FnOnce(Value) -> Result<T>,
+) -> Result<T, D::Error> {
+    struct Marked<T, F>(F, PhantomData<T>);
+
+    impl<'de, T: Deserialize<'de>, F: FnOnce(Value) -> Result<T>> Visitor<'de> for Marked<T, F> {
+        type Value = T;
+
+        fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+            f.write_str("any value")
+        }
+
+        fn visit_some<D: Deserializer<'de>>(self, direct: D) -> Result<T, D::Error> {
+            T::deserialize(direct)
+        }
+
+        fn visit_newtype_struct<D: Deserializer<'de>>(self, buffer: D) -> Result<T, D::Error> {
+            self.0(Value::deserialize(buffer)?).map_err(de::Error::custom)
+        }
+    }
+
+    match is_ours::<D::Error>() {
+        true => deserializer.deserialize_newtype_struct(mark, Marked(buffered, PhantomData)),
+        false => T::deserialize(deserializer),
+    }
 }

@@ -36,21 +36,31 @@ pub struct Run<'de> {
     pub(crate) numbers: Numbers<'de>,
     pub(crate) grouping: Grouping,
     pub(crate) typing: Typing,
+    /// The bytes that follow each row but the last, in a format that gives each row a head.
+    pub(crate) gap: u8,
 }
 
 impl<'de> Run<'de> {
     #[inline]
     pub(crate) fn new(numbers: Numbers<'de>, grouping: Grouping) -> Self {
-        Run { numbers, grouping, typing: Typing::Exact }
+        Run { numbers, grouping, typing: Typing::Exact, gap: 0 }
     }
 
     pub(super) fn of_bytes(bytes: &'de [u8]) -> Self {
         Run::new(Numbers::flat(Primitive::U8, bytes), Grouping::Exact)
     }
 
+    #[inline]
+    pub(super) fn len(&self) -> usize {
+        match usize::from(self.gap) {
+            0 => self.numbers.len(),
+            gap => (self.numbers.bytes.len() + gap) / (self.numbers.row_size() + gap),
+        }
+    }
+
     /// The bytes, if they can be taken as they are for rows of this type and width.
     pub(super) fn in_bulk(&self, primitive: Primitive, width: usize) -> Option<&'de [u8]> {
-        let stored = self.numbers;
+        let stored = Some(self.numbers).filter(|_| self.gap == 0)?;
         let relabels = self.typing == Typing::Label
             && (primitive.is_integer() && stored.primitive.is_integer())
             && primitive.size() == stored.primitive.size();
@@ -93,14 +103,14 @@ impl<'a, 'de> Access<'a, 'de> {
     fn take(&mut self, size: usize) -> &'de [u8] {
         let bytes = &mut self.run.numbers.bytes;
         let (taken, rest) = bytes.split_at(size.min(bytes.len()));
-        *bytes = rest;
+        *bytes = rest.get(self.run.gap.into()..).unwrap_or_default();
         taken
     }
 
     #[inline(always)]
     fn row(&mut self, size: usize) -> Access<'a, 'de> {
         let numbers = Numbers::flat(self.run.numbers.primitive, self.take(size));
-        let run = Run { numbers, grouping: Grouping::Exact, typing: self.run.typing };
+        let run = Run { numbers, grouping: Grouping::Exact, typing: self.run.typing, gap: 0 };
         Access { run, index: 0, context: self.context }
     }
 
@@ -201,7 +211,7 @@ impl<'de> SeqAccess<'de> for Access<'_, 'de> {
 
     #[inline]
     fn size_hint(&self) -> Option<usize> {
-        Some(self.run.numbers.len())
+        Some(self.run.len())
     }
 }
 

@@ -293,9 +293,7 @@ impl<'de, S: Source<'de>> Deserializer<'de> for Visit<'_, 'de, S> {
         match self.reader.source.read(self.node, Want::Struct(fields))? {
             Item::Map(map) => Entries::visit_struct(self.reader, map, fields, visitor),
             // Another program's vector, read into the likes of `struct Point { x, y }`.
-            Item::Run(run) if run.numbers.len() == fields.len() => {
-                run.visit(&self.reader.context, visitor)
-            }
+            Item::Run(run) if run.len() == fields.len() => run.visit(&self.reader.context, visitor),
             other => Err(other.mismatch(&visitor)),
         }
     }

@@ -172,10 +172,12 @@ impl<S: Sink> SerializeMap for Entries<'_, S> {
         let Some(name) = self.name.take() else {
             return Err(self.writer.fail(Error::unrepresentable("a value was given no key")));
         };
-        value.serialize(Emit::<S, false>::new(self.writer)).map_err(|error| {
-            let error = error.in_key(self.writer.names.label(name));
-            self.writer.fail(error)
-        })
+        value.serialize(Emit::<S, false> { writer: self.writer, around: Around::Entry }).map_err(
+            |error| {
+                let error = error.in_key(self.writer.names.label(name));
+                self.writer.fail(error)
+            },
+        )
     }
 
     fn end(self) -> Result<()> {

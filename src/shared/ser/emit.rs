@@ -14,6 +14,8 @@ use crate::value::Number;
 pub(super) enum Around {
     /// Nothing, and the container is a struct: `None` may be left out.
     Field(NameId),
+    /// Nothing, and the container is a map.
+    Entry,
     /// This many `Some`s.
     Somes(u32),
 }
@@ -60,9 +62,9 @@ impl<'a, S: Sink, const ITEM: bool> Emit<'a, S, ITEM> {
     }
 
     #[inline]
-    fn wrapped<T: Serialize + ?Sized>(self, somes: u32, value: &T) -> Result<()> {
+    fn wrapped<T: Serialize + ?Sized>(self, around: Around, value: &T) -> Result<()> {
         self.writer.depth.wrap()?;
-        value.serialize(Emit::<S, ITEM> { writer: self.writer, around: Around::Somes(somes) })?;
+        value.serialize(Emit::<S, ITEM> { writer: self.writer, around })?;
         self.writer.depth.unwrap();
         Ok(())
     }
@@ -175,7 +177,7 @@ impl<'a, S: Sink, const ITEM: bool> Serializer for Emit<'a, S, ITEM> {
     #[inline]
     fn serialize_some<T: Serialize + ?Sized>(self, value: &T) -> Result<()> {
         let somes = self.somes().saturating_add(1);
-        self.wrapped(somes, value)
+        self.wrapped(Around::Somes(somes), value)
     }
 
     #[inline]
@@ -206,10 +208,10 @@ impl<'a, S: Sink, const ITEM: bool> Serializer for Emit<'a, S, ITEM> {
     ) -> Result<()> {
         let somes = self.somes();
         if !mark::is_mark(name) {
-            return self.wrapped(somes, value);
+            return self.wrapped(Around::Somes(somes), value);
         }
-        self.writer.sink.begin_mark(name);
-        Emit::<S, ITEM>::new(self.writer).wrapped(somes, value)?;
+        self.writer.sink.begin_mark(name, !matches!(self.around, Around::Somes(_)));
+        Emit::<S, ITEM>::new(self.writer).wrapped(self.around, value)?;
         self.writer.sink.end_mark(name);
         Ok(())
     }

@@ -91,8 +91,9 @@ pub trait Sink {
         self.end_map(names, None)
     }
 
-    /// Brackets a value that carries a mark. Marks of other formats are ignored.
-    fn begin_mark(&mut self, _mark: &'static str) {}
+    /// Brackets a value that carries a mark. Marks of other formats are ignored. `is_entry` says
+    /// that the value is a whole entry of a struct or a map.
+    fn begin_mark(&mut self, _mark: &'static str, _is_entry: bool) {}
     fn end_mark(&mut self, _mark: &'static str) {}
 
     /// Completes the document.

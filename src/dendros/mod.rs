@@ -1,0 +1,25 @@
+#![doc = include_str!("../../docs/dendros.md")]
+
+mod de;
+mod document;
+mod index;
+mod options;
+pub mod repeated;
+mod ser;
+#[cfg(feature = "std")]
+mod stream;
+mod wire;
+#[cfg(feature = "xml")]
+mod xml;
+
+pub use document::{Content, Data, Document, Element};
+pub use options::Options;
+#[cfg(feature = "std")]
+pub use stream::{Event, Reader, Writer};
+pub use wire::Type;
+
+pub(crate) use wire::SIGNATURE;
+
+crate::shared::api::format_api! {
+    name: "Dendros", module: "dendros", sink: ser::Encoder, source: de::Decoder<'de>
+}

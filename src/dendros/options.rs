@@ -1,0 +1,55 @@
+use alloc::string::String;
+
+use super::Document;
+use super::de::{Decoder, Node};
+use super::ser::Encoder;
+use super::wire::Parser;
+use crate::error::Result;
+use crate::shared::Settings;
+use crate::shared::cursor::Cursor;
+
+/// How Dendros is written and read.
+///
+/// ```
+/// use xylon::dendros::{Document, Options};
+///
+/// let bytes = Options::new().root_name("sizes").to_bytes(&[1, 2, 3])?;
+/// assert_eq!(Document::from_bytes(&bytes)?.root.name, "sizes");
+/// # Ok::<(), xylon::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Options {
+    pub(super) settings: Settings,
+    root_name: Option<String>,
+}
+
+impl Options {
+    /// The default options.
+    pub const fn new() -> Self {
+        Options { settings: Settings::new(), root_name: None }
+    }
+
+    /// Names the root element. The default is the struct's name, or `root`. Reading ignores it.
+    #[must_use]
+    pub fn root_name(mut self, name: impl Into<String>) -> Self {
+        self.root_name = Some(name.into());
+        self
+    }
+
+    /// [`Document::from_bytes`] with these options.
+    ///
+    /// # Errors
+    ///
+    /// If the input is not a valid file, or passes a limit.
+    pub fn document(&self, input: &[u8]) -> Result<Document> {
+        Document::parse(input, self.settings.limits)
+    }
+
+    pub(super) fn sink(&self) -> Encoder {
+        Encoder::new(self.root_name.clone())
+    }
+
+    pub(super) fn source<'de>(&self, input: &'de [u8]) -> Result<(Decoder<'de>, Node)> {
+        Decoder::new(Parser::open(Cursor::new(input, 0), self.settings.limits)?)
+    }
+}

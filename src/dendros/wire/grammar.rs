@@ -1,0 +1,88 @@
+//! The rules of validity that reading and writing share. Callers add the position.
+
+use super::Type;
+use crate::error::{Error, ErrorKind, Result};
+use crate::limits::Limits;
+use crate::packed::Primitive;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Last {
+    Header,
+    Name,
+    Value,
+    Close,
+}
+
+/// Which components may follow which.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Grammar {
+    pub(super) depth: usize,
+    last: Last,
+    limits: Limits,
+}
+
+#[cold]
+pub(super) fn broken(rule: &str) -> Error {
+    Error::new(ErrorKind::Malformed, rule)
+}
+
+impl Grammar {
+    pub(super) fn new(limits: Limits) -> Self {
+        Grammar { depth: 0, last: Last::Header, limits }
+    }
+
+    #[inline]
+    pub(super) fn is_complete(&self) -> bool {
+        self.depth == 0 && self.last == Last::Close
+    }
+
+    #[inline]
+    pub(super) fn open(&mut self) -> Result<()> {
+        if self.last == Last::Value {
+            return Err(broken(
+                "an element follows a value: expected values or elements, not both",
+            ));
+        }
+        if self.is_complete() {
+            return Err(broken("a second root element: expected the end of the document"));
+        }
+        self.limits.check_wire_depth(self.depth + 1)?;
+        (self.depth, self.last) = (self.depth + 1, Last::Name);
+        Ok(())
+    }
+
+    /// `item_size` is a power of two.
+    #[inline]
+    pub(super) fn value(&mut self, item_size: usize, size: u64) -> Result<()> {
+        match self.last {
+            Last::Header => Err(broken("a value follows the header: expected the root element")),
+            Last::Close => {
+                Err(broken("a value follows an element: expected values or elements, not both"))
+            }
+            _ if size & (item_size as u64 - 1) != 0 => {
+                Err(broken("a value's size is not a whole number of its items"))
+            }
+            _ => {
+                self.last = Last::Value;
+                Ok(())
+            }
+        }
+    }
+
+    #[inline]
+    pub(super) fn close(&mut self) -> Result<()> {
+        let depth = self.depth.checked_sub(1);
+        self.depth = depth.ok_or_else(|| broken("a close marker with no open element"))?;
+        self.last = Last::Close;
+        Ok(())
+    }
+}
+
+/// Checks the items of a value of bools or numbers.
+#[inline]
+pub(crate) fn check_data(kind: Type, data: &[u8]) -> Result<()> {
+    if kind == Type::Primitive(Primitive::Bool) && data.iter().any(|&byte| byte > 1) {
+        return Err(broken("a bool is neither 0 nor 1"));
+    }
+    Ok(())
+}

@@ -1,0 +1,72 @@
+//! UTF-16 names and text, and what they may hold.
+
+use alloc::vec::Vec;
+
+use encoding_rs::mem;
+
+use super::grammar::broken;
+use crate::error::{Error, ErrorKind, Result};
+
+pub(crate) fn is_forbidden_in_name(character: char) -> bool {
+    character == ':' || character.is_control()
+}
+
+pub(super) fn check_name(name: &str) -> Result<()> {
+    match name.chars().find(|&character| is_forbidden_in_name(character)) {
+        _ if name.is_empty() => Err(broken("an element's name is empty")),
+        Some(':') => Err(broken("an element's name holds a colon")),
+        Some(_) => Err(broken("an element's name holds a control character")),
+        None => Ok(()),
+    }
+}
+
+/// Converts between UTF-8 and UTF-16LE, in buffers that are reused.
+#[derive(Debug, Default)]
+pub(crate) struct Utf16 {
+    units: Vec<u16>,
+    utf8: Vec<u8>,
+}
+
+impl Utf16 {
+    #[inline]
+    pub(crate) fn encode(&mut self, text: &str) -> &[u8] {
+        if self.units.len() < text.len() {
+            self.units.resize(text.len(), 0);
+        }
+        let count = mem::convert_str_to_utf16(text, &mut self.units);
+        let units = &mut self.units[..count];
+        units.iter_mut().for_each(|unit| *unit = unit.to_le());
+        bytemuck::cast_slice(units)
+    }
+
+    /// Decodes whole code units, none of which may be zero.
+    pub(crate) fn decode(&mut self, bytes: &[u8]) -> Result<&str> {
+        self.units.clear();
+        self.units.extend(bytes.as_chunks().0.iter().map(|unit| u16::from_le_bytes(*unit)));
+        let unusual = |found, &unit: &u16| found | (unit == 0) | (unit & 0xF800 == 0xD800);
+        if self.units.iter().fold(false, unusual) {
+            self.check_units()?;
+        }
+        let most = self.units.len().saturating_mul(3);
+        if self.utf8.len() < most {
+            self.utf8.resize(most, 0);
+        }
+        let length = mem::convert_utf16_to_utf8(&self.units, &mut self.utf8);
+        crate::shared::cursor::utf8(&self.utf8[..length], 0)
+    }
+
+    fn check_units(&self) -> Result<()> {
+        if self.units.contains(&0) {
+            return Err(broken("text holds a zero character"));
+        }
+        if mem::utf16_valid_up_to(&self.units) < self.units.len() {
+            return Err(Error::new(ErrorKind::Encoding, "invalid text: expected UTF-16"));
+        }
+        Ok(())
+    }
+
+    pub(crate) fn decode_name(&mut self, bytes: &[u8]) -> Result<&str> {
+        let name = self.decode(bytes)?;
+        check_name(name).map(|()| name)
+    }
+}

@@ -1,0 +1,314 @@
+//! The author's XML form. `docs/dendros.md` gives the names and codes.
+
+use alloc::string::{String, ToString};
+use alloc::vec::Vec;
+use core::fmt::{Display, Write};
+
+use quick_xml::XmlVersion;
+use quick_xml::events::{BytesStart, Event};
+
+use super::wire::{Emitter, Type, Utf16};
+use super::{Data, Document, Element, Options};
+use crate::error::{Error, ErrorKind, Result};
+use crate::limits::Limits;
+use crate::packed::Primitive;
+use crate::shared::scalar::Scalar;
+use crate::value::Number;
+
+/// In the order of [`Primitive::ALL`].
+const TYPE_NAMES: [&str; 11] = [
+    "bool", "uint8", "int8", "uint16", "int16", "uint32", "int32", "uint64", "int64", "float32",
+    "float64",
+];
+
+impl Document {
+    /// Reads the XML form. A DOCTYPE is accepted, but none of its entities is expanded.
+    ///
+    /// ```
+    /// use xylon::dendros::Document;
+    ///
+    /// let xml = "<dendros version='2.0'><element name='w'>
+    ///     <value type='uint16' code='std'>2</value>
+    /// </element></dendros>";
+    /// let document = Document::from_xml(xml)?;
+    /// assert_eq!(document.root.values()[0].as_bytes(), [2, 0]);
+    /// assert_eq!(Document::from_xml(&document.to_xml()?)?, document);
+    /// # Ok::<(), xylon::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If the text is not well-formed, is not this form, stands for an invalid document or nests
+    /// past the limit.
+    pub fn from_xml(xml: &str) -> Result<Self> {
+        Options::new().xml_document(xml)
+    }
+
+    /// Writes the XML form, from which [`from_xml`](Self::from_xml) gives back the same document.
+    ///
+    /// # Errors
+    ///
+    /// As [`to_bytes`](Self::to_bytes).
+    pub fn to_xml(&self) -> Result<String> {
+        self.to_xml_with(Limits::new())
+    }
+
+    /// [`to_xml`](Self::to_xml) under other limits.
+    #[allow(clippy::missing_errors_doc)]
+    pub fn to_xml_with(&self, limits: Limits) -> Result<String> {
+        self.to_bytes_with(limits)?;
+        let mut xml = String::from("<?xml version='1.0' encoding='UTF-8'?>\n");
+        let _ = writeln!(xml, "<dendros version='2.{}'>", self.minor_version);
+        write_element(&self.root, 1, &mut xml).map_err(Error::unrepresentable)?;
+        Ok(xml + "</dendros>\n")
+    }
+}
+
+impl Options {
+    /// [`Document::from_xml`] with these options.
+    #[allow(clippy::missing_errors_doc)]
+    pub fn xml_document(&self, xml: &str) -> Result<Document> {
+        let xml = xml.strip_prefix('\u{FEFF}').unwrap_or(xml);
+        let rules = Emitter::new(0, self.settings.limits);
+        let mut parser = Parser { reader: quick_xml::Reader::from_str(xml), at: 0, rules };
+        parser.reader.config_mut().expand_empty_elements = true;
+        parser.document().map_err(|error| error.in_text(xml, parser.at))
+    }
+}
+
+fn is_outside_xml(character: char) -> bool {
+    matches!(character, '\0'..='\x08' | '\x0B' | '\x0C' | '\x0E'..='\x1F' | '\u{FFFE}' | '\u{FFFF}')
+}
+
+/// The code that `text` needs, and its spelling in XML.
+fn spell(text: &str) -> (&'static str, String) {
+    let escaped = text.contains(is_outside_xml);
+    let mut spelled = String::new();
+    for character in text.chars() {
+        let _ = match character {
+            '&' => write!(spelled, "&amp;"),
+            '<' => write!(spelled, "&lt;"),
+            '>' => write!(spelled, "&gt;"),
+            '\'' | '\r' | '\u{85}' | '\u{2028}' => write!(spelled, "&#{};", u32::from(character)),
+            _ if is_outside_xml(character) || (escaped && character == '\\') => {
+                write!(spelled, "\\u{:04X}", u32::from(character))
+            }
+            _ => spelled.write_char(character),
+        };
+    }
+    (if escaped { "escaped" } else { "std" }, spelled)
+}
+
+fn write_element(element: &Element, depth: usize, xml: &mut String) -> core::fmt::Result {
+    let indent = "  ".repeat(depth);
+    match spell(&element.name) {
+        ("std", name) => writeln!(xml, "{indent}<element name='{name}'>")?,
+        (code, name) => writeln!(xml, "{indent}<element name='{name}' code='{code}'>")?,
+    }
+    for child in element.children() {
+        write_element(child, depth + 1, xml)?;
+    }
+    for data in element.values() {
+        let (kind, (code, text)) = match data.as_numbers() {
+            None => ("text", spell(&data.to_text().unwrap_or_default())),
+            Some(numbers) => {
+                let has_nan = numbers.scalars().any(|item| item.number().to_f64().is_nan());
+                let spelled = match numbers.primitive == Primitive::U8 || has_nan {
+                    true => {
+                        ("hex", join(numbers.bytes.iter().map(|byte| alloc::format!("{byte:02X}"))))
+                    }
+                    false => ("std", join(numbers.values())),
+                };
+                (TYPE_NAMES[numbers.primitive as usize], spelled)
+            }
+        };
+        writeln!(xml, "{indent}  <value type='{kind}' code='{code}'>{text}</value>")?;
+    }
+    writeln!(xml, "{indent}</element>")
+}
+
+fn join(words: impl Iterator<Item = impl Display>) -> String {
+    words.fold(String::new(), |mut text, word| {
+        let _ = write!(text, "{}{word}", if text.is_empty() { "" } else { " " });
+        text
+    })
+}
+
+fn malformed(message: impl Display) -> Error {
+    Error::new(ErrorKind::Malformed, message)
+}
+
+fn attribute(tag: &BytesStart<'_>, name: &str) -> Result<Option<String>> {
+    let found = tag.try_get_attribute(name).map_err(malformed)?;
+    found
+        .map(|found| {
+            found.normalized_value(XmlVersion::Explicit1_0).map(String::from).map_err(malformed)
+        })
+        .transpose()
+}
+
+fn required(tag: &BytesStart<'_>, name: &str) -> Result<String> {
+    attribute(tag, name)?.ok_or_else(|| malformed(format_args!("expected the attribute `{name}`")))
+}
+
+struct Parser<'a> {
+    reader: quick_xml::Reader<&'a [u8]>,
+    /// The start of the last event.
+    at: usize,
+    /// Is shown each element and value, to apply the binary form's rules.
+    rules: Emitter,
+}
+
+impl<'a> Parser<'a> {
+    fn event(&mut self) -> Result<Event<'a>> {
+        self.at = self.reader.buffer_position() as usize;
+        self.reader.read_event().map_err(malformed)
+    }
+
+    /// The next start tag, or `None` at an end tag or the end of the text.
+    fn tag(&mut self, inside: Option<&str>) -> Result<Option<BytesStart<'a>>> {
+        loop {
+            match (self.event()?, inside) {
+                (Event::Start(tag), _) => return Ok(Some(tag)),
+                (Event::End(_), _) | (Event::Eof, None) => return Ok(None),
+                (Event::Eof, Some(open)) => {
+                    return Err(Error::new(
+                        ErrorKind::Truncated,
+                        format_args!("expected `</{open}>`"),
+                    ));
+                }
+                (Event::Text(text), _) if text.trim_ascii().is_empty() => {}
+                (Event::Comment(_) | Event::PI(_), _)
+                | (Event::Decl(_) | Event::DocType(_), None) => {}
+                _ => return Err(malformed("text outside a value: expected a tag")),
+            }
+        }
+    }
+
+    fn document(&mut self) -> Result<Document> {
+        let Some(top) = self.tag(None)?.filter(|tag| tag.name().0 == "dendros") else {
+            return Err(Error::new(ErrorKind::WrongFormat, "expected `<dendros>`"));
+        };
+        let minor =
+            required(&top, "version")?.strip_prefix("2.").and_then(|minor| minor.parse().ok());
+        let minor_version =
+            minor.ok_or_else(|| Error::new(ErrorKind::Unsupported, "expected version 2"))?;
+        let root = self.tag(Some("dendros"))?.filter(|tag| tag.name().0 == "element");
+        let root = self.element(&root.ok_or_else(|| malformed("expected `<element>`"))?)?;
+        if self.tag(Some("dendros"))?.is_some() || self.tag(None)?.is_some() {
+            return Err(malformed("a second root element: expected the end of the document"));
+        }
+        Ok(Document { minor_version, ..Document::new(root) })
+    }
+
+    fn element(&mut self, tag: &BytesStart<'_>) -> Result<Element> {
+        let mut element =
+            Element::new(decode_text(required(tag, "name")?, attribute(tag, "code")?.as_deref())?);
+        self.rules.open(&element.name)?;
+        while let Some(tag) = self.tag(Some("element"))? {
+            match tag.name().0 {
+                "element" => element.push_child(self.element(&tag)?),
+                "value" => {
+                    self.rules.begin_value(Type::Text, 0)?;
+                    element.push_value(self.value(&tag)?);
+                }
+                _ => return Err(malformed("expected `<element>` or `<value>`")),
+            }
+        }
+        self.rules.close().map(|()| element)
+    }
+
+    fn value(&mut self, tag: &BytesStart<'_>) -> Result<Data> {
+        let (name, code, start) = (required(tag, "type")?, attribute(tag, "code")?, self.at);
+        let text = self.content()?;
+        self.at = start;
+        let kind = match TYPE_NAMES.iter().position(|&known| known == name) {
+            Some(index) => Type::Primitive(Primitive::ALL[index]),
+            None if name == "text" => Type::Text,
+            None => {
+                return Err(malformed(format_args!(
+                    "unknown type `{name}`: expected text or one of {TYPE_NAMES:?}"
+                )));
+            }
+        };
+        let mut utf16 = Utf16::default();
+        let bytes = match (kind, code.as_deref()) {
+            (_, Some("hex")) => {
+                decode_hex(&text).filter(|bytes| bytes.len() % kind.item_size() == 0)
+            }
+            (Type::Primitive(primitive), None | Some("std")) => decode_numbers(primitive, &text),
+            (Type::Text, code) => Some(utf16.encode(&decode_text(text, code)?).into()),
+            _ => return Err(malformed("unknown code: expected `std` or `hex`")),
+        };
+        let bytes = bytes.ok_or_else(|| {
+            Error::new(ErrorKind::InvalidValue, format_args!("expected items of type {name}"))
+        })?;
+        Data::checked(kind, &bytes, &mut utf16)
+    }
+
+    fn content(&mut self) -> Result<String> {
+        let mut text = String::new();
+        loop {
+            match self.event()? {
+                Event::Text(piece) => text.push_str(&piece.xml10_content()),
+                Event::CData(piece) => text.push_str(&piece.xml10_content()),
+                Event::GeneralRef(name) => {
+                    text.push_str(
+                        &quick_xml::escape::unescape(&alloc::format!("&{};", &*name))
+                            .map_err(malformed)?,
+                    );
+                }
+                Event::Comment(_) | Event::PI(_) => {}
+                Event::End(_) => return Ok(text),
+                _ => return Err(malformed("expected text or `</value>`")),
+            }
+        }
+    }
+}
+
+fn decode_text(text: String, code: Option<&str>) -> Result<String> {
+    match code {
+        None | Some("std") => Ok(text),
+        Some("escaped") => {
+            let mut pieces = text.split("\\u");
+            let start = pieces.next().unwrap_or("").to_string();
+            let plain = pieces.try_fold(start, |mut plain, piece| {
+                let (code, rest) = piece.split_at_checked(4)?;
+                plain.push(char::from_u32(u32::from_str_radix(code, 16).ok()?)?);
+                Some(plain + rest)
+            });
+            plain.ok_or_else(|| malformed("expected four hex digits after `\\u`"))
+        }
+        Some(_) => Err(malformed("unknown code: expected `std` or `escaped`")),
+    }
+}
+
+fn decode_hex(text: &str) -> Option<Vec<u8>> {
+    let digits = text.chars().filter(|c| !c.is_ascii_whitespace()).map(|c| c.to_digit(16));
+    let digits: Vec<u32> = digits.collect::<Option<_>>()?;
+    let (pairs, []) = digits.as_chunks() else { return None };
+    Some(pairs.iter().map(|[high, low]| (high << 4 | low) as u8).collect())
+}
+
+fn decode_numbers(primitive: Primitive, text: &str) -> Option<Vec<u8>> {
+    text.split_ascii_whitespace().try_fold(Vec::new(), |mut bytes, word| {
+        let overflows = |infinite: bool| infinite && word.contains(|c: char| c.is_ascii_digit());
+        let item: Scalar = match (primitive, word) {
+            (Primitive::Bool, "true" | "1") => true.into(),
+            (Primitive::Bool, "false" | "0") => false.into(),
+            (Primitive::Bool, _) => return None,
+            (Primitive::F32, _) => {
+                word.parse::<f32>().ok().filter(|x| !overflows(x.is_infinite()))?.into()
+            }
+            (Primitive::F64, _) => {
+                word.parse::<f64>().ok().filter(|x| !overflows(x.is_infinite()))?.into()
+            }
+            _ => Scalar::from_number(
+                Number::parse_integer(word)?
+                    .with_type_of(Scalar { primitive, bits: 0 }.number())?,
+            )?,
+        };
+        item.write(&mut bytes);
+        Some(bytes)
+    })
+}
