@@ -27,6 +27,8 @@ mod error;
 mod limits;
 pub mod packed;
 mod shared;
+#[cfg(feature = "shoe")]
+pub mod shoe;
 pub mod value;
 
 pub use error::{Error, ErrorKind, Position, Result};

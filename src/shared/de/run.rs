@@ -27,6 +27,8 @@ pub enum Grouping {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Typing {
     Exact,
+    /// The format has no bool, so 0 and 1 may stand for one.
+    Bools,
     /// See [`Scalar::relabelled`].
     Label,
 }
@@ -168,8 +170,11 @@ impl<'a, 'de> Access<'a, 'de> {
             return self.deserialize_any(visitor);
         }
         match (self.next_scalar()?, self.run.typing) {
-            (scalar, Typing::Exact) => scalar.visit_as(wanted, visitor),
             (scalar, Typing::Label) => scalar.relabelled(wanted).visit_as(wanted, visitor),
+            (scalar, Typing::Bools) if wanted == Primitive::Bool => {
+                scalar.relabelled(wanted).visit(visitor)
+            }
+            (scalar, _) => scalar.visit_as(wanted, visitor),
         }
     }
 

@@ -1,0 +1,150 @@
+//! What a data block reads as.
+
+use alloc::borrow::Cow;
+use alloc::boxed::Box;
+use alloc::string::String;
+
+use super::container::List;
+use super::{Decoder, Dialect, Kind, Node};
+use crate::error::{Error, ErrorKind, Result};
+use crate::limits::Work;
+use crate::packed::{Numbers, Primitive};
+use crate::shared::cursor::utf8;
+use crate::shared::de::{Grouping, Item, Run, Typing, Want};
+use crate::shared::key::unknown_escape;
+use crate::shared::scalar::Scalar;
+use crate::shoe::family::{format, primitive_of};
+use crate::shoe::wire::data_size;
+use crate::value::{Number, Value};
+
+impl<'de> Decoder<'de> {
+    #[inline(always)]
+    fn data(&self, block: Node) -> &'de [u8] {
+        let size = data_size(block.elsz.into(), block.count as u64).map_or(0, |(size, _)| size);
+        self.scanner(block.at).take(size).unwrap_or_default()
+    }
+
+    /// A block of our family as a run, if its format has one.
+    #[inline(always)]
+    pub(super) fn own_run(&self, block: Node) -> Option<Run<'de>> {
+        let (primitive, bytes) =
+            (primitive_of(block.format % format::ROW, block.elsz)?, self.data(block));
+        let numbers = match block.format / format::ROW {
+            0 | 1 => Numbers::flat(primitive, bytes),
+            width @ ..=255 => Numbers::from_le_bytes(primitive, width as usize, bytes)?,
+            _ => return None,
+        };
+        Some(Run::new(numbers, Grouping::Exact))
+    }
+
+    pub(super) fn read_block(&mut self, block: Node, want: Want) -> Result<Item<'de, Self>> {
+        let data = self.data(block);
+        self.work.charge(data.len() as u64 * Work::NUMBER)?;
+        let is_lone = block.count == 1 && block.format < format::ROW;
+        if matches!((block.format, block.elsz), (format::UNSIGNED | format::SIGNED, 0..=2 | 7))
+            && want != Want::Text
+        {
+            return Ok(match is_lone && !want.is_seq() {
+                true => self.read_element(Node { count: 0, ..block }, want),
+                false => Item::Seq(List::Elements { block, next: 0 }),
+            });
+        }
+        if self.dialect != Dialect::Own {
+            return self.read_foreign_block(block, data, want);
+        }
+        Ok(match (block.format, block.elsz, self.own_run(block)) {
+            (format::NULL, _, _) if data.is_empty() => Item::Null,
+            (format::TEXT, 3, _) => Item::Text(Cow::Borrowed(utf8(data, block.at)?)),
+            (format::BYTES, 3, _) => Item::Bytes(Cow::Borrowed(data)),
+            (_, _, Some(run)) => {
+                run.numbers.first().filter(|_| is_lone).map_or(Item::Run(run), Item::Scalar)
+            }
+            (format, elsz, None) => {
+                return Err(unknown_escape(&alloc::format!("block format {format}, size {elsz}")));
+            }
+        })
+    }
+
+    fn read_foreign_block(
+        &self,
+        block: Node,
+        data: &'de [u8],
+        want: Want,
+    ) -> Result<Item<'de, Self>> {
+        let Some(primitive) =
+            primitive_of(block.format, block.elsz).filter(|_| block.format <= format::FLOAT)
+        else {
+            return opaque(block, data, want);
+        };
+        let numbers = Numbers::flat(primitive, data);
+        let is_text = matches!(want, Want::Text | Want::Enum([_, ..]))
+            || (want.is_untyped() && block.kind == Kind::Characters);
+        Ok(match (numbers.first().filter(|_| block.count == 1), want) {
+            _ if is_text && block.format == format::UNSIGNED => Item::Text(characters(numbers)?),
+            (None, _) | (_, Want::Seq | Want::Tuple(_) | Want::Struct(_) | Want::Bytes) => {
+                Item::Run(Run { typing: Typing::Bools, ..Run::new(numbers, Grouping::Free) })
+            }
+            (Some(scalar), _) => Item::Scalar(as_wanted(scalar, want)),
+        })
+    }
+
+    /// An element below a byte or of 128 bits.
+    pub(super) fn read_element(&self, element: Node, want: Want) -> Item<'de, Self> {
+        let (data, signed) =
+            (self.input.get(element.at..).unwrap_or_default(), element.format == format::SIGNED);
+        if element.elsz == 7 {
+            let bytes = data.as_chunks().0.get(element.count).copied().unwrap_or_default();
+            return Item::number(if signed {
+                Number::I128(i128::from_le_bytes(bytes))
+            } else {
+                u128::from_le_bytes(bytes).into()
+            });
+        }
+        let (bits, per_byte) = (1 << element.elsz, 8 >> element.elsz);
+        let byte = data.get(element.count / per_byte).copied().unwrap_or(0);
+        let high = byte << (8 - bits * (element.count % per_byte + 1));
+        Item::Scalar(as_wanted(
+            if signed { (high as i8 >> (8 - bits)).into() } else { (high >> (8 - bits)).into() },
+            want,
+        ))
+    }
+}
+
+/// Other families have no bool, so 0 and 1 stand for one.
+fn as_wanted(scalar: Scalar, want: Want) -> Scalar {
+    if want == Want::Scalar(Primitive::Bool) { scalar.relabelled(Primitive::Bool) } else { scalar }
+}
+
+/// Character codes. Bytes are UTF-8 if they can be, and otherwise one code point each.
+fn characters(codes: Numbers<'_>) -> Result<Cow<'_, str>> {
+    if let (Primitive::U8, Ok(text)) = (codes.primitive, core::str::from_utf8(codes.bytes)) {
+        return Ok(Cow::Borrowed(text));
+    }
+    let text: Option<String> = match codes.primitive {
+        Primitive::U16 => char::decode_utf16(codes.scalars().map(|code| code.bits as u16))
+            .map(Result::ok)
+            .collect(),
+        _ => codes.scalars().map(|code| char::from_u32(code.bits.try_into().ok()?)).collect(),
+    };
+    text.map(Cow::Owned)
+        .ok_or_else(|| Error::new(ErrorKind::Encoding, "invalid text: expected character codes"))
+}
+
+/// A block whose elements mean nothing to us.
+fn opaque<'de>(block: Node, data: &'de [u8], want: Want) -> Result<Item<'de, Decoder<'de>>> {
+    if want == Want::Bytes {
+        return Ok(Item::Bytes(Cow::Borrowed(data)));
+    }
+    if block.format == u32::MAX || block.elsz == u8::MAX {
+        let message =
+            "a block's format or element size is out of range; only a `shoe::Document` can read it";
+        return Err(Error::new(ErrorKind::Unsupported, message));
+    }
+    let parts: [(&str, Value); 4] = [
+        ("$format", block.format.into()),
+        ("$elsz", block.elsz.into()),
+        ("$n", block.count.into()),
+        ("$data", Value::Bytes(data.into())),
+    ];
+    Ok(Item::Other(Box::new(parts.into_iter().collect())))
+}

@@ -1,0 +1,378 @@
+//! Stepping through objects and lists.
+
+use super::tables::Record;
+use super::{Decoder, Dialect, Key, Kind, Node};
+use crate::error::{Error, Result};
+use crate::limits::Work;
+use crate::shared::cursor::offset_in;
+use crate::shared::de::Want;
+use crate::shoe::Integer;
+use crate::shoe::family::{ID_KEY, REF_KEY, TYPE_KEY, format, is_data_desk_text, object};
+use crate::shoe::wire::{Body, END_OF_FILE, END_OF_REFS, Int, Scanner, end_of_object, flags};
+
+/// A place among the properties of an object or the objects of a list.
+#[derive(Clone, Copy)]
+pub struct Frame {
+    /// Identifies the container in `Decoder::closed`.
+    tag: usize,
+    at: usize,
+    /// The nesting of the object, or of the list's objects.
+    nesting: u8,
+    /// The kind of the container that starts at `at` and was handed out last.
+    child: Option<(Kind, u8)>,
+}
+
+/// A list and its first object start at one offset, so their tags differ in the lowest bit.
+#[inline(always)]
+pub(super) fn tag(kind: Kind, at: usize) -> usize {
+    at << 1 | usize::from(!matches!(kind, Kind::Object | Kind::Item))
+}
+
+impl Frame {
+    /// For the two shortest heads of a map of our family.
+    #[inline(always)]
+    pub(super) fn of_plain_map(input: &[u8], node: Node) -> Option<Frame> {
+        let first = 0x02 | node.nesting << 4;
+        let length = match *input.get(node.at..)?.first_chunk()? {
+            [byte, _] if byte == first => 1,
+            [byte, object::MAP_ITEM] if byte == first | 0x04 => 2,
+            _ => return None,
+        };
+        Some(Frame {
+            tag: tag(Kind::Object, node.at),
+            at: node.at + length,
+            nesting: node.nesting,
+            child: None,
+        })
+    }
+
+    #[inline(always)]
+    fn hand_out(&mut self, node: Node, after: usize) -> Node {
+        self.at = after;
+        if matches!(node.kind, Kind::Object | Kind::Item | Kind::Objects | Kind::Refs) {
+            self.child = Some((node.kind, node.nesting));
+        }
+        node
+    }
+}
+
+#[derive(Clone, Copy)]
+pub enum List {
+    Objects { frame: Frame, terminator: u8, in_wrapper: bool },
+    Refs(usize),
+    Elements { block: Node, next: usize },
+    One(Option<Node>),
+}
+
+impl List {
+    #[inline(always)]
+    pub(super) fn objects(at: usize, nesting: u8, terminator: u8) -> Self {
+        let frame = Frame { tag: tag(Kind::Objects, at), at, nesting, child: None };
+        List::Objects { frame, terminator, in_wrapper: false }
+    }
+}
+
+pub struct Map {
+    frame: Frame,
+    foreign: Option<Foreign>,
+}
+
+/// What reading a reference, or an object of another family, needs.
+struct Foreign {
+    /// The entries that come before the properties, last first.
+    extras: [Option<(&'static str, Node)>; 2],
+    has_properties: bool,
+    object_type: i64,
+    fields: &'static [&'static str],
+}
+
+impl Map {
+    #[inline(always)]
+    pub(super) fn own(frame: Frame) -> Self {
+        Map { frame, foreign: None }
+    }
+
+    pub(super) fn reference(at: usize) -> Self {
+        let extras = [Some((REF_KEY, Node { count: 1, ..Node::new(Kind::Id, at, 0) })), None];
+        let foreign = Foreign { extras, has_properties: false, object_type: 0, fields: &[] };
+        Map { frame: Frame { tag: 0, at, nesting: 0, child: None }, foreign: Some(foreign) }
+    }
+}
+
+impl<'de> Decoder<'de> {
+    /// The offset after a container.
+    #[inline(always)]
+    pub(super) fn end_of(&mut self, node: Node) -> Result<usize> {
+        if self.closed.0 == tag(node.kind, node.at) {
+            Ok(self.closed.1)
+        } else {
+            self.pass(node, Record::Names)
+        }
+    }
+
+    /// Moves past the child that was handed out last.
+    #[inline(always)]
+    fn resume(&mut self, frame: &mut Frame) -> Result<Scanner<'de>> {
+        if let Some((kind, nesting)) = frame.child.take() {
+            frame.at = self.end_of(Node::new(kind, frame.at, nesting))?;
+        }
+        Ok(self.scanner(frame.at))
+    }
+
+    /// The node for a property that started at `start`, of an object at `nesting`.
+    fn node(&self, body: Body<'de>, start: usize, after: usize, nesting: u8) -> Result<Node> {
+        let inner = nesting.wrapping_add(1);
+        Ok(match body {
+            Body::Block(block) => Node {
+                kind: Kind::Block,
+                nesting: 0,
+                elsz: block.elsz.try_into().unwrap_or(u8::MAX),
+                format: block
+                    .format
+                    .small()
+                    .and_then(|format| format.try_into().ok())
+                    .unwrap_or(u32::MAX),
+                at: offset_in(self.input, block.data),
+                count: block
+                    .count
+                    .try_into()
+                    .map_err(|_| Error::malformed(start, "a block has too many elements"))?,
+            },
+            Body::Object => Node::new(Kind::Object, after, inner),
+            Body::Objects => Node::new(Kind::Objects, after, inner),
+            Body::Refs => Node::new(Kind::Refs, after, 0),
+            Body::Ref(_) => {
+                let mut scanner = self.scanner(start);
+                let first = scanner.byte()?;
+                scanner.int_if(first & flags::ID != 0, 0)?;
+                Node::new(Kind::Ref, scanner.at, 0)
+            }
+        })
+    }
+
+    /// The content of one of our objects that only wrap a value, and the offset after its head.
+    pub(super) fn unwrap(&mut self, wrapper: Node) -> Result<(Node, usize)> {
+        let mut scanner = self.scanner(wrapper.at);
+        scanner.object(wrapper.nesting)?;
+        let start = scanner.at;
+        match scanner.checked_property(wrapper.nesting)? {
+            Some((id, body)) if id == Int::of(0) => {
+                self.work.charge((scanner.at - start) as u64)?;
+                Ok((self.node(body, start, scanner.at, wrapper.nesting)?, scanner.at))
+            }
+            _ => Err(Error::malformed(
+                start,
+                "expected property 0, the content of this type of object",
+            )),
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn next_in_list(&mut self, list: &mut List) -> Result<Option<Node>> {
+        if let List::Objects { frame, terminator, in_wrapper: false } = list {
+            let mut scanner = self.resume(frame)?;
+            if scanner.ends(*terminator)? {
+                self.closed = (frame.tag, scanner.at);
+                return Ok(None);
+            }
+            let item = Node::new(Kind::Item, frame.at, frame.nesting);
+            if *terminator != END_OF_FILE && Frame::of_plain_map(self.input, item).is_some() {
+                self.work.charge(Work::NODE)?;
+                return Ok(Some(frame.hand_out(item, item.at)));
+            }
+        }
+        self.next_other_item(list)
+    }
+
+    #[inline(never)]
+    fn next_other_item(&mut self, list: &mut List) -> Result<Option<Node>> {
+        let (frame, terminator, in_wrapper) = match list {
+            List::Objects { frame, terminator, in_wrapper } => (frame, *terminator, in_wrapper),
+            List::One(node) => return Ok(node.take()),
+            List::Elements { block, next } if *next == block.count => return Ok(None),
+            List::Elements { block, next } => {
+                *next += 1;
+                return Ok(Some(Node { kind: Kind::Element, count: *next - 1, ..*block }));
+            }
+            List::Refs(at) => {
+                let (mut scanner, node) = (self.scanner(*at), Node::new(Kind::Ref, *at, 0));
+                if scanner.ends(END_OF_REFS)? {
+                    return Ok(None);
+                }
+                scanner.id()?;
+                *at = scanner.at;
+                return self.work.charge(Work::NUMBER).map(|()| Some(node));
+            }
+        };
+        let mut scanner = self.resume(frame)?;
+        if core::mem::take(in_wrapper) && !scanner.ends(end_of_object(frame.nesting))? {
+            return Err(Error::malformed(
+                scanner.at,
+                "expected the end of an object that only wraps a value",
+            ));
+        }
+        frame.at = scanner.at;
+        if scanner.ends(terminator)? {
+            self.closed = (frame.tag, scanner.at);
+            return Ok(None);
+        }
+        if terminator == END_OF_FILE {
+            self.tables.enter_top_level(frame.at);
+        }
+        self.work.charge(Work::NODE)?;
+        let item = Node::new(Kind::Item, frame.at, frame.nesting);
+        *in_wrapper =
+            matches!(self.own_type(item.at, item.nesting), Some(object::ITEM | object::ROOT));
+        let (node, after) = if *in_wrapper { self.unwrap(item)? } else { (item, item.at) };
+        Ok(Some(frame.hand_out(node, after)))
+    }
+
+    pub(super) fn open_map(&mut self, node: Node, want: Want) -> Result<Map> {
+        let mut scanner = self.scanner(node.at);
+        let head = scanner.object(node.nesting)?;
+        let frame = Frame {
+            tag: tag(Kind::Object, node.at),
+            at: scanner.at,
+            nesting: node.nesting,
+            child: None,
+        };
+        if self.dialect == Dialect::Own {
+            return Ok(Map::own(frame));
+        }
+        let fields = if let Want::Struct(fields) = want { Some(fields) } else { None };
+        let mut after_type = self.scanner(node.at + 1);
+        let has_type = self.input[node.at] & 0x04 != 0;
+        after_type.int_if(has_type, 0)?;
+        let kind =
+            (TYPE_KEY, Node { count: has_type.into(), ..Node::new(Kind::Type, node.at + 1, 0) });
+        let id =
+            head.id.map(|_| (ID_KEY, Node { count: 1, ..Node::new(Kind::Id, after_type.at, 0) }));
+        // A struct is shown only those that it asks for, so that `deny_unknown_fields` works.
+        let extras = [id, Some(kind)]
+            .map(|extra| extra.filter(|(key, _)| fields.is_none_or(|fields| fields.contains(key))));
+        let (object_type, fields) = (head.kind.small().unwrap_or(-1), fields.unwrap_or_default());
+        Ok(Map {
+            frame,
+            foreign: Some(Foreign { extras, has_properties: true, object_type, fields }),
+        })
+    }
+
+    #[inline(always)]
+    pub(super) fn next_in_map(&mut self, map: &mut Map) -> Result<Option<(Key<'de>, Node)>> {
+        if map.foreign.is_none() {
+            let mut scanner = self.resume(&mut map.frame)?;
+            if scanner.ends(end_of_object(map.frame.nesting))? {
+                self.closed = (map.frame.tag, scanner.at);
+                return Ok(None);
+            }
+            if let Some(entry) = self.short_entry(&mut map.frame) {
+                return Ok(Some(entry));
+            }
+        }
+        self.next_other_entry(map)
+    }
+
+    /// The usual entry of our family: a known plain name, and numbers that take one or two bytes.
+    #[inline(always)]
+    fn short_entry(&mut self, frame: &mut Frame) -> Option<(Key<'de>, Node)> {
+        let mut head = Head {
+            word: u64::from_le_bytes(*self.input.get(frame.at..)?.first_chunk()?),
+            length: 1,
+        };
+        let first = head.word as u8;
+        head.word >>= 8;
+        let id = head.field(first & flags::ID != 0, 0)?;
+        let name = self.tables.plain_name(id)?;
+        let (node, size) = match first & !flags::ID {
+            flags::OBJECT => {
+                (Node::new(Kind::Object, frame.at + head.length, frame.nesting.wrapping_add(1)), 0)
+            }
+            flags::OBJECTS => {
+                (Node::new(Kind::Objects, frame.at + head.length, frame.nesting.wrapping_add(1)), 0)
+            }
+            _ if first & (flags::OBJECT | flags::PADDING | 3) != 0 => return None,
+            _ => {
+                let format = head.field(first & flags::FORMAT != 0, 0)? as u32;
+                let elsz = head
+                    .field(first & flags::ELSZ != 0, 3)
+                    .filter(|elsz| (3..=6).contains(elsz))? as u8;
+                let count = head.field(first & flags::COUNT != 0, 1)?;
+                let at = frame.at + head.length;
+                (
+                    Node { kind: Kind::Block, nesting: 0, elsz, format, at, count },
+                    count << (elsz - 3),
+                )
+            }
+        };
+        if head.length > 8 || node.at + size > self.input.len() {
+            return None;
+        }
+        self.work.charge(Work::NODE + (name.len() + size) as u64).ok()?;
+        Some((Key::Plain(name), frame.hand_out(node, node.at + size)))
+    }
+
+    #[inline(never)]
+    fn next_other_entry(&mut self, map: &mut Map) -> Result<Option<(Key<'de>, Node)>> {
+        if let Some(foreign) = &mut map.foreign {
+            let extra = foreign.extras.iter_mut().rev().find_map(Option::take);
+            if extra.is_some() || !foreign.has_properties {
+                return Ok(extra.map(|(key, node)| (Key::Plain(key), node)));
+            }
+        }
+        let frame = &mut map.frame;
+        loop {
+            let (mut scanner, start) = (self.resume(frame)?, frame.at);
+            let Some((id, body)) = scanner.checked_property(frame.nesting)? else {
+                self.closed = (frame.tag, scanner.at);
+                return Ok(None);
+            };
+            self.work
+                .charge(Work::NODE + (scanner.at - start) as u64)
+                .map_err(|error| error.at(start))?;
+            let mut node = self.node(body, start, scanner.at, frame.nesting)?;
+            let key = match (&map.foreign, body) {
+                (None, Body::Block(block)) if self.tables.define(self.input, id, block)? => {
+                    frame.at = scanner.at;
+                    continue;
+                }
+                (None, _) => self.own_key(id).map_err(|error| error.at(start))?,
+                (Some(foreign), _) => self.foreign_key(foreign, id, &mut node),
+            };
+            return Ok(Some((key.unwrap_or(Key::Number(start)), frame.hand_out(node, scanner.at))));
+        }
+    }
+
+    /// A property's Data Desk name, unless the struct knows it by its number.
+    fn foreign_key(&self, foreign: &Foreign, id: Int<'de>, node: &mut Node) -> Option<Key<'de>> {
+        let id = id.small()?;
+        let name = self.header.family.property_name(&Integer::new(id))?;
+        if (node.kind, node.format) == (Kind::Block, format::UNSIGNED)
+            && is_data_desk_text(foreign.object_type, id)
+        {
+            node.kind = Kind::Characters;
+        }
+        (!foreign.fields.contains(&itoa::Buffer::new().format(id))).then_some(Key::Plain(name))
+    }
+}
+
+/// The first eight bytes of a property, taken apart in a register.
+struct Head {
+    word: u64,
+    length: usize,
+}
+
+impl Head {
+    #[inline(always)]
+    fn field(&mut self, present: bool, default: usize) -> Option<usize> {
+        if !present {
+            return Some(default);
+        }
+        let (value, length) = match self.word as u8 {
+            small @ ..0xF0 => (usize::from(small), 1),
+            low @ ..0xF8 => (usize::from((self.word >> 8) as u8) << 3 | usize::from(low & 7), 2),
+            _ => return None,
+        };
+        (self.word, self.length) = (self.word >> (8 * length), self.length + length);
+        Some(value)
+    }
+}

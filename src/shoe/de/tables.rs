@@ -1,0 +1,152 @@
+//! Names and dictionary ids, which may be defined after their first use.
+
+use alloc::vec::Vec;
+
+use foldhash::fast::RandomState;
+use hashbrown::HashMap;
+
+use super::{Decoder, Dialect, Key, Kind, Node};
+use crate::error::{Error, ErrorKind, Result};
+use crate::limits::Work;
+use crate::shared::cursor::{offset_in, utf8};
+use crate::shared::name::is_plain;
+use crate::shoe::Integer;
+use crate::shoe::family::format;
+use crate::shoe::wire::{END_OF_FILE, END_OF_LIST, Int, RawBlock, Seen, Walk};
+
+#[derive(Default)]
+pub(super) struct Tables<'de> {
+    /// The plain names of this top-level object that came in the order of their numbers.
+    plain: Vec<Option<&'de str>>,
+    /// All its other names.
+    others: HashMap<u64, &'de str, RandomState>,
+    top_level: usize,
+    /// Whether all of the top-level object has been searched for names.
+    searched: bool,
+    /// Each labelled object's offset and nesting, once a reference has needed them.
+    dictionary: Option<HashMap<Integer, (usize, u8), RandomState>>,
+}
+
+/// What to take note of while passing a container.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Record {
+    Nothing,
+    Names,
+}
+
+impl<'de> Tables<'de> {
+    pub(super) fn enter_top_level(&mut self, at: usize) {
+        self.plain.clear();
+        // Clearing would take time in proportion to the largest object so far.
+        self.others = HashMap::default();
+        (self.top_level, self.searched) = (at, false);
+    }
+
+    #[inline(always)]
+    pub(super) fn plain_name(&self, id: usize) -> Option<&'de str> {
+        *self.plain.get(id / 2).filter(|_| id.is_multiple_of(2))?
+    }
+
+    fn name(&self, id: u64) -> Option<&'de str> {
+        self.plain_name(id.try_into().ok()?).or_else(|| self.others.get(&id).copied())
+    }
+
+    /// Takes note of a block if it defines a name, and says whether it does.
+    pub(super) fn define(
+        &mut self,
+        input: &'de [u8],
+        id: Int<'de>,
+        block: RawBlock<'de>,
+    ) -> Result<bool> {
+        let id = id.small().and_then(|id| u64::try_from(id).ok()).filter(|id| id % 2 == 1);
+        let (Some(id), true) =
+            (id, block.format == Int::of(format::TEXT.into()) && block.elsz == 3)
+        else {
+            return Ok(false);
+        };
+        let (named, at) = (id - 1, offset_in(input, block.data));
+        let text = utf8(block.data, at)?;
+        match self.name(named) {
+            Some(known) if known == text => {}
+            Some(_) => {
+                return Err(Error::malformed(
+                    at,
+                    format_args!("property {named} is given two names"),
+                ));
+            }
+            None => {
+                let is_next = named / 2 == self.plain.len() as u64;
+                if is_next {
+                    self.plain.push(Some(text).filter(|text| is_plain(text)));
+                }
+                if !is_next || !is_plain(text) {
+                    self.others.insert(named, text);
+                }
+            }
+        }
+        Ok(true)
+    }
+}
+
+impl<'de> Decoder<'de> {
+    /// Walks over a container, and gives the offset after it.
+    #[inline(never)]
+    pub(super) fn pass(&mut self, node: Node, record: Record) -> Result<usize> {
+        let records =
+            record == Record::Names && self.dialect == Dialect::Own && node.kind != Kind::Root;
+        let (input, scanner, tables) = (self.input, self.scanner(node.at), &mut self.tables);
+        let mut walk = Walk::new(scanner, self.limits, |seen| match seen {
+            Seen::Block(id, block) if records => tables.define(input, id, block).map(drop),
+            _ => Ok(()),
+        });
+        match node.kind {
+            Kind::Root => walk.objects(0, END_OF_FILE),
+            Kind::Objects => walk.objects(node.nesting, END_OF_LIST),
+            Kind::Refs => walk.refs(),
+            _ => walk.object(node.nesting),
+        }?;
+        let end = walk.scanner.at;
+        self.work.charge((end - node.at) as u64).map_err(|error| error.at(node.at))?;
+        Ok(end)
+    }
+
+    /// The name of a property of our family, looking ahead for it if need be.
+    pub(super) fn own_key(&mut self, id: Int<'de>) -> Result<Option<Key<'de>>> {
+        let Some(id) = id.small().and_then(|id| u64::try_from(id).ok()) else { return Ok(None) };
+        if self.tables.name(id).is_none() && !core::mem::replace(&mut self.tables.searched, true) {
+            self.pass(Node::new(Kind::Object, self.tables.top_level, 0), Record::Names)?;
+        }
+        let Some(name) = self.tables.name(id) else { return Ok(None) };
+        self.work.charge(name.len() as u64)?;
+        Ok(Some(if is_plain(name) { Key::Plain(name) } else { Key::Escaped(name) }))
+    }
+
+    /// The object that the dictionary id at `at` stands for.
+    pub(super) fn follow(&mut self, at: usize) -> Result<Node> {
+        self.work.charge(4 * Work::NODE)?;
+        if self.tables.dictionary.is_none() {
+            let mut dictionary = HashMap::default();
+            let mut walk = Walk::new(self.scanner(self.body), self.limits, |seen| {
+                if let Seen::Labelled(id, at, nesting) = seen {
+                    dictionary.entry(Integer::from(id)).or_insert((at, nesting));
+                }
+                Ok(())
+            });
+            // A record of a stream has no terminator after it.
+            while walk.scanner.peek().is_ok_and(|next| next != END_OF_FILE) {
+                walk.object(0)?;
+            }
+            self.tables.dictionary = Some(dictionary);
+        }
+        let mut scanner = self.scanner(at);
+        let id = Integer::from(scanner.id()?);
+        self.work.charge((scanner.at - at) as u64)?;
+        match self.tables.dictionary.as_ref().and_then(|dictionary| dictionary.get(&id)) {
+            Some(&(at, nesting)) => Ok(Node::new(Kind::Item, at, nesting)),
+            None => Err(Error::new(
+                ErrorKind::NotFound,
+                format_args!("a reference names the id {id}, which no object has"),
+            )),
+        }
+    }
+}

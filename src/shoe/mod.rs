@@ -1,0 +1,34 @@
+#![doc = include_str!("../../docs/shoe.md")]
+
+mod de;
+mod document;
+mod family;
+mod options;
+mod reference;
+mod salvage;
+mod ser;
+#[cfg(feature = "std")]
+mod stream;
+mod wire;
+
+pub use document::{Block, Content, Dictionary, Document, Object, Property, Warning};
+pub use family::Family;
+pub use options::Options;
+pub use reference::Ref;
+pub use salvage::{Salvage, salvage};
+#[cfg(feature = "std")]
+pub use stream::{Reader, Writer};
+pub use wire::{Integer, Variation};
+
+pub(crate) use wire::SIGNATURE;
+
+crate::shared::api::format_api! {
+    name: "SHOE", module: "shoe", sink: ser::Encoder, source: de::Decoder<'de>
+}
+
+impl Deserializer<'_> {
+    /// What the file's header declares that could not be honoured.
+    pub fn warnings(&self) -> alloc::vec::Vec<Warning> {
+        Warning::of_header(self.0.source.header())
+    }
+}

@@ -1,0 +1,79 @@
+use alloc::vec;
+
+use super::de::{Decoder, Node};
+use super::ser::Encoder;
+use super::wire::{Header, Variation};
+use super::{Document, Family, Salvage};
+use crate::error::Result;
+use crate::shared::Settings;
+
+/// How SHOE is written and read. Reading takes the family and the checksum from the file.
+///
+/// ```
+/// use xylon::{ErrorKind, shoe};
+///
+/// let mut bytes = shoe::Options::new().checksum(true).to_bytes("intact")?;
+/// let letter = bytes.iter().position(|&byte| byte == b'c').unwrap();
+/// bytes[letter] = b'k';
+/// assert_eq!(shoe::from_bytes::<String>(&bytes).unwrap_err().kind(), ErrorKind::Checksum);
+/// # Ok::<(), xylon::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Options {
+    pub(super) settings: Settings,
+    family: Family,
+    checksum: bool,
+}
+
+impl Options {
+    /// The default options.
+    pub const fn new() -> Self {
+        Options { settings: Settings::new(), family: Family::XYLON, checksum: false }
+    }
+
+    /// Writes another family's files, from structs whose fields are named with that family's
+    /// property ids. The default is [`Family::XYLON`], which holds any value.
+    #[must_use]
+    pub fn family(mut self, family: Family) -> Self {
+        self.family = family;
+        self
+    }
+
+    /// Ends the file with a CRC-32. Only our family has one; with another, writing fails.
+    #[must_use]
+    pub const fn checksum(mut self, checksum: bool) -> Self {
+        self.checksum = checksum;
+        self
+    }
+
+    /// [`Document::from_bytes`] with these options.
+    ///
+    /// # Errors
+    ///
+    /// If the input is not a valid file, or passes a limit.
+    pub fn document(&self, input: &[u8]) -> Result<Document> {
+        Document::parse(input, self.settings.limits)
+    }
+
+    /// [`salvage`](super::salvage) with these options.
+    ///
+    /// # Errors
+    ///
+    /// If the input is 4 GiB or more.
+    pub fn salvage(&self, input: &[u8]) -> Result<Salvage> {
+        Salvage::of(input, self.settings.limits)
+    }
+
+    pub(super) fn header(&self) -> Header {
+        let variations = if self.checksum { vec![Variation::CRC32] } else { vec![] };
+        Header { family: self.family.clone(), variations, has_checksum: self.checksum }
+    }
+
+    pub(super) fn sink(&self) -> Encoder {
+        Encoder::new(self.header(), self.settings.limits)
+    }
+
+    pub(super) fn source<'de>(&self, input: &'de [u8]) -> Result<(Decoder<'de>, Node)> {
+        Decoder::of_file(input, self.settings.limits)
+    }
+}
