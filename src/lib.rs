@@ -19,6 +19,8 @@ extern crate alloc;
 #[cfg(feature = "std")]
 extern crate std;
 
+#[cfg(feature = "bnl")]
+pub mod bnl;
 #[cfg(feature = "dato")]
 pub mod dato;
 #[cfg(feature = "dendros")]

@@ -60,6 +60,8 @@ struct Record {
     length: u32,
     /// The nesting of the innermost open map that has this key, or 0.
     owner: u32,
+    /// Whether this is a field whose name is kept as a path of several steps.
+    is_path: bool,
 }
 
 #[derive(Debug)]
@@ -106,6 +108,11 @@ impl Names {
         &self.text[record.start..][..record.length as usize]
     }
 
+    #[inline]
+    pub(crate) fn is_path(&self, name: NameId) -> bool {
+        self.records[name.index()].is_path
+    }
+
     /// The number of a name that is already escaped.
     pub(crate) fn intern(&mut self, name: &str) -> Result<NameId> {
         let hash = self.hasher.hash_one(name) as u32;
@@ -116,7 +123,7 @@ impl Names {
         let (Ok(id), Ok(length)) = (self.records.len().try_into(), name.len().try_into()) else {
             return Err(Error::unrepresentable("too many names, or a name of 4 GiB"));
         };
-        self.records.push(Record { start: self.text.len(), length, owner: 0 });
+        self.records.push(Record { start: self.text.len(), length, owner: 0, is_path: false });
         self.text.push_str(name);
         self.table.insert_unique(spread(hash), (NameId(id), hash), |entry| spread(entry.1));
         Ok(NameId(id))
@@ -172,10 +179,13 @@ impl Names {
             self.text.reserve(256);
         }
         let rule = self.rule;
-        let is_path = separator
-            .is_some_and(|separator| field.split(separator).all(|step| rule.escape(step) == step));
+        let is_path = separator.is_some_and(|separator| {
+            field.contains(separator)
+                && field.split(separator).all(|step| rule.escape(step) == step)
+        });
         let known = self.records.len();
         let name = self.intern(&if is_path { field.into() } else { rule.escape(field) })?;
+        self.records[name.index()].is_path = is_path;
         let mut earlier = from;
         while name.index() < known && earlier != ShapeId::default() {
             let shape = &self.shapes[earlier.index()];

@@ -1,0 +1,377 @@
+//! From BNL's data model to serde's.
+
+use alloc::borrow::Cow;
+use alloc::vec::Vec;
+
+use super::hints::Hint;
+use super::index::{Entry, Index, Order};
+use super::wire::{File, Padding, RawNode, Type};
+use crate::error::{Error, ErrorKind, Result};
+use crate::limits::Limits;
+use crate::packed::{Numbers, Primitive};
+use crate::shared::cursor::{offset_in, utf8};
+use crate::shared::de::{Grouping, Item, Name, Presence, Run, Source, Typing, Want};
+use crate::shared::key;
+use crate::shared::name::{INT, NameRule, SOME};
+use crate::shared::scalar::Scalar;
+
+pub(super) const NAMES: NameRule =
+    NameRule { allows_empty: false, forbids: |spot| matches!(spot.character, '/' | '\0') };
+
+#[derive(Clone, Copy)]
+pub enum Node {
+    Entry(u32),
+    /// Only the node that has exactly this entry's path, as one of the entry's children.
+    Own(u32),
+}
+
+#[derive(Clone, Copy)]
+pub enum Key<'de> {
+    Step(&'de str),
+    Index(i32),
+}
+
+pub struct Children<'de> {
+    own: Option<(Key<'de>, Node)>,
+    next: u32,
+    left: usize,
+    /// The children from last to first, if the file has them out of order.
+    reordered: Vec<u32>,
+}
+
+pub struct Decoder<'de> {
+    index: Index<'de>,
+    /// Structs that are known to have no field that is a path, by the address of their fields.
+    pathless: [usize; 16],
+}
+
+impl<'de> Decoder<'de> {
+    #[inline]
+    pub(super) fn new(file: File<'de>, limits: Limits) -> Result<(Self, Node)> {
+        let mut index = Index::new(file);
+        index.build(limits)?;
+        Ok((Decoder { index, pathless: [0; 16] }, Node::Entry(0)))
+    }
+
+    pub(super) fn padding(&self) -> Padding {
+        self.index.file.padding
+    }
+
+    #[inline(always)]
+    fn entry(&self, id: u32) -> &Entry<'de> {
+        &self.index.entries[id as usize]
+    }
+
+    /// The entry and its node, if the node is all there is.
+    #[inline(always)]
+    fn leaf(&self, node: Node) -> Option<(&Entry<'de>, RawNode<'de>)> {
+        let entry = match node {
+            Node::Own(id) => self.entry(id),
+            Node::Entry(id) => {
+                Some(self.entry(id)).filter(|entry| entry.count == 0 && !entry.has(Hint::Item))?
+            }
+        };
+        Some((entry, self.index.file.node(entry.node).filter(|_| entry.node != 0)?))
+    }
+
+    fn visible(&self, first: u32) -> impl Iterator<Item = u32> {
+        let chain = core::iter::successors(Some(first), |&id| Some(self.entry(id).next));
+        chain.take_while(|&id| id != 0).filter(|&id| !self.entry(id).is_hidden)
+    }
+
+    /// The only child, if it has this name.
+    #[inline]
+    fn escape(&self, id: u32, name: &str) -> Option<u32> {
+        let entry = self.entry(id);
+        Some(entry.first).filter(|&child| {
+            entry.count == 1 && entry.node == 0 && self.entry(child).step == Some(name)
+        })
+    }
+
+    /// An entry's own node is its item 0, unless the children have names; then its name is empty.
+    #[inline]
+    fn children(&self, id: u32) -> Result<Children<'de>> {
+        let entry = self.entry(id);
+        let own = if entry.node == 0 { None } else { Some((self.own_key(entry)?, Node::Own(id))) };
+        let left = entry.count as usize + usize::from(own.is_some());
+        Ok(Children { own, next: entry.first, left, reordered: Vec::new() })
+    }
+
+    fn own_key(&self, entry: &Entry<'de>) -> Result<Key<'de>> {
+        let has = |is_it: fn(&Entry<'_>) -> bool| {
+            self.visible(entry.first).any(|child| is_it(self.entry(child)))
+        };
+        if (entry.order != Order::Mixed || entry.has_indices)
+            && !has(|child| child.number == Some(0))
+        {
+            return Ok(Key::Index(0));
+        }
+        if has(|child| child.step == Some("")) {
+            Err(Error::duplicate(""))
+        } else {
+            Ok(Key::Step(""))
+        }
+    }
+
+    /// Puts children in the order of their numbers, and says whether those are 0, 1, 2 and so on.
+    fn make_list(&self, entry: &Entry<'de>, children: &mut Children<'de>) -> bool {
+        let start = match children.own {
+            _ if entry.order == Order::Mixed || entry.is_map => return false,
+            Some((Key::Step(_), _)) => return false,
+            own => i64::from(own.is_some()),
+        };
+        let (mut first, mut last, mut reordered) = (entry.first, entry.last, Vec::new());
+        if entry.order == Order::Numbers {
+            reordered.extend(self.visible(entry.first));
+            reordered.sort_unstable_by_key(|&id| core::cmp::Reverse(self.entry(id).number));
+            (first, last) = (reordered[reordered.len() - 1], reordered[0]);
+        }
+        let number = |id| self.entry(id).number.map(i64::from);
+        let is_dense = entry.count == 0
+            || (number(first) == Some(start) && number(last) == Some(children.left as i64 - 1));
+        if is_dense {
+            children.reordered = reordered;
+        }
+        is_dense
+    }
+
+    /// Brings what a field named `mesh/verts` asks for up among the struct's own entries.
+    #[inline]
+    fn hoist_paths(&mut self, id: u32, fields: &'static [&'static str]) {
+        let address = fields.as_ptr().addr() ^ fields.len().rotate_right(16);
+        let slot = (address as u32).wrapping_mul(0x9E37_79B1) as usize >> 28;
+        if self.pathless[slot] == address {
+            return;
+        }
+        let mut paths: Vec<_> = fields
+            .iter()
+            .map(|field| (field.matches('/').count(), field))
+            .filter(|path| path.0 > 0)
+            .collect();
+        if paths.is_empty() {
+            self.pathless[slot] = address;
+        }
+        paths.sort_unstable();
+        for (steps, path) in paths.into_iter().rev() {
+            if let Some(found) = self.index.descend(id, path) {
+                self.index.hoist(found, steps);
+            }
+        }
+    }
+
+    fn read_branch(&mut self, id: u32, want: Want) -> Result<Item<'de, Self>> {
+        if let Some(inner) = self.escape(id, SOME) {
+            return Ok(Item::Some(Node::Entry(inner)));
+        }
+        if let Some(digits) = self.escape(id, INT) {
+            return Ok(Item::number(key::parse_wide(
+                self.text(Node::Entry(digits)).unwrap_or(""),
+            )?));
+        }
+        let (entry, mut children) = (self.entry(id), self.children(id)?);
+        let as_list = want.is_seq() || want.is_untyped() || want == Want::Bytes;
+        if as_list && self.make_list(entry, &mut children) {
+            return Ok(Item::Seq(children));
+        }
+        if want.is_seq() && entry.order != Order::Mixed && !entry.is_map {
+            let message = "invalid type: indices that are sparse or negative, expected a sequence; read them as a map";
+            return Err(Error::new(ErrorKind::InvalidType, message));
+        }
+        Ok(Item::Map(children))
+    }
+
+    fn read_leaf(
+        &self,
+        id: u32,
+        entry: &Entry<'de>,
+        node: RawNode<'de>,
+        want: Want,
+    ) -> Result<Item<'de, Self>> {
+        let own = |own: Option<_>| Children {
+            own,
+            next: 0,
+            left: own.iter().len(),
+            reordered: Vec::new(),
+        };
+        let alone = || own(Some((Key::Index(0), Node::Own(id))));
+        let is_blank = node.kind == Type::ANY && node.content.is_empty();
+        Ok(match node.kind.as_vector() {
+            _ if is_blank && (want.is_map() || entry.has(Hint::EmptyMap)) => Item::Map(own(None)),
+            _ if want == Want::Map && node.index == 0 && !entry.has(Hint::List) => {
+                Item::Map(alone())
+            }
+            Some((stored, width)) => read_vector(entry, node, stored, width, want)?,
+            None if node.kind == Type::STRING && want == Want::Seq => Item::Seq(alone()),
+            None if node.kind == Type::STRING && want != Want::Bytes => Item::Text(Cow::Borrowed(
+                utf8(node.content, offset_in(self.index.file.input, node.content))?,
+            )),
+            None if want.is_seq() => Item::Run(Run::new(
+                Numbers::flat(Primitive::U8, node.content),
+                Grouping::MaybeOneRow,
+            )),
+            None if is_blank && want != Want::Bytes && !entry.has(Hint::Bytes) => Item::Null,
+            None => Item::Bytes(Cow::Borrowed(node.content)),
+        })
+    }
+}
+
+/// The type that a node's hints give its items, if they fit.
+#[inline(always)]
+fn hinted(entry: &Entry<'_>, stored: Primitive, content: &[u8]) -> Option<Primitive> {
+    use Primitive::*;
+    let log = usize::from(stored.size_log2());
+    match stored {
+        U8 if entry.has(Hint::Bool) && content.iter().all(|&byte| byte <= 1) => Some(Bool),
+        F32 | F64 => None,
+        _ if entry.has(Hint::Signed) => Some([I8, I16, I32, I64][log]),
+        _ if entry.has(Hint::Unsigned) => Some([U8, U16, U32, U64][log]),
+        _ => None,
+    }
+}
+
+fn read_vector<'de>(
+    entry: &Entry<'_>,
+    node: RawNode<'de>,
+    stored: Primitive,
+    width: usize,
+    want: Want,
+) -> Result<Item<'de, Decoder<'de>>> {
+    let hinted = hinted(entry, stored, node.content);
+    let typing = if hinted.is_some() { Typing::Exact } else { Typing::Label };
+    let Some(numbers) = Numbers::from_le_bytes(hinted.unwrap_or(stored), width, node.content)
+    else {
+        let message = format_args!(
+            "a {} node has {} bytes, which is not whole rows",
+            node.kind,
+            node.content.len()
+        );
+        return match want {
+            Want::Bytes => Ok(Item::Bytes(Cow::Borrowed(node.content))),
+            _ => Err(Error::new(ErrorKind::Malformed, message)),
+        };
+    };
+    let is_lone = numbers.row_size() == node.content.len();
+    let (numbers, grouping) = match (numbers.first().filter(|_| is_lone && width == 1), want) {
+        (Some(scalar), Want::Scalar(wanted)) if hinted.is_none() => {
+            return Ok(Item::Scalar(scalar.relabelled(wanted)));
+        }
+        (Some(scalar), Want::Any | Want::Value) if !entry.has(Hint::List) => {
+            return Ok(Item::Scalar(scalar));
+        }
+        (Some(scalar), Want::Scalar(_) | Want::Text | Want::Unit | Want::Enum(_)) => {
+            return Ok(Item::Scalar(scalar));
+        }
+        _ if width == 1 || (is_lone && !entry.has(Hint::List)) => {
+            (numbers.flattened(), Grouping::MaybeOneRow)
+        }
+        _ => (numbers, Grouping::MaybeFlat),
+    };
+    Ok(Item::Run(Run { typing, ..Run::new(numbers, grouping) }))
+}
+
+impl<'de> Source<'de> for Decoder<'de> {
+    type Node = Node;
+    type Key = Key<'de>;
+    type Seq = Children<'de>;
+    type Map = Children<'de>;
+
+    const NAMES: NameRule = NAMES;
+    const KEYS_MAY_REPEAT: bool = false;
+
+    fn read(&mut self, node: Node, want: Want) -> Result<Item<'de, Self>> {
+        let (Node::Entry(id) | Node::Own(id)) = node;
+        if let (Node::Entry(_), Want::Struct(fields)) = (node, want) {
+            self.hoist_paths(id, fields);
+        }
+        let wants_leaf =
+            matches!(want, Want::Scalar(_) | Want::Text | Want::Unit) && self.entry(id).count == 0;
+        match self.leaf(if wants_leaf { Node::Own(id) } else { node }) {
+            Some((entry, node)) => self.read_leaf(id, entry, node, want),
+            None => self.read_branch(id, want),
+        }
+    }
+
+    #[inline]
+    fn presence(&mut self, node: Node) -> Result<Presence<Node>> {
+        Ok(match (self.leaf(node), node) {
+            (Some((entry, RawNode { kind: Type::ANY, content: [], .. })), _)
+                if !entry.has(Hint::Bytes) && !entry.has(Hint::EmptyMap) =>
+            {
+                Presence::None
+            }
+            (None, Node::Entry(id)) => {
+                Presence::Some(self.escape(id, SOME).map_or(node, Node::Entry))
+            }
+            _ => Presence::Some(node),
+        })
+    }
+
+    #[inline]
+    fn scalar(&mut self, node: Node, wanted: Primitive) -> Option<Scalar> {
+        let (entry, node) =
+            self.leaf(node).filter(|(_, node)| Some(node.kind) == Type::vector(wanted, 1))?;
+        let (scalar, []) = Scalar::split(wanted, node.content)? else { return None };
+        let fits = match hinted(entry, node.kind.as_vector()?.0, node.content) {
+            Some(hinted) => hinted == wanted,
+            None => wanted != Primitive::Bool,
+        };
+        fits.then_some(scalar)
+    }
+
+    #[inline]
+    fn text(&mut self, node: Node) -> Option<&'de str> {
+        utf8(self.leaf(node).filter(|(_, node)| node.kind == Type::STRING)?.1.content, 0).ok()
+    }
+
+    #[inline]
+    fn next_item(&mut self, list: &mut Children<'de>) -> Result<Option<Node>> {
+        if list.own.is_none()
+            && let Some(id) = list.reordered.pop()
+        {
+            (list.next, list.left) = (0, list.left - 1);
+            return Ok(Some(Node::Entry(id)));
+        }
+        Ok(self.next_entry(list)?.map(|(_, node)| node))
+    }
+
+    #[inline]
+    fn items_left(&self, list: &Children<'de>) -> Option<usize> {
+        Some(list.left)
+    }
+
+    #[inline]
+    fn next_entry(&mut self, map: &mut Children<'de>) -> Result<Option<(Key<'de>, Node)>> {
+        map.left = map.left.saturating_sub(1);
+        if map.own.is_some() {
+            return Ok(map.own.take());
+        }
+        while map.next != 0 {
+            let (id, entry) = (map.next, self.entry(map.next));
+            map.next = entry.next;
+            if !entry.is_hidden {
+                return Ok(Some((
+                    entry.step.map_or(Key::Index(entry.number.unwrap_or(0)), Key::Step),
+                    Node::Entry(id),
+                )));
+            }
+        }
+        Ok(None)
+    }
+
+    #[inline]
+    fn name(&mut self, key: Key<'de>) -> Result<Name<'de, '_>> {
+        Ok(match key {
+            Key::Step(step) => Name::of_input(step),
+            Key::Index(index) => Name::Signed(index),
+        })
+    }
+
+    /// A branch has no bytes of its own, so its place is that of the first node below it.
+    fn locate(&self, node: Node, error: Error) -> Error {
+        let (Node::Entry(mut id) | Node::Own(mut id)) = node;
+        while self.entry(id).node == 0 && self.entry(id).first != 0 {
+            id = self.entry(id).first;
+        }
+        error.at(self.entry(id).node)
+    }
+}

@@ -1,0 +1,147 @@
+//! The last node of a file, which says what BNL's types cannot. `docs/bnl.md` gives the layout.
+//!
+//! Each hint names its node by key and index, so that it survives other nodes being added, removed
+//! or moved.
+
+use alloc::vec::Vec;
+
+use smallvec::SmallVec;
+
+pub(super) const KEY: &str = "$$hints";
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Hint {
+    /// The integers are signed, and one has its top bit set.
+    Signed,
+    /// The integers are unsigned, and one has its top bit set.
+    Unsigned,
+    Bool,
+    /// The node's one number, or one row, is a list of that.
+    List,
+    /// The node is the only item of a list.
+    Item,
+    /// The empty node is bytes.
+    Bytes,
+    /// The empty node is a map.
+    EmptyMap,
+    /// The first so many steps of the key lead to a map, though its keys may look like positions.
+    Map {
+        depth: u32,
+    },
+    /// The step at `depth` and the `steps` before it are one name.
+    Joined {
+        depth: u32,
+        steps: u8,
+    },
+}
+
+impl Hint {
+    const SIMPLE: [Hint; 7] = [
+        Hint::Signed,
+        Hint::Unsigned,
+        Hint::Bool,
+        Hint::List,
+        Hint::Item,
+        Hint::Bytes,
+        Hint::EmptyMap,
+    ];
+
+    /// The bit that stands for a hint about a node's own content.
+    #[inline(always)]
+    pub(super) fn bit(self) -> u8 {
+        Hint::SIMPLE.iter().position(|&known| known == self).map_or(0, |at| 1 << at)
+    }
+
+    fn encode(self) -> (u64, u64) {
+        match self {
+            Hint::Map { depth } => (8, depth.into()),
+            Hint::Joined { depth, steps } => (9, u64::from(depth) << 8 | u64::from(steps)),
+            simple => (u64::from(simple.bit().trailing_zeros()) + 1, 0),
+        }
+    }
+
+    fn decode(code: u64, argument: u64) -> Option<Hint> {
+        match code {
+            1..=7 => Some(Hint::SIMPLE[code as usize - 1]),
+            8 => Some(Hint::Map { depth: argument.try_into().ok()? }),
+            9 => Some(Hint::Joined {
+                depth: (argument >> 8).try_into().ok()?,
+                steps: argument as u8,
+            }),
+            _ => None,
+        }
+    }
+}
+
+/// How many bytes two keys share at their start.
+#[inline]
+pub(super) fn shared_length(a: &[u8], b: &[u8]) -> usize {
+    let words =
+        a.as_chunks::<8>().0.iter().zip(b.as_chunks::<8>().0).take_while(|(a, b)| a == b).count()
+            * 8;
+    words + a[words..].iter().zip(&b[words..]).take_while(|(a, b)| a == b).count()
+}
+
+#[derive(Debug, Default)]
+pub(super) struct HintWriter {
+    pub(super) bytes: Vec<u8>,
+    key: Vec<u8>,
+}
+
+impl HintWriter {
+    pub(super) fn push(&mut self, hint: Hint, key: &[u8], index: i32) {
+        let ((code, argument), shared) = (hint.encode(), shared_length(&self.key, key));
+        for mut number in
+            [code, argument, (index as u32).into(), shared as u64, (key.len() - shared) as u64]
+        {
+            while number >= 0x80 {
+                self.bytes.push(number as u8 | 0x80);
+                number >>= 7;
+            }
+            self.bytes.push(number as u8);
+        }
+        self.bytes.extend_from_slice(&key[shared..]);
+        self.key.truncate(shared);
+        self.key.extend_from_slice(&key[shared..]);
+    }
+}
+
+/// Stands at one hint at a time. Unknown hints are passed over, and damage ends the list.
+pub(super) struct HintReader<'a> {
+    rest: &'a [u8],
+    pub(super) hint: Option<Hint>,
+    pub(super) key: SmallVec<[u8; 128]>,
+    pub(super) index: i32,
+}
+
+impl<'a> HintReader<'a> {
+    pub(super) fn new(bytes: &'a [u8]) -> Self {
+        let mut reader = HintReader { rest: bytes, hint: None, key: SmallVec::new(), index: 0 };
+        reader.advance();
+        reader
+    }
+
+    pub(super) fn advance(&mut self) {
+        self.hint = None;
+        while self.hint.is_none() && self.record().is_some() {}
+    }
+
+    fn record(&mut self) -> Option<()> {
+        let (code, argument, index) = (self.number()?, self.number()?, self.number()?);
+        let (shared, length) = (self.number()?.try_into().ok()?, self.number()?.try_into().ok()?);
+        let suffix;
+        (suffix, self.rest) = self.rest.split_at_checked(length)?;
+        self.key.truncate(shared);
+        self.key.extend_from_slice(suffix);
+        (self.hint, self.index) = (Hint::decode(code, argument), index as i32);
+        Some(())
+    }
+
+    #[inline]
+    fn number(&mut self) -> Option<u64> {
+        let length = self.rest.iter().take(9).position(|&byte| byte < 0x80)? + 1;
+        let groups;
+        (groups, self.rest) = self.rest.split_at(length);
+        Some(groups.iter().rev().fold(0, |number, &group| number << 7 | u64::from(group & 0x7F)))
+    }
+}

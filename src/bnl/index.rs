@@ -1,0 +1,353 @@
+//! The tree that a file's keys spell, as a flat index. Nodes may come in any order, so nothing can
+//! be read before all have been seen. A small file's index needs no allocation.
+
+use core::hash::BuildHasher;
+
+use foldhash::fast::RandomState;
+use hashbrown::HashTable;
+use smallvec::SmallVec;
+
+use super::hints::{self, Hint, HintReader, shared_length};
+use super::wire::{File, RawNode};
+use crate::error::{Error, Result};
+use crate::limits::{Limits, Work};
+use crate::shared::cursor::{offset_in, utf8};
+use crate::shared::name::parse_digits;
+
+/// What a child is found by. A step of digits and a node's index are the same thing.
+#[derive(Clone, Copy, Debug, PartialEq, Hash)]
+pub(super) enum Label<'a> {
+    Text(&'a [u8]),
+    Number(i32),
+}
+
+impl<'a> Label<'a> {
+    #[inline(always)]
+    fn of(step: &'a [u8]) -> Self {
+        let number = || parse_digits(core::str::from_utf8(step).ok()?)?.try_into().ok();
+        step.first()
+            .filter(|first| first.is_ascii_digit())
+            .and_then(|_| number())
+            .map_or(Label::Text(step), Label::Number)
+    }
+
+    /// One bit of 64, which tells most new children from their siblings at once.
+    #[inline(always)]
+    fn bit(self) -> u64 {
+        let mixed = match self {
+            Label::Text(text @ [first, .., last]) => {
+                u32::from_le_bytes([*first, *last, text[text.len() / 2], text.len() as u8])
+            }
+            Label::Text(text) => text.first().map_or(0, |&only| only.into()),
+            Label::Number(number) => number as u32,
+        };
+        1 << (mixed.wrapping_mul(0x9E37_79B1) >> 26)
+    }
+}
+
+/// How the children of an entry are labelled.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) enum Order {
+    /// With rising numbers.
+    #[default]
+    Rising,
+    Numbers,
+    Mixed,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Entry<'a> {
+    /// The step of the key; `None` for a node's index.
+    pub(super) step: Option<&'a str>,
+    pub(super) number: Option<i32>,
+    /// The offset of the node that has exactly this path, or 0.
+    pub(super) node: usize,
+    bits: u64,
+    parent: u32,
+    /// The root is nobody's child, so 0 is none.
+    pub(super) first: u32,
+    pub(super) last: u32,
+    pub(super) next: u32,
+    /// The children that are not hidden.
+    pub(super) count: u32,
+    pub(super) order: Order,
+    pub(super) has_indices: bool,
+    is_hashed: bool,
+    /// Whether all that was here has been moved elsewhere.
+    pub(super) is_hidden: bool,
+    /// The hints about the node, as bits by their codes.
+    hints: u8,
+    pub(super) is_map: bool,
+}
+
+impl<'a> Entry<'a> {
+    #[inline(always)]
+    fn label(&self) -> Label<'a> {
+        self.number.map_or(Label::Text(self.step.unwrap_or("").as_bytes()), Label::Number)
+    }
+
+    #[inline(always)]
+    pub(super) fn has(&self, hint: Hint) -> bool {
+        self.hints & hint.bit() != 0
+    }
+}
+
+/// Up to this many children are searched one by one.
+const FEW: u32 = 48;
+
+pub(super) struct Index<'a> {
+    pub(super) file: File<'a>,
+    pub(super) entries: SmallVec<[Entry<'a>; 32]>,
+    /// The children of large entries that have needed a search.
+    table: HashTable<u32>,
+    hasher: RandomState,
+}
+
+/// The entries on the way to the last key, each with the end of its step.
+type Trail = SmallVec<[(u32, usize); 16]>;
+
+impl<'a> Index<'a> {
+    pub(super) fn new(file: File<'a>) -> Self {
+        Index {
+            file,
+            entries: SmallVec::new(),
+            table: HashTable::new(),
+            hasher: RandomState::default(),
+        }
+    }
+
+    pub(super) fn build(&mut self, limits: Limits) -> Result<()> {
+        let file = self.file;
+        let is_hints = |node: &RawNode<'_>| node.key == hints::KEY.as_bytes();
+        let mut hints =
+            HintReader::new(file.node(file.last).filter(is_hints).map_or(&[], |node| node.content));
+        let mut moved_hints = None;
+        let mut joins = SmallVec::<[(u32, u8); 4]>::new();
+        let (mut trail, mut previous) = (Trail::new(), &[][..]);
+        self.entries.reserve(file.count as usize + file.count as usize / 4);
+        self.entries.push(Entry::default());
+        for (at, node) in file.nodes() {
+            if is_hints(&node) {
+                moved_hints = Some(node.content).filter(|_| at != file.last);
+                continue;
+            }
+            let id =
+                self.insert(&mut trail, previous, node, limits).map_err(|error| error.at(at))?;
+            if core::mem::replace(&mut self.entries[id as usize].node, at) != 0 {
+                let key = node.key.escape_ascii();
+                return Err(
+                    Error::duplicate(format_args!("{key}` with index `{}", node.index)).at(at)
+                );
+            }
+            while let Some(hint) =
+                hints.hint.filter(|_| hints.index == node.index && *hints.key == *node.key)
+            {
+                self.apply(hint, id, &trail, &mut joins);
+                hints.advance();
+            }
+            previous = node.key;
+        }
+        // Hints come in the order of their nodes, unless another program has changed the file.
+        let mut work = Work::new(limits, file.input.len());
+        for mut hints in [hints, HintReader::new(moved_hints.unwrap_or_default())] {
+            while let Some(hint) = hints.hint {
+                work.charge(hints.key.len() as u64 * Work::NUMBER)
+                    .map_err(|error| error.at(file.last))?;
+                if let Some(id) = self.search(&mut trail, &hints.key, hints.index) {
+                    self.apply(hint, id, &trail, &mut joins);
+                }
+                hints.advance();
+            }
+        }
+        joins.sort_unstable();
+        joins.into_iter().for_each(|(id, steps)| self.hoist(id, steps.into()));
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn insert(
+        &mut self,
+        trail: &mut Trail,
+        previous: &[u8],
+        node: RawNode<'a>,
+        limits: Limits,
+    ) -> Result<u32> {
+        let key = node.key;
+        let shared = shared_length(previous, key);
+        while trail.last().is_some_and(|&(_, end)| {
+            end > shared || key.get(end).map_or(key.is_empty(), |&next| next != b'/')
+        }) {
+            trail.pop();
+        }
+        let (mut id, mut start) = trail.last().map_or((0, 0), |&(id, end)| (id, end + 1));
+        if start <= key.len() && !key.is_empty() {
+            let mut rest = utf8(&key[start..], offset_in(self.file.input, key) + start)?;
+            loop {
+                let length = rest.bytes().position(|byte| byte == b'/').unwrap_or(rest.len());
+                id =
+                    self.child(id, Label::of(&rest.as_bytes()[..length]), Some(&rest[..length]))?;
+                trail.push((id, start + length));
+                limits.check_wire_depth(trail.len())?;
+                let Some(after) = rest.get(length + 1..) else { break };
+                (rest, start) = (after, start + length + 1);
+            }
+        }
+        if node.index == 0 {
+            return Ok(id);
+        }
+        self.entries[id as usize].has_indices = true;
+        self.child(id, Label::Number(node.index), None)
+    }
+
+    /// The entry for a key and an index, if there is one, and the way to it.
+    fn search(&mut self, trail: &mut Trail, key: &[u8], index: i32) -> Option<u32> {
+        trail.clear();
+        let mut id = 0;
+        for step in key.split(|&byte| byte == b'/').filter(|_| !key.is_empty()) {
+            id = self.find(id, Label::of(step))?;
+            trail.push((id, 0));
+        }
+        if index == 0 { Some(id) } else { self.find(id, Label::Number(index)) }
+    }
+
+    /// The entry that a path leads to from `parent`.
+    pub(super) fn descend(&mut self, parent: u32, path: &str) -> Option<u32> {
+        path.split('/').try_fold(parent, |id, step| self.find(id, Label::of(step.as_bytes())))
+    }
+
+    fn apply(&mut self, hint: Hint, id: u32, trail: &Trail, joins: &mut SmallVec<[(u32, u8); 4]>) {
+        let at_depth = |depth: u32| {
+            depth.checked_sub(1).map_or(Some(0), |last| Some(trail.get(last as usize)?.0))
+        };
+        match hint {
+            Hint::Map { depth } => {
+                at_depth(depth).into_iter().for_each(|id| self.entries[id as usize].is_map = true)
+            }
+            Hint::Joined { depth, steps } => joins.extend(at_depth(depth).map(|id| (id, steps))),
+            simple => self.entries[id as usize].hints |= simple.bit(),
+        }
+    }
+
+    #[inline(always)]
+    fn find(&mut self, parent: u32, label: Label<'_>) -> Option<u32> {
+        let entry = &self.entries[parent as usize];
+        let is_beyond = matches!(label, Label::Number(number)
+            if entry.order == Order::Rising && self.entries[entry.last as usize].number < Some(number));
+        if entry.bits & label.bit() == 0 || is_beyond {
+            return None;
+        }
+        if entry.count > FEW || entry.is_hashed {
+            return self.find_by_hash(parent, label);
+        }
+        let (entries, mut id) = (&self.entries[..], entry.first);
+        while id != 0 && entries[id as usize].label() != label {
+            id = entries[id as usize].next;
+        }
+        Some(id).filter(|&id| id != 0)
+    }
+
+    #[inline(never)]
+    fn find_by_hash(&mut self, parent: u32, label: Label<'_>) -> Option<u32> {
+        if !core::mem::replace(&mut self.entries[parent as usize].is_hashed, true) {
+            let mut id = self.entries[parent as usize].first;
+            while id != 0 {
+                self.add_to_table(id);
+                id = self.entries[id as usize].next;
+            }
+        }
+        let is_it = |&id: &u32| {
+            self.entries[id as usize].parent == parent && self.entries[id as usize].label() == label
+        };
+        self.table.find(self.hasher.hash_one((parent, label)), is_it).copied()
+    }
+
+    #[inline(never)]
+    fn add_to_table(&mut self, id: u32) {
+        let hash = |&id: &u32| {
+            self.hasher
+                .hash_one((self.entries[id as usize].parent, self.entries[id as usize].label()))
+        };
+        self.table.insert_unique(hash(&id), id, hash);
+    }
+
+    #[inline(always)]
+    fn child(&mut self, parent: u32, label: Label<'a>, step: Option<&'a str>) -> Result<u32> {
+        if let Some(id) = self.find(parent, label) {
+            return Ok(id);
+        }
+        let number = if let Label::Number(number) = label { Some(number) } else { None };
+        self.append(Entry { step, number, parent, ..Entry::default() })
+            .ok_or_else(|| Error::unrepresentable("the keys have too many steps"))
+    }
+
+    #[inline(always)]
+    fn append(&mut self, child: Entry<'a>) -> Option<u32> {
+        let id = self.entries.len().try_into().ok()?;
+        self.entries.push(child);
+        let entries = &mut self.entries[..];
+        let last = entries[child.parent as usize].last as usize;
+        let before = entries[last].number;
+        if last != 0 {
+            entries[last].next = id;
+        }
+        let parent = &mut entries[child.parent as usize];
+        parent.order = match (parent.order, child.number) {
+            (Order::Mixed, _) | (_, None) => Order::Mixed,
+            (Order::Rising, number) if before < number => Order::Rising,
+            _ => Order::Numbers,
+        };
+        parent.first = if last == 0 { id } else { parent.first };
+        (parent.last, parent.count, parent.bits) =
+            (id, parent.count + 1, parent.bits | child.label().bit());
+        if parent.is_hashed {
+            self.add_to_table(id);
+        }
+        Some(id)
+    }
+
+    /// Moves an entry `steps` levels up, under a name that spells the way down to it.
+    pub(super) fn hoist(&mut self, id: u32, steps: usize) {
+        let entry = self.entries[id as usize];
+        let Some(step) = entry.step.filter(|_| !entry.is_hidden && steps > 0) else { return };
+        let end = offset_in(self.file.input, step.as_bytes()) + step.len();
+        let (mut branch, mut length) = (id, step.len());
+        for _ in 0..steps {
+            branch = self.entries[branch as usize].parent;
+            let Some(step) = self.entries[branch as usize].step else { return };
+            length += step.len() + 1;
+        }
+        let name = end
+            .checked_sub(length)
+            .and_then(|start| core::str::from_utf8(&self.file.input[start..end]).ok());
+        let home = self.entries[branch as usize].parent;
+        let Some(name) =
+            name.filter(|name| self.find(home, Label::Text(name.as_bytes())).is_none())
+        else {
+            return;
+        };
+        let copy = Entry {
+            step: Some(name),
+            number: None,
+            parent: home,
+            next: 0,
+            is_hashed: false,
+            ..entry
+        };
+        let Some(copy) = self.append(copy) else { return };
+        let mut child = entry.first;
+        while child != 0 {
+            self.entries[child as usize].parent = copy;
+            child = self.entries[child as usize].next;
+        }
+        let mut emptied = id;
+        while emptied != home {
+            self.entries[emptied as usize].is_hidden = true;
+            emptied = self.entries[emptied as usize].parent;
+            let parent = &mut self.entries[emptied as usize];
+            (parent.count, parent.order) = (parent.count.saturating_sub(1), Order::Mixed);
+            if parent.count > 0 || parent.node != 0 {
+                break;
+            }
+        }
+    }
+}

@@ -1,0 +1,26 @@
+#![doc = include_str!("../../docs/bnl.md")]
+
+mod de;
+mod document;
+mod hints;
+mod index;
+mod options;
+mod ser;
+mod wire;
+
+pub use document::{Document, Node};
+pub use options::Options;
+pub use wire::{Padding, Type};
+
+pub(crate) use wire::SIGNATURE;
+
+crate::shared::api::format_api! {
+    name: "BNL", module: "bnl", sink: ser::Encoder, source: de::Decoder<'de>
+}
+
+impl Deserializer<'_> {
+    /// The padding that the file was read with.
+    pub fn padding(&self) -> Padding {
+        self.0.source.padding()
+    }
+}

@@ -1,0 +1,54 @@
+use super::Document;
+use super::de::{Decoder, Node};
+use super::ser::Encoder;
+use super::wire::{File, Padding};
+use crate::error::Result;
+use crate::shared::Settings;
+
+/// How BNL is written and read.
+///
+/// ```
+/// use xylon::bnl::{Document, Options, Padding};
+///
+/// let bytes = Options::new().padding(Padding::Spec).to_bytes(&[1.0f32, 2.0, 3.0, 4.0])?;
+/// assert_eq!(Document::from_bytes(&bytes)?.padding(), Padding::Spec);
+/// # Ok::<(), xylon::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Options {
+    pub(super) settings: Settings,
+    padding: Option<Padding>,
+}
+
+impl Options {
+    /// The default options.
+    pub const fn new() -> Self {
+        Options { settings: Settings::new(), padding: None }
+    }
+
+    /// Fixes the padding. By default writing uses [`Padding::Author`], and reading finds out. When
+    /// it is fixed, reading also puts up with padding that is not zero.
+    #[must_use]
+    pub const fn padding(mut self, padding: Padding) -> Self {
+        self.padding = Some(padding);
+        self
+    }
+
+    /// [`Document::from_bytes`] with these options.
+    ///
+    /// # Errors
+    ///
+    /// If the input is not a valid file.
+    pub fn document<'a>(&self, input: &'a [u8]) -> Result<Document<'a>> {
+        Document::of_file(File::open(input, self.padding)?, self.padding.is_none())
+    }
+
+    pub(super) fn sink(&self) -> Encoder {
+        Encoder::new(self.padding.unwrap_or_default(), self.settings.limits)
+    }
+
+    #[inline]
+    pub(super) fn source<'de>(&self, input: &'de [u8]) -> Result<(Decoder<'de>, Node)> {
+        Decoder::new(File::open(input, self.padding)?, self.settings.limits)
+    }
+}

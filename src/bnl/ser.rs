@@ -1,0 +1,294 @@
+//! From serde's data model to BNL's: nesting becomes a path, and a list of leaves one key.
+
+use alloc::vec::Vec;
+
+use super::de::NAMES;
+use super::hints::{self, Hint, HintWriter};
+use super::wire::{Output, Padding, RawNode, Type, VERSION};
+use crate::error::{Error, Result};
+use crate::limits::Limits;
+use crate::packed::{Numbers, Primitive};
+use crate::shared::name::NameRule;
+use crate::shared::scalar::Scalar;
+use crate::shared::ser::{KeyKind, MapKind, NameId, Names, Origin, ShapeId, Sink};
+
+/// Where a value goes: under the first `length` bytes of the path, and at a position if it is an
+/// item.
+#[derive(Clone, Copy, Debug, Default)]
+struct Place {
+    length: usize,
+    depth: u32,
+    item: Option<i32>,
+}
+
+#[derive(Debug)]
+struct Frame {
+    /// The container's own place, and the one that its children hang from.
+    outer: Place,
+    inner: Place,
+    /// The nodes written before it.
+    nodes: usize,
+    items: usize,
+    /// Whether an item has been a container with nodes of its own.
+    has_branch: bool,
+    /// Its first key in `Encoder::keys`.
+    keys: usize,
+    has_path: bool,
+}
+
+#[derive(Debug)]
+pub struct Encoder {
+    output: Output,
+    limits: Limits,
+    path: Vec<u8>,
+    place: Place,
+    frames: Vec<Frame>,
+    /// The keys of the open maps.
+    keys: Vec<NameId>,
+    hints: HintWriter,
+    /// Hints about the way to the next node.
+    waiting: Vec<Hint>,
+    /// How many of those came before the last key.
+    waiting_before: usize,
+}
+
+impl Encoder {
+    pub(super) fn new(padding: Padding, limits: Limits) -> Self {
+        Encoder {
+            output: Output::new(padding, VERSION, 0),
+            limits,
+            path: Vec::new(),
+            place: Place::default(),
+            frames: Vec::new(),
+            keys: Vec::new(),
+            hints: HintWriter::default(),
+            waiting: Vec::new(),
+            waiting_before: 0,
+        }
+    }
+
+    /// Puts the value under `key`, or at a position of the list there.
+    pub(super) fn start_at(&mut self, key: &str, depth: u32, item: Option<i32>, hints: Vec<Hint>) {
+        self.path = key.into();
+        self.place = Place { length: key.len(), depth, item };
+        self.waiting = hints;
+    }
+
+    fn hint(&mut self, hint: Hint) {
+        self.hints.push(hint, &self.path[..self.place.length], self.place.item.unwrap_or(0));
+    }
+
+    #[inline]
+    fn node(&mut self, kind: Type, content: &[u8]) -> Result<()> {
+        while let Some(hint) = self.waiting.pop() {
+            self.hint(hint);
+        }
+        let (key, index) = (&self.path[..self.place.length], self.place.item.unwrap_or(0));
+        self.output.node(RawNode { kind, index, key, content })
+    }
+
+    /// The place one step below `parent`.
+    #[inline]
+    fn step(&mut self, parent: Place, name: &str) -> Place {
+        self.path.truncate(parent.length);
+        if parent.length > 0 {
+            self.path.push(b'/');
+        }
+        self.path.extend_from_slice(name.as_bytes());
+        Place { length: self.path.len(), depth: parent.depth + 1, item: None }
+    }
+
+    #[inline]
+    fn begin(&mut self) -> Result<()> {
+        let outer = self.place;
+        let inner =
+            outer.item.map_or(outer, |item| self.step(outer, itoa::Buffer::new().format(item)));
+        let (nodes, keys) = (self.output.count, self.keys.len());
+        self.frames.push(Frame {
+            outer,
+            inner,
+            nodes,
+            items: 0,
+            has_branch: false,
+            keys,
+            has_path: false,
+        });
+        Ok(())
+    }
+
+    /// Closes a container, and says whether it was empty and so has still to be written.
+    #[inline]
+    fn end(&mut self) -> bool {
+        let Some(frame) = self.frames.pop() else { return false };
+        if frame.items == 1 && !frame.has_branch {
+            self.hint(Hint::Item);
+        }
+        self.keys.truncate(frame.keys);
+        self.place = frame.outer;
+        let is_empty = frame.nodes == self.output.count;
+        if let Some(parent) = self.frames.last_mut() {
+            parent.has_branch |= !is_empty;
+        }
+        is_empty
+    }
+
+    /// A field named `a/b` is written as that path, so `a` cannot be a field beside it.
+    #[cold]
+    fn check_paths(&mut self, names: &Names, first_key: usize, name: &str) -> Result<()> {
+        let leads_to = |short: &str, long: &str| {
+            long.strip_prefix(short).is_some_and(|rest| rest.starts_with('/'))
+        };
+        let mut others = self.keys[first_key..].iter().map(|&other| names.text(other));
+        if let Some(other) = others.find(|other| leads_to(other, name) || leads_to(name, other)) {
+            let message =
+                format_args!("the fields `{other}` and `{name}` would share a path in BNL");
+            return Err(Error::unrepresentable(message));
+        }
+        let steps = name.matches('/').count();
+        if steps > 0 {
+            let steps = u8::try_from(steps).map_err(|_| self.limits.too_deep())?;
+            self.place.depth += u32::from(steps);
+            self.waiting.push(Hint::Joined { depth: self.place.depth, steps });
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn numbers(&mut self, run: Numbers<'_>, has_top_bit: bool) -> Result<()> {
+        let kind = Type::vector(run.primitive, run.width())
+            .ok_or_else(|| Error::unrepresentable("a row is too wide"))?;
+        self.node(kind, run.bytes)?;
+        match run.primitive {
+            Primitive::Bool => self.hint(Hint::Bool),
+            primitive if !has_top_bit || primitive.is_float() => {}
+            primitive => {
+                self.hint(if primitive.is_signed() { Hint::Signed } else { Hint::Unsigned })
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Whether any integer has its top bit set, and so depends on its signedness.
+fn has_top_bit(run: Numbers<'_>) -> bool {
+    let tops = [0x8080_8080_8080_8080, 0x8000_8000_8000_8000, 0x8000_0000_8000_0000, 1 << 63];
+    let (words, rest) = run.bytes.as_chunks();
+    let mut last = [0; 8];
+    last[..rest.len()].copy_from_slice(rest);
+    let any =
+        words.iter().fold(u64::from_le_bytes(last), |any, word| any | u64::from_le_bytes(*word));
+    any & tops[usize::from(run.primitive.size_log2())] != 0
+}
+
+impl Sink for Encoder {
+    const NAMES: NameRule = NAMES;
+    const MAX_ROW: usize = 4;
+    const BOOL_RUNS: bool = true;
+    const PATH_SEPARATOR: Option<char> = Some('/');
+
+    fn null(&mut self) -> Result<()> {
+        self.node(Type::ANY, &[])
+    }
+
+    fn scalar(&mut self, scalar: Scalar) -> Result<()> {
+        let (bytes, size) = (scalar.bits.to_le_bytes(), scalar.primitive.size());
+        self.numbers(Numbers::flat(scalar.primitive, &bytes[..size]), bytes[size - 1] >= 0x80)
+    }
+
+    fn text(&mut self, text: &str) -> Result<()> {
+        self.node(Type::STRING, text.as_bytes())
+    }
+
+    fn bytes(&mut self, bytes: &[u8]) -> Result<()> {
+        self.node(Type::ANY, bytes)?;
+        if bytes.is_empty() {
+            self.hint(Hint::Bytes);
+        }
+        Ok(())
+    }
+
+    fn run(&mut self, run: Numbers<'_>, origin: Origin) -> Result<()> {
+        let is_row = origin == Origin::Tuple && run.width() == 1 && (2..=4).contains(&run.count());
+        let stored = if is_row && run.primitive != Primitive::Bool {
+            Numbers { width: run.count() as u32, ..run }
+        } else {
+            run
+        };
+        self.numbers(stored, run.primitive.is_integer() && has_top_bit(run))?;
+        if run.bytes.len() == run.row_size() {
+            self.hint(Hint::List);
+        }
+        Ok(())
+    }
+
+    fn begin_seq(&mut self) -> Result<()> {
+        self.begin()
+    }
+
+    #[inline]
+    fn item(&mut self) -> Result<()> {
+        let Some(frame) = self.frames.last_mut() else { return Ok(()) };
+        let item = frame
+            .items
+            .try_into()
+            .map_err(|_| Error::unrepresentable("a BNL list has at most 2^31 items"))?;
+        self.place = Place { item: Some(item), ..frame.inner };
+        frame.items += 1;
+        Ok(())
+    }
+
+    fn end_seq(&mut self) -> Result<()> {
+        if self.end() { self.numbers(Numbers::flat(Primitive::I32, &[]), false) } else { Ok(()) }
+    }
+
+    fn begin_map(&mut self, _: MapKind) -> Result<()> {
+        self.begin()
+    }
+
+    #[inline]
+    fn key(&mut self, names: &Names, name: NameId, _: KeyKind) -> Result<()> {
+        let Some(frame) = self.frames.last_mut() else { return Ok(()) };
+        let text = names.text(name);
+        frame.has_path |= names.is_path(name);
+        let (inner, first_key, has_path) = (frame.inner, frame.keys, frame.has_path);
+        self.waiting_before = self.waiting.len();
+        self.place = self.step(inner, text);
+        if text == "0" || (has_path && text.starts_with("0/")) {
+            self.waiting.push(Hint::Map { depth: inner.depth });
+        }
+        if has_path {
+            self.check_paths(names, first_key, text)?;
+        }
+        self.keys.push(name);
+        self.limits.check_wire_depth(self.place.depth as usize + 1)
+    }
+
+    fn retract(&mut self, _: NameId) {
+        self.waiting.truncate(self.waiting_before);
+        self.keys.pop();
+    }
+
+    fn end_map(&mut self, _: &Names, _: Option<ShapeId>) -> Result<()> {
+        if self.end() {
+            self.node(Type::ANY, &[])?;
+            self.hint(Hint::EmptyMap);
+        }
+        Ok(())
+    }
+
+    fn finish(&mut self) -> Result<Vec<u8>> {
+        if !self.hints.bytes.is_empty() {
+            self.output.node(RawNode {
+                kind: Type::ANY,
+                index: 0,
+                key: hints::KEY.as_bytes(),
+                content: &self.hints.bytes,
+            })?;
+        }
+        self.output.finish()
+    }
+
+    fn reset(&mut self) {
+        *self = Encoder::new(self.output.padding, self.limits);
+    }
+}

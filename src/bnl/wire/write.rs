@@ -1,0 +1,51 @@
+use alloc::vec::Vec;
+
+use super::{Padding, RawNode, SIGNATURE, UNIT};
+use crate::error::{Error, Result};
+use crate::shared::cursor::{push_bulk, push_short};
+
+/// A file being written.
+#[derive(Debug)]
+pub(crate) struct Output {
+    bytes: Vec<u8>,
+    pub(crate) padding: Padding,
+    pub(crate) count: usize,
+}
+
+#[cold]
+fn too_large() -> Error {
+    Error::unrepresentable("a BNL node's key or content cannot be 2 GiB or more")
+}
+
+impl Output {
+    pub(crate) fn new(padding: Padding, version: u32, reserved: u32) -> Self {
+        let mut bytes = Vec::with_capacity(512);
+        bytes.extend_from_slice(SIGNATURE);
+        bytes.extend([version, 0, reserved].into_iter().flat_map(u32::to_le_bytes));
+        Output { bytes, padding, count: 0 }
+    }
+
+    #[inline]
+    pub(crate) fn node(&mut self, node: RawNode<'_>) -> Result<()> {
+        let (Ok(key), Ok(content)) = (node.key.len().try_into(), node.content.len().try_into())
+        else {
+            return Err(too_large());
+        };
+        let head = [node.kind.0 as i32, node.index, key, content].map(i32::to_le_bytes);
+        self.bytes.extend_from_slice(head.as_flattened());
+        for part in [node.key, node.content] {
+            push_bulk(&mut self.bytes, part);
+            push_short(&mut self.bytes, [0; UNIT], self.padding.after(part.len()));
+        }
+        self.count += 1;
+        Ok(())
+    }
+
+    pub(crate) fn finish(&mut self) -> Result<Vec<u8>> {
+        let count = i32::try_from(self.count).ok().filter(|&count| count > 0);
+        let count =
+            count.ok_or_else(|| Error::unrepresentable("a BNL file has 1 to 2^31 - 1 nodes"))?;
+        self.bytes[8..12].copy_from_slice(&count.to_le_bytes());
+        Ok(core::mem::take(&mut self.bytes))
+    }
+}
