@@ -180,6 +180,13 @@ impl Error {
         self
     }
 
+    /// For an error in text that the caller never saw.
+    #[cold]
+    pub(crate) fn without_position(mut self) -> Self {
+        (self.0.position, self.0.excerpt) = (None, None);
+        self
+    }
+
     /// Turns an offset within one record into an offset within its stream.
     #[cold]
     pub(crate) fn shifted(mut self, by: u64) -> Self {

@@ -26,14 +26,18 @@ pub mod dato;
 #[cfg(feature = "dendros")]
 pub mod dendros;
 mod error;
+mod format;
 mod limits;
 pub mod packed;
 mod shared;
 #[cfg(feature = "shoe")]
 pub mod shoe;
+#[cfg(feature = "tsi")]
+pub mod tsi;
 pub mod value;
 
 pub use error::{Error, ErrorKind, Position, Result};
+pub use format::Format;
 pub use limits::Limits;
 #[doc(inline)]
 pub use value::{Value, from_value, to_value};

@@ -108,10 +108,6 @@ impl Depth {
         Depth { levels: limits.depth, wrappers: limits.depth.saturating_mul(3), limits }
     }
 
-    pub(crate) fn limits(&self) -> Limits {
-        self.limits
-    }
-
     pub(crate) fn is_at_root(&self) -> bool {
         self.levels == self.limits.depth
     }

@@ -31,11 +31,11 @@ fn write(value: &Value, out: &mut String) {
                 b'0'..=b'9' | b'a'..=b'z' | b'A'..=b'Z' | b'_' | b'-' | b'.' => {
                     out.push(byte.into())
                 }
-                _ => drop(write!(out, "%{byte:02X}")),
+                _ => write!(out, "%{byte:02X}").unwrap_or(()),
             })
         }
         Value::Bytes(bytes) => {
-            enclose(out, ['<', '>'], "", bytes, |byte, out| drop(write!(out, "{byte:02X}")))
+            enclose(out, ['<', '>'], "", bytes, |byte, out| write!(out, "{byte:02X}").unwrap_or(()))
         }
         Value::Array(items) => enclose(out, ['[', ']'], ",", items, write),
         Value::Map(map) => enclose(out, ['{', '}'], ",", map, |(key, value), out| {

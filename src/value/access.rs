@@ -118,7 +118,7 @@ fn step_key(map: &Map, step: &str) -> Value {
 }
 
 /// The unescaped steps of a JSON Pointer, if it is one.
-pub(crate) fn pointer_steps(pointer: &str) -> Option<impl Iterator<Item = Cow<'_, str>>> {
+fn pointer_steps(pointer: &str) -> Option<impl Iterator<Item = Cow<'_, str>>> {
     let mut steps = pointer.split('/');
     steps.next().filter(|before_slash| before_slash.is_empty())?;
     Some(steps.map(|step| match step.contains('~') {

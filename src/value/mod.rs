@@ -17,7 +17,7 @@ use alloc::vec::Vec;
 use core::num::NonZeroU32;
 
 pub use access::Index;
-pub(crate) use access::{pointer_index, pointer_steps};
+pub(crate) use access::pointer_index;
 pub use array::Array;
 pub use map::{IntoIter, Iter, IterMut, Map};
 pub use number::Number;

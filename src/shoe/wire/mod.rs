@@ -10,7 +10,7 @@ pub(super) use header::Header;
 pub use header::Variation;
 pub(super) use integer::Int;
 pub use integer::Integer;
-pub(super) use read::{Body, Fault, ObjectHead, RawBlock, Scanner};
+pub(super) use read::{Body, Fault, RawBlock, Scanner};
 pub(super) use walk::{Seen, Walk};
 
 pub(crate) const SIGNATURE: &[u8] = b"Shoe";

@@ -111,7 +111,7 @@ impl<'a> Scanner<'a> {
         match first {
             0xFE => return Ok(Repr::Infinity),
             0xFF => return Ok(Repr::Nan),
-            0xF8..0xFD => return self.sized_int(u64::from(first - 0xF4)),
+            0xF8..=0xFC => return self.sized_int(u64::from(first - 0xF4)),
             _ => {}
         }
         let mut prefixes = 1;

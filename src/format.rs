@@ -1,0 +1,159 @@
+//! Choosing a format at run time.
+
+use alloc::vec::Vec;
+use core::fmt;
+use core::str::FromStr;
+
+use serde::{Deserialize, Serialize};
+
+use crate::error::{Error, ErrorKind, Result};
+
+/// A format, chosen at run time and used with its default options.
+///
+/// ```
+/// use xylon::Format;
+///
+/// let bytes = "shoe".parse::<Format>()?.to_bytes(&[1, 2])?;
+/// let format = Format::detect(&bytes).unwrap();
+/// assert_eq!(format, Format::Shoe);
+/// assert_eq!(format.from_bytes::<Vec<u8>>(&bytes)?, [1, 2]);
+/// # Ok::<(), xylon::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Format {
+    /// DATO.
+    #[cfg(feature = "dato")]
+    Dato,
+    /// Dendros.
+    #[cfg(feature = "dendros")]
+    Dendros,
+    /// SHOE.
+    #[cfg(feature = "shoe")]
+    Shoe,
+    /// Binary Node List.
+    #[cfg(feature = "bnl")]
+    Bnl,
+    /// TreeStructInfo as text. Reading takes either form.
+    #[cfg(feature = "tsi")]
+    Tsi,
+    /// TreeStructInfo in binary. Reading takes either form.
+    #[cfg(feature = "tsi")]
+    TsiBinary,
+}
+
+/// Defines the methods of `Format` from one row a format.
+macro_rules! formats {
+    ($($feature:literal $variant:ident $name:literal $extension:literal $module:ident $options:expr, $detect:expr;)*) => {
+        #[allow(unused_variables, clippy::missing_errors_doc)]
+        impl Format {
+            /// Every format in this build.
+            pub const ALL: &'static [Format] = &[$(#[cfg(feature = $feature)] Format::$variant),*];
+
+            /// The name that `Display` prints and `FromStr` takes, such as `tsi-binary`.
+            pub const fn name(self) -> &'static str {
+                match self { $(#[cfg(feature = $feature)] Format::$variant => $name),* }
+            }
+
+            /// The usual extension of a file's name, without the dot.
+            pub const fn extension(self) -> &'static str {
+                match self { $(#[cfg(feature = $feature)] Format::$variant => $extension),* }
+            }
+
+            fn matches(self, input: &[u8]) -> bool {
+                match self { $(#[cfg(feature = $feature)] Format::$variant => $detect(input)),* }
+            }
+
+            /// The format's `to_bytes`.
+            pub fn to_bytes<T: Serialize + ?Sized>(self, value: &T) -> Result<Vec<u8>> {
+                match self {
+                    $(#[cfg(feature = $feature)] Format::$variant => $options(crate::$module::Options::new()).to_bytes(value)),*
+                }
+            }
+
+            /// The format's `from_bytes`.
+            #[allow(clippy::wrong_self_convention)]
+            pub fn from_bytes<'de, T: Deserialize<'de>>(self, input: &'de [u8]) -> Result<T> {
+                match self { $(#[cfg(feature = $feature)] Format::$variant => crate::$module::from_bytes(input)),* }
+            }
+        }
+    };
+}
+
+use core::convert::identity;
+
+fn starts(signature: &[u8]) -> impl Fn(&[u8]) -> bool {
+    move |input| input.starts_with(signature)
+}
+
+formats! {
+    "dato" Dato "dato" "dato" dato identity, starts(crate::dato::SIGNATURE);
+    "dendros" Dendros "dendros" "dendros" dendros identity, starts(crate::dendros::SIGNATURE);
+    "shoe" Shoe "shoe" "sho" shoe identity, starts(crate::shoe::SIGNATURE);
+    "bnl" Bnl "bnl" "bnl" bnl identity, starts(crate::bnl::SIGNATURE);
+    "tsi" Tsi "tsi" "tsinfo" tsi identity, crate::tsi::is_text;
+    "tsi" TsiBinary "tsi-binary" "tsinfo" tsi crate::tsi::in_binary, crate::tsi::is_binary;
+}
+
+#[allow(clippy::missing_errors_doc)]
+impl Format {
+    /// Tells the format from a file's first bytes. Text TreeStructInfo is known by its header,
+    /// which may follow a comment. DATO with a prefix of its own cannot be told.
+    pub fn detect(input: &[u8]) -> Option<Format> {
+        Format::ALL.iter().copied().find(|format| format.matches(input))
+    }
+
+    /// The format for an extension in any case, without the dot. `tsinfo` gives the text form.
+    pub fn from_extension(extension: &str) -> Option<Format> {
+        let is_it = |format: &Format| {
+            [format.extension(), format.name()]
+                .iter()
+                .any(|known| known.eq_ignore_ascii_case(extension))
+        };
+        Format::ALL.iter().copied().find(is_it)
+    }
+
+    /// The format's `to_writer`.
+    #[cfg(feature = "std")]
+    pub fn to_writer<W: std::io::Write, T: Serialize + ?Sized>(
+        self,
+        writer: W,
+        value: &T,
+    ) -> Result<()> {
+        crate::shared::io::write_all(writer, &self.to_bytes(value)?)
+    }
+
+    /// The format's `from_reader`.
+    #[cfg(feature = "std")]
+    #[allow(clippy::wrong_self_convention)]
+    pub fn from_reader<T: serde::de::DeserializeOwned>(
+        self,
+        reader: impl std::io::Read,
+    ) -> Result<T> {
+        self.from_bytes(&crate::shared::io::read_all(reader, crate::Limits::new())?)
+    }
+}
+
+impl fmt::Display for Format {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+impl FromStr for Format {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Format> {
+        Format::ALL
+            .iter()
+            .copied()
+            .find(|format| format.name().eq_ignore_ascii_case(name))
+            .ok_or_else(|| {
+                let names: Vec<_> = Format::ALL.iter().map(|format| format.name()).collect();
+                Error::new(
+                    ErrorKind::InvalidValue,
+                    format_args!("unknown format `{name}`: expected {}", names.join(", ")),
+                )
+            })
+    }
+}

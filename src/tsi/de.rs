@@ -1,0 +1,433 @@
+//! From TreeStructInfo's data model to serde's.
+
+use alloc::borrow::Cow;
+use alloc::string::{String, ToString};
+use alloc::vec::Vec;
+
+use super::marks::{Content, Marks, Naming, percent_decode};
+use super::typed::{self, BLANK_LINE, boolean, buffer, float, integer, split_point};
+use super::wire::{Kind, Span, Tree, is_forbidden_in_name};
+use super::with::Effect;
+use super::{Currency, Separators};
+use crate::error::{Error, Result};
+use crate::packed::Primitive;
+use crate::shared::de::{Item, Name, Presence, Source, Want};
+use crate::shared::name::{NameRule, RESERVED, is_plain, parse_digits};
+use crate::shared::scalar::Scalar;
+use crate::value::Value;
+
+/// The only element of a tree that stands for something other than a map or a list with items.
+pub(super) const ROOT_VALUE: &str = "$$value";
+
+pub(super) const NAMES: NameRule = NameRule {
+    allows_empty: false,
+    forbids: |spot| {
+        is_forbidden_in_name(spot.character)
+            || (spot.character == ' ' && (spot.is_first || spot.is_last))
+    },
+};
+
+#[derive(Clone, Copy)]
+enum Part {
+    Whole,
+    /// What is inside this many of a null attribute's `Some`s.
+    InSome(u32),
+    /// A line or a coordinate.
+    Piece(Span),
+    Byte(u8),
+    Currency,
+    Buffer,
+}
+
+#[derive(Clone, Copy)]
+pub struct Node {
+    id: u32,
+    part: Part,
+}
+
+impl Node {
+    #[inline]
+    pub(super) fn whole(id: u32) -> Self {
+        Node { id, part: Part::Whole }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub enum Key {
+    Element(u32),
+    /// The field that a point's coordinate goes to.
+    Field(&'static str),
+}
+
+/// The children of a node in the file's order, or any nodes listed from last to first.
+pub struct Children {
+    next: u32,
+    listed: Vec<Node>,
+    /// The attribute whose pieces are listed, or 0.
+    attr: u32,
+    taken: usize,
+    fields: &'static [&'static str],
+}
+
+impl Children {
+    fn chain(next: u32) -> Self {
+        Children { next, listed: Vec::new(), attr: 0, taken: 0, fields: &[] }
+    }
+
+    fn pieces(attr: u32, pieces: impl DoubleEndedIterator<Item = Span>) -> Self {
+        let listed = pieces.rev().map(|span| Node { id: attr, part: Part::Piece(span) }).collect();
+        Children { listed, attr, ..Children::chain(0) }
+    }
+}
+
+pub struct Decoder<'de> {
+    pub(super) tree: Tree<'de>,
+    separators: Option<Separators>,
+    /// The attribute that was taken for lines until its first item was asked for as a `u8`, and the
+    /// bytes that it then turned out to be, if it did.
+    buffer: (u32, Option<Vec<u8>>),
+    key: String,
+}
+
+impl<'de> Decoder<'de> {
+    pub(super) fn new(tree: Tree<'de>, separators: Option<Separators>) -> (Self, Node) {
+        let first = tree.entry(tree.entry(0).first);
+        let is_wrapped = tree.entry(0).first != 0
+            && first.next == 0
+            && tree.bytes(first.name) == ROOT_VALUE.as_bytes();
+        let root = Node::whole(if is_wrapped { tree.entry(0).first } else { 0 });
+        (Decoder { tree, separators, buffer: (0, None), key: String::new() }, root)
+    }
+
+    #[inline]
+    fn marks(&self, id: u32) -> Result<Marks> {
+        if id == 0 || !self.tree.may_have_comment(id) {
+            Ok(Marks::default())
+        } else {
+            self.parse_marks(id)
+        }
+    }
+
+    fn parse_marks(&self, id: u32) -> Result<Marks> {
+        let entry = self.tree.entry(id);
+        let has_at = |span| memchr::memchr(b'@', self.tree.bytes(span)).is_some();
+        if ![entry.lead, entry.tail, self.tree.body(id).lead].into_iter().any(has_at) {
+            return Ok(Marks::default());
+        }
+        let comments = self.tree.comments(id)?;
+        Marks::parse(comments.iter().map(|comment| &**comment), self.tree.text(entry.name)?)
+    }
+
+    /// How many `Some`s are left around a null. A value typed into the attribute wins.
+    fn null(&self, node: Node, content: Option<Content>) -> Option<u32> {
+        let body = self.tree.body(node.id);
+        let is_blank = body.kind == Kind::Attr && !body.is_split && body.value.range().is_empty();
+        match (content, node.part) {
+            (Some(Content::Null(depth)), Part::InSome(entered)) => Some(depth - entered),
+            (Some(Content::Null(depth)), _) if is_blank => Some(depth),
+            _ => None,
+        }
+    }
+
+    fn inside_some(node: Node) -> Node {
+        Node {
+            part: Part::InSome(if let Part::InSome(entered) = node.part { entered + 1 } else { 1 }),
+            ..node
+        }
+    }
+
+    /// A node's children as items, if all their names are numbers. Gaps are fine unless `dense`.
+    fn items(&self, id: u32, dense: bool) -> Result<Option<Children>> {
+        let position = |child: u32| parse_digits(self.tree.text(self.tree.entry(child).name).ok()?);
+        let (mut count, mut in_order) = (0, true);
+        for child in self.tree.children(id) {
+            let Some(position) = position(child) else { return Ok(None) };
+            if dense && self.marks(child)?.naming.is_some() {
+                return Ok(None);
+            }
+            (count, in_order) = (count + 1, in_order && position == count);
+        }
+        if in_order {
+            return Ok(Some(Children::chain(self.tree.body(id).first)));
+        }
+        let mut sorted: Vec<_> =
+            self.tree.children(id).filter_map(|child| Some((position(child)?, child))).collect();
+        sorted.sort_unstable();
+        if let Some([_, (position, child)]) = sorted.windows(2).find(|pair| pair[0].0 == pair[1].0)
+        {
+            return if dense {
+                Ok(None)
+            } else {
+                Err(self.locate(Node::whole(*child), Error::duplicate(position)))
+            };
+        }
+        let has_gaps = sorted.last().is_some_and(|last| last.0 >= count);
+        let listed = sorted.into_iter().rev().map(|(_, child)| Node::whole(child)).collect();
+        Ok((!(dense && has_gaps)).then_some(Children { listed, ..Children::chain(0) }))
+    }
+
+    /// The bytes of an attribute, or of a node of such attributes.
+    fn bytes(&mut self, id: u32) -> Result<Option<Vec<u8>>> {
+        let mut bytes = Vec::new();
+        if self.tree.body(id).kind == Kind::Attr {
+            return buffer::parse(&self.tree.value(self.tree.body(id))?, &mut bytes)
+                .map(|()| Some(bytes));
+        }
+        let Some(mut pieces) = self.items(id, false)? else { return Ok(None) };
+        while let Some(piece) = self.next_item(&mut pieces)? {
+            let piece = self.tree.body(piece.id);
+            if piece.kind == Kind::Node
+                || buffer::parse(&self.tree.value(piece)?, &mut bytes).is_err()
+            {
+                return Ok(None);
+            }
+        }
+        Ok(Some(bytes))
+    }
+
+    fn read_node(&self, id: u32, content: Option<Content>, want: Want) -> Result<Item<'de, Self>> {
+        let first = self.tree.body(id).first;
+        let items = match want {
+            Want::Seq | Want::Tuple(_) | Want::Bytes => self.items(id, false)?,
+            Want::Any | Want::Value if first != 0 || content == Some(Content::List) => {
+                self.items(id, true)?
+            }
+            _ => None,
+        };
+        Ok(items.map_or(Item::Map(Children::chain(first)), Item::Seq))
+    }
+
+    /// An attribute's lines as a list, or its two coordinates.
+    fn read_pieces(&self, node: Node, span: Span, want: Want) -> Result<Option<Item<'de, Self>>> {
+        let (attr, text) = (self.tree.body(node.id), self.tree.text(span)?);
+        let is_whole = !matches!(node.part, Part::Piece(_));
+        let point = split_point(text).filter(|_| !(is_whole && attr.is_split));
+        let point = point.map(|point| {
+            point.map(|coordinate| Span::of(self.tree.input.bytes(), coordinate.as_bytes()))
+        });
+        let pieces = |spans: &[Span]| Children::pieces(node.id, spans.iter().copied());
+        Ok(match (want, point) {
+            (Want::Tuple(2), Some(point)) => Some(Item::Seq(pieces(&point))),
+            (Want::Struct(fields @ [_, _]), Some(point)) => {
+                Some(Item::Map(Children { fields, ..pieces(&point) }))
+            }
+            (Want::Struct(_), _) => None,
+            _ if !is_whole => None,
+            _ if !attr.is_split && text.is_empty() => Some(Item::Seq(pieces(&[]))),
+            _ if !attr.is_split && text == BLANK_LINE => {
+                Some(Item::Seq(pieces(&[Span { end: span.start, ..span }])))
+            }
+            _ => Some(Item::Seq(pieces(&self.tree.value_lines(attr)?))),
+        })
+    }
+
+    /// `Vec<u8>` is a sequence to serde, but a buffer is what people write for it. Lines that are
+    /// all numbers up to 255 are a list; other hex is a buffer.
+    fn first_byte(&mut self, node: Node) -> Result<Option<u8>> {
+        if self.buffer.0 != node.id {
+            let attr = self.tree.body(node.id);
+            let text = self.tree.value(attr)?;
+            let is_list =
+                text.split('\n').all(|line| parse_digits(line).is_some_and(|number| number <= 255));
+            self.buffer =
+                (node.id, if is_list { None } else { self.bytes(node.id).ok().flatten() });
+        }
+        Ok(self.buffer.1.as_ref().and_then(|bytes| bytes.first().copied()))
+    }
+
+    fn read_attr(
+        &mut self,
+        node: Node,
+        content: Option<Content>,
+        want: Want,
+    ) -> Result<Item<'de, Self>> {
+        if let (Part::Piece(_), Want::Scalar(Primitive::U8)) = (node.part, want)
+            && let Some(byte) = self.first_byte(node)?
+        {
+            return Ok(Item::Scalar(byte.into()));
+        }
+        let attr = self.tree.body(node.id);
+        let (span, text) = match node.part {
+            Part::Piece(span) => (span, self.tree.text(span)?.into()),
+            _ => (attr.value, self.tree.value(attr)?),
+        };
+        if matches!(want, Want::Seq | Want::Tuple(_) | Want::Struct(_))
+            && let Some(pieces) = self.read_pieces(node, span, want)?
+        {
+            return Ok(pieces);
+        }
+        let scalar = match (want, content, node.part) {
+            (_, _, Part::Currency) => {
+                return Ok(Item::Text(Currency::parse(&text, self.separators)?.to_string().into()));
+            }
+            (Want::Scalar(Primitive::Bool), ..) => boolean::parse(&text)?.0.into(),
+            (Want::Scalar(Primitive::F32), ..) => float::parse_f32(&text, self.separators)?.into(),
+            (Want::Scalar(Primitive::F64), ..) => float::parse(&text, self.separators)?.into(),
+            (Want::Scalar(_), ..) => return Ok(Item::number(integer::parse(&text)?.0)),
+            (Want::Bytes, ..) => {
+                let mut bytes = Vec::new();
+                return buffer::parse(&text, &mut bytes).map(|()| Item::Bytes(bytes.into()));
+            }
+            (Want::Unit, ..) if text.is_empty() => return Ok(Item::Null),
+            (_, Some(Content::Percent), _) => return Ok(Item::Text(percent_decode(&text).into())),
+            _ => match typed::plain(&text, self.separators)
+                .filter(|_| want.is_untyped() && content != Some(Content::Text))
+            {
+                Some(Value::Bool(value)) => value.into(),
+                Some(Value::Number(number))
+                    if content == Some(Content::F32) && number.is_float() =>
+                {
+                    float::parse_f32(&text, self.separators)
+                        .map_or(number.to_f64().into(), Scalar::from)
+                }
+                Some(Value::Number(number)) => return Ok(Item::number(number)),
+                _ => {
+                    let lent = self.tree.lend(span).filter(|_| matches!(text, Cow::Borrowed(_)));
+                    return Ok(Item::Text(
+                        lent.map_or_else(|| text.into_owned().into(), Cow::Borrowed),
+                    ));
+                }
+            },
+        };
+        Ok(Item::Scalar(scalar))
+    }
+
+    /// An attribute's value, if it is one line with nothing said about it.
+    #[inline(always)]
+    fn simple(&self, node: Node) -> Option<Span> {
+        let attr = self.tree.entry(node.id);
+        let is_simple =
+            matches!(node.part, Part::Whole) && attr.kind == Kind::Attr && !attr.is_split;
+        (is_simple && !self.tree.may_have_comment(node.id)).then_some(attr.value)
+    }
+}
+
+impl<'de> Source<'de> for Decoder<'de> {
+    type Node = Node;
+    type Key = Key;
+    type Seq = Children;
+    type Map = Children;
+
+    const NAMES: NameRule = NAMES;
+    const KEYS_MAY_REPEAT: bool = true;
+
+    fn read(&mut self, node: Node, want: Want) -> Result<Item<'de, Self>> {
+        let content = match node.part {
+            Part::Byte(byte) => return Ok(Item::Scalar(byte.into())),
+            _ => self.marks(node.id)?.content,
+        };
+        if let Some(somes) = self.null(node, content) {
+            return Ok(if somes == 0 {
+                Item::Null
+            } else {
+                Item::Some(Decoder::inside_some(node))
+            });
+        }
+        let is_buffer = match node.part {
+            Part::Buffer => {
+                content == Some(Content::Bytes) || self.tree.body(node.id).kind == Kind::Attr
+            }
+            Part::Whole => content == Some(Content::Bytes),
+            _ => false,
+        };
+        if is_buffer
+            && (want.is_untyped() || want.is_seq() || want == Want::Bytes)
+            && let Ok(Some(bytes)) = self.bytes(node.id)
+        {
+            return Ok(Item::Bytes(bytes.into()));
+        }
+        match self.tree.body(node.id).kind {
+            Kind::Node => self.read_node(node.id, content, want),
+            Kind::Attr => self.read_attr(node, content, want),
+        }
+    }
+
+    fn presence(&mut self, node: Node) -> Result<Presence<Node>> {
+        Ok(match self.null(node, self.marks(node.id)?.content) {
+            Some(0) => Presence::None,
+            Some(_) => Presence::Some(Decoder::inside_some(node)),
+            None => Presence::Some(node),
+        })
+    }
+
+    #[inline]
+    fn scalar(&mut self, node: Node, wanted: Primitive) -> Option<Scalar> {
+        match self.tree.bytes(self.simple(node)?) {
+            b"True" if wanted == Primitive::Bool => Some(true.into()),
+            b"False" if wanted == Primitive::Bool => Some(false.into()),
+            digits if wanted.is_integer() && (1..=19).contains(&digits.len()) => {
+                let add = |number: u64, &digit: &u8| {
+                    digit.is_ascii_digit().then(|| number * 10 + u64::from(digit - b'0'))
+                };
+                digits.iter().try_fold(0, add).map(Scalar::from)
+            }
+            _ => None,
+        }
+    }
+
+    #[inline]
+    fn text(&mut self, node: Node) -> Option<&'de str> {
+        self.tree.lend(self.simple(node)?)
+    }
+
+    #[inline]
+    fn next_item(&mut self, list: &mut Children) -> Result<Option<Node>> {
+        list.taken += 1;
+        if list.next != 0 {
+            let id = list.next;
+            list.next = self.tree.entry(id).next;
+            return Ok(Some(Node::whole(id)));
+        }
+        Ok(match &self.buffer {
+            (id, Some(bytes)) if *id == list.attr => {
+                bytes.get(list.taken - 1).map(|&byte| Node { id: *id, part: Part::Byte(byte) })
+            }
+            _ => list.listed.pop(),
+        })
+    }
+
+    #[inline]
+    fn next_entry(&mut self, map: &mut Children) -> Result<Option<(Key, Node)>> {
+        let field = map.fields.get(map.taken).copied();
+        Ok(self.next_item(map)?.map(|node| (field.map_or(Key::Element(node.id), Key::Field), node)))
+    }
+
+    #[inline]
+    fn name(&mut self, key: Key) -> Result<Name<'de, '_>> {
+        let id = match key {
+            Key::Element(id) => id,
+            Key::Field(field) => return Ok(Name::Lent(field)),
+        };
+        let span = self.tree.entry(id).name;
+        if self.marks(id)?.naming == Some(Naming::Typed) {
+            self.key = [RESERVED, self.tree.text(span)?].concat();
+            return Ok(Name::Escaped(&self.key));
+        }
+        match self.tree.lend(span) {
+            Some(name) => Ok(Name::of_input(name)),
+            None => self
+                .tree
+                .text(span)
+                .map(|name| if is_plain(name) { Name::Local(name) } else { Name::Escaped(name) }),
+        }
+    }
+
+    fn locate(&self, node: Node, error: Error) -> Error {
+        let body = self.tree.body(node.id);
+        let offset = match (node.part, body.kind) {
+            (Part::Piece(span), _) => span.start,
+            (_, Kind::Attr) => body.value.start,
+            _ if node.id == 0 => body.lead.end,
+            _ => body.name.start,
+        };
+        self.tree.locate(offset, error)
+    }
+
+    fn marked(&mut self, node: Node, mark: &'static str) -> Node {
+        match (node.part, Effect::of(mark)) {
+            (Part::Whole, Effect::Currency) => Node { part: Part::Currency, ..node },
+            (Part::Whole, Effect::Buffer(_)) => Node { part: Part::Buffer, ..node },
+            _ => node,
+        }
+    }
+}

@@ -1,0 +1,76 @@
+//! A document from its bytes.
+
+use alloc::string::String;
+use alloc::vec::Vec;
+
+use super::element::{Lines, Place};
+use super::{Document, Element};
+use crate::error::Result;
+use crate::tsi::wire::{Entry, Input, Kind, Span, Tree, split_lines};
+use crate::tsi::{Form, Options, Warning};
+
+impl Document {
+    pub(in crate::tsi) fn parse(input: &[u8], options: &Options) -> Result<Self> {
+        let (input, storage) = Input::decode(input, options.encoding)?;
+        let form = if matches!(input, Input::Text(_)) { Form::Text } else { Form::Binary };
+        let tree = Tree::parse(input, options.settings.limits)?;
+        let (root, trailer) = (element(&tree, 0)?, tree.text(tree.trailer)?.into());
+        Ok(Document {
+            root,
+            trailer,
+            options: options.clone().form(form),
+            storage,
+            warnings: warnings(&tree),
+        })
+    }
+}
+
+fn warnings(tree: &Tree<'_>) -> Vec<Warning> {
+    let (Input::Text(text), [_, ..]) = (&tree.input, &tree.tolerated[..]) else {
+        return Vec::new();
+    };
+    let starts: Vec<u32> =
+        split_lines(text).map(|line| Span::of(text.as_bytes(), line.as_bytes()).start).collect();
+    let line = |offset| starts.partition_point(|&start| start as usize <= offset) as u64;
+    let mut warnings: Vec<_> =
+        tree.tolerated.iter().map(|&(offset, what)| Warning { line: line(offset), what }).collect();
+    warnings.sort_by_key(|warning| warning.line);
+    warnings.dedup();
+    warnings
+}
+
+fn lines(tree: &Tree<'_>, entry: &Entry) -> Result<Option<Lines>> {
+    let Input::Text(_) = tree.input else { return Ok(None) };
+    let (start, text) = (entry.lead.end, |span| tree.text(span).map(String::from));
+    let name = Span { start: entry.name.start - start, end: entry.name.end - start }.range();
+    Ok(Some(Lines {
+        lead: text(entry.lead)?,
+        head: text(Span { start, end: entry.head_end })?,
+        name,
+        tail: text(entry.tail)?,
+    }))
+}
+
+fn element(tree: &Tree<'_>, id: u32) -> Result<Element> {
+    let (entry, body, [comment, definition_comment]) =
+        (tree.entry(id), tree.body(id), tree.comments(id)?);
+    let is_defined = entry.body != id;
+    let mut children = Vec::with_capacity(tree.children(id).count());
+    for child in tree.children(id) {
+        children.push(element(tree, child)?);
+    }
+    Ok(Element {
+        name: tree.text(entry.name)?.into(),
+        value: if body.kind == Kind::Attr { Some(tree.value(body)?.into()) } else { None },
+        children,
+        is_ref: entry.is_ref,
+        places: [
+            Place { comment: comment.into(), lines: lines(tree, entry)? },
+            Place {
+                comment: definition_comment.into(),
+                lines: if is_defined { lines(tree, body)? } else { None },
+            },
+        ],
+        rank: is_defined.then_some(entry.body),
+    })
+}

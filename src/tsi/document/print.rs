@@ -1,0 +1,238 @@
+//! A document to its bytes.
+
+use alloc::string::String;
+use alloc::vec::Vec;
+
+use foldhash::fast::RandomState;
+use hashbrown::HashMap;
+
+use super::element::{Lines, check_text};
+use super::{Document, Element};
+use crate::error::Result;
+use crate::limits::Limits;
+use crate::tsi::wire::{
+    BinaryOutput, Head, TextOutput, check_name, comment_text, indent_of, line_end_of,
+};
+
+impl Document {
+    /// The text form. What came from text keeps its layout; the rest is laid out like its
+    /// neighbours, or else as the author's library would.
+    ///
+    /// # Errors
+    ///
+    /// If a name, or CR in a value or a comment, cannot be written as text, or the nesting passes
+    /// the limit.
+    pub fn to_text(&self) -> Result<String> {
+        let lines = self.root.places[0].lines.as_ref();
+        let sample =
+            lines.map_or("", |lines| if lines.head.is_empty() { &lines.tail } else { &lines.head });
+        let line_end =
+            ["\r\n", "\r"].into_iter().find(|&end| end == line_end_of(sample)).unwrap_or("\n");
+        let unit = self.root.children.iter().find_map(indent_in_text).unwrap_or("  ");
+        let out = TextOutput { text: String::new(), line_end };
+        let mut printer = Printer { out, unit, limits: self.options.settings.limits };
+        printer.tree(&self.root)?;
+        printer.raw(&self.trailer);
+        Ok(printer.out.text)
+    }
+
+    /// The binary form, which has a node's attributes before its nodes and no place for a comment
+    /// above no element. Such a comment goes to the next element, or to the tree if none follows.
+    ///
+    /// # Errors
+    ///
+    /// If the nesting passes the limit, or the file would be 4 GiB or more.
+    pub fn to_binary(&self) -> Result<Vec<u8>> {
+        let limits = self.options.settings.limits;
+        let write = |comment: &str| {
+            let (mut out, mut stray) = (BinaryOutput::new(&self.root.name, comment), String::new());
+            write_children(&self.root, &mut out, &mut stray, 1, limits)?;
+            Ok((out.finish()?, join(&stray, &comment_text(&self.trailer))))
+        };
+        let (bytes, left): (_, String) = write(self.root.comment())?;
+        if left.is_empty() {
+            Ok(bytes)
+        } else {
+            write(&join(self.root.comment(), &left)).map(|(bytes, _)| bytes)
+        }
+    }
+}
+
+fn join(first: &str, second: &str) -> String {
+    [first, if first.is_empty() || second.is_empty() { "" } else { "\n" }, second].concat()
+}
+
+fn write_children(
+    node: &Element,
+    out: &mut BinaryOutput,
+    stray: &mut String,
+    depth: usize,
+    limits: Limits,
+) -> Result<()> {
+    limits.check_wire_depth(depth)?;
+    for child in &node.children {
+        let comment = join(&core::mem::take(stray), child.comment());
+        let head = Head {
+            is_ref: child.is_ref,
+            name: &child.name,
+            comments: [&comment, child.definition_comment()],
+        };
+        if let Some(value) = &child.value {
+            out.attr(head, value);
+        } else {
+            out.open(head);
+            write_children(child, out, stray, depth + 1, limits)?;
+            out.close();
+        }
+    }
+    for lines in node.places.iter().filter_map(|place| place.lines.as_ref()) {
+        *stray = join(stray, &comment_text(&lines.tail));
+    }
+    Ok(())
+}
+
+fn indent_in_text(element: &Element) -> Option<&str> {
+    Some(indent_of(&element.places[0].lines.as_ref()?.head))
+}
+
+struct Printer<'a> {
+    out: TextOutput,
+    /// One level of indentation.
+    unit: &'a str,
+    limits: Limits,
+}
+
+impl Printer<'_> {
+    /// The last line of a file may have had no end, and is no longer the last.
+    fn start_line(&mut self) {
+        if !self.out.text.is_empty() && !self.out.text.ends_with(['\r', '\n']) {
+            self.out.line(&[]);
+        }
+    }
+
+    fn raw(&mut self, lines: &str) {
+        if !lines.is_empty() {
+            self.start_line();
+            self.out.text.push_str(lines);
+        }
+    }
+
+    fn comment(&mut self, indent: &str, comment: &str) -> Result<()> {
+        self.start_line();
+        check_text(comment).map(|()| self.out.comment(indent, comment))
+    }
+
+    fn tree(&mut self, root: &Element) -> Result<()> {
+        let definitions = self.definitions(root)?;
+        let lines = root.places[0].lines.as_ref();
+        match lines {
+            Some(lines) => self.raw(&lines.lead),
+            None if root.comment().is_empty() => {}
+            None => self.comment("", root.comment()).map(|()| self.out.line(&[]))?,
+        }
+        match lines.filter(|lines| !lines.head.is_empty()) {
+            Some(lines) => self.raw(&lines.head),
+            None => self.out.header(&root.name)?,
+        }
+        self.body(root, lines, "", "end tree")?;
+
+        let is_brief = |element: &Element| {
+            element.value.as_ref().is_some_and(|value| !value.contains('\n'))
+                && element.definition_comment().is_empty()
+        };
+        let mut after_brief = false;
+        for element in definitions {
+            if element.places[1].lines.is_none() && !(after_brief && is_brief(element)) {
+                self.start_line();
+                self.out.line(&[]);
+            }
+            self.place(element, 1, "").map_err(|error| error.in_key(&element.name))?;
+            after_brief = is_brief(element);
+        }
+        Ok(())
+    }
+
+    /// The referenced elements in the order that the text had them, with new ones where the
+    /// specification puts them. If that would mix up two of one name, all take its order.
+    fn definitions<'e>(&self, root: &'e Element) -> Result<Vec<&'e Element>> {
+        let (mut found, mut rank) = (Vec::new(), 0);
+        let mut levels = alloc::vec![root.children.iter()];
+        while let Some(level) = levels.last_mut() {
+            let Some(element) = level.next() else {
+                levels.pop();
+                continue;
+            };
+            if element.is_ref {
+                rank = element.rank.unwrap_or(rank);
+                found.push((rank, element));
+            }
+            if element.value.is_none() {
+                levels.push(element.children.iter());
+                self.limits.check_wire_depth(levels.len())?;
+            }
+        }
+        let mut last = HashMap::<_, u32, RandomState>::default();
+        if found.iter().all(|&(rank, element)| {
+            last.insert((element.kind(), &element.name), rank) <= Some(rank)
+        }) {
+            found.sort_by_key(|&(rank, _)| rank);
+        }
+        Ok(found.into_iter().map(|(_, element)| element).collect())
+    }
+
+    /// Writes an element's declaration (0) or definition (1).
+    fn place(&mut self, element: &Element, which: usize, indent: &str) -> Result<()> {
+        let (place, has_body) = (&element.places[which], which == usize::from(element.is_ref));
+        let prefix = if element.is_ref { "ref " } else { "" };
+        if let Some(lines) = &place.lines {
+            self.raw(&lines.lead);
+        } else {
+            self.comment(indent, &place.comment)?;
+        }
+        if !element.is_ref {
+            self.comment(indent, element.definition_comment())?;
+        }
+        match (&place.lines, &element.value) {
+            (Some(lines), _) => self.raw(&lines.head),
+            (None, value) => {
+                check_name(&element.name)?;
+                let keyword = if value.is_some() { "attr " } else { "node " };
+                match value.as_deref().filter(|_| has_body) {
+                    Some(value) => check_text(value).map(|()| {
+                        self.out.value(&[indent, prefix, keyword, &element.name, " "], value)
+                    })?,
+                    None => self.out.line(&[indent, prefix, keyword, &element.name]),
+                }
+            }
+        }
+        if has_body && element.value.is_none() {
+            self.body(
+                element,
+                place.lines.as_ref(),
+                indent,
+                if element.is_ref { "end ref node" } else { "end node" },
+            )?;
+        }
+        Ok(())
+    }
+
+    fn body(
+        &mut self,
+        node: &Element,
+        lines: Option<&Lines>,
+        indent: &str,
+        closer: &str,
+    ) -> Result<()> {
+        let deeper = [indent, self.unit].concat();
+        let mut inner = node.children.iter().find_map(indent_in_text).unwrap_or(&deeper);
+        for child in &node.children {
+            inner = indent_in_text(child).unwrap_or(inner);
+            self.place(child, 0, inner).map_err(|error| error.in_key(&child.name))?;
+        }
+        match lines {
+            Some(lines) => self.raw(&lines.tail),
+            None => self.out.line(&[indent, closer]),
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,153 @@
+//! Spelling a new value the way that an old one was spelled.
+
+use alloc::string::String;
+use alloc::vec::Vec;
+
+use super::Element;
+use crate::tsi::Separators;
+use crate::tsi::marks::Content;
+use crate::tsi::typed::float::{self, Notation};
+use crate::tsi::typed::{self, boolean, buffer, integer, split_point};
+use crate::value::{Number, Value};
+
+/// What one of our own attributes holds, as far as spelling goes.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Meaning {
+    Bool(bool),
+    Integer(Number),
+    Float(Number),
+    Bytes(Vec<u8>),
+    Other,
+}
+
+impl Meaning {
+    pub(super) fn of(attr: &Element, separators: Option<Separators>) -> Meaning {
+        let (text, mut bytes) = (attr.value().unwrap_or(""), Vec::new());
+        match attr.marks().content {
+            Some(Content::Bytes)
+                if attr.value.is_some() && buffer::parse(text, &mut bytes).is_ok() =>
+            {
+                Meaning::Bytes(bytes)
+            }
+            None | Some(Content::F32) => match typed::plain(text, separators) {
+                Some(Value::Bool(value)) => Meaning::Bool(value),
+                Some(Value::Number(number)) if number.is_float() => Meaning::Float(number),
+                Some(Value::Number(number)) => Meaning::Integer(number),
+                _ => Meaning::Other,
+            },
+            _ => Meaning::Other,
+        }
+    }
+
+    pub(super) fn is_like(&self, other: &Meaning) -> bool {
+        core::mem::discriminant(self) == core::mem::discriminant(other)
+    }
+
+    /// This value in the style of `old`, or `old` itself if it means the same. `None` if `old` is
+    /// no such value.
+    pub(super) fn spell_like(&self, old: &str, separators: Option<Separators>) -> Option<String> {
+        let mut text = String::new();
+        match self {
+            Meaning::Bool(value) => text = same_case(boolean::parse(old).ok()?.1.of(*value), old),
+            Meaning::Integer(number) => match integer::parse(old).ok()? {
+                (was, _) if was == *number => text.push_str(old),
+                (_, style) => style.write(*number, &mut text),
+            },
+            Meaning::Float(number)
+                if Number::F64(float::parse(old, separators).ok()?) == *number =>
+            {
+                text.push_str(old)
+            }
+            Meaning::Float(number) => {
+                let marks = separators.unwrap_or_else(|| Separators::guess(old.trim_ascii()));
+                let notation = match marks.thousands {
+                    Some(mark) if old.trim_ascii().contains(mark) => Notation::Grouped,
+                    _ if old.contains('E') => Notation::Exponent,
+                    _ => Notation::General,
+                };
+                text.extend((old.starts_with('+') && number.to_f64() > 0.0).then_some('+'));
+                float::write(*number, notation, Some(marks), &mut text);
+            }
+            Meaning::Bytes(bytes) => {
+                buffer::parse(old, &mut Vec::new()).ok()?;
+                buffer::write(
+                    bytes,
+                    old.find('\n')
+                        .filter(|&width| width > 0)
+                        .unwrap_or(buffer::LINE.max(old.len())),
+                    &mut text,
+                );
+                if old.contains(|c: char| c.is_ascii_lowercase()) {
+                    text.make_ascii_lowercase();
+                }
+            }
+            Meaning::Other => return None,
+        }
+        Some(text)
+    }
+}
+
+fn same_case(word: &str, old: &str) -> String {
+    match (
+        old.contains(|c: char| c.is_ascii_lowercase()),
+        old.contains(|c: char| c.is_ascii_uppercase()),
+    ) {
+        _ if word.eq_ignore_ascii_case(old.trim_ascii()) => old.into(),
+        (true, false) => word.to_ascii_lowercase(),
+        (false, true) => word.to_ascii_uppercase(),
+        _ => word.into(),
+    }
+}
+
+/// The children of `new` as the text of one attribute, in the shape that `old` had when it was read
+/// as those of `base`: a point, a buffer or lines. `None` if they do not fit that shape.
+pub(super) fn collapse(
+    old: &str,
+    base: &[Element],
+    new: &[Element],
+    separators: Option<Separators>,
+) -> Option<String> {
+    let is_one_line = |item: &Element| {
+        matches!(item.marks().content, None | Some(Content::Text | Content::F32))
+            && item.value().is_some_and(|text| !text.contains('\n'))
+    };
+    if !new.iter().all(is_one_line) {
+        return None;
+    }
+    let is_point = base.len() == 2 && !old.contains('\n') && old.contains(',');
+    let pieces: Vec<&str> =
+        if is_point { split_point(old)?.into() } else { old.split('\n').collect() };
+    let is_piece = |(piece, item): (&&str, &Element)| {
+        item.value() == Some(piece)
+            || Meaning::of(item, separators).spell_like(piece, separators).as_deref() == Some(piece)
+    };
+    let is_lines = base.is_empty()
+        || old == typed::BLANK_LINE
+        || (pieces.len() == base.len() && pieces.iter().zip(base).all(is_piece));
+    if !is_point && !is_lines && buffer::parse(old, &mut Vec::new()).is_ok() {
+        let bytes: Option<Vec<u8>> = new.iter().map(|item| item.value()?.parse().ok()).collect();
+        return Meaning::Bytes(bytes.filter(|bytes| bytes.len() <= buffer::MAX)?)
+            .spell_like(old, separators);
+    }
+    let pieces = if old == typed::BLANK_LINE { alloc::vec![""] } else { pieces };
+    let was: hashbrown::HashMap<_, _, foldhash::fast::RandomState> =
+        base.iter().map(Element::value).zip(&pieces).rev().collect();
+    let spell = |(index, item): (usize, &Element)| {
+        let model = pieces.get(index).or(pieces.last()).copied().unwrap_or("");
+        let unchanged = base.get(index).filter(|base| base.value == item.value).map(|_| model);
+        let kept =
+            unchanged.or_else(|| was.get(&item.value()).map(|piece| **piece)).map(String::from);
+        kept.or_else(|| Meaning::of(item, separators).spell_like(model, separators))
+            .or_else(|| item.value.clone())
+    };
+    let items: Vec<String> = new.iter().enumerate().map(spell).collect::<Option<_>>()?;
+    match &items[..] {
+        [x, y] if is_point => {
+            Some(alloc::format!("{x},{y}")).filter(|point| split_point(point).is_some())
+        }
+        _ if is_point => None,
+        [only] if only.is_empty() => Some(typed::BLANK_LINE.into()),
+        [only] if only == typed::BLANK_LINE => None,
+        _ => Some(items.join("\n")),
+    }
+}

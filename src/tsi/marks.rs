@@ -1,0 +1,115 @@
+//! Hints and escapes: comment lines such as `@xylon text: zip`. An escape starts with `!`.
+
+use alloc::string::String;
+use core::fmt::Display;
+
+use crate::error::Result;
+use crate::shared::key::unknown_escape;
+use crate::shared::name::parse_digits;
+
+const PREFIX: &str = "@xylon ";
+
+/// What an element's content is, where its text alone would be read as something else.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Content {
+    Text,
+    Bytes,
+    F32,
+    /// An empty node.
+    List,
+    /// Null inside this many `Some`s.
+    Null(u32),
+    /// Text with CR as `%0D` and `%` as `%25`.
+    Percent,
+}
+
+/// What an element's name is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Naming {
+    /// A key, though it looks like the first position of a list.
+    Text,
+    /// An integer or a bool.
+    Typed,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(super) struct Marks {
+    pub(super) content: Option<Content>,
+    pub(super) naming: Option<Naming>,
+}
+
+/// The word of a comment line, if it is a mark on the element `name`.
+pub(super) fn word_for<'a>(line: &'a str, name: &str) -> Option<&'a str> {
+    let (word, named) = line.trim_ascii().strip_prefix(PREFIX)?.split_once(':')?;
+    Some(word.trim_ascii()).filter(|_| named.trim_ascii() == name)
+}
+
+pub(super) fn line_for(word: impl Display, name: &str) -> String {
+    alloc::format!("{PREFIX}{word}: {name}")
+}
+
+impl Marks {
+    pub(super) fn parse<'a>(
+        comments: impl IntoIterator<Item = &'a str>,
+        name: &str,
+    ) -> Result<Marks> {
+        let mut marks = Marks::default();
+        for word in
+            comments.into_iter().flat_map(str::lines).filter_map(|line| word_for(line, name))
+        {
+            let somes = word
+                .strip_prefix("!some")
+                .and_then(parse_digits)
+                .and_then(|depth| depth.try_into().ok());
+            match (word, somes) {
+                ("text", _) => marks.hint(Content::Text),
+                ("bytes", _) => marks.hint(Content::Bytes),
+                ("f32", _) => marks.hint(Content::F32),
+                ("list", _) => marks.hint(Content::List),
+                ("key", _) => marks.naming = marks.naming.or(Some(Naming::Text)),
+                ("!key", _) => marks.naming = Some(Naming::Typed),
+                ("!null", _) => marks.content = Some(Content::Null(0)),
+                ("!percent", _) => marks.content = Some(Content::Percent),
+                (_, Some(depth)) => marks.content = Some(Content::Null(depth)),
+                _ if word.starts_with('!') => return Err(unknown_escape(word)),
+                _ => {}
+            }
+        }
+        Ok(marks)
+    }
+
+    fn hint(&mut self, content: Content) {
+        self.content.get_or_insert(content);
+    }
+
+    /// Appends the comment lines, with no line end after the last.
+    pub(super) fn write(self, name: &str, out: &mut String) {
+        let mut line = |word: core::fmt::Arguments<'_>| {
+            out.extend((!out.is_empty()).then_some('\n'));
+            out.push_str(&line_for(word, name));
+        };
+        match self.naming {
+            Some(Naming::Text) => line(format_args!("key")),
+            Some(Naming::Typed) => line(format_args!("!key")),
+            None => {}
+        }
+        match self.content {
+            Some(Content::Text) => line(format_args!("text")),
+            Some(Content::Bytes) => line(format_args!("bytes")),
+            Some(Content::F32) => line(format_args!("f32")),
+            Some(Content::List) => line(format_args!("list")),
+            Some(Content::Null(0)) => line(format_args!("!null")),
+            Some(Content::Null(depth)) => line(format_args!("!some{depth}")),
+            Some(Content::Percent) => line(format_args!("!percent")),
+            None => {}
+        }
+    }
+}
+
+pub(super) fn percent_encode(text: &str) -> String {
+    text.replace('%', "%25").replace('\r', "%0D")
+}
+
+pub(super) fn percent_decode(text: &str) -> String {
+    text.replace("%0D", "\r").replace("%25", "%")
+}

@@ -1,0 +1,65 @@
+#![doc = include_str!("../../docs/tsi.md")]
+
+mod de;
+mod document;
+mod marks;
+mod options;
+mod ser;
+mod typed;
+mod wire;
+pub mod with;
+
+use alloc::string::String;
+use alloc::vec::Vec;
+
+pub use document::{Document, Element};
+pub use options::Options;
+#[cfg(feature = "jiff")]
+pub use typed::date::{Date, DateFormat, DateMask, DateNames};
+pub use typed::{Currency, Point, Separators};
+pub use wire::{Encoding, Form, Tolerated, Warning};
+
+pub(crate) use wire::{is_binary, is_text};
+
+use crate::error::Result;
+
+crate::shared::api::format_api! {
+    name: "TreeStructInfo", module: "tsi", sink: ser::Encoder, source: de::Decoder<'de>
+}
+
+/// Serializes a value as TreeStructInfo text.
+///
+/// ```
+/// let text = xylon::tsi::to_string(&xylon::value!({ "port": 80 }))?;
+/// assert_eq!(text, "treestructinfo \"2.0\"\n  attr port \"80\"\nend tree\n");
+/// # Ok::<(), xylon::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// As [`to_bytes`].
+pub fn to_string<T: serde::Serialize + ?Sized>(value: &T) -> Result<String> {
+    Options::new().to_string(value)
+}
+
+/// Deserializes TreeStructInfo text, borrowing where it can.
+///
+/// # Errors
+///
+/// As [`from_bytes`].
+pub fn from_str<'de, T: serde::Deserialize<'de>>(text: &'de str) -> Result<T> {
+    Options::new().from_str(text)
+}
+
+/// Serializes a value in TreeStructInfo's binary form, which [`from_bytes`] reads too.
+///
+/// # Errors
+///
+/// As [`to_bytes`].
+pub fn to_binary<T: serde::Serialize + ?Sized>(value: &T) -> Result<Vec<u8>> {
+    in_binary(Options::new()).to_bytes(value)
+}
+
+pub(crate) fn in_binary(options: Options) -> Options {
+    options.form(Form::Binary)
+}

@@ -1,0 +1,107 @@
+use alloc::string::String;
+
+use serde::{Deserialize, Serialize};
+
+use super::de::{Decoder, Node};
+use super::ser::Encoder;
+use super::wire::{Input, Tree};
+use super::{Document, Encoding, Form, Separators};
+use crate::error::Result;
+use crate::shared::Settings;
+use crate::shared::cursor::utf8;
+
+/// How TreeStructInfo is written and read.
+///
+/// ```
+/// use xylon::tsi::{Options, Separators};
+///
+/// let polish = Options::new().tree_name("Kasa").separators(Separators::new(',', Some(' ')));
+/// let text = polish.to_string(&xylon::value!({ "rate": 0.5 }))?;
+/// assert_eq!(text, "treestructinfo \"2.0\" name \"Kasa\"\n  attr rate \"0,5\"\nend tree\n");
+/// # Ok::<(), xylon::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Options {
+    pub(super) settings: Settings,
+    pub(super) form: Form,
+    pub(super) encoding: Encoding,
+    pub(super) separators: Option<Separators>,
+    pub(super) tree_name: String,
+}
+
+#[allow(clippy::missing_errors_doc)]
+impl Options {
+    /// The default options.
+    pub const fn new() -> Self {
+        Options {
+            settings: Settings::new(),
+            form: Form::Text,
+            encoding: Encoding::Utf8,
+            separators: None,
+            tree_name: String::new(),
+        }
+    }
+
+    /// Sets the form that is written. The default is text; reading takes either.
+    #[must_use]
+    pub const fn form(mut self, form: Form) -> Self {
+        self.form = form;
+        self
+    }
+
+    /// Sets the encoding of text. The default is UTF-8. When reading, a byte order mark wins.
+    #[must_use]
+    pub const fn encoding(mut self, encoding: Encoding) -> Self {
+        self.encoding = encoding;
+        self
+    }
+
+    /// Names the separators in floats and currency. By default `.` is written, and a lone `,` or
+    /// `.` is read as the decimal mark.
+    #[must_use]
+    pub const fn separators(mut self, separators: Separators) -> Self {
+        self.separators = Some(separators);
+        self
+    }
+
+    /// Sets the name in the header. The default is none. Reading ignores it.
+    #[must_use]
+    pub fn tree_name(mut self, name: impl Into<String>) -> Self {
+        self.tree_name = name.into();
+        self
+    }
+
+    /// [`to_string`](super::to_string) with these options, but for the form and the encoding.
+    pub fn to_string<T: Serialize + ?Sized>(&self, value: &T) -> Result<String> {
+        let bytes = self.clone().form(Form::Text).encoding(Encoding::Utf8).to_bytes(value)?;
+        Ok(utf8(&bytes, 0)?.into())
+    }
+
+    /// [`from_str`](super::from_str) with these options.
+    #[allow(clippy::wrong_self_convention)]
+    pub fn from_str<'de, T: Deserialize<'de>>(&self, text: &'de str) -> Result<T> {
+        self.read(Input::Text(text.strip_prefix('\u{FEFF}').unwrap_or(text).into()))
+    }
+
+    /// [`Document::from_bytes`] with these options, which the document keeps for serde.
+    pub fn document(&self, input: &[u8]) -> Result<Document> {
+        Document::parse(input, self)
+    }
+
+    pub(super) fn read<'de, T: Deserialize<'de>>(&self, input: Input<'de>) -> Result<T> {
+        let (decoder, root) = self.decoder(input)?;
+        crate::shared::de::Reader::new(decoder, root, self.settings).read()
+    }
+
+    pub(super) fn decoder<'de>(&self, input: Input<'de>) -> Result<(Decoder<'de>, Node)> {
+        Ok(Decoder::new(Tree::parse(input, self.settings.limits)?, self.separators))
+    }
+
+    pub(super) fn sink(&self) -> Encoder {
+        Encoder::new(self.clone())
+    }
+
+    pub(super) fn source<'de>(&self, input: &'de [u8]) -> Result<(Decoder<'de>, Node)> {
+        self.decoder(Input::decode(input, self.encoding)?.0)
+    }
+}

@@ -1,0 +1,391 @@
+//! From serde's data model to TreeStructInfo's.
+
+use alloc::string::String;
+use alloc::vec::Vec;
+
+use super::de::{NAMES, ROOT_VALUE};
+use super::marks::{Content, Marks, Naming, percent_encode};
+use super::typed::boolean::Words;
+use super::typed::float::{self, Notation};
+use super::typed::integer::Style;
+use super::typed::{self, BLANK_LINE, buffer};
+use super::wire::{BinaryOutput, Head, Storage, TextOutput};
+use super::with::Effect;
+use super::{Form, Options};
+use crate::error::{Error, Result};
+use crate::packed::Primitive;
+use crate::shared::name::{NameRule, RESERVED};
+use crate::shared::scalar::Scalar;
+use crate::shared::ser::{KeyKind, MapKind, NameId, Names, ShapeId, Sink};
+use crate::value::Number;
+
+#[derive(Debug)]
+enum Output {
+    Text { out: TextOutput, indent: String },
+    Binary(BinaryOutput),
+}
+
+/// A sequence that is being collected for one attribute.
+#[derive(Debug)]
+enum Collected {
+    Text { separator: char, text: String, count: usize },
+    Bytes(Vec<u8>),
+}
+
+#[derive(Debug)]
+pub struct Encoder {
+    options: Options,
+    output: Output,
+    /// The name of the next element, and what is to be said about it.
+    name: String,
+    naming: Option<Naming>,
+    /// The number of items so far in each open container; the first is the tree.
+    items: Vec<usize>,
+    /// Whether the innermost container is a sequence whose node waits for its first item, because
+    /// an empty one needs a hint above it.
+    is_waiting: bool,
+    effects: Vec<Effect>,
+    collected: Option<Collected>,
+    value: String,
+    comment: String,
+    /// Why the tree's name cannot be written.
+    bad_header: Option<Error>,
+}
+
+fn unjoinable() -> Error {
+    Error::unrepresentable(
+        "this spelling takes a sequence of bools, numbers or single lines of text",
+    )
+}
+
+impl Encoder {
+    pub(super) fn new(options: Options) -> Self {
+        let mut out = TextOutput { text: String::new(), line_end: "\n" };
+        let (bad_header, output) = match options.form {
+            Form::Text => {
+                (out.header(&options.tree_name).err(), Output::Text { out, indent: "  ".into() })
+            }
+            Form::Binary => (None, Output::Binary(BinaryOutput::new(&options.tree_name, ""))),
+        };
+        let (name, [value, comment]) = (ROOT_VALUE.into(), Default::default());
+        let (items, effects) = (Vec::new(), Vec::new());
+        Encoder {
+            options,
+            output,
+            name,
+            naming: None,
+            items,
+            is_waiting: false,
+            effects,
+            collected: None,
+            value,
+            comment,
+            bad_header,
+        }
+    }
+
+    #[inline]
+    fn effect<T>(&self, pick: impl Fn(Effect) -> Option<T>) -> Option<T> {
+        self.effects.iter().rev().copied().find_map(pick)
+    }
+
+    /// Writes an attribute if there is a value, and else opens a node.
+    #[inline]
+    fn element(&mut self, content: Option<Content>, value: Option<&str>) {
+        self.comment.clear();
+        if content.is_some() || self.naming.is_some() {
+            Marks { content, naming: self.naming.take() }.write(&self.name, &mut self.comment);
+        }
+        let head = Head { is_ref: false, name: &self.name, comments: [&self.comment, ""] };
+        match (&mut self.output, value) {
+            (Output::Binary(out), Some(value)) => out.attr(head, value),
+            (Output::Binary(out), None) => out.open(head),
+            (Output::Text { out, indent }, Some(value)) => {
+                out.comment(indent, &self.comment);
+                out.value(&[indent, "attr ", head.name, " "], value);
+            }
+            (Output::Text { out, indent }, None) => {
+                out.comment(indent, &self.comment);
+                out.line(&[indent, "node ", head.name]);
+                indent.push_str("  ");
+            }
+        }
+    }
+
+    fn close(&mut self) {
+        match &mut self.output {
+            Output::Binary(out) => out.close(),
+            Output::Text { out, indent } => {
+                indent.truncate(indent.len().saturating_sub(2));
+                out.line(&[indent, "end node"]);
+            }
+        }
+    }
+
+    #[inline]
+    fn attr(&mut self, content: Option<Content>, value: &str) -> Result<()> {
+        match &mut self.collected {
+            None => self.element(content, Some(value)),
+            Some(Collected::Text { separator, text, count }) => {
+                if value.contains([*separator, '\n'])
+                    || !matches!(content, None | Some(Content::Text | Content::F32))
+                {
+                    return Err(unjoinable());
+                }
+                text.extend((*count > 0).then_some(*separator));
+                text.push_str(value);
+                *count += 1;
+            }
+            Some(Collected::Bytes(_)) => {
+                return Err(Error::unrepresentable("a buffer is a sequence of `u8`"));
+            }
+        }
+        Ok(())
+    }
+
+    /// Writes an attribute whose value `spell` makes.
+    #[inline]
+    fn spelled(
+        &mut self,
+        content: Option<Content>,
+        spell: impl FnOnce(&Self, &mut String),
+    ) -> Result<()> {
+        let mut value = core::mem::take(&mut self.value);
+        value.clear();
+        spell(self, &mut value);
+        let written = self.attr(content, &value);
+        self.value = value;
+        written
+    }
+
+    fn number(&mut self, number: Number) -> Result<()> {
+        let is_signed = self.effects.contains(&Effect::Signed);
+        if !number.is_float() {
+            let style =
+                self.effect(
+                    |effect| if let Effect::Integer(style) = effect { Some(style) } else { None },
+                );
+            return self.spelled(None, |_, out| {
+                style
+                    .unwrap_or(if is_signed { Style::SIGNED } else { Style::PLAIN })
+                    .write(number, out)
+            });
+        }
+        let changes =
+            matches!(number, Number::F32(x) if x.is_finite() && float::digits_of(x) as f32 != x);
+        self.spelled(changes.then_some(Content::F32), |this, out| {
+            let notation = this.effect(|effect| {
+                if let Effect::Float(notation) = effect { Some(notation) } else { None }
+            });
+            out.extend((is_signed && number.to_f64() > 0.0).then_some('+'));
+            float::write(
+                number,
+                notation.unwrap_or(Notation::General),
+                this.options.separators,
+                out,
+            );
+        })
+    }
+
+    /// The tree is the outermost container, and needs no node.
+    fn open(&mut self, depth: usize) {
+        if depth > 0 {
+            self.element(None, None);
+        }
+    }
+
+    fn end(&mut self) {
+        self.items.pop();
+        if !self.items.is_empty() {
+            self.close();
+        }
+    }
+
+    fn name_item(&mut self, index: usize) {
+        self.name.clear();
+        self.name.push_str(itoa::Buffer::new().format(index));
+    }
+
+    fn end_collected(&mut self, collected: Collected) -> Result<()> {
+        match collected {
+            Collected::Bytes(bytes) => self.bytes(&bytes),
+            Collected::Text { separator: ',', count, .. } if count != 2 => {
+                Err(Error::unrepresentable("a point has two coordinates"))
+            }
+            Collected::Text { text, .. } if text == BLANK_LINE => Err(Error::unrepresentable(
+                "one TAB alone stands for a blank line, and cannot be a list's only item",
+            )),
+            Collected::Text { text, count: 1, .. } if text.is_empty() => {
+                self.attr(None, BLANK_LINE)
+            }
+            Collected::Text { text, .. } if text.contains('\r') => self.text(&text),
+            Collected::Text { text, .. } => self.attr(None, &text),
+        }
+    }
+}
+
+impl Sink for Encoder {
+    const NAMES: NameRule = NAMES;
+    const MAX_ROW: usize = 0;
+    const BOOL_RUNS: bool = false;
+
+    fn null(&mut self) -> Result<()> {
+        self.attr(Some(Content::Null(0)), "")
+    }
+
+    fn some_null(&mut self, _: &mut Names, depth: u32) -> Result<()> {
+        self.attr(Some(Content::Null(depth)), "")
+    }
+
+    fn scalar(&mut self, scalar: Scalar) -> Result<()> {
+        match (scalar.primitive, &mut self.collected) {
+            (Primitive::U8, Some(Collected::Bytes(bytes))) => bytes.push(scalar.bits as u8),
+            (Primitive::Bool, _) => {
+                let words =
+                    self.effect(
+                        |effect| if let Effect::Bool(words) = effect { Some(words) } else { None },
+                    );
+                self.attr(None, words.unwrap_or(Words::TRUE_FALSE).of(scalar.bits != 0))?;
+            }
+            (primitive, _) if primitive.is_float() || !self.effects.is_empty() => {
+                self.number(scalar.number())?
+            }
+            _ if scalar.is_negative() => {
+                self.attr(None, itoa::Buffer::new().format(scalar.bits as i64))?
+            }
+            _ => self.attr(None, itoa::Buffer::new().format(scalar.bits))?,
+        }
+        Ok(())
+    }
+
+    fn wide(&mut self, _: &mut Names, number: Number) -> Result<()> {
+        self.number(number)
+    }
+
+    fn text(&mut self, text: &str) -> Result<()> {
+        if let (Some(Effect::Currency), Some(separators)) =
+            (self.effects.last(), self.options.separators)
+        {
+            return self
+                .attr(None, &text.replacen('.', separators.decimal.encode_utf8(&mut [0; 4]), 1));
+        }
+        if self.collected.is_none() && memchr::memchr(b'\r', text.as_bytes()).is_some() {
+            return self.attr(Some(Content::Percent), &percent_encode(text));
+        }
+        self.attr(typed::plain(text, self.options.separators).map(|_| Content::Text), text)
+    }
+
+    fn bytes(&mut self, bytes: &[u8]) -> Result<()> {
+        let width = self
+            .effect(|effect| if let Effect::Buffer(width) = effect { Some(width) } else { None });
+        let width = width.unwrap_or(buffer::LINE);
+        if bytes.len() <= buffer::MAX || self.collected.is_some() {
+            return self.spelled(Some(Content::Bytes), |_, out| buffer::write(bytes, width, out));
+        }
+        self.element(Some(Content::Bytes), None);
+        for (index, piece) in bytes.chunks(buffer::MAX).enumerate() {
+            self.name_item(index);
+            self.spelled(None, |_, out| buffer::write(piece, width, out))?;
+        }
+        self.close();
+        Ok(())
+    }
+
+    fn begin_seq(&mut self) -> Result<()> {
+        if self.collected.is_some() {
+            return Err(unjoinable());
+        }
+        self.collected = self.effect(|effect| match effect {
+            Effect::Joined(separator) => {
+                Some(Collected::Text { separator, text: String::new(), count: 0 })
+            }
+            Effect::Buffer(_) => Some(Collected::Bytes(Vec::new())),
+            _ => None,
+        });
+        if self.collected.is_none() {
+            self.items.push(0);
+            self.is_waiting = true;
+        }
+        Ok(())
+    }
+
+    fn item(&mut self) -> Result<()> {
+        if core::mem::take(&mut self.is_waiting) {
+            self.open(self.items.len() - 1);
+        }
+        if let (None, Some(count)) = (&self.collected, self.items.last_mut()) {
+            *count += 1;
+            let index = *count - 1;
+            self.name_item(index);
+        }
+        Ok(())
+    }
+
+    fn end_seq(&mut self) -> Result<()> {
+        if let Some(collected) = self.collected.take() {
+            return self.end_collected(collected);
+        }
+        if core::mem::take(&mut self.is_waiting) {
+            self.items.pop();
+            self.element(Some(Content::List), None);
+            self.close();
+        } else {
+            self.end();
+        }
+        Ok(())
+    }
+
+    fn begin_map(&mut self, _: MapKind) -> Result<()> {
+        if self.collected.is_some() {
+            return Err(unjoinable());
+        }
+        self.open(self.items.len());
+        self.items.push(0);
+        Ok(())
+    }
+
+    /// An integer or a bool is named as a person would name it, with an escape above.
+    #[inline]
+    fn key(&mut self, names: &Names, name: NameId, _: KeyKind) -> Result<()> {
+        let text = names.text(name);
+        let is_simple =
+            |key: &&str| matches!(*key, "true" | "false") || Number::parse_integer(key).is_some();
+        let simple = text.strip_prefix(RESERVED).filter(is_simple);
+        self.naming = simple.map(|_| Naming::Typed).or((text == "0").then_some(Naming::Text));
+        self.name.clear();
+        self.name.push_str(simple.unwrap_or(text));
+        Ok(())
+    }
+
+    fn retract(&mut self, _: NameId) {
+        self.naming = None;
+    }
+
+    fn end_map(&mut self, _: &Names, _: Option<ShapeId>) -> Result<()> {
+        self.end();
+        Ok(())
+    }
+
+    fn begin_mark(&mut self, mark: &'static str, _: bool) {
+        self.effects.push(Effect::of(mark));
+    }
+
+    fn end_mark(&mut self, _: &'static str) {
+        self.effects.pop();
+    }
+
+    fn finish(&mut self) -> Result<Vec<u8>> {
+        match (&mut self.output, self.bad_header.take()) {
+            (_, Some(error)) => Err(error),
+            (Output::Binary(out), _) => out.finish(),
+            (Output::Text { out, .. }, _) => {
+                out.line(&["end tree"]);
+                Storage::new(self.options.encoding).encode(core::mem::take(&mut out.text))
+            }
+        }
+    }
+
+    fn reset(&mut self) {
+        *self = Encoder::new(self.options.clone());
+    }
+}

@@ -1,0 +1,174 @@
+use alloc::borrow::Cow;
+use alloc::string::{String, ToString};
+use core::fmt::Write;
+
+use crate::error::Result;
+use crate::value::Number;
+
+/// The marks in floats and currency.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Separators {
+    pub(crate) decimal: char,
+    pub(crate) thousands: Option<char>,
+}
+
+impl Separators {
+    /// The decimal mark, and the mark that may stand between groups of three digits. Neither should
+    /// be a digit, a letter or a sign, and a thousands mark equal to the decimal one is ignored.
+    pub const fn new(decimal: char, thousands: Option<char>) -> Self {
+        let thousands = match thousands {
+            Some(mark) if mark != decimal => Some(mark),
+            _ => None,
+        };
+        Separators { decimal, thousands }
+    }
+
+    /// The last mark is the decimal one, unless it is repeated or can only be a thousands mark.
+    pub(crate) fn guess(text: &str) -> Separators {
+        let last = text.rfind([',', '.']).and_then(|at| text[at..].chars().next()).unwrap_or('.');
+        let decimal = match (text.matches(last).count(), last) {
+            (2.., '.') => ',',
+            (2.., _) => '.',
+            _ => last,
+        };
+        let thousands = text
+            .chars()
+            .find(|&c| c != decimal && matches!(c, ',' | '.' | ' ' | '\'' | '\u{A0}' | '\u{202F}'));
+        Separators { decimal, thousands }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Notation {
+    General,
+    Exponent,
+    Grouped,
+}
+
+/// The same number with `.` as its decimal mark and no groups, if the groups are of three digits.
+pub(super) fn normalize(text: &str, separators: Option<Separators>) -> Option<Cow<'_, str>> {
+    let Separators { decimal, thousands } = separators.unwrap_or_else(|| Separators::guess(text));
+    if decimal == '.' && thousands.is_none_or(|mark| !text.contains(mark)) {
+        return Some(text.into());
+    }
+    let (whole, fraction) =
+        text.split_once(decimal).map_or((text, None), |(whole, fraction)| (whole, Some(fraction)));
+    let mut groups = whole.split(|c| Some(c) == thousands);
+    let mut plain = String::from(groups.next()?);
+    let first = plain.trim_start_matches(['+', '-']).len();
+    for group in groups {
+        let fits = (1..=3).contains(&first)
+            && group.len() == 3
+            && group.bytes().all(|byte| byte.is_ascii_digit());
+        plain.push_str(fits.then_some(group)?);
+    }
+    if plain.contains('.') {
+        return None;
+    }
+    plain.extend(fraction.into_iter().flat_map(|fraction| [".", fraction]));
+    Some(plain.into())
+}
+
+/// The largest `f64` as the author's library writes it, in 15 digits that round up past the range.
+fn is_rounded_max(plain: &str) -> bool {
+    let tenth = || {
+        let (digits, exponent) = plain.split_once(['e', 'E'])?;
+        alloc::format!("{digits}e{}", exponent.parse::<i32>().ok()?.checked_sub(1)?)
+            .parse::<f64>()
+            .ok()
+    };
+    tenth().is_some_and(|tenth| tenth.abs() <= 1.797_693_134_862_32e307)
+}
+
+fn parse_as<T: core::str::FromStr + Into<f64> + Copy>(
+    text: &str,
+    separators: Option<Separators>,
+) -> Result<(T, Option<Cow<'_, str>>)> {
+    let plain = match separators {
+        None if text.parse::<T>().is_ok() => Some(text.into()),
+        _ => normalize(text.trim_ascii(), separators),
+    };
+    let Some((value, plain)) = plain.and_then(|plain| Some((plain.parse::<T>().ok()?, plain)))
+    else {
+        return Err(super::misspelled(text, &expected(separators)));
+    };
+    let overflows = value.into().is_infinite() && plain.contains(|c: char| c.is_ascii_digit());
+    Ok((value, overflows.then_some(plain)))
+}
+
+fn expected(separators: Option<Separators>) -> String {
+    match separators {
+        None => "a float such as 1.5, 1,5, 1 000.5, 1.5E3, Inf, -Inf or Nan".into(),
+        Some(Separators { decimal, .. }) => {
+            alloc::format!("a float such as 1{decimal}5, 1{decimal}5E3, Inf, -Inf or Nan")
+        }
+    }
+}
+
+pub(crate) fn parse(text: &str, separators: Option<Separators>) -> Result<f64> {
+    match parse_as::<f64>(text, separators)? {
+        (value, None) => Ok(value),
+        (value, Some(plain)) if is_rounded_max(&plain) => {
+            Ok(if value < 0.0 { f64::MIN } else { f64::MAX })
+        }
+        _ => Err(super::misspelled(text, "a float in the range of f64")),
+    }
+}
+
+pub(crate) fn parse_f32(text: &str, separators: Option<Separators>) -> Result<f32> {
+    match parse_as::<f32>(text, separators)? {
+        (value, None) => Ok(value),
+        _ => Err(super::misspelled(text, "a float in the range of f32")),
+    }
+}
+
+/// Appends the shortest digits that give the number back.
+#[inline]
+pub(crate) fn write(
+    number: Number,
+    notation: Notation,
+    separators: Option<Separators>,
+    out: &mut String,
+) {
+    let (wide, start) = (number.to_f64(), out.len());
+    let _ = match (notation, number) {
+        _ if wide.is_nan() => return out.push_str("Nan"),
+        _ if wide.is_infinite() => return out.push_str(if wide < 0.0 { "-Inf" } else { "Inf" }),
+        (Notation::General, Number::F32(narrow)) => return general(narrow, separators, out),
+        (Notation::General, _) => out.write_str(zmij::Buffer::new().format_finite(wide)),
+        (Notation::Exponent, Number::F32(narrow)) => write!(out, "{narrow:E}"),
+        (Notation::Exponent, _) => write!(out, "{wide:E}"),
+        (Notation::Grouped, Number::F32(narrow)) => write!(out, "{narrow}"),
+        (Notation::Grouped, _) => write!(out, "{wide}"),
+    };
+    if notation == Notation::Grouped {
+        let (plain, marks) =
+            (out.split_off(start), separators.unwrap_or(Separators::new('.', Some(','))));
+        group(&plain, marks, out);
+    } else if let Some(separators) = separators {
+        let plain = out.split_off(start);
+        out.extend(plain.chars().map(|c| if c == '.' { separators.decimal } else { c }));
+    }
+}
+
+/// An `f32`'s digits, laid out as those of the `f64` that they would be read as: that is what makes
+/// them a plain spelling.
+fn general(narrow: f32, separators: Option<Separators>, out: &mut String) {
+    write(Number::F64(digits_of(narrow)), Notation::General, separators, out);
+}
+
+/// The `f64` that an `f32`'s shortest digits stand for.
+pub(crate) fn digits_of(narrow: f32) -> f64 {
+    zmij::Buffer::new().format(narrow).parse().unwrap_or(narrow.into())
+}
+
+/// Always has a fraction, so that a lone thousands mark is never taken for the decimal one.
+fn group(plain: &str, separators: Separators, out: &mut String) {
+    let (whole, fraction) = plain.split_once('.').unwrap_or((plain, "0"));
+    for (at, digit) in whole.char_indices() {
+        out.push(digit);
+        let left = whole.len() - at - 1;
+        out.extend(separators.thousands.filter(|_| digit != '-' && left > 0 && left % 3 == 0));
+    }
+    out.push_str(&(separators.decimal.to_string() + fraction));
+}

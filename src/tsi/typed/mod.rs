@@ -1,0 +1,52 @@
+//! The specification's typed values, to and from the text of an attribute.
+
+pub(super) mod boolean;
+pub(super) mod buffer;
+mod currency;
+#[cfg(feature = "jiff")]
+pub(super) mod date;
+pub(super) mod float;
+pub(super) mod integer;
+mod point;
+
+pub use currency::Currency;
+pub use float::Separators;
+pub use point::Point;
+pub(super) use point::split_point;
+
+use crate::error::{Error, ErrorKind};
+use crate::value::{Number, Value};
+
+/// A list of one empty item, since `""` is the empty list.
+pub(super) const BLANK_LINE: &str = "\t";
+
+#[cold]
+fn misspelled(text: &str, expected: &str) -> Error {
+    Error::new(ErrorKind::InvalidValue, format_args!("invalid value {text:?}, expected {expected}"))
+}
+
+/// What text is to a read without a type, unless it is just text. Only our own spellings count, so
+/// that writing the value gives the same text again.
+#[inline]
+pub(super) fn plain(text: &str, separators: Option<Separators>) -> Option<Value> {
+    match text.as_bytes() {
+        b"True" => Some(true.into()),
+        b"False" => Some(false.into()),
+        [b'0'..=b'9' | b'-', ..] | b"Inf" | b"Nan" if text.len() <= 40 => {
+            plain_number(text, separators).map(Value::from)
+        }
+        _ => None,
+    }
+}
+
+fn plain_number(text: &str, separators: Option<Separators>) -> Option<Number> {
+    if let Some(integer) = Number::parse_integer(text) {
+        return Some(integer)
+            .filter(|_| text == "0" || !text.trim_start_matches('-').starts_with('0'));
+    }
+    let float =
+        Number::F64(float::parse(text, separators.or(Some(Separators::new('.', None)))).ok()?);
+    let mut spelled = alloc::string::String::new();
+    float::write(float, float::Notation::General, separators, &mut spelled);
+    Some(float).filter(|_| spelled == text)
+}

@@ -1,0 +1,70 @@
+//! Reading the binary form.
+
+use alloc::vec::Vec;
+
+use super::{Entry, Kind, Open, Span, link};
+use crate::error::{Error, ErrorKind, Result};
+use crate::limits::Limits;
+use crate::shared::cursor::Cursor;
+
+pub(super) const SIGNATURE: &[u8] = b"TREESTRUCTINFO";
+pub(super) const VERSION: [u8; 2] = [2, 0];
+
+/// Text may start with the same word in capitals, but goes on with a space or a quote.
+pub(crate) fn is_binary(input: &[u8]) -> bool {
+    input
+        .strip_prefix(SIGNATURE)
+        .is_some_and(|rest| !matches!(rest.first(), Some(b' ' | b'\t' | b'"')))
+}
+
+struct Parser<'a> {
+    cursor: Cursor<'a>,
+    entries: Vec<Entry>,
+    limits: Limits,
+}
+
+pub(super) fn parse(input: &[u8], limits: Limits) -> Result<Vec<Entry>> {
+    let mut cursor = Cursor::new(input, 0);
+    cursor.signature(SIGNATURE, "TreeStructInfo")?;
+    let [major, minor] = cursor.array("the version")?;
+    if [major, minor] != VERSION {
+        let message = format_args!("TreeStructInfo version {major}.{minor}: expected 2.0");
+        return Err(Error::new(ErrorKind::Unsupported, message).at(SIGNATURE.len()));
+    }
+    let mut parser =
+        Parser { cursor, entries: Vec::with_capacity((input.len() / 32).min(1 << 16)), limits };
+    let (name, lead) = (parser.string("the tree's name")?, parser.string("the tree's comment")?);
+    let root = link(&mut parser.entries, None, Entry { name, lead, ..Entry::default() });
+    parser.children(root, 1)?;
+    parser.cursor.finish()?;
+    Ok(parser.entries)
+}
+
+impl Parser<'_> {
+    #[inline(always)]
+    fn string(&mut self, what: &str) -> Result<Span> {
+        let length = self.cursor.u32(what)?;
+        let start = self.cursor.at;
+        self.cursor.take(length.into(), what).map(|_| Span::new(start, self.cursor.at))
+    }
+
+    fn children(&mut self, mut parent: Open, depth: usize) -> Result<()> {
+        self.limits.check_wire_depth(depth).map_err(|error| error.at(self.cursor.at))?;
+        for (kind, count) in
+            [(Kind::Attr, "the number of attributes"), (Kind::Node, "the number of nodes")]
+        {
+            for _ in 0..self.cursor.u32(count)? {
+                let (is_ref, name) = (self.cursor.byte("an element")? != 0, self.string("a name")?);
+                let value =
+                    if kind == Kind::Attr { self.string("a value")? } else { Span::default() };
+                let (lead, tail) = (self.string("a comment")?, self.string("a comment")?);
+                let entry = Entry { kind, is_ref, name, value, lead, tail, ..Entry::default() };
+                let child = link(&mut self.entries, Some(&mut parent), entry);
+                if kind == Kind::Node {
+                    self.children(child, depth + 1)?;
+                }
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,117 @@
+//! Text as bytes, in the encodings that people save it in.
+
+use alloc::borrow::Cow;
+use alloc::string::String;
+use alloc::vec::Vec;
+
+use super::{Input, is_binary};
+use crate::error::{Error, ErrorKind, Result};
+
+/// The encoding of a text file.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Encoding {
+    /// UTF-8, which the author's library writes.
+    #[default]
+    Utf8,
+    /// UTF-16, least significant byte first. It is written with a byte order mark.
+    Utf16Le,
+    /// UTF-16, most significant byte first. It is written with a byte order mark.
+    Utf16Be,
+    /// Central European Windows.
+    Windows1250,
+    /// Cyrillic Windows.
+    Windows1251,
+    /// Western European Windows.
+    Windows1252,
+    /// Latin-2.
+    Iso8859_2,
+}
+
+impl Encoding {
+    fn codec(self) -> &'static encoding_rs::Encoding {
+        match self {
+            Encoding::Utf8 => encoding_rs::UTF_8,
+            Encoding::Utf16Le => encoding_rs::UTF_16LE,
+            Encoding::Utf16Be => encoding_rs::UTF_16BE,
+            Encoding::Windows1250 => encoding_rs::WINDOWS_1250,
+            Encoding::Windows1251 => encoding_rs::WINDOWS_1251,
+            Encoding::Windows1252 => encoding_rs::WINDOWS_1252,
+            Encoding::Iso8859_2 => encoding_rs::ISO_8859_2,
+        }
+    }
+}
+
+/// How one text file is stored.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Storage {
+    pub(crate) encoding: Encoding,
+    has_bom: bool,
+}
+
+impl Storage {
+    pub(crate) fn new(encoding: Encoding) -> Self {
+        Storage { encoding, has_bom: matches!(encoding, Encoding::Utf16Le | Encoding::Utf16Be) }
+    }
+
+    /// A file starts with ASCII, so a zero beside its first character gives UTF-16 away too.
+    pub(super) fn sniff(input: &[u8], fallback: Encoding) -> (Storage, &[u8]) {
+        let (encoding, text) = match input {
+            [0xEF, 0xBB, 0xBF, text @ ..] => (Encoding::Utf8, text),
+            [0xFF, 0xFE, text @ ..] => (Encoding::Utf16Le, text),
+            [0xFE, 0xFF, text @ ..] => (Encoding::Utf16Be, text),
+            [1..=127, 0, 1..=127, 0, ..] => (Encoding::Utf16Le, input),
+            [0, 1..=127, 0, 1..=127, ..] => (Encoding::Utf16Be, input),
+            _ => (fallback, input),
+        };
+        (Storage { encoding, has_bom: text.len() < input.len() }, text)
+    }
+
+    pub(super) fn decode_lossy(self, text: &[u8]) -> Cow<'_, str> {
+        self.encoding.codec().decode_without_bom_handling(text).0
+    }
+
+    pub(crate) fn encode(self, mut text: String) -> Result<Vec<u8>> {
+        if self.has_bom {
+            text.insert(0, '\u{FEFF}');
+        }
+        Ok(match self.encoding {
+            Encoding::Utf8 => text.into_bytes(),
+            Encoding::Utf16Le => text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+            Encoding::Utf16Be => text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+            legacy => match legacy.codec().encode(&text) {
+                (bytes, _, false) => bytes.into_owned(),
+                _ => {
+                    let is_missing = |c: char| legacy.codec().encode(c.encode_utf8(&mut [0; 4])).2;
+                    let error = Error::unrepresentable(format_args!(
+                        "{} has no such character",
+                        legacy.codec().name()
+                    ));
+                    return Err(error.in_text(&text, text.find(is_missing).unwrap_or(0)));
+                }
+            },
+        })
+    }
+}
+
+impl<'a> Input<'a> {
+    pub(crate) fn decode(input: &'a [u8], fallback: Encoding) -> Result<(Self, Storage)> {
+        if is_binary(input) {
+            return Ok((Input::Binary(input.into()), Storage::new(fallback)));
+        }
+        let (storage, text) = Storage::sniff(input, fallback);
+        if let Some(text) =
+            storage.encoding.codec().decode_without_bom_handling_and_without_replacement(text)
+        {
+            return Ok((Input::Text(text), storage));
+        }
+        let text = storage.decode_lossy(text);
+        super::text::check_start(&text)?;
+        let message = format_args!(
+            "the text is not {}; name its encoding with `Options::encoding` (Windows-1250 is likely)",
+            storage.encoding.codec().name()
+        );
+        Err(Error::new(ErrorKind::Encoding, message)
+            .in_text(&text, text.find('\u{FFFD}').unwrap_or(0)))
+    }
+}

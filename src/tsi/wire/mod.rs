@@ -1,0 +1,282 @@
+//! TreeStructInfo's two forms. Both are read into one flat index.
+
+mod binary;
+mod encoding;
+mod lines;
+mod references;
+mod text;
+mod write;
+
+use alloc::borrow::Cow;
+use alloc::vec::Vec;
+use core::fmt;
+use core::ops::Range;
+
+pub(crate) use binary::is_binary;
+pub use encoding::Encoding;
+pub(super) use encoding::Storage;
+pub(super) use lines::{comment_text, indent_of, line_end_of, quoted, split_lines};
+pub(crate) use text::is_text;
+pub(super) use write::{BinaryOutput, Head, TextOutput, check_name, is_forbidden_in_name};
+
+use crate::error::{Error, ErrorKind, Result};
+use crate::limits::Limits;
+use crate::shared::cursor::utf8;
+
+/// The two forms of a file.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Form {
+    /// Lines that people can edit.
+    #[default]
+    Text,
+    /// The same tree, comments included, with lengths in place of syntax.
+    Binary,
+}
+
+/// Something in a text file that is read, though the specification does not allow it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Warning {
+    /// The line, from 1.
+    pub line: u64,
+    /// What was found there.
+    pub what: Tolerated,
+}
+
+/// The kinds of [`Warning`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Tolerated {
+    /// A keyword in another case, or a key phrase with other spacing.
+    KeywordSpelling,
+    /// A `::` remark after a value.
+    RemarkAfterValue,
+    /// A comment that no element follows.
+    StrayComment,
+    /// A `ref` definition out of the specification's order.
+    DefinitionOrder,
+}
+
+impl fmt::Display for Warning {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let what = match self.what {
+            Tolerated::KeywordSpelling => {
+                "keywords are lower case, with one space between and a space after"
+            }
+            Tolerated::RemarkAfterValue => "a comment belongs on a line of its own",
+            Tolerated::StrayComment => "this comment is above no element",
+            Tolerated::DefinitionOrder => {
+                "this definition is out of order, which the author's library refuses"
+            }
+        };
+        write!(f, "line {}: {what}", self.line)
+    }
+}
+
+/// Part of the input, which is shorter than 4 GiB.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) struct Span {
+    pub(super) start: u32,
+    pub(super) end: u32,
+}
+
+impl Span {
+    #[inline]
+    pub(super) fn new(start: usize, end: usize) -> Self {
+        Span { start: start as u32, end: end as u32 }
+    }
+
+    /// Where `part`, which was cut from `whole`, lies in it.
+    #[inline]
+    pub(super) fn of(whole: &[u8], part: &[u8]) -> Self {
+        let start = crate::shared::cursor::offset_in(whole, part);
+        Span::new(start, start + part.len())
+    }
+
+    #[inline]
+    pub(super) fn range(self) -> Range<usize> {
+        self.start as usize..self.end as usize
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(super) enum Kind {
+    Attr,
+    #[default]
+    Node,
+}
+
+/// An element, the definition of a referenced one, or the tree.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Entry {
+    pub(super) kind: Kind,
+    pub(super) is_ref: bool,
+    /// Whether the value is spread over several lines of text, and so is not all of `value`.
+    pub(super) is_split: bool,
+    pub(super) name: Span,
+    pub(super) value: Span,
+    /// In text, the blank and comment lines above; in binary, the comment.
+    pub(super) lead: Span,
+    /// In text, a node's last line with those above it; in binary, the definition's comment.
+    pub(super) tail: Span,
+    /// In text, where the lines that follow `lead` end.
+    pub(super) head_end: u32,
+    /// The entry that has the value or the children: this one, or its definition. The tree is entry
+    /// 0, which in the two links means none.
+    pub(super) body: u32,
+    pub(super) first: u32,
+    pub(super) next: u32,
+}
+
+pub(super) enum Input<'a> {
+    Text(Cow<'a, str>),
+    Binary(Cow<'a, [u8]>),
+}
+
+pub(super) struct Tree<'a> {
+    pub(super) input: Input<'a>,
+    pub(super) entries: Vec<Entry>,
+    /// In text, the blank and comment lines at the end.
+    pub(super) trailer: Span,
+    /// With their offsets.
+    pub(super) tolerated: Vec<(usize, Tolerated)>,
+}
+
+impl Input<'_> {
+    #[inline]
+    pub(super) fn bytes(&self) -> &[u8] {
+        match self {
+            Input::Text(text) => text.as_bytes(),
+            Input::Binary(bytes) => bytes,
+        }
+    }
+}
+
+impl<'a> Tree<'a> {
+    pub(super) fn parse(input: Input<'a>, limits: Limits) -> Result<Self> {
+        if u32::try_from(input.bytes().len()).is_err() {
+            return Err(Error::new(
+                ErrorKind::Unsupported,
+                "a TreeStructInfo file of 4 GiB or more cannot be read",
+            ));
+        }
+        let (entries, trailer, tolerated) = match &input {
+            Input::Text(text) => text::parse(text, limits)?,
+            Input::Binary(bytes) => (binary::parse(bytes, limits)?, Span::default(), Vec::new()),
+        };
+        Ok(Tree { input, entries, trailer, tolerated })
+    }
+
+    #[inline]
+    pub(super) fn entry(&self, id: u32) -> &Entry {
+        &self.entries[id as usize]
+    }
+
+    #[inline]
+    pub(super) fn body(&self, id: u32) -> &Entry {
+        self.entry(self.entry(id).body)
+    }
+
+    pub(super) fn children(&self, id: u32) -> impl Iterator<Item = u32> {
+        core::iter::successors(Some(self.body(id).first), |&id| Some(self.entry(id).next))
+            .take_while(|&id| id != 0)
+    }
+
+    #[inline]
+    pub(super) fn bytes(&self, span: Span) -> &[u8] {
+        &self.input.bytes()[span.range()]
+    }
+
+    #[inline]
+    pub(super) fn text(&self, span: Span) -> Result<&str> {
+        match &self.input {
+            Input::Text(text) => Ok(&text[span.range()]),
+            Input::Binary(bytes) => utf8(&bytes[span.range()], span.start as usize),
+        }
+    }
+
+    /// The same text, if it lives as long as the input does.
+    #[inline]
+    pub(super) fn lend(&self, span: Span) -> Option<&'a str> {
+        match self.input {
+            Input::Text(Cow::Borrowed(text)) => text.get(span.range()),
+            Input::Binary(Cow::Borrowed(bytes)) => utf8(&bytes[span.range()], 0).ok(),
+            _ => None,
+        }
+    }
+
+    /// Each line of an attribute's value.
+    pub(super) fn value_lines(&self, attr: &Entry) -> Result<Vec<Span>> {
+        let span = |line: &str| Span::of(self.input.bytes(), line.as_bytes());
+        Ok(match attr.is_split {
+            true => split_lines(self.text(Span { start: attr.lead.end, end: attr.head_end })?)
+                .filter_map(quoted)
+                .map(span)
+                .collect(),
+            false => self.text(attr.value)?.split('\n').map(span).collect(),
+        })
+    }
+
+    #[inline]
+    pub(super) fn value(&self, attr: &Entry) -> Result<Cow<'_, str>> {
+        if !attr.is_split {
+            return self.text(attr.value).map(Cow::Borrowed);
+        }
+        let lines: Result<Vec<&str>> =
+            self.value_lines(attr)?.into_iter().map(|line| self.text(line)).collect();
+        Ok(lines?.join("\n").into())
+    }
+
+    /// The comments of an element's declaration and of its definition.
+    pub(super) fn comments(&self, id: u32) -> Result<[Cow<'_, str>; 2]> {
+        let entry = self.entry(id);
+        Ok(match &self.input {
+            Input::Binary(_) => [self.text(entry.lead)?.into(), self.text(entry.tail)?.into()],
+            Input::Text(_) if !entry.is_ref => {
+                [comment_text(self.text(entry.lead)?).into(), "".into()]
+            }
+            Input::Text(_) => [
+                comment_text(self.text(entry.lead)?).into(),
+                comment_text(self.text(self.body(id).lead)?).into(),
+            ],
+        })
+    }
+
+    /// Whether an element may have a comment; cheaper to ask than `comments`.
+    #[inline]
+    pub(super) fn may_have_comment(&self, id: u32) -> bool {
+        let entry = self.entry(id);
+        entry.is_ref
+            || !entry.lead.range().is_empty()
+            || (matches!(self.input, Input::Binary(_)) && !entry.tail.range().is_empty())
+    }
+
+    #[cold]
+    pub(super) fn locate(&self, offset: u32, error: Error) -> Error {
+        match &self.input {
+            Input::Text(text) => error.in_text(text, offset as usize),
+            Input::Binary(_) => error.at(offset as usize),
+        }
+    }
+}
+
+/// A node whose children are being read, and the last of them so far.
+#[derive(Clone, Copy)]
+struct Open {
+    id: u32,
+    last: u32,
+}
+
+/// Adds an entry, as the next child of `parent` if there is one.
+#[inline]
+fn link(entries: &mut Vec<Entry>, parent: Option<&mut Open>, entry: Entry) -> Open {
+    let id = entries.len() as u32;
+    entries.push(Entry { body: id, ..entry });
+    if let Some(parent) = parent {
+        match core::mem::replace(&mut parent.last, id) {
+            0 => entries[parent.id as usize].first = id,
+            last => entries[last as usize].next = id,
+        }
+    }
+    Open { id, last: 0 }
+}

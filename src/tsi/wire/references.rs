@@ -1,0 +1,61 @@
+//! Tying each `ref` declaration of a text file to its definition.
+
+use alloc::vec;
+use alloc::vec::Vec;
+
+use foldhash::fast::RandomState;
+use hashbrown::HashMap;
+
+use super::Entry;
+use crate::error::{Error, ErrorKind, Result};
+use crate::limits::Limits;
+
+/// Definitions may come in any order, and are found by kind and name. Where those repeat, they are
+/// taken in the specification's order: depth first. Gives the offset of the first that is out of
+/// that order.
+pub(super) fn resolve(
+    text: &str,
+    entries: &mut [Entry],
+    definitions: &[u32],
+    limits: Limits,
+) -> Result<Option<usize>> {
+    let key = |entry: &Entry| (entry.kind, &text[entry.name.range()]);
+    let fail = |entry: &Entry, what: &str| {
+        let error = Error::new(
+            ErrorKind::NotFound,
+            format_args!("the reference `{}` is {what}", key(entry).1),
+        );
+        error.in_text(text, entry.name.start as usize)
+    };
+    let mut waiting = HashMap::<_, Vec<u32>, RandomState>::default();
+    for &id in definitions.iter().rev() {
+        waiting.entry(key(&entries[id as usize])).or_default().push(id);
+    }
+    let (mut in_order, mut misplaced) = (definitions.iter(), None);
+    // The next entry to visit at each level.
+    let mut levels = vec![entries[0].first];
+    while let Some(id) = levels.pop() {
+        if id == 0 {
+            continue;
+        }
+        let entry = &mut entries[id as usize];
+        if entry.is_ref {
+            entry.body = waiting
+                .get_mut(&key(entry))
+                .and_then(Vec::pop)
+                .ok_or_else(|| fail(entry, "never defined"))?;
+            misplaced = misplaced.or(in_order.next().filter(|&&due| due != entry.body));
+        }
+        let Entry { next, body, name, .. } = *entry;
+        levels.extend([next, entries[body as usize].first]);
+        limits
+            .check_wire_depth(levels.len() - 1)
+            .map_err(|error| error.in_text(text, name.start as usize))?;
+    }
+    match waiting.values().flatten().min() {
+        Some(&unused) => {
+            Err(fail(&entries[unused as usize], "defined, but not declared in the tree"))
+        }
+        None => Ok(misplaced.map(|&id| entries[id as usize].name.start as usize)),
+    }
+}
