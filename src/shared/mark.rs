@@ -19,6 +19,10 @@ const PREFIX: &str = "$$xylon::";
 /// The newtype that `Value` asks for, to be given bytes where a format blurs them with a sequence.
 pub(crate) const VALUE: &str = "$$xylon::Value";
 
+/// Serde_json's own mark. When any crate in a build turns on its `arbitrary_precision`, it passes a
+/// number as a struct of this name, or as a map with this one key, that holds the digits.
+pub(crate) const JSON_NUMBER: &str = "$serde_json::private::Number";
+
 /// The names under which `packed` passes little-endian bytes, in the order of [`Primitive::ALL`].
 const PACKED: [&str; 11] = [
     "$$xylon::bool",

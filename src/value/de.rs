@@ -6,7 +6,7 @@ use core::fmt;
 
 use serde::de::{self, Deserialize, Deserializer, MapAccess, SeqAccess, Visitor};
 
-use super::{Map, Value};
+use super::{Map, Number, Value};
 use crate::shared::mark;
 
 impl<'de> Deserialize<'de> for Value {
@@ -27,10 +27,6 @@ impl<'de> Deserialize<'de> for Map {
         }
     }
 }
-
-/// The key of the map in which serde_json hands over a number when any crate in the build turns on
-/// its `arbitrary_precision`.
-const JSON_NUMBER: &str = "$serde_json::private::Number";
 
 struct ValueVisitor;
 
@@ -92,10 +88,8 @@ impl<'de> Visitor<'de> for ValueVisitor {
         let mut map = Map::new();
         while let Some(key) = access.next_key::<Value>()? {
             let value: Value = access.next_value()?;
-            if key == JSON_NUMBER && map.is_empty() && !mark::is_ours::<A::Error>() {
-                if let Some(number) = value.as_str().and_then(super::Number::parse) {
-                    return Ok(number.into());
-                }
+            if key == mark::JSON_NUMBER && !mark::is_ours::<A::Error>() {
+                return Number::from_json(&value).map(Value::from).map_err(de::Error::custom);
             }
             map.insert_new(key, value).map_err(|key| {
                 de::Error::custom(format_args!("duplicate key `{}`", key.as_label()))

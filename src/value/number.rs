@@ -112,10 +112,13 @@ impl Number {
             .ok()
     }
 
-    /// Parses a JSON number.
-    pub(crate) fn parse(text: &str) -> Option<Number> {
+    /// Parses the digits that serde_json passes under its mark.
+    pub(crate) fn from_json(digits: &super::Value) -> crate::Result<Number> {
+        let text = digits.as_str().unwrap_or("");
         let float = || text.parse().ok().filter(|x: &f64| x.is_finite()).map(Number::F64);
-        Number::parse_integer(text).or_else(float)
+        let number = Number::parse_integer(text).or_else(float);
+        number
+            .ok_or_else(|| crate::Error::unrepresentable(format_args!("{digits} is out of range")))
     }
 
     pub(crate) fn visit<'de, V, E>(self, visitor: V) -> Result<V::Value, E>

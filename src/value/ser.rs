@@ -76,7 +76,13 @@ impl Builder {
             self.depth.enter()?;
         }
         self.depth.enter()?;
-        Ok(Compound { builder: self, content: C::default(), key: Value::Null, variant })
+        Ok(Compound {
+            builder: self,
+            content: C::default(),
+            key: Value::Null,
+            variant,
+            is_json_number: false,
+        })
     }
 }
 
@@ -192,8 +198,8 @@ impl<'a> Serializer for &'a mut Builder {
         self.open(None)
     }
 
-    fn serialize_struct(self, _: &str, _: usize) -> Result<Self::SerializeMap> {
-        self.open(None)
+    fn serialize_struct(self, name: &str, _: usize) -> Result<Self::SerializeMap> {
+        Ok(Compound { is_json_number: name == mark::JSON_NUMBER, ..self.open(None)? })
     }
 
     fn serialize_struct_variant(
@@ -218,6 +224,7 @@ pub struct Compound<'a, C> {
     content: C,
     key: Value,
     variant: Option<&'static str>,
+    is_json_number: bool,
 }
 
 impl<C: Into<Value>> Compound<'_, C> {
@@ -227,6 +234,9 @@ impl<C: Into<Value>> Compound<'_, C> {
 
     fn finish(self) -> Result<Value> {
         self.builder.depth.leave();
+        if self.is_json_number {
+            return Number::from_json(&self.content.into()[mark::JSON_NUMBER]).map(Value::from);
+        }
         let Some(variant) = self.variant else { return Ok(self.content.into()) };
         self.builder.depth.leave();
         Ok([(variant, self.content)].into_iter().collect())

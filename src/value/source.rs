@@ -138,6 +138,10 @@ impl<'a, 'de, L: Lend<'a, 'de>> Source<'de> for Tree<'a, L> {
         Ok(key.as_str().map_or(Name::Value(key), L::name))
     }
 
+    fn is_key(&self) -> bool {
+        self.0 == Role::Key
+    }
+
     fn locate(&self, _: Node<'a>, error: Error) -> Error {
         error
     }

@@ -53,7 +53,7 @@ pub enum Item<'de, S: Source<'de> + ?Sized> {
     Map(S::Map),
     /// The escape for `Some` around something null.
     Some(S::Node),
-    /// Something rare that is simplest to hand over whole, such as an integer past 64 bits.
+    /// An integer past 64 bits, or a map that the format has made up.
     Other(Box<Value>),
 }
 
@@ -145,6 +145,12 @@ pub trait Source<'de> {
     fn next_entry(&mut self, map: &mut Self::Map) -> Result<Option<(Self::Key, Self::Node)>>;
 
     fn name(&mut self, key: Self::Key) -> Result<Name<'de, '_>>;
+
+    /// Whether this source is one key of a map. `flatten` asks for those as identifiers, and needs them to
+    /// keep their kind.
+    fn is_key(&self) -> bool {
+        false
+    }
 
     /// Gives an error the position of a node, unless it has one.
     fn locate(&self, node: Self::Node, error: Error) -> Error;

@@ -95,7 +95,6 @@ impl<'de, S: Source<'de>> Visit<'_, 'de, S> {
         match self.read(want)? {
             Item::Run(run) => run.visit(&self.reader.context, visitor),
             Item::Seq(seq) => Items::visit(self.reader, seq, visitor),
-            // `Value` finds repeated keys too, but cannot say where they are.
             Item::Map(map) => Entries::visit_map(self.reader, map, visitor),
             Item::Some(node) => {
                 self.reader.context.depth.enter()?;
@@ -103,7 +102,7 @@ impl<'de, S: Source<'de>> Visit<'_, 'de, S> {
                 self.reader.context.depth.leave();
                 value
             }
-            Item::Other(value) => Deserializer::deserialize_any(*value, visitor),
+            Item::Other(value) if value.as_map().is_some() => value.deserialize_map(visitor),
             leaf => leaf.visit_leaf(visitor),
         }
     }
@@ -183,7 +182,9 @@ impl<'de, S: Source<'de>> Deserializer<'de> for Visit<'_, 'de, S> {
     /// A variant goes by its name, never by its position, so a number is its decimal text.
     fn deserialize_identifier<V: Visitor<'de>>(mut self, visitor: V) -> Result<V::Value> {
         match self.read(Want::Enum(&[]))? {
-            Item::Scalar(scalar) => visitor.visit_string(scalar.to_value().to_string()),
+            Item::Scalar(scalar) if !self.reader.source.is_key() => {
+                visitor.visit_string(scalar.to_value().to_string())
+            }
             item => item.visit_leaf(visitor),
         }
     }
@@ -278,7 +279,7 @@ impl<'de, S: Source<'de>> Deserializer<'de> for Visit<'_, 'de, S> {
     fn deserialize_map<V: Visitor<'de>>(mut self, visitor: V) -> Result<V::Value> {
         match self.read(Want::Map)? {
             Item::Map(map) => Entries::visit_map(self.reader, map, visitor),
-            Item::Other(value) => value.deserialize_map(visitor),
+            Item::Other(value) if value.as_map().is_some() => value.deserialize_map(visitor),
             other => Err(other.mismatch(&visitor)),
         }
     }

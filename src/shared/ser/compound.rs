@@ -2,9 +2,10 @@
 
 use serde::ser::{Serialize, SerializeMap};
 
-use super::emit::Around;
-use super::{Emit, KeyKind, NameId, ShapeId, Sink, Writer};
+use super::emit::{Around, Spot};
+use super::{Emit, KeyKind, MapKind, NameId, ShapeId, Sink, Writer};
 use crate::error::{Error, Result};
+use crate::shared::mark;
 use crate::value::{Number, Value};
 
 /// Implements serde's four sequence traits through `push` and `finish`, or its two struct traits
@@ -95,12 +96,18 @@ compound_traits!(items: [S: Sink] Items<'_, S> => ());
 pub struct Fields<'a, S> {
     pub(super) writer: &'a mut Writer<S>,
     pub(super) shape: ShapeId,
+    /// Set if this is no struct, but one of serde_json's numbers.
+    pub(super) number: Option<Spot>,
     pub(super) variant: Option<&'static str>,
 }
 
 impl<S: Sink> Fields<'_, S> {
     #[inline]
     fn insert<T: Serialize + ?Sized>(&mut self, field: &'static str, value: &T) -> Result<()> {
+        if let Some(spot) = self.number {
+            let digits = value.serialize(&mut self.writer.keys);
+            return self.writer.json_number(spot, digits);
+        }
         let (writer, before) = (&mut *self.writer, self.shape);
         let written =
             writer.names.field(&mut self.shape, field, S::PATH_SEPARATOR).and_then(|name| {
@@ -118,6 +125,9 @@ impl<S: Sink> Fields<'_, S> {
 
     #[inline]
     fn finish(self) -> Result<()> {
+        if self.number.is_some() {
+            return Ok(());
+        }
         let ended = self.writer.sink.end_map(&self.writer.names, Some(self.shape));
         self.writer.leave(ended, self.variant)
     }
@@ -125,17 +135,51 @@ impl<S: Sink> Fields<'_, S> {
 
 compound_traits!(fields: [S: Sink] Fields<'_, S> => ());
 
+#[derive(Clone, Copy, Debug)]
+pub(super) enum State {
+    /// A map of unknown length waits for its first key, which may be serde_json's mark.
+    Undecided(Spot),
+    JsonNumber(Spot),
+    Open {
+        first_claim: usize,
+    },
+}
+
 #[derive(Debug)]
 pub struct Entries<'a, S> {
     pub(super) writer: &'a mut Writer<S>,
-    pub(super) first_claim: usize,
+    pub(super) state: State,
     /// The key whose value comes next.
     pub(super) name: Option<NameId>,
 }
 
 impl<S: Sink> Entries<'_, S> {
+    #[inline]
+    pub(super) fn open(&mut self) -> Result<()> {
+        match self.state {
+            State::Undecided(Spot::Item) => Emit::<S, true>::new(self.writer).map(MapKind::Map)?,
+            State::Undecided(Spot::Other) => {
+                Emit::<S, false>::new(self.writer).map(MapKind::Map)?
+            }
+            State::JsonNumber(_) => {
+                return Err(Error::unrepresentable("a number has more than its digits"));
+            }
+            State::Open { .. } => return Ok(()),
+        };
+        self.state = State::Open { first_claim: self.writer.names.open_map() };
+        Ok(())
+    }
+
     fn begin_entry(&mut self, key: Result<Value>) -> Result<()> {
-        let (key, Writer { names, sink, keys, depth, .. }) = (key?, &mut *self.writer);
+        let key = key?;
+        if let State::Undecided(spot) = self.state
+            && key == mark::JSON_NUMBER
+        {
+            self.state = State::JsonNumber(spot);
+            return Ok(());
+        }
+        self.open()?;
+        let Writer { names, sink, keys, depth, .. } = &mut *self.writer;
         let kind = match key {
             Value::String(_) => KeyKind::Text,
             Value::Number(Number::U8(n)) => KeyKind::Unsigned(n.into()),
@@ -163,12 +207,19 @@ impl<S: Sink> SerializeMap for Entries<'_, S> {
     #[inline]
     fn serialize_key<T: Serialize + ?Sized>(&mut self, key: &T) -> Result<()> {
         self.writer.keys.depth = self.writer.depth;
+        if let State::Undecided(_) = self.state {
+            self.writer.keys.depth.enter().map_err(|error| self.writer.fail(error))?;
+        }
         let key = key.serialize(&mut self.writer.keys);
         self.begin_entry(key).map_err(|error| self.writer.fail(error))
     }
 
     #[inline]
     fn serialize_value<T: Serialize + ?Sized>(&mut self, value: &T) -> Result<()> {
+        if let State::JsonNumber(spot) = self.state {
+            let digits = value.serialize(&mut self.writer.keys);
+            return self.writer.json_number(spot, digits);
+        }
         let Some(name) = self.name.take() else {
             return Err(self.writer.fail(Error::unrepresentable("a value was given no key")));
         };
@@ -180,8 +231,12 @@ impl<S: Sink> SerializeMap for Entries<'_, S> {
         )
     }
 
-    fn end(self) -> Result<()> {
-        self.writer.names.close_map(self.first_claim);
+    fn end(mut self) -> Result<()> {
+        if let State::Undecided(_) = self.state {
+            self.open().map_err(|error| self.writer.fail(error))?;
+        }
+        let State::Open { first_claim } = self.state else { return Ok(()) };
+        self.writer.names.close_map(first_claim);
         let ended = match self.name {
             None => self.writer.sink.end_map(&self.writer.names, None),
             Some(_) => Err(Error::unrepresentable("a key was given no value")),

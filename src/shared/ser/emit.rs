@@ -2,12 +2,13 @@
 
 use serde::ser::{Serialize, Serializer};
 
+use super::compound::State;
 use super::{Entries, Fields, Items, KeyKind, MapKind, NameId, Origin, ShapeId, Sink, Writer};
 use crate::error::{Error, Result};
 use crate::packed::Numbers;
 use crate::shared::mark;
 use crate::shared::scalar::Scalar;
-use crate::value::Number;
+use crate::value::{Number, Value};
 
 /// What stands between a value and its container.
 #[derive(Clone, Copy, Debug)]
@@ -78,7 +79,7 @@ impl<'a, S: Sink, const ITEM: bool> Emit<'a, S, ITEM> {
     }
 
     #[inline]
-    fn map(self, kind: MapKind) -> Result<&'a mut Writer<S>> {
+    pub(super) fn map(self, kind: MapKind) -> Result<&'a mut Writer<S>> {
         let writer = self.begin()?;
         writer.depth.enter()?;
         writer.sink.begin_map(kind)?;
@@ -94,7 +95,29 @@ impl<'a, S: Sink, const ITEM: bool> Emit<'a, S, ITEM> {
     }
 }
 
+/// `ITEM` at run time, for a map that may yet turn out to be one of serde_json's numbers.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Spot {
+    Item,
+    Other,
+}
+
+impl Spot {
+    fn of(is_item: bool) -> Spot {
+        if is_item { Spot::Item } else { Spot::Other }
+    }
+}
+
 impl<S: Sink> Writer<S> {
+    #[cold]
+    pub(super) fn json_number(&mut self, spot: Spot, digits: Result<Value>) -> Result<()> {
+        let written = digits.and_then(|digits| match (spot, Number::from_json(&digits)?) {
+            (Spot::Item, number) => Emit::<S, true>::new(self).wide(number),
+            (Spot::Other, number) => Emit::<S, false>::new(self).wide(number),
+        });
+        written.map_err(|error| self.fail(error))
+    }
+
     pub(super) fn end_variant(&mut self) -> Result<()> {
         self.depth.leave();
         self.sink.end_map(&self.names, None)
@@ -258,15 +281,20 @@ impl<'a, S: Sink, const ITEM: bool> Serializer for Emit<'a, S, ITEM> {
     }
 
     #[inline]
-    fn serialize_map(self, _: Option<usize>) -> Result<Entries<'a, S>> {
-        let writer = self.map(MapKind::Map)?;
-        Ok(Entries { first_claim: writer.names.open_map(), name: None, writer })
+    fn serialize_map(self, length: Option<usize>) -> Result<Entries<'a, S>> {
+        let mut entries =
+            Entries { writer: self.writer, state: State::Undecided(Spot::of(ITEM)), name: None };
+        if length.is_some() {
+            entries.open()?;
+        }
+        Ok(entries)
     }
 
     #[inline]
     fn serialize_struct(self, name: &'static str, _: usize) -> Result<Fields<'a, S>> {
-        let writer = self.map(MapKind::Struct(name))?;
-        Ok(Fields { writer, shape: ShapeId::default(), variant: None })
+        let number = (name == mark::JSON_NUMBER).then_some(Spot::of(ITEM));
+        let writer = if number.is_some() { self.writer } else { self.map(MapKind::Struct(name))? };
+        Ok(Fields { writer, shape: ShapeId::default(), variant: None, number })
     }
 
     fn serialize_struct_variant(

@@ -124,16 +124,19 @@ impl<'a> Search<'a> {
     }
 
     fn record(&self, at: usize) -> Option<Range<usize>> {
-        let (span, _) = self.spans.object(at).filter(|_| self.spans.nesting(at) == 0)?;
-        let is_record =
-            match Scanner::new(self.input, at).object(0).ok()?.kind.small()?.try_into().ok()? {
-                object::MAP | object::MAP_ITEM => self.starts_with_name(at),
-                object::ITEM => {
-                    self.input[..at].ends_with(&[end_of_object(0)])
-                        && self.is_followed_well(span.end())
-                }
-                _ => false,
-            };
+        let (span, first) = self.spans.object(at).filter(|_| self.spans.nesting(at) == 0)?;
+        // We write no id and the shortest type. A longer head could be data that ends in a real one.
+        let head = Scanner::new(self.input, at)
+            .object(0)
+            .ok()
+            .filter(|head| head.id.is_none() && first <= at + 2)?;
+        let is_record = match head.kind.small()?.try_into().ok()? {
+            object::MAP | object::MAP_ITEM => self.starts_with_name(at),
+            object::ITEM => {
+                self.input[..at].ends_with(&[end_of_object(0)]) && self.is_followed_well(span.end())
+            }
+            _ => false,
+        };
         is_record.then_some(at..span.end())
     }
 

@@ -2,6 +2,7 @@
 
 mod element;
 mod load;
+mod merge;
 mod print;
 mod restyle;
 mod update;

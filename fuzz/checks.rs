@@ -1,0 +1,244 @@
+//! What must hold for any input. The fuzz targets and the test suite share this file.
+#![allow(dead_code)]
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+use xylon::{Format, Limits, Value, bnl, dato, dendros, shoe, tsi};
+
+pub type Check = fn(&[u8]);
+
+pub const TARGETS: &[(&str, Check)] = &[
+    ("dato", dato),
+    ("dendros", dendros),
+    ("shoe", shoe),
+    ("bnl", bnl),
+    ("tsi", tsi),
+    #[cfg(feature = "xml")]
+    ("xml", xml),
+    ("round_trip", round_trip),
+];
+
+/// Keeps files that expand through references quick to refuse.
+const LIMITS: Limits = Limits::new().min_work(1 << 18);
+
+/// Runs the checks of the format that the file claims to be.
+pub fn file(bytes: &[u8]) {
+    match Format::detect(bytes) {
+        Some(Format::Dato) => dato(bytes),
+        Some(Format::Dendros) => dendros(bytes),
+        Some(Format::Shoe) => shoe(bytes),
+        Some(Format::Bnl) => bnl(bytes),
+        _ => tsi(bytes),
+    }
+}
+
+/// Asks for each kind of type, which takes other paths than a read without one.
+#[derive(Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+struct Typed {
+    #[serde(alias = "0", alias = "Arg0", alias = "array", alias = "track")]
+    a: Vec<Typed>,
+    #[serde(alias = "1", alias = "Name", alias = "name")]
+    b: Option<Option<String>>,
+    #[serde(alias = "positions", with = "xylon::packed")]
+    c: Vec<[f32; 3]>,
+    #[serde(alias = "Window", alias = "int_map")]
+    d: BTreeMap<i32, Choice>,
+    #[serde(alias = "a/b", alias = "Arg1", alias = "vector")]
+    e: Option<Box<Typed>>,
+    #[serde(with = "dendros::repeated")]
+    f: Vec<(u8, i128)>,
+    g: Vec<u8>,
+    h: (bool, f64),
+    i: tsi::Currency,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+enum Choice {
+    A,
+    B(serde_bytes::ByteBuf),
+    C { a: Vec<Vec<u16>> },
+}
+
+fn without_bytes(value: &Value) -> Value {
+    match value {
+        Value::Bytes(bytes) => bytes.iter().copied().collect(),
+        Value::Array(items) => items.iter().map(without_bytes).collect(),
+        Value::Map(map) => {
+            map.iter().map(|(key, value)| (key.clone(), without_bytes(value))).collect()
+        }
+        other => other.clone(),
+    }
+}
+
+/// What reads is written and read again to the same value.
+fn rewrite(format: Format, value: &Value) {
+    let bytes = format.to_bytes(value).unwrap();
+    let read: Value = format.from_bytes(&bytes).unwrap();
+    match format {
+        Format::Dendros => assert_eq!(without_bytes(&read), without_bytes(value)),
+        _ => assert_eq!(&read, value, "{format}"),
+    }
+}
+
+/// Reads with and without a type, and gives the untyped result.
+macro_rules! read {
+    ($format:expr, $options:expr, $bytes:expr) => {{
+        if let Err(error) = $options.from_bytes::<Typed>($bytes) {
+            assert!(error.position().is_some(), "{error}");
+        }
+        let value = $options.from_bytes::<Value>($bytes);
+        match &value {
+            Ok(value) => rewrite($format, value),
+            Err(error) => assert!(error.position().is_some(), "{error:#}"),
+        }
+        value.ok()
+    }};
+}
+
+/// Whether a view shows what the deserializer read, wherever no escape is in the way.
+fn view_agrees(view: dato::View<'_>, value: &Value) -> bool {
+    let Ok(entries) = view.entries() else { return view.deserialize::<Value>().unwrap() == *value };
+    entries.map(Result::unwrap).all(|(key, child)| match (key, value) {
+        (dato::Key::Index(at), Value::Bytes(bytes)) => {
+            child.as_number().unwrap() == bytes[at].into()
+        }
+        (dato::Key::Index(at), _) => view_agrees(child, &value[at]),
+        (dato::Key::Int(key), _) => view_agrees(child, &value[key as usize]),
+        (dato::Key::Text(key), _) if key.contains(['%', '$']) => true,
+        (dato::Key::Text(key), _) => {
+            view_agrees(child, &value[key])
+                && (view.is_sorted() || view.get(key).unwrap().is_some())
+        }
+        _ => false,
+    })
+}
+
+pub fn dato(bytes: &[u8]) {
+    let options = dato::Options::new().limits(LIMITS);
+    let value = read!(Format::Dato, options, bytes);
+    let Ok(view) = options.view(bytes) else { return assert!(value.is_none()) };
+    let _ = (view.pointer("/array/0/1"), view.span(), view.to_text());
+    let mut builder = dato::Builder::new();
+    let copy = builder.copy(view).and_then(|root| builder.finish(root));
+    if let Some(value) = value {
+        assert!(view_agrees(view, &value));
+        assert_eq!(dato::from_bytes::<Value>(&copy.unwrap()).unwrap(), value);
+    }
+}
+
+pub fn dendros(bytes: &[u8]) {
+    let value = read!(Format::Dendros, dendros::Options::new(), bytes);
+    let streamed = dendros::Reader::new(bytes).and_then(|mut reader| {
+        while reader.next_event()?.is_some() {}
+        Ok(())
+    });
+    let document = dendros::Document::from_bytes(bytes);
+    assert_eq!(streamed.is_ok(), document.is_ok());
+    let Ok(document) = document else { return };
+    let written = document.to_bytes().unwrap();
+    assert_eq!(dendros::Document::from_bytes(&written).unwrap().root, document.root);
+    assert_eq!(dendros::from_bytes::<Value>(&written).ok(), value);
+    assert_eq!(dendros::Reader::new(bytes).unwrap().deserialize::<Value>().ok().flatten(), value);
+    #[cfg(feature = "xml")]
+    assert_eq!(
+        dendros::Document::from_xml(&document.to_xml().unwrap()).unwrap().root,
+        document.root
+    );
+}
+
+#[cfg(feature = "xml")]
+pub fn xml(bytes: &[u8]) {
+    let Ok(document) = dendros::Document::from_xml(&String::from_utf8_lossy(bytes)) else { return };
+    assert_eq!(dendros::Document::from_xml(&document.to_xml().unwrap()).unwrap(), document);
+    assert_eq!(dendros::Document::from_bytes(&document.to_bytes().unwrap()).unwrap(), document);
+}
+
+pub fn shoe(bytes: &[u8]) {
+    let options = shoe::Options::new().limits(LIMITS);
+    let value = read!(Format::Shoe, options, bytes);
+    let streamed = shoe::Reader::new(bytes)
+        .and_then(|mut reader| std::iter::from_fn(|| reader.next_object().transpose()).collect());
+    let (document, found) = (shoe::Document::from_bytes(bytes).ok(), shoe::salvage(bytes).unwrap());
+    assert_eq!(streamed.ok().as_ref(), document.as_ref().map(|document| &document.objects));
+    assert!(found.lost.is_sorted_by(|a, b| a.end <= b.start));
+    shoe::Document::from_bytes(&found.document.to_bytes().unwrap()).unwrap();
+    let Some(document) = document else { return };
+    let written = document.to_bytes().unwrap();
+    assert_eq!(shoe::Document::from_bytes(&written).unwrap(), document);
+    assert!(value.is_none() || shoe::from_bytes::<Value>(&written).ok() == value);
+    assert_eq!((found.document, found.lost), (document, vec![]));
+}
+
+pub fn bnl(bytes: &[u8]) {
+    read!(Format::Bnl, bnl::Options::new(), bytes);
+    let Ok(mut document) = bnl::Document::from_bytes(bytes) else { return };
+    assert_eq!(document.to_bytes().unwrap(), bytes);
+    assert!(document.nodes().iter().all(|node| document.get(&node.key, node.index).is_some()));
+    if document.set("a/b", None, &true).is_ok() {
+        assert_eq!(*document.get("a/b", 0).unwrap().content, [1]);
+    }
+}
+
+pub fn tsi(bytes: &[u8]) {
+    let value = read!(Format::Tsi, tsi::Options::new(), bytes);
+    let Ok(mut document) = tsi::Document::from_bytes(bytes) else { return };
+    // Binary has many bytes for "referenced", and we write one of them.
+    assert!(document.form() == tsi::Form::Binary || document.to_bytes().unwrap() == bytes);
+    let binary = document.to_binary().unwrap();
+    assert_eq!(tsi::Document::from_bytes(&binary).unwrap().to_binary().unwrap(), binary);
+    if let Some(value) = value {
+        let before = document.to_bytes().unwrap();
+        document.update(&value).unwrap();
+        assert_eq!(document.to_bytes().unwrap(), before);
+        let changed = xylon::value!({ "a": [1, "2"], "0": null });
+        document.update(&changed).unwrap();
+        assert_eq!(tsi::from_bytes::<Value>(&document.to_bytes().unwrap()).unwrap(), changed);
+    }
+}
+
+/// Takes the input as instructions for building a value, and sends that through every form.
+pub fn round_trip(mut bytes: &[u8]) {
+    let value = build(&mut bytes, 6);
+    for &format in Format::ALL {
+        rewrite(format, &value);
+    }
+    let mut document: tsi::Document = tsi::to_string(&value).unwrap().parse().unwrap();
+    let other = build(&mut bytes, 4);
+    document.update(&other).unwrap();
+    assert_eq!(tsi::from_str::<Value>(&document.to_text().unwrap()).unwrap(), other);
+}
+
+fn build(bytes: &mut &[u8], depth: u32) -> Value {
+    let code = bytes.split_off_first().copied().unwrap_or(0);
+    let (kind, count) = (code % 20, usize::from(code / 20));
+    let mut take = |count: usize| bytes.split_off(..count.min(bytes.len())).unwrap();
+    macro_rules! number {
+        ($plain:ty) => {{
+            let (given, mut all) = (take(size_of::<$plain>()), [0; size_of::<$plain>()]);
+            all[..given.len()].copy_from_slice(given);
+            <$plain>::from_le_bytes(all).into()
+        }};
+    }
+    match kind {
+        0 => (0..count % 3).fold(Value::Null, |inner, _| Some(inner).into()),
+        1 => (count % 2 == 0).into(),
+        2 => number!(u8),
+        3 => number!(i8),
+        4 => number!(u16),
+        5 => number!(i32),
+        6 => number!(u32),
+        7 => number!(u64),
+        8 => number!(i64),
+        9 => number!(i128),
+        10 => number!(f32),
+        11 => number!(f64),
+        12 => Value::Bytes(take(count).into()),
+        16 | 17 if depth > 0 => (0..count).map(|_| build(bytes, depth - 1)).collect(),
+        18 | 19 if depth > 0 => {
+            (0..count).map(|_| (build(bytes, depth - 1), build(bytes, depth - 1))).collect()
+        }
+        _ => String::from_utf8_lossy(take(count)).into(),
+    }
+}

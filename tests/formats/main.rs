@@ -1,0 +1,14 @@
+//! Each format against its specification and the files of its other programs.
+
+#[path = "../common/mod.rs"]
+mod common;
+
+mod bnl;
+mod dato;
+mod dendros;
+mod native;
+mod shoe;
+mod shoe_salvage;
+mod tsi_document;
+mod tsi_typed;
+mod tsi_update;

@@ -1,0 +1,11 @@
+//! What holds in every format.
+
+#[path = "../common/mod.rs"]
+mod common;
+
+mod errors;
+mod golden;
+mod pitfalls;
+mod properties;
+mod table;
+mod value;
