@@ -1,4 +1,33 @@
-//! xylon
+//! Serde for five tree formats: [DATO](dato), [Dendros](dendros), [SHOE](shoe),
+//! [Binary Node List](bnl) and [TreeStructInfo](tsi).
+//!
+//! ```
+//! #[derive(Debug, PartialEq, serde::Serialize, serde::Deserialize)]
+//! struct Save {
+//!     player: String,
+//!     path: Vec<[f32; 2]>,
+//! }
+//!
+//! let save = Save { player: "Ola".into(), path: vec![[0.0, 1.5], [2.0, 3.0]] };
+//! let bytes = xylon::shoe::to_bytes(&save)?;
+//! assert_eq!(xylon::shoe::from_bytes::<Save>(&bytes)?, save);
+//! # Ok::<(), xylon::Error>(())
+//! ```
+//!
+//! Every format's module has `to_bytes`, `from_bytes`, `to_writer`, `from_reader`, `Options`,
+//! `Serializer` and `Deserializer`, and a type for the file itself. [`Format`] picks a format at run
+//! time, [`Value`] holds any data, and [`packed`] moves numeric slices in bulk.
+//!
+//! | feature | default | gives |
+//! |---|---|---|
+//! | `dato`, `dendros`, `shoe`, `bnl`, `tsi` | yes | that format |
+//! | `std` | yes | readers, writers and streams; without it the crate is `no_std` with `alloc` |
+//! | `jiff` | no | TreeStructInfo's dates and times |
+//! | `xml` | no | Dendros's XML form |
+//! | `cli` | no | the `xylon` command |
+//!
+//! No feature changes a result.
+
 #![no_std]
 #![forbid(unsafe_code)]
 #![deny(clippy::unwrap_used, clippy::expect_used, clippy::panic, clippy::unreachable)]
@@ -41,3 +70,10 @@ pub use format::Format;
 pub use limits::Limits;
 #[doc(inline)]
 pub use value::{Value, from_value, to_value};
+
+/// The manual's code runs as tests. Each format's page is its module's documentation.
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+#[doc = include_str!("../docs/mapping.md")]
+#[doc = include_str!("../docs/limits.md")]
+struct Manual;
