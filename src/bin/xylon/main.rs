@@ -1,3 +1,97 @@
-//! Entry point.
+//! The `xylon` command: convert, look inside, edit and repair files of five tree formats.
 
-fn main() {}
+#![deny(unsafe_code)]
+
+mod check;
+mod convert;
+mod failure;
+mod flags;
+mod form;
+mod get;
+mod input;
+mod inspect;
+mod layout;
+mod output;
+mod pointer;
+mod progress;
+mod salvage;
+mod set;
+mod shoe_family;
+mod terminal;
+mod text;
+mod transcode;
+
+use std::process::ExitCode;
+use std::thread;
+
+use clap::{CommandFactory, Parser, Subcommand};
+
+use failure::{Failure, Outcome};
+
+/// Enough for the highest `--max-depth` in a debug build. Only what is used is ever committed.
+const STACK: usize = 256 << 20;
+
+const EXAMPLES: &str = "\
+Examples:
+  xylon inspect scene.dato                    See what is in a file
+  xylon convert scene.dato                    Print it as JSON
+  xylon convert app.json -o app.tsinfo        Change its format
+  xylon get scene.dato /meshes/0/name         Print one value
+  xylon set app.tsinfo /window/width 1280     Change one value
+  xylon check *.bnl                           Validate files
+  xylon salvage cut.sho -o whole.sho          Repair a SHOE file
+
+Exit status: 0 done, 1 bad data or I/O, 2 bad usage.";
+
+/// Convert, look inside, edit and repair DATO, Dendros, SHOE, BNL and TreeStructInfo files
+#[derive(Parser)]
+#[command(name = "xylon", version, after_help = EXAMPLES)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Convert(convert::Convert),
+    Get(get::Get),
+    Set(set::Set),
+    Inspect(inspect::Inspect),
+    Check(check::Check),
+    Salvage(salvage::Salvage),
+    /// Print a completion script for a shell
+    #[command(after_help = "Examples:\n  source <(xylon completions bash)\n  \
+                            xylon completions fish > ~/.config/fish/completions/xylon.fish")]
+    Completions {
+        /// The shell to write it for
+        shell: clap_complete::Shell,
+    },
+}
+
+impl Command {
+    fn run(self) -> Outcome {
+        match self {
+            Command::Convert(command) => command.run(),
+            Command::Get(command) => command.run(),
+            Command::Set(command) => command.run(),
+            Command::Inspect(command) => command.run(),
+            Command::Check(command) => command.run(),
+            Command::Salvage(command) => command.run(),
+            Command::Completions { shell } => {
+                let mut script = Vec::new();
+                clap_complete::generate(shell, &mut Cli::command(), "xylon", &mut script);
+                output::Output::Standard.write(&script, form::Look::Text)
+            }
+        }
+    }
+}
+
+fn main() -> ExitCode {
+    let command = Cli::parse().command;
+    let worker = thread::Builder::new().stack_size(STACK).spawn(|| command.run());
+    let outcome = match worker {
+        Ok(worker) => worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+        Err(error) => Err(failure::Problem::from(error).into()),
+    };
+    outcome.map_or_else(Failure::report, |()| ExitCode::SUCCESS)
+}

@@ -1,0 +1,131 @@
+//! `xylon convert`.
+
+use std::path::PathBuf;
+
+use clap::Args;
+use xylon::shoe::{Family, Integer, Variation};
+use xylon::{Limits, dendros, shoe, tsi};
+
+use crate::failure::{Outcome, Problem};
+use crate::flags::{ReadFlags, WriteFlags};
+use crate::form::Form;
+use crate::input::Input;
+use crate::output::Output;
+use crate::progress;
+use crate::transcode::Source;
+
+const EXAMPLES: &str = "\
+Examples:
+  xylon convert scene.dato                                Print as JSON
+  xylon convert app.toml -o app.tsinfo                    The extension picks the format
+  cat log.json | xylon convert --to shoe > log.sho        In a pipe
+  xylon convert app.tsinfo --to tsi-binary -o app.bin     Comments and references stay
+  xylon convert mesh.bnl --bnl-padding spec -o mesh.bnl   In place
+  xylon convert readings.sho --lossy                      Write NaN as null";
+
+/// Convert a file to another format
+///
+/// Within one format everything is kept: exact types, names, comments and references, and any
+/// option of the input that no flag changes.
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Convert {
+    /// The file to read; `-` is standard input
+    #[arg(value_name = "IN", default_value = "-")]
+    input: PathBuf,
+    /// The file to write, which may be the input; `-` is standard output
+    #[arg(short, long, value_name = "OUT", default_value = "-")]
+    output: PathBuf,
+    /// The output's format [default: from its extension, else json]
+    #[arg(short, long, value_name = "FORMAT", ignore_case = true)]
+    to: Option<Form>,
+    #[command(flatten)]
+    write: WriteFlags,
+    #[command(flatten)]
+    read: ReadFlags,
+}
+
+impl Convert {
+    pub fn run(self) -> Outcome {
+        let to = self.to.or_else(|| Form::from_extension(&self.output)).unwrap_or(Form::Json);
+        let output = Output::new(&self.output);
+        output.accept(to.look())?;
+        let bytes = Input::with(&self.input, &self.read, |input, name| {
+            self.write.check(input.form, to)?;
+            Ok(progress::show(name, input.bytes.len(), || convert(input, to, &self.write))?)
+        })?;
+        output.write(&bytes, to.look())
+    }
+}
+
+fn convert(input: Input<'_>, to: Form, flags: &WriteFlags) -> Result<Vec<u8>, Problem> {
+    let limits = input.flags.bounds.limits();
+    match (input.form.family(), to.family()) {
+        (Form::Dato, Form::Dato) => {
+            let (root, options) = input.dato()?;
+            let mut builder = flags.dato(options).builder();
+            let copy = builder.copy(root)?;
+            Ok(builder.finish(copy)?)
+        }
+        (Form::Dendros, Form::Dendros) => {
+            let mut document = input.dendros()?;
+            if let Some(name) = &flags.dendros_root {
+                document.root.name.clone_from(name);
+            }
+            if document.skipped > 0 && !flags.lossy {
+                let message =
+                    "elements of a later Dendros version cannot be kept; --lossy drops them";
+                return Err(Problem::unrepresentable(message));
+            }
+            write_dendros(&document, to, limits)
+        }
+        (Form::Shoe, Form::Shoe) => {
+            let mut document = input.flags.shoe().document(input.bytes)?;
+            if let Some(wanted) = flags.shoe_checksum {
+                set_checksum(&mut document, wanted)?;
+            }
+            Ok(document.to_bytes_with(limits)?)
+        }
+        (Form::Bnl, Form::Bnl) => {
+            let mut document = input.flags.bnl().document(input.bytes)?;
+            document.set_padding(flags.bnl_padding.map_or(document.padding(), Into::into));
+            Ok(document.to_bytes()?)
+        }
+        (Form::Tsi, Form::Tsi) => {
+            let mut document = input.flags.tsi().document(input.bytes)?;
+            document.set_form(if to == Form::Tsi { tsi::Form::Text } else { tsi::Form::Binary });
+            if let Some(encoding) = flags.tsi_encoding {
+                document.set_encoding(encoding.into());
+            }
+            if let Some(name) = &flags.tsi_name {
+                document.root_mut().set_name(name)?;
+            }
+            Ok(document.to_bytes()?)
+        }
+        _ => Source::File(input).write(to, flags),
+    }
+}
+
+pub fn write_dendros(
+    document: &dendros::Document,
+    form: Form,
+    limits: Limits,
+) -> Result<Vec<u8>, Problem> {
+    Ok(match form {
+        Form::DendrosXml => document.to_xml_with(limits)?.into(),
+        _ => document.to_bytes_with(limits)?,
+    })
+}
+
+/// Adds or removes a SHOE file's checksum. Writing computes its value.
+pub fn set_checksum(document: &mut shoe::Document, wanted: bool) -> Result<(), Problem> {
+    if document.family == Family::XYLON {
+        document.variations.retain(|variation| *variation != Variation::CRC32);
+        document.variations.extend(wanted.then_some(Variation::CRC32));
+    } else if wanted {
+        let message = format!("no checksum is defined for SHOE family {}", document.family.0);
+        return Err(Problem::unrepresentable(message));
+    }
+    document.checksum = wanted.then(Integer::default);
+    Ok(())
+}

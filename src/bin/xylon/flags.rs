@@ -1,0 +1,256 @@
+//! The formats' options as flags.
+
+use clap::{Args, ValueEnum, value_parser};
+use xylon::{Limits, bnl, dato, dendros, shoe, tsi};
+
+use crate::failure::{Failure, Outcome};
+use crate::form::Form;
+
+const DEPTH: u32 = 128;
+const WORK_FACTOR: u32 = 64;
+const MIN_WORK: u64 = 64 << 20;
+
+/// Applies a builder's method if its flag was given.
+fn with<O, T>(options: O, flag: Option<T>, set: impl FnOnce(O, T) -> O) -> O {
+    match flag {
+        Some(value) => set(options, value),
+        None => options,
+    }
+}
+
+#[derive(Args, Clone, Debug)]
+#[command(next_help_heading = "Reading")]
+pub struct ReadFlags {
+    /// The input's format [default: from its first bytes, else its extension]
+    #[arg(short, long, value_name = "FORMAT", ignore_case = true)]
+    pub from: Option<Form>,
+    /// What a DATO input starts with in place of `DATO`
+    #[arg(long, value_name = "TEXT")]
+    pub input_prefix: Option<String>,
+    /// A BNL input's padding [default: found out]
+    #[arg(long, value_name = "PADDING")]
+    pub input_padding: Option<Padding>,
+    /// A TreeStructInfo input's encoding, if it has no byte order mark [default: utf-8]
+    #[arg(long, value_name = "ENCODING", ignore_case = true)]
+    input_encoding: Option<Encoding>,
+    #[command(flatten)]
+    pub bounds: Bounds,
+}
+
+impl ReadFlags {
+    pub fn dato(&self) -> dato::Options {
+        let options = dato::Options::new().limits(self.bounds.limits());
+        with(options, self.input_prefix.clone(), dato::Options::prefix)
+    }
+
+    pub fn dendros(&self) -> dendros::Options {
+        dendros::Options::new().limits(self.bounds.limits())
+    }
+
+    pub fn shoe(&self) -> shoe::Options {
+        shoe::Options::new().limits(self.bounds.limits())
+    }
+
+    pub fn bnl(&self) -> bnl::Options {
+        let options = bnl::Options::new().limits(self.bounds.limits());
+        with(options, self.input_padding.map(Into::into), bnl::Options::padding)
+    }
+
+    pub fn tsi(&self) -> tsi::Options {
+        let options = tsi::Options::new().limits(self.bounds.limits());
+        with(options, self.input_encoding.map(Into::into), tsi::Options::encoding)
+    }
+}
+
+#[derive(Args, Clone, Copy, Debug)]
+#[command(next_help_heading = "Limits")]
+pub struct Bounds {
+    /// How deep data may nest, up to 2000
+    #[arg(long, value_name = "LEVELS", default_value_t = DEPTH, value_parser = value_parser!(u32).range(1..=2000))]
+    pub max_depth: u32,
+    /// The work that shared references may cause, as a multiple of the input's size
+    #[arg(long, value_name = "FACTOR", default_value_t = WORK_FACTOR)]
+    work_factor: u32,
+    /// The work that is allowed however small the input is
+    #[arg(long, value_name = "BYTES", default_value_t = MIN_WORK)]
+    min_work: u64,
+}
+
+impl Default for Bounds {
+    fn default() -> Self {
+        Bounds { max_depth: DEPTH, work_factor: WORK_FACTOR, min_work: MIN_WORK }
+    }
+}
+
+impl Bounds {
+    pub fn limits(self) -> Limits {
+        Limits::new()
+            .max_depth(self.max_depth)
+            .work_factor(self.work_factor)
+            .min_work(self.min_work)
+    }
+
+    /// The bytes of work that an input of this size may cause.
+    pub fn work(self, size: usize) -> usize {
+        let work = (size as u64).saturating_mul(self.work_factor.into()).max(self.min_work);
+        work.try_into().unwrap_or(usize::MAX)
+    }
+
+    /// How deep a file's own structure may nest: wrappers and escapes add levels to the data's.
+    pub fn stored_depth(self) -> usize {
+        4 * self.max_depth as usize + 8
+    }
+}
+
+/// Within one format, what is not given stays as the input has it.
+#[derive(Args, Clone, Debug, Default)]
+#[command(next_help_heading = "Writing")]
+pub struct WriteFlags {
+    /// Change or leave out what the target cannot hold, and do not fail
+    #[arg(long)]
+    pub lossy: bool,
+    /// JSON: write one line
+    #[arg(short, long)]
+    pub compact: bool,
+    /// DATO: how sizes are written [default: 0]
+    #[arg(long, value_name = "CONFIG")]
+    dato_config: Option<Config>,
+    /// DATO: pad so that every item is aligned [default: true]
+    #[arg(long, value_name = "BOOL")]
+    dato_aligned: Option<bool>,
+    /// DATO: sort keys, for fast look-ups [default: true]
+    #[arg(long, value_name = "BOOL")]
+    dato_sorted: Option<bool>,
+    /// DATO: what the file starts with [default: DATO]
+    #[arg(long, value_name = "TEXT")]
+    dato_prefix: Option<String>,
+    /// DATO: start each byte array at a multiple of this
+    #[arg(long, value_name = "BYTES", value_parser = value_parser!(u16).range(1..))]
+    dato_bytes_alignment: Option<u16>,
+    /// DATO: write a lone 64-bit integer in 32 bits if it fits
+    #[arg(long)]
+    dato_narrow_integers: bool,
+    /// Dendros: the root element's name [default: root]
+    #[arg(long, value_name = "NAME")]
+    pub dendros_root: Option<String>,
+    /// SHOE: the format family; in any but the default, keys must be property ids [default: 30841]
+    #[arg(long, value_name = "ID")]
+    pub shoe_family: Option<i64>,
+    /// SHOE: end the file with a CRC-32 [default: false]
+    #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true")]
+    pub shoe_checksum: Option<bool>,
+    /// BNL: the padding [default: author]
+    #[arg(long, value_name = "PADDING")]
+    pub bnl_padding: Option<Padding>,
+    /// TreeStructInfo: the encoding of text [default: utf-8]
+    #[arg(long, value_name = "ENCODING", ignore_case = true)]
+    pub tsi_encoding: Option<Encoding>,
+    /// TreeStructInfo: the tree's name
+    #[arg(long, value_name = "NAME")]
+    pub tsi_name: Option<String>,
+    /// TreeStructInfo: the decimal mark in floats [default: .]
+    #[arg(long, value_name = "CHAR")]
+    tsi_decimal: Option<char>,
+}
+
+impl WriteFlags {
+    pub fn for_json(lossy: bool, compact: bool) -> Self {
+        WriteFlags { lossy, compact, ..WriteFlags::default() }
+    }
+
+    /// Refuses a flag that would have no effect on this conversion.
+    pub fn check(&self, from: Form, to: Form) -> Outcome {
+        // These choose how values are stored, which a copy within one format leaves as it is.
+        let respelling = [
+            (Form::Dato, "--dato-bytes-alignment", self.dato_bytes_alignment.is_some()),
+            (Form::Dato, "--dato-narrow-integers", self.dato_narrow_integers),
+            (Form::Shoe, "--shoe-family", self.shoe_family.is_some()),
+            (Form::Tsi, "--tsi-decimal", self.tsi_decimal.is_some()),
+        ];
+        let others = [
+            (Form::Json, "--compact", self.compact),
+            (Form::Dato, "--dato-config", self.dato_config.is_some()),
+            (Form::Dato, "--dato-aligned", self.dato_aligned.is_some()),
+            (Form::Dato, "--dato-sorted", self.dato_sorted.is_some()),
+            (Form::Dato, "--dato-prefix", self.dato_prefix.is_some()),
+            (Form::Dendros, "--dendros-root", self.dendros_root.is_some()),
+            (Form::Shoe, "--shoe-checksum", self.shoe_checksum.is_some()),
+            (Form::Bnl, "--bnl-padding", self.bnl_padding.is_some()),
+            (Form::Tsi, "--tsi-encoding", self.tsi_encoding.is_some()),
+            (Form::Tsi, "--tsi-name", self.tsi_name.is_some()),
+        ];
+        let mut given = respelling.iter().chain(&others).filter(|(.., given)| *given);
+        if let Some((form, flag, _)) = given.find(|(form, ..)| *form != to.family()) {
+            return Err(Failure::Usage(format!("{flag} is for {form}, but the output is {to}")));
+        }
+        match respelling.iter().find(|(form, _, given)| *given && *form == from.family()) {
+            Some((form, flag, _)) => Err(Failure::Usage(format!(
+                "{flag} cannot be used from {form} to {form}, which keeps every value as it is stored"
+            ))),
+            None => Ok(()),
+        }
+    }
+
+    pub fn dato(&self, base: dato::Options) -> dato::Options {
+        let options = base.narrow_integers(self.dato_narrow_integers);
+        let options = with(options, self.dato_config.map(Into::into), dato::Options::config);
+        let options = with(options, self.dato_aligned, dato::Options::aligned);
+        let options = with(options, self.dato_sorted, dato::Options::sorted);
+        let options = with(options, self.dato_prefix.clone(), dato::Options::prefix);
+        with(options, self.dato_bytes_alignment, dato::Options::bytes_alignment)
+    }
+
+    pub fn dendros(&self, limits: Limits) -> dendros::Options {
+        let options = dendros::Options::new().limits(limits);
+        with(options, self.dendros_root.clone(), dendros::Options::root_name)
+    }
+
+    pub fn shoe(&self, limits: Limits) -> shoe::Options {
+        let options = shoe::Options::new().limits(limits);
+        let options = with(options, self.shoe_family.map(shoe::Family::new), shoe::Options::family);
+        with(options, self.shoe_checksum, shoe::Options::checksum)
+    }
+
+    pub fn bnl(&self, limits: Limits) -> bnl::Options {
+        let options = bnl::Options::new().limits(limits);
+        with(options, self.bnl_padding.map(Into::into), bnl::Options::padding)
+    }
+
+    pub fn tsi(&self, limits: Limits, form: tsi::Form) -> tsi::Options {
+        let separators = self.tsi_decimal.map(|mark| tsi::Separators::new(mark, None));
+        let options = tsi::Options::new().limits(limits).form(form);
+        let options = with(options, self.tsi_encoding.map(Into::into), tsi::Options::encoding);
+        let options = with(options, self.tsi_name.clone(), tsi::Options::tree_name);
+        with(options, separators, tsi::Options::separators)
+    }
+}
+
+/// Defines an enum for clap that stands for one of the library's.
+macro_rules! choices {
+    ($name:ident: $library:ty { $($spelling:literal $variant:ident => $value:ident,)* }) => {
+        #[derive(Clone, Copy, Debug, ValueEnum)]
+        pub enum $name {
+            $(#[value(name = $spelling)] $variant,)*
+        }
+
+        impl From<$name> for $library {
+            fn from(choice: $name) -> Self {
+                match choice {
+                    $($name::$variant => Self::$value,)*
+                }
+            }
+        }
+    };
+}
+
+choices!(Config: dato::Config { "0" Zero => ZERO, "1" One => ONE, "2" Two => TWO, });
+choices!(Padding: bnl::Padding { "author" Author => Author, "spec" Spec => Spec, });
+choices!(Encoding: tsi::Encoding {
+    "utf-8" Utf8 => Utf8,
+    "utf-16le" Utf16Le => Utf16Le,
+    "utf-16be" Utf16Be => Utf16Be,
+    "windows-1250" Windows1250 => Windows1250,
+    "windows-1251" Windows1251 => Windows1251,
+    "windows-1252" Windows1252 => Windows1252,
+    "iso-8859-2" Latin2 => Iso8859_2,
+});

@@ -1,0 +1,70 @@
+//! What SHOE's object types and block formats mean, for showing and editing them.
+
+use xylon::packed::Primitive;
+use xylon::shoe::{Family, Integer};
+
+/// The object types of our family, in order.
+const OWN_TYPES: [&str; 5] = ["map", "map item", "item", "root", "some"];
+pub const MAP_ITEM: i64 = 1;
+pub const ITEM: i64 = 2;
+/// In our family, what a block's format gains for each item in a row.
+const ROW: i64 = 16;
+
+pub fn type_name(family: &Family, kind: &Integer) -> Option<&'static str> {
+    let own = || OWN_TYPES.get(usize::try_from(kind.as_i64()?).ok()?).copied();
+    if *family == Family::XYLON { own() } else { family.type_name(kind) }
+}
+
+/// Whether an object of our family has named properties.
+pub fn is_map(kind: &Integer) -> bool {
+    matches!(kind.as_i64(), Some(0 | MAP_ITEM))
+}
+
+/// Whether an object of our family only holds an item, or the root, in property 0.
+pub fn is_wrapper(kind: &Integer) -> bool {
+    matches!(kind.as_i64(), Some(ITEM | 3))
+}
+
+/// The bytes that `count` elements of `2^elsz` bits take.
+pub fn data_size(elsz: &Integer, count: usize) -> Option<usize> {
+    if count == 0 {
+        return Some(0);
+    }
+    let bits = 1usize.checked_shl(elsz.as_i64()?.try_into().ok()?)?;
+    Some(count.checked_mul(bits)?.div_ceil(8))
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum BlockType {
+    /// With the items in a row.
+    Numbers(Primitive, usize),
+    Null,
+    Text,
+    Bytes,
+    Other,
+}
+
+impl BlockType {
+    pub fn of(family: &Family, format: &Integer, elsz: i64) -> BlockType {
+        use Primitive::*;
+        let is_own = *family == Family::XYLON;
+        let (class, width) = match format.as_i64() {
+            Some(format @ 0..) if is_own => (format % ROW, (format / ROW).max(1)),
+            Some(format @ 0..=2) => (format, 1),
+            _ => return BlockType::Other,
+        };
+        let primitive = match (class, elsz) {
+            (0, 3..=6) => [U8, U16, U32, U64][elsz as usize - 3],
+            (1, 3..=6) => [I8, I16, I32, I64][elsz as usize - 3],
+            (2, 5) => F32,
+            (2, 6) => F64,
+            (3, 3) => Bool,
+            (4, 3) => return BlockType::Null,
+            (5, 3) => return BlockType::Text,
+            (6, 3) => return BlockType::Bytes,
+            _ => return BlockType::Other,
+        };
+        u16::try_from(width)
+            .map_or(BlockType::Other, |width| BlockType::Numbers(primitive, width.into()))
+    }
+}

@@ -1,0 +1,113 @@
+//! Carrying data from any reader to any writer, item by item.
+//!
+//! Readers and writers meet at [`Item`], which hides their types from each other. So each is
+//! compiled once, not once a pair, and what all pairs need (the path, the depth limit, repeated
+//! keys) is in one place, the [`Trail`]. Each side's error travels back through that side's own
+//! frames, and so keeps its position.
+
+mod cbor;
+mod deserializer;
+mod json;
+mod read;
+mod serializer;
+mod trail;
+mod write;
+
+use xylon::Value;
+use xylon::value::Number;
+
+use crate::failure::Problem;
+use crate::flags::{Bounds, WriteFlags};
+use crate::form::Form;
+use crate::input::Input;
+use trail::Trail;
+
+/// A value as a reader meets it. The children of a container are still to be read.
+enum Item<'a> {
+    Leaf(Leaf<'a>),
+    Seq(&'a mut dyn Children),
+    /// Keys and values, in turn.
+    Map(&'a mut dyn Children),
+}
+
+#[derive(Clone, Copy)]
+enum Leaf<'a> {
+    Null,
+    SomeNull(std::num::NonZeroU32),
+    Bool(bool),
+    Number(Number),
+    Text(&'a str),
+    Bytes(&'a [u8]),
+}
+
+/// Says only that the work must end. The [`Trail`] knows why.
+struct Stop;
+
+type Flow<T = ()> = Result<T, Stop>;
+
+/// What is done with an item. It must read all of the item's children.
+type Take<'a> = &'a mut dyn FnMut(Item<'_>) -> Flow;
+
+trait Children {
+    /// Hands over the next child, if there is one.
+    fn next(&mut self, take: Take<'_>) -> Flow<bool>;
+}
+
+/// Where data comes from.
+#[derive(Clone, Copy)]
+pub enum Source<'a> {
+    File(Input<'a>),
+    Value(&'a Value, Bounds),
+}
+
+/// Below this size an input's references may, within the limits, cause work out of all proportion.
+const REHEARSE_BELOW: usize = 1 << 20;
+
+impl Source<'_> {
+    /// Writes the data in another form.
+    pub fn write(self, form: Form, flags: &WriteFlags) -> Result<Vec<u8>, Problem> {
+        self.rehearse(flags.lossy)?;
+        self.run(flags.lossy, |item, trail| write::write(item, trail, form, flags))
+    }
+
+    pub fn to_value(self, lossy: bool) -> Result<Value, Problem> {
+        self.rehearse(lossy)?;
+        self.run(lossy, |item, trail| trail.value(item))
+    }
+
+    /// Reads all the data, and keeps none of it.
+    pub fn read_through(self, lossy: bool) -> Result<(), Problem> {
+        self.run(lossy, |item, trail| trail.skip(item))
+    }
+
+    /// Refuses a small file that expands past the limit before any memory is spent on its output.
+    fn rehearse(self, lossy: bool) -> Result<(), Problem> {
+        match self {
+            Source::File(Input { form: Form::Dato | Form::Yaml, bytes, .. })
+                if bytes.len() < REHEARSE_BELOW =>
+            {
+                self.read_through(lossy)
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn run<T>(
+        self,
+        lossy: bool,
+        mut work: impl FnMut(Item<'_>, &Trail) -> Flow<T>,
+    ) -> Result<T, Problem> {
+        let trail = match self {
+            Source::File(input) => Trail::new(input.flags.bounds, lossy),
+            Source::Value(_, bounds) => Trail::new(bounds, lossy),
+        };
+        let mut result = None;
+        let take = &mut |item: Item<'_>| work(item, &trail).map(|done| result = Some(done));
+        let read = match self {
+            Source::File(input) => read::file(input, &trail, take),
+            Source::Value(value, _) => read::value(value, take).map_err(|Stop| read::stopped()),
+        };
+        read.and_then(|()| result.ok_or_else(read::stopped))
+            .map_err(|problem| trail.explain(problem))
+    }
+}

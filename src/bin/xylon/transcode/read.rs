@@ -1,0 +1,151 @@
+//! Items from a file in any form, or from a `Value`.
+
+use std::io::Cursor;
+
+use serde_saphyr::{Budget, NonFiniteFloatPolicy};
+use xylon::value::Number;
+use xylon::{ErrorKind, Value};
+
+use super::deserializer::Reading;
+use super::{Children, Flow, Item, Leaf, Stop, Take, Trail, cbor, json};
+use crate::failure::Problem;
+use crate::form::Form;
+use crate::input::Input;
+use crate::{progress, text};
+
+/// A reader's error when the cause is the trail's to tell.
+pub fn stopped() -> Problem {
+    Problem::malformed("the input holds no value")
+}
+
+pub fn expect_end(bytes: &[u8], at: usize) -> Result<(), Problem> {
+    if at == bytes.len() {
+        return Ok(());
+    }
+    Err(Problem::new(ErrorKind::TrailingBytes, "more follows the end of the document").at_byte(at))
+}
+
+pub fn file(input: Input<'_>, trail: &Trail, take: Take<'_>) -> Result<(), Problem> {
+    let Input { bytes, form, flags } = input;
+    let reading = Reading { trail, bytes, refine: &Number::F64 };
+    progress::restart();
+    macro_rules! read_with {
+        ($options:expr) => {{
+            let mut from = $options.deserializer(bytes)?;
+            reading.read(&mut from, take)?;
+            Ok(from.end()?)
+        }};
+    }
+    match form {
+        Form::Dato => read_with!(flags.dato()),
+        Form::Dendros => read_with!(flags.dendros()),
+        Form::Shoe => read_with!(flags.shoe()),
+        Form::Bnl => read_with!(flags.bnl()),
+        Form::Tsi | Form::TsiBinary => read_with!(flags.tsi()),
+        Form::DendrosXml => {
+            let binary = Input { bytes: &input.dendros_bytes()?, form: Form::Dendros, flags };
+            // An offset in the binary form would mean nothing in the XML.
+            file(binary, trail, take).map_err(|problem| problem.placed_like(stopped()))
+        }
+        Form::Json => json::read(&text::decode(bytes)?, trail, take),
+        Form::Yaml => yaml(&text::decode(bytes)?, reading, take),
+        Form::Toml => value(&toml(&text::decode(bytes)?)?, take).map_err(|Stop| stopped()),
+        Form::Cbor => cbor::read(bytes, trail, take),
+        Form::Msgpack => msgpack(reading, take),
+    }
+}
+
+fn msgpack(reading: Reading<'_>, take: Take<'_>) -> Result<(), Problem> {
+    use rmp_serde::decode::Error::{InvalidDataRead, InvalidMarkerRead};
+
+    let mut from = rmp_serde::Deserializer::new(Cursor::new(reading.bytes));
+    from.set_max_depth(u16::MAX.into());
+    let read = reading.read(&mut from, take);
+    let at = from.position() as usize;
+    read.map_err(|error| match error {
+        InvalidDataRead(_) | InvalidMarkerRead(_) => {
+            Problem::new(ErrorKind::Truncated, "the input ends too early").at_byte(at)
+        }
+        error => Problem::malformed(error).at_byte(at),
+    })?;
+    expect_end(reading.bytes, at)
+}
+
+fn yaml(source: &str, reading: Reading<'_>, take: Take<'_>) -> Result<(), Problem> {
+    // The default budget suits a config file, and would refuse large honest data.
+    let bounds = reading.trail.bounds;
+    let (work, size) = (bounds.work(source.len()), source.len());
+    let mut budget = Budget::default();
+    budget.max_depth = bounds.max_depth as usize + 1;
+    budget.flow_nesting_limit = budget.max_depth.max(budget.flow_nesting_limit);
+    (budget.max_events, budget.max_nodes) = (work / 16, work / 64);
+    (budget.max_aliases, budget.max_anchors, budget.max_merge_keys) = (size, size, size);
+    (budget.max_total_scalar_bytes, budget.max_total_comment_bytes) = (work, work);
+    budget.enforce_alias_anchor_ratio = false;
+    let mut options = serde_saphyr::Options::default();
+    options.budget = Some(budget);
+    options.strict_booleans = true;
+    options.non_finite_float_policy = NonFiniteFloatPolicy::PassThrough;
+    options.with_snippet = false;
+
+    let reading = Reading { bytes: source.as_bytes(), ..reading };
+    serde_saphyr::with_deserializer_from_str_with_options(source, options, |from| {
+        reading.read(from, take)
+    })
+    .map_err(|error| {
+        let message = error.render_with_formatter(&serde_saphyr::UserMessageFormatter);
+        let Some(location) = error.location() else { return Problem::malformed(message) };
+        let (start, line) = text::line(source, location.line() as usize);
+        let before = line.chars().take((location.column() as usize).saturating_sub(1));
+        Problem::malformed(message.split(" at line ").next().unwrap_or(&message))
+            .in_text(source, start + before.map(char::len_utf8).sum::<usize>())
+    })
+}
+
+fn toml(source: &str) -> Result<Value, Problem> {
+    fn convert(value: toml::Value) -> Value {
+        match value {
+            toml::Value::String(text) => text.into(),
+            toml::Value::Integer(integer) => integer.into(),
+            toml::Value::Float(float) => float.into(),
+            toml::Value::Boolean(value) => value.into(),
+            toml::Value::Datetime(date) => date.to_string().into(),
+            toml::Value::Array(items) => items.into_iter().map(convert).collect(),
+            toml::Value::Table(table) => {
+                table.into_iter().map(|(key, value)| (key, convert(value))).collect()
+            }
+        }
+    }
+    let table = source.parse().map_err(|error: toml::de::Error| {
+        let problem = Problem::malformed(error.message().trim_end());
+        match error.span() {
+            Some(span) => problem.in_text(source, span.start),
+            None => problem,
+        }
+    })?;
+    Ok(convert(toml::Value::Table(table)))
+}
+
+pub fn value(value: &Value, take: Take<'_>) -> Flow {
+    let leaf = match value {
+        Value::Array(items) => return take(Item::Seq(&mut Values(items.iter()))),
+        Value::Map(map) => {
+            return take(Item::Map(&mut Values(map.iter().flat_map(|(key, value)| [key, value]))));
+        }
+        Value::Bool(value) => Leaf::Bool(*value),
+        Value::Number(number) => Leaf::Number(*number),
+        Value::String(text) => Leaf::Text(text),
+        Value::Bytes(bytes) => Leaf::Bytes(bytes),
+        Value::SomeNull(depth) => Leaf::SomeNull(*depth),
+        _ => Leaf::Null,
+    };
+    take(Item::Leaf(leaf))
+}
+
+struct Values<I>(I);
+
+impl<'a, I: Iterator<Item = &'a Value>> Children for Values<I> {
+    fn next(&mut self, take: Take<'_>) -> Flow<bool> {
+        self.0.next().map_or(Ok(false), |next| value(next, take).map(|()| true))
+    }
+}

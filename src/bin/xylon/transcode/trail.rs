@@ -1,0 +1,153 @@
+//! Walking items: where the walk is, how deep, and why it stopped.
+
+use std::cell::{Cell, RefCell};
+
+use xylon::value::Map;
+use xylon::{ErrorKind, Value};
+
+use super::{Children, Flow, Item, Leaf, Stop, Take};
+use crate::failure::Problem;
+use crate::flags::Bounds;
+use crate::pointer::{self, Step};
+
+/// Who failed first. Whatever fails after that is only unwinding.
+enum Culprit {
+    Reader,
+    Writer,
+    Known(Problem),
+}
+
+pub struct Trail {
+    pub bounds: Bounds,
+    lossy: bool,
+    /// After a failure, this stays as it was then.
+    path: RefCell<Vec<Step>>,
+    depth: Cell<u32>,
+    culprit: RefCell<Option<Culprit>>,
+}
+
+impl Trail {
+    pub fn new(bounds: Bounds, lossy: bool) -> Self {
+        Trail { bounds, lossy, path: RefCell::default(), depth: Cell::new(0), culprit: None.into() }
+    }
+
+    fn blame(&self, culprit: Culprit) -> Stop {
+        self.culprit.borrow_mut().get_or_insert(culprit);
+        Stop
+    }
+
+    pub fn fail(&self, problem: Problem) -> Stop {
+        self.blame(Culprit::Known(problem))
+    }
+
+    pub fn reader_failed(&self) -> Stop {
+        self.blame(Culprit::Reader)
+    }
+
+    pub fn writer_failed(&self) -> Stop {
+        self.blame(Culprit::Writer)
+    }
+
+    /// Takes the error that a writer has returned in the end.
+    pub fn writer_returned(&self, problem: Problem) -> Stop {
+        self.culprit.borrow_mut().take_if(|culprit| matches!(culprit, Culprit::Writer));
+        self.fail(problem)
+    }
+
+    /// Allows a loss only under `--lossy`. The message says what is lost, and what would be done.
+    pub fn lose(&self, kind: ErrorKind, what: impl FnOnce() -> String, remedy: &str) -> Flow {
+        if self.lossy {
+            return Ok(());
+        }
+        Err(self.fail(Problem::new(kind, format!("{}; --lossy {remedy}", what()))))
+    }
+
+    /// The first failure, given the error that the reader has returned in the end.
+    pub fn explain(&self, from_reader: Problem) -> Problem {
+        let problem = match self.culprit.take() {
+            Some(Culprit::Known(problem)) => problem.placed_like(from_reader),
+            _ => from_reader,
+        };
+        problem.under(pointer::spell(&self.path.borrow()))
+    }
+
+    fn nested(&self, walk: impl FnOnce() -> Flow) -> Flow {
+        let depth = self.depth.get();
+        if depth >= self.bounds.max_depth {
+            return Err(self.fail(Problem::too_deep(self.bounds.max_depth)));
+        }
+        self.depth.set(depth + 1);
+        walk().map(|()| self.depth.set(depth))
+    }
+
+    pub fn items(&self, children: &mut dyn Children, take: Take<'_>) -> Flow {
+        self.nested(|| {
+            for index in 0.. {
+                self.path.borrow_mut().push(Step::Index(index));
+                let found = children.next(take)?;
+                self.path.borrow_mut().pop();
+                if !found {
+                    break;
+                }
+            }
+            Ok(())
+        })
+    }
+
+    /// Walks a map, whose keys must still differ after `rekey` has fitted them to the target.
+    pub fn entries(
+        &self,
+        children: &mut dyn Children,
+        rekey: &dyn Fn(Value) -> Flow<Value>,
+        take: &mut dyn FnMut(&Value, Item<'_>) -> Flow,
+    ) -> Flow {
+        self.nested(|| {
+            let (mut seen, mut next) = (Map::new(), Value::Null);
+            while children.next(&mut |item| self.value(item).map(|key| next = key))? {
+                let key = rekey(next.take())?;
+                let is_repeated = seen.insert(key.clone(), Value::Null).is_some();
+                if is_repeated {
+                    let what = || format!("duplicate key `{}`", pointer::label(&key));
+                    self.lose(ErrorKind::DuplicateKey, what, "keeps the first")?;
+                }
+                self.path.borrow_mut().push(Step::Key(key.clone()));
+                children.next(&mut |item| {
+                    if is_repeated { self.skip(item) } else { take(&key, item) }
+                })?;
+                self.path.borrow_mut().pop();
+            }
+            Ok(())
+        })
+    }
+
+    pub fn skip(&self, item: Item<'_>) -> Flow {
+        match item {
+            Item::Leaf(_) => Ok(()),
+            Item::Seq(children) => self.items(children, &mut |item| self.skip(item)),
+            Item::Map(children) => self.entries(children, &Ok, &mut |_, item| self.skip(item)),
+        }
+    }
+
+    pub fn value(&self, item: Item<'_>) -> Flow<Value> {
+        Ok(match item {
+            Item::Leaf(Leaf::Null) => Value::Null,
+            Item::Leaf(Leaf::SomeNull(depth)) => Value::SomeNull(depth),
+            Item::Leaf(Leaf::Bool(value)) => Value::Bool(value),
+            Item::Leaf(Leaf::Number(number)) => Value::Number(number),
+            Item::Leaf(Leaf::Text(text)) => Value::String(text.into()),
+            Item::Leaf(Leaf::Bytes(bytes)) => Value::Bytes(bytes.into()),
+            Item::Seq(children) => {
+                let mut items = Vec::new();
+                self.items(children, &mut |item| self.value(item).map(|item| items.push(item)))?;
+                Value::Array(items.into())
+            }
+            Item::Map(children) => {
+                let mut map = Map::new();
+                self.entries(children, &Ok, &mut |key, item| {
+                    self.value(item).map(|value| drop(map.insert(key.clone(), value)))
+                })?;
+                Value::Map(map)
+            }
+        })
+    }
+}
