@@ -146,7 +146,9 @@ impl Scanner<'_> {
                 _ => (String::new(), preview::text(&view.to_text()?), data, unit),
             }
         };
-        self.expect_aligned(view, data.start, unit);
+        if !data.is_empty() {
+            self.expect_aligned(view, data.start, unit);
+        }
         let kind = name(view) + &detail;
         self.layout
             .field(id, span.start..data.start, Role::Structure, || format!("{}: {kind}", label()));
