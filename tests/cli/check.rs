@@ -22,11 +22,14 @@ fn each_file_gets_a_line_and_one_bad_file_fails() {
 fn what_is_only_tolerated_is_a_warning() {
     let mut unsorted = feed("convert -t dato --dato-sorted false", r#"{"b":1,"a":2}"#).bytes();
     unsorted[5] |= 2;
+    let mut twice = encode(r#"{"a":"x"}"#, "bnl");
+    twice.extend_from_within(16..);
+    twice[8] = 2;
     let cases = [
         (unsorted, "claims sorted keys"),
         (sample("app_type.dato"), "only its application knows"),
         (sample("minor_1.dendros"), "later version"),
-        (sample("repeated_keys.bnl"), "occurs twice"),
+        (twice, "node `a` with index 0 occurs twice"),
         (b"Shoe\0\x02\x18\x05\x07\x01".into(), "5"),
         (b"treestructinfo \"2.0\"\n  ATTR a \"1\"\nend tree\n".into(), "line 2: keywords"),
         (br#"{"a":1,"a":2}"#.into(), "duplicate key `a`"),

@@ -92,7 +92,7 @@ fn huge_claims_are_errors() {
     is_refused("shoe", &[&b"Shoe\x02"[..], &[0xFD; LEVELS]].concat(), &ALL);
     let mut slashes = xylon::bnl::Document::new();
     slashes.insert(xylon::bnl::Node::text("a/".repeat(LEVELS), 0, "x"));
-    is_refused("bnl", &slashes.to_bytes().unwrap(), &ALL[..3]);
+    is_refused("bnl", &slashes.to_bytes().unwrap(), &["convert", "check -", "set - /a 1"]);
     assert!(feed("inspect -", slashes.to_bytes().unwrap()).text().lines().count() < 140);
 }
 

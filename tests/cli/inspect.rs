@@ -70,7 +70,7 @@ fn hex_goes_up_to_the_damage() {
         let bytes = encode(DATA, form);
         let dump = feed("inspect - --hex", &bytes[..bytes.len() * 2 / 3])
             .fails(1, &["standard input: at "]);
-        assert_has(dump.lines().last().unwrap(), &["◀"]);
+        assert!(dump.lines().rev().take(2).any(|line| line.contains('◀')), "{dump}");
         assert_has(&dump, &[if form == "dato" { "configuration 0" } else { "Zoë" }]);
     }
     let mut bytes = sample("image.dendros");

@@ -34,11 +34,6 @@ fn any_place_takes_any_value(form: &str) {
         for value in ["-9.25", r#""12""#, r#"{"id":[1],"new":null}"#, "[]"] {
             let mut wanted = json(DATA);
             *wanted.pointer_mut(pointer).unwrap() = json(value);
-            let is_run_item = pointer.starts_with("/run/") && value == "-9.25";
-            if is_run_item {
-                wanted["run"] =
-                    wanted["run"].as_array().unwrap().iter().map(Value::as_f64).collect();
-            }
             expect(pointer, value, wanted);
         }
         let mut wanted = json(DATA);

@@ -48,7 +48,10 @@ fn within(element: &mut Element, change: &Change<'_>, depth: usize) -> Result<()
             if values.len() > 1
                 && here.as_array().is_some_and(|items| items.len() == values.len()) =>
         {
-            if let [value] = element_of(change.at(depth + 1), &options)?.values() {
+            // An empty last value would be taken for a hint.
+            if let [value] = element_of(change.at(depth + 1), &options)?.values()
+                && (value.kind() == dendros::Type::Text || !value.as_bytes().is_empty())
+            {
                 values[*index] = value.clone();
                 return Ok(());
             }

@@ -50,6 +50,11 @@ fn retype(number: Number, model: Number) -> Option<Number> {
     models.find_map(|model| number.with_type_of(model))
 }
 
+/// A number in another's type, if it is still equal there.
+fn exactly(number: Number, model: Number) -> Option<Number> {
+    number.with_type_of(model).filter(|fitted| *fitted == number)
+}
+
 fn primitive_size(number: Number) -> usize {
     le_bytes(number).len()
 }
@@ -96,7 +101,7 @@ pub fn unify(run: &mut Value) {
     let models =
         WIDER.into_iter().filter(|model| primitive_size(*model) >= size).chain([Number::F64(0.0)]);
     let Some(fitted) = models.into_iter().find_map(|model| {
-        numbers.iter().map(|number| number.with_type_of(model)).collect::<Option<Vec<_>>>()
+        numbers.iter().map(|number| exactly(*number, model)).collect::<Option<Vec<_>>>()
     }) else {
         return;
     };
@@ -121,10 +126,7 @@ impl Packed {
         let zero =
             Numbers::from_le_bytes(primitive, 1, &[0; 8][..primitive.size()])?.values().next()?;
         let model = zero.as_number()?;
-        let pack = |cell: &Value| {
-            let number = cell.as_number()?;
-            number.with_type_of(model).filter(|fitted| *fitted == number).map(le_bytes)
-        };
+        let pack = |cell: &Value| exactly(cell.as_number()?, model).map(le_bytes);
         let Some(items) = value.as_array() else {
             return Some(Packed { primitive, width: None, bytes: pack(value)? });
         };
