@@ -146,6 +146,9 @@ fn a_loss_is_an_error_with_its_path_unless_allowed() {
     let twice = r#"{"a":1,"a":2}"#;
     feed("convert", twice).fails(1, &["duplicate key `a`"]);
     assert_eq!(feed("convert -c --lossy", twice).text(), "{\"a\":1}\n");
+    let twice = "treestructinfo \"2.0\"\nattr a \"1\"\nnode a\nend node\nattr b \"2\"\nend tree\n";
+    feed("convert", twice).fails(1, &["line 3", "duplicate key `a`"]);
+    assert_eq!(feed("convert -c --lossy", twice).text(), "{\"a\":1,\"b\":2}\n");
     feed("convert -f cbor", b"\xC1\x05").fails(1, &["tag 1"]);
     assert_eq!(feed("convert -f cbor --lossy", b"\xC1\x05").text(), "5\n");
     feed("convert -f msgpack", b"\xD4\x01\x02").fails(1, &["extension"]);

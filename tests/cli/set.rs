@@ -123,6 +123,18 @@ fn text_keeps_every_other_byte_and_the_spelling() {
 }
 
 #[test]
+fn of_repeated_names_in_text_the_first_changes() {
+    let text = "treestructinfo \"2.0\"\n  attr a \"7\"\n  attr a \"8\"\nend tree\n";
+    assert_eq!(set(text.as_bytes(), "/a", "9").text(), text.replace('7', "9"));
+}
+
+#[test]
+fn a_block_of_an_unknown_format_keeps_it() {
+    let file = |byte| [b"Shoe\0\x02\x50\x37\x02a", &[byte][..], b"\x07\x01"].concat();
+    assert_eq!(set(&file(b'b'), "/0/$data/1", "122").bytes(), file(b'z'));
+}
+
+#[test]
 fn a_failure_leaves_the_file_alone() {
     let folder = Folder::with(&["data_desk.sho", "minor_1.dendros"]);
     folder.run("set data_desk.sho /a/b 1").fails(1, &["data_desk.sho", "nothing at `/a`"]);

@@ -10,10 +10,13 @@ use crate::terminal::is_unsafe;
 /// The characters of a line that are shown on each side of the caret.
 const CONTEXT: usize = 40;
 
+/// Makes a UTF-16 code unit of its two bytes.
+pub type ByteOrder = fn([u8; 2]) -> u16;
+
 /// Decodes UTF-8 or UTF-16, without its byte order mark. With no mark, UTF-16 is known by the zero
 /// half of its first character.
 pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, Problem> {
-    let (units, unit): (_, fn([u8; 2]) -> u16) = match bytes {
+    let (units, unit): (_, ByteOrder) = match bytes {
         [0xFF, 0xFE, rest @ ..] => (rest, u16::from_le_bytes),
         [0xFE, 0xFF, rest @ ..] => (rest, u16::from_be_bytes),
         [1..=255, 0, ..] => (bytes, u16::from_le_bytes),

@@ -28,7 +28,7 @@ const SIZES_DEPTH: usize = 3;
 
 /// Show what is in a file, with the format's own types
 ///
-/// Of a damaged file, all before the damage is shown, and the exit status is 1.
+/// Of a damaged file, what can be read before the damage is shown, and the exit status is 1.
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Inspect {

@@ -6,6 +6,7 @@ use super::{Id, Layout, ROOT, Role, Tape, preview};
 use crate::failure::Problem;
 use crate::input::Input;
 use crate::terminal::{abridge, count};
+use crate::text::ByteOrder;
 
 fn describe(layout: &mut Layout, id: Id, is_ref: bool, value: Option<&[u8]>) {
     let (prefix, kind) =
@@ -37,7 +38,7 @@ pub fn scan_text(input: Input<'_>, layout: &mut Layout) -> Result<(), Problem> {
 
 /// Text means what it says, so each line is a field.
 fn lines(bytes: &[u8], layout: &mut Layout) {
-    let (line_feed, unit): (&[u8], fn([u8; 2]) -> u16) = match bytes {
+    let (line_feed, unit): (&[u8], ByteOrder) = match bytes {
         [0xFF, 0xFE, ..] => (b"\n\0", u16::from_le_bytes),
         [0xFE, 0xFF, ..] => (b"\0\n", u16::from_be_bytes),
         _ => (b"\n", u16::from_le_bytes),

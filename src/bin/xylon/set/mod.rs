@@ -95,7 +95,7 @@ impl Set {
 
 impl<'a> Change<'a> {
     fn new(input: Input<'a>, pointer: &Pointer, value: Value) -> Result<Self, Problem> {
-        let (mut wanted, mut steps) = (Source::File(input).to_value(false)?, Vec::new());
+        let (mut wanted, mut steps) = (data_of(input)?, Vec::new());
         put(&mut wanted, pointer, value, &mut steps)?;
         Ok(Change { input, steps, wanted })
     }
@@ -117,8 +117,7 @@ impl<'a> Change<'a> {
     }
 
     fn is_made_in(&self, bytes: &[u8]) -> Result<bool, Problem> {
-        let read = Source::File(Input { bytes, ..self.input }).to_value(false);
-        match read {
+        match data_of(Input { bytes, ..self.input }) {
             Err(problem) if problem.kind() == xylon::ErrorKind::Limit => Err(problem),
             read => Ok(read.is_ok_and(|value| value == self.wanted)),
         }
@@ -135,6 +134,11 @@ impl<'a> Change<'a> {
         let descend = |value, step: &Step| step.of(value).unwrap_or(value);
         self.steps[..depth].iter().fold(&self.wanted, descend)
     }
+}
+
+/// TreeStructInfo allows repeated names, and is edited in place, so the later ones can be passed over.
+fn data_of(input: Input<'_>) -> Result<Value, Problem> {
+    Source::File(input).to_value(input.form.family() == Form::Tsi)
 }
 
 /// Puts a value at a pointer, in the types of what was there, and records the steps to it.

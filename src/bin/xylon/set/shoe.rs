@@ -221,6 +221,10 @@ impl Editor<'_> {
 
     /// The block with new data in its old type, if that holds the value and keeps its shape.
     fn refill(&self, block: &Block, new: &Value) -> Option<Block> {
+        // A block of no known type reads as a map, with its bytes under this key.
+        if let Some(data) = new.get("$data").and_then(Value::as_bytes) {
+            return Some(Block { data: data.into(), format: block.format.clone(), ..*block });
+        }
         let BlockType::Numbers(primitive, width) =
             BlockType::of(&self.family, &block.format, block.elsz.try_into().ok()?)
         else {

@@ -1,10 +1,11 @@
 //! Items from a file in any form, or from a `Value`.
 
+use std::collections::HashSet;
 use std::io::Cursor;
 
 use serde_saphyr::{Budget, NonFiniteFloatPolicy};
 use xylon::value::Number;
-use xylon::{ErrorKind, Value};
+use xylon::{ErrorKind, Value, tsi};
 
 use super::deserializer::Reading;
 use super::{Children, Flow, Item, Leaf, Stop, Take, Trail, cbor, json};
@@ -36,23 +37,50 @@ pub fn file(input: Input<'_>, trail: &Trail, take: Take<'_>) -> Result<(), Probl
             Ok(from.end()?)
         }};
     }
+    // An offset in a copy would mean nothing in the file.
+    let copy = |bytes: &[u8], form, take: Take<'_>| {
+        file(Input { bytes, form, flags }, trail, take)
+            .map_err(|problem| problem.placed_like(stopped()))
+    };
     match form {
         Form::Dato => read_with!(flags.dato()),
         Form::Dendros => read_with!(flags.dendros()),
         Form::Shoe => read_with!(flags.shoe()),
         Form::Bnl => read_with!(flags.bnl()),
-        Form::Tsi | Form::TsiBinary => read_with!(flags.tsi()),
-        Form::DendrosXml => {
-            let binary = Input { bytes: &input.dendros_bytes()?, form: Form::Dendros, flags };
-            // An offset in the binary form would mean nothing in the XML.
-            file(binary, trail, take).map_err(|problem| problem.placed_like(stopped()))
+        Form::Tsi | Form::TsiBinary => {
+            if trail.lossy {
+                let mut document = flags.tsi().document(bytes)?;
+                if drop_repeats(document.root_mut())? {
+                    return copy(&document.to_binary()?, Form::TsiBinary, take);
+                }
+            }
+            read_with!(flags.tsi())
         }
+        Form::DendrosXml => copy(&input.dendros_bytes()?, Form::Dendros, take),
         Form::Json => json::read(&text::decode(bytes)?, trail, take),
         Form::Yaml => yaml(&text::decode(bytes)?, reading, take),
         Form::Toml => value(&toml(&text::decode(bytes)?)?, take).map_err(|Stop| stopped()),
         Form::Cbor => cbor::read(bytes, trail, take),
         Form::Msgpack => msgpack(reading, take),
     }
+}
+
+/// Keeps the first of each name in every node, and says whether any other was there.
+fn drop_repeats(node: &mut tsi::Element) -> Result<bool, Problem> {
+    let mut seen = HashSet::new();
+    let is_first: Vec<_> = node.children().iter().map(|child| seen.insert(child.name())).collect();
+    let mut dropped = is_first.contains(&false);
+    if dropped {
+        // Taking all from the end and putting some back is linear; taking some out would not be.
+        let all: Vec<_> = (0..is_first.len()).rev().filter_map(|last| node.remove(last)).collect();
+        for (child, _) in all.into_iter().rev().zip(is_first).filter(|(_, is_first)| *is_first) {
+            node.insert(usize::MAX, child)?;
+        }
+    }
+    for child in node.children_mut() {
+        dropped |= drop_repeats(child)?;
+    }
+    Ok(dropped)
 }
 
 fn msgpack(reading: Reading<'_>, take: Take<'_>) -> Result<(), Problem> {
@@ -81,9 +109,11 @@ fn yaml(source: &str, reading: Reading<'_>, take: Take<'_>) -> Result<(), Proble
     (budget.max_events, budget.max_nodes) = (work / 16, work / 64);
     (budget.max_aliases, budget.max_anchors, budget.max_merge_keys) = (size, size, size);
     (budget.max_total_scalar_bytes, budget.max_total_comment_bytes) = (work, work);
+    (budget.max_recorded_anchor_events, budget.max_recorded_anchor_bytes) = (work / 256, work);
     budget.enforce_alias_anchor_ratio = false;
     let mut options = serde_saphyr::Options::default();
     options.budget = Some(budget);
+    options.alias_limits.max_total_replayed_events = work / 256;
     options.strict_booleans = true;
     options.non_finite_float_policy = NonFiniteFloatPolicy::PassThrough;
     options.with_snippet = false;

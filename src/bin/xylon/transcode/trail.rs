@@ -19,7 +19,7 @@ enum Culprit {
 
 pub struct Trail {
     pub bounds: Bounds,
-    lossy: bool,
+    pub lossy: bool,
     /// After a failure, this stays as it was then.
     path: RefCell<Vec<Step>>,
     depth: Cell<u32>,
