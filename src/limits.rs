@@ -160,8 +160,12 @@ impl Work {
 
     #[inline]
     pub(crate) fn charge(&mut self, cost: u64) -> Result<()> {
-        self.0 = self.0.checked_sub(cost).ok_or_else(Work::exhausted)?;
-        Ok(())
+        if self.try_charge(cost) { Ok(()) } else { Err(Work::exhausted()) }
+    }
+
+    #[inline(always)]
+    pub(crate) fn try_charge(&mut self, cost: u64) -> bool {
+        self.0.checked_sub(cost).map(|left| self.0 = left).is_some()
     }
 
     #[cold]

@@ -12,7 +12,7 @@ use crate::packed::{Numbers, Primitive};
 use crate::shared::cursor::{offset_in, utf8};
 use crate::shared::de::{Grouping, Item, Name, Presence, Run, Source, Typing, Want};
 use crate::shared::key;
-use crate::shared::name::{INT, NameRule, SOME};
+use crate::shared::name::{INT, NameRule, SOME, is_plain};
 use crate::shared::scalar::Scalar;
 
 pub(super) const NAMES: NameRule =
@@ -42,7 +42,7 @@ pub struct Children<'de> {
 pub struct Decoder<'de> {
     index: Index<'de>,
     /// Structs that are known to have no field that is a path, by the address of their fields.
-    pathless: [usize; 16],
+    pathless: [usize; 64],
 }
 
 impl<'de> Decoder<'de> {
@@ -50,7 +50,7 @@ impl<'de> Decoder<'de> {
     pub(super) fn new(file: File<'de>, limits: Limits) -> Result<(Self, Node)> {
         let mut index = Index::new(file);
         index.build(limits)?;
-        Ok((Decoder { index, pathless: [0; 16] }, Node::Entry(0)))
+        Ok((Decoder { index, pathless: [0; 64] }, Node::Entry(0)))
     }
 
     pub(super) fn padding(&self) -> Padding {
@@ -138,8 +138,7 @@ impl<'de> Decoder<'de> {
     /// Brings what a field named `mesh/verts` asks for up among the struct's own entries.
     #[inline]
     fn hoist_paths(&mut self, id: u32, fields: &'static [&'static str]) {
-        let address = fields.as_ptr().addr() ^ fields.len().rotate_right(16);
-        let slot = (address as u32).wrapping_mul(0x9E37_79B1) as usize >> 28;
+        let (slot, address) = pathless_slot(fields);
         if self.pathless[slot] == address {
             return;
         }
@@ -215,6 +214,13 @@ impl<'de> Decoder<'de> {
     }
 }
 
+/// A struct's place in `Decoder::pathless`, and what stands there for it.
+#[inline(always)]
+fn pathless_slot(fields: &[&str]) -> (usize, usize) {
+    let address = fields.as_ptr().addr() ^ fields.len().rotate_right(16);
+    ((address as u32).wrapping_mul(0x9E37_79B1) as usize >> 26, address)
+}
+
 /// The type that a node's hints give its items, if they fit.
 #[inline(always)]
 fn hinted(entry: &Entry<'_>, stored: Primitive, content: &[u8]) -> Option<Primitive> {
@@ -278,6 +284,35 @@ impl<'de> Source<'de> for Decoder<'de> {
     const NAMES: NameRule = NAMES;
     const KEYS_MAY_REPEAT: bool = false;
 
+    #[inline(always)]
+    fn container(&mut self, node: Node, want: Want) -> Option<Item<'de, Self>> {
+        let Node::Entry(id) = node else { return None };
+        let Entry { first, count, node: at, .. } = *self.entry(id);
+        match want {
+            Want::Struct(fields)
+                if at == 0
+                    && count > 1
+                    && self.pathless[pathless_slot(fields).0] == pathless_slot(fields).1 =>
+            {
+                Some(Item::Map(Children {
+                    own: None,
+                    next: first,
+                    left: count as usize,
+                    reordered: Vec::new(),
+                }))
+            }
+            Want::Seq | Want::Tuple(_) => {
+                let (_, node) = self.leaf(node).filter(|(entry, _)| !entry.has_hints())?;
+                let (primitive, width) = node.kind.as_vector()?;
+                let is_flat =
+                    node.content.len() == width * primitive.size() || node.content.is_empty();
+                let run = Run::new(Numbers::flat(primitive, node.content), Grouping::MaybeOneRow);
+                is_flat.then_some(Item::Run(Run { typing: Typing::Label, ..run }))
+            }
+            _ => None,
+        }
+    }
+
     fn read(&mut self, node: Node, want: Want) -> Result<Item<'de, Self>> {
         let (Node::Entry(id) | Node::Own(id)) = node;
         if let (Node::Entry(_), Want::Struct(fields)) = (node, want) {
@@ -306,12 +341,16 @@ impl<'de> Source<'de> for Decoder<'de> {
         })
     }
 
-    #[inline]
+    #[inline(always)]
     fn scalar(&mut self, node: Node, wanted: Primitive) -> Option<Scalar> {
         let (entry, node) =
             self.leaf(node).filter(|(_, node)| Some(node.kind) == Type::vector(wanted, 1))?;
         let (scalar, []) = Scalar::split(wanted, node.content)? else { return None };
-        let fits = match hinted(entry, node.kind.as_vector()?.0, node.content) {
+        let fits = match hinted(
+            entry,
+            if wanted.size() == 1 { Primitive::U8 } else { wanted },
+            node.content,
+        ) {
             Some(hinted) => hinted == wanted,
             None => wanted != Primitive::Bool,
         };
@@ -358,7 +397,15 @@ impl<'de> Source<'de> for Decoder<'de> {
         Ok(None)
     }
 
-    #[inline]
+    #[inline(always)]
+    fn plain_name<'s>(&'s mut self, key: Key<'de>) -> Option<(&'s str, Option<&'de str>)>
+    where
+        'de: 's,
+    {
+        let Key::Step(step) = key else { return None };
+        is_plain(step).then_some((step, Some(step)))
+    }
+
     fn name(&mut self, key: Key<'de>) -> Result<Name<'de, '_>> {
         Ok(match key {
             Key::Step(step) => Name::of_input(step),

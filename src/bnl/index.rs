@@ -87,6 +87,11 @@ impl<'a> Entry<'a> {
     }
 
     #[inline(always)]
+    pub(super) fn has_hints(&self) -> bool {
+        self.hints != 0
+    }
+
+    #[inline(always)]
     pub(super) fn has(&self, hint: Hint) -> bool {
         self.hints & hint.bit() != 0
     }

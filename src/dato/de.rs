@@ -6,7 +6,7 @@ use super::View;
 use super::wire::{File, Slot, Table, Walk, code};
 use crate::error::{Error, ErrorKind, Result};
 use crate::limits::Work;
-use crate::packed::Primitive;
+use crate::packed::{Numbers, Primitive};
 use crate::shared::de::{Grouping, Handle, Item, Name, Presence, Run, Source, Want};
 use crate::shared::name::{INT, NameRule, SOME, is_plain};
 use crate::shared::scalar::Scalar;
@@ -19,9 +19,18 @@ pub struct Decoder<'de> {
     root: Slot,
     settings: Settings,
     work: Work,
+    /// What the root is, if it has no slot of its own.
+    piece: Option<Piece<'de>>,
     /// Plain keys by their offsets, so that most are checked once a file.
     keys: [Option<&'de str>; CACHED_KEYS],
     key_offsets: [u32; CACHED_KEYS],
+}
+
+/// Part of a vector, a vector array or a byte array.
+#[derive(Clone, Copy)]
+pub(super) enum Piece<'de> {
+    Row(Numbers<'de>),
+    Number(Numbers<'de>),
 }
 
 pub struct Children<'de> {
@@ -45,9 +54,16 @@ impl<'de> Decoder<'de> {
             root,
             settings,
             work,
+            piece: None,
             keys: [None; CACHED_KEYS],
             key_offsets: [0; CACHED_KEYS],
         }
+    }
+
+    /// Makes a piece the root, and gives a slot for it whose type no shortcut takes.
+    pub(super) fn stand_in(&mut self, offset: usize, piece: Piece<'de>) -> Slot {
+        self.piece = Some(piece);
+        Slot { code: u8::MAX, word: offset as u32, at: offset }
     }
 
     #[inline(always)]
@@ -66,8 +82,7 @@ impl<'de> Decoder<'de> {
         }
     }
 
-    #[inline(never)]
-    fn read_other(&mut self, slot: Slot) -> Result<Item<'de, Self>> {
+    fn item(&mut self, slot: Slot) -> Result<Item<'de, Self>> {
         Ok(match slot.code {
             code::NULL => Item::Null,
             code::BOOL..=code::F64 => Item::Scalar(self.file.scalar(slot)?),
@@ -93,7 +108,7 @@ impl<'de> Decoder<'de> {
                 self.work.charge(bytes.len() as u64)?;
                 Item::Bytes(Cow::Borrowed(bytes))
             }
-            code::VECTOR | code::VECTOR_ARRAY => self.run(slot)?,
+            code::VECTOR | code::VECTOR_ARRAY => Item::Run(self.run(slot)?),
             code => {
                 let message = format_args!(
                     "a value has the application's type {code}, which only a `dato::View` can read"
@@ -104,22 +119,17 @@ impl<'de> Decoder<'de> {
     }
 
     #[inline(always)]
-    fn run(&mut self, slot: Slot) -> Result<Item<'de, Self>> {
+    fn run(&mut self, slot: Slot) -> Result<Run<'de>> {
         let numbers = self.file.numbers(slot)?;
         let cost = if numbers.width == 1 { Work::NUMBER } else { 2 * Work::NUMBER };
         self.work.charge(numbers.count() as u64 * cost)?;
-        Ok(Item::Run(Run::new(numbers, Grouping::Exact)))
+        Ok(Run::new(numbers, Grouping::Exact))
     }
+}
 
-    #[inline(never)]
-    fn uncached_name(&mut self, offset: u32, index: usize) -> Result<Name<'de, 'de>> {
-        let text = self.file.utf8(self.file.key(offset)?)?;
-        self.work.charge(text.len() as u64)?;
-        if is_plain(text) {
-            (self.keys[index], self.key_offsets[index]) = (Some(text), offset);
-        }
-        Ok(Name::of_input(text))
-    }
+#[inline(always)]
+fn cache_index(offset: u32) -> usize {
+    (offset.wrapping_mul(0x9E37_79B1) >> 24) as usize % CACHED_KEYS
 }
 
 impl<'de> Source<'de> for Decoder<'de> {
@@ -132,12 +142,20 @@ impl<'de> Source<'de> for Decoder<'de> {
     const KEYS_MAY_REPEAT: bool = true;
 
     #[inline(always)]
-    fn read(&mut self, slot: Slot, want: Want) -> Result<Item<'de, Self>> {
-        match (slot.code, want) {
-            (code::STRING_MAP, Want::Struct(_)) => self.children(slot).map(Item::Map),
-            (code::ARRAY, Want::Seq | Want::Tuple(_)) => self.children(slot).map(Item::Seq),
-            (code::VECTOR | code::VECTOR_ARRAY, Want::Seq | Want::Tuple(_)) => self.run(slot),
-            _ => self.read_other(slot),
+    fn container(&mut self, slot: Slot, want: Want) -> Option<Item<'de, Self>> {
+        match (slot.code, want.is_seq()) {
+            (code::STRING_MAP, false) => self.children(slot).ok().map(Item::Map),
+            (code::ARRAY, true) => self.children(slot).ok().map(Item::Seq),
+            (code::VECTOR | code::VECTOR_ARRAY, true) => self.run(slot).ok().map(Item::Run),
+            _ => None,
+        }
+    }
+
+    fn read(&mut self, slot: Slot, _: Want) -> Result<Item<'de, Self>> {
+        match self.piece {
+            None => self.item(slot),
+            Some(Piece::Row(row)) => Ok(Item::Run(Run::new(row, Grouping::Exact))),
+            Some(Piece::Number(number)) => Ok(number.first().map_or(Item::Null, Item::Scalar)),
         }
     }
 
@@ -193,18 +211,29 @@ impl<'de> Source<'de> for Decoder<'de> {
     }
 
     #[inline(always)]
+    fn plain_name<'s>(&'s mut self, key: Key) -> Option<(&'s str, Option<&'de str>)>
+    where
+        'de: 's,
+    {
+        let Key::Offset(offset) = key else { return None };
+        let text = self.keys[cache_index(offset)]
+            .filter(|_| self.key_offsets[cache_index(offset)] == offset)?;
+        self.work.try_charge(text.len() as u64).then_some((text, Some(text)))
+    }
+
     fn name(&mut self, key: Key) -> Result<Name<'de, '_>> {
         let offset = match key {
             Key::Offset(offset) => offset,
             Key::Int(number) => return Ok(Name::Unsigned(number)),
         };
-        let index = (offset.wrapping_mul(0x9E37_79B1) >> 24) as usize % CACHED_KEYS;
-        match self.keys[index] {
-            Some(text) if self.key_offsets[index] == offset => {
-                self.work.charge(text.len() as u64).map(|()| Name::Lent(text))
-            }
-            _ => self.uncached_name(offset, index),
+        let text = self.file.utf8(self.file.key(offset)?)?;
+        self.work.charge(text.len() as u64)?;
+        if !is_plain(text) {
+            return Ok(Name::Escaped(text));
         }
+        (self.keys[cache_index(offset)], self.key_offsets[cache_index(offset)]) =
+            (Some(text), offset);
+        Ok(Name::Lent(text))
     }
 
     fn locate(&self, slot: Slot, error: Error) -> Error {
@@ -212,7 +241,8 @@ impl<'de> Source<'de> for Decoder<'de> {
     }
 
     fn handle(&mut self, slot: Slot, mark: &'static str) -> Option<Result<Handle<'de>>> {
-        (mark == View::MARK).then(|| Ok(View::new(self.file, slot, self.settings).to_handle()))
+        (mark == View::MARK && self.piece.is_none())
+            .then(|| Ok(View::new(self.file, slot, self.settings).to_handle()))
     }
 
     /// A file does not say where it ends. The root is nearly always last; if not, all is visited.

@@ -116,8 +116,7 @@ impl<'de> Decoder<'de> {
         }
     }
 
-    #[inline(never)]
-    fn read_other(&mut self, node: Node, want: Want) -> Result<Item<'de, Self>> {
+    fn item(&mut self, node: Node, want: Want) -> Result<Item<'de, Self>> {
         let twins = |next| Ok(Item::Seq(List::Twins { next, left: None }));
         match (node, self.single(node)) {
             (Node::Value(at), _) => self.read_value(at, want, Grouping::Exact),
@@ -209,7 +208,7 @@ impl<'de> Decoder<'de> {
     fn read_value(&mut self, at: usize, want: Want, grouping: Grouping) -> Result<Item<'de, Self>> {
         let (primitive, data) = match read_value(&mut self.cursor(at))? {
             (Type::Primitive(primitive), data) => (primitive, data),
-            (_, text) => return Ok(Item::Text(Cow::Owned(self.index.utf16.decode(text)?.into()))),
+            (_, text) => return Ok(Item::Text(Cow::Owned(self.index.utf16.decode_owned(text)?))),
         };
         Ok(match Scalar::split(primitive, data) {
             Some((scalar, [])) if !want.is_seq() && want != Want::Bytes => Item::Scalar(scalar),
@@ -241,22 +240,27 @@ impl<'de> Source<'de> for Decoder<'de> {
     const KEYS_MAY_REPEAT: bool = false;
 
     #[inline(always)]
-    fn read(&mut self, node: Node, want: Want) -> Result<Item<'de, Self>> {
-        match (self.single(node), want) {
-            (Some((id, Element { shape: Shape::Entries, end, .. })), Want::Struct(_)) => {
-                Ok(Item::Map(Children { next: id + 1, end }))
+    fn container(&mut self, node: Node, want: Want) -> Option<Item<'de, Self>> {
+        let (id, element) = self.single(node)?;
+        match (element.shape, want.is_seq()) {
+            (Shape::Entries, false) => Some(Item::Map(Children { next: id + 1, end: element.end })),
+            (Shape::Items, true) => {
+                Some(Item::Seq(List::Twins { next: id + 1, left: Some(element.count) }))
             }
-            (
-                Some((_, Element { shape: Shape::Values(None), count: 1, content, .. })),
-                Want::Seq | Want::Tuple(_),
-            ) => match read_value(&mut self.cursor(content))? {
-                (Type::Primitive(primitive), data) => {
-                    Ok(numbers(Numbers::flat(primitive, data), want, Grouping::MaybeOneRow))
-                }
-                _ => self.read_other(node, want),
-            },
-            _ => self.read_other(node, want),
+            (Shape::Values(None), true) if element.count == 1 => {
+                let (Type::Primitive(primitive), data) =
+                    read_value(&mut self.cursor(element.content)).ok()?
+                else {
+                    return None;
+                };
+                Some(Item::Run(Run::new(Numbers::flat(primitive, data), Grouping::MaybeOneRow)))
+            }
+            _ => None,
         }
+    }
+
+    fn read(&mut self, node: Node, want: Want) -> Result<Item<'de, Self>> {
+        self.item(node, want)
     }
 
     #[inline]
@@ -319,6 +323,15 @@ impl<'de> Source<'de> for Decoder<'de> {
             Meaning::Plain => Name::Local(self.index.name(name)),
             _ => Name::Escaped(self.index.name(name)),
         })
+    }
+
+    #[inline(always)]
+    fn plain_name<'s>(&'s mut self, key: u32) -> Option<(&'s str, Option<&'de str>)>
+    where
+        'de: 's,
+    {
+        (self.index.names[key as usize].meaning == Meaning::Plain)
+            .then(|| (self.index.name(key), None))
     }
 
     fn locate(&self, node: Node, error: Error) -> Error {

@@ -79,6 +79,7 @@ pub(super) struct Index<'de> {
 }
 
 impl<'de> Index<'de> {
+    #[inline(always)]
     pub(super) fn name(&self, id: u32) -> &str {
         let name = &self.names[id as usize];
         &self.text[name.start..name.end]

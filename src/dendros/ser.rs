@@ -9,7 +9,7 @@ use super::repeated;
 use super::wire::{self, Type, Utf16};
 use crate::error::Result;
 use crate::packed::{Numbers, Primitive};
-use crate::shared::cursor::Cursor;
+use crate::shared::cursor::{Cursor, has_byte};
 use crate::shared::name::NameRule;
 use crate::shared::scalar::Scalar;
 use crate::shared::ser::{KeyKind, MapKind, NameId, Names, Origin, ShapeId, Sink};
@@ -169,7 +169,7 @@ impl Sink for Encoder {
     }
 
     fn text(&mut self, text: &str) -> Result<()> {
-        if text.bytes().fold(false, |found, byte| found | (byte == 0)) {
+        if has_byte(text, 0) {
             self.begin()?;
             self.escape(TEXT, Some(text));
             return self.end();

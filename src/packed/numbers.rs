@@ -51,6 +51,13 @@ impl Primitive {
         !self.is_float() && !matches!(self, Primitive::Bool)
     }
 
+    /// The integer of the same size and the other signedness; any other type stays itself.
+    #[inline]
+    pub(crate) const fn other_sign(self) -> Primitive {
+        use Primitive::*;
+        [Bool, I8, U8, I16, U16, I32, U32, I64, U64, F32, F64][self as usize]
+    }
+
     /// Whether this is a signed integer.
     #[inline]
     pub(crate) const fn is_signed(self) -> bool {

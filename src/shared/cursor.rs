@@ -110,3 +110,25 @@ pub(crate) fn push_bulk(out: &mut Vec<u8>, data: &[u8]) {
     }
     out.extend_from_slice(data);
 }
+
+/// Whether text has a byte. Names and most values are short, and for those a word at a time beats
+/// both a loop over bytes and a call to `memchr`.
+#[inline(always)]
+pub(crate) fn has_byte(text: &str, byte: u8) -> bool {
+    const ONES: u64 = u64::MAX / 255;
+    let matches = |word: &[u8; 8]| {
+        let differences = u64::from_le_bytes(*word) ^ (ONES * u64::from(byte));
+        differences.wrapping_sub(ONES) & !differences & (ONES << 7)
+    };
+    match text.as_bytes().last_chunk() {
+        Some(last) => {
+            text.as_bytes()
+                .as_chunks()
+                .0
+                .iter()
+                .fold(matches(last), |found, word| found | matches(word))
+                != 0
+        }
+        None => text.bytes().any(|other| other == byte),
+    }
+}

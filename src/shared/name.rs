@@ -100,7 +100,7 @@ impl NameRule {
 /// Whether a name from a file certainly means just what it says.
 #[inline]
 pub(crate) fn is_plain(name: &str) -> bool {
-    !name.starts_with(RESERVED) && !name.bytes().fold(false, |found, byte| found | (byte == b'%'))
+    !name.starts_with(RESERVED) && !super::cursor::has_byte(name, b'%')
 }
 
 /// Parses two upper-case hex digits.

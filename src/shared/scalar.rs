@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use serde::de::{Error as _, Unexpected, Visitor};
+use serde::de::{Error as _, Expected, Unexpected, Visitor};
 
 use super::cursor::push_short;
 use crate::error::{Error, Result};
@@ -122,8 +122,18 @@ impl Scalar {
         }
     }
 
+    #[cold]
+    pub(crate) fn mismatch(self, expected: &dyn Expected) -> Error {
+        let found = match self.primitive {
+            Primitive::Bool => Unexpected::Bool(self.bits != 0),
+            primitive if primitive.is_float() => Unexpected::Float(self.number().to_f64()),
+            _ if self.is_negative() => Unexpected::Signed(self.bits as i64),
+            _ => Unexpected::Unsigned(self.bits),
+        };
+        Error::invalid_type(found, expected)
+    }
+
     /// Hands the scalar to a visitor in its own type.
-    #[inline]
     pub(crate) fn visit<'de, V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         match self.primitive {
             Primitive::Bool => visitor.visit_bool(self.bits != 0),

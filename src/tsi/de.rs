@@ -311,6 +311,33 @@ impl<'de> Source<'de> for Decoder<'de> {
     const NAMES: NameRule = NAMES;
     const KEYS_MAY_REPEAT: bool = true;
 
+    #[inline(always)]
+    fn container(&mut self, node: Node, want: Want) -> Option<Item<'de, Self>> {
+        let entry = self.tree.entry(node.id);
+        let is_usual =
+            entry.kind == Kind::Node && !want.is_seq() && !self.tree.may_have_comment(node.id);
+        is_usual.then(|| Item::Map(Children::chain(entry.first)))
+    }
+
+    #[inline(always)]
+    fn usual_entry(&mut self, map: &mut Children) -> Option<Option<(Key, Node)>> {
+        let id = Some(map.next).filter(|_| map.attr == 0)?;
+        Some((id != 0).then(|| {
+            map.next = self.tree.entry(id).next;
+            (Key::Element(id), Node::whole(id))
+        }))
+    }
+
+    #[inline(always)]
+    fn plain_name<'s>(&'s mut self, key: Key) -> Option<(&'s str, Option<&'de str>)>
+    where
+        'de: 's,
+    {
+        let Key::Element(id) = key else { return None };
+        let name = self.tree.lend(self.tree.entry(id).name).filter(|name| is_plain(name))?;
+        (!self.tree.may_have_comment(id)).then_some((name, Some(name)))
+    }
+
     fn read(&mut self, node: Node, want: Want) -> Result<Item<'de, Self>> {
         let content = match node.part {
             Part::Byte(byte) => return Ok(Item::Scalar(byte.into())),
@@ -355,6 +382,13 @@ impl<'de> Source<'de> for Decoder<'de> {
         match self.tree.bytes(self.simple(node)?) {
             b"True" if wanted == Primitive::Bool => Some(true.into()),
             b"False" if wanted == Primitive::Bool => Some(false.into()),
+            _ if wanted == Primitive::F64 && self.separators.is_none() => self
+                .tree
+                .lend(self.simple(node)?)?
+                .parse()
+                .ok()
+                .filter(|x: &f64| x.is_finite())
+                .map(Scalar::from),
             digits if wanted.is_integer() && (1..=19).contains(&digits.len()) => {
                 let add = |number: u64, &digit: &u8| {
                     digit.is_ascii_digit().then(|| number * 10 + u64::from(digit - b'0'))

@@ -14,6 +14,7 @@ use super::with::Effect;
 use super::{Form, Options};
 use crate::error::{Error, Result};
 use crate::packed::Primitive;
+use crate::shared::cursor::has_byte;
 use crate::shared::name::{NameRule, RESERVED};
 use crate::shared::scalar::Scalar;
 use crate::shared::ser::{KeyKind, MapKind, NameId, Names, ShapeId, Sink};
@@ -21,7 +22,7 @@ use crate::value::Number;
 
 #[derive(Debug)]
 enum Output {
-    Text { out: TextOutput, indent: String },
+    Text { out: TextOutput, depth: usize },
     Binary(BinaryOutput),
 }
 
@@ -62,9 +63,7 @@ impl Encoder {
     pub(super) fn new(options: Options) -> Self {
         let mut out = TextOutput { text: String::new(), line_end: "\n" };
         let (bad_header, output) = match options.form {
-            Form::Text => {
-                (out.header(&options.tree_name).err(), Output::Text { out, indent: "  ".into() })
-            }
+            Form::Text => (out.header(&options.tree_name).err(), Output::Text { out, depth: 1 }),
             Form::Binary => (None, Output::Binary(BinaryOutput::new(&options.tree_name, ""))),
         };
         let (name, [value, comment]) = (ROOT_VALUE.into(), Default::default());
@@ -100,14 +99,20 @@ impl Encoder {
         match (&mut self.output, value) {
             (Output::Binary(out), Some(value)) => out.attr(head, value),
             (Output::Binary(out), None) => out.open(head),
-            (Output::Text { out, indent }, Some(value)) => {
-                out.comment(indent, &self.comment);
-                out.value(&[indent, "attr ", head.name, " "], value);
-            }
-            (Output::Text { out, indent }, None) => {
-                out.comment(indent, &self.comment);
-                out.line(&[indent, "node ", head.name]);
-                indent.push_str("  ");
+            (Output::Text { out, depth }, _) => {
+                if !self.comment.is_empty() {
+                    out.comment(&"  ".repeat(*depth), &self.comment);
+                }
+                match value {
+                    Some(value) if has_byte(value, b'\n') => {
+                        out.value(&[&"  ".repeat(*depth), "attr ", head.name, " "], value)
+                    }
+                    Some(value) => out.attr(*depth, head.name, value),
+                    None => {
+                        out.node(*depth, head.name);
+                        *depth += 1;
+                    }
+                }
             }
         }
     }
@@ -115,9 +120,9 @@ impl Encoder {
     fn close(&mut self) {
         match &mut self.output {
             Output::Binary(out) => out.close(),
-            Output::Text { out, indent } => {
-                indent.truncate(indent.len().saturating_sub(2));
-                out.line(&[indent, "end node"]);
+            Output::Text { out, depth } => {
+                *depth = depth.saturating_sub(1);
+                out.end_node(*depth);
             }
         }
     }
@@ -269,7 +274,7 @@ impl Sink for Encoder {
             return self
                 .attr(None, &text.replacen('.', separators.decimal.encode_utf8(&mut [0; 4]), 1));
         }
-        if self.collected.is_none() && memchr::memchr(b'\r', text.as_bytes()).is_some() {
+        if self.collected.is_none() && has_byte(text, b'\r') {
             return self.attr(Some(Content::Percent), &percent_encode(text));
         }
         self.attr(typed::plain(text, self.options.separators).map(|_| Content::Text), text)

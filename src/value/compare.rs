@@ -94,7 +94,7 @@ macro_rules! compare_reference_with {
     )*};
 }
 
-compare_with!(str, &str, String => |value, text| value.as_str() == Some(&text[..]));
+compare_with!(str, &str, String => |value, text| value.as_str() == Some(AsRef::<str>::as_ref(text)));
 compare_with!(bool => |value, other| value.as_bool() == Some(*other));
 compare_with!(
     u8, u16, u32, u64, u128, usize, i8, i16, i32, i64, i128, isize, f32, f64

@@ -126,7 +126,7 @@ impl Number {
         V: Visitor<'de>,
         E: serde::de::Error,
     {
-        match self.narrowed() {
+        match if let Number::U128(_) | Number::I128(_) = self { self.narrowed() } else { self } {
             Number::U8(n) => visitor.visit_u8(n),
             Number::U16(n) => visitor.visit_u16(n),
             Number::U32(n) => visitor.visit_u32(n),

@@ -215,6 +215,12 @@ fn numbers_are_borrowed_when_aligned_and_copied_when_not() {
     );
     assert_eq!(*rows(&shifted[1..]).to_cow::<[i32; 2]>().unwrap(), expected);
     assert!(rows(&bytes).to_cow::<[i32; 3]>().is_err());
+
+    let row = at(View::from_bytes(&bytes).unwrap(), "/vector_array/i32x2/2");
+    assert_eq!(
+        (<[u8; 2]>::deserialize(row).unwrap(), at(row, "/1").deserialize::<u8>().unwrap()),
+        ([7, 14], 14)
+    );
 }
 
 #[test]

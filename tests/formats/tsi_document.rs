@@ -258,9 +258,17 @@ fn an_edit_touches_only_its_own_lines() {
     );
     let without =
         text.replace("  ref attr Tax Rate\r\n", "").replace("\r\nref attr Tax Rate \"8\"\r\n", "");
-    assert_eq!(edited(|d| Ok(drop(d.remove("Tax Rate").unwrap()))), without);
+    let remove = |d: &mut Document| {
+        assert_eq!(d.remove("Tax Rate").unwrap().value(), Some("8"));
+        Ok(())
+    };
+    assert_eq!(edited(remove), without);
     let moved = text.replace("attr Width \"42\"", "ref attr Width") + "ref attr Width \"42\"\r\n";
-    assert_eq!(edited(|d| Ok(d.get_mut("Printer\\Width").unwrap().set_ref(true))), moved);
+    let refer = |d: &mut Document| {
+        d.get_mut("Printer\\Width").unwrap().set_ref(true);
+        Ok(())
+    };
+    assert_eq!(edited(refer), moved);
 
     let mut document: Document = text.parse().unwrap();
     assert!(

@@ -9,6 +9,8 @@ use xylon::{Format, Value, value};
 
 use crate::common::without_bytes;
 
+type ListsOfOne = (Vec<u16>, Vec<bool>, Vec<String>, Vec<[i8; 2]>, Vec<[f32; 3]>);
+
 #[derive(Debug, PartialEq, Serialize, Deserialize)]
 struct Golden {
     none: Option<u8>,
@@ -20,7 +22,7 @@ struct Golden {
     digits: String,
     controls: String,
     empties: (String, ByteBuf, Vec<u8>, BTreeMap<u8, u8>),
-    ones: (Vec<u16>, Vec<bool>, Vec<String>, Vec<[i8; 2]>, Vec<[f32; 3]>),
+    ones: ListsOfOne,
     mixed: (u8, String, Vec<Option<u8>>),
     blob: ByteBuf,
     names: BTreeMap<String, u8>,
@@ -72,18 +74,5 @@ fn files_of_version_0_1_read_whole_and_are_still_what_we_write() {
                 && format.to_bytes("7").unwrap() == scalar,
             "{format}"
         );
-    }
-}
-
-#[test]
-fn temporary_write() {
-    for &format in Format::ALL {
-        std::fs::write(
-            format!("tests/golden/0.1-spellings.{format}"),
-            format.to_bytes(&golden()).unwrap(),
-        )
-        .unwrap();
-        std::fs::write(format!("tests/golden/0.1-scalar.{format}"), format.to_bytes("7").unwrap())
-            .unwrap();
     }
 }

@@ -6,32 +6,35 @@ use serde::de::{self, Deserialize, Deserializer, SeqAccess, Visitor};
 use serde::ser::{self, Serialize, Serializer};
 
 use super::view::{Part, View};
-use crate::dato::de::Decoder;
+use crate::dato::de::{Decoder, Piece};
 use crate::dato::wire::{File, Layout, Slot};
 use crate::error::Result;
 use crate::limits::Limits;
-use crate::shared::de::{Handle, Reader};
+use crate::shared::de::{Handle, Reader, forward_deserializer};
 use crate::shared::{Settings, mark};
 use crate::value::Value;
 
 impl<'a> View<'a> {
     pub(in crate::dato) const MARK: &'static str = "$$xylon::dato::View";
 
-    /// Reads this value, and nothing else of the file, as a serde type.
+    /// Reads this value, and nothing else of the file, as a serde type. A view is also a
+    /// `Deserializer`, for seeds and transcoding.
     ///
     /// # Errors
     ///
     /// If the value does not fit the type, is damaged or passes a limit.
     pub fn deserialize<T: Deserialize<'a>>(&self) -> Result<T> {
-        let part = match self.part {
-            Part::Whole => {
-                let decoder = Decoder::new(self.file, self.slot, self.settings);
-                return Reader::new(decoder, self.slot, self.settings).read();
-            }
-            Part::Row(row) => row.to_value(),
-            Part::Number(_) => self.as_number()?.into(),
+        self.reader().read()
+    }
+
+    fn reader(&self) -> Reader<'a, Decoder<'a>> {
+        let mut decoder = Decoder::new(self.file, self.slot, self.settings);
+        let root = match self.part {
+            Part::Whole => self.slot,
+            Part::Row(row) => decoder.stand_in(self.offset(), Piece::Row(row)),
+            Part::Number(number) => decoder.stand_in(self.offset(), Piece::Number(number)),
         };
-        T::deserialize(part).map_err(|error| error.at(self.offset()))
+        Reader::new(decoder, root, self.settings)
     }
 
     pub(in crate::dato) fn to_handle(self) -> Handle<'a> {
@@ -62,6 +65,14 @@ impl<'a> View<'a> {
             Slot { code: (slot >> 32) as u8, word: slot as u32, at: at as usize },
             Settings { limits, human_readable: human_readable != 0, ..Settings::new() },
         )
+    }
+}
+
+impl<'de> Deserializer<'de> for View<'de> {
+    forward_deserializer!(|view| view.reader());
+
+    fn is_human_readable(&self) -> bool {
+        self.settings.human_readable
     }
 }
 

@@ -169,7 +169,7 @@ impl Output {
 
     /// An array or a map, from its keys (ignored in an array) and values in their final order.
     /// `is_raw` names the entries of an application's type whose word is not a reference.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn table(
         &mut self,
         code: u8,
@@ -181,8 +181,10 @@ impl Output {
             if code == code::ARRAY { (sizes.array, 0) } else { (sizes.map, 4) };
         let word = self.begin(count, encoding, 4)?;
         let origin = self.bytes.len();
-        if count > 0 {
-            self.bytes.resize(origin + count * (key_size + 5), 0);
+        match count * (key_size + 5) {
+            0 => return Ok(Stored { code, word }),
+            size @ ..=64 => push_short(&mut self.bytes, [0; 64], size),
+            size => self.bytes.resize(origin + size, 0),
         }
         let (keys, rest) = self.bytes[origin..].split_at_mut(count * key_size);
         let (values, codes) = rest.split_at_mut(count * 4);

@@ -1,5 +1,6 @@
 //! UTF-16 names and text, and what they may hold.
 
+use alloc::string::String;
 use alloc::vec::Vec;
 
 use encoding_rs::mem;
@@ -53,6 +54,18 @@ impl Utf16 {
         }
         let length = mem::convert_utf16_to_utf8(&self.units, &mut self.utf8);
         crate::shared::cursor::utf8(&self.utf8[..length], 0)
+    }
+
+    /// [`decode`](Self::decode), in one step for ASCII.
+    #[inline]
+    pub(crate) fn decode_owned(&mut self, bytes: &[u8]) -> Result<String> {
+        let units = bytes.as_chunks().0.iter().map(|unit| u16::from_le_bytes(*unit));
+        if units.clone().fold(0, |all, unit| all | unit | unit.wrapping_sub(1)) < 0x80
+            && let Ok(ascii) = String::from_utf8(units.map(|unit| unit as u8).collect())
+        {
+            return Ok(ascii);
+        }
+        self.decode(bytes).map(String::from)
     }
 
     fn check_units(&self) -> Result<()> {

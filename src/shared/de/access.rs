@@ -13,7 +13,7 @@ use serde::de::{
 };
 use smallvec::SmallVec;
 
-use super::key::{self, KeyUse};
+use super::key::{self, KeyUse, TextKey};
 use super::{Handle, Name, Reader, Source, Visit};
 use crate::error::{Error, ErrorKind, Result};
 use crate::value::Value;
@@ -32,7 +32,7 @@ impl<'de, S: Source<'de>> Reader<'de, S> {
 
     #[cold]
     #[inline(never)]
-    fn in_entry(&mut self, (key, node): Entry<'de, S>, error: Error) -> Error {
+    fn in_entry(&mut self, &(key, node): &Entry<'de, S>, error: Error) -> Error {
         let error = self.source.locate(node, error);
         match self.key_value(key) {
             Ok(key) => error.in_key(key.as_label()),
@@ -47,24 +47,38 @@ impl<'de, S: Source<'de>> Reader<'de, S> {
         usage: KeyUse,
         seed: K,
     ) -> Result<K::Value> {
+        if let Some(text) = self.source.plain_name(key) {
+            return seed.deserialize(TextKey::of(text, &self.context));
+        }
+        self.read_other_key(key, usage, seed)
+    }
+
+    #[inline(never)]
+    fn read_other_key<K: DeserializeSeed<'de>>(
+        &mut self,
+        key: S::Key,
+        usage: KeyUse,
+        seed: K,
+    ) -> Result<K::Value> {
         key::deserialize(self.source.name(key)?, S::NAMES, &self.context, usage, seed)
     }
 
     #[inline]
     fn read_entry<T>(
         &mut self,
-        entry: Entry<'de, S>,
+        entry: &Entry<'de, S>,
         read: impl FnOnce(Visit<'_, 'de, S>) -> Result<T>,
     ) -> Result<T> {
-        read(Visit { reader: self, node: entry.1 }).map_err(|error| self.in_entry(entry, error))
+        read(Visit { reader: self, node: &entry.1 }).map_err(|error| self.in_entry(entry, error))
     }
 }
 
 pub(super) struct Items<'a, 'de, S: Source<'de>> {
     reader: &'a mut Reader<'de, S>,
     seq: S::Seq,
-    index: usize,
-    ended: bool,
+    current: Option<S::Node>,
+    /// The number of steps taken, the one that found the end included.
+    steps: usize,
 }
 
 impl<'a, 'de, S: Source<'de>> Items<'a, 'de, S> {
@@ -75,14 +89,38 @@ impl<'a, 'de, S: Source<'de>> Items<'a, 'de, S> {
         visitor: V,
     ) -> Result<V::Value> {
         reader.context.depth.enter()?;
-        let mut items = Items { reader, seq, index: 0, ended: false };
+        let mut items = Items { reader, seq, current: None, steps: 0 };
         let value = visitor.visit_seq(&mut items);
         items.reader.context.depth.leave();
-        if value.is_ok() && !items.ended && items.reader.source.next_item(&mut items.seq)?.is_some()
-        {
-            return Err(leftover(items.index));
+        if value.is_ok() && (items.steps == 0 || items.current.is_some()) {
+            items.check_end()?;
         }
         value
+    }
+
+    /// One copy a format, whatever the type being read.
+    #[inline(never)]
+    fn step(&mut self) -> Result<()> {
+        self.steps += 1;
+        match self.reader.source.usual_item(&mut self.seq) {
+            Some(item) => self.current = item,
+            None => self.current = self.reader.source.next_item(&mut self.seq)?,
+        }
+        Ok(())
+    }
+
+    fn check_end(&mut self) -> Result<()> {
+        self.step()?;
+        if self.current.is_some() { Err(leftover(self.steps - 1)) } else { Ok(()) }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn in_current(&self, error: Error) -> Error {
+        self.current
+            .into_iter()
+            .fold(error, |error, node| self.reader.source.locate(node, error))
+            .in_item(self.steps - 1)
     }
 }
 
@@ -91,15 +129,11 @@ impl<'de, S: Source<'de>> SeqAccess<'de> for Items<'_, 'de, S> {
 
     #[inline]
     fn next_element_seed<T: DeserializeSeed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
-        let Some(node) = self.reader.source.next_item(&mut self.seq)? else {
-            self.ended = true;
-            return Ok(None);
-        };
-        self.index += 1;
-        match seed.deserialize(Visit { reader: self.reader, node }) {
-            Ok(item) => Ok(Some(item)),
-            Err(error) => Err(self.reader.source.locate(node, error).in_item(self.index - 1)),
-        }
+        self.step()?;
+        let Some(node) = &self.current else { return Ok(None) };
+        seed.deserialize(Visit { reader: self.reader, node })
+            .map(Some)
+            .map_err(|error| self.in_current(error))
     }
 
     #[inline]
@@ -112,11 +146,19 @@ impl<'de, S: Source<'de>> SeqAccess<'de> for Items<'_, 'de, S> {
 pub(super) trait Policy<'de, S: Source<'de>> {
     const KEYS: KeyUse;
 
-    fn next(
+    /// Looks at the entry that is about to be read, and may put another in its place.
+    fn review(
         &mut self,
         reader: &mut Reader<'de, S>,
         map: &mut S::Map,
-    ) -> Result<Option<Entry<'de, S>>>;
+        entry: &mut Entry<'de, S>,
+    ) -> Result<()>;
+
+    /// An entry that `review` has held back.
+    #[inline(always)]
+    fn deferred(&mut self) -> Option<Entry<'de, S>> {
+        None
+    }
 }
 
 /// A derived struct refuses a repeated field by itself. But one of two fields may be an adjacently
@@ -131,42 +173,29 @@ impl<'de, S: Source<'de>> Policy<'de, S> for AsStruct<Entry<'de, S>> {
     const KEYS: KeyUse = KeyUse::Field;
 
     #[inline(always)]
-    fn next(
+    fn review(
         &mut self,
         reader: &mut Reader<'de, S>,
         map: &mut S::Map,
-    ) -> Result<Option<Entry<'de, S>>> {
-        if let AsStruct::Deferred(entry) = *self {
-            *self = AsStruct::InOrder;
-            return Ok(Some(entry));
-        }
-        let entry = reader.source.next_entry(map)?;
-        match (&*self, entry) {
-            (&AsStruct::SecondLast(second), Some(first)) => {
-                self.reorder(reader, map, second, first).map(Some)
-            }
-            _ => Ok(entry),
-        }
-    }
-}
-
-impl<K: Copy, N: Copy> AsStruct<(K, N)> {
-    #[inline(never)]
-    fn reorder<'de, S: Source<'de, Key = K, Node = N>>(
-        &mut self,
-        reader: &mut Reader<'de, S>,
-        map: &mut S::Map,
-        second: &str,
-        entry: (K, N),
-    ) -> Result<(K, N)> {
+        entry: &mut Entry<'de, S>,
+    ) -> Result<()> {
+        let AsStruct::SecondLast(second) = *self else { return Ok(()) };
         *self = AsStruct::InOrder;
-        if matches!(reader.source.name(entry.0)?, Name::Lent(name) | Name::Local(name) if name == second)
-            && let Some(next) = reader.source.next_entry(map)?
-        {
-            *self = AsStruct::Deferred(entry);
-            return Ok(next);
+        let is_second = match reader.source.plain_name(entry.0) {
+            Some((name, _)) => name == second,
+            None => reader.key_value(entry.0).is_ok_and(|key| key == second),
+        };
+        if is_second && let Some(next) = reader.source.next_entry(map)? {
+            *self = AsStruct::Deferred(core::mem::replace(entry, next));
         }
-        Ok(entry)
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn deferred(&mut self) -> Option<Entry<'de, S>> {
+        let AsStruct::Deferred(entry) = *self else { return None };
+        *self = AsStruct::InOrder;
+        Some(entry)
     }
 }
 
@@ -182,20 +211,22 @@ const FEW_KEYS: usize = 12;
 impl<'de, S: Source<'de>> Policy<'de, S> for AsMap<S::Key> {
     const KEYS: KeyUse = KeyUse::Map;
 
-    fn next(
+    fn review(
         &mut self,
         reader: &mut Reader<'de, S>,
-        map: &mut S::Map,
-    ) -> Result<Option<Entry<'de, S>>> {
-        let entry = reader.source.next_entry(map)?;
-        let (true, Some((key, node))) = (S::KEYS_MAY_REPEAT, entry) else { return Ok(entry) };
+        _: &mut S::Map,
+        &mut (key, node): &mut Entry<'de, S>,
+    ) -> Result<()> {
+        if !S::KEYS_MAY_REPEAT {
+            return Ok(());
+        }
         let hash = match reader.source.name(key)? {
             Name::Lent(text) | Name::Local(text) | Name::Escaped(text) => {
                 self.hasher.hash_one(text)
             }
             Name::Unsigned(number) => self.hasher.hash_one(number),
             Name::Signed(number) => self.hasher.hash_one(number),
-            Name::Value(_) => return Ok(entry),
+            Name::Value(_) => return Ok(()),
         };
         for &(_, earlier) in
             self.few.iter().chain(self.many.iter_hash(hash)).filter(|seen| seen.0 == hash)
@@ -210,7 +241,7 @@ impl<'de, S: Source<'de>> Policy<'de, S> for AsMap<S::Key> {
         } else {
             self.many.insert_unique(hash, (hash, key), |seen| seen.0);
         }
-        Ok(entry)
+        Ok(())
     }
 }
 
@@ -218,9 +249,16 @@ pub(super) struct Entries<'a, 'de, S: Source<'de>, P> {
     reader: &'a mut Reader<'de, S>,
     map: S::Map,
     policy: P,
-    /// The entry whose key has been read and whose value has not.
     current: Option<Entry<'de, S>>,
-    ended: bool,
+    stage: Stage,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Stage {
+    BetweenEntries,
+    /// The key of `current` has been read, and its value has not.
+    AfterKey,
+    Ended,
 }
 
 impl<'a, 'de, S: Source<'de>> Entries<'a, 'de, S, ()> {
@@ -235,7 +273,7 @@ impl<'a, 'de, S: Source<'de>> Entries<'a, 'de, S, ()> {
             [_, second] => AsStruct::SecondLast(second),
             _ => AsStruct::InOrder,
         };
-        Entries { reader, map, policy, current: None, ended: false }.visit(visitor)
+        Entries { reader, map, policy, current: None, stage: Stage::BetweenEntries }.visit(visitor)
     }
 
     pub(super) fn visit_map<V: Visitor<'de>>(
@@ -245,7 +283,7 @@ impl<'a, 'de, S: Source<'de>> Entries<'a, 'de, S, ()> {
     ) -> Result<V::Value> {
         let policy =
             AsMap { hasher: RandomState::default(), few: SmallVec::new(), many: HashTable::new() };
-        Entries { reader, map, policy, current: None, ended: false }.visit(visitor)
+        Entries { reader, map, policy, current: None, stage: Stage::BetweenEntries }.visit(visitor)
     }
 }
 
@@ -255,7 +293,7 @@ impl<'de, S: Source<'de>, P: Policy<'de, S>> Entries<'_, 'de, S, P> {
         self.reader.context.depth.enter()?;
         let value = visitor.visit_map(&mut *self);
         self.reader.context.depth.leave();
-        if value.is_ok() && self.ended {
+        if value.is_ok() && self.stage == Stage::Ended {
             return value;
         }
         match value {
@@ -264,9 +302,28 @@ impl<'de, S: Source<'de>, P: Policy<'de, S>> Entries<'_, 'de, S, P> {
         }
     }
 
+    /// One copy a format, whatever the type being read.
+    #[inline(never)]
+    fn step(&mut self) -> Result<()> {
+        let source = &mut self.reader.source;
+        if let Some(entry) = self.policy.deferred() {
+            self.current = Some(entry);
+        } else if let Some(entry) = source.usual_entry(&mut self.map) {
+            self.current = entry;
+        } else {
+            self.stage = Stage::BetweenEntries;
+            self.current = source.next_entry(&mut self.map)?;
+        }
+        self.stage = if self.current.is_some() { Stage::AfterKey } else { Stage::Ended };
+        self.current
+            .as_mut()
+            .map_or(Ok(()), |entry| self.policy.review(self.reader, &mut self.map, entry))
+    }
+
     #[cold]
     fn check_end(&mut self) -> Result<()> {
-        let Some(entry) = self.policy.next(self.reader, &mut self.map)? else { return Ok(()) };
+        self.step()?;
+        let Some(entry) = &self.current else { return Ok(()) };
         let error = Error::new(ErrorKind::InvalidLength, "too many entries: expected no more");
         Err(self.reader.in_entry(entry, error))
     }
@@ -274,9 +331,12 @@ impl<'de, S: Source<'de>, P: Policy<'de, S>> Entries<'_, 'de, S, P> {
     /// An error between a key and its value is about that key.
     #[cold]
     fn at_current(&self, error: Error) -> Error {
-        self.current
-            .into_iter()
-            .fold(error, |error, (_, node)| self.reader.source.locate(node, error))
+        match self.current {
+            Some((_, node)) if self.stage == Stage::AfterKey => {
+                self.reader.source.locate(node, error)
+            }
+            _ => error,
+        }
     }
 }
 
@@ -285,21 +345,22 @@ impl<'de, S: Source<'de>, P: Policy<'de, S>> MapAccess<'de> for Entries<'_, 'de,
 
     #[inline]
     fn next_key_seed<K: DeserializeSeed<'de>>(&mut self, seed: K) -> Result<Option<K::Value>> {
-        self.current = self.policy.next(self.reader, &mut self.map)?;
-        let Some((key, _)) = self.current else {
-            self.ended = true;
-            return Ok(None);
-        };
+        self.step()?;
+        let Some((key, _)) = self.current else { return Ok(None) };
         self.reader.read_key(key, P::KEYS, seed).map(Some)
     }
 
     #[inline]
     fn next_value_seed<T: DeserializeSeed<'de>>(&mut self, seed: T) -> Result<T::Value> {
-        let entry = self.current.take();
-        let entry = entry
-            .ok_or_else(|| Error::new(ErrorKind::Custom, "a value was read before its key"))?;
+        let Some(entry) = &self.current else { return Err(no_key()) };
+        self.stage = Stage::BetweenEntries;
         self.reader.read_entry(entry, |value| seed.deserialize(value))
     }
+}
+
+#[cold]
+fn no_key() -> Error {
+    Error::new(ErrorKind::Custom, "a value was read before its key")
 }
 
 /// The one entry of a variant that has content.
@@ -341,15 +402,15 @@ impl<'de, S: Source<'de>> VariantAccess<'de> for Variant<'_, 'de, S> {
     type Error = Error;
 
     fn unit_variant(self) -> Result<()> {
-        self.reader.read_entry(self.entry, |content| <()>::deserialize(content))
+        self.reader.read_entry(&self.entry, |content| <()>::deserialize(content))
     }
 
     fn newtype_variant_seed<T: DeserializeSeed<'de>>(self, seed: T) -> Result<T::Value> {
-        self.reader.read_entry(self.entry, |content| seed.deserialize(content))
+        self.reader.read_entry(&self.entry, |content| seed.deserialize(content))
     }
 
     fn tuple_variant<V: Visitor<'de>>(self, length: usize, visitor: V) -> Result<V::Value> {
-        self.reader.read_entry(self.entry, |content| content.deserialize_tuple(length, visitor))
+        self.reader.read_entry(&self.entry, |content| content.deserialize_tuple(length, visitor))
     }
 
     fn struct_variant<V: Visitor<'de>>(
@@ -358,7 +419,7 @@ impl<'de, S: Source<'de>> VariantAccess<'de> for Variant<'_, 'de, S> {
         visitor: V,
     ) -> Result<V::Value> {
         self.reader
-            .read_entry(self.entry, |content| content.deserialize_struct("", fields, visitor))
+            .read_entry(&self.entry, |content| content.deserialize_struct("", fields, visitor))
     }
 }
 

@@ -33,7 +33,6 @@ pub(super) fn resolve(name: Name<'_, '_>, rule: NameRule, context: &Context) -> 
     })
 }
 
-#[inline(always)]
 pub(super) fn deserialize<'de, K: DeserializeSeed<'de>>(
     name: Name<'de, '_>,
     rule: NameRule,
@@ -41,23 +40,9 @@ pub(super) fn deserialize<'de, K: DeserializeSeed<'de>>(
     usage: KeyUse,
     seed: K,
 ) -> Result<K::Value> {
-    match name {
-        Name::Lent(text) => {
-            seed.deserialize(TextKey { lent: Some(text), ..TextKey::local(text, context) })
-        }
-        Name::Local(text) => seed.deserialize(TextKey::local(text, context)),
-        _ => deserialize_unusual(name, rule, context, usage, seed),
+    if let Name::Lent(text) = name {
+        return seed.deserialize(TextKey::of((text, Some(text)), context));
     }
-}
-
-#[inline(never)]
-fn deserialize_unusual<'de, K: DeserializeSeed<'de>>(
-    name: Name<'de, '_>,
-    rule: NameRule,
-    context: &Context,
-    usage: KeyUse,
-    seed: K,
-) -> Result<K::Value> {
     match resolve(name, rule, context)? {
         Value::String(text) => seed.deserialize(TextKey::local(&text, context)),
         key if usage == KeyUse::Field => {
@@ -79,6 +64,11 @@ impl<'de, 'a> TextKey<'de, 'a> {
     #[inline]
     pub(super) fn local(text: &'a str, context: &'a Context) -> Self {
         TextKey { text, lent: None, context }
+    }
+
+    #[inline]
+    pub(super) fn of((text, lent): (&'a str, Option<&'de str>), context: &'a Context) -> Self {
+        TextKey { text, lent, context }
     }
 
     fn scalar<T: FromScalar, V: Visitor<'de>>(

@@ -51,7 +51,7 @@ impl<'de, S: Source<'de>> Reader<'de, S> {
         read: impl FnOnce(Visit<'_, 'de, S>) -> Result<T>,
     ) -> Result<T> {
         let node = self.root;
-        read(Visit { reader: self, node }).map_err(|error| self.source.locate(node, error))
+        read(Visit { reader: self, node: &node }).map_err(|error| self.source.locate(node, error))
     }
 
     #[inline]

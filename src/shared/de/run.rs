@@ -1,14 +1,19 @@
 //! Reading a run: a tight loop over its bytes, with an exact size hint.
 
 use alloc::string::ToString;
+use core::cell::Cell;
+use core::marker::PhantomData;
 
 use serde::de::value::StringDeserializer;
-use serde::de::{DeserializeSeed, Deserializer, SeqAccess, Visitor};
+use serde::de::{
+    Deserialize, DeserializeSeed, Deserializer, Error as _, SeqAccess, Unexpected, Visitor,
+};
 
 use super::Context;
 use super::access::leftover;
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Error, Result};
 use crate::packed::{Numbers, Primitive};
+use crate::shared::mark;
 use crate::shared::scalar::{FromScalar, Scalar, deserialize_scalars};
 
 /// How far the rows that a type asks for may differ from the stored ones.
@@ -78,98 +83,174 @@ impl<'de> Run<'de> {
 
     #[inline]
     pub(super) fn visit<V: Visitor<'de>>(self, context: &Context, visitor: V) -> Result<V::Value> {
-        context.depth.check(if self.numbers.width() > 1 && !self.numbers.is_empty() {
-            2
-        } else {
-            1
-        })?;
-        Access { run: self, index: 0, context }.visit(visitor)
+        let Run { numbers, grouping, typing, gap } = self;
+        let has_rows = numbers.width > 1;
+        context.depth.check(if has_rows && !numbers.is_empty() { 2 } else { 1 })?;
+        let layout = Layout {
+            primitive: numbers.primitive,
+            twin: if typing == Typing::Label {
+                numbers.primitive.other_sign()
+            } else {
+                numbers.primitive
+            },
+            grouping,
+            typing,
+            gap,
+            has_rows: has_rows.into(),
+            size: numbers.row_size().into(),
+            total: numbers.bytes.len(),
+            context,
+        };
+        Elements::<false> { rest: numbers.bytes, index: 0, layout: &layout }.visit(visitor)
     }
 }
 
-/// The part of a run that has not been read. A mutable reference deserializes its next element.
-struct Access<'a, 'de> {
-    run: Run<'de>,
-    index: usize,
+/// What all elements of a run share. Reading the first may regroup the rest.
+#[derive(Clone)]
+struct Layout<'a> {
+    primitive: Primitive,
+    /// A second type that may take the bits as they are.
+    twin: Primitive,
+    grouping: Grouping,
+    typing: Typing,
+    gap: u8,
+    has_rows: Cell<bool>,
+    /// The bytes of one element, and of all.
+    size: Cell<usize>,
+    total: usize,
     context: &'a Context,
 }
 
-impl<'a, 'de> Access<'a, 'de> {
+/// The unread elements of a run or, if `IN_ROW`, of one of its rows.
+struct Elements<'a, 'de, const IN_ROW: bool> {
+    rest: &'de [u8],
+    index: usize,
+    layout: &'a Layout<'a>,
+}
+
+impl<'de, const IN_ROW: bool> Elements<'_, 'de, IN_ROW> {
     #[inline(always)]
     fn visit<V: Visitor<'de>>(mut self, visitor: V) -> Result<V::Value> {
         let value = visitor.visit_seq(&mut self)?;
-        if self.run.numbers.is_empty() { Ok(value) } else { Err(leftover(self.index)) }
+        if self.rest.is_empty() { Ok(value) } else { Err(leftover(self.index)) }
     }
 
     #[inline(always)]
-    fn take(&mut self, size: usize) -> &'de [u8] {
-        let bytes = &mut self.run.numbers.bytes;
-        let (taken, rest) = bytes.split_at(size.min(bytes.len()));
-        *bytes = rest.get(self.run.gap.into()..).unwrap_or_default();
-        taken
-    }
-
-    #[inline(always)]
-    fn row(&mut self, size: usize) -> Access<'a, 'de> {
-        let numbers = Numbers::flat(self.run.numbers.primitive, self.take(size));
-        let run = Run { numbers, grouping: Grouping::Exact, typing: self.run.typing, gap: 0 };
-        Access { run, index: 0, context: self.context }
-    }
-
-    /// The size of the next element, if it can be read as a row of `length` numbers or of any length.
-    #[inline(always)]
-    fn row_size(&self, length: Option<usize>) -> Option<usize> {
-        let numbers = self.run.numbers;
-        match (self.run.grouping, length) {
-            _ if numbers.width() > 1 => Some(numbers.row_size()),
-            (Grouping::Free, Some(length @ 1..)) => {
-                Some(length.saturating_mul(numbers.primitive.size()))
-            }
-            (Grouping::Free | Grouping::MaybeOneRow, _) if self.index == 0 => {
-                Some(numbers.bytes.len())
-            }
-            _ => None,
+    fn stride(&self) -> usize {
+        if IN_ROW {
+            self.layout.primitive.size()
+        } else {
+            self.layout.size.get() + usize::from(self.layout.gap)
         }
     }
+}
 
-    fn next_scalar(&mut self) -> Result<Scalar> {
-        let primitive = self.run.numbers.primitive;
-        let scalar = Numbers::flat(primitive, self.take(primitive.size())).first();
-        scalar.ok_or_else(|| Error::new(ErrorKind::InvalidLength, "expected one more number"))
+impl<'de, const IN_ROW: bool> SeqAccess<'de> for Elements<'_, 'de, IN_ROW> {
+    type Error = Error;
+
+    #[inline(always)]
+    fn next_element_seed<T: DeserializeSeed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
+        let Elements { rest, index, layout } = *self;
+        if rest.is_empty() {
+            return Ok(None);
+        }
+        let element = seed
+            .deserialize(Element::<IN_ROW> { rest, layout })
+            .map_err(|error| error.in_item(index))?;
+        (self.rest, self.index) = (rest.get(self.stride()..).unwrap_or_default(), index + 1);
+        Ok(Some(element))
+    }
+
+    // The default is not inlined into an array's visitor, which would cost a call a number.
+    #[inline(always)]
+    fn next_element<T: Deserialize<'de>>(&mut self) -> Result<Option<T>> {
+        self.next_element_seed(PhantomData)
+    }
+
+    #[inline]
+    fn size_hint(&self) -> Option<usize> {
+        Some(self.rest.len().div_ceil(self.stride()))
+    }
+}
+
+/// The deserializer of the element at the start of `rest`.
+#[derive(Clone, Copy)]
+struct Element<'a, 'de, const IN_ROW: bool> {
+    rest: &'de [u8],
+    layout: &'a Layout<'a>,
+}
+
+impl<'a, 'de, const IN_ROW: bool> Element<'a, 'de, IN_ROW> {
+    #[inline(always)]
+    fn is_row(self) -> bool {
+        !IN_ROW && self.layout.has_rows.get()
+    }
+
+    fn is_first(self) -> bool {
+        !IN_ROW && self.rest.len() == self.layout.total
+    }
+
+    #[inline(always)]
+    fn row(self) -> Elements<'a, 'de, true> {
+        let rest = self.rest.get(..self.layout.size.get()).unwrap_or(self.rest);
+        Elements { rest, index: 0, layout: self.layout }
+    }
+
+    /// Turns a flat run into rows of `length` numbers, or into one row, if the format allows it.
+    #[cold]
+    fn regroup(self, length: Option<usize>) -> bool {
+        let size = match (self.layout.grouping, length) {
+            _ if !self.is_first() => return false,
+            (Grouping::Free, Some(length @ 1..)) => {
+                length.saturating_mul(self.layout.primitive.size())
+            }
+            (Grouping::Free | Grouping::MaybeOneRow, _) => self.rest.len(),
+            _ => return false,
+        };
+        self.layout.size.set(size.min(self.rest.len()));
+        self.layout.has_rows.set(true);
+        true
+    }
+
+    fn number(self) -> Scalar {
+        let primitive = self.layout.primitive;
+        Scalar::split(primitive, self.rest)
+            .map_or(Scalar { primitive, bits: 0 }, |(scalar, _)| scalar)
     }
 
     #[inline(always)]
     fn scalar<T: FromScalar, V: Visitor<'de>>(
-        &mut self,
+        self,
         visitor: V,
         visit: impl FnOnce(V, T) -> Result<V::Value>,
     ) -> Result<V::Value> {
-        let numbers = self.run.numbers;
-        if numbers.primitive == T::PRIMITIVE
-            && numbers.width == 1
-            && let Some((scalar, rest)) = Scalar::split(T::PRIMITIVE, numbers.bytes)
+        let Element { rest, layout } = self;
+        if (layout.primitive == T::PRIMITIVE
+            || (T::PRIMITIVE.is_integer() && layout.twin == T::PRIMITIVE))
+            && !self.is_row()
+            && let Some((scalar, _)) = Scalar::split(T::PRIMITIVE, rest)
             && let Some(value) = T::from_scalar(scalar)
         {
-            self.run.numbers.bytes = rest;
             return visit(visitor, value);
         }
-        // The slow path works on a copy, which lets the fast one keep its state in registers.
-        let mut copy = Access { ..*self };
-        let value = copy.convert(T::PRIMITIVE, visitor);
-        (self.run.numbers.bytes, self.run.numbers.width) =
-            (copy.run.numbers.bytes, copy.run.numbers.width);
-        value
+        Self::convert(rest, layout, T::PRIMITIVE, visitor)
     }
 
+    /// Takes its state in parts, so that the fast path need not put them in memory for it.
     #[inline(never)]
-    fn convert<V: Visitor<'de>>(&mut self, wanted: Primitive, visitor: V) -> Result<V::Value> {
-        if self.run.grouping == Grouping::MaybeFlat && self.index == 0 {
-            self.run.numbers = self.run.numbers.flattened();
+    fn convert<V: Visitor<'de>>(
+        rest: &'de [u8],
+        layout: &'a Layout<'a>,
+        wanted: Primitive,
+        visitor: V,
+    ) -> Result<V::Value> {
+        let element = Self { rest, layout };
+        if layout.grouping == Grouping::MaybeFlat && element.is_first() {
+            layout.has_rows.set(false);
+            layout.size.set(layout.primitive.size());
         }
-        if self.run.numbers.width() > 1 {
-            return self.deserialize_any(visitor);
-        }
-        match (self.next_scalar()?, self.run.typing) {
+        match (element.number(), layout.typing) {
+            _ if element.is_row() => Err(Error::invalid_type(Unexpected::Seq, &visitor)),
             (scalar, Typing::Label) => scalar.relabelled(wanted).visit_as(wanted, visitor),
             (scalar, Typing::Bools) if wanted == Primitive::Bool => {
                 scalar.relabelled(wanted).visit(visitor)
@@ -179,57 +260,34 @@ impl<'a, 'de> Access<'a, 'de> {
     }
 
     #[inline(always)]
-    fn seq<V: Visitor<'de>>(&mut self, length: Option<usize>, visitor: V) -> Result<V::Value> {
-        match self.row_size(length) {
-            Some(size) => self.row(size).visit(visitor),
-            None => Access { ..*self }.next_scalar()?.visit(visitor),
+    fn seq<V: Visitor<'de>>(self, length: Option<usize>, visitor: V) -> Result<V::Value> {
+        if self.is_row()
+            || (!IN_ROW
+                && Element::<false> { rest: self.rest, layout: self.layout }.regroup(length))
+        {
+            return self.row().visit(visitor);
         }
+        Err(self.number().mismatch(&visitor))
     }
 
-    fn wrapped<T>(&mut self, read: impl FnOnce(&mut Access<'_, 'de>) -> Result<T>) -> Result<T> {
-        let mut context = *self.context;
+    fn wrapped<T>(self, read: impl FnOnce(Element<'_, 'de, IN_ROW>) -> Result<T>) -> Result<T> {
+        let mut context = *self.layout.context;
         context.depth.wrap()?;
-        let mut inner = Access { run: self.run, index: self.index, context: &context };
-        let value = read(&mut inner);
-        self.run = inner.run;
+        let layout = Layout { context: &context, ..self.layout.clone() };
+        let value = read(Element { rest: self.rest, layout: &layout });
+        self.layout.has_rows.set(layout.has_rows.get());
+        self.layout.size.set(layout.size.get());
         value
     }
 }
 
-impl<'de> SeqAccess<'de> for Access<'_, 'de> {
-    type Error = Error;
-
-    #[inline(always)]
-    fn next_element_seed<T: DeserializeSeed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
-        let before = self.run.numbers.bytes.len();
-        if before == 0 {
-            return Ok(None);
-        }
-        let index = self.index;
-        let element = seed.deserialize(&mut *self).map_err(|error| error.in_item(index))?;
-        if self.run.numbers.bytes.len() == before {
-            self.take(self.run.numbers.row_size());
-        }
-        self.index += 1;
-        Ok(Some(element))
-    }
-
-    #[inline]
-    fn size_hint(&self) -> Option<usize> {
-        Some(self.run.len())
-    }
-}
-
-impl<'de> Deserializer<'de> for &mut Access<'_, 'de> {
+impl<'de, const IN_ROW: bool> Deserializer<'de> for Element<'_, 'de, IN_ROW> {
     type Error = Error;
 
     deserialize_scalars!();
 
     fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        match self.run.numbers.width() {
-            1 => self.next_scalar()?.visit(visitor),
-            _ => self.row(self.run.numbers.row_size()).visit(visitor),
-        }
+        if self.is_row() { self.row().visit(visitor) } else { self.number().visit(visitor) }
     }
 
     #[inline(always)]
@@ -249,7 +307,7 @@ impl<'de> Deserializer<'de> for &mut Access<'_, 'de> {
         length: usize,
         visitor: V,
     ) -> Result<V::Value> {
-        self.seq(Some(length).filter(|_| !crate::shared::mark::is_mark(name)), visitor)
+        self.seq(Some(length).filter(|_| !mark::is_mark(name)), visitor)
     }
 
     fn deserialize_struct<V: Visitor<'de>>(
@@ -262,11 +320,9 @@ impl<'de> Deserializer<'de> for &mut Access<'_, 'de> {
     }
 
     fn deserialize_bytes<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        match self.row_size(None) {
-            Some(size) if self.run.numbers.primitive == Primitive::U8 => {
-                visitor.visit_borrowed_bytes(self.take(size))
-            }
-            _ => self.seq(None, visitor),
+        match self.layout.primitive == Primitive::U8 && (self.is_row() || self.regroup(None)) {
+            true => visitor.visit_borrowed_bytes(self.row().rest),
+            false => self.seq(None, visitor),
         }
     }
 
@@ -284,7 +340,7 @@ impl<'de> Deserializer<'de> for &mut Access<'_, 'de> {
         visitor: V,
     ) -> Result<V::Value> {
         match name {
-            crate::shared::mark::VALUE => self.deserialize_any(visitor),
+            mark::VALUE => self.deserialize_any(visitor),
             _ => self.wrapped(|element| visitor.visit_newtype_struct(element)),
         }
     }
@@ -295,18 +351,27 @@ impl<'de> Deserializer<'de> for &mut Access<'_, 'de> {
         _: &[&str],
         visitor: V,
     ) -> Result<V::Value> {
-        match self.run.numbers.width() {
-            1 => visitor
-                .visit_enum(StringDeserializer::new(self.next_scalar()?.to_value().to_string())),
-            _ => self.deserialize_any(visitor),
+        match self.is_row() {
+            true => Err(Error::invalid_type(Unexpected::Seq, &visitor)),
+            false => {
+                visitor.visit_enum(StringDeserializer::new(self.number().to_value().to_string()))
+            }
         }
     }
 
+    fn deserialize_map<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        Err(if self.is_row() {
+            Error::invalid_type(Unexpected::Seq, &visitor)
+        } else {
+            self.number().mismatch(&visitor)
+        })
+    }
+
     fn is_human_readable(&self) -> bool {
-        self.context.settings.human_readable
+        self.layout.context.settings.human_readable
     }
 
     serde::forward_to_deserialize_any! {
-        char str string unit unit_struct map identifier ignored_any
+        char str string unit unit_struct identifier ignored_any
     }
 }

@@ -118,6 +118,25 @@ pub trait Source<'de> {
     fn read(&mut self, node: Self::Node, want: Want) -> Result<Item<'de, Self>>;
     fn presence(&mut self, node: Self::Node) -> Result<Presence<Self::Node>>;
 
+    /// A shortcut past `read` for the usual containers. `None` leaves the answer to `read`. It is
+    /// inlined, and calls nothing that returns an `Item`, so that its result stays in registers.
+    #[inline(always)]
+    fn container(&mut self, _node: Self::Node, _want: Want) -> Option<Item<'de, Self>> {
+        None
+    }
+
+    /// A shortcut past `next_item`. `None` leaves the answer to that.
+    #[inline(always)]
+    fn usual_item(&mut self, _seq: &mut Self::Seq) -> Option<Option<Self::Node>> {
+        None
+    }
+
+    /// A shortcut past `next_entry`. `None` leaves the answer to that.
+    #[inline(always)]
+    fn usual_entry(&mut self, _map: &mut Self::Map) -> Option<Option<(Self::Key, Self::Node)>> {
+        None
+    }
+
     /// A shortcut past `read` for a plain scalar. `None` leaves the answer to `read`.
     #[inline(always)]
     fn scalar(&mut self, _node: Self::Node, _wanted: Primitive) -> Option<Scalar> {
@@ -145,6 +164,19 @@ pub trait Source<'de> {
     fn next_entry(&mut self, map: &mut Self::Map) -> Result<Option<(Self::Key, Self::Node)>>;
 
     fn name(&mut self, key: Self::Key) -> Result<Name<'de, '_>>;
+
+    /// A shortcut past `name` for text with no escape: the text, and the same again if it is lent.
+    #[inline(always)]
+    fn plain_name<'s>(&'s mut self, key: Self::Key) -> Option<(&'s str, Option<&'de str>)>
+    where
+        'de: 's,
+    {
+        match self.name(key) {
+            Ok(Name::Lent(text)) => Some((text, Some(text))),
+            Ok(Name::Local(text)) => Some((text, None)),
+            _ => None,
+        }
+    }
 
     /// Whether this source is one key of a map. `flatten` asks for those as identifiers, and needs them to
     /// keep their kind.

@@ -18,7 +18,8 @@ use crate::value::Value;
 
 pub struct Visit<'a, 'de, S: Source<'de>> {
     pub(super) reader: &'a mut Reader<'de, S>,
-    pub(super) node: S::Node,
+    /// By reference, so that a `Visit` is two words and nothing copies a node that was just written.
+    pub(super) node: &'a S::Node,
 }
 
 impl<'de, S: Source<'de>> Item<'de, S> {
@@ -68,7 +69,7 @@ impl<'de, S: Source<'de>> Visit<'_, 'de, S> {
     /// Keeps a format's whole `read` out of each caller, where speed does not ask for it.
     #[inline(never)]
     fn read(&mut self, want: Want) -> Result<Item<'de, S>> {
-        self.reader.source.read(self.node, want)
+        self.reader.source.read(*self.node, want)
     }
 
     #[inline(always)]
@@ -77,7 +78,7 @@ impl<'de, S: Source<'de>> Visit<'_, 'de, S> {
         visitor: V,
         visit: impl FnOnce(V, T) -> Result<V::Value>,
     ) -> Result<V::Value> {
-        match self.reader.source.scalar(self.node, T::PRIMITIVE).and_then(T::from_scalar) {
+        match self.reader.source.scalar(*self.node, T::PRIMITIVE).and_then(T::from_scalar) {
             Some(value) => visit(visitor, value),
             None => self.leaf(Want::Scalar(T::PRIMITIVE), visitor),
         }
@@ -98,7 +99,7 @@ impl<'de, S: Source<'de>> Visit<'_, 'de, S> {
             Item::Map(map) => Entries::visit_map(self.reader, map, visitor),
             Item::Some(node) => {
                 self.reader.context.depth.enter()?;
-                let value = visitor.visit_some(Visit { reader: self.reader, node });
+                let value = visitor.visit_some(Visit { reader: self.reader, node: &node });
                 self.reader.context.depth.leave();
                 value
             }
@@ -108,7 +109,30 @@ impl<'de, S: Source<'de>> Visit<'_, 'de, S> {
     }
 
     #[inline]
-    fn seq<V: Visitor<'de>>(self, item: Item<'de, S>, visitor: V) -> Result<V::Value> {
+    fn seq<V: Visitor<'de>>(mut self, want: Want, visitor: V) -> Result<V::Value> {
+        match self.reader.source.container(*self.node, want) {
+            Some(Item::Seq(seq)) => Items::visit(self.reader, seq, visitor),
+            Some(Item::Run(run)) => run.visit(&self.reader.context, visitor),
+            _ => self.read(want).and_then(|item| self.other_seq(item, visitor)),
+        }
+    }
+
+    #[inline(never)]
+    fn other_struct<V: Visitor<'de>>(
+        mut self,
+        fields: &'static [&'static str],
+        visitor: V,
+    ) -> Result<V::Value> {
+        match self.read(Want::Struct(fields))? {
+            Item::Map(map) => Entries::visit_struct(self.reader, map, fields, visitor),
+            // Another program's vector, read into the likes of `struct Point { x, y }`.
+            Item::Run(run) if run.len() == fields.len() => run.visit(&self.reader.context, visitor),
+            other => Err(other.mismatch(&visitor)),
+        }
+    }
+
+    #[inline(never)]
+    fn other_seq<V: Visitor<'de>>(self, item: Item<'de, S>, visitor: V) -> Result<V::Value> {
         let run = match item {
             Item::Seq(seq) => return Items::visit(self.reader, seq, visitor),
             Item::Run(run) => run,
@@ -127,7 +151,7 @@ impl<'de, S: Source<'de>> Visit<'_, 'de, S> {
         read: impl FnOnce(Visit<'_, 'de, S>) -> Result<T>,
     ) -> Result<T> {
         self.reader.context.depth.wrap()?;
-        let value = read(Visit { reader: self.reader, node });
+        let value = read(Visit { reader: self.reader, node: &node });
         self.reader.context.depth.unwrap();
         value
     }
@@ -135,10 +159,10 @@ impl<'de, S: Source<'de>> Visit<'_, 'de, S> {
     /// A marked type is told through `visit_some` that it has reached a format, and through
     /// `visit_newtype_struct` that it has reached one of serde's buffers.
     fn marked<V: Visitor<'de>>(self, name: &'static str, visitor: V) -> Result<V::Value> {
-        if let Some(handle) = self.reader.source.handle(self.node, name) {
+        if let Some(handle) = self.reader.source.handle(*self.node, name) {
             return visitor.visit_seq(HandleAccess::new(handle?));
         }
-        let node = self.reader.source.marked(self.node, name);
+        let node = self.reader.source.marked(*self.node, name);
         self.wrapped(node, |inner| visitor.visit_some(inner))
     }
 }
@@ -158,13 +182,13 @@ impl<'de, S: Source<'de>> Deserializer<'de> for Visit<'_, 'de, S> {
     }
 
     fn deserialize_ignored_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        self.reader.source.skip(self.node)?;
+        self.reader.source.skip(*self.node)?;
         visitor.visit_unit()
     }
 
     #[inline]
     fn deserialize_str<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        match self.reader.source.text(self.node) {
+        match self.reader.source.text(*self.node) {
             Some(text) => visitor.visit_borrowed_str(text),
             None => self.leaf(Want::Text, visitor),
         }
@@ -211,7 +235,7 @@ impl<'de, S: Source<'de>> Deserializer<'de> for Visit<'_, 'de, S> {
 
     #[inline]
     fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        match self.reader.source.presence(self.node)? {
+        match self.reader.source.presence(*self.node)? {
             Presence::None => visitor.visit_none(),
             Presence::Some(node) => self.wrapped(node, |inner| visitor.visit_some(inner)),
         }
@@ -236,7 +260,7 @@ impl<'de, S: Source<'de>> Deserializer<'de> for Visit<'_, 'de, S> {
             mark::VALUE => self.any(Want::Value, visitor),
             _ if mark::is_mark(name) => self.marked(name, visitor),
             _ => {
-                let node = self.node;
+                let node = *self.node;
                 self.wrapped(node, |inner| visitor.visit_newtype_struct(inner))
             }
         }
@@ -244,14 +268,12 @@ impl<'de, S: Source<'de>> Deserializer<'de> for Visit<'_, 'de, S> {
 
     #[inline]
     fn deserialize_seq<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        let item = self.reader.source.read(self.node, Want::Seq)?;
-        self.seq(item, visitor)
+        self.seq(Want::Seq, visitor)
     }
 
     #[inline]
     fn deserialize_tuple<V: Visitor<'de>>(self, length: usize, visitor: V) -> Result<V::Value> {
-        let item = self.reader.source.read(self.node, Want::Tuple(length))?;
-        self.seq(item, visitor)
+        self.seq(Want::Tuple(length), visitor)
     }
 
     #[inline]
@@ -272,7 +294,7 @@ impl<'de, S: Source<'de>> Deserializer<'de> for Visit<'_, 'de, S> {
         };
         match bulk {
             Some(bytes) => visitor.visit_borrowed_bytes(bytes),
-            None => self.seq(item, visitor),
+            None => self.other_seq(item, visitor),
         }
     }
 
@@ -291,11 +313,9 @@ impl<'de, S: Source<'de>> Deserializer<'de> for Visit<'_, 'de, S> {
         fields: &'static [&'static str],
         visitor: V,
     ) -> Result<V::Value> {
-        match self.reader.source.read(self.node, Want::Struct(fields))? {
-            Item::Map(map) => Entries::visit_struct(self.reader, map, fields, visitor),
-            // Another program's vector, read into the likes of `struct Point { x, y }`.
-            Item::Run(run) if run.len() == fields.len() => run.visit(&self.reader.context, visitor),
-            other => Err(other.mismatch(&visitor)),
+        match self.reader.source.container(*self.node, Want::Struct(fields)) {
+            Some(Item::Map(map)) => Entries::visit_struct(self.reader, map, fields, visitor),
+            _ => self.other_struct(fields, visitor),
         }
     }
 

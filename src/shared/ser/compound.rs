@@ -38,7 +38,7 @@ macro_rules! compound_traits {
                 self.$add($($key,)? value)
             }
 
-            #[inline]
+            #[inline(always)]
             fn end(self) -> $crate::Result<$ok> {
                 self.finish()
             }
@@ -52,6 +52,11 @@ impl<S: Sink> Writer<S> {
     #[cold]
     fn fail_in(&mut self, variant: Option<&str>, error: Error) -> Error {
         self.fail(variant.into_iter().fold(error, Error::in_key))
+    }
+
+    fn end_items(&mut self, variant: Option<&str>) -> Result<()> {
+        let ended = self.gather.end(&mut self.sink);
+        self.leave(ended, variant)
     }
 
     /// Leaves a container whose end the sink has just been told.
@@ -83,10 +88,13 @@ impl<S: Sink> Items<'_, S> {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn finish(self) -> Result<()> {
-        let ended = self.writer.gather.end(&mut self.writer.sink);
-        self.writer.leave(ended, self.variant)
+        if self.writer.gather.end_row() {
+            self.writer.depth.leave();
+            return Ok(());
+        }
+        self.writer.end_items(self.variant)
     }
 }
 

@@ -256,8 +256,15 @@ impl<'a, S: Sink, const ITEM: bool> Serializer for Emit<'a, S, ITEM> {
     }
 
     #[inline]
-    fn serialize_seq(self, _: Option<usize>) -> Result<Items<'a, S>> {
-        self.items(Origin::Sequence, None)
+    fn serialize_seq(self, length: Option<usize>) -> Result<Items<'a, S>> {
+        if length == Some(0) {
+            let writer = self.begin()?;
+            writer.depth.enter().and_then(|()| writer.sink.begin_seq())?;
+            return Ok(Items { writer, index: 0, variant: None });
+        }
+        let items = self.items(Origin::Sequence, None)?;
+        items.writer.gather.announce(length);
+        Ok(items)
     }
 
     #[inline]

@@ -36,6 +36,8 @@ pub(super) struct Gather {
     row_start: usize,
     /// The bytes in a row, or 0 before the first has ended.
     row_size: usize,
+    /// The items that the outer sequence has announced, until room has been made for them.
+    announced: usize,
 }
 
 impl Gather {
@@ -70,6 +72,9 @@ impl Gather {
             match state {
                 State::Numbers | State::InRow if self.admit::<S>(scalar) => {
                     self.accepted = self.primitive;
+                    if state == State::Numbers {
+                        self.make_room(scalar.primitive.size());
+                    }
                     scalar.write(&mut self.bytes);
                     return Ok(());
                 }
@@ -97,6 +102,21 @@ impl Gather {
         true
     }
 
+    /// Notes the length of the sequence that has just begun, unless that may be a row.
+    #[inline(always)]
+    pub(super) fn announce(&mut self, length: Option<usize>) {
+        if self.state == State::Numbers {
+            self.announced = length.unwrap_or(0);
+        }
+    }
+
+    /// A transcoder passes on whatever length a file claims, so that is believed only so far.
+    #[inline]
+    fn make_room(&mut self, item_size: usize) {
+        self.bytes
+            .reserve(core::mem::take(&mut self.announced).saturating_mul(item_size).min(4 << 20));
+    }
+
     /// Starts a sequence that is not an item.
     #[inline]
     pub(super) fn begin<S: Sink>(&mut self, sink: &mut S, origin: Origin) -> Result<()> {
@@ -108,7 +128,7 @@ impl Gather {
     }
 
     /// Starts a sequence that is an item.
-    #[inline]
+    #[inline(always)]
     pub(super) fn begin_item<S: Sink>(&mut self, sink: &mut S, origin: Origin) -> Result<()> {
         if self.state == State::Rows && self.row_origin == origin {
             (self.state, self.accepted) = (State::InRow, self.primitive);
@@ -131,32 +151,38 @@ impl Gather {
         self.begin(sink, origin)
     }
 
-    /// Ends the innermost sequence.
+    /// Ends the innermost sequence if it is one more row like those before, and says whether it was.
+    #[inline(always)]
+    pub(super) fn end_row(&mut self) -> bool {
+        let size = self.bytes.len().wrapping_sub(self.row_start);
+        let is_row = self.state == State::InRow && size == self.row_size && size != 0;
+        if is_row {
+            (self.state, self.accepted) = (State::Rows, None);
+        }
+        is_row
+    }
+
+    /// Ends the innermost sequence, when `end_row` has not.
     #[inline]
     pub(super) fn end<S: Sink>(&mut self, sink: &mut S) -> Result<()> {
-        let size = self.bytes.len().wrapping_sub(self.row_start);
-        if self.state == State::InRow && size == self.row_size && size != 0 {
-            (self.state, self.accepted) = (State::Rows, None);
-            return Ok(());
-        }
-        self.end_other(sink)
+        if self.state == State::Idle { sink.end_seq() } else { self.end_held(sink) }
     }
 
     #[inline(never)]
-    fn end_other<S: Sink>(&mut self, sink: &mut S) -> Result<()> {
+    fn end_held<S: Sink>(&mut self, sink: &mut S) -> Result<()> {
         if self.state == State::InRow {
             let widest =
                 if self.row_origin == Origin::Tuple { S::MAX_ROW } else { MAX_SEQUENCE_ROW };
             if self.row_size == 0 && (2..=widest).contains(&self.run(&self.bytes).count()) {
                 (self.state, self.accepted, self.row_size) = (State::Rows, None, self.bytes.len());
+                self.make_room(self.row_size);
                 return Ok(());
             }
             self.spill_rows(sink)?;
         }
-        match self.state {
-            State::Idle => return sink.end_seq(),
-            _ if self.bytes.is_empty() => sink.begin_seq().and_then(|()| sink.end_seq())?,
-            _ => sink.run(self.run(&self.bytes), self.origin)?,
+        match self.bytes.is_empty() {
+            true => sink.begin_seq().and_then(|()| sink.end_seq())?,
+            false => sink.run(self.run(&self.bytes), self.origin)?,
         }
         self.clear();
         Ok(())

@@ -73,6 +73,8 @@ pub struct Names {
     table: HashTable<(NameId, u32)>,
     hasher: RandomState,
     shapes: Vec<Shape>,
+    /// The likely steps from the empty shape, which every struct starts from, by their fields.
+    first_steps: [Step; 32],
     steps: HashMap<(ShapeId, Address), Step, RandomState>,
     /// The keys of all open maps, each with its owner before.
     claims: Vec<(NameId, u32)>,
@@ -94,6 +96,7 @@ impl Names {
             table: HashTable::new(),
             hasher: RandomState::default(),
             shapes: Vec::new(),
+            first_steps: [Step::default(); 32],
             steps: HashMap::default(),
             claims: Vec::new(),
             open_maps: 0,
@@ -138,12 +141,20 @@ impl Names {
         separator: Option<char>,
     ) -> Result<NameId> {
         let address = Address(field.as_ptr().addr(), field.len());
-        let step = match self.shapes.get(shape.index()) {
-            Some(known) if known.likely.field == address => known.likely,
+        let step = match self.likely(*shape, address) {
+            likely if likely.field == address => *likely,
             _ => self.unlikely_step(*shape, field, separator)?,
         };
         *shape = step.shape;
         Ok(step.name)
+    }
+
+    #[inline(always)]
+    fn likely(&mut self, from: ShapeId, field: Address) -> &mut Step {
+        match from.index() {
+            0 => &mut self.first_steps[(field.0 as u32).wrapping_mul(0x9E37_79B1) as usize >> 27],
+            shape => &mut self.shapes[shape].likely,
+        }
     }
 
     #[inline(never)]
@@ -158,7 +169,7 @@ impl Names {
             Some(step) => *step,
             None => self.new_step(from, address, field, separator)?,
         };
-        self.shapes[from.index()].likely = step;
+        *self.likely(from, address) = step;
         Ok(step)
     }
 

@@ -21,7 +21,7 @@ impl<'de> Decoder<'de> {
     #[inline(always)]
     fn data(&self, block: Node) -> &'de [u8] {
         let size = data_size(block.elsz.into(), block.count as u64).map_or(0, |(size, _)| size);
-        self.scanner(block.at).take(size).unwrap_or_default()
+        self.input.get(block.at..).and_then(|rest| rest.get(..size as usize)).unwrap_or_default()
     }
 
     /// A block of our family as a run, if its format has one.

@@ -1,5 +1,7 @@
 //! Stepping through objects and lists.
 
+use alloc::boxed::Box;
+
 use super::tables::Record;
 use super::{Decoder, Dialect, Key, Kind, Node};
 use crate::error::{Error, Result};
@@ -74,7 +76,7 @@ impl List {
 
 pub struct Map {
     frame: Frame,
-    foreign: Option<Foreign>,
+    foreign: Option<Box<Foreign>>,
 }
 
 /// What reading a reference, or an object of another family, needs.
@@ -95,7 +97,10 @@ impl Map {
     pub(super) fn reference(at: usize) -> Self {
         let extras = [Some((REF_KEY, Node { count: 1, ..Node::new(Kind::Id, at, 0) })), None];
         let foreign = Foreign { extras, has_properties: false, object_type: 0, fields: &[] };
-        Map { frame: Frame { tag: 0, at, nesting: 0, child: None }, foreign: Some(foreign) }
+        Map {
+            frame: Frame { tag: 0, at, nesting: 0, child: None },
+            foreign: Some(Box::new(foreign)),
+        }
     }
 }
 
@@ -167,25 +172,34 @@ impl<'de> Decoder<'de> {
         }
     }
 
+    /// The byte after the child that was handed out last, if that has just been read to its end.
     #[inline(always)]
-    pub(super) fn next_in_list(&mut self, list: &mut List) -> Result<Option<Node>> {
-        if let List::Objects { frame, terminator, in_wrapper: false } = list {
-            let mut scanner = self.resume(frame)?;
-            if scanner.ends(*terminator)? {
-                self.closed = (frame.tag, scanner.at);
-                return Ok(None);
-            }
-            let item = Node::new(Kind::Item, frame.at, frame.nesting);
-            if *terminator != END_OF_FILE && Frame::of_plain_map(self.input, item).is_some() {
-                self.work.charge(Work::NODE)?;
-                return Ok(Some(frame.hand_out(item, item.at)));
-            }
+    fn next_byte(&self, frame: &mut Frame) -> Option<u8> {
+        if let Some((kind, _)) = frame.child {
+            frame.at = Some(self.closed.1).filter(|_| self.closed.0 == tag(kind, frame.at))?;
+            frame.child = None;
         }
-        self.next_other_item(list)
+        self.input.get(frame.at).copied()
+    }
+
+    /// The usual step in a list: to a map, or to the end.
+    #[inline(always)]
+    pub(super) fn short_item(&mut self, list: &mut List) -> Option<Option<Node>> {
+        let List::Objects { frame, terminator, in_wrapper: false } = list else { return None };
+        if self.next_byte(frame)? == *terminator {
+            self.closed = (frame.tag, frame.at + 1);
+            return Some(None);
+        }
+        let item = Node::new(Kind::Item, frame.at, frame.nesting);
+        Frame::of_plain_map(self.input, item).filter(|_| self.work.try_charge(Work::NODE))?;
+        if *terminator == END_OF_FILE {
+            self.tables.enter_top_level(frame.at);
+        }
+        Some(Some(frame.hand_out(item, item.at)))
     }
 
     #[inline(never)]
-    fn next_other_item(&mut self, list: &mut List) -> Result<Option<Node>> {
+    pub(super) fn next_in_list(&mut self, list: &mut List) -> Result<Option<Node>> {
         let (frame, terminator, in_wrapper) = match list {
             List::Objects { frame, terminator, in_wrapper } => (frame, *terminator, in_wrapper),
             List::One(node) => return Ok(node.take()),
@@ -251,25 +265,19 @@ impl<'de> Decoder<'de> {
         let extras = [id, Some(kind)]
             .map(|extra| extra.filter(|(key, _)| fields.is_none_or(|fields| fields.contains(key))));
         let (object_type, fields) = (head.kind.small().unwrap_or(-1), fields.unwrap_or_default());
-        Ok(Map {
-            frame,
-            foreign: Some(Foreign { extras, has_properties: true, object_type, fields }),
-        })
+        let foreign = Foreign { extras, has_properties: true, object_type, fields };
+        Ok(Map { frame, foreign: Some(Box::new(foreign)) })
     }
 
+    /// The usual step in a map of our family.
     #[inline(always)]
-    pub(super) fn next_in_map(&mut self, map: &mut Map) -> Result<Option<(Key<'de>, Node)>> {
-        if map.foreign.is_none() {
-            let mut scanner = self.resume(&mut map.frame)?;
-            if scanner.ends(end_of_object(map.frame.nesting))? {
-                self.closed = (map.frame.tag, scanner.at);
-                return Ok(None);
-            }
-            if let Some(entry) = self.short_entry(&mut map.frame) {
-                return Ok(Some(entry));
-            }
+    pub(super) fn short_step(&mut self, map: &mut Map) -> Option<Option<(Key<'de>, Node)>> {
+        let Map { frame, foreign: None } = map else { return None };
+        if self.next_byte(frame)? == end_of_object(frame.nesting) {
+            self.closed = (frame.tag, frame.at + 1);
+            return Some(None);
         }
-        self.next_other_entry(map)
+        self.short_entry(frame).map(Some)
     }
 
     /// The usual entry of our family: a known plain name, and numbers that take one or two bytes.
@@ -307,12 +315,12 @@ impl<'de> Decoder<'de> {
         if head.length > 8 || node.at + size > self.input.len() {
             return None;
         }
-        self.work.charge(Work::NODE + (name.len() + size) as u64).ok()?;
-        Some((Key::Plain(name), frame.hand_out(node, node.at + size)))
+        let is_paid = self.work.try_charge(Work::NODE + (name.len() + size) as u64);
+        is_paid.then(|| (Key::Plain(name), frame.hand_out(node, node.at + size)))
     }
 
     #[inline(never)]
-    fn next_other_entry(&mut self, map: &mut Map) -> Result<Option<(Key<'de>, Node)>> {
+    pub(super) fn next_in_map(&mut self, map: &mut Map) -> Result<Option<(Key<'de>, Node)>> {
         if let Some(foreign) = &mut map.foreign {
             let extra = foreign.extras.iter_mut().rev().find_map(Option::take);
             if extra.is_some() || !foreign.has_properties {

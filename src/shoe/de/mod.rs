@@ -196,7 +196,7 @@ impl<'de> Decoder<'de> {
             return Ok(Item::Seq(List::objects(self.body, 0, END_OF_FILE)));
         }
         let node = self.only_object()?;
-        self.read_other(node, want)
+        self.item(node, want)
     }
 
     fn is_list(&self, node: Node) -> bool {
@@ -212,8 +212,7 @@ impl<'de> Decoder<'de> {
         Ok(if is_object { Node { kind: Kind::Object, ..node } } else { node })
     }
 
-    #[inline(never)]
-    fn read_other(&mut self, node: Node, want: Want) -> Result<Item<'de, Self>> {
+    fn item(&mut self, node: Node, want: Want) -> Result<Item<'de, Self>> {
         let as_list = want.is_seq() || want.is_untyped() || want == Want::Bytes;
         let node = self.without_needless_list(node)?;
         match node.kind {
@@ -233,7 +232,7 @@ impl<'de> Decoder<'de> {
             Kind::Refs => {
                 let mut scanner = self.scanner(node.at);
                 match !as_list && scanner.id().is_ok() && scanner.ends(END_OF_REFS)? {
-                    true => self.read_other(Node { kind: Kind::Ref, ..node }, want),
+                    true => self.item(Node { kind: Kind::Ref, ..node }, want),
                     false => Ok(Item::Seq(List::Refs(node.at))),
                 }
             }
@@ -294,26 +293,32 @@ impl<'de> Source<'de> for Decoder<'de> {
     const KEYS_MAY_REPEAT: bool = true;
 
     #[inline(always)]
-    fn read(&mut self, node: Node, want: Want) -> Result<Item<'de, Self>> {
-        if self.dialect == Dialect::Own {
-            match (node.kind, want) {
-                (Kind::Object | Kind::Item, Want::Struct(_)) => {
-                    if let Some(frame) = Frame::of_plain_map(self.input, node) {
-                        return Ok(Item::Map(Map::own(frame)));
-                    }
-                }
-                (Kind::Objects, Want::Seq) => {
-                    return Ok(Item::Seq(List::objects(node.at, node.nesting, END_OF_LIST)));
-                }
-                (Kind::Block, Want::Seq | Want::Tuple(_)) if node.count > 1 => {
-                    if let Some(run) = self.own_run(node) {
-                        return Ok(Item::Run(run));
-                    }
-                }
-                _ => {}
+    fn container(&mut self, node: Node, want: Want) -> Option<Item<'de, Self>> {
+        match (node.kind, want.is_seq()) {
+            _ if self.dialect != Dialect::Own => None,
+            (Kind::Object | Kind::Item, false) => {
+                Frame::of_plain_map(self.input, node).map(Map::own).map(Item::Map)
             }
+            (Kind::Objects, true) => {
+                Some(Item::Seq(List::objects(node.at, node.nesting, END_OF_LIST)))
+            }
+            (Kind::Block, true) if node.count > 1 => self.own_run(node).map(Item::Run),
+            _ => None,
         }
-        self.read_other(node, want)
+    }
+
+    fn read(&mut self, node: Node, want: Want) -> Result<Item<'de, Self>> {
+        self.item(node, want)
+    }
+
+    #[inline(always)]
+    fn usual_item(&mut self, list: &mut List) -> Option<Option<Node>> {
+        self.short_item(list)
+    }
+
+    #[inline(always)]
+    fn usual_entry(&mut self, map: &mut Map) -> Option<Option<(Key<'de>, Node)>> {
+        self.short_step(map)
     }
 
     #[inline]
@@ -356,7 +361,6 @@ impl<'de> Source<'de> for Decoder<'de> {
         .ok()
     }
 
-    #[inline(always)]
     fn next_item(&mut self, list: &mut List) -> Result<Option<Node>> {
         self.next_in_list(list)
     }
@@ -365,12 +369,18 @@ impl<'de> Source<'de> for Decoder<'de> {
         if let List::Elements { block, next } = list { Some(block.count - next) } else { None }
     }
 
-    #[inline(always)]
     fn next_entry(&mut self, map: &mut Map) -> Result<Option<(Key<'de>, Node)>> {
         self.next_in_map(map)
     }
 
     #[inline(always)]
+    fn plain_name<'s>(&'s mut self, key: Key<'de>) -> Option<(&'s str, Option<&'de str>)>
+    where
+        'de: 's,
+    {
+        if let Key::Plain(text) = key { Some((text, Some(text))) } else { None }
+    }
+
     fn name(&mut self, key: Key<'de>) -> Result<Name<'de, '_>> {
         match key {
             Key::Plain(text) => Ok(Name::Lent(text)),

@@ -38,7 +38,9 @@ impl<'de> Tables<'de> {
     pub(super) fn enter_top_level(&mut self, at: usize) {
         self.plain.clear();
         // Clearing would take time in proportion to the largest object so far.
-        self.others = HashMap::default();
+        if !self.others.is_empty() {
+            self.others = HashMap::default();
+        }
         (self.top_level, self.searched) = (at, false);
     }
 

@@ -8,7 +8,7 @@
 use alloc::collections::VecDeque;
 use alloc::string::{String, ToString};
 use alloc::vec::Vec;
-use core::hash::{BuildHasher, Hash, Hasher};
+use core::hash::BuildHasher;
 
 use foldhash::fast::RandomState;
 use hashbrown::HashMap;
@@ -352,10 +352,11 @@ impl Merger {
         let entries = element.children.iter().map(|child| {
             self.hasher.hash_one((has_names.then(|| key_of(child)), self.fingerprint(child, order)))
         });
-        let mut state = self.hasher.build_hasher();
-        (&element.value, element.marks().content, entries.fold(0, u64::wrapping_add))
-            .hash(&mut state);
-        state.finish()
+        self.hasher.hash_one((
+            &element.value,
+            element.marks().content,
+            entries.fold(0, u64::wrapping_add),
+        ))
     }
 }
 

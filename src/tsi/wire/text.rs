@@ -133,6 +133,9 @@ impl<'a> Parser<'a> {
     /// What follows `word`, if the text starts with it as a whole word.
     #[inline(always)]
     fn keyword(&mut self, text: &'a str, word: &str) -> Option<&'a str> {
+        if text.as_bytes().first()? | 0x20 != word.as_bytes()[0] {
+            return None;
+        }
         let (start, rest) = text.split_at_checked(word.len())?;
         let next = rest.bytes().next();
         if start != word || !matches!(next, None | Some(b' ')) {

@@ -47,6 +47,43 @@ impl TextOutput {
         Ok(())
     }
 
+    /// Starts a line with two spaces a level.
+    #[inline(always)]
+    fn indent(&mut self, levels: usize) {
+        const SPACES: &str = "                ";
+        let end = self.text.len() + 2 * levels;
+        // Copies of a fixed size are cheaper than a call to `memcpy`.
+        while self.text.len() < end {
+            self.text.push_str(SPACES);
+        }
+        self.text.truncate(end);
+    }
+
+    /// These three end their line with LF.
+    #[inline]
+    pub(crate) fn attr(&mut self, depth: usize, name: &str, line: &str) {
+        self.indent(depth);
+        self.text.push_str("attr ");
+        self.text.push_str(name);
+        self.text.push_str(" \"");
+        self.text.push_str(line);
+        self.text.push_str("\"\n");
+    }
+
+    #[inline]
+    pub(crate) fn node(&mut self, depth: usize, name: &str) {
+        self.indent(depth);
+        self.text.push_str("node ");
+        self.text.push_str(name);
+        self.text.push('\n');
+    }
+
+    #[inline]
+    pub(crate) fn end_node(&mut self, depth: usize) {
+        self.indent(depth);
+        self.text.push_str("end node\n");
+    }
+
     /// One TAB stands for a lone `::`.
     #[inline]
     pub(crate) fn comment(&mut self, indent: &str, comment: &str) {
