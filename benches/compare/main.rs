@@ -21,25 +21,26 @@ use serde::{Deserialize, Serialize};
 struct Bench {
     criterion: Criterion,
     results: Results,
+    pass: usize,
 }
 
+/// A shared machine is slow for seconds at a time, so each row is timed at several moments.
+const PASSES: usize = 4;
+
 impl Bench {
-    /// Lets criterion run `work`, and keeps the median of its samples for the tables.
+    /// Lets criterion run `work`, and keeps its best sample of all passes for the tables.
     fn time<T>(&mut self, row: &str, column: &str, mut work: impl FnMut() -> T) {
-        let mut samples = Vec::new();
-        self.criterion.bench_function(&format!("{row}/{column}"), |bencher| {
+        let (times, key) = (&mut self.results.times, (row.to_owned(), column.to_owned()));
+        self.criterion.bench_function(&format!("{row}/{column}/{}", self.pass), |bencher| {
             bencher.iter_custom(|rounds| {
                 let start = Instant::now();
                 (0..rounds).for_each(|_| drop(black_box(work())));
                 let elapsed = start.elapsed();
-                samples.push(elapsed.as_secs_f64() / rounds as f64);
+                let best = times.entry(key.clone()).or_insert(f64::INFINITY);
+                *best = best.min(elapsed.as_secs_f64() / rounds as f64);
                 elapsed
             });
         });
-        samples.sort_by(f64::total_cmp);
-        if let Some(&median) = samples.get(samples.len() / 2) {
-            self.results.times.insert((row.into(), column.into()), median);
-        }
     }
 
     fn workload<T: Serialize + DeserializeOwned + PartialEq>(
@@ -47,7 +48,7 @@ impl Bench {
         name: &'static str,
         value: &T,
     ) {
-        self.results.workloads.push(name);
+        self.results.workloads.extend((self.pass == 0).then_some(name));
         for contender in Contender::ALL.into_iter().filter(|contender| contender.takes(name)) {
             let bytes = contender.write(value);
             assert!(contender.read::<T>(&bytes) == *value, "{contender} changes {name}");
@@ -159,28 +160,29 @@ fn main() {
     // that, a row's time would be mostly page faults, and would depend on the rows before it.
     drop(black_box(vec![0u8; 31 << 20]));
     let criterion = Criterion::default()
-        .warm_up_time(Duration::from_millis(40))
-        .measurement_time(Duration::from_millis(300))
-        .sample_size(20)
+        .warm_up_time(Duration::from_millis(10))
+        .measurement_time(Duration::from_millis(60))
+        .sample_size(10)
         .nresamples(1001)
         .configure_from_args();
-    let mut bench = Bench { criterion, results: Results::default() };
-    if let Some(twitter) = workloads::corpus_json("twitter.json") {
-        bench.workload("twitter", &twitter);
-        bench.look_up(&twitter);
+    let mut bench = Bench { criterion, results: Results::default(), pass: 0 };
+    let twitter = workloads::corpus_json("twitter.json");
+    let citm = workloads::corpus_json::<workloads::citm::Citm>("citm_catalog.json");
+    let canada = workloads::corpus_json::<workloads::Canada>("canada.json");
+    let (nodes, mesh, config) =
+        (workloads::nodes(1000), workloads::mesh(125_000), workloads::config(400));
+    while bench.pass < PASSES {
+        twitter.iter().for_each(|twitter| bench.workload("twitter", twitter));
+        citm.iter().for_each(|citm| bench.workload("citm", citm));
+        bench.workload("nodes", &nodes);
+        canada.iter().for_each(|canada| bench.workload("canada", canada));
+        bench.workload("mesh", &mesh);
+        bench.workload("config", &config);
+        twitter.iter().for_each(|twitter| bench.look_up(twitter));
+        bench.packed(&mesh);
+        bench.file(&mesh);
+        bench.pass += 1;
     }
-    if let Some(citm) = workloads::corpus_json::<workloads::citm::Citm>("citm_catalog.json") {
-        bench.workload("citm", &citm);
-    }
-    bench.workload("nodes", &workloads::nodes(1000));
-    if let Some(canada) = workloads::corpus_json::<workloads::Canada>("canada.json") {
-        bench.workload("canada", &canada);
-    }
-    let mesh = workloads::mesh(125_000);
-    bench.workload("mesh", &mesh);
-    bench.workload("config", &workloads::config(400));
-    bench.packed(&mesh);
-    bench.file(&mesh);
 
     bench.results.print();
     if let Some(svg) = chart::draw(&bench.results) {

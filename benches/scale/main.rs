@@ -16,29 +16,37 @@ use xylon::{Format, dendros, shoe};
 #[global_allocator]
 static HEAP: peak_alloc::PeakAlloc = peak_alloc::PeakAlloc;
 
-/// The best time of a few rounds, and the most heap that one took beyond what was in use before.
-fn measure<T>(rounds: usize, mut work: impl FnMut() -> T) -> [f64; 2] {
-    let before = HEAP.current_usage();
+/// The time that `work` takes, and the most heap that it uses beyond what was in use before.
+fn measure<T>(work: impl FnOnce() -> T) -> [f64; 2] {
+    let (before, start) = (HEAP.current_usage(), Instant::now());
     HEAP.reset_peak_usage();
-    let times = (0..rounds).map(|_| {
-        let start = Instant::now();
-        drop(black_box(work()));
-        start.elapsed().as_secs_f64()
-    });
-    [times.fold(f64::INFINITY, f64::min), (HEAP.peak_usage() - before) as f64]
+    drop(black_box(work()));
+    [start.elapsed().as_secs_f64(), (HEAP.peak_usage() - before) as f64]
 }
 
+/// The best time and the mean peak heap, per byte, to write and to read.
+fn costs<T: Serialize + DeserializeOwned>(format: Format, values: &[T]) -> [[f64; 2]; 2] {
+    let mut costs = [[f64::INFINITY, 0.0]; 2];
+    for value in values {
+        let bytes = format.to_bytes(value).unwrap();
+        let measured = [
+            measure(|| format.to_bytes(value).unwrap()),
+            measure(|| format.from_bytes::<T>(&bytes).unwrap()),
+        ];
+        for ([best, mean], [time, heap]) in costs.iter_mut().zip(measured) {
+            *best = best.min(time / bytes.len() as f64);
+            *mean += heap / (bytes.len() * values.len()) as f64;
+        }
+    }
+    costs
+}
+
+/// A buffer that doubles may be up to half empty, so each size is three that span one doubling.
 fn growth<T: Serialize + DeserializeOwned>(name: &str, size: usize, make: impl Fn(usize) -> T) {
-    let values = [make(size), make(10 * size)];
-    let cells = Format::ALL.iter().map(|format| {
-        let [small, large] = values.each_ref().map(|value| {
-            let bytes = format.to_bytes(value).unwrap();
-            let costs = [
-                measure(3, || format.to_bytes(value).unwrap()),
-                measure(3, || format.from_bytes::<T>(&bytes).unwrap()),
-            ];
-            costs.map(|cost| cost.map(|amount| amount / bytes.len() as f64))
-        });
+    let values =
+        [size, 10 * size].map(|size| [80, 100, 126].map(|percent| make(size * percent / 100)));
+    let cells = Format::ALL.iter().map(|&format| {
+        let [small, large] = values.each_ref().map(|values| costs(format, values));
         let ratio = |direction: usize, cost: usize| large[direction][cost] / small[direction][cost];
         format!("{:.1} / {:.1} ({:.1} / {:.1})", ratio(0, 0), ratio(1, 0), ratio(0, 1), ratio(1, 1))
     });
@@ -64,7 +72,7 @@ fn stream(
     read: fn(io::PipeReader) -> xylon::Result<usize>,
 ) {
     let (nodes, mut written) = (workloads::nodes(100), 0);
-    let [seconds, peak] = measure(1, || {
+    let [seconds, peak] = measure(|| {
         let ((reader, writer), bytes) = (io::pipe().unwrap(), std::cell::Cell::new(0));
         let reading = std::thread::spawn(move || read(reader).unwrap());
         let mut records = nodes
@@ -89,7 +97,7 @@ fn main() {
     println!("| | {} |\n|---|{}", names.join(" | "), "---|".repeat(names.len()));
     growth("1,000 nodes", 1000, workloads::nodes);
     growth("config", 400, workloads::config);
-    growth("mesh", 125_000, workloads::mesh);
+    growth("mesh of 12,500", 12_500, workloads::mesh);
     growth("100,000 keys", 100_000, |keys| {
         (0..keys).map(|key| (format!("key-{key:07}"), key as u32)).collect::<BTreeMap<_, _>>()
     });

@@ -21,7 +21,9 @@ pub fn json(text: &str) -> Value {
 }
 
 pub fn sample(name: &str) -> Vec<u8> {
-    fs::read(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cli/files").join(name)).unwrap()
+    let name = if name == "every.dato" { "every_c0_aligned_sorted.dato" } else { name };
+    let folders = fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data")).unwrap();
+    folders.flatten().find_map(|folder| fs::read(folder.path().join(name)).ok()).unwrap()
 }
 
 pub struct Folder(tempfile::TempDir);
