@@ -316,7 +316,7 @@ cases! {
     everywhere blurred_pairs: blurred();
     everywhere addresses: [Host::Address("10.0.0.1".parse().unwrap()), Host::Names(strings(&["one"]))];
     everywhere attributes: [None, Some(1)].map(|early| Attributes { early, _skipped: (), path: 2, nameless: 3, zero: 4, port: None });
-    everywhere flattened_integer_keys: [Open { id: 1, rest: [(0, "a".into()), (7, "b".into())].into() }];
+    unbuffered flattened_integer_keys: [Open { id: 1, rest: [(0, "a".into()), (7, "b".into())].into() }];
     everywhere text_keys: keyed(awkward());
     everywhere lone_text_keys: awkward().into_iter().flat_map(|key| keyed([key])).collect::<Vec<_>>();
     everywhere unsigned_keys: keyed([0, 1, u32::MAX]);
