@@ -14,7 +14,7 @@ use super::{Value, compare};
 /// map.insert("name", "edge");
 /// map.insert(80u16, true);
 /// assert_eq!(map.get("name").and_then(|name| name.as_str()), Some("edge"));
-/// assert_eq!(map.get(&80.into()), Some(&true.into()));
+/// assert_eq!(map.get(&xylon::value!(80)), Some(&xylon::value!(true)));
 /// ```
 #[derive(Clone, Default)]
 pub struct Map(Box<IndexMap<Stored, Value, RandomState>>);

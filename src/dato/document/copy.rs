@@ -163,7 +163,7 @@ impl<'b, 'a> Copier<'b, 'a> {
         let Some((&step, rest)) = steps.split_first() else { return Ok(replacement) };
         let name: Vec<u8> = unescape(step).collect();
         let absent = || {
-            let message = format_args!("no array or map here has `{}`", name.escape_ascii());
+            let message = alloc::format!("no array or map here has `{}`", name.escape_ascii());
             Error::new(ErrorKind::NotFound, message).at(view.offset())
         };
         if !matches!(view.slot.code, code::ARRAY..=code::INT_MAP) {

@@ -202,7 +202,8 @@ impl<'a> File<'a> {
             _ => codes.map(char::from_u32).collect(),
         };
         text.map(Cow::Owned).ok_or_else(|| {
-            let message = format_args!("invalid text: expected UTF-{}", units.primitive.size() * 8);
+            let message =
+                alloc::format!("invalid text: expected UTF-{}", units.primitive.size() * 8);
             Error::new(ErrorKind::Encoding, message).at(offset_in(self.input, units.bytes))
         })
     }

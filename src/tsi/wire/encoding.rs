@@ -107,7 +107,7 @@ impl<'a> Input<'a> {
         }
         let text = storage.decode_lossy(text);
         super::text::check_start(&text)?;
-        let message = format_args!(
+        let message = alloc::format!(
             "the text is not {}; name its encoding with `Options::encoding` (Windows-1250 is likely)",
             storage.encoding.codec().name()
         );
