@@ -116,31 +116,6 @@ impl<'de> Decoder<'de> {
         }
     }
 
-    fn item(&mut self, node: Node, want: Want) -> Result<Item<'de, Self>> {
-        let twins = |next| Ok(Item::Seq(List::Twins { next, left: None }));
-        match (node, self.single(node)) {
-            (Node::Value(at), _) => self.read_value(at, want, Grouping::Exact),
-            (Node::Group(id), Some((_, element)))
-                if want == Want::Seq && is_one_thing(element.shape) =>
-            {
-                twins(id)
-            }
-            (_, Some((id, element))) => self.read_element(id, element, want),
-            (Node::Repeated(id), _)
-                if self.element(id).twin == 0 && self.element(id).shape == Shape::Items =>
-            {
-                twins(id + 1)
-            }
-            (Node::Element(id) | Node::Group(id) | Node::Repeated(id), _) => {
-                if want.is_seq() || want.is_untyped() || want == Want::Bytes {
-                    return twins(id);
-                }
-                let Element { name, twin, .. } = self.element(id);
-                Err(Error::duplicate(self.index.name(name)).at(self.element(twin).content))
-            }
-        }
-    }
-
     fn read_element(&mut self, id: u32, element: Element, want: Want) -> Result<Item<'de, Self>> {
         let values = |left| Item::Seq(List::Values { next: element.content, left });
         Ok(match element.shape {
@@ -260,7 +235,28 @@ impl<'de> Source<'de> for Decoder<'de> {
     }
 
     fn read(&mut self, node: Node, want: Want) -> Result<Item<'de, Self>> {
-        self.item(node, want)
+        let twins = |next| Ok(Item::Seq(List::Twins { next, left: None }));
+        match (node, self.single(node)) {
+            (Node::Value(at), _) => self.read_value(at, want, Grouping::Exact),
+            (Node::Group(id), Some((_, element)))
+                if want == Want::Seq && is_one_thing(element.shape) =>
+            {
+                twins(id)
+            }
+            (_, Some((id, element))) => self.read_element(id, element, want),
+            (Node::Repeated(id), _)
+                if self.element(id).twin == 0 && self.element(id).shape == Shape::Items =>
+            {
+                twins(id + 1)
+            }
+            (Node::Element(id) | Node::Group(id) | Node::Repeated(id), _) => {
+                if want.is_seq() || want.is_untyped() || want == Want::Bytes {
+                    return twins(id);
+                }
+                let Element { name, twin, .. } = self.element(id);
+                Err(Error::duplicate(self.index.name(name)).at(self.element(twin).content))
+            }
+        }
     }
 
     #[inline]

@@ -186,9 +186,9 @@ impl Sink for Encoder {
         self.run(Numbers::flat(Primitive::U8, bytes), Origin::Packed)
     }
 
-    fn run(&mut self, run: Numbers<'_>, origin: Origin) -> Result<()> {
+    fn run(&mut self, run: Numbers<'_>, _: Origin) -> Result<()> {
         if self.repeat {
-            return self.run_as_items(run, origin);
+            return self.run_as_items(run);
         }
         self.begin()?;
         let kind = Type::Primitive(run.primitive);

@@ -127,7 +127,7 @@ impl<S: Sink> Writer<S> {
         self.depth.check(if run.width() > 1 && !run.is_empty() { 2 } else { 1 })?;
         match run.width() <= S::MAX_ROW {
             true => self.sink.run(run, Origin::Packed),
-            false => self.sink.run_as_items(run, Origin::Packed),
+            false => self.sink.run_as_items(run),
         }
     }
 }

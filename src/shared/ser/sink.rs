@@ -56,8 +56,8 @@ pub trait Sink {
     fn text(&mut self, text: &str) -> Result<()>;
     fn bytes(&mut self, bytes: &[u8]) -> Result<()>;
 
-    fn run(&mut self, run: Numbers<'_>, origin: Origin) -> Result<()> {
-        self.run_as_items(run, origin)
+    fn run(&mut self, run: Numbers<'_>, _origin: Origin) -> Result<()> {
+        self.run_as_items(run)
     }
 
     fn begin_seq(&mut self) -> Result<()>;
@@ -114,7 +114,7 @@ pub trait Sink {
     }
 
     /// Writes a run as a plain sequence.
-    fn run_as_items(&mut self, run: Numbers<'_>, _: Origin) -> Result<()> {
+    fn run_as_items(&mut self, run: Numbers<'_>) -> Result<()> {
         self.begin_seq()?;
         self.items_of(run, Origin::Tuple)?;
         self.end_seq()

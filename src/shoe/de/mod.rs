@@ -196,7 +196,7 @@ impl<'de> Decoder<'de> {
             return Ok(Item::Seq(List::objects(self.body, 0, END_OF_FILE)));
         }
         let node = self.only_object()?;
-        self.item(node, want)
+        self.read(node, want)
     }
 
     fn is_list(&self, node: Node) -> bool {
@@ -210,41 +210,6 @@ impl<'de> Decoder<'de> {
             && matches!(self.own_type(node.at, node.nesting), Some(object::MAP | object::SOME))
             && self.has_one(node.at, node.nesting, END_OF_LIST)?;
         Ok(if is_object { Node { kind: Kind::Object, ..node } } else { node })
-    }
-
-    fn item(&mut self, node: Node, want: Want) -> Result<Item<'de, Self>> {
-        let as_list = want.is_seq() || want.is_untyped() || want == Want::Bytes;
-        let node = self.without_needless_list(node)?;
-        match node.kind {
-            Kind::Root => self.read_root(want),
-            Kind::Block | Kind::Characters => self.read_block(node, want),
-            Kind::Element => Ok(self.read_element(node, want)),
-            Kind::Type | Kind::Id => self.read_integer(node, want),
-            Kind::Object | Kind::Item => self.read_object(node, want),
-            Kind::Objects
-                if !as_list
-                    && self.dialect != Dialect::Own
-                    && self.has_one(node.at, node.nesting, END_OF_LIST)? =>
-            {
-                self.read_object(Node { kind: Kind::Item, ..node }, want)
-            }
-            Kind::Objects => Ok(Item::Seq(List::objects(node.at, node.nesting, END_OF_LIST))),
-            Kind::Refs => {
-                let mut scanner = self.scanner(node.at);
-                match !as_list && scanner.id().is_ok() && scanner.ends(END_OF_REFS)? {
-                    true => self.item(Node { kind: Kind::Ref, ..node }, want),
-                    false => Ok(Item::Seq(List::Refs(node.at))),
-                }
-            }
-            Kind::Ref if want.is_seq() => Ok(Item::Seq(List::One(Some(node)))),
-            Kind::Ref if want.is_untyped() || want == Want::Struct(&[REF_KEY]) => {
-                Ok(Item::Map(Map::reference(node.at)))
-            }
-            Kind::Ref => {
-                let target = self.follow(node.at)?;
-                self.read_object(target, want)
-            }
-        }
     }
 
     fn read_object(&mut self, node: Node, want: Want) -> Result<Item<'de, Self>> {
@@ -308,7 +273,38 @@ impl<'de> Source<'de> for Decoder<'de> {
     }
 
     fn read(&mut self, node: Node, want: Want) -> Result<Item<'de, Self>> {
-        self.item(node, want)
+        let as_list = want.is_seq() || want.is_untyped() || want == Want::Bytes;
+        let node = self.without_needless_list(node)?;
+        match node.kind {
+            Kind::Root => self.read_root(want),
+            Kind::Block | Kind::Characters => self.read_block(node, want),
+            Kind::Element => Ok(self.read_element(node, want)),
+            Kind::Type | Kind::Id => self.read_integer(node, want),
+            Kind::Object | Kind::Item => self.read_object(node, want),
+            Kind::Objects
+                if !as_list
+                    && self.dialect != Dialect::Own
+                    && self.has_one(node.at, node.nesting, END_OF_LIST)? =>
+            {
+                self.read_object(Node { kind: Kind::Item, ..node }, want)
+            }
+            Kind::Objects => Ok(Item::Seq(List::objects(node.at, node.nesting, END_OF_LIST))),
+            Kind::Refs => {
+                let mut scanner = self.scanner(node.at);
+                match !as_list && scanner.id().is_ok() && scanner.ends(END_OF_REFS)? {
+                    true => self.read(Node { kind: Kind::Ref, ..node }, want),
+                    false => Ok(Item::Seq(List::Refs(node.at))),
+                }
+            }
+            Kind::Ref if want.is_seq() => Ok(Item::Seq(List::One(Some(node)))),
+            Kind::Ref if want.is_untyped() || want == Want::Struct(&[REF_KEY]) => {
+                Ok(Item::Map(Map::reference(node.at)))
+            }
+            Kind::Ref => {
+                let target = self.follow(node.at)?;
+                self.read_object(target, want)
+            }
+        }
     }
 
     #[inline(always)]
