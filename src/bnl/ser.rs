@@ -74,14 +74,22 @@ impl Encoder {
         self.waiting = hints;
     }
 
+    #[inline(never)]
     fn hint(&mut self, hint: Hint) {
         self.hints.push(hint, &self.path[..self.place.length], self.place.item.unwrap_or(0));
     }
 
-    #[inline]
-    fn node(&mut self, kind: Type, content: &[u8]) -> Result<()> {
+    #[cold]
+    fn give_waiting_hints(&mut self) {
         while let Some(hint) = self.waiting.pop() {
             self.hint(hint);
+        }
+    }
+
+    #[inline(never)]
+    fn node(&mut self, kind: Type, content: &[u8]) -> Result<()> {
+        if !self.waiting.is_empty() {
+            self.give_waiting_hints();
         }
         let (key, index) = (&self.path[..self.place.length], self.place.item.unwrap_or(0));
         self.output.node(RawNode { kind, index, key, content })
@@ -153,7 +161,7 @@ impl Encoder {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn numbers(&mut self, run: Numbers<'_>, has_top_bit: bool) -> Result<()> {
         let kind = Type::vector(run.primitive, run.width())
             .ok_or_else(|| Error::unrepresentable("a row is too wide"))?;
@@ -190,6 +198,7 @@ impl Sink for Encoder {
         self.node(Type::ANY, &[])
     }
 
+    #[inline(always)]
     fn scalar(&mut self, scalar: Scalar) -> Result<()> {
         let (bytes, size) = (scalar.bits.to_le_bytes(), scalar.primitive.size());
         self.numbers(Numbers::flat(scalar.primitive, &bytes[..size]), bytes[size - 1] >= 0x80)
@@ -207,6 +216,7 @@ impl Sink for Encoder {
         Ok(())
     }
 
+    #[inline]
     fn run(&mut self, run: Numbers<'_>, origin: Origin) -> Result<()> {
         let is_row = origin == Origin::Tuple && run.width() == 1 && (2..=4).contains(&run.count());
         let stored = if is_row && run.primitive != Primitive::Bool {
@@ -238,14 +248,20 @@ impl Sink for Encoder {
     }
 
     fn end_seq(&mut self) -> Result<()> {
-        if self.end() { self.numbers(Numbers::flat(Primitive::I32, &[]), false) } else { Ok(()) }
+        if self.end() { self.empty_seq() } else { Ok(()) }
     }
 
+    #[inline]
+    fn empty_seq(&mut self) -> Result<()> {
+        self.numbers(Numbers::flat(Primitive::I32, &[]), false)
+    }
+
+    #[inline]
     fn begin_map(&mut self, _: MapKind) -> Result<()> {
         self.begin()
     }
 
-    #[inline]
+    #[inline(always)]
     fn key(&mut self, names: &Names, name: NameId, _: KeyKind) -> Result<()> {
         let Some(frame) = self.frames.last_mut() else { return Ok(()) };
         let text = names.text(name);
@@ -268,6 +284,7 @@ impl Sink for Encoder {
         self.keys.pop();
     }
 
+    #[inline]
     fn end_map(&mut self, _: &Names, _: Option<ShapeId>) -> Result<()> {
         if self.end() {
             self.node(Type::ANY, &[])?;

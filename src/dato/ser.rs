@@ -11,17 +11,11 @@ use crate::shared::name::{NameRule, parse_digits};
 use crate::shared::scalar::{FromScalar, Scalar};
 use crate::shared::ser::{KeyKind, MapKind, NameId, Names, Origin, ShapeId, Sink};
 
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug)]
 struct Key {
     name: NameId,
     /// The key in an int map, if it can be one.
     number: Option<u32>,
-}
-
-#[derive(Clone, Copy, Debug)]
-struct Entry {
-    key: Key,
-    value: Stored,
 }
 
 /// How the entries of a map go into its table.
@@ -36,12 +30,12 @@ struct Plan {
 pub struct Encoder {
     pub(super) output: Output,
     options: Options,
-    /// The key of the next value.
-    key: Key,
     /// The values of all open containers, which wait for their tables.
-    entries: Vec<Entry>,
-    /// Each open container's first entry, and its own key.
-    open: Vec<(usize, Key)>,
+    values: Vec<Stored>,
+    /// The keys of all open maps. A struct needs none, since its shape has them.
+    keys: Vec<Key>,
+    /// The first value of each open sequence and map.
+    open: Vec<usize>,
     /// Where each name is stored, or 0.
     key_offsets: Vec<u32>,
     /// The plan for each shape of struct, so that it is sorted once.
@@ -55,8 +49,8 @@ impl Encoder {
         Encoder {
             output: Output::new(&options.prefix, options.layout),
             options,
-            key: Key::default(),
-            entries: Vec::new(),
+            values: Vec::new(),
+            keys: Vec::new(),
             open: Vec::new(),
             key_offsets: Vec::new(),
             plans: Vec::new(),
@@ -67,7 +61,8 @@ impl Encoder {
     /// Takes the outermost value, and drops whatever a failure left open.
     pub(super) fn take_root(&mut self) -> Stored {
         self.open.clear();
-        self.entries.drain(..).next().map_or(Stored::default(), |root| root.value)
+        self.keys.clear();
+        self.values.drain(..).next().unwrap_or_default()
     }
 
     pub(super) fn key_offset(&mut self, names: &Names, name: NameId) -> Result<u32> {
@@ -82,58 +77,84 @@ impl Encoder {
 
     #[inline(always)]
     fn push(&mut self, value: Stored) -> Result<()> {
-        self.entries.push(Entry { key: self.key, value });
+        self.values.push(value);
         Ok(())
     }
 
-    #[inline]
-    fn begin(&mut self) -> Result<()> {
-        self.open.push((self.entries.len(), self.key));
-        Ok(())
-    }
-
-    /// Closes the innermost container, and gives its first entry.
+    /// Closes the innermost sequence or map, and gives the number of its values.
     #[inline]
     fn close(&mut self) -> usize {
-        let first;
-        (first, self.key) = self.open.pop().unwrap_or_default();
-        first
+        self.open.pop().map_or(0, |first| self.values.len().saturating_sub(first))
     }
 
-    #[inline(never)]
-    fn plan(&mut self, names: &Names, first: usize, shape: Option<ShapeId>) -> Result<Plan> {
-        let numeric_fields = shape.is_some() && self.options.numeric_fields;
-        let number = |key: Key| match numeric_fields {
-            true => parse_digits(names.text(key.name))?.try_into().ok(),
-            false => key.number,
-        };
-        let entries = first..self.entries.len();
-        let is_int_map = !entries.is_empty()
-            && self.entries[first..].iter().all(|entry| number(entry.key).is_some());
-        let start = self.order.len();
-        for at in entries {
-            let key = self.entries[at].key;
-            let word = match number(key) {
-                Some(number) if is_int_map => number,
-                _ => self.key_offset(names, key.name)?,
+    /// Takes the last `count` keys, stores those that are new and settles their order.
+    fn plan(&mut self, names: &Names, count: usize) -> Result<Plan> {
+        let (first, start) = (self.keys.len().saturating_sub(count), self.order.len());
+        let is_int_map = count > 0 && self.keys[first..].iter().all(|key| key.number.is_some());
+        for at in first..self.keys.len() {
+            let word = match self.keys[at] {
+                Key { number: Some(number), .. } if is_int_map => number,
+                Key { name, .. } => self.key_offset(names, name)?,
             };
             self.order.push((word, (at - first) as u32));
         }
-        let (order, entries) = (&mut self.order[start..], &self.entries[first..]);
+        let (order, keys) = (&mut self.order[start..], &self.keys[first..]);
         match (self.options.layout.sorted, is_int_map) {
             (false, _) => {}
             (true, true) => order.sort_unstable(),
             (true, false) => {
-                order.sort_unstable_by_key(|&(_, at)| names.text(entries[at as usize].key.name))
+                order.sort_unstable_by_key(|&(_, at)| names.text(keys[at as usize].name))
             }
         }
+        self.keys.truncate(first);
         let code = if is_int_map { code::INT_MAP } else { code::STRING_MAP };
-        let plan = Plan { code, order: start..self.order.len() };
-        if let Some(shape) = shape {
-            self.plans.resize(self.plans.len().max(shape.index() + 1), None);
-            self.plans[shape.index()] = Some(plan.clone());
+        Ok(Plan { code, order: start..self.order.len() })
+    }
+
+    #[inline(never)]
+    fn end_new_struct(&mut self, names: &Names, shape: ShapeId) -> Result<()> {
+        let (first, numeric_fields) = (self.keys.len(), self.options.numeric_fields);
+        let number =
+            |name| numeric_fields.then(|| parse_digits(names.text(name))?.try_into().ok())?;
+        self.keys.extend(names.fields(shape).map(|name| Key { name, number: number(name) }));
+        self.keys[first..].reverse();
+        let plan = self.plan(names, self.keys.len() - first)?;
+        self.plans.resize(self.plans.len().max(shape.index() + 1), None);
+        self.plans[shape.index()] = Some(plan.clone());
+        self.map(plan)
+    }
+
+    #[inline(never)]
+    fn end_keyed_map(&mut self, names: &Names) -> Result<()> {
+        let count = self.close();
+        let plan = self.plan(names, count)?;
+        self.map(plan.clone())?;
+        self.order.truncate(plan.order.start);
+        Ok(())
+    }
+
+    /// Replaces the last values with their map. Many structs are tiny, and a copy of the code for
+    /// each such size halves the time.
+    #[inline(always)]
+    fn map(&mut self, Plan { code, order }: Plan) -> Result<()> {
+        match order.len() {
+            1 => self.map_of(code, order.start, 1),
+            2 => self.map_of(code, order.start, 2),
+            3 => self.map_of(code, order.start, 3),
+            count => self.map_of(code, order.start, count),
         }
-        Ok(plan)
+    }
+
+    #[inline(always)]
+    fn map_of(&mut self, code: u8, order: usize, count: usize) -> Result<()> {
+        let order = &self.order[order..][..count];
+        // Values are missing only if an error was ignored, and then there will be no file.
+        let Some(first) = self.values.len().checked_sub(count) else { return Ok(()) };
+        let values = &self.values[first..];
+        let entries = order.iter().map(|&(key, at)| (key, values[at as usize]));
+        let map = self.output.map(code, entries, |_| false)?;
+        self.values.truncate(first);
+        self.push(map)
     }
 }
 
@@ -187,7 +208,8 @@ impl Sink for Encoder {
 
     #[inline]
     fn begin_seq(&mut self) -> Result<()> {
-        self.begin()
+        self.open.push(self.values.len());
+        Ok(())
     }
 
     #[inline]
@@ -195,42 +217,43 @@ impl Sink for Encoder {
         Ok(())
     }
 
+    #[inline]
     fn end_seq(&mut self) -> Result<()> {
-        let first = self.close();
-        let items = self.entries[first..].iter().map(|entry| (0, entry.value));
-        let array = self.output.table(code::ARRAY, items, |_| false)?;
-        self.entries.truncate(first);
+        let count = self.close();
+        let first = self.values.len() - count;
+        let array = self.output.array(self.values[first..].iter().copied(), |_| false)?;
+        self.values.truncate(first);
         self.push(array)
     }
 
     #[inline]
-    fn begin_map(&mut self, _: MapKind) -> Result<()> {
-        self.begin()
+    fn empty_seq(&mut self) -> Result<()> {
+        let array = self.output.array(core::iter::empty(), |_| false)?;
+        self.push(array)
+    }
+
+    #[inline]
+    fn begin_map(&mut self, kind: MapKind) -> Result<()> {
+        if let MapKind::Struct(_) = kind { Ok(()) } else { self.begin_seq() }
     }
 
     #[inline]
     fn key(&mut self, _: &Names, name: NameId, kind: KeyKind) -> Result<()> {
-        self.key =
-            Key { name, number: if let KeyKind::Unsigned(n) = kind { Some(n) } else { None } };
+        match kind {
+            KeyKind::Field => {}
+            KeyKind::Unsigned(number) => self.keys.push(Key { name, number: Some(number) }),
+            KeyKind::Text | KeyKind::Other => self.keys.push(Key { name, number: None }),
+        }
         Ok(())
     }
 
+    #[inline(always)]
     fn end_map(&mut self, names: &Names, shape: Option<ShapeId>) -> Result<()> {
-        let first = self.close();
-        let plan = match shape.and_then(|shape| self.plans.get(shape.index())) {
-            Some(Some(plan)) => plan.clone(),
-            _ => self.plan(names, first, shape)?,
-        };
-        let entries = &self.entries[first..];
-        let value =
-            |at: u32| entries.get(at as usize).map_or(Stored::default(), |entry| entry.value);
-        let ordered = self.order[plan.order.clone()].iter().map(|&(key, at)| (key, value(at)));
-        let map = self.output.table(plan.code, ordered, |_| false)?;
-        if shape.is_none() {
-            self.order.truncate(plan.order.start);
+        let Some(shape) = shape else { return self.end_keyed_map(names) };
+        match self.plans.get(shape.index()) {
+            Some(Some(plan)) => self.map(plan.clone()),
+            _ => self.end_new_struct(names, shape),
         }
-        self.entries.truncate(first);
-        self.push(map)
     }
 
     fn finish(&mut self) -> Result<Vec<u8>> {

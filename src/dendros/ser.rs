@@ -9,7 +9,7 @@ use super::repeated;
 use super::wire::{self, Type, Utf16};
 use crate::error::Result;
 use crate::packed::{Numbers, Primitive};
-use crate::shared::cursor::{Cursor, has_byte};
+use crate::shared::cursor::{Cursor, has_byte, push_start};
 use crate::shared::name::NameRule;
 use crate::shared::scalar::Scalar;
 use crate::shared::ser::{KeyKind, MapKind, NameId, Names, Origin, ShapeId, Sink};
@@ -60,6 +60,7 @@ impl Encoder {
     }
 
     /// Starts the document again, with a root of this name unless the options name it.
+    #[inline(never)]
     fn start(&mut self, name: &str) {
         self.out.clear();
         self.out.reserve(256);
@@ -114,6 +115,7 @@ impl Encoder {
         wire::value(&mut self.out, hint.after(data), &[]);
     }
 
+    #[inline(never)]
     fn escape(&mut self, name: &str, utf8: Option<&str>) {
         wire::open(&mut self.out, self.utf16.encode(name));
         if let Some(text) = utf8 {
@@ -122,13 +124,20 @@ impl Encoder {
         wire::close(&mut self.out);
     }
 
-    #[cold]
-    fn encode_head(&mut self, names: &Names, name: NameId) -> Range<usize> {
+    #[inline(always)]
+    fn open_key(&mut self, head: Range<usize>) -> Result<()> {
+        self.head = self.out.len()..self.out.len() + head.len();
+        push_start(&mut self.out, &self.head_bytes[head.start..], head.len());
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn open_new_key(&mut self, names: &Names, name: NameId) -> Result<()> {
         let start = self.head_bytes.len();
         wire::open(&mut self.head_bytes, self.utf16.encode(names.text(name)));
         self.heads.resize(self.heads.len().max(name.index() + 1), 0..0);
         self.heads[name.index()] = start..self.head_bytes.len();
-        start..self.head_bytes.len()
+        self.open_key(start..self.head_bytes.len())
     }
 
     /// A lone sibling that is itself a list would read as the whole list, so it becomes an item.
@@ -242,6 +251,15 @@ impl Sink for Encoder {
     }
 
     #[inline]
+    fn empty_seq(&mut self) -> Result<()> {
+        if self.repeat || self.in_strings {
+            return self.begin_seq().and_then(|()| self.end_seq());
+        }
+        self.out.extend_from_slice(&[EMPTY_LIST.marker(), 0, wire::CLOSE]);
+        Ok(())
+    }
+
+    #[inline]
     fn begin_map(&mut self, kind: MapKind) -> Result<()> {
         self.begin()?;
         if let (true, MapKind::Struct(name), None) = (self.frames.is_empty(), kind, &self.root_name)
@@ -254,13 +272,10 @@ impl Sink for Encoder {
 
     #[inline]
     fn key(&mut self, names: &Names, name: NameId, _: KeyKind) -> Result<()> {
-        let head = match self.heads.get(name.index()) {
-            Some(head) if head.end > 0 => head.clone(),
-            _ => self.encode_head(names, name),
-        };
-        self.head = self.out.len()..self.out.len() + head.len();
-        self.out.extend_from_slice(&self.head_bytes[head]);
-        Ok(())
+        match self.heads.get(name.index()) {
+            Some(head) if head.start < head.end => self.open_key(head.clone()),
+            _ => self.open_new_key(names, name),
+        }
     }
 
     fn retract(&mut self, _: NameId) {

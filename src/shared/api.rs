@@ -185,6 +185,21 @@ macro_rules! format_api {
             pub fn finish(&mut self) -> $crate::Result<alloc::vec::Vec<u8>> {
                 self.0.finish()
             }
+
+            fn emit(&mut self) -> $crate::Result<$crate::shared::ser::Emit<'_, $sink, false>> {
+                self.0.root()
+            }
+
+            fn whole(
+                &mut self,
+                write: impl FnOnce($crate::shared::ser::Emit<'_, $sink, false>) -> $crate::Result<()>,
+            ) -> $crate::Result<()> {
+                self.0.write_root(write)
+            }
+
+            fn scalar(&mut self, scalar: $crate::shared::scalar::Scalar) -> $crate::Result<()> {
+                self.whole(|root| root.scalar(scalar))
+            }
         }
 
         impl Default for Serializer {
@@ -200,7 +215,11 @@ macro_rules! format_api {
         }
 
         impl<'a> serde::Serializer for &'a mut Serializer {
-            $crate::shared::api::forward_serializer!($sink);
+            $crate::shared::ser::forward_serializer!($sink);
+
+            fn is_human_readable(&self) -> bool {
+                self.0.is_human_readable()
+            }
         }
 
         #[doc = concat!("Reads one ", $name, " document: `&mut Deserializer` is a")]
@@ -243,56 +262,4 @@ macro_rules! format_api {
     };
 }
 
-/// Fills an `impl<'a> Serializer` for a reference to a newtype around a `Writer`.
-macro_rules! forward_serializer {
-    ($sink:ty) => {
-        type Ok = ();
-        type Error = $crate::Error;
-        type SerializeSeq = $crate::shared::ser::Items<'a, $sink>;
-        type SerializeTuple = Self::SerializeSeq;
-        type SerializeTupleStruct = Self::SerializeSeq;
-        type SerializeTupleVariant = Self::SerializeSeq;
-        type SerializeMap = $crate::shared::ser::Entries<'a, $sink>;
-        type SerializeStruct = $crate::shared::ser::Fields<'a, $sink>;
-        type SerializeStructVariant = Self::SerializeStruct;
-
-        fn is_human_readable(&self) -> bool {
-            self.0.is_human_readable()
-        }
-
-        $crate::shared::api::forward_serializer! { @whole
-            serialize_bool(v: bool) serialize_char(v: char) serialize_f32(v: f32) serialize_f64(v: f64)
-            serialize_u8(v: u8) serialize_u16(v: u16) serialize_u32(v: u32) serialize_u64(v: u64)
-            serialize_i8(v: i8) serialize_i16(v: i16) serialize_i32(v: i32) serialize_i64(v: i64)
-            serialize_u128(v: u128) serialize_i128(v: i128)
-            serialize_str(v: &str) serialize_bytes(v: &[u8])
-            serialize_none() serialize_some<T>(v: &T)
-            serialize_unit() serialize_unit_struct(name: &'static str)
-            serialize_unit_variant(name: &'static str, index: u32, variant: &'static str)
-            serialize_newtype_struct<T>(name: &'static str, v: &T)
-            serialize_newtype_variant<T>(name: &'static str, index: u32, variant: &'static str, v: &T)
-        }
-
-        $crate::shared::api::forward_serializer! { @open
-            serialize_seq(n: Option<usize>) -> SerializeSeq
-            serialize_tuple(n: usize) -> SerializeSeq
-            serialize_tuple_struct(name: &'static str, n: usize) -> SerializeSeq
-            serialize_tuple_variant(name: &'static str, i: u32, v: &'static str, n: usize) -> SerializeSeq
-            serialize_map(n: Option<usize>) -> SerializeMap
-            serialize_struct(name: &'static str, n: usize) -> SerializeStruct
-            serialize_struct_variant(name: &'static str, i: u32, v: &'static str, n: usize) -> SerializeStruct
-        }
-    };
-    (@whole $($method:ident $(<$t:ident>)? ($($argument:ident: $kind:ty),*))*) => {$(
-        fn $method$(<$t: serde::Serialize + ?Sized>)?(self, $($argument: $kind),*) -> $crate::Result<()> {
-            self.0.write_root(|root| serde::Serializer::$method(root, $($argument),*))
-        }
-    )*};
-    (@open $($method:ident($($argument:ident: $kind:ty),*) -> $compound:ident)*) => {$(
-        fn $method(self, $($argument: $kind),*) -> $crate::Result<Self::$compound> {
-            serde::Serializer::$method(self.0.root()?, $($argument),*)
-        }
-    )*};
-}
-
-pub(crate) use {format_api, forward_serializer};
+pub(crate) use format_api;

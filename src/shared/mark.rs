@@ -23,6 +23,15 @@ pub(crate) const VALUE: &str = "$$xylon::Value";
 /// number as a struct of this name, or as a map with this one key, that holds the digits.
 pub(crate) const JSON_NUMBER: &str = "$serde_json::private::Number";
 
+/// The text that a value under [`JSON_NUMBER`] serializes as.
+pub(crate) struct Digits<'a, T: ?Sized>(pub(crate) &'a T);
+
+impl<T: Serialize + ?Sized> fmt::Display for Digits<'_, T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.serialize(f)
+    }
+}
+
 /// The names under which `packed` passes little-endian bytes, in the order of [`Primitive::ALL`].
 const PACKED: [&str; 11] = [
     "$$xylon::bool",

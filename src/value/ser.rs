@@ -265,8 +265,32 @@ impl Compound<'_, Map> {
     }
 }
 
-crate::shared::ser::compound_traits!(items: [] Compound<'_, Vec<Value>> => Value);
-crate::shared::ser::compound_traits!(fields: [] Compound<'_, Map> => Value);
+/// Implements serde's traits for a kind of compound through the method that adds to it.
+macro_rules! compound_traits {
+    ($content:ty, $add:ident: $($name:ident::$method:ident($($key:ident)?))*) => {$(
+        impl ser::$name for Compound<'_, $content> {
+            type Ok = Value;
+            type Error = Error;
+
+            fn $method<T: Serialize + ?Sized>(&mut self, $($key: &'static str,)? v: &T) -> Result<()> {
+                self.$add($($key,)? v)
+            }
+
+            fn end(self) -> Result<Value> {
+                self.finish()
+            }
+        }
+    )*};
+}
+
+compound_traits! { Vec<Value>, push:
+    SerializeSeq::serialize_element() SerializeTuple::serialize_element()
+    SerializeTupleStruct::serialize_field() SerializeTupleVariant::serialize_field()
+}
+
+compound_traits! { Map, insert:
+    SerializeStruct::serialize_field(key) SerializeStructVariant::serialize_field(key)
+}
 
 impl ser::SerializeMap for Compound<'_, Map> {
     type Ok = Value;

@@ -25,7 +25,18 @@ impl Output {
         Output { bytes, padding, count: 0 }
     }
 
-    #[inline]
+    #[inline(always)]
+    fn part(&mut self, part: &[u8]) {
+        match part.len() {
+            0 => {}
+            4 => self.bytes.extend_from_slice(&part[..4]),
+            8 => self.bytes.extend_from_slice(&part[..8]),
+            _ => push_bulk(&mut self.bytes, part),
+        }
+        push_short(&mut self.bytes, [0; UNIT], self.padding.after(part.len()));
+    }
+
+    #[inline(always)]
     pub(crate) fn node(&mut self, node: RawNode<'_>) -> Result<()> {
         let (Ok(key), Ok(content)) = (node.key.len().try_into(), node.content.len().try_into())
         else {
@@ -33,10 +44,8 @@ impl Output {
         };
         let head = [node.kind.0 as i32, node.index, key, content].map(i32::to_le_bytes);
         self.bytes.extend_from_slice(head.as_flattened());
-        for part in [node.key, node.content] {
-            push_bulk(&mut self.bytes, part);
-            push_short(&mut self.bytes, [0; UNIT], self.padding.after(part.len()));
-        }
+        self.part(node.key);
+        self.part(node.content);
         self.count += 1;
         Ok(())
     }

@@ -50,14 +50,18 @@ impl Output {
         Ok(core::mem::take(&mut self.bytes))
     }
 
-    /// Pads so that what follows `head` bytes from here is aligned to a power of two up to 8, and
-    /// gives the offset.
+    /// The padding after which what follows `head` bytes is aligned to a power of two up to 8.
+    #[inline(always)]
+    fn padding(&self, head: usize, alignment: usize) -> usize {
+        let mask = if self.layout.aligned { alignment - 1 } else { 0 };
+        (self.bytes.len() + head).wrapping_neg() & mask
+    }
+
+    /// Pads, and gives the offset.
     #[inline(always)]
     fn align(&mut self, head: usize, alignment: usize) -> u32 {
-        if self.layout.aligned {
-            let padding = (self.bytes.len() + head).wrapping_neg() & (alignment - 1);
-            push_short(&mut self.bytes, [0; 8], padding);
-        }
+        let padding = self.padding(head, alignment);
+        push_short(&mut self.bytes, [0; 8], padding);
         self.bytes.len() as u32
     }
 
@@ -167,38 +171,87 @@ impl Output {
         Stored { code, word }
     }
 
-    /// An array or a map, from its keys (ignored in an array) and values in their final order.
-    /// `is_raw` names the entries of an application's type whose word is not a reference.
+    /// Starts a table with its count, and gives its offset, where its entries start, and `size`
+    /// zeros for each of them.
     #[inline(always)]
+    fn begin_table(
+        &mut self,
+        count: usize,
+        encoding: SizeEncoding,
+        size: usize,
+    ) -> Result<(u32, Origin, &mut [u8])> {
+        let (bits, length, _) = Output::encode(count, encoding)?;
+        let padding = self.padding(length, 4);
+        let offset = self.bytes.len() + padding;
+        push_short(&mut self.bytes, (bits << (8 * padding)).to_le_bytes(), padding + length);
+        let origin = self.bytes.len();
+        match count * size {
+            0 => {}
+            ..=32 => push_short(&mut self.bytes, [0; 32], count * size),
+            ..=128 => push_short(&mut self.bytes, [0; 128], count * size),
+            _ => self.bytes.resize(origin + count * size, 0),
+        }
+        Ok((offset as u32, Origin(origin as u32), &mut self.bytes[origin..][..count * size]))
+    }
+
+    /// An array, whose keys are ignored, or a map.
     pub(crate) fn table(
         &mut self,
         code: u8,
         entries: impl ExactSizeIterator<Item = (u32, Stored)>,
         is_raw: impl Fn(usize) -> bool,
     ) -> Result<Stored> {
-        let (count, sizes) = (entries.len(), self.layout.config.sizes);
-        let (encoding, key_size) =
-            if code == code::ARRAY { (sizes.array, 0) } else { (sizes.map, 4) };
-        let word = self.begin(count, encoding, 4)?;
-        let origin = self.bytes.len();
-        match count * (key_size + 5) {
-            0 => return Ok(Stored { code, word }),
-            size @ ..=64 => push_short(&mut self.bytes, [0; 64], size),
-            size => self.bytes.resize(origin + size, 0),
+        match code {
+            code::ARRAY => self.array(entries.map(|(_, item)| item), is_raw),
+            _ => self.map(code, entries, is_raw),
         }
-        let (keys, rest) = self.bytes[origin..].split_at_mut(count * key_size);
-        let (values, codes) = rest.split_at_mut(count * 4);
-        let (keys, values) = (keys.as_chunks_mut().0, values.as_chunks_mut().0);
-        for (index, ((key, entry), (value, code))) in
-            entries.zip(values.iter_mut().zip(codes)).enumerate()
-        {
-            if let Some(slot) = keys.get_mut(index) {
-                *slot = key.to_le_bytes();
-            }
-            let refers = is_reference(entry.code) && !is_raw(index);
-            let word = if refers { (origin as u32).wrapping_sub(entry.word) } else { entry.word };
-            (*value, *code) = (word.to_le_bytes(), entry.code);
+    }
+
+    /// `is_raw` names the items of an application's type whose word is not a reference.
+    #[inline(always)]
+    pub(crate) fn array(
+        &mut self,
+        items: impl ExactSizeIterator<Item = Stored>,
+        is_raw: impl Fn(usize) -> bool,
+    ) -> Result<Stored> {
+        let count = items.len();
+        let (word, origin, table) = self.begin_table(count, self.layout.config.sizes.array, 5)?;
+        let (words, codes) = table.split_at_mut(count * 4);
+        let words = &mut words.as_chunks_mut().0[..count];
+        for (index, item) in (0..count).zip(items) {
+            (words[index], codes[index]) = (origin.word(item, is_raw(index)), item.code);
+        }
+        Ok(Stored { code: code::ARRAY, word })
+    }
+
+    /// A map, from its keys and values in their final order. `is_raw` is as for an array.
+    #[inline(always)]
+    pub(crate) fn map(
+        &mut self,
+        code: u8,
+        entries: impl ExactSizeIterator<Item = (u32, Stored)>,
+        is_raw: impl Fn(usize) -> bool,
+    ) -> Result<Stored> {
+        let count = entries.len();
+        let (word, origin, table) = self.begin_table(count, self.layout.config.sizes.map, 9)?;
+        let (words, codes) = table.split_at_mut(count * 8);
+        let (keys, words) = words.as_chunks_mut().0.split_at_mut(count);
+        for (index, (key, value)) in (0..count).zip(entries) {
+            keys[index] = key.to_le_bytes();
+            (words[index], codes[index]) = (origin.word(value, is_raw(index)), value.code);
         }
         Ok(Stored { code, word })
+    }
+}
+
+/// Where a table's entries start, which its references count back from.
+#[derive(Clone, Copy)]
+struct Origin(u32);
+
+impl Origin {
+    #[inline(always)]
+    fn word(self, value: Stored, is_raw: bool) -> [u8; 4] {
+        let refers = is_reference(value.code) && !is_raw;
+        if refers { self.0.wrapping_sub(value.word) } else { value.word }.to_le_bytes()
     }
 }

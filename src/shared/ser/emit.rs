@@ -1,10 +1,14 @@
 //! The serializer of one value.
 
-use serde::ser::{Serialize, Serializer};
+use alloc::string::String;
+use core::fmt::{Display, Write};
 
-use super::compound::State;
-use super::{Entries, Fields, Items, KeyKind, MapKind, NameId, Origin, ShapeId, Sink, Writer};
-use crate::error::{Error, Result};
+use serde::ser::{Serialize, SerializeSeq, Serializer};
+
+use super::entries::{Role, State};
+use super::{Entries, Fields, Items, KeyKind, MapKind, Origin, ShapeId, Sink, Tuple, Variant};
+use super::{Writer, serializer_basics};
+use crate::error::Result;
 use crate::packed::Numbers;
 use crate::shared::mark;
 use crate::shared::scalar::Scalar;
@@ -14,7 +18,7 @@ use crate::value::{Number, Value};
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Around {
     /// Nothing, and the container is a struct: `None` may be left out.
-    Field(NameId),
+    Field,
     /// Nothing, and the container is a map.
     Entry,
     /// This many `Some`s.
@@ -49,7 +53,7 @@ impl<'a, S: Sink, const ITEM: bool> Emit<'a, S, ITEM> {
     }
 
     #[inline(always)]
-    fn scalar(self, scalar: Scalar) -> Result<()> {
+    pub(crate) fn scalar(self, scalar: Scalar) -> Result<()> {
         let Writer { gather, sink, .. } = self.writer;
         if ITEM { gather.scalar(sink, scalar) } else { sink.scalar(scalar) }
     }
@@ -71,11 +75,30 @@ impl<'a, S: Sink, const ITEM: bool> Emit<'a, S, ITEM> {
     }
 
     #[inline]
-    fn items(self, origin: Origin, variant: Option<&'static str>) -> Result<Items<'a, S>> {
+    fn items(self, origin: Origin) -> Result<Items<'a, S>> {
         let Writer { gather, sink, depth, .. } = self.writer;
         depth.enter()?;
         if ITEM { gather.begin_item(sink, origin) } else { gather.begin(sink, origin) }?;
-        Ok(Items { writer: self.writer, index: 0, variant })
+        Ok(Items { writer: self.writer, index: 0 })
+    }
+
+    #[inline(never)]
+    fn empty_seq(writer: &mut Writer<S>) -> Result<()> {
+        Emit::<S, ITEM>::new(writer).begin()?.depth.check(1)?;
+        writer.sink.empty_seq()
+    }
+
+    #[inline(never)]
+    fn begin_struct(writer: &mut Writer<S>, name: &'static str) -> Result<()> {
+        writer.shape = ShapeId::default();
+        Emit::<S, ITEM>::new(writer).map(MapKind::Struct(name)).map(drop)
+    }
+
+    #[inline(always)]
+    fn fields(self, name: &'static str) -> Result<Fields<'a, S>> {
+        let role = Role::Struct { outer: self.writer.shape };
+        Self::begin_struct(self.writer, name)?;
+        Ok(Fields { writer: self.writer, role })
     }
 
     #[inline]
@@ -95,7 +118,7 @@ impl<'a, S: Sink, const ITEM: bool> Emit<'a, S, ITEM> {
     }
 }
 
-/// `ITEM` at run time, for a map that may yet turn out to be one of serde_json's numbers.
+/// `ITEM` at run time, for a value whose start is put off.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Spot {
     Item,
@@ -110,17 +133,14 @@ impl Spot {
 
 impl<S: Sink> Writer<S> {
     #[cold]
-    pub(super) fn json_number(&mut self, spot: Spot, digits: Result<Value>) -> Result<()> {
-        let written = digits.and_then(|digits| match (spot, Number::from_json(&digits)?) {
-            (Spot::Item, number) => Emit::<S, true>::new(self).wide(number),
-            (Spot::Other, number) => Emit::<S, false>::new(self).wide(number),
+    pub(super) fn json_number(&mut self, spot: Spot, digits: &dyn Display) -> Result<()> {
+        let mut text = String::new();
+        let digits = write!(text, "{digits}").map_or(Value::Null, |()| text.into());
+        let written = Number::from_json(&digits).and_then(|number| match spot {
+            Spot::Item => Emit::<S, true>::new(self).wide(number),
+            Spot::Other => Emit::<S, false>::new(self).wide(number),
         });
         written.map_err(|error| self.fail(error))
-    }
-
-    pub(super) fn end_variant(&mut self) -> Result<()> {
-        self.depth.leave();
-        self.sink.end_map(&self.names, None)
     }
 
     fn packed_run(&mut self, run: Numbers<'_>) -> Result<()> {
@@ -132,31 +152,8 @@ impl<S: Sink> Writer<S> {
     }
 }
 
-macro_rules! serialize_scalars {
-    ($($method:ident($plain:ty))*) => {$(
-        #[inline]
-        fn $method(self, value: $plain) -> Result<()> {
-            self.scalar(value.into())
-        }
-    )*};
-}
-
 impl<'a, S: Sink, const ITEM: bool> Serializer for Emit<'a, S, ITEM> {
-    type Ok = ();
-    type Error = Error;
-    type SerializeSeq = Items<'a, S>;
-    type SerializeTuple = Items<'a, S>;
-    type SerializeTupleStruct = Items<'a, S>;
-    type SerializeTupleVariant = Items<'a, S>;
-    type SerializeMap = Entries<'a, S>;
-    type SerializeStruct = Fields<'a, S>;
-    type SerializeStructVariant = Fields<'a, S>;
-
-    serialize_scalars! {
-        serialize_bool(bool) serialize_f32(f32) serialize_f64(f64)
-        serialize_u8(u8) serialize_u16(u16) serialize_u32(u32) serialize_u64(u64)
-        serialize_i8(i8) serialize_i16(i16) serialize_i32(i32) serialize_i64(i64)
-    }
+    serializer_basics!(S);
 
     fn serialize_u128(self, value: u128) -> Result<()> {
         self.wide(value.into())
@@ -188,9 +185,9 @@ impl<'a, S: Sink, const ITEM: bool> Serializer for Emit<'a, S, ITEM> {
     #[inline]
     fn serialize_none(self) -> Result<()> {
         match self.around {
-            Around::Field(name) if self.writer.settings.omit_none => {
-                self.writer.sink.retract(name);
-                self.writer.omitted = true;
+            Around::Field if self.writer.settings.omit_none => {
+                let Writer { names, sink, shape, .. } = self.writer;
+                sink.retract(names.retract(shape));
                 Ok(())
             }
             _ => self.serialize_unit(),
@@ -251,40 +248,49 @@ impl<'a, S: Sink, const ITEM: bool> Serializer for Emit<'a, S, ITEM> {
             return value.serialize(self);
         }
         let writer = self.variant(variant)?.writer;
-        value.serialize(Emit::<S, false>::new(writer)).map_err(|error| error.in_key(variant))?;
-        writer.end_variant()
+        let written = value.serialize(Emit::<S, false>::new(writer));
+        writer.end_variant(variant, written)
     }
 
     #[inline]
     fn serialize_seq(self, length: Option<usize>) -> Result<Items<'a, S>> {
-        if length == Some(0) {
-            let writer = self.begin()?;
-            writer.depth.enter().and_then(|()| writer.sink.begin_seq())?;
-            return Ok(Items { writer, index: 0, variant: None });
-        }
-        let items = self.items(Origin::Sequence, None)?;
+        let items = self.items(Origin::Sequence)?;
         items.writer.gather.announce(length);
         Ok(items)
     }
 
+    /// As serde's own, with a short way for no items.
     #[inline]
-    fn serialize_tuple(self, _: usize) -> Result<Items<'a, S>> {
-        self.items(Origin::Tuple, None)
+    fn collect_seq<I: IntoIterator<Item: Serialize>>(self, items: I) -> Result<()> {
+        let mut items = items.into_iter();
+        let (least, most) = items.size_hint();
+        let Some(mut item) = items.next() else { return Self::empty_seq(self.writer) };
+        let mut sequence = self.serialize_seq(most.filter(|&most| most == least))?;
+        loop {
+            sequence.serialize_element(&{ item })?;
+            let Some(next) = items.next() else { return sequence.end() };
+            item = next;
+        }
     }
 
-    #[inline]
-    fn serialize_tuple_struct(self, _: &str, _: usize) -> Result<Items<'a, S>> {
-        self.items(Origin::Tuple, None)
+    #[inline(always)]
+    fn serialize_tuple(self, length: usize) -> Result<Tuple<'a, S>> {
+        Tuple::new(self.writer, Spot::of(ITEM), length)
+    }
+
+    #[inline(always)]
+    fn serialize_tuple_struct(self, _: &str, length: usize) -> Result<Tuple<'a, S>> {
+        self.serialize_tuple(length)
     }
 
     fn serialize_tuple_variant(
         self,
         _: &str,
         _: u32,
-        variant: &'static str,
+        name: &'static str,
         _: usize,
-    ) -> Result<Items<'a, S>> {
-        self.variant(variant)?.items(Origin::Tuple, Some(variant))
+    ) -> Result<Self::SerializeTupleVariant> {
+        Ok(Variant { name, content: self.variant(name)?.items(Origin::Tuple)? })
     }
 
     #[inline]
@@ -297,22 +303,22 @@ impl<'a, S: Sink, const ITEM: bool> Serializer for Emit<'a, S, ITEM> {
         Ok(entries)
     }
 
-    #[inline]
+    #[inline(always)]
     fn serialize_struct(self, name: &'static str, _: usize) -> Result<Fields<'a, S>> {
-        let number = (name == mark::JSON_NUMBER).then_some(Spot::of(ITEM));
-        let writer = if number.is_some() { self.writer } else { self.map(MapKind::Struct(name))? };
-        Ok(Fields { writer, shape: ShapeId::default(), variant: None, number })
+        match name == mark::JSON_NUMBER {
+            true => Ok(Fields { writer: self.writer, role: Role::JsonNumber(Spot::of(ITEM)) }),
+            false => self.fields(name),
+        }
     }
 
     fn serialize_struct_variant(
         self,
         _: &str,
         _: u32,
-        variant: &'static str,
-        length: usize,
-    ) -> Result<Fields<'a, S>> {
-        let fields = self.variant(variant)?.serialize_struct(variant, length)?;
-        Ok(Fields { variant: Some(variant), ..fields })
+        name: &'static str,
+        _: usize,
+    ) -> Result<Self::SerializeStructVariant> {
+        Ok(Variant { name, content: self.variant(name)?.fields(name)? })
     }
 
     #[inline]

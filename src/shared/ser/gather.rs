@@ -24,13 +24,33 @@ enum State {
     InRow,
 }
 
+/// The next item, if it is of this kind, needs nothing but appending.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+struct Accepted {
+    primitive: Option<Primitive>,
+    /// The width of a tuple, or 0 for a number.
+    width: u8,
+}
+
+impl Accepted {
+    const NOTHING: Accepted = Accepted::number(None);
+
+    const fn number(primitive: Option<Primitive>) -> Self {
+        Accepted { primitive, width: 0 }
+    }
+
+    #[inline(always)]
+    fn tuple(numbers: Numbers<'_>) -> Self {
+        Accepted { primitive: Some(numbers.primitive), width: numbers.count() as u8 }
+    }
+}
+
 #[derive(Debug, Default)]
 pub(super) struct Gather {
     bytes: Vec<u8>,
     state: State,
     primitive: Option<Primitive>,
-    /// `primitive`, while a number of that type needs nothing but appending.
-    accepted: Option<Primitive>,
+    accepted: Accepted,
     origin: Origin,
     row_origin: Origin,
     row_start: usize,
@@ -43,7 +63,8 @@ pub(super) struct Gather {
 impl Gather {
     pub(super) fn clear(&mut self) {
         self.bytes.clear();
-        (self.state, self.primitive, self.accepted, self.row_size) = (State::Idle, None, None, 0);
+        (self.state, self.accepted) = (State::Idle, Accepted::NOTHING);
+        (self.primitive, self.row_size) = (None, 0);
     }
 
     /// Announces an item that cannot be part of a run.
@@ -58,11 +79,28 @@ impl Gather {
     /// Takes a scalar that is an item.
     #[inline(always)]
     pub(super) fn scalar<S: Sink>(&mut self, sink: &mut S, scalar: Scalar) -> Result<()> {
-        if self.accepted == Some(scalar.primitive) {
+        if self.accepted == Accepted::number(Some(scalar.primitive)) {
             self.bytes.extend_from_slice(&scalar.bits.to_le_bytes()[..scalar.primitive.size()]);
             return Ok(());
         }
         self.other_scalar(sink, scalar)
+    }
+
+    /// Takes a whole tuple that is an item, if it is one more row like those before.
+    #[inline(always)]
+    pub(super) fn row(&mut self, tuple: Numbers<'_>) -> bool {
+        let is_row = !tuple.is_empty() && self.accepted == Accepted::tuple(tuple);
+        if is_row {
+            self.bytes.extend_from_slice(tuple.bytes);
+        }
+        is_row
+    }
+
+    /// Opens the way of [`Gather::row`], if the tuple that has just ended became a row as it was.
+    pub(super) fn expect_rows_like(&mut self, tuple: Numbers<'_>) {
+        if self.state == State::Rows && self.primitive == Some(tuple.primitive) {
+            self.accepted = Accepted::tuple(tuple);
+        }
     }
 
     #[inline(never)]
@@ -71,7 +109,7 @@ impl Gather {
             let state = self.state;
             match state {
                 State::Numbers | State::InRow if self.admit::<S>(scalar) => {
-                    self.accepted = self.primitive;
+                    self.accepted = Accepted::number(self.primitive);
                     if state == State::Numbers {
                         self.make_room(scalar.primitive.size());
                     }
@@ -131,7 +169,7 @@ impl Gather {
     #[inline(always)]
     pub(super) fn begin_item<S: Sink>(&mut self, sink: &mut S, origin: Origin) -> Result<()> {
         if self.state == State::Rows && self.row_origin == origin {
-            (self.state, self.accepted) = (State::InRow, self.primitive);
+            (self.state, self.accepted) = (State::InRow, Accepted::number(self.primitive));
             self.row_start = self.bytes.len();
             return Ok(());
         }
@@ -157,7 +195,7 @@ impl Gather {
         let size = self.bytes.len().wrapping_sub(self.row_start);
         let is_row = self.state == State::InRow && size == self.row_size && size != 0;
         if is_row {
-            (self.state, self.accepted) = (State::Rows, None);
+            (self.state, self.accepted) = (State::Rows, Accepted::NOTHING);
         }
         is_row
     }
@@ -174,14 +212,15 @@ impl Gather {
             let widest =
                 if self.row_origin == Origin::Tuple { S::MAX_ROW } else { MAX_SEQUENCE_ROW };
             if self.row_size == 0 && (2..=widest).contains(&self.run(&self.bytes).count()) {
-                (self.state, self.accepted, self.row_size) = (State::Rows, None, self.bytes.len());
+                (self.state, self.accepted) = (State::Rows, Accepted::NOTHING);
+                self.row_size = self.bytes.len();
                 self.make_room(self.row_size);
                 return Ok(());
             }
             self.spill_rows(sink)?;
         }
         match self.bytes.is_empty() {
-            true => sink.begin_seq().and_then(|()| sink.end_seq())?,
+            true => sink.empty_seq()?,
             false => sink.run(self.run(&self.bytes), self.origin)?,
         }
         self.clear();

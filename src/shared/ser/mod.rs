@@ -1,19 +1,25 @@
 //! The serde side of writing. It settles options, enums, keys and runs once, and drives a format's
 //! [`Sink`] with what is left.
 
-mod compound;
 mod emit;
+mod entries;
+mod forward;
 mod gather;
+mod items;
 mod names;
 mod sink;
+mod variant;
 
 use alloc::vec::Vec;
 
-pub(crate) use compound::{Entries, Fields, Items, compound_traits};
 pub(crate) use emit::Emit;
+pub(crate) use entries::{Entries, Fields};
+pub(crate) use forward::{forward_serializer, serializer_basics};
 use gather::Gather;
+pub(crate) use items::{Items, Tuple};
 pub(crate) use names::{NameId, Names, ShapeId};
 pub(crate) use sink::{KeyKind, MapKind, Origin, Sink};
+pub(crate) use variant::Variant;
 
 use super::Settings;
 use crate::error::{Error, ErrorKind, Result};
@@ -33,8 +39,8 @@ pub struct Writer<S> {
     keys: Builder,
     /// The type and width of the bytes that `packed` is about to pass.
     packed: Option<(Primitive, u32)>,
-    /// Whether the field just written was left out after all.
-    omitted: bool,
+    /// The fields so far of the innermost open struct.
+    shape: ShapeId,
     progress: Progress,
 }
 
@@ -56,7 +62,7 @@ impl<S: Sink> Writer<S> {
             settings,
             keys: Builder::new(depth, settings.human_readable),
             packed: None,
-            omitted: false,
+            shape: ShapeId::default(),
             progress: Progress::Empty,
         }
     }
@@ -83,6 +89,13 @@ impl<S: Sink> Writer<S> {
         result.map_err(|error| self.fail(error))
     }
 
+    /// Leaves a container whose end the sink has just been told.
+    #[inline(always)]
+    fn leave(&mut self, ended: Result<()>) -> Result<()> {
+        self.depth.leave();
+        ended.map_err(|error| self.fail(error))
+    }
+
     /// Remembers a failure, so that a caller who ignores it cannot get half a document.
     #[cold]
     fn fail(&mut self, error: Error) -> Error {
@@ -97,7 +110,7 @@ impl<S: Sink> Writer<S> {
         self.progress = Progress::Empty;
         self.depth = Depth::new(self.settings.limits);
         self.gather.clear();
-        self.packed = None;
+        (self.packed, self.shape) = (None, ShapeId::default());
         self.names.close_all_maps();
         match whole {
             true => Ok(()),

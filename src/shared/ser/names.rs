@@ -38,6 +38,13 @@ impl ShapeId {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 struct Address(usize, usize);
 
+impl Address {
+    #[inline(always)]
+    fn of(field: &str) -> Self {
+        Address(field.as_ptr().addr(), field.len())
+    }
+}
+
 /// What a shape becomes with one more field.
 #[derive(Clone, Copy, Debug, Default)]
 struct Step {
@@ -132,45 +139,63 @@ impl Names {
         Ok(NameId(id))
     }
 
-    /// Adds a field to a struct's shape.
-    #[inline]
+    /// Adds a field to a struct's shape, if it is the one that came after that shape last time.
+    #[inline(always)]
+    pub(super) fn likely_field(&mut self, shape: &mut ShapeId, field: &str) -> Option<NameId> {
+        let address = Address::of(field);
+        let step = *self.likely(*shape, address).filter(|step| step.field == address)?;
+        *shape = step.shape;
+        Some(step.name)
+    }
+
+    #[inline(always)]
+    fn likely(&mut self, from: ShapeId, field: Address) -> Option<&mut Step> {
+        match from.index() {
+            0 => {
+                self.first_steps.get_mut((field.0 as u32).wrapping_mul(0x9E37_79B1) as usize >> 27)
+            }
+            shape => self.shapes.get_mut(shape).map(|shape| &mut shape.likely),
+        }
+    }
+
+    /// Adds any field to a struct's shape.
     pub(super) fn field(
         &mut self,
         shape: &mut ShapeId,
         field: &'static str,
         separator: Option<char>,
     ) -> Result<NameId> {
-        let address = Address(field.as_ptr().addr(), field.len());
-        let step = match self.likely(*shape, address) {
-            likely if likely.field == address => *likely,
-            _ => self.unlikely_step(*shape, field, separator)?,
+        if let Some(name) = self.likely_field(shape, field) {
+            return Ok(name);
+        }
+        let address = Address::of(field);
+        let step = match self.steps.get(&(*shape, address)) {
+            Some(step) => *step,
+            None => self.new_step(*shape, address, field, separator)?,
         };
+        if let Some(likely) = self.likely(*shape, address) {
+            *likely = step;
+        }
         *shape = step.shape;
         Ok(step.name)
     }
 
-    #[inline(always)]
-    fn likely(&mut self, from: ShapeId, field: Address) -> &mut Step {
-        match from.index() {
-            0 => &mut self.first_steps[(field.0 as u32).wrapping_mul(0x9E37_79B1) as usize >> 27],
-            shape => &mut self.shapes[shape].likely,
-        }
+    /// Takes the last field off a shape.
+    pub(super) fn retract(&self, shape: &mut ShapeId) -> NameId {
+        let last;
+        (*shape, last) = self.last_field(*shape).unwrap_or_default();
+        last
     }
 
-    #[inline(never)]
-    fn unlikely_step(
-        &mut self,
-        from: ShapeId,
-        field: &str,
-        separator: Option<char>,
-    ) -> Result<Step> {
-        let address = Address(field.as_ptr().addr(), field.len());
-        let step = match self.steps.get(&(from, address)) {
-            Some(step) => *step,
-            None => self.new_step(from, address, field, separator)?,
-        };
-        *self.likely(from, address) = step;
-        Ok(step)
+    fn last_field(&self, shape: ShapeId) -> Option<(ShapeId, NameId)> {
+        let known = self.shapes.get(shape.index()).filter(|_| shape != ShapeId::default());
+        known.map(|shape| (shape.parent, shape.last))
+    }
+
+    /// The fields of a shape, last first.
+    pub(crate) fn fields(&self, shape: ShapeId) -> impl Iterator<Item = NameId> {
+        core::iter::successors(self.last_field(shape), |&(parent, _)| self.last_field(parent))
+            .map(|(_, name)| name)
     }
 
     #[cold]
@@ -197,13 +222,8 @@ impl Names {
         let known = self.records.len();
         let name = self.intern(&if is_path { field.into() } else { rule.escape(field) })?;
         self.records[name.index()].is_path = is_path;
-        let mut earlier = from;
-        while name.index() < known && earlier != ShapeId::default() {
-            let shape = &self.shapes[earlier.index()];
-            if shape.last == name {
-                return Err(Error::duplicate(field));
-            }
-            earlier = shape.parent;
+        if name.index() < known && self.fields(from).any(|earlier| earlier == name) {
+            return Err(Error::duplicate(field));
         }
         let id = self.shapes.len().try_into();
         let shape = ShapeId(id.map_err(|_| Error::unrepresentable("too many kinds of struct"))?);

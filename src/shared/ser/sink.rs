@@ -64,6 +64,11 @@ pub trait Sink {
     fn item(&mut self) -> Result<()>;
     fn end_seq(&mut self) -> Result<()>;
 
+    fn empty_seq(&mut self) -> Result<()> {
+        self.begin_seq()?;
+        self.end_seq()
+    }
+
     fn begin_map(&mut self, kind: MapKind) -> Result<()>;
     fn key(&mut self, names: &Names, name: NameId, kind: KeyKind) -> Result<()>;
     /// Takes back the key just given, whose value is left out.

@@ -147,6 +147,11 @@ impl Foreign {
     }
 
     #[inline(never)]
+    pub(super) fn empty_seq(&mut self) -> Result<()> {
+        self.place(Content::Objects(Vec::new()), None)
+    }
+
+    #[inline(never)]
     pub(super) fn begin_map(&mut self, _: MapKind) -> Result<()> {
         self.frames.push(Frame::Map {
             object: Object::default(),

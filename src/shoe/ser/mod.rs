@@ -89,7 +89,7 @@ impl Sink for Encoder {
     by_family! {
         null() scalar(scalar: Scalar) text(text: &str) bytes(bytes: &[u8])
         run(run: Numbers<'_>, origin: Origin)
-        begin_seq() item() end_seq()
+        begin_seq() item() end_seq() empty_seq()
         begin_map(kind: MapKind) key(names: &Names, name: NameId, kind: KeyKind)
         end_map(names: &Names, shape: Option<ShapeId>)
         some_null(names: &mut Names, depth: u32) wide(names: &mut Names, number: Number)

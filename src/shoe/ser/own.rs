@@ -8,10 +8,11 @@ use crate::shared::cursor::push_bulk;
 use crate::shared::scalar::Scalar;
 use crate::shared::ser::{KeyKind, MapKind, NameId, Names, Origin, ShapeId};
 use crate::shoe::family::{block_type, format, object};
+use crate::shoe::wire::write::Id;
 use crate::shoe::wire::{END_OF_LIST, end_of_object, flags, write};
 use crate::value::Number;
 
-const NO_DATA: (u64, usize) = (0, 0);
+const NO_DATA: write::Tail = (0, 0);
 
 #[derive(Debug, Default)]
 pub(super) struct Own {
@@ -19,13 +20,13 @@ pub(super) struct Own {
     /// The number of open objects; only its low four bits matter.
     nesting: u8,
     /// The id of the next property.
-    id: u64,
+    id: Id,
     /// The type of object that the next value must be put in, if it stands where objects do.
     wrapper: Option<u8>,
     /// For each open list, whether it has such an object around it.
     lists: Vec<bool>,
-    /// Each name's number in this top-level object plus one, or 0.
-    numbers: Vec<u32>,
+    /// Each name's id in this top-level object.
+    ids: Vec<Option<Id>>,
     /// The names that this top-level object has defined, in order.
     defined: Vec<NameId>,
     /// Where the last definition starts and ends.
@@ -37,14 +38,14 @@ impl Own {
         (self.nesting, self.wrapper, self.definition) = (0, Some(wrapper), (0, 0));
         self.lists.clear();
         for name in self.defined.drain(..) {
-            self.numbers[name.index()] = 0;
+            self.ids[name.index()] = None;
         }
     }
 
     #[inline(always)]
     fn open(&mut self, kind: u8) {
         write::small_object(&mut self.out, self.nesting, kind);
-        (self.nesting, self.id) = (self.nesting.wrapping_add(1), 0);
+        (self.nesting, self.id) = (self.nesting.wrapping_add(1), Id::default());
     }
 
     #[inline(always)]
@@ -75,7 +76,7 @@ impl Own {
     #[inline(always)]
     fn block(&mut self, format: u32, elsz: u8, count: usize, data: &[u8]) -> Result<()> {
         let wrapped = self.begin();
-        write::small_block(&mut self.out, self.id, format, elsz, count as u64, NO_DATA);
+        self.id.block(&mut self.out, format, elsz, count as u64, NO_DATA);
         push_bulk(&mut self.out, data);
         self.end(wrapped)
     }
@@ -89,21 +90,28 @@ impl Own {
     #[inline(always)]
     pub(super) fn scalar(&mut self, scalar: Scalar) -> Result<()> {
         if scalar.primitive.is_integer() {
-            return self.integer(scalar.bits, scalar.is_negative());
+            return match scalar.is_negative() {
+                true => self.integer(scalar.bits, true),
+                false => self.unsigned(scalar.bits),
+            };
         }
         let (format, elsz) = block_type(scalar.primitive);
         let wrapped = self.begin();
-        write::small_block(
-            &mut self.out,
-            self.id,
-            format,
-            elsz,
-            1,
-            (scalar.bits, scalar.primitive.size()),
-        );
+        self.id.block(&mut self.out, format, elsz, 1, (scalar.bits, scalar.primitive.size()));
         self.end(wrapped)
     }
 
+    #[inline(never)]
+    fn unsigned(&mut self, number: u64) -> Result<()> {
+        match u32::try_from(number) {
+            Ok(small) if self.wrapper.is_none() && self.id.try_unsigned(&mut self.out, small) => {
+                Ok(())
+            }
+            _ => self.integer(number, false),
+        }
+    }
+
+    #[inline(never)]
     fn integer(&mut self, bits: u64, negative: bool) -> Result<()> {
         let (format, magnitude) =
             if negative { (format::SIGNED, !bits << 1) } else { (format::UNSIGNED, bits) };
@@ -111,7 +119,7 @@ impl Own {
             + u8::from(magnitude >> 16 != 0)
             + u8::from(magnitude >> 32 != 0);
         let wrapped = self.begin();
-        write::small_block(&mut self.out, self.id, format, log + 3, 1, (bits, 1 << log));
+        self.id.block(&mut self.out, format, log + 3, 1, (bits, 1 << log));
         self.end(wrapped)
     }
 
@@ -130,6 +138,7 @@ impl Own {
         self.block(format::BYTES, 3, bytes.len(), bytes)
     }
 
+    #[inline(always)]
     pub(super) fn run(&mut self, run: Numbers<'_>, origin: Origin) -> Result<()> {
         let (format, elsz) = block_type(run.primitive);
         let format = if run.width > 1 || run.count() == 1 {
@@ -140,6 +149,10 @@ impl Own {
         if origin != Origin::Packed || matches!(run.primitive, Primitive::U8 | Primitive::I8) {
             return self.block(format, elsz, run.count(), run.bytes);
         }
+        self.aligned_block(format, elsz, run)
+    }
+
+    fn aligned_block(&mut self, format: u32, elsz: u8, run: Numbers<'_>) -> Result<()> {
         let wrapped = self.begin();
         write::block(
             &mut self.out,
@@ -158,7 +171,7 @@ impl Own {
     pub(super) fn some_null(&mut self, _: &mut Names, depth: u32) -> Result<()> {
         let wrapped = self.begin();
         for _ in 0..depth {
-            write::small_property(&mut self.out, flags::OBJECT, self.id);
+            self.id.property(&mut self.out, flags::OBJECT);
             self.open(object::SOME);
         }
         self.null()?;
@@ -170,7 +183,7 @@ impl Own {
     pub(super) fn begin_seq(&mut self) -> Result<()> {
         let wrapped = self.begin();
         self.lists.push(wrapped);
-        write::small_property(&mut self.out, flags::OBJECTS, self.id);
+        self.id.property(&mut self.out, flags::OBJECTS);
         Ok(())
     }
 
@@ -187,13 +200,27 @@ impl Own {
         self.end(wrapped)
     }
 
-    #[inline]
+    #[inline(always)]
+    pub(super) fn empty_seq(&mut self) -> Result<()> {
+        match self.wrapper.is_none() && self.id.try_empty_list(&mut self.out) {
+            true => Ok(()),
+            false => self.any_empty_seq(),
+        }
+    }
+
+    #[inline(never)]
+    fn any_empty_seq(&mut self) -> Result<()> {
+        self.begin_seq()?;
+        self.end_seq()
+    }
+
+    #[inline(always)]
     pub(super) fn begin_map(&mut self, _: MapKind) -> Result<()> {
         match self.wrapper.take() {
             Some(object::ITEM) => self.open(object::MAP_ITEM),
             Some(_) => self.open(object::MAP),
             None => {
-                write::small_property(&mut self.out, flags::OBJECT, self.id);
+                self.id.property(&mut self.out, flags::OBJECT);
                 self.open(object::MAP);
             }
         }
@@ -202,23 +229,24 @@ impl Own {
 
     #[inline(always)]
     pub(super) fn key(&mut self, names: &Names, name: NameId, _: KeyKind) -> Result<()> {
-        self.id = match self.numbers.get(name.index()) {
-            Some(&number @ 1..) => 2 * u64::from(number - 1),
-            _ => self.define(names, name),
-        };
+        match self.ids.get(name.index()) {
+            Some(&Some(id)) => self.id = id,
+            _ => return self.define(names, name),
+        }
         Ok(())
     }
 
     #[inline(never)]
-    fn define(&mut self, names: &Names, name: NameId) -> u64 {
+    fn define(&mut self, names: &Names, name: NameId) -> Result<()> {
         let (id, text, start) = (2 * self.defined.len() as u64, names.text(name), self.out.len());
         self.defined.push(name);
-        self.numbers.resize(self.numbers.len().max(name.index() + 1), 0);
-        self.numbers[name.index()] = self.defined.len() as u32;
-        write::small_block(&mut self.out, id + 1, format::TEXT, 3, text.len() as u64, NO_DATA);
+        self.id = Id::new(id);
+        self.ids.resize(self.ids.len().max(name.index() + 1), None);
+        self.ids[name.index()] = Some(self.id);
+        Id::new(id + 1).block(&mut self.out, format::TEXT, 3, text.len() as u64, NO_DATA);
         self.out.extend_from_slice(text.as_bytes());
         self.definition = (start, self.out.len());
-        id
+        Ok(())
     }
 
     pub(super) fn retract(&mut self, name: NameId) {
@@ -226,7 +254,7 @@ impl Own {
             && self.defined.pop_if(|last| *last == name).is_some()
         {
             self.out.truncate(core::mem::take(&mut self.definition).0);
-            self.numbers[name.index()] = 0;
+            self.ids[name.index()] = None;
         }
     }
 

@@ -1,8 +1,9 @@
 //! The heads of objects and properties, with every default left out.
 
 use alloc::vec::Vec;
+use core::num::NonZeroU8;
 
-use super::{Integer, flags, object_flags};
+use super::{END_OF_LIST, Integer, flags, object_flags};
 use crate::shared::cursor::push_short;
 
 pub(crate) fn object(out: &mut Vec<u8>, nesting: u8, kind: &Integer, id: Option<&Integer>) {
@@ -59,9 +60,10 @@ pub(crate) fn padding(out: &mut Vec<u8>, size: usize) {
 }
 
 /// A head of up to eight bytes, built in a register.
+#[derive(Clone, Copy, Debug)]
 struct Short {
     word: u64,
-    length: usize,
+    length: u32,
 }
 
 /// The first number that does not fit two bytes.
@@ -69,54 +71,109 @@ const SHORT: u64 = 2048;
 
 impl Short {
     #[inline(always)]
-    fn put(&mut self, flag: u8, value: u64, default: u64) {
+    fn put(mut self, flag: u8, value: u64, default: u64) -> Self {
         if value != default {
             let (bytes, length) =
                 if value < 240 { (value, 1) } else { (0xF0 | value & 7 | value >> 3 << 8, 2) };
             self.word |= u64::from(flag) | bytes << (8 * self.length);
             self.length += length;
         }
+        self
     }
 }
 
-/// [`property`], faster.
-#[inline(always)]
-pub(crate) fn small_property(out: &mut Vec<u8>, kind: u8, id: u64) {
-    if id >= SHORT {
-        return property(out, kind, &Integer::new(id as i64));
-    }
-    let mut head = Short { word: kind.into(), length: 1 };
-    head.put(flags::ID, id, 0);
-    push_short(out, head.word.to_le_bytes(), head.length);
+/// A property's id, with the start of its head if that is short. The methods are faster forms of
+/// [`property`] and of [`block`] without padding.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Id {
+    word: u32,
+    length: NonZeroU8,
+    number: u64,
 }
 
-/// [`block`] without padding, faster. Up to eight bytes of data can come along in `tail`.
-#[inline(always)]
-pub(crate) fn small_block(
-    out: &mut Vec<u8>,
-    id: u64,
-    format: u32,
-    elsz: u8,
-    count: u64,
-    tail: (u64, usize),
-) {
-    if (id | u64::from(format) | count) >= SHORT {
-        return long_block(out, id, format, elsz, count, tail);
+impl Default for Id {
+    #[inline(always)]
+    fn default() -> Self {
+        Id::new(0)
     }
-    let mut head = Short { word: 0, length: 1 };
-    head.put(flags::ID, id, 0);
-    head.put(flags::FORMAT, format.into(), 0);
-    head.put(flags::ELSZ, elsz.into(), 3);
-    head.put(flags::COUNT, count, 1);
-    let start = out.len();
-    out.extend_from_slice(&[0; 16]);
-    out[start..][..8].copy_from_slice(&head.word.to_le_bytes());
-    out[start + head.length..][..8].copy_from_slice(&tail.0.to_le_bytes());
-    out.truncate(start + head.length + tail.1);
+}
+
+impl From<Id> for Integer {
+    fn from(id: Id) -> Self {
+        id.number.into()
+    }
+}
+
+impl Id {
+    #[inline(always)]
+    pub(crate) fn new(number: u64) -> Self {
+        let Short { word, length } = Short { word: 0, length: 1 }.put(flags::ID, number, 0);
+        Id { word: word as u32, length: NonZeroU8::MIN.saturating_add(length as u8 - 1), number }
+    }
+
+    #[inline(always)]
+    fn head(self) -> Option<Short> {
+        (self.number < SHORT)
+            .then_some(Short { word: self.word.into(), length: self.length.get().into() })
+    }
+
+    #[inline(always)]
+    pub(crate) fn property(self, out: &mut Vec<u8>, kind: u8) {
+        let Some(head) = self.head() else { return long_property(out, kind, self.number) };
+        push_short(out, (head.word | u64::from(kind)).to_le_bytes(), head.length as usize);
+    }
+
+    /// Up to eight bytes of data can come along in `tail`.
+    #[inline(always)]
+    pub(crate) fn block(self, out: &mut Vec<u8>, format: u32, elsz: u8, count: u64, tail: Tail) {
+        let Some(head) = self.head().filter(|_| (u64::from(format) | count) < SHORT) else {
+            return long_block(out, self.number, format, elsz, count, tail);
+        };
+        let head = head.put(flags::FORMAT, format.into(), 0).put(flags::ELSZ, elsz.into(), 3);
+        let head = head.put(flags::COUNT, count, 1);
+        let whole = u128::from(head.word) | u128::from(tail.0) << (8 * head.length);
+        push_short(out, whole.to_le_bytes(), head.length as usize + tail.1);
+    }
+
+    /// Writes a block of one unsigned number in the fewest bytes, if that takes only one store.
+    #[inline(always)]
+    pub(crate) fn try_unsigned(self, out: &mut Vec<u8>, number: u32) -> bool {
+        let number = u64::from(number);
+        match number {
+            ..0x100 => self.try_word(out, 0, (number, 1)),
+            ..0x1_0000 => self.try_word(out, flags::ELSZ, (4 | number << 8, 3)),
+            _ => self.try_word(out, flags::ELSZ, (5 | number << 8, 5)),
+        }
+    }
+
+    /// Writes a list of no objects, if that takes only one store.
+    #[inline(always)]
+    pub(crate) fn try_empty_list(self, out: &mut Vec<u8>) -> bool {
+        self.try_word(out, flags::OBJECTS, (END_OF_LIST.into(), 1))
+    }
+
+    /// This never grows the buffer, so that a caller need not prepare for a call.
+    #[inline(always)]
+    fn try_word(self, out: &mut Vec<u8>, flags: u8, rest: Tail) -> bool {
+        let Some(head) = self.head().filter(|_| out.capacity() - out.len() >= 8) else {
+            return false;
+        };
+        let word = head.word | u64::from(flags) | rest.0 << (8 * head.length);
+        push_short(out, word.to_le_bytes(), head.length as usize + rest.1);
+        true
+    }
+}
+
+/// Little-endian bytes, and how many of them count.
+pub(crate) type Tail = (u64, usize);
+
+#[inline(never)]
+fn long_property(out: &mut Vec<u8>, kind: u8, id: u64) {
+    property(out, kind, &Integer::new(id as i64));
 }
 
 #[inline(never)]
-fn long_block(out: &mut Vec<u8>, id: u64, format: u32, elsz: u8, count: u64, tail: (u64, usize)) {
+fn long_block(out: &mut Vec<u8>, id: u64, format: u32, elsz: u8, count: u64, tail: Tail) {
     block(out, &Integer::new(id as i64), &Integer::new(format.into()), elsz.into(), count, false);
     push_short(out, tail.0.to_le_bytes(), tail.1);
 }
