@@ -3,16 +3,17 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use xylon::{ErrorKind, bnl};
+use xylon::ErrorKind;
 
-use crate::failure::{Failure, Outcome, Problem};
+use crate::failure::{Failure, Outcome};
 use crate::flags::ReadFlags;
 use crate::form::Form;
 use crate::input::{Input, name_of};
-use crate::layout::{Layout, Scope};
-use crate::progress;
-use crate::terminal::{self, BAD, DOUBTFUL, GOOD, abridge, clean, count, paint};
+use crate::problem::Problem;
+use crate::terminal::{BAD, DOUBTFUL, GOOD, paint};
+use crate::text::{abridge, clean, count};
 use crate::transcode::Source;
+use crate::{output, progress, validate};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -63,7 +64,7 @@ impl Check {
                 Err(other) => return Err(other),
             };
             // The exit status is the answer, so it is still worked out when nobody reads the lines.
-            match terminal::print(|out| writeln!(out, "{report}")) {
+            match output::print(|out| writeln!(out, "{report}")) {
                 Ok(()) | Err(Failure::ClosedPipe) => {}
                 Err(other) => return Err(other),
             }
@@ -88,7 +89,7 @@ fn verdict(form: Form, warnings: &[String]) -> String {
 
 /// The warnings about a valid file.
 fn check(input: Input<'_>) -> Result<Vec<String>, Problem> {
-    let mut warnings = structure(input)?;
+    let mut warnings = validate::structure(input)?;
     let Err(problem) = Source::File(input).read_through(false) else { return Ok(warnings) };
     match problem.kind() {
         ErrorKind::Limit | ErrorKind::Encoding | ErrorKind::TrailingBytes => return Err(problem),
@@ -101,53 +102,4 @@ fn check(input: Input<'_>) -> Result<Vec<String>, Problem> {
     }
     warnings.push(format!("not plain data: {problem}"));
     Ok(warnings)
-}
-
-/// Checks how a file of one of our formats is stored, whatever it means, and gives the warnings.
-pub fn structure(input: Input<'_>) -> Result<Vec<String>, Problem> {
-    let Input { bytes, form, flags } = input;
-    Ok(match form.family() {
-        Form::Dato => {
-            let layout = Layout::of(input, Scope::NOTHING);
-            layout.damage.map_or(Ok(layout.warnings), Err)?
-        }
-        Form::Dendros => match input.dendros()?.skipped {
-            0 => Vec::new(),
-            skipped => vec![format!("skipped {} of a later version", count(skipped, "element"))],
-        },
-        Form::Shoe => {
-            flags.shoe().document(bytes)?.warnings().iter().map(ToString::to_string).collect()
-        }
-        Form::Bnl => bnl_warnings(&flags.bnl().document(bytes)?),
-        Form::Tsi => {
-            flags.tsi().document(bytes)?.warnings().iter().map(ToString::to_string).collect()
-        }
-        _ => Vec::new(),
-    })
-}
-
-fn bnl_warnings(document: &bnl::Document<'_>) -> Vec<String> {
-    let mut warnings = Vec::new();
-    if document.is_ambiguous() {
-        warnings
-            .push("both paddings fit, with different contents; --input-padding picks one".into());
-    }
-    for node in document.nodes() {
-        let is_first =
-            document.get(&node.key, node.index).is_some_and(|first| std::ptr::eq(first, node));
-        let doubt = match node.kind {
-            _ if !is_first => "occurs twice".into(),
-            kind if !kind.is_known() => format!("has the unknown type {kind}"),
-            kind if kind.as_vector().is_some() && node.as_numbers().is_none() => {
-                format!("is not a whole number of {kind} rows")
-            }
-            _ => continue,
-        };
-        warnings.push(format!(
-            "node `{}` with index {} {doubt}",
-            abridge(&node.key, 60),
-            node.index
-        ));
-    }
-    warnings
 }

@@ -3,16 +3,16 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use xylon::shoe::{Family, Integer, Variation};
-use xylon::{Limits, dendros, shoe, tsi};
+use xylon::tsi;
 
-use crate::failure::{Outcome, Problem};
+use crate::failure::Outcome;
 use crate::flags::{ReadFlags, WriteFlags};
 use crate::form::Form;
 use crate::input::Input;
 use crate::output::Output;
-use crate::progress;
+use crate::problem::Problem;
 use crate::transcode::Source;
+use crate::{progress, stored};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -77,12 +77,14 @@ fn convert(input: Input<'_>, to: Form, flags: &WriteFlags) -> Result<Vec<u8>, Pr
                     "elements of a later Dendros version cannot be kept; --lossy drops them";
                 return Err(Problem::unrepresentable(message));
             }
-            write_dendros(&document, to, limits)
+            stored::dendros::write(&document, to, limits)
         }
         (Form::Shoe, Form::Shoe) => {
             let mut document = input.flags.shoe().document(input.bytes)?;
-            if let Some(wanted) = flags.shoe_checksum {
-                set_checksum(&mut document, wanted)?;
+            match flags.shoe_checksum {
+                Some(true) => stored::shoe::add_checksum(&mut document)?,
+                Some(false) => stored::shoe::remove_checksum(&mut document),
+                None => {}
             }
             Ok(document.to_bytes_with(limits)?)
         }
@@ -104,28 +106,4 @@ fn convert(input: Input<'_>, to: Form, flags: &WriteFlags) -> Result<Vec<u8>, Pr
         }
         _ => Source::File(input).write(to, flags),
     }
-}
-
-pub fn write_dendros(
-    document: &dendros::Document,
-    form: Form,
-    limits: Limits,
-) -> Result<Vec<u8>, Problem> {
-    Ok(match form {
-        Form::DendrosXml => document.to_xml_with(limits)?.into(),
-        _ => document.to_bytes_with(limits)?,
-    })
-}
-
-/// Adds or removes a SHOE file's checksum. Writing computes its value.
-pub fn set_checksum(document: &mut shoe::Document, wanted: bool) -> Result<(), Problem> {
-    if document.family == Family::XYLON {
-        document.variations.retain(|variation| *variation != Variation::CRC32);
-        document.variations.extend(wanted.then_some(Variation::CRC32));
-    } else if wanted {
-        let message = format!("no checksum is defined for SHOE family {}", document.family.0);
-        return Err(Problem::unrepresentable(message));
-    }
-    document.checksum = wanted.then(Integer::default);
-    Ok(())
 }

@@ -6,10 +6,6 @@ use xylon::{Limits, bnl, dato, dendros, shoe, tsi};
 use crate::failure::{Failure, Outcome};
 use crate::form::Form;
 
-const DEPTH: u32 = 128;
-const WORK_FACTOR: u32 = 64;
-const MIN_WORK: u64 = 64 << 20;
-
 /// Applies a builder's method if its flag was given.
 fn with<O, T>(options: O, flag: Option<T>, set: impl FnOnce(O, T) -> O) -> O {
     match flag {
@@ -66,20 +62,14 @@ impl ReadFlags {
 #[command(next_help_heading = "Limits")]
 pub struct Bounds {
     /// How deep data may nest, up to 2000
-    #[arg(long, value_name = "LEVELS", default_value_t = DEPTH, value_parser = value_parser!(u32).range(1..=2000))]
+    #[arg(long, value_name = "LEVELS", default_value_t = 128, value_parser = value_parser!(u32).range(1..=2000))]
     pub max_depth: u32,
     /// The work that shared references may cause, as a multiple of the input's size
-    #[arg(long, value_name = "FACTOR", default_value_t = WORK_FACTOR)]
+    #[arg(long, value_name = "FACTOR", default_value_t = 64)]
     work_factor: u32,
     /// The work that is allowed however small the input is
-    #[arg(long, value_name = "BYTES", default_value_t = MIN_WORK)]
+    #[arg(long, value_name = "BYTES", default_value_t = 64 << 20)]
     min_work: u64,
-}
-
-impl Default for Bounds {
-    fn default() -> Self {
-        Bounds { max_depth: DEPTH, work_factor: WORK_FACTOR, min_work: MIN_WORK }
-    }
 }
 
 impl Bounds {

@@ -6,7 +6,7 @@ use std::path::Path;
 use clap::ValueEnum;
 use xylon::Format;
 
-use crate::text;
+use crate::encoding;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub enum Form {
@@ -71,7 +71,7 @@ impl Form {
         if bytes.starts_with(CBOR_MAGIC) {
             return Some(Form::Cbor);
         }
-        let text = text::decode(bytes).ok()?;
+        let text = encoding::decode(bytes).ok()?;
         let text = text.trim();
         match text.chars().next()? {
             '{' | '[' | '"' => Some(Form::Json),

@@ -4,16 +4,17 @@ use std::path::PathBuf;
 
 use clap::Args;
 use xylon::Value;
-use xylon::dato::{self, Type, View};
+use xylon::dato::{Type, View};
 
-use crate::failure::{Outcome, Problem};
+use crate::failure::Outcome;
 use crate::flags::{ReadFlags, WriteFlags};
 use crate::form::{Form, Look};
 use crate::input::Input;
 use crate::output::Output;
 use crate::pointer::{self, Found, Pointer, Step};
-use crate::progress;
+use crate::problem::Problem;
 use crate::transcode::Source;
+use crate::{progress, stored};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -99,7 +100,7 @@ impl Get {
         let found = match view.stored_type() {
             Type::StringMap | Type::IntMap => {
                 for key in pointer::keys(token) {
-                    if let Some(child) = dato_entry(view, &key)? {
+                    if let Some(child) = stored::dato::entry(view, &key)? {
                         return Ok((Step::Key(key), child));
                     }
                 }
@@ -121,20 +122,4 @@ impl Get {
         };
         Err(self.pointer.missing(depth, found))
     }
-}
-
-/// The name under which a DATO string map has a key.
-pub fn dato_name(key: &Value) -> Result<String, Problem> {
-    let bytes = dato::Options::new().sorted(false).to_bytes(&pointer::probe(key))?;
-    let first = View::from_bytes(&bytes)?.entries()?.next().transpose()?;
-    Ok(first.map(|(name, _)| name.to_string()).unwrap_or_default())
-}
-
-/// The value under a key of either kind of DATO map.
-pub fn dato_entry<'a>(map: View<'a>, key: &Value) -> Result<Option<View<'a>>, Problem> {
-    Ok(match (map.stored_type(), key.as_u64().map(u32::try_from)) {
-        (Type::IntMap, Some(Ok(number))) => map.get_int(number)?,
-        (Type::StringMap, _) => map.get(dato_name(key)?)?,
-        _ => None,
-    })
 }

@@ -8,10 +8,11 @@ use std::path::Path;
 use memmap2::Mmap;
 use xylon::{ErrorKind, dato, dendros};
 
-use crate::failure::{Failure, Outcome, Problem};
+use crate::encoding;
+use crate::failure::{Failure, Outcome};
 use crate::flags::ReadFlags;
 use crate::form::Form;
-use crate::text;
+use crate::problem::Problem;
 
 /// The size from which a file is mapped, and so read only where it is needed.
 const MAP_FROM: u64 = 1 << 20;
@@ -129,7 +130,9 @@ impl<'a> Input<'a> {
     /// A Dendros file in either form.
     pub fn dendros(self) -> Result<dendros::Document, Problem> {
         Ok(match self.form {
-            Form::DendrosXml => self.flags.dendros().xml_document(&text::decode(self.bytes)?)?,
+            Form::DendrosXml => {
+                self.flags.dendros().xml_document(&encoding::decode(self.bytes)?)?
+            }
             _ => self.flags.dendros().document(self.bytes)?,
         })
     }

@@ -4,6 +4,7 @@
 
 mod check;
 mod convert;
+mod encoding;
 mod failure;
 mod flags;
 mod form;
@@ -13,13 +14,15 @@ mod inspect;
 mod layout;
 mod output;
 mod pointer;
+mod problem;
 mod progress;
 mod salvage;
 mod set;
-mod shoe_family;
+mod stored;
 mod terminal;
 mod text;
 mod transcode;
+mod validate;
 
 use std::process::ExitCode;
 use std::thread;
@@ -91,7 +94,7 @@ fn main() -> ExitCode {
     let worker = thread::Builder::new().stack_size(STACK).spawn(|| command.run());
     let outcome = match worker {
         Ok(worker) => worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
-        Err(error) => Err(failure::Problem::from(error).into()),
+        Err(error) => Err(problem::Problem::from(error).into()),
     };
     outcome.map_or_else(Failure::report, |()| ExitCode::SUCCESS)
 }

@@ -1,13 +1,14 @@
 //! Writing a result to a file, atomically, or to standard output.
 
 use std::fs::{self, File};
-use std::io::{self, IsTerminal, Write};
+use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
-use crate::failure::{Failure, Outcome, Problem};
+use crate::failure::{Failure, Outcome};
 use crate::form::Look;
 use crate::input::is_standard;
-use crate::terminal;
+use crate::problem::Problem;
+use crate::{terminal, text};
 
 #[derive(Clone, Copy)]
 pub enum Output<'a> {
@@ -41,6 +42,12 @@ impl<'a> Output<'a> {
     }
 }
 
+/// Writes a report to standard output.
+pub fn print(report: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Outcome {
+    let mut out = BufWriter::new(anstream::stdout().lock());
+    report(&mut out).and_then(|()| out.flush()).map_err(Failure::of_output)
+}
+
 fn no_binary() -> Failure {
     Failure::Usage("binary output is not written to a terminal; use -o FILE, or a pipe".into())
 }
@@ -48,9 +55,9 @@ fn no_binary() -> Failure {
 fn send(mut stream: impl Write + IsTerminal, bytes: &[u8], look: Look) -> Outcome {
     let written = if stream.is_terminal() {
         let text = str::from_utf8(bytes).ok().filter(|_| look != Look::Binary);
-        let text = terminal::clean_lines(text.ok_or_else(no_binary)?);
+        let text = text::clean_lines(text.ok_or_else(no_binary)?);
         if look == Look::Json && terminal::has_colour() {
-            return terminal::print(|out| terminal::highlight_json(&text, out));
+            return print(|out| terminal::highlight_json(&text, out));
         }
         stream.write_all(text.as_bytes())
     } else {

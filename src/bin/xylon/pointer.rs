@@ -3,11 +3,10 @@
 use std::fmt::Write;
 use std::str::FromStr;
 
-use xylon::value::Map;
 use xylon::{ErrorKind, Value};
 
-use crate::failure::Problem;
-use crate::terminal::{abridge, count};
+use crate::problem::Problem;
+use crate::text::{abridge, count};
 
 /// A JSON Pointer (RFC 6901), as its unescaped tokens.
 #[derive(Clone, Debug)]
@@ -53,13 +52,6 @@ pub fn keys(token: &str) -> impl Iterator<Item = Value> {
 /// A key as a person would type it.
 pub fn label(key: &Value) -> String {
     key.as_str().map_or_else(|| key.to_string(), str::to_owned)
-}
-
-/// A map that starts with this key, for asking a format how it stores the name. A key that is not
-/// text is given company, or some formats would store it as a number.
-pub fn probe(key: &Value) -> Value {
-    let company = key.as_str().is_none().then(|| Value::from("x"));
-    Value::Map([key.clone()].into_iter().chain(company).map(|key| (key, "x")).collect::<Map>())
 }
 
 /// One step down into data.

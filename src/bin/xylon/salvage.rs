@@ -5,14 +5,16 @@ use std::path::PathBuf;
 use clap::Args;
 use xylon::{ErrorKind, shoe};
 
-use crate::convert::set_checksum;
-use crate::failure::{Outcome, Problem};
+use crate::failure::Outcome;
 use crate::flags::Bounds;
 use crate::form::{Form, Look};
 use crate::input::{Contents, name_of};
 use crate::output::Output;
+use crate::problem::Problem;
 use crate::progress;
-use crate::terminal::{DOUBTFUL, clean, count, paint, tell};
+use crate::stored::shoe::remove_checksum;
+use crate::terminal::{DOUBTFUL, paint, tell};
+use crate::text::{clean, count};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -76,7 +78,7 @@ impl Salvage {
         }
         if found.checksum_failed {
             // A new checksum would vouch for data that is known to be wrong.
-            set_checksum(&mut found.document, false)?;
+            remove_checksum(&mut found.document);
         }
         Ok((found.document.to_bytes_with(self.bounds.limits())?, report))
     }

@@ -1,42 +1,57 @@
-//! Text input: its encoding, and places in it.
+//! Making text from a file safe to show, and finding places in it.
 
-use std::borrow::Cow;
+use std::fmt::Write;
 
-use xylon::{ErrorKind, Position};
-
-use crate::failure::Problem;
-use crate::terminal::is_unsafe;
+use xylon::Position;
 
 /// The characters of a line that are shown on each side of the caret.
 const CONTEXT: usize = 40;
 
-/// Makes a UTF-16 code unit of its two bytes.
-pub type ByteOrder = fn([u8; 2]) -> u16;
+/// Whether a character can drive a terminal, or reorder the text around it.
+pub fn is_unsafe(character: char) -> bool {
+    character.is_control() || matches!(character, '\u{202A}'..='\u{202E}' | '\u{2066}'..='\u{2069}')
+}
 
-/// Decodes UTF-8 or UTF-16, without its byte order mark. With no mark, UTF-16 is known by the zero
-/// half of its first character.
-pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, Problem> {
-    let (units, unit): (_, ByteOrder) = match bytes {
-        [0xFF, 0xFE, rest @ ..] => (rest, u16::from_le_bytes),
-        [0xFE, 0xFF, rest @ ..] => (rest, u16::from_be_bytes),
-        [1..=255, 0, ..] => (bytes, u16::from_le_bytes),
-        [0, 1..=255, ..] => (bytes, u16::from_be_bytes),
-        [0xEF, 0xBB, 0xBF, rest @ ..] | rest => {
-            return str::from_utf8(rest).map(Cow::Borrowed).map_err(|error| {
-                Problem::new(ErrorKind::Encoding, "the text is not valid UTF-8")
-                    .in_text(&String::from_utf8_lossy(rest), error.valid_up_to())
-            });
-        }
-    };
-    let invalid = |text: &str| {
-        Problem::new(ErrorKind::Encoding, "the text is not valid UTF-16").in_text(text, text.len())
-    };
-    let (pairs, odd) = units.as_chunks();
-    let mut text = String::with_capacity(pairs.len());
-    for character in char::decode_utf16(pairs.iter().copied().map(unit)) {
-        text.push(character.map_err(|_| invalid(&text))?);
+fn push_escaped(out: &mut String, character: char) {
+    match character {
+        '\n' => out.push_str("\\n"),
+        '\r' => out.push_str("\\r"),
+        '\t' => out.push_str("\\t"),
+        _ if is_unsafe(character) => write!(out, "\\u{:04x}", u32::from(character)).unwrap_or(()),
+        _ => out.push(character),
     }
-    if odd.is_empty() { Ok(text.into()) } else { Err(invalid(&text)) }
+}
+
+/// One line, with every unsafe character escaped as JSON would.
+pub fn clean(text: &str) -> String {
+    abridge(text, usize::MAX)
+}
+
+/// As [`clean`], and cut after `limit` characters.
+pub fn abridge(text: &str, limit: usize) -> String {
+    let (mut out, mut characters) = (String::new(), text.chars());
+    characters.by_ref().take(limit).for_each(|character| push_escaped(&mut out, character));
+    out.extend(characters.next().map(|_| '…'));
+    out
+}
+
+/// As [`clean`], but line ends and tabs stay.
+pub fn clean_lines(text: &str) -> String {
+    let mut out = String::with_capacity(text.len());
+    for line in text.lines() {
+        line.chars().for_each(|c| if c == '\t' { out.push(c) } else { push_escaped(&mut out, c) });
+        out.push('\n');
+    }
+    out
+}
+
+/// A number with its noun: `1 byte`, `2 bytes`, `2 entries`.
+pub fn count(number: usize, noun: &str) -> String {
+    match (number, noun.strip_suffix("ry").or(noun.strip_suffix("ty"))) {
+        (1, _) => format!("1 {noun}"),
+        (_, Some(_)) => format!("{number} {}ies", noun.trim_end_matches('y')),
+        (_, None) => format!("{number} {noun}s"),
+    }
 }
 
 /// The line that has this number, counted from 1, and its offset.

@@ -6,11 +6,12 @@ use std::ops::Range;
 use anstyle::Style;
 use xylon::Position;
 
-use crate::failure::Problem;
 use crate::form::Form;
 use crate::input::Input;
 use crate::layout::{Field, Role};
-use crate::terminal::{BAD, DATA, FAINT, NAME, TYPE, count, paint};
+use crate::problem::Problem;
+use crate::terminal::{BAD, DATA, FAINT, NAME, TYPE, paint};
+use crate::text::count;
 
 /// The bytes in a row.
 const ROW: usize = 8;

@@ -12,7 +12,7 @@ use crate::flags::ReadFlags;
 use crate::form::Form;
 use crate::input::Input;
 use crate::layout::{Layout, Scope};
-use crate::{check, progress, terminal};
+use crate::{output, progress, validate};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -70,10 +70,10 @@ impl Inspect {
                 tree.iter_mut().chain(&mut fields).find_map(|layout| layout.damage.take());
             // The library is the judge, and DATO's scanner has asked it already.
             let judged =
-                if input.form == Form::Dato { None } else { check::structure(input).err() };
+                if input.form == Form::Dato { None } else { validate::structure(input).err() };
             (tree, fields, judged.or(stopped))
         });
-        terminal::print(|out| {
+        output::print(|out| {
             if let Some(layout) = &fields {
                 hex::draw(input, &layout.fields, damage.as_ref(), self.all, out)?;
             }

@@ -4,7 +4,8 @@ use std::cmp::Reverse;
 use std::io::{self, Write};
 
 use crate::layout::{Layout, Node, Role};
-use crate::terminal::{DATA, FAINT, NAME, TYPE, clean, count, paint};
+use crate::terminal::{DATA, FAINT, NAME, TYPE, paint};
+use crate::text::{clean, count};
 
 /// The characters in a full bar.
 const BAR: usize = 20;

@@ -5,9 +5,9 @@ use std::collections::HashMap;
 use xylon::bnl::{Node, Padding, Type};
 
 use super::{Id, Layout, ROOT, Role, Scope, Tape, preview};
-use crate::failure::Problem;
 use crate::input::Input;
-use crate::terminal::count;
+use crate::problem::Problem;
+use crate::text::count;
 
 pub fn scan(input: Input<'_>, layout: &mut Layout) -> Result<(), Problem> {
     let padding = match input.flags.bnl().document(input.bytes) {

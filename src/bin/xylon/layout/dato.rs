@@ -7,10 +7,10 @@ use xylon::ErrorKind;
 use xylon::dato::{Key, Type, View};
 
 use super::{Id, Layout, ROOT, Role, preview};
-use crate::failure::Problem;
 use crate::flags::Bounds;
 use crate::input::Input;
-use crate::terminal::count;
+use crate::problem::Problem;
+use crate::text::count;
 
 /// The work charged for one entry.
 const ENTRY: usize = 16;

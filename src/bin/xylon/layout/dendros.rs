@@ -4,9 +4,9 @@ use xylon::dendros::{Event, Type};
 use xylon::packed::Numbers;
 
 use super::{Layout, ROOT, Role, preview};
-use crate::failure::Problem;
 use crate::input::Input;
-use crate::terminal::count;
+use crate::problem::Problem;
+use crate::text::count;
 
 pub fn scan(input: Input<'_>, layout: &mut Layout) -> Result<(), Problem> {
     let bytes = input.bytes;

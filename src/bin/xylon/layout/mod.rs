@@ -14,11 +14,11 @@ mod value;
 use std::fmt::Display;
 use std::ops::Range;
 
-use crate::failure::Problem;
 use crate::form::Form;
 use crate::input::Input;
+use crate::problem::Problem;
 use crate::progress;
-use crate::terminal::abridge;
+use crate::text::abridge;
 use crate::transcode::Source;
 
 /// The characters of a name that are shown.

@@ -2,7 +2,7 @@
 
 use xylon::packed::Numbers;
 
-use crate::terminal::{abridge, count};
+use crate::text::{abridge, count};
 
 const CHARACTERS: usize = 48;
 const NUMBERS: usize = 8;

@@ -6,10 +6,10 @@ use xylon::packed::Numbers;
 use xylon::shoe::{Family, Integer};
 
 use super::{Id, Layout, ROOT, Role, Tape, preview};
-use crate::failure::Problem;
 use crate::input::Input;
-use crate::shoe_family::{self as family, BlockType};
-use crate::terminal::count;
+use crate::problem::Problem;
+use crate::stored::shoe::{self as family, BlockType};
+use crate::text::count;
 
 const END_OF_FILE: u8 = 0x01;
 const END_OF_VARIATIONS: u8 = 0x03;

@@ -3,10 +3,10 @@
 use xylon::tsi::{Element, Encoding};
 
 use super::{Id, Layout, ROOT, Role, Tape, preview};
-use crate::failure::Problem;
+use crate::encoding::ByteOrder;
 use crate::input::Input;
-use crate::terminal::{abridge, count};
-use crate::text::ByteOrder;
+use crate::problem::Problem;
+use crate::text::{abridge, count};
 
 fn describe(layout: &mut Layout, id: Id, is_ref: bool, value: Option<&[u8]>) {
     let (prefix, kind) =

@@ -4,7 +4,7 @@ use xylon::Value;
 
 use super::{Id, Layout, ROOT, preview};
 use crate::pointer::label;
-use crate::terminal::count;
+use crate::text::count;
 
 pub fn scan(value: &Value, layout: &mut Layout) {
     let root = layout.add(ROOT, "root");

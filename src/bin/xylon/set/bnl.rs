@@ -5,8 +5,9 @@ use xylon::bnl::{self, Document, Node, Type};
 
 use super::Change;
 use super::fit::Packed;
-use crate::failure::Problem;
 use crate::pointer::{self, Step};
+use crate::problem::Problem;
+use crate::stored::probe;
 
 /// The key of the node that holds our hints.
 const HINTS: &str = "$$hints";
@@ -64,7 +65,7 @@ fn locate(
         let (number, name) = match step {
             Step::Index(index) => (i32::try_from(*index).ok(), index.to_string()),
             Step::Key(key) => {
-                let probe = bnl::to_bytes(&pointer::probe(key))?;
+                let probe = bnl::to_bytes(&probe(key))?;
                 let name =
                     Document::from_bytes(&probe)?.nodes().first().map(|node| node.key.to_string());
                 (pointer::label(key).parse().ok(), name.unwrap_or_default())

@@ -6,9 +6,9 @@ use xylon::packed::Primitive;
 
 use super::Change;
 use super::fit::Packed;
-use crate::failure::Problem;
-use crate::get::{dato_entry, dato_name};
 use crate::pointer::{Step, escape};
+use crate::problem::Problem;
+use crate::stored::dato;
 
 /// The most alignment that is inferred from where a byte array lay.
 const MAX_ALIGNMENT: usize = 64;
@@ -19,9 +19,9 @@ pub fn edit(change: &Change<'_>) -> Result<Vec<u8>, Problem> {
     while let (Some(view), Some(step)) = (old, change.steps.get(depth)) {
         let (name, child) = match (view.stored_type(), step) {
             (Type::Array, Step::Index(index)) => (index.to_string(), view.at(*index)?),
-            (Type::StringMap, Step::Key(key)) => (dato_name(key)?, dato_entry(view, key)?),
+            (Type::StringMap, Step::Key(key)) => (dato::name(key)?, dato::entry(view, key)?),
             (Type::IntMap, Step::Key(key @ Value::Number(_))) => {
-                (key.to_string(), dato_entry(view, key)?)
+                (key.to_string(), dato::entry(view, key)?)
             }
             _ => break,
         };

@@ -4,9 +4,9 @@ use xylon::Value;
 use xylon::dendros::{self, Content, Element};
 
 use super::Change;
-use crate::convert::write_dendros;
-use crate::failure::Problem;
-use crate::pointer::{self, Step};
+use crate::pointer::Step;
+use crate::problem::Problem;
+use crate::stored::{self, probe};
 
 /// The name of each item of a sequence.
 const ITEM: &str = "_";
@@ -19,7 +19,7 @@ pub fn edit(change: &Change<'_>) -> Result<Vec<u8>, Problem> {
         ));
     }
     within(&mut document.root, change, 0)?;
-    write_dendros(&document, change.input.form, change.input.flags.bounds.limits())
+    stored::dendros::write(&document, change.input.form, change.input.flags.bounds.limits())
 }
 
 /// The root element that a value is written as.
@@ -34,7 +34,7 @@ fn within(element: &mut Element, change: &Change<'_>, depth: usize) -> Result<()
         && element.children().iter().all(|child| child.name == "$$map");
     match (&mut element.content, change.steps.get(depth)) {
         (Content::Children(children), Some(Step::Key(key))) if !is_new_map => {
-            let probe = element_of(&pointer::probe(key), &options)?;
+            let probe = element_of(&probe(key), &options)?;
             let name = &probe.children().first().ok_or_else(|| change.impossible())?.name;
             return entry(children, name, change, depth + 1);
         }

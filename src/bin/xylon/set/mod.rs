@@ -16,12 +16,13 @@ use std::path::PathBuf;
 use clap::Args;
 use xylon::Value;
 
-use crate::failure::{Failure, Outcome, Problem};
+use crate::failure::{Failure, Outcome};
 use crate::flags::{ReadFlags, WriteFlags};
 use crate::form::Form;
 use crate::input::Input;
 use crate::output::Output;
 use crate::pointer::{self, Pointer, Step};
+use crate::problem::Problem;
 use crate::progress;
 use crate::transcode::Source;
 

@@ -10,9 +10,10 @@ use xylon::shoe::{Block, Content, Family, Integer, Object, Options, Property};
 
 use super::Change;
 use super::fit::Packed;
-use crate::failure::Problem;
-use crate::pointer::{self, Step};
-use crate::shoe_family::{BlockType, ITEM, MAP_ITEM, is_map, is_wrapper};
+use crate::pointer::Step;
+use crate::problem::Problem;
+use crate::stored::probe;
+use crate::stored::shoe::{BlockType, ITEM, MAP_ITEM, is_map, is_wrapper};
 
 pub fn edit(change: &Change<'_>) -> Result<Vec<u8>, Problem> {
     let options = change.input.flags.shoe();
@@ -188,7 +189,7 @@ impl Editor<'_> {
             Some("$type") => object.kind = number()?,
             Some("$id") => object.id = Some(number()?),
             _ => {
-                let id = self.first_property(&pointer::probe(key))?.id;
+                let id = self.first_property(&probe(key))?.id;
                 match object.properties.iter_mut().find(|property| property.id == id) {
                     Some(property) => self.content(&mut property.content, depth + 1)?,
                     None => {

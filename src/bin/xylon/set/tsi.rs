@@ -4,8 +4,9 @@ use xylon::Value;
 use xylon::tsi::{self, Document, Element};
 
 use super::Change;
-use crate::failure::Problem;
-use crate::pointer::{self, Step};
+use crate::pointer::Step;
+use crate::problem::Problem;
+use crate::stored::probe;
 
 pub fn edit(change: &mut Change<'_>) -> Result<Vec<u8>, Problem> {
     let mut document = change.input.flags.tsi().document(change.input.bytes)?;
@@ -47,7 +48,7 @@ fn locate(root: &Element, change: &Change<'_>) -> Result<Vec<String>, Problem> {
         }
         let name = match step {
             Step::Key(key) => {
-                let probe = Document::from_bytes(&tsi::to_bytes(&pointer::probe(key))?)?;
+                let probe = Document::from_bytes(&tsi::to_bytes(&probe(key))?)?;
                 probe.root().children().first().map(|child| child.name().to_owned())
             }
             // Items go by the order of their numbers, which may have gaps.

@@ -7,7 +7,7 @@ use xylon::ErrorKind;
 use xylon::value::Number;
 
 use super::{Children, Flow, Item, Leaf, Stop, Take, Trail, read};
-use crate::failure::Problem;
+use crate::problem::Problem;
 use crate::progress;
 
 /// Tags that lose nothing when dropped: a date as text, a URI, and "this is CBOR".

@@ -6,7 +6,7 @@ use xylon::value::Number;
 
 use super::deserializer::Reading;
 use super::{Take, Trail};
-use crate::failure::Problem;
+use crate::problem::Problem;
 use crate::text;
 
 /// 2^63. No integer nearer to zero is too wide for serde_json.

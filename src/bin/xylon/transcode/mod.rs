@@ -16,10 +16,10 @@ mod write;
 use xylon::Value;
 use xylon::value::Number;
 
-use crate::failure::Problem;
 use crate::flags::{Bounds, WriteFlags};
 use crate::form::Form;
 use crate::input::Input;
+use crate::problem::Problem;
 use trail::Trail;
 
 /// A value as a reader meets it. The children of a container are still to be read.

@@ -9,10 +9,10 @@ use xylon::{ErrorKind, Value, tsi};
 
 use super::deserializer::Reading;
 use super::{Children, Flow, Item, Leaf, Stop, Take, Trail, cbor, json};
-use crate::failure::Problem;
 use crate::form::Form;
 use crate::input::Input;
-use crate::{progress, text};
+use crate::problem::Problem;
+use crate::{encoding, progress, text};
 
 /// A reader's error when the cause is the trail's to tell.
 pub fn stopped() -> Problem {
@@ -57,9 +57,9 @@ pub fn file(input: Input<'_>, trail: &Trail, take: Take<'_>) -> Result<(), Probl
             read_with!(flags.tsi())
         }
         Form::DendrosXml => copy(&input.dendros_bytes()?, Form::Dendros, take),
-        Form::Json => json::read(&text::decode(bytes)?, trail, take),
-        Form::Yaml => yaml(&text::decode(bytes)?, reading, take),
-        Form::Toml => value(&toml(&text::decode(bytes)?)?, take).map_err(|Stop| stopped()),
+        Form::Json => json::read(&encoding::decode(bytes)?, trail, take),
+        Form::Yaml => yaml(&encoding::decode(bytes)?, reading, take),
+        Form::Toml => value(&toml(&encoding::decode(bytes)?)?, take).map_err(|Stop| stopped()),
         Form::Cbor => cbor::read(bytes, trail, take),
         Form::Msgpack => msgpack(reading, take),
     }

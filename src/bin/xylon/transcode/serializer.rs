@@ -92,9 +92,7 @@ impl<'w> Writing<'w> {
     fn leaf<S: Serializer>(self, leaf: Leaf<'_>, to: S) -> Result<S::Ok, S::Error> {
         match leaf {
             Leaf::Null => to.serialize_unit(),
-            Leaf::SomeNull(_)
-                if self.is_foreign_text() || matches!(self.form, Form::Cbor | Form::Msgpack) =>
-            {
+            Leaf::SomeNull(_) if !self.form.is_ours() => {
                 self.lose(|| "`Some(null)`".into(), "writes null").map_err(stopped)?;
                 to.serialize_unit()
             }

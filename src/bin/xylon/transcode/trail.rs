@@ -6,9 +6,9 @@ use xylon::value::Map;
 use xylon::{ErrorKind, Value};
 
 use super::{Children, Flow, Item, Leaf, Stop, Take};
-use crate::failure::Problem;
 use crate::flags::Bounds;
 use crate::pointer::{self, Step};
+use crate::problem::Problem;
 
 /// Who failed first. Whatever fails after that is only unwinding.
 enum Culprit {

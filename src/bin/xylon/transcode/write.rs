@@ -4,9 +4,9 @@ use xylon::tsi;
 
 use super::serializer::{Relay, Writing};
 use super::{Flow, Item, Leaf, Trail};
-use crate::failure::Problem;
 use crate::flags::WriteFlags;
 use crate::form::Form;
+use crate::problem::Problem;
 
 /// The key under which `--lossy` puts a TOML document that is not a table.
 const TOML_ROOT: &str = "value";

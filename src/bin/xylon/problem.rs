@@ -1,0 +1,146 @@
+//! What is wrong with a file, and where.
+
+use std::fmt::{self, Display};
+use std::io;
+
+use xylon::{ErrorKind, Position};
+
+use crate::text::{self, abridge, clean};
+
+/// Something wrong with a file, and where. `{:#}` adds the line of text and a caret.
+#[derive(Debug)]
+pub struct Problem(Box<Details>);
+
+#[derive(Debug)]
+struct Details {
+    kind: ErrorKind,
+    message: String,
+    file: Option<String>,
+    path: String,
+    position: Option<Position>,
+    excerpt: Option<String>,
+}
+
+/// The library's names for settings, and the flags that stand for them here.
+const FLAGS: [(&str, &str); 5] = [
+    ("Limits::max_depth", "--max-depth"),
+    ("Limits::work_factor", "--work-factor"),
+    ("Limits::min_work", "--min-work"),
+    ("Options::padding", "--input-padding"),
+    ("Options::encoding", "--input-encoding"),
+];
+
+impl Problem {
+    pub fn new(kind: ErrorKind, message: impl Display) -> Self {
+        Problem(Box::new(Details {
+            kind,
+            message: message.to_string(),
+            file: None,
+            path: String::new(),
+            position: None,
+            excerpt: None,
+        }))
+    }
+
+    pub fn malformed(message: impl Display) -> Self {
+        Problem::new(ErrorKind::Malformed, message)
+    }
+
+    pub fn unrepresentable(message: impl Display) -> Self {
+        Problem::new(ErrorKind::Unrepresentable, message)
+    }
+
+    pub fn too_deep(limit: u32) -> Self {
+        let message =
+            format!("nesting is deeper than {limit} levels; `--max-depth` raises the limit");
+        Problem::new(ErrorKind::Limit, message)
+    }
+
+    pub fn kind(&self) -> ErrorKind {
+        self.0.kind
+    }
+
+    pub fn position(&self) -> Option<Position> {
+        self.0.position
+    }
+
+    /// Names the file, unless it is known already.
+    pub fn in_file(mut self, name: &str) -> Self {
+        self.0.file.get_or_insert_with(|| name.into());
+        self
+    }
+
+    pub fn without_file(mut self) -> Self {
+        self.0.file = None;
+        self
+    }
+
+    /// Sets the path in the data, unless it is known already.
+    pub fn under(mut self, path: String) -> Self {
+        if self.0.path.is_empty() {
+            self.0.path = path;
+        }
+        self
+    }
+
+    /// Puts the path of a part of the data before the path inside that part.
+    pub fn below(mut self, parent: String) -> Self {
+        let is_key = !self.0.path.is_empty() && !self.0.path.starts_with('[');
+        let dot = if is_key && !parent.is_empty() { "." } else { "" };
+        self.0.path = parent + dot + &self.0.path;
+        self
+    }
+
+    pub fn at_byte(mut self, offset: usize) -> Self {
+        self.0.position = Some(Position::Byte(offset as u64));
+        self
+    }
+
+    /// Places the problem at a byte offset in text.
+    pub fn in_text(mut self, source: &str, offset: usize) -> Self {
+        let (position, excerpt) = text::locate(source, offset);
+        (self.0.position, self.0.excerpt) = (Some(position), Some(excerpt));
+        self
+    }
+
+    /// Takes the place in the input from another problem.
+    pub fn placed_like(mut self, other: Problem) -> Self {
+        (self.0.position, self.0.excerpt) = (other.0.position, other.0.excerpt);
+        self
+    }
+}
+
+impl From<xylon::Error> for Problem {
+    fn from(error: xylon::Error) -> Self {
+        let rename = |message: String, (name, flag): &(&str, &str)| message.replace(name, flag);
+        let message = FLAGS.iter().fold(error.message().into(), rename);
+        let mut problem = Problem::new(error.kind(), message).under(error.path().into());
+        problem.0.position = error.position();
+        problem.0.excerpt = format!("{error:#}").split_once('\n').map(|(_, lines)| lines.into());
+        problem
+    }
+}
+
+impl From<io::Error> for Problem {
+    fn from(error: io::Error) -> Self {
+        let message = error.to_string();
+        Problem::new(ErrorKind::Io, message.split(" (os error").next().unwrap_or(&message))
+    }
+}
+
+impl Display for Problem {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Details { message, file, path, position, excerpt, .. } = &*self.0;
+        if let Some(file) = file {
+            write!(f, "{}: ", clean(file))?;
+        }
+        let path = (!path.is_empty()).then(|| format!("`{}`", abridge(path, 200)));
+        let place: Vec<_> = path.into_iter().chain(position.map(|at| at.to_string())).collect();
+        if !place.is_empty() {
+            write!(f, "at {}: ", place.join(", "))?;
+        }
+        f.write_str(&abridge(message, 400))?;
+        let lines = excerpt.iter().filter(|_| f.alternate()).flat_map(|lines| lines.lines());
+        lines.collect::<Vec<_>>().iter().try_for_each(|line| write!(f, "\n{}", clean(line)))
+    }
+}
