@@ -224,3 +224,14 @@ fn options_are_flags() {
     assert_has(&text, &["name \"Mine\"", "\"0,5\""]);
     feed("convert --bnl-padding spec", "1").fails(2, &["--bnl-padding is for BNL"]);
 }
+
+#[test]
+fn only_a_command_that_has_lossy_offers_it() {
+    for (command, has_it) in
+        [("convert", true), ("get - /a", true), ("set - /a 1", false), ("inspect -", false)]
+    {
+        let error = feed(command, r#"{"a":1,"a":2}"#).stderr;
+        assert_has(&error, &["duplicate key `a`"]);
+        assert_eq!(error.contains("--lossy"), has_it, "{command}: {error}");
+    }
+}

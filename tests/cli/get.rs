@@ -1,6 +1,6 @@
 use std::fs::File;
 
-use xylon::{dato, value};
+use xylon::{Value, dato, shoe, value};
 
 use crate::harness::*;
 
@@ -41,11 +41,25 @@ fn integer_keys_and_bytes_can_be_reached() {
 }
 
 #[test]
+fn a_text_key_is_tried_first_wherever_it_stands() {
+    let entries: [(Value, Value); 3] =
+        [(7.into(), value!([1])), ("7".into(), value!([2])), (8.into(), value!([3]))];
+    let bytes = shoe::to_bytes(&Value::from_iter(entries)).unwrap();
+    assert_eq!(feed("get - /7/0", &bytes).text(), "2\n");
+    assert_eq!(feed("get - /8/0", &bytes).text(), "3\n");
+}
+
+#[test]
+fn damage_after_the_value_is_an_error() {
+    feed("get - /a", r#"{"a":1,"b":[2,}"#).fails(1, &["`b[1]`", "column 15"]);
+}
+
+#[test]
 fn failures_say_where() {
     feed("get - name", DATA).fails(2, &["starts with `/`"]);
     feed("get - /a~2", DATA).fails(2, &["~0"]);
     let nan = dato::to_bytes(&value!({"a": {"b": (f32::NAN)}})).unwrap();
-    feed("get - /a", &nan).fails(1, &["`a.b`", "NaN"]);
+    feed("get - /a", &nan).fails(1, &["`a.b`", "byte ", "NaN", "--lossy"]);
     assert_eq!(feed("get - /a/b --lossy", &nan).text(), "null\n");
 }
 

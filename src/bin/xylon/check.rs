@@ -6,7 +6,7 @@ use clap::Args;
 use xylon::ErrorKind;
 
 use crate::failure::{Failure, Outcome};
-use crate::flags::ReadFlags;
+use crate::flags::{Loss, ReadFlags};
 use crate::form::Form;
 use crate::input::{Input, name_of};
 use crate::problem::Problem;
@@ -90,13 +90,15 @@ fn verdict(form: Form, warnings: &[String]) -> String {
 /// The warnings about a valid file.
 fn check(input: Input<'_>) -> Result<Vec<String>, Problem> {
     let mut warnings = validate::structure(input)?;
-    let Err(problem) = Source::File(input).read_through(false) else { return Ok(warnings) };
+    let Err(problem) = Source::File(input).read_through(Loss::Forbidden) else {
+        return Ok(warnings);
+    };
     match problem.kind() {
         ErrorKind::Limit | ErrorKind::Encoding | ErrorKind::TrailingBytes => return Err(problem),
         _ if input.form.is_ours() => {}
         // The rest of the file has yet to be checked.
         ErrorKind::DuplicateKey | ErrorKind::Unsupported => {
-            Source::File(input).read_through(true)?
+            Source::File(input).read_through(Loss::Allowed)?
         }
         _ => return Err(problem),
     }

@@ -6,7 +6,7 @@ use clap::Args;
 use xylon::tsi;
 
 use crate::failure::Outcome;
-use crate::flags::{ReadFlags, WriteFlags};
+use crate::flags::{Loss, ReadFlags, WriteFlags};
 use crate::form::Form;
 use crate::input::Input;
 use crate::output::Output;
@@ -72,7 +72,7 @@ fn convert(input: Input<'_>, to: Form, flags: &WriteFlags) -> Result<Vec<u8>, Pr
             if let Some(name) = &flags.dendros_root {
                 document.root.name.clone_from(name);
             }
-            if document.skipped > 0 && !flags.lossy {
+            if document.skipped > 0 && flags.loss != Loss::Allowed {
                 let message =
                     "elements of a later Dendros version cannot be kept; --lossy drops them";
                 return Err(Problem::unrepresentable(message));

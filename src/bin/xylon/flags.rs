@@ -1,6 +1,7 @@
 //! The formats' options as flags.
 
-use clap::{Args, ValueEnum, value_parser};
+use clap::builder::{BoolValueParser, TypedValueParser};
+use clap::{ArgAction, Args, ValueEnum, value_parser};
 use xylon::{Limits, bnl, dato, dendros, shoe, tsi};
 
 use crate::failure::{Failure, Outcome};
@@ -92,13 +93,31 @@ impl Bounds {
     }
 }
 
+/// What is done about data that would be changed or left out.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Loss {
+    /// It is an error, in a command that has no `--lossy`.
+    #[default]
+    Forbidden,
+    /// It is an error, which says what `--lossy` would do.
+    Refused,
+    Allowed,
+}
+
+impl Loss {
+    /// Reads the switch `--lossy`.
+    pub fn parser() -> impl TypedValueParser<Value = Loss> {
+        BoolValueParser::new().map(|given| if given { Loss::Allowed } else { Loss::Refused })
+    }
+}
+
 /// Within one format, what is not given stays as the input has it.
 #[derive(Args, Clone, Debug, Default)]
 #[command(next_help_heading = "Writing")]
 pub struct WriteFlags {
     /// Change or leave out what the target cannot hold, and do not fail
-    #[arg(long)]
-    pub lossy: bool,
+    #[arg(long = "lossy", action = ArgAction::SetTrue, value_parser = Loss::parser())]
+    pub loss: Loss,
     /// JSON: write one line
     #[arg(short, long)]
     pub compact: bool,
@@ -144,8 +163,8 @@ pub struct WriteFlags {
 }
 
 impl WriteFlags {
-    pub fn for_json(lossy: bool, compact: bool) -> Self {
-        WriteFlags { lossy, compact, ..WriteFlags::default() }
+    pub fn for_json(loss: Loss, compact: bool) -> Self {
+        WriteFlags { loss, compact, ..WriteFlags::default() }
     }
 
     /// Refuses a flag that would have no effect on this conversion.

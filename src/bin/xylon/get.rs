@@ -2,12 +2,12 @@
 
 use std::path::PathBuf;
 
-use clap::Args;
-use xylon::Value;
+use clap::{ArgAction, Args};
 use xylon::dato::{Type, View};
+use xylon::{ErrorKind, Value};
 
 use crate::failure::Outcome;
-use crate::flags::{ReadFlags, WriteFlags};
+use crate::flags::{Loss, ReadFlags, WriteFlags};
 use crate::form::{Form, Look};
 use crate::input::Input;
 use crate::output::Output;
@@ -40,11 +40,13 @@ pub struct Get {
     #[arg(short, long)]
     compact: bool,
     /// Change or leave out what JSON cannot hold, and do not fail
-    #[arg(long)]
-    lossy: bool,
+    #[arg(long = "lossy", action = ArgAction::SetTrue, value_parser = Loss::parser())]
+    loss: Loss,
     #[command(flatten)]
     read: ReadFlags,
 }
+
+type Printed = (Vec<u8>, Look);
 
 impl Get {
     pub fn run(self) -> Outcome {
@@ -54,45 +56,65 @@ impl Get {
         Output::Standard.write(&bytes, look)
     }
 
-    fn get(&self, input: Input<'_>) -> Result<(Vec<u8>, Look), Problem> {
-        let (steps, value) = match input.form {
-            Form::Dato => self.find_in_place(input)?,
-            _ => self.find(Source::File(input).to_value(self.lossy)?)?,
-        };
-        Ok(match value {
-            Value::String(text) if self.raw => ((text + "\n").into(), Look::Text),
-            Value::Bytes(bytes) if self.raw => (bytes, Look::Binary),
-            value => {
-                let flags = WriteFlags::for_json(self.lossy, self.compact);
-                let json = Source::Value(&value, self.read.bounds).write(Form::Json, &flags);
-                (json.map_err(|problem| problem.below(pointer::spell(&steps)))?, Look::Json)
+    fn get(&self, input: Input<'_>) -> Result<Printed, Problem> {
+        let mut steps = Vec::new();
+        let printed = match input.form {
+            Form::Dato => {
+                self.find_in_place(input, &mut steps).and_then(|view| self.print_view(view, input))
             }
+            _ => self.find(input, &mut steps).and_then(|value| self.print_value(value)),
+        };
+        printed.map_err(|problem| match problem.kind() {
+            // Its message has the place, as a pointer.
+            ErrorKind::NotFound => problem,
+            _ => problem.below(pointer::spell(&steps)),
         })
     }
 
-    fn find(&self, mut value: Value) -> Result<(Vec<Step>, Value), Problem> {
-        let mut steps = Vec::new();
+    fn print_value(&self, value: Value) -> Result<Printed, Problem> {
+        match value {
+            Value::String(text) if self.raw => Ok(((text + "\n").into(), Look::Text)),
+            Value::Bytes(bytes) if self.raw => Ok((bytes, Look::Binary)),
+            value => self.print_json(Source::Value(&value, self.read.bounds)),
+        }
+    }
+
+    fn print_view(&self, view: View<'_>, input: Input<'_>) -> Result<Printed, Problem> {
+        match view.stored_type() {
+            Type::String8 | Type::String16 | Type::String32 | Type::Bytes if self.raw => {
+                self.print_value(view.deserialize()?)
+            }
+            _ => self.print_json(Source::Part(view, input)),
+        }
+    }
+
+    fn print_json(&self, source: Source<'_>) -> Result<Printed, Problem> {
+        let flags = WriteFlags::for_json(self.loss, self.compact);
+        Ok((source.write(Form::Json, &flags)?, Look::Json))
+    }
+
+    fn find(&self, input: Input<'_>, steps: &mut Vec<Step>) -> Result<Value, Problem> {
+        let mut value = Source::File(input).to_value_along(&self.pointer, self.loss)?;
         for depth in 0..self.pointer.0.len() {
             let (step, child) = self.pointer.step(depth, &mut value)?;
             steps.push(step);
             value = child.take();
         }
-        Ok((steps, value))
+        Ok(value)
     }
 
-    fn find_in_place(&self, input: Input<'_>) -> Result<(Vec<Step>, Value), Problem> {
-        let (mut view, mut steps) = (input.dato()?.0, Vec::new());
-        let below = |problem: Problem, steps: &[Step]| problem.below(pointer::spell(steps));
+    fn find_in_place<'a>(
+        &self,
+        input: Input<'a>,
+        steps: &mut Vec<Step>,
+    ) -> Result<View<'a>, Problem> {
+        let (mut view, _) = input.dato()?;
         for depth in 0..self.pointer.0.len() {
-            let (step, child) = self.step(view, depth).map_err(|problem| match problem.kind() {
-                xylon::ErrorKind::NotFound => problem,
-                _ => below(problem, &steps),
-            })?;
+            let (step, child) = self.step(view, depth)?;
             steps.push(step);
             view = child;
         }
-        let value = view.deserialize().map_err(|error| below(error.into(), &steps))?;
-        Ok((steps, value))
+        Ok(view)
     }
 
     fn step<'a>(&self, view: View<'a>, depth: usize) -> Result<(Step, View<'a>), Problem> {

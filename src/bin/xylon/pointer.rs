@@ -109,6 +109,8 @@ impl Found {
 }
 
 impl Pointer {
+    pub const ROOT: Pointer = Pointer(Vec::new());
+
     /// The problem that the token at `depth` leads nowhere.
     pub fn missing(&self, depth: usize, found: Found) -> Problem {
         let prefix = |end| self.0[..end].iter().flat_map(|token| ["/".into(), escape(token)]);

@@ -23,6 +23,7 @@ const INDENT: usize = 16;
 struct Dump<'a> {
     bytes: &'a [u8],
     all: bool,
+    is_damaged: bool,
     out: &'a mut dyn Write,
 }
 
@@ -44,18 +45,18 @@ pub fn draw(
     });
     // DATO is not read from front to back, so what lies after its damage may have been read first.
     let is_in_order = input.form != Form::Dato;
-    let mut dump = Dump { bytes: input.bytes, all, out };
+    let mut dump = Dump { bytes: input.bytes, all, is_damaged: damage.is_some(), out };
     let (mut at, mut pending) = (0, damage.map(|offset| offset.min(size)));
     for field in fields {
         if let Some(offset) = pending.take_if(|offset| *offset < field.range.end) {
             let start = if is_in_order { offset.min(field.range.start) } else { offset };
-            dump.gap(at..start, true)?;
+            dump.gap(at..start)?;
             at = dump.damage(start)?.min(field.range.start).max(at);
             if is_in_order {
                 return Ok(());
             }
         }
-        dump.gap(at..field.range.start, damage.is_some())?;
+        dump.gap(at..field.range.start)?;
         let style = match field.role {
             Role::Data => DATA,
             Role::Name => NAME,
@@ -66,17 +67,17 @@ pub fn draw(
         dump.rows(field.range.clone(), style, &format!("{indent}{}", field.meaning))?;
         at = at.max(field.range.end);
     }
-    dump.gap(at..pending.unwrap_or(size), damage.is_some())?;
+    dump.gap(at..pending.unwrap_or(size))?;
     pending.map_or(Ok(()), |offset| dump.damage(offset).map(drop))
 }
 
 impl Dump<'_> {
     /// Bytes that no field has.
-    fn gap(&mut self, range: Range<usize>, is_damaged: bool) -> io::Result<()> {
+    fn gap(&mut self, range: Range<usize>) -> io::Result<()> {
         let meaning = match self.bytes.get(range.clone()) {
             None | Some([]) => return Ok(()),
             Some(bytes) if bytes.iter().all(|&byte| byte == 0) => "padding",
-            Some(_) if is_damaged => "not read",
+            Some(_) if self.is_damaged => "not read",
             Some(_) => "unused, or an application's own",
         };
         self.rows(range, FAINT, meaning)

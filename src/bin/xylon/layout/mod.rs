@@ -14,6 +14,7 @@ mod value;
 use std::fmt::Display;
 use std::ops::Range;
 
+use crate::flags::Loss;
 use crate::form::Form;
 use crate::input::Input;
 use crate::problem::Problem;
@@ -138,7 +139,7 @@ impl Layout {
             Form::Tsi => tsi::scan_text(input, self),
             Form::TsiBinary => tsi::scan_binary(input, self),
             Form::Json | Form::Yaml | Form::Toml | Form::Cbor | Form::Msgpack => {
-                Source::File(input).to_value(false).map(|data| value::scan(&data, self))
+                Source::File(input).to_value(Loss::Forbidden).map(|data| value::scan(&data, self))
             }
         }
     }

@@ -17,7 +17,7 @@ use clap::Args;
 use xylon::Value;
 
 use crate::failure::{Failure, Outcome};
-use crate::flags::{ReadFlags, WriteFlags};
+use crate::flags::{Loss, ReadFlags, WriteFlags};
 use crate::form::Form;
 use crate::input::Input;
 use crate::output::Output;
@@ -90,7 +90,7 @@ impl Set {
             return Ok(self.value.as_str().into());
         }
         let input = Input { bytes: self.value.as_bytes(), form: Form::Json, flags: &self.read };
-        Source::File(input).to_value(false).map_err(|problem| problem.in_file("VALUE"))
+        Source::File(input).to_value(Loss::Forbidden).map_err(|problem| problem.in_file("VALUE"))
     }
 }
 
@@ -110,7 +110,7 @@ impl<'a> Change<'a> {
             Form::Tsi | Form::TsiBinary => tsi::edit(&mut self),
             form => {
                 let is_one_line = !self.input.bytes.trim_ascii().contains(&b'\n');
-                let flags = WriteFlags::for_json(false, is_one_line);
+                let flags = WriteFlags::for_json(Loss::Forbidden, is_one_line);
                 Source::Value(&self.wanted, self.input.flags.bounds).write(form, &flags)
             }
         }?;
@@ -139,7 +139,8 @@ impl<'a> Change<'a> {
 
 /// TreeStructInfo allows repeated names, and is edited in place, so the later ones can be passed over.
 fn data_of(input: Input<'_>) -> Result<Value, Problem> {
-    Source::File(input).to_value(input.form.family() == Form::Tsi)
+    let loss = if input.form.family() == Form::Tsi { Loss::Allowed } else { Loss::Forbidden };
+    Source::File(input).to_value(loss)
 }
 
 /// Puts a value at a pointer, in the types of what was there, and records the steps to it.

@@ -14,11 +14,13 @@ mod trail;
 mod write;
 
 use xylon::Value;
+use xylon::dato::View;
 use xylon::value::Number;
 
-use crate::flags::{Bounds, WriteFlags};
+use crate::flags::{Bounds, Loss, WriteFlags};
 use crate::form::Form;
 use crate::input::Input;
+use crate::pointer::Pointer;
 use crate::problem::Problem;
 use trail::Trail;
 
@@ -57,6 +59,8 @@ trait Children {
 #[derive(Clone, Copy)]
 pub enum Source<'a> {
     File(Input<'a>),
+    /// One value of a DATO file.
+    Part(View<'a>, Input<'a>),
     Value(&'a Value, Bounds),
 }
 
@@ -66,27 +70,33 @@ const REHEARSE_BELOW: usize = 1 << 20;
 impl Source<'_> {
     /// Writes the data in another form.
     pub fn write(self, form: Form, flags: &WriteFlags) -> Result<Vec<u8>, Problem> {
-        self.rehearse(flags.lossy)?;
-        self.run(flags.lossy, |item, trail| write::write(item, trail, form, flags))
+        self.rehearse(flags.loss)?;
+        self.run(flags.loss, |item, trail| write::write(item, trail, form, flags))
     }
 
-    pub fn to_value(self, lossy: bool) -> Result<Value, Problem> {
-        self.rehearse(lossy)?;
-        self.run(lossy, |item, trail| trail.value(item))
+    pub fn to_value(self, loss: Loss) -> Result<Value, Problem> {
+        self.to_value_along(&Pointer::ROOT, loss)
+    }
+
+    /// Reads all the data, and keeps what the pointer needs. The rest is left as null.
+    pub fn to_value_along(self, pointer: &Pointer, loss: Loss) -> Result<Value, Problem> {
+        self.rehearse(loss)?;
+        self.run(loss, |item, trail| trail.value_along(item, &pointer.0))
     }
 
     /// Reads all the data, and keeps none of it.
-    pub fn read_through(self, lossy: bool) -> Result<(), Problem> {
-        self.run(lossy, |item, trail| trail.skip(item))
+    pub fn read_through(self, loss: Loss) -> Result<(), Problem> {
+        self.run(loss, |item, trail| trail.skip(item))
     }
 
     /// Refuses a small file that expands past the limit before any memory is spent on its output.
-    fn rehearse(self, lossy: bool) -> Result<(), Problem> {
+    fn rehearse(self, loss: Loss) -> Result<(), Problem> {
         match self {
             Source::File(Input { form: Form::Dato | Form::Yaml, bytes, .. })
+            | Source::Part(_, Input { bytes, .. })
                 if bytes.len() < REHEARSE_BELOW =>
             {
-                self.read_through(lossy)
+                self.read_through(loss)
             }
             _ => Ok(()),
         }
@@ -94,17 +104,18 @@ impl Source<'_> {
 
     fn run<T>(
         self,
-        lossy: bool,
+        loss: Loss,
         mut work: impl FnMut(Item<'_>, &Trail) -> Flow<T>,
     ) -> Result<T, Problem> {
         let trail = match self {
-            Source::File(input) => Trail::new(input.flags.bounds, lossy),
-            Source::Value(_, bounds) => Trail::new(bounds, lossy),
+            Source::File(input) | Source::Part(_, input) => Trail::new(input.flags.bounds, loss),
+            Source::Value(_, bounds) => Trail::new(bounds, loss),
         };
         let mut result = None;
         let take = &mut |item: Item<'_>| work(item, &trail).map(|done| result = Some(done));
         let read = match self {
             Source::File(input) => read::file(input, &trail, take),
+            Source::Part(view, input) => read::part(view, input.bytes, &trail, take),
             Source::Value(value, _) => read::value(value, take).map_err(|Stop| read::stopped()),
         };
         read.and_then(|()| result.ok_or_else(read::stopped))

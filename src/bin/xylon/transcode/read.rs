@@ -4,11 +4,13 @@ use std::collections::HashSet;
 use std::io::Cursor;
 
 use serde_saphyr::{Budget, NonFiniteFloatPolicy};
+use xylon::dato::View;
 use xylon::value::Number;
 use xylon::{ErrorKind, Value, tsi};
 
 use super::deserializer::Reading;
 use super::{Children, Flow, Item, Leaf, Stop, Take, Trail, cbor, json};
+use crate::flags::Loss;
 use crate::form::Form;
 use crate::input::Input;
 use crate::problem::Problem;
@@ -48,7 +50,7 @@ pub fn file(input: Input<'_>, trail: &Trail, take: Take<'_>) -> Result<(), Probl
         Form::Shoe => read_with!(flags.shoe()),
         Form::Bnl => read_with!(flags.bnl()),
         Form::Tsi | Form::TsiBinary => {
-            if trail.lossy {
+            if trail.loss == Loss::Allowed {
                 let mut document = flags.tsi().document(bytes)?;
                 if drop_repeats(document.root_mut())? {
                     return copy(&document.to_binary()?, Form::TsiBinary, take);
@@ -63,6 +65,10 @@ pub fn file(input: Input<'_>, trail: &Trail, take: Take<'_>) -> Result<(), Probl
         Form::Cbor => cbor::read(bytes, trail, take),
         Form::Msgpack => msgpack(reading, take),
     }
+}
+
+pub fn part(view: View<'_>, file: &[u8], trail: &Trail, take: Take<'_>) -> Result<(), Problem> {
+    Ok(Reading { trail, bytes: file, refine: &Number::F64 }.read(view, take)?)
 }
 
 /// Keeps the first of each name in every node, and says whether any other was there.

@@ -6,7 +6,7 @@ use xylon::value::Map;
 use xylon::{ErrorKind, Value};
 
 use super::{Children, Flow, Item, Leaf, Stop, Take};
-use crate::flags::Bounds;
+use crate::flags::{Bounds, Loss};
 use crate::pointer::{self, Step};
 use crate::problem::Problem;
 
@@ -19,7 +19,7 @@ enum Culprit {
 
 pub struct Trail {
     pub bounds: Bounds,
-    pub lossy: bool,
+    pub loss: Loss,
     /// After a failure, this stays as it was then.
     path: RefCell<Vec<Step>>,
     depth: Cell<u32>,
@@ -27,8 +27,8 @@ pub struct Trail {
 }
 
 impl Trail {
-    pub fn new(bounds: Bounds, lossy: bool) -> Self {
-        Trail { bounds, lossy, path: RefCell::default(), depth: Cell::new(0), culprit: None.into() }
+    pub fn new(bounds: Bounds, loss: Loss) -> Self {
+        Trail { bounds, loss, path: RefCell::default(), depth: Cell::new(0), culprit: None.into() }
     }
 
     fn blame(&self, culprit: Culprit) -> Stop {
@@ -56,10 +56,12 @@ impl Trail {
 
     /// Allows a loss only under `--lossy`. The message says what is lost, and what would be done.
     pub fn lose(&self, kind: ErrorKind, what: impl FnOnce() -> String, remedy: &str) -> Flow {
-        if self.lossy {
-            return Ok(());
-        }
-        Err(self.fail(Problem::new(kind, format!("{}; --lossy {remedy}", what()))))
+        let message = match self.loss {
+            Loss::Allowed => return Ok(()),
+            Loss::Refused => format!("{}; --lossy {remedy}", what()),
+            Loss::Forbidden => what(),
+        };
+        Err(self.fail(Problem::new(kind, message)))
     }
 
     /// The first failure, given the error that the reader has returned in the end.
@@ -128,7 +130,17 @@ impl Trail {
         }
     }
 
-    pub fn value(&self, item: Item<'_>) -> Flow<Value> {
+    fn value(&self, item: Item<'_>) -> Flow<Value> {
+        self.value_along(item, &[])
+    }
+
+    /// A value in which all is null but what a pointer's tokens may lead through or to.
+    pub fn value_along(&self, item: Item<'_>, tokens: &[String]) -> Flow<Value> {
+        let child = |item: Item<'_>, is_named: &dyn Fn(&str) -> bool| match tokens {
+            [] => self.value(item),
+            [token, rest @ ..] if is_named(token) => self.value_along(item, rest),
+            _ => self.skip(item).map(|()| Value::Null),
+        };
         Ok(match item {
             Item::Leaf(Leaf::Null) => Value::Null,
             Item::Leaf(Leaf::SomeNull(depth)) => Value::SomeNull(depth),
@@ -138,13 +150,18 @@ impl Trail {
             Item::Leaf(Leaf::Bytes(bytes)) => Value::Bytes(bytes.into()),
             Item::Seq(children) => {
                 let mut items = Vec::new();
-                self.items(children, &mut |item| self.value(item).map(|item| items.push(item)))?;
+                self.items(children, &mut |item| {
+                    let item = child(item, &|token| pointer::index(token) == Some(items.len()));
+                    item.map(|item| items.push(item))
+                })?;
                 Value::Array(items.into())
             }
             Item::Map(children) => {
                 let mut map = Map::new();
                 self.entries(children, &Ok, &mut |key, item| {
-                    self.value(item).map(|value| drop(map.insert(key.clone(), value)))
+                    let value =
+                        child(item, &|token| pointer::keys(token).any(|named| named == *key));
+                    value.map(|value| drop(map.insert(key.clone(), value)))
                 })?;
                 Value::Map(map)
             }
