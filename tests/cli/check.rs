@@ -20,7 +20,7 @@ fn each_file_gets_a_line_and_one_bad_file_fails() {
 
 #[test]
 fn what_is_only_tolerated_is_a_warning() {
-    let mut unsorted = feed("convert -t dato --dato-sorted false", r#"{"b":1,"a":2}"#).bytes();
+    let mut unsorted = feed("convert -t dato --dato-sorted=false", r#"{"b":1,"a":2}"#).bytes();
     unsorted[5] |= 2;
     let mut twice = encode(r#"{"a":"x"}"#, "bnl");
     twice.extend_from_within(16..);

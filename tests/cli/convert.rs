@@ -196,7 +196,7 @@ fn within_one_format_everything_stays() {
     );
 
     let small =
-        feed("convert -t dato --dato-config 2 --dato-aligned false", sample("every.dato")).bytes();
+        feed("convert -t dato --dato-config 2 --dato-aligned=false", sample("every.dato")).bytes();
     let tree = |bytes| {
         feed("inspect - --all", bytes)
             .text()
@@ -223,6 +223,34 @@ fn options_are_flags() {
     let text = String::from_utf8(write("-t tsi --tsi-name Mine --tsi-decimal ,")).unwrap();
     assert_has(&text, &["name \"Mine\"", "\"0,5\""]);
     feed("convert --bnl-padding spec", "1").fails(2, &["--bnl-padding is for BNL"]);
+    feed("convert -t tsi-binary --tsi-encoding utf-8", "1").fails(2, &["is for text"]);
+    assert_eq!(write("-t dato --dato-sorted --dato-aligned"), write("-t dato"));
+}
+
+#[test]
+fn a_decimal_comma_is_written_and_read_back() {
+    let data = r#"{"float":0.5,"text":"1,5"}"#;
+    let text = feed("convert -t tsi --tsi-decimal ,", data).bytes();
+    assert_eq!(feed("convert --input-decimal ,", text).json(), json(data));
+    feed("convert -t tsi --tsi-decimal 5", data).fails(2, &["--tsi-decimal"]);
+}
+
+#[test]
+fn an_unknown_extension_gets_json_and_a_warning() {
+    let folder = Folder::new();
+    assert_has(&folder.feed("convert -o out.dat", "1").stderr, &["warning: out.dat", "--to"]);
+    assert_eq!(folder.read("out.dat"), b"1\n");
+    assert_eq!(folder.feed("convert -o out.dat -t json", "1").stderr, "");
+}
+
+#[test]
+fn advice_names_flags_and_commands() {
+    let prefixed = feed("convert -t dato --dato-prefix MINE", "1").bytes();
+    feed("convert", &prefixed).fails(1, &["starts with `MINE", "--input-prefix"]);
+    feed("convert -f dato", &prefixed).fails(1, &["byte 0", "--input-prefix"]);
+    feed("convert", sample("app_type.dato")).fails(1, &["only `xylon inspect` can show"]);
+    feed("convert -t shoe --shoe-family 1", r#"{"8":[1,"a"]}"#).fails(1, &["outside family 30841"]);
+    feed("convert a.json a.dato", "").fails(2, &["-o OUT"]);
 }
 
 #[test]

@@ -16,7 +16,7 @@ image.dendros  Dendros, version 2.0  87 bytes
         ("app_type.dato", "application type 200"),
         ("data_desk.sho", "object 3 (Variable), id 1"),
         ("mesh.spec.bnl", "spec padding"),
-        ("mesh.bnl", "positions  VEC3F[24]"),
+        ("mesh.bnl", "positions  VEC3F f32×3[24]"),
         ("comments.tsinfo", "attr"),
         ("comments.bin.tsinfo", "binary TreeStructInfo"),
     ];

@@ -92,7 +92,12 @@ fn stored_types_and_names_stay() {
         ("data_desk.sho", "/WindRect/0", "1", "WindRect  i16[4]  1, 40, 300, 260"),
         ("data_desk.sho", "/Arg0/1/Name", "Girth", "Name  u8[5]  \"Girth\""),
         ("data_desk.sho", "/Arg0/4/Arg0/$ref", "2", "Arg0  reference  → id 2"),
-        ("mesh.bnl", "/indices/0/0", "9", "indices  VEC3I[12]  (9, 1, 2), (0, 2, 3), … 10 more"),
+        (
+            "mesh.bnl",
+            "/indices/0/0",
+            "9",
+            "indices  VEC3I i32×3[12]  (9, 1, 2), (0, 2, 3), … 10 more",
+        ),
         ("mesh.spec.bnl", "/name", "box", "name  STRING  \"box\""),
     ];
     for (name, pointer, value, line) in cases {

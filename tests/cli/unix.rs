@@ -41,6 +41,12 @@ fn a_closed_pipe_is_silent() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
+fn a_device_that_fails_is_named() {
+    feed("convert -o /dev/full", "1").fails(1, &["/dev/full: "]);
+}
+
+#[test]
 fn help_has_examples_and_shells_have_completions() {
     for command in ["", "convert", "get", "set", "inspect", "check", "salvage", "completions"] {
         assert_has(

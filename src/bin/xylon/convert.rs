@@ -11,6 +11,8 @@ use crate::form::Form;
 use crate::input::Input;
 use crate::output::Output;
 use crate::problem::Problem;
+use crate::terminal::{self, DOUBTFUL, paint};
+use crate::text::clean;
 use crate::transcode::Source;
 use crate::{progress, stored};
 
@@ -25,10 +27,10 @@ Examples:
 
 /// Convert a file to another format
 ///
-/// Within one format everything is kept: exact types, names, comments and references, and any
-/// option of the input that no flag changes.
+/// Within DATO, Dendros, SHOE, BNL or TreeStructInfo everything is kept: exact types, names,
+/// comments and references, and any option of the input that no flag changes.
 #[derive(Args)]
-#[command(after_help = EXAMPLES)]
+#[command(after_help = EXAMPLES, override_usage = "xylon convert [IN] [-o OUT] [OPTIONS]")]
 pub struct Convert {
     /// The file to read; `-` is standard input
     #[arg(value_name = "IN", default_value = "-")]
@@ -47,14 +49,23 @@ pub struct Convert {
 
 impl Convert {
     pub fn run(self) -> Outcome {
-        let to = self.to.or_else(|| Form::from_extension(&self.output)).unwrap_or(Form::Json);
+        let named = self.to.or_else(|| Form::from_extension(&self.output));
+        let to = named.unwrap_or(Form::Json);
         let output = Output::new(&self.output);
         output.accept(to.look())?;
         let bytes = Input::with(&self.input, &self.read, |input, name| {
             self.write.check(input.form, to)?;
             Ok(progress::show(name, input.bytes.len(), || convert(input, to, &self.write))?)
         })?;
-        output.write(&bytes, to.look())
+        output.write(&bytes, to.look())?;
+        if named.is_none() && self.output.extension().is_some() {
+            terminal::tell(format_args!(
+                "{} {}: the extension names no format, so JSON was written; --to picks one",
+                paint(DOUBTFUL, "warning:"),
+                clean(&self.output.to_string_lossy())
+            ));
+        }
+        Ok(())
     }
 }
 

@@ -34,11 +34,11 @@ impl Failure {
         ExitCode::from(status)
     }
 
-    /// A failure to write to standard output.
-    pub fn of_output(error: io::Error) -> Failure {
+    /// A failure to write to the stream that has this name.
+    pub fn of_output(error: io::Error, name: &str) -> Failure {
         match error.kind() {
             io::ErrorKind::BrokenPipe => Failure::ClosedPipe,
-            _ => Problem::from(error).in_file("standard output").into(),
+            _ => Problem::from(error).in_file(name).into(),
         }
     }
 }

@@ -30,6 +30,9 @@ pub struct ReadFlags {
     /// A TreeStructInfo input's encoding, if it has no byte order mark [default: utf-8]
     #[arg(long, value_name = "ENCODING", ignore_case = true)]
     input_encoding: Option<Encoding>,
+    /// The decimal mark in a TreeStructInfo input's floats, `.` or `,` [default: .]
+    #[arg(long, value_name = "MARK", hide_possible_values = true)]
+    input_decimal: Option<Decimal>,
     #[command(flatten)]
     pub bounds: Bounds,
 }
@@ -55,7 +58,8 @@ impl ReadFlags {
 
     pub fn tsi(&self) -> tsi::Options {
         let options = tsi::Options::new().limits(self.bounds.limits());
-        with(options, self.input_encoding.map(Into::into), tsi::Options::encoding)
+        let options = with(options, self.input_encoding.map(Into::into), tsi::Options::encoding);
+        with(options, self.input_decimal.map(Into::into), tsi::Options::separators)
     }
 }
 
@@ -125,10 +129,10 @@ pub struct WriteFlags {
     #[arg(long, value_name = "CONFIG")]
     dato_config: Option<Config>,
     /// DATO: pad so that every item is aligned [default: true]
-    #[arg(long, value_name = "BOOL")]
+    #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true")]
     dato_aligned: Option<bool>,
     /// DATO: sort keys, for fast look-ups [default: true]
-    #[arg(long, value_name = "BOOL")]
+    #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true")]
     dato_sorted: Option<bool>,
     /// DATO: what the file starts with [default: DATO]
     #[arg(long, value_name = "TEXT")]
@@ -157,9 +161,9 @@ pub struct WriteFlags {
     /// TreeStructInfo: the tree's name
     #[arg(long, value_name = "NAME")]
     pub tsi_name: Option<String>,
-    /// TreeStructInfo: the decimal mark in floats [default: .]
-    #[arg(long, value_name = "CHAR")]
-    tsi_decimal: Option<char>,
+    /// TreeStructInfo: the decimal mark in floats, `.` or `,` [default: .]
+    #[arg(long, value_name = "MARK", hide_possible_values = true)]
+    tsi_decimal: Option<Decimal>,
 }
 
 impl WriteFlags {
@@ -191,6 +195,11 @@ impl WriteFlags {
         let mut given = respelling.iter().chain(&others).filter(|(.., given)| *given);
         if let Some((form, flag, _)) = given.find(|(form, ..)| *form != to.family()) {
             return Err(Failure::Usage(format!("{flag} is for {form}, but the output is {to}")));
+        }
+        if self.tsi_encoding.is_some() && to == Form::TsiBinary {
+            return Err(Failure::Usage(format!(
+                "--tsi-encoding is for text, but the output is {to}"
+            )));
         }
         match respelling.iter().find(|(form, _, given)| *given && *form == from.family()) {
             Some((form, flag, _)) => Err(Failure::Usage(format!(
@@ -226,11 +235,27 @@ impl WriteFlags {
     }
 
     pub fn tsi(&self, limits: Limits, form: tsi::Form) -> tsi::Options {
-        let separators = self.tsi_decimal.map(|mark| tsi::Separators::new(mark, None));
         let options = tsi::Options::new().limits(limits).form(form);
         let options = with(options, self.tsi_encoding.map(Into::into), tsi::Options::encoding);
         let options = with(options, self.tsi_name.clone(), tsi::Options::tree_name);
-        with(options, separators, tsi::Options::separators)
+        with(options, self.tsi_decimal.map(Into::into), tsi::Options::separators)
+    }
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+enum Decimal {
+    #[value(name = ".")]
+    Point,
+    #[value(name = ",")]
+    Comma,
+}
+
+impl From<Decimal> for tsi::Separators {
+    fn from(decimal: Decimal) -> Self {
+        match decimal {
+            Decimal::Point => Self::new('.', None),
+            Decimal::Comma => Self::new(',', None),
+        }
     }
 }
 

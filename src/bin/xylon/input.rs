@@ -18,6 +18,7 @@ use crate::problem::Problem;
 const MAP_FROM: u64 = 1 << 20;
 /// The most that is taken from a pipe or a device.
 const MAX_STREAM: u64 = 4 << 30;
+const OWN_PREFIX: &str = "DATO with a prefix of its own needs --input-prefix";
 
 /// Whether a path is `-`, which stands for standard input or output.
 pub fn is_standard(path: &Path) -> bool {
@@ -113,10 +114,18 @@ impl<'a> Input<'a> {
             Some(form) => form,
             None if bytes.is_empty() => return Err(Problem::malformed("the input is empty")),
             None => {
-                let message = "cannot tell the format; name it with --from";
-                return Err(Problem::new(ErrorKind::WrongFormat, message));
+                let start = bytes[..bytes.len().min(8)].escape_ascii();
+                let message = format!("cannot tell the format of what starts with `{start}`");
+                let problem = Problem::new(ErrorKind::WrongFormat, message);
+                return Err(problem.advising("name it with --from").advising(OWN_PREFIX));
             }
         };
+        if form == Form::Dato
+            && let Err(error) = flags.dato().view(bytes)
+            && error.kind() == ErrorKind::WrongFormat
+        {
+            return Err(Problem::from(error).advising(OWN_PREFIX));
+        }
         Ok(Input { bytes, form, flags })
     }
 

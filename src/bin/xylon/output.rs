@@ -10,6 +10,8 @@ use crate::input::is_standard;
 use crate::problem::Problem;
 use crate::{terminal, text};
 
+const STANDARD: &str = "standard output";
+
 #[derive(Clone, Copy)]
 pub enum Output<'a> {
     Standard,
@@ -30,12 +32,15 @@ impl<'a> Output<'a> {
     }
 
     pub fn write(self, bytes: &[u8], look: Look) -> Outcome {
-        let Output::File(path) = self else { return send(io::stdout().lock(), bytes, look) };
-        let failed = |error| Problem::from(error).in_file(&path.display().to_string()).into();
+        let Output::File(path) = self else {
+            return send(io::stdout().lock(), STANDARD, bytes, look);
+        };
+        let name = path.display().to_string();
+        let failed = |error| Problem::from(error).in_file(&name).into();
         match fs::metadata(path) {
             // A device or a pipe cannot be replaced.
             Ok(metadata) if !metadata.is_file() => {
-                send(File::options().write(true).open(path).map_err(failed)?, bytes, look)
+                send(File::options().write(true).open(path).map_err(failed)?, &name, bytes, look)
             }
             metadata => replace(path, metadata.ok(), bytes).map_err(failed),
         }
@@ -45,14 +50,14 @@ impl<'a> Output<'a> {
 /// Writes a report to standard output.
 pub fn print(report: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Outcome {
     let mut out = BufWriter::new(anstream::stdout().lock());
-    report(&mut out).and_then(|()| out.flush()).map_err(Failure::of_output)
+    report(&mut out).and_then(|()| out.flush()).map_err(|error| Failure::of_output(error, STANDARD))
 }
 
 fn no_binary() -> Failure {
     Failure::Usage("binary output is not written to a terminal; use -o FILE, or a pipe".into())
 }
 
-fn send(mut stream: impl Write + IsTerminal, bytes: &[u8], look: Look) -> Outcome {
+fn send(mut stream: impl Write + IsTerminal, name: &str, bytes: &[u8], look: Look) -> Outcome {
     let written = if stream.is_terminal() {
         let text = str::from_utf8(bytes).ok().filter(|_| look != Look::Binary);
         let text = text::clean_lines(text.ok_or_else(no_binary)?);
@@ -63,7 +68,7 @@ fn send(mut stream: impl Write + IsTerminal, bytes: &[u8], look: Look) -> Outcom
     } else {
         stream.write_all(bytes)
     };
-    written.and_then(|()| stream.flush()).map_err(Failure::of_output)
+    written.and_then(|()| stream.flush()).map_err(|error| Failure::of_output(error, name))
 }
 
 /// Where a chain of symbolic links ends, whether or not a file is there.

@@ -21,13 +21,18 @@ struct Details {
     excerpt: Option<String>,
 }
 
-/// The library's names for settings, and the flags that stand for them here.
-const FLAGS: [(&str, &str); 5] = [
+/// What the library's messages say to a programmer, and what stands for it here.
+const REWORDINGS: [(&str, &str); 10] = [
     ("Limits::max_depth", "--max-depth"),
     ("Limits::work_factor", "--work-factor"),
     ("Limits::min_work", "--min-work"),
     ("Options::padding", "--input-padding"),
     ("Options::encoding", "--input-encoding"),
+    (" or one declared with `Options::config`", ""),
+    ("`Family::XYLON`", "family 30841"),
+    ("`shoe::Ref`", "`$ref`"),
+    ("a `dato::View` can read", "`xylon inspect` can show"),
+    ("a `shoe::Document` can read", "`xylon inspect` can show"),
 ];
 
 impl Problem {
@@ -62,6 +67,12 @@ impl Problem {
 
     pub fn position(&self) -> Option<Position> {
         self.0.position
+    }
+
+    /// Adds what the user can do about it.
+    pub fn advising(mut self, advice: &str) -> Self {
+        self.0.message += &format!("; {advice}");
+        self
     }
 
     /// Names the file, unless it is known already.
@@ -112,8 +123,8 @@ impl Problem {
 
 impl From<xylon::Error> for Problem {
     fn from(error: xylon::Error) -> Self {
-        let rename = |message: String, (name, flag): &(&str, &str)| message.replace(name, flag);
-        let message = FLAGS.iter().fold(error.message().into(), rename);
+        let reword = |message: String, (old, new): &(&str, &str)| message.replace(old, new);
+        let message = REWORDINGS.iter().fold(error.message().into(), reword);
         let mut problem = Problem::new(error.kind(), message).under(error.path().into());
         problem.0.position = error.position();
         problem.0.excerpt = format!("{error:#}").split_once('\n').map(|(_, lines)| lines.into());

@@ -66,9 +66,8 @@ fn walk(input: Input<'_>, padding: Padding, layout: &mut Layout) -> Result<(), P
             None => preview::bytes(&node.content),
         };
         tape.mark(id, Role::Data, shown);
-        let rows = node.as_numbers().map(|numbers| numbers.len()).filter(|&rows| rows != 1);
-        let rows = rows.map(|rows| format!("[{rows}]")).unwrap_or_default();
-        tape.layout.describe(id, format_args!("{kind}{rows}"), shown);
+        let shape = node.as_numbers().map(|numbers| format!(" {}", preview::shape(numbers)));
+        tape.layout.describe(id, format_args!("{kind}{}", shape.unwrap_or_default()), shown);
         tape.take(padding.after(size))?;
         tape.mark(id, Role::Padding, || "padding".into());
     }
