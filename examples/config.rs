@@ -1,4 +1,5 @@
-//! Loads a config that a person has edited, changes it, and saves it with their edits intact.
+//! Writes a first config. Then loads one that a person has edited, changes it, and saves it with
+//! their edits intact.
 
 use serde::{Deserialize, Serialize};
 use xylon::tsi::{Document, Point};
@@ -19,7 +20,7 @@ end tree
 ref attr Folders "Music\Albums"
 "#;
 
-#[derive(Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "PascalCase")]
 struct Settings {
     accent: u32,
@@ -31,7 +32,19 @@ struct Settings {
     folders: Vec<String>,
 }
 
+/// `set` writes every field, where `update` would leave out those that have a default.
+fn first_file() -> xylon::Result<String> {
+    let mut document = Document::new();
+    document.set("", &Settings::default())?;
+    if let Some(volume) = document.get_mut("Volume") {
+        volume.set_comment("from 0 to 1")?;
+    }
+    document.to_text()
+}
+
 fn main() -> xylon::Result<()> {
+    println!("{}", first_file()?);
+
     let mut document: Document = FILE.parse()?;
     let mut settings: Settings = document.deserialize()?;
 

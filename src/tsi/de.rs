@@ -9,7 +9,7 @@ use super::typed::{self, BLANK_LINE, boolean, buffer, float, integer, split_poin
 use super::wire::{Kind, Span, Tree, is_forbidden_in_name};
 use super::with::Effect;
 use super::{Currency, Separators};
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::packed::Primitive;
 use crate::shared::de::{Item, Name, Presence, Source, Want};
 use crate::shared::name::{NameRule, RESERVED, is_plain, parse_digits};
@@ -448,10 +448,13 @@ impl<'de> Source<'de> for Decoder<'de> {
 
     fn locate(&self, node: Node, error: Error) -> Error {
         let body = self.tree.body(node.id);
+        let is_about_name =
+            matches!(error.kind(), ErrorKind::UnknownField | ErrorKind::DuplicateKey);
         let offset = match (node.part, body.kind) {
             (Part::Piece(span), _) => span.start,
-            (_, Kind::Attr) => body.value.start,
             _ if node.id == 0 => body.lead.end,
+            _ if is_about_name => self.tree.entry(node.id).name.start,
+            (_, Kind::Attr) => body.value.start,
             _ => body.name.start,
         };
         self.tree.locate(offset, error)

@@ -1,3 +1,5 @@
+//! [shared rules]: crate#what-all-formats-share
+//!
 #![doc = include_str!("../../docs/tsi.md")]
 
 mod de;
@@ -15,9 +17,9 @@ use alloc::vec::Vec;
 pub use document::{Document, Element};
 pub use options::Options;
 #[cfg(feature = "jiff")]
-pub use typed::date::{Date, DateFormat, DateMask, DateNames};
+pub use typed::date::{DateFormat, DateMask, DateNames};
 pub use typed::{Currency, Point, Separators};
-pub use wire::{Encoding, Form, Tolerated, Warning};
+pub use wire::{Encoding, Form, Warning, WarningKind};
 
 pub(crate) use wire::{is_binary, is_text};
 
@@ -57,7 +59,7 @@ pub fn from_str<'de, T: serde::Deserialize<'de>>(text: &'de str) -> Result<T> {
 ///
 /// As [`to_bytes`].
 pub fn to_binary<T: serde::Serialize + ?Sized>(value: &T) -> Result<Vec<u8>> {
-    in_binary(Options::new()).to_bytes(value)
+    Options::new().to_binary(value)
 }
 
 pub(crate) fn in_binary(options: Options) -> Options {

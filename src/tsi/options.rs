@@ -1,4 +1,5 @@
 use alloc::string::String;
+use alloc::vec::Vec;
 
 use serde::{Deserialize, Serialize};
 
@@ -15,7 +16,8 @@ use crate::shared::cursor::utf8;
 /// ```
 /// use xylon::tsi::{Options, Separators};
 ///
-/// let polish = Options::new().tree_name("Kasa").separators(Separators::new(',', Some(' ')));
+/// let separators = Separators::new(',', Some(' ')).unwrap();
+/// let polish = Options::new().tree_name("Kasa").separators(separators);
 /// let text = polish.to_string(&xylon::value!({ "rate": 0.5 }))?;
 /// assert_eq!(text, "treestructinfo \"2.0\" name \"Kasa\"\n  attr rate \"0,5\"\nend tree\n");
 /// # Ok::<(), xylon::Error>(())
@@ -77,6 +79,11 @@ impl Options {
         Ok(utf8(&bytes, 0)?.into())
     }
 
+    /// [`to_binary`](super::to_binary) with these options, but for the form.
+    pub fn to_binary<T: Serialize + ?Sized>(&self, value: &T) -> Result<Vec<u8>> {
+        self.clone().form(Form::Binary).to_bytes(value)
+    }
+
     /// [`from_str`](super::from_str) with these options.
     #[allow(clippy::wrong_self_convention)]
     pub fn from_str<'de, T: Deserialize<'de>>(&self, text: &'de str) -> Result<T> {
@@ -86,6 +93,12 @@ impl Options {
     /// [`Document::from_bytes`] with these options, which the document keeps for serde.
     pub fn document(&self, input: &[u8]) -> Result<Document> {
         Document::parse(input, self)
+    }
+
+    /// [`Document::new`] with these options: their form, encoding and tree name, and the rest for
+    /// serde.
+    pub fn new_document(&self) -> Document {
+        Document::empty(self)
     }
 
     pub(super) fn read<'de, T: Deserialize<'de>>(&self, input: Input<'de>) -> Result<T> {

@@ -73,7 +73,7 @@ impl Codec {
             Codec::Bnl(bnl::Options::new().padding(bnl::Padding::Spec)),
             Codec::Tsi(
                 tsi::Options::new()
-                    .separators(tsi::Separators::new(',', Some('.')))
+                    .separators(tsi::Separators::new(',', Some('.')).unwrap())
                     .tree_name("A \"tree\""),
             ),
             Codec::Tsi(tsi::Options::new().encoding(tsi::Encoding::Utf16Be)),

@@ -2,7 +2,9 @@ use std::collections::BTreeMap;
 
 use serde::Deserialize;
 use serde_json::json;
-use xylon::tsi::{self, Document, Element, Encoding, Form, Options, Point, Tolerated};
+use xylon::tsi::{
+    self, Document, Element, Encoding, Form, Options, Point, Separators, WarningKind,
+};
 use xylon::{ErrorKind, Format, Position, Value, value};
 
 use crate::common::{data, hex, json, stems};
@@ -50,7 +52,10 @@ fn both_forms_convert_to_the_authors_files_byte_for_byte() {
                 stem == "tsi/typed" || tree(&document) == json(&format!("{stem}.json")),
                 "{stem}"
             );
-            assert_eq!(document.warnings(), []);
+            let warned: Vec<_> = document.warnings().iter().map(ToString::to_string).collect();
+            let has_odd_name = stem == "tsi/names" && document.form() == Form::Text;
+            assert_eq!(warned.len(), usize::from(has_odd_name), "{stem}");
+            assert!(warned.iter().all(|warning| warning.starts_with("line 10: `::` is read as part of the name")));
         }
         let read = |bytes| tsi::from_bytes::<Value>(bytes).map_err(|error| error.kind());
         assert_eq!(read(&text), read(&binary), "{stem}");
@@ -105,7 +110,7 @@ fn files_as_people_save_them() {
     let mistakes = BTreeMap::from([
         ("missing-closing-quote", (2, 17, "closing quote")),
         ("missing-end-node", (7, 1, "`end node` for `Oven`")),
-        ("missing-end-tree", (3, 1, "`end tree`")),
+        ("missing-end-tree", (3, 1, "`end tree` for the tree (opened on line 1)")),
         ("ref-never-declared", (4, 10, "not declared")),
         ("ref-never-defined", (3, 12, "never defined")),
         ("windows-1250", (4, 18, "`Options::encoding`")),
@@ -133,8 +138,8 @@ fn files_as_people_save_them() {
         match name {
             "spaces-inside-end-node" | "tab-after-keyword" => assert_eq!(document, clean),
             "upper-case-keyword" => assert_eq!(
-                (read(), document.warnings()[0].what),
-                (value!({ "Heat": 220 }), Tolerated::KeywordSpelling)
+                (read(), document.warnings()[0].kind),
+                (value!({ "Heat": 220 }), WarningKind::KeywordSpelling)
             ),
             "refs-out-of-order" => assert_eq!(
                 (read(), document.warnings()[0].line),
@@ -322,4 +327,91 @@ fn an_error_shows_its_line_and_the_allowed_spellings() {
     let expected = "invalid value \"maybe\", expected a bool: True or False, Yes or No, On or Off, T or F, Y or N, 1 or 0 \
                     at `żar`, line 2, column 12\n2 |  attr żar \"maybe\"\n  |            ^";
     assert_eq!(format!("{error:#}"), expected);
+}
+
+#[test]
+fn a_new_comment_leaves_the_data_as_it_was() {
+    let data = value!({ "server": null, "zip": "12345", 7: [] });
+    let mut fresh = Document::new();
+    fresh.set("", &data).unwrap();
+    for mut document in [fresh.to_text().unwrap().parse().unwrap(), fresh] {
+        for element in document.root_mut().children_mut() {
+            element.set_comment("old").unwrap();
+            element.set_comment("mine").unwrap();
+            let comment = element.comment().to_owned();
+            element.set_comment(&comment).unwrap();
+            assert_eq!(element.comment(), comment);
+        }
+        assert_eq!(document.deserialize::<Value>().unwrap(), data);
+        let server = document.get_mut("server").unwrap();
+        assert_eq!(server.comment(), "mine\n@xylon !null: server");
+        server.set_comment("").unwrap();
+        assert_eq!(server.comment(), "@xylon !null: server");
+    }
+
+    let text = "treestructinfo \"2.0\"\nref attr a\nend tree\n:: @xylon !null: a\nref attr a \"\"";
+    let mut document: Document = text.parse().unwrap();
+    document.get_mut("a").unwrap().set_definition_comment("mine").unwrap();
+    assert_eq!(document.get("a").unwrap().definition_comment(), "mine\n@xylon !null: a");
+    assert_eq!(document.deserialize::<Value>().unwrap(), value!({ "a": null }));
+}
+
+#[test]
+fn legal_lines_that_were_probably_meant_otherwise_are_warned_of() {
+    let text = r#"treestructinfo "2.0"
+        attr volume = "3"
+        node video :: my screen
+        end node
+        ATTR std::vec "a::b"
+        attr name "Ola" :: was "Player"
+        attr lines "say "hi""
+                   "b":: or "c"
+        end tree"#;
+    let document: Document = text.parse().unwrap();
+    let found: Vec<_> =
+        document.warnings().iter().map(|warning| (warning.line, warning.kind)).collect();
+    use WarningKind::*;
+    assert_eq!(
+        found,
+        [
+            (2, EqualsInName),
+            (3, RemarkInName),
+            (5, KeywordSpelling),
+            (6, RemarkInValue),
+            (8, RemarkInValue)
+        ]
+    );
+    assert_eq!(document.get("volume =").unwrap().value(), Some("3"));
+}
+
+#[test]
+fn an_error_about_a_key_points_at_its_name() {
+    #[derive(Debug, Deserialize)]
+    #[serde(deny_unknown_fields)]
+    struct Audio {
+        volume: u8,
+    }
+    let text = |line| format!("treestructinfo \"2.0\"\nattr volume \"1\"\n{line}\nend tree");
+    assert_eq!(tsi::from_str::<Audio>(&text("")).unwrap().volume, 1);
+    for error in [
+        tsi::from_str::<Audio>(&text("attr vsinc \"2\"")).unwrap_err(),
+        tsi::from_str::<Audio>(&text("attr volume \"2\"")).unwrap_err(),
+        tsi::from_str::<Value>(&text("attr volume \"2\"")).unwrap_err(),
+    ] {
+        assert_eq!(error.position(), Some(Position::Text { line: 3, column: 6 }), "{error}");
+    }
+}
+
+#[test]
+fn a_new_document_and_the_binary_form_take_options() {
+    let options = Options::new().tree_name("Kasa").separators(Separators::new(',', None).unwrap());
+    let data = value!({ "rate": 0.5 });
+    for options in [options.clone().encoding(Encoding::Utf16Le), options.clone().form(Form::Binary)]
+    {
+        let mut document = options.new_document();
+        document.set("", &data).unwrap();
+        assert_eq!(document.to_bytes().unwrap(), options.to_bytes(&data).unwrap());
+    }
+    let binary = Document::from_bytes(&options.to_binary(&data).unwrap()).unwrap();
+    assert_eq!((binary.form(), binary.get("rate").unwrap().value()), (Form::Binary, Some("0,5")));
 }

@@ -123,7 +123,7 @@ fn a_bad_value_is_never_a_guess() {
     assert!(["ABC", "0G"].iter().all(|text| read::<ByteBuf>(text).is_err()));
     assert!(read::<f32>("1e39").is_err() && read::<Point>("1,2,3").is_err());
 
-    let english = Options::new().separators(Separators::new('.', Some(',')));
+    let english = Options::new().separators(Separators::new('.', Some(',')).unwrap());
     let text = "treestructinfo \"2.0\"\nattr 0 \"1,234\"\nend tree";
     assert_eq!(
         [tsi::from_str::<[f64; 1]>(text).unwrap(), english.from_str(text).unwrap()],
@@ -145,7 +145,7 @@ fn only_plain_spellings_are_read_without_a_type() {
 
 #[test]
 fn floats_and_currency_are_written_with_the_chosen_marks() {
-    let polish = Options::new().separators(Separators::new(',', Some(' ')));
+    let polish = Options::new().separators(Separators::new(',', Some(' ')).unwrap());
     assert_eq!(
         [spelled!(exponent, 1500.5), spelled!(grouped, -1234567.5), spelled!(signed, 2.5f32)],
         ["1.5005E3", "-1,234,567.5", "+2.5"]
@@ -326,4 +326,13 @@ mod dates {
             assert!(DateMask::new("ddd d mmm yyyy").parse(wrong).is_err(), "{wrong}");
         }
     }
+}
+
+#[test]
+fn separators_that_would_change_a_number_are_refused() {
+    for mark in ['1', 'e', 'E', '+', '-', '\n'] {
+        assert_eq!([Separators::new(mark, None), Separators::new('.', Some(mark))], [None; 2]);
+    }
+    let options = Options::new().separators(Separators::new('·', Some('\'')).unwrap());
+    assert_eq!(options.from_str::<f64>(&options.to_string(&1.5).unwrap()).unwrap(), 1.5);
 }

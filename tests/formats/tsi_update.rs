@@ -157,3 +157,18 @@ fn after_an_update_the_document_reads_as_the_value() {
             as fn(_, _),
     );
 }
+
+#[test]
+fn set_writes_every_field_and_no_other_where_update_changes_least() {
+    #[derive(Default, Serialize, Deserialize)]
+    #[serde(default)]
+    struct Audio {
+        volume: u8,
+    }
+    let text = "treestructinfo \"2.0\"\n  :: mine\n  attr modded \"1\"\nend tree\n";
+    let mut document: Document = text.parse().unwrap();
+    document.update(&Audio::default()).unwrap();
+    assert_eq!(document.to_text().unwrap(), text);
+    document.set("", &Audio::default()).unwrap();
+    assert_eq!(document.to_text().unwrap(), tsi::to_string(&Audio::default()).unwrap());
+}

@@ -59,7 +59,7 @@ impl ReadFlags {
     pub fn tsi(&self) -> tsi::Options {
         let options = tsi::Options::new().limits(self.bounds.limits());
         let options = with(options, self.input_encoding.map(Into::into), tsi::Options::encoding);
-        with(options, self.input_decimal.map(Into::into), tsi::Options::separators)
+        with(options, self.input_decimal.and_then(Decimal::separators), tsi::Options::separators)
     }
 }
 
@@ -238,7 +238,7 @@ impl WriteFlags {
         let options = tsi::Options::new().limits(limits).form(form);
         let options = with(options, self.tsi_encoding.map(Into::into), tsi::Options::encoding);
         let options = with(options, self.tsi_name.clone(), tsi::Options::tree_name);
-        with(options, self.tsi_decimal.map(Into::into), tsi::Options::separators)
+        with(options, self.tsi_decimal.and_then(Decimal::separators), tsi::Options::separators)
     }
 }
 
@@ -250,11 +250,11 @@ enum Decimal {
     Comma,
 }
 
-impl From<Decimal> for tsi::Separators {
-    fn from(decimal: Decimal) -> Self {
-        match decimal {
-            Decimal::Point => Self::new('.', None),
-            Decimal::Comma => Self::new(',', None),
+impl Decimal {
+    fn separators(self) -> Option<tsi::Separators> {
+        match self {
+            Decimal::Point => tsi::Separators::new('.', None),
+            Decimal::Comma => tsi::Separators::new(',', None),
         }
     }
 }

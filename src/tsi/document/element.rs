@@ -5,7 +5,7 @@ use core::ops::Range;
 use super::steps;
 use crate::error::{Error, Result};
 use crate::shared::cursor::offset_in;
-use crate::tsi::marks::{Marks, word_for};
+use crate::tsi::marks::{Marks, line_for, word_for};
 use crate::tsi::wire::{
     Kind, TextOutput, check_name, comment_text, indent_of, line_end_of, quoted, split_lines,
 };
@@ -13,7 +13,22 @@ use crate::tsi::wire::{
 /// An attribute or a node of a [`Document`](super::Document).
 ///
 /// Lines of a value or comment are joined by LF, and an empty comment is none.
-#[derive(Clone, Debug, Default)]
+///
+/// ```
+/// use xylon::tsi::{Document, Element};
+///
+/// let mut width = Element::attr("Width", "640");
+/// width.set_comment("in pixels")?;
+/// let mut window = Element::node("Window");
+/// window.insert_child(0, width)?;
+///
+/// let mut document = Document::new();
+/// document.insert("", window)?;
+/// assert_eq!(document.get("Window\\Width").and_then(Element::value), Some("640"));
+/// assert!(document.to_text()?.contains("    :: in pixels\n    attr Width \"640\"\n"));
+/// # Ok::<(), xylon::Error>(())
+/// ```
+#[derive(Clone, Debug)]
 pub struct Element {
     pub(super) name: String,
     /// `None` for a node.
@@ -82,6 +97,20 @@ impl Lines {
 }
 
 impl Place {
+    /// Replaces the comment, but keeps the marks on the element `name`, which are part of its data.
+    fn set_comment(&mut self, name: &str, comment: &str) -> Result<()> {
+        check_text(comment)?;
+        let is_given = |word| comment.lines().any(|line| word_for(line, name) == Some(word));
+        let marks = self
+            .comment
+            .lines()
+            .filter(|line| word_for(line, name).is_some_and(|word| !is_given(word)));
+        let lines: Vec<&str> =
+            (!comment.is_empty()).then_some(comment).into_iter().chain(marks).collect();
+        self.edit_comment(|_| true, &lines.join("\n"));
+        Ok(())
+    }
+
     /// Drops the comment lines that `drop` names, and adds those of `added` after the last one left.
     fn edit_comment(&mut self, drop: impl Fn(&str) -> bool, added: &str) {
         let Some(lines) = &mut self.lines else {
@@ -124,7 +153,14 @@ impl Element {
 
     /// A new, empty node.
     pub fn node(name: impl Into<String>) -> Self {
-        Element { name: name.into(), ..Element::default() }
+        Element {
+            name: name.into(),
+            value: None,
+            children: Vec::new(),
+            is_ref: false,
+            places: Default::default(),
+            rank: None,
+        }
     }
 
     /// The name.
@@ -154,12 +190,13 @@ impl Element {
         self.is_ref
     }
 
-    /// The comment above the declaration. As in the author's library, a lone `::` is one TAB.
+    /// The comment above the declaration, with any `@xylon` lines. As in the author's library, a
+    /// lone `::` is one TAB.
     pub fn comment(&self) -> &str {
         &self.places[0].comment
     }
 
-    /// The comment above a referenced element's definition.
+    /// The comment above a referenced element's definition, with any `@xylon` lines.
     pub fn definition_comment(&self) -> &str {
         &self.places[1].comment
     }
@@ -182,8 +219,7 @@ impl Element {
         let old = core::mem::replace(&mut self.name, name.into());
         for place in &mut self.places {
             let words = place.comment.lines().filter_map(|line| word_for(line, &old));
-            let marks: Vec<String> =
-                words.map(|word| crate::tsi::marks::line_for(word, name)).collect();
+            let marks: Vec<String> = words.map(|word| line_for(word, name)).collect();
             if !marks.is_empty() {
                 place.edit_comment(|line| word_for(line, &old).is_some(), &marks.join("\n"));
             }
@@ -215,14 +251,15 @@ impl Element {
         Ok(())
     }
 
-    /// Replaces the comment above the declaration, hints included. Fails on CR.
+    /// Replaces the comment above the declaration. The element's own `@xylon` lines stay, so its
+    /// value reads as before. Fails on CR.
     pub fn set_comment(&mut self, comment: &str) -> Result<()> {
-        check_text(comment).map(|()| self.places[0].edit_comment(|_| true, comment))
+        self.places[0].set_comment(&self.name, comment)
     }
 
-    /// Replaces the comment above the definition. Fails on CR.
+    /// As [`set_comment`](Self::set_comment), for the comment above the definition.
     pub fn set_definition_comment(&mut self, comment: &str) -> Result<()> {
-        check_text(comment).map(|()| self.places[1].edit_comment(|_| true, comment))
+        self.places[1].set_comment(&self.name, comment)
     }
 
     /// Moves the value or the children after the tree, or back. They are laid out anew.
@@ -234,7 +271,7 @@ impl Element {
 
     /// Adds a child at a position, or last if there are not so many. It is laid out like its
     /// neighbours. Fails on an attribute, and if the format does not allow the child's name.
-    pub fn insert(&mut self, position: usize, mut child: Element) -> Result<()> {
+    pub fn insert_child(&mut self, position: usize, mut child: Element) -> Result<()> {
         if self.value.is_some() {
             return Err(Error::unrepresentable("an attribute has no children"));
         }
@@ -245,7 +282,7 @@ impl Element {
     }
 
     /// Takes out the child at a position, with its comments.
-    pub fn remove(&mut self, position: usize) -> Option<Element> {
+    pub fn remove_child(&mut self, position: usize) -> Option<Element> {
         (position < self.children.len()).then(|| self.children.remove(position))
     }
 

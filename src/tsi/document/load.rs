@@ -6,8 +6,8 @@ use alloc::vec::Vec;
 use super::element::{Lines, Place};
 use super::{Document, Element};
 use crate::error::Result;
-use crate::tsi::wire::{Entry, Input, Kind, Span, Tree, split_lines};
-use crate::tsi::{Form, Options, Warning};
+use crate::tsi::wire::{Entry, Input, Kind, Span, Tree};
+use crate::tsi::{Form, Options};
 
 impl Document {
     pub(in crate::tsi) fn parse(input: &[u8], options: &Options) -> Result<Self> {
@@ -20,23 +20,9 @@ impl Document {
             trailer,
             options: options.clone().form(form),
             storage,
-            warnings: warnings(&tree),
+            warnings: tree.warnings()?,
         })
     }
-}
-
-fn warnings(tree: &Tree<'_>) -> Vec<Warning> {
-    let (Input::Text(text), [_, ..]) = (&tree.input, &tree.tolerated[..]) else {
-        return Vec::new();
-    };
-    let starts: Vec<u32> =
-        split_lines(text).map(|line| Span::of(text.as_bytes(), line.as_bytes()).start).collect();
-    let line = |offset| starts.partition_point(|&start| start as usize <= offset) as u64;
-    let mut warnings: Vec<_> =
-        tree.tolerated.iter().map(|&(offset, what)| Warning { line: line(offset), what }).collect();
-    warnings.sort_by_key(|warning| warning.line);
-    warnings.dedup();
-    warnings
 }
 
 fn lines(tree: &Tree<'_>, entry: &Entry) -> Result<Option<Lines>> {

@@ -15,7 +15,7 @@ pub use element::Element;
 use serde::de::DeserializeOwned;
 
 use super::de::Node;
-use super::wire::{Input, Kind, Storage};
+use super::wire::{Entry, Input, Kind, Storage};
 use super::{Encoding, Form, Options, Warning};
 use crate::error::{Error, ErrorKind, Result};
 use crate::shared::de::Reader;
@@ -24,7 +24,7 @@ use crate::shared::de::Reader;
 ///
 /// A file that is read and written comes back byte for byte, and an edit touches only its own
 /// lines. Paths are the format's own: `Window\Size`, where `~` is the current node and a final `\`
-/// asks for a node. Of repeated names, a path finds the first.
+/// asks for a node. The empty path is the tree. Of repeated names, a path finds the first.
 ///
 /// ```
 /// let text = "treestructinfo \"2.0\"\n\t:: a mask\n\tattr Flags \"0x0F\"\nend tree\n";
@@ -63,14 +63,17 @@ fn not_found(path: &str) -> Error {
 
 #[allow(clippy::missing_errors_doc)]
 impl Document {
-    /// An empty tree, in text.
+    /// An empty tree, in text. [`Options::new_document`] takes a form, separators or limits.
     pub fn new() -> Self {
-        let (root, storage) = (Element::node(""), Storage::default());
+        Options::new().new_document()
+    }
+
+    pub(super) fn empty(options: &Options) -> Self {
         Document {
-            root,
+            root: Element::node(&options.tree_name),
             trailer: String::new(),
-            options: Options::new(),
-            storage,
+            options: options.clone(),
+            storage: Storage::new(options.encoding),
             warnings: Vec::new(),
         }
     }
@@ -112,7 +115,8 @@ impl Document {
         self.storage = Storage::new(encoding);
     }
 
-    /// What the text that was read does that the specification does not allow.
+    /// What the text that was read does that the specification does not allow, or that is probably
+    /// not what its writer meant.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
     }
@@ -141,7 +145,7 @@ impl Document {
     pub fn insert(&mut self, parent: &str, element: Element) -> Result<()> {
         let node =
             self.root.get_mut(&alloc::format!("{parent}\\")).ok_or_else(|| not_found(parent))?;
-        node.insert(node.children().len(), element)
+        node.insert_child(node.children().len(), element)
     }
 
     /// Renames the element at a path, in its declaration, its definition and its hints.
@@ -154,7 +158,7 @@ impl Document {
         let mut steps: Vec<_> = steps(path).collect();
         let (name, kind) = steps.pop()?;
         let parent = self.root.follow_mut(steps)?;
-        parent.remove(parent.position(name, kind)?)
+        parent.remove_child(parent.position(name, kind)?)
     }
 
     /// Reads the whole tree as a serde type.
@@ -172,7 +176,7 @@ impl Document {
         let (decoder, root) = self.options.decoder(input)?;
         let tree = &decoder.tree;
         let found = steps(path).try_fold(0, |parent, (name, kind)| {
-            let is_it = |entry: &super::wire::Entry| {
+            let is_it = |entry: &Entry| {
                 tree.bytes(entry.name) == name.as_bytes()
                     && kind.is_none_or(|kind| kind == entry.kind)
             };

@@ -8,6 +8,7 @@ use serde::de::DeserializeOwned;
 use super::merge::{Care, Extras, Merger, Order};
 use super::{Document, Element, steps};
 use crate::error::{Error, ErrorKind, Result};
+use crate::tsi::wire::check_name;
 use crate::tsi::{Encoding, Form};
 
 impl Document {
@@ -18,6 +19,8 @@ impl Document {
     /// items match their neighbours. A field that the file leaves to its default stays out until it
     /// changes. The type has to be `Deserialize` so that all this can be told from what the
     /// document holds now.
+    ///
+    /// For a first file with every field, use [`set("", &value)`](Self::set).
     ///
     /// ```
     /// #[derive(serde::Serialize, serde::Deserialize)]
@@ -49,7 +52,7 @@ impl Document {
                 .and_then(|()| read(&start))?,
         };
         // Not `new`, since a type need not read back all that it writes.
-        let goal = read(&Document { root: new.clone(), ..self.blank() })?;
+        let goal = read(&Document { root: new.clone(), ..self.options.new_document() })?;
         let attempt = |care, extras| {
             let mut document = start.clone();
             start.merger(care, extras).merge(&mut document.root, Some(&base), &new)?;
@@ -76,6 +79,10 @@ impl Document {
     }
 
     /// Puts a serde value at a path, in the style of what was there, and adds any missing nodes.
+    /// The empty path is the whole tree.
+    ///
+    /// Unlike [`update`](Self::update), it writes every field, and removes whatever is below the
+    /// path and not in the value, with its comments.
     ///
     /// # Errors
     ///
@@ -87,9 +94,9 @@ impl Document {
             let new = self.elements_of(value)?;
             return merger.merge(&mut self.root, None, &new);
         }
-        steps.iter().try_for_each(|(name, _)| crate::tsi::wire::check_name(name))?;
+        steps.iter().try_for_each(|(name, _)| check_name(name))?;
         self.options.settings.limits.check_wire_depth(steps.len())?;
-        let new = self.elements_of(&(value,))?.children.pop().unwrap_or_default();
+        let new = self.elements_of(&(value,))?.children.pop().unwrap_or_else(|| Element::node(""));
         let mut element = &mut self.root;
         for (name, kind) in steps {
             let position = element.position(name, kind).unwrap_or_else(|| {
@@ -106,10 +113,6 @@ impl Document {
         let mut root = options.document(&options.to_bytes(value)?)?.root;
         root.forget_layout();
         Ok(root)
-    }
-
-    fn blank(&self) -> Document {
-        Document { options: self.options.clone(), ..Document::new() }
     }
 
     fn merger(&self, care: Care, extras: Extras) -> Merger {

@@ -2,12 +2,10 @@
 
 use alloc::string::String;
 use core::fmt::Write;
-use core::marker::PhantomData;
 
 use jiff::civil;
-use serde::{Deserializer, Serializer, de};
 
-use crate::error::{Error, Result};
+use crate::error::Result;
 
 /// The words in dates, in some language.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -261,74 +259,8 @@ impl<'a> DateMask<'a> {
     }
 }
 
-/// Gives a [`DateMask`] a name that [`Date`] can take.
+/// Gives a [`DateMask`] a name that [`with::Masked`](crate::tsi::with::Masked) can take.
 pub trait DateFormat {
     /// The mask.
     const MASK: DateMask<'static>;
-}
-
-/// Spells a field that is a jiff `DateTime`, `Date` or `Time` by a mask, in any format.
-///
-/// ```
-/// use xylon::tsi::{Date, DateFormat, DateMask};
-///
-/// struct Short;
-/// impl DateFormat for Short {
-///     const MASK: DateMask<'static> = DateMask::new("dd.mm.yyyy");
-/// }
-///
-/// #[derive(serde::Serialize, serde::Deserialize)]
-/// struct Scan {
-///     #[serde(with = "Date::<Short>")]
-///     day: jiff::civil::Date,
-/// }
-///
-/// let text = xylon::tsi::to_string(&Scan { day: jiff::civil::date(2021, 3, 9) })?;
-/// assert!(text.contains(r#"attr day "09.03.2021""#));
-/// assert_eq!(xylon::tsi::from_str::<Scan>(&text)?.day.month(), 3);
-/// # Ok::<(), xylon::Error>(())
-/// ```
-#[derive(Debug)]
-pub struct Date<F>(PhantomData<F>);
-
-pub trait Civil: Copy + From<civil::DateTime> {
-    fn widen(self) -> civil::DateTime;
-}
-
-impl Civil for civil::DateTime {
-    fn widen(self) -> civil::DateTime {
-        self
-    }
-}
-
-impl Civil for civil::Date {
-    fn widen(self) -> civil::DateTime {
-        self.into()
-    }
-}
-
-impl Civil for civil::Time {
-    fn widen(self) -> civil::DateTime {
-        civil::date(1970, 1, 1).to_datetime(self)
-    }
-}
-
-#[allow(clippy::missing_errors_doc)]
-impl<F: DateFormat> Date<F> {
-    /// Serializes as text.
-    pub fn serialize<T: Civil, S: Serializer>(
-        moment: &T,
-        serializer: S,
-    ) -> Result<S::Ok, S::Error> {
-        serializer.serialize_str(&F::MASK.format(moment.widen()))
-    }
-
-    /// Deserializes from text.
-    pub fn deserialize<'de, T: Civil, D: Deserializer<'de>>(
-        deserializer: D,
-    ) -> Result<T, D::Error> {
-        let text: String =
-            crate::tsi::with::deserialize(crate::tsi::with::Spelling::TEXT, deserializer)?;
-        F::MASK.parse(&text).map(T::from).map_err(|error: Error| de::Error::custom(error))
-    }
 }

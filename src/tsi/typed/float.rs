@@ -13,14 +13,22 @@ pub struct Separators {
 }
 
 impl Separators {
-    /// The decimal mark, and the mark that may stand between groups of three digits. Neither should
-    /// be a digit, a letter or a sign, and a thousands mark equal to the decimal one is ignored.
-    pub const fn new(decimal: char, thousands: Option<char>) -> Self {
-        let thousands = match thousands {
-            Some(mark) if mark != decimal => Some(mark),
-            _ => None,
-        };
-        Separators { decimal, thousands }
+    /// What is written unless the options name others.
+    pub(crate) const PLAIN: Separators = Separators { decimal: '.', thousands: None };
+    const GROUPED: Separators = Separators { decimal: '.', thousands: Some(',') };
+
+    /// The decimal mark, and the mark that may stand between groups of three digits. A thousands
+    /// mark equal to the decimal one is ignored.
+    ///
+    /// `None` if either is an ASCII digit, letter, sign or control character, with which a number
+    /// would not read back.
+    pub const fn new(decimal: char, thousands: Option<char>) -> Option<Self> {
+        match thousands {
+            _ if !can_separate(decimal) => None,
+            Some(mark) if !can_separate(mark) => None,
+            Some(mark) if mark == decimal => Some(Separators { decimal, thousands: None }),
+            _ => Some(Separators { decimal, thousands }),
+        }
     }
 
     /// The last mark is the decimal one, unless it is repeated or can only be a thousands mark.
@@ -36,6 +44,10 @@ impl Separators {
             .find(|&c| c != decimal && matches!(c, ',' | '.' | ' ' | '\'' | '\u{A0}' | '\u{202F}'));
         Separators { decimal, thousands }
     }
+}
+
+const fn can_separate(mark: char) -> bool {
+    !(mark.is_ascii_alphanumeric() || mark.is_ascii_control() || matches!(mark, '+' | '-'))
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -142,8 +154,7 @@ pub(crate) fn write(
         (Notation::Grouped, _) => write!(out, "{wide}"),
     };
     if notation == Notation::Grouped {
-        let (plain, marks) =
-            (out.split_off(start), separators.unwrap_or(Separators::new('.', Some(','))));
+        let (plain, marks) = (out.split_off(start), separators.unwrap_or(Separators::GROUPED));
         group(&plain, marks, out);
     } else if let Some(separators) = separators {
         let plain = out.split_off(start);

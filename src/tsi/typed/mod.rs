@@ -44,8 +44,7 @@ fn plain_number(text: &str, separators: Option<Separators>) -> Option<Number> {
         return Some(integer)
             .filter(|_| text == "0" || !text.trim_start_matches('-').starts_with('0'));
     }
-    let float =
-        Number::F64(float::parse(text, separators.or(Some(Separators::new('.', None)))).ok()?);
+    let float = Number::F64(float::parse(text, separators.or(Some(Separators::PLAIN))).ok()?);
     let mut spelled = alloc::string::String::new();
     float::write(float, float::Notation::General, separators, &mut spelled);
     Some(float).filter(|_| spelled == text)

@@ -5,11 +5,11 @@ mod encoding;
 mod lines;
 mod references;
 mod text;
+mod warning;
 mod write;
 
 use alloc::borrow::Cow;
 use alloc::vec::Vec;
-use core::fmt;
 use core::ops::Range;
 
 pub(crate) use binary::is_binary;
@@ -17,6 +17,7 @@ pub use encoding::Encoding;
 pub(super) use encoding::Storage;
 pub(super) use lines::{comment_text, indent_of, line_end_of, quoted, split_lines};
 pub(crate) use text::is_text;
+pub use warning::{Warning, WarningKind};
 pub(super) use write::{BinaryOutput, Head, TextOutput, check_name, is_forbidden_in_name};
 
 use crate::error::{Error, ErrorKind, Result};
@@ -31,46 +32,6 @@ pub enum Form {
     Text,
     /// The same tree, comments included, with lengths in place of syntax.
     Binary,
-}
-
-/// Something in a text file that is read, though the specification does not allow it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Warning {
-    /// The line, from 1.
-    pub line: u64,
-    /// What was found there.
-    pub what: Tolerated,
-}
-
-/// The kinds of [`Warning`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Tolerated {
-    /// A keyword in another case, or a key phrase with other spacing.
-    KeywordSpelling,
-    /// A `::` remark after a value.
-    RemarkAfterValue,
-    /// A comment that no element follows.
-    StrayComment,
-    /// A `ref` definition out of the specification's order.
-    DefinitionOrder,
-}
-
-impl fmt::Display for Warning {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let what = match self.what {
-            Tolerated::KeywordSpelling => {
-                "keywords are lower case, with one space between and a space after"
-            }
-            Tolerated::RemarkAfterValue => "a comment belongs on a line of its own",
-            Tolerated::StrayComment => "this comment is above no element",
-            Tolerated::DefinitionOrder => {
-                "this definition is out of order, which the author's library refuses"
-            }
-        };
-        write!(f, "line {}: {what}", self.line)
-    }
 }
 
 /// Part of the input, which is shorter than 4 GiB.
@@ -139,7 +100,7 @@ pub(super) struct Tree<'a> {
     /// In text, the blank and comment lines at the end.
     pub(super) trailer: Span,
     /// With their offsets.
-    pub(super) tolerated: Vec<(usize, Tolerated)>,
+    tolerated: Vec<(usize, WarningKind)>,
 }
 
 impl Input<'_> {

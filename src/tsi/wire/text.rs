@@ -1,11 +1,12 @@
 //! Reading the text form, a line at a time.
 
+use alloc::format;
 use alloc::vec::Vec;
 use core::fmt::Display;
 
 use super::lines::{indent_of, quoted, split_lines, trim, trim_start};
 use super::{
-    Encoding, Entry, Kind, Open, Span, Storage, Tolerated, is_binary, is_forbidden_in_name, link,
+    Encoding, Entry, Kind, Open, Span, Storage, WarningKind, is_binary, is_forbidden_in_name, link,
     references,
 };
 use crate::error::{Error, ErrorKind, Result};
@@ -70,7 +71,7 @@ struct Parser<'a> {
     open: Vec<(Open, Closer)>,
     definitions: Vec<u32>,
     has_refs: bool,
-    tolerated: Vec<(usize, Tolerated)>,
+    tolerated: Vec<(usize, WarningKind)>,
     /// The line at hand, and the blank and comment lines above it.
     line: Span,
     lead: Span,
@@ -80,7 +81,7 @@ struct Parser<'a> {
     in_value: bool,
 }
 
-pub(super) type Parsed = (Vec<Entry>, Span, Vec<(usize, Tolerated)>);
+pub(super) type Parsed = (Vec<Entry>, Span, Vec<(usize, WarningKind)>);
 
 pub(super) fn parse(text: &str, limits: Limits) -> Result<Parsed> {
     check_start(text)?;
@@ -126,8 +127,8 @@ impl<'a> Parser<'a> {
     }
 
     #[cold]
-    fn tolerate(&mut self, part: &str, what: Tolerated) {
-        self.tolerated.push((self.span(part).start as usize, what));
+    fn tolerate(&mut self, part: &str, kind: WarningKind) {
+        self.tolerated.push((self.span(part).start as usize, kind));
     }
 
     /// What follows `word`, if the text starts with it as a whole word.
@@ -144,7 +145,7 @@ impl<'a> Parser<'a> {
             {
                 return None;
             }
-            self.tolerate(text, Tolerated::KeywordSpelling);
+            self.tolerate(text, WarningKind::KeywordSpelling);
         }
         Some(trim_start(rest))
     }
@@ -225,7 +226,7 @@ impl<'a> Parser<'a> {
         match trim_start(&text[value.len() + 2..]) {
             "" => {}
             remark if remark.starts_with("::") => {
-                self.tolerate(remark, Tolerated::RemarkAfterValue)
+                self.tolerate(remark, WarningKind::RemarkAfterValue)
             }
             other => {
                 return Err(self.error(
@@ -292,10 +293,10 @@ impl<'a> Parser<'a> {
             if !is_it || words.next().is_some() {
                 return Err(self.unclosed(line, node, closer, ErrorKind::Malformed));
             }
-            self.tolerate(line, Tolerated::KeywordSpelling);
+            self.tolerate(line, WarningKind::KeywordSpelling);
         }
         if let Some(comment) = self.comment {
-            self.tolerate(comment, Tolerated::StrayComment);
+            self.tolerate(comment, WarningKind::StrayComment);
         }
         self.entries[node.id as usize].tail = Span { start: self.lead.start, end: self.line.end };
         Ok(())
@@ -314,11 +315,11 @@ impl<'a> Parser<'a> {
         let entry =
             culprit.filter(|_| closer == Closer::Node).unwrap_or(&self.entries[node.id as usize]);
         let line = split_lines(&self.text[..entry.lead.end as usize]).count() + 1;
-        let what = if closer == Closer::Tree { "the tree" } else { &self.text[entry.name.range()] };
-        let message = format_args!(
-            "expected `{}` for `{what}`, which starts on line {line}",
-            closer.phrase()
-        );
+        let what = match closer {
+            Closer::Tree => "the tree".into(),
+            Closer::Node | Closer::RefNode => format!("`{}`", &self.text[entry.name.range()]),
+        };
+        let message = format!("expected `{}` for {what} (opened on line {line})", closer.phrase());
         Error::new(kind, message).in_text(self.text, self.span(place).start as usize)
     }
 
@@ -332,12 +333,12 @@ impl<'a> Parser<'a> {
             ));
         }
         if let Some(comment) = self.comment {
-            self.tolerate(comment, Tolerated::StrayComment);
+            self.tolerate(comment, WarningKind::StrayComment);
         }
         if self.has_refs {
             let misplaced =
                 references::resolve(self.text, &mut self.entries, &self.definitions, self.limits)?;
-            self.tolerated.extend(misplaced.map(|at| (at, Tolerated::DefinitionOrder)));
+            self.tolerated.extend(misplaced.map(|at| (at, WarningKind::DefinitionOrder)));
         }
         Ok((self.entries, Span::new(self.lead.start as usize, self.text.len()), self.tolerated))
     }

@@ -78,9 +78,10 @@ fn drop_repeats(node: &mut tsi::Element) -> Result<bool, Problem> {
     let mut dropped = is_first.contains(&false);
     if dropped {
         // Taking all from the end and putting some back is linear; taking some out would not be.
-        let all: Vec<_> = (0..is_first.len()).rev().filter_map(|last| node.remove(last)).collect();
+        let all: Vec<_> =
+            (0..is_first.len()).rev().filter_map(|last| node.remove_child(last)).collect();
         for (child, _) in all.into_iter().rev().zip(is_first).filter(|(_, is_first)| *is_first) {
-            node.insert(usize::MAX, child)?;
+            node.insert_child(usize::MAX, child)?;
         }
     }
     for child in node.children_mut() {

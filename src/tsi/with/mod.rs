@@ -22,6 +22,11 @@
 //! # Ok::<(), xylon::Error>(())
 //! ```
 
+#[cfg(feature = "jiff")]
+mod masked;
+
+#[cfg(feature = "jiff")]
+pub use masked::{Civil, Masked};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::Options;
