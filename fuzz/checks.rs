@@ -61,7 +61,8 @@ enum Choice {
     C { a: Vec<Vec<u16>> },
 }
 
-fn without_bytes(value: &Value) -> Value {
+/// The value with bytes as arrays of numbers, which Dendros and JSON cannot tell from them.
+pub fn without_bytes(value: &Value) -> Value {
     match value {
         Value::Bytes(bytes) => bytes.iter().copied().collect(),
         Value::Array(items) => items.iter().map(without_bytes).collect(),
@@ -176,7 +177,7 @@ pub fn bnl(bytes: &[u8]) {
     let Ok(mut document) = bnl::Document::from_bytes(bytes) else { return };
     assert_eq!(document.to_bytes().unwrap(), bytes);
     assert!(document.nodes().iter().all(|node| document.get(&node.key, node.index).is_some()));
-    if document.set("a/b", None, &true).is_ok() {
+    if document.set("a/b", &true).is_ok() {
         assert_eq!(*document.get("a/b", 0).unwrap().content, [1]);
     }
 }

@@ -43,7 +43,7 @@ struct Details {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum ErrorKind {
-    /// The reader or writer failed. `source()` has the `std::io::Error`.
+    /// The reader or writer failed. `Error::io_error` has the `std::io::Error`.
     Io,
     /// The input is not a file of this format.
     WrongFormat,
@@ -85,6 +85,7 @@ pub enum ErrorKind {
 
 /// A place in the input.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Position {
     /// An offset from the first byte of binary input.
     Byte(u64),
@@ -125,6 +126,13 @@ impl Error {
     /// Where in the data it failed, such as `servers[2].port`. Empty at the root.
     pub fn path(&self) -> &str {
         self.0.path.strip_prefix('.').unwrap_or(&self.0.path)
+    }
+
+    /// The reader's or writer's own error. Its text is this one's message, so `source()` skips it
+    /// and gives its source.
+    #[cfg(feature = "std")]
+    pub fn io_error(&self) -> Option<&std::io::Error> {
+        self.0.io.as_ref()
     }
 
     #[cold]
@@ -275,7 +283,7 @@ impl fmt::Debug for Error {
 impl core::error::Error for Error {
     #[cfg(feature = "std")]
     fn source(&self) -> Option<&(dyn core::error::Error + 'static)> {
-        Some(self.0.io.as_ref()?)
+        self.io_error()?.source()
     }
 }
 

@@ -10,6 +10,9 @@ use crate::error::{Error, ErrorKind, Result};
 
 /// A format, chosen at run time and used with its default options.
 ///
+/// That includes the default [`Limits`](crate::Limits). To raise one, match on the format and use
+/// its own `Options`.
+///
 /// ```
 /// use xylon::Format;
 ///

@@ -27,7 +27,11 @@
 //! | `cli` | no | the `xylon` command |
 //!
 //! No feature changes a result.
-
+//!
+//! [limits]: Limits
+//! [their page]: shoe
+//!
+#![doc = include_str!("../docs/mapping.md")]
 #![no_std]
 #![forbid(unsafe_code)]
 #![deny(clippy::unwrap_used, clippy::expect_used, clippy::panic, clippy::unreachable)]
@@ -71,9 +75,8 @@ pub use limits::Limits;
 #[doc(inline)]
 pub use value::{Value, from_value, to_value};
 
-/// The manual's code runs as tests. Each format's page is its module's documentation.
+/// The manual's code runs as tests. The mapping and each format's page are documentation above.
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]
-#[doc = include_str!("../docs/mapping.md")]
 #[doc = include_str!("../docs/limits.md")]
 struct Manual;

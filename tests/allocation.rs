@@ -42,7 +42,7 @@ fn views_and_borrowed_packed_fields_allocate_nothing() {
         let root = dato::View::from_bytes(&dato).unwrap();
         let positions = root.at(0).unwrap().unwrap().get("positions").unwrap().unwrap();
         assert_eq!(
-            positions.numbers().unwrap().as_slice::<[f32; 3]>().unwrap()[999],
+            positions.as_numbers().unwrap().as_slice::<[f32; 3]>().unwrap()[999],
             [1.0, 2.0, 3.0]
         );
         assert!(

@@ -1,8 +1,6 @@
 //! Small files that claim, or expand to, a great deal. This is a program of its own with one test,
 //! so that the heap's peak is that test's.
 
-#[path = "../fuzz/checks.rs"]
-mod checks;
 mod common;
 
 use std::collections::BTreeMap;
@@ -12,7 +10,7 @@ use serde::de::IgnoredAny;
 use xylon::shoe::{Block, Content, Family, Object};
 use xylon::{ErrorKind, Format, Value, bnl, dato, shoe, value};
 
-use crate::common::hex;
+use crate::common::{checks, hex};
 
 #[global_allocator]
 static HEAP: peak_alloc::PeakAlloc = peak_alloc::PeakAlloc;
@@ -96,7 +94,7 @@ fn shared_references() {
         id: Some(id.into()),
         ..Object::new(0).with(0, Content::Refs(vec![(id + 1).into(); if id < 60 { 2 } else { 0 }]))
     };
-    let bytes = shoe::Document::new(Family::DEFAULT, (0..=60).map(link)).to_bytes().unwrap();
+    let bytes = shoe::Document::new(Family::GENERIC, (0..=60).map(link)).to_bytes().unwrap();
     assert_too_much(shoe::from_bytes::<Vec<Tree>>(&bytes));
 }
 

@@ -52,6 +52,11 @@ impl Hint {
         Hint::SIMPLE.iter().position(|&known| known == self).map_or(0, |at| 1 << at)
     }
 
+    /// Whether it says what a node holds, and not where the node is.
+    pub(super) fn is_about_content(self) -> bool {
+        !matches!(self, Hint::Item | Hint::Map { .. } | Hint::Joined { .. })
+    }
+
     fn encode(self) -> (u64, u64) {
         match self {
             Hint::Map { depth } => (8, depth.into()),

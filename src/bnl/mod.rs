@@ -1,3 +1,5 @@
+//! [shared rules]: crate#what-all-formats-share
+//!
 #![doc = include_str!("../../docs/bnl.md")]
 
 mod de;

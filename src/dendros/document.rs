@@ -23,7 +23,7 @@ use crate::shared::cursor::Cursor;
 /// assert_eq!(*width.to_cow::<u16>()?, [2]);
 /// # Ok::<(), xylon::Error>(())
 /// ```
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, Eq)]
 #[non_exhaustive]
 pub struct Document {
     /// The one element at the top.
@@ -33,6 +33,14 @@ pub struct Document {
     /// How many elements of a later minor version were skipped on reading, as the specification
     /// demands.
     pub skipped: usize,
+    limits: Limits,
+}
+
+/// Compares the content and the version, whatever was skipped and whatever the limits.
+impl PartialEq for Document {
+    fn eq(&self, other: &Document) -> bool {
+        self.minor_version == other.minor_version && self.root == other.root
+    }
 }
 
 /// A named node.
@@ -206,7 +214,13 @@ impl Element {
 impl Document {
     /// A version 2.0 document.
     pub fn new(root: Element) -> Self {
-        Document { root, minor_version: 0, skipped: 0 }
+        Document { root, minor_version: 0, skipped: 0, limits: Limits::new() }
+    }
+
+    /// Changes the limits that writing keeps to. They start as those that the document was read
+    /// with, or the default ones.
+    pub fn set_limits(&mut self, limits: Limits) {
+        self.limits = limits;
     }
 
     /// Reads a file, and checks every rule of the specification.
@@ -222,15 +236,9 @@ impl Document {
     ///
     /// # Errors
     ///
-    /// If a name or text is not allowed, or the nesting passes the default limit.
+    /// If a name or text is not allowed, or the nesting passes the [limit](Self::set_limits).
     pub fn to_bytes(&self) -> Result<Vec<u8>> {
-        self.to_bytes_with(Limits::new())
-    }
-
-    /// [`to_bytes`](Self::to_bytes) under other limits.
-    #[allow(clippy::missing_errors_doc)]
-    pub fn to_bytes_with(&self, limits: Limits) -> Result<Vec<u8>> {
-        let mut emitter = Emitter::new(self.minor_version, limits);
+        let mut emitter = Emitter::new(self.minor_version, self.limits);
         self.root.write(&mut emitter)?;
         Ok(emitter.out)
     }
@@ -242,7 +250,7 @@ impl Document {
             open.iter().skip(1).rev().fold(error, |error, element| error.in_key(&element.name))
         })?;
         parser.finish()?;
-        Ok(Document { root, minor_version: parser.minor_version, skipped: parser.skipped })
+        Ok(Document { root, minor_version: parser.minor_version, skipped: parser.skipped, limits })
     }
 }
 

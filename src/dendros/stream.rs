@@ -76,7 +76,6 @@ impl<R: Read> Input for Feed<R> {
 /// assert_eq!(reader.next_event()?, None);
 /// # Ok::<(), xylon::Error>(())
 /// ```
-#[derive(Debug)]
 pub struct Reader<R> {
     parser: Parser<Feed<R>>,
     settings: Settings,
@@ -180,6 +179,12 @@ impl<R: Read> Reader<R> {
                 return Ok(true);
             }
         }
+    }
+}
+
+impl<R> fmt::Debug for Reader<R> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Reader").finish_non_exhaustive()
     }
 }
 

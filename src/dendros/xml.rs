@@ -10,7 +10,6 @@ use quick_xml::events::{BytesStart, Event};
 use super::wire::{Emitter, Type, Utf16};
 use super::{Data, Document, Element, Options};
 use crate::error::{Error, ErrorKind, Result};
-use crate::limits::Limits;
 use crate::packed::Primitive;
 use crate::shared::scalar::Scalar;
 use crate::value::Number;
@@ -50,13 +49,7 @@ impl Document {
     ///
     /// As [`to_bytes`](Self::to_bytes).
     pub fn to_xml(&self) -> Result<String> {
-        self.to_xml_with(Limits::new())
-    }
-
-    /// [`to_xml`](Self::to_xml) under other limits.
-    #[allow(clippy::missing_errors_doc)]
-    pub fn to_xml_with(&self, limits: Limits) -> Result<String> {
-        self.to_bytes_with(limits)?;
+        self.to_bytes()?;
         let mut xml = String::from("<?xml version='1.0' encoding='UTF-8'?>\n");
         let _ = writeln!(xml, "<dendros version='2.{}'>", self.minor_version);
         write_element(&self.root, 1, &mut xml).map_err(Error::unrepresentable)?;
@@ -72,7 +65,9 @@ impl Options {
         let rules = Emitter::new(0, self.settings.limits);
         let mut parser = Parser { reader: quick_xml::Reader::from_str(xml), at: 0, rules };
         parser.reader.config_mut().expand_empty_elements = true;
-        parser.document().map_err(|error| error.in_text(xml, parser.at))
+        let mut document = parser.document().map_err(|error| error.in_text(xml, parser.at))?;
+        document.set_limits(self.settings.limits);
+        Ok(document)
     }
 }
 
@@ -198,7 +193,9 @@ impl<'a> Parser<'a> {
         if self.tag(Some("dendros"))?.is_some() || self.tag(None)?.is_some() {
             return Err(malformed("a second root element: expected the end of the document"));
         }
-        Ok(Document { minor_version, ..Document::new(root) })
+        let mut document = Document::new(root);
+        document.minor_version = minor_version;
+        Ok(document)
     }
 
     fn element(&mut self, tag: &BytesStart<'_>) -> Result<Element> {

@@ -9,16 +9,23 @@ use serde::ser::{Serialize, SerializeTuple, Serializer};
 
 use super::Primitive;
 
-/// A number of up to 64 bits, or an array of one or more such numbers. This trait is sealed.
+/// A number of up to 64 bits, or an array of one or more such numbers.
+///
+/// This trait is sealed. Its supertraits and their items are not part of the API.
 pub trait Element: Sealed {}
 
 pub trait Sealed: Pod {
+    #[doc(hidden)]
     const PRIMITIVE: Primitive;
+    #[doc(hidden)]
     const WIDTH: usize;
     /// Whether this is an array, which at width 1 cannot be told from the width.
+    #[doc(hidden)]
     const IS_ROW: bool;
 
+    #[doc(hidden)]
     fn write<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error>;
+    #[doc(hidden)]
     fn read<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error>;
 }
 

@@ -22,11 +22,11 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod container;
 mod element;
 mod numbers;
 
 use alloc::borrow::Cow;
-use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::fmt;
 use core::marker::PhantomData;
@@ -34,6 +34,7 @@ use core::marker::PhantomData;
 use serde::de::{Deserializer, SeqAccess, Visitor};
 use serde::ser::Serializer;
 
+pub use container::Container;
 pub use element::Element;
 use element::Plain;
 pub(crate) use element::encode;
@@ -83,40 +84,6 @@ pub fn deserialize<'de, C: Container<'de>, D: Deserializer<'de>>(
 
 fn shape<T: Element>() -> (Primitive, usize) {
     (T::PRIMITIVE, T::WIDTH)
-}
-
-use sealed::Container;
-
-mod sealed {
-    pub trait Container<'de> {
-        type Element: super::Element;
-
-        fn from_cow(elements: super::Cow<'de, [Self::Element]>) -> Self;
-    }
-}
-
-impl<'de, T: Element> Container<'de> for Vec<T> {
-    type Element = T;
-
-    fn from_cow(elements: Cow<'de, [T]>) -> Self {
-        elements.into_owned()
-    }
-}
-
-impl<'de, T: Element> Container<'de> for Box<[T]> {
-    type Element = T;
-
-    fn from_cow(elements: Cow<'de, [T]>) -> Self {
-        elements.into()
-    }
-}
-
-impl<'de: 'a, 'a, T: Element> Container<'de> for Cow<'a, [T]> {
-    type Element = T;
-
-    fn from_cow(elements: Cow<'de, [T]>) -> Self {
-        elements
-    }
 }
 
 struct SliceVisitor<T>(PhantomData<T>);

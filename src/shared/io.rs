@@ -25,7 +25,6 @@ pub(crate) fn write_all(mut writer: impl Write, bytes: &[u8]) -> Result<()> {
 pub(crate) const CHUNK: usize = 64 << 10;
 
 /// A buffer over a reader, which can hold on to one whole record.
-#[derive(Debug)]
 pub(crate) struct Feed<R> {
     reader: R,
     buffer: Vec<u8>,

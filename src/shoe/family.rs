@@ -9,7 +9,7 @@ pub struct Family(pub Integer);
 
 impl Family {
     /// Family 0, which has no meaning beyond the structure.
-    pub const DEFAULT: Family = Family::new(0);
+    pub const GENERIC: Family = Family::new(0);
     /// Family 1.
     pub const DATA_DESK: Family = Family::new(1);
     /// Family 30841, which holds any serde value. It is not registered with the format's owner.

@@ -2,9 +2,9 @@ use alloc::vec;
 
 use super::de::{Decoder, Node};
 use super::ser::Encoder;
-use super::wire::{Header, Variation};
+use super::wire::{Header, SIGNATURE, Variation};
 use super::{Document, Family, Salvage};
-use crate::error::Result;
+use crate::error::{Error, ErrorKind, Result};
 use crate::shared::Settings;
 
 /// How SHOE is written and read. Reading takes the family and the checksum from the file.
@@ -23,12 +23,18 @@ pub struct Options {
     pub(super) settings: Settings,
     family: Family,
     checksum: bool,
+    require_checksum: bool,
 }
 
 impl Options {
     /// The default options.
     pub const fn new() -> Self {
-        Options { settings: Settings::new(), family: Family::XYLON, checksum: false }
+        Options {
+            settings: Settings::new(),
+            family: Family::XYLON,
+            checksum: false,
+            require_checksum: false,
+        }
     }
 
     /// Writes another family's files, from structs whose fields are named with that family's
@@ -39,10 +45,19 @@ impl Options {
         self
     }
 
-    /// Ends the file with a CRC-32. Only our family has one; with another, writing fails.
+    /// Ends the file with a CRC-32. It is off by default, and damaged numbers or text then read as
+    /// other data. Only our family has one; with another, writing fails.
     #[must_use]
     pub const fn checksum(mut self, checksum: bool) -> Self {
         self.checksum = checksum;
+        self
+    }
+
+    /// Refuses to read a file that does not declare our CRC-32, as [`ErrorKind::Checksum`]. It is
+    /// off by default: a checksum is then verified if there is one. Salvage ignores this.
+    #[must_use]
+    pub const fn require_checksum(mut self, require: bool) -> Self {
+        self.require_checksum = require;
         self
     }
 
@@ -52,6 +67,7 @@ impl Options {
     ///
     /// If the input is not a valid file, or passes a limit.
     pub fn document(&self, input: &[u8]) -> Result<Document> {
+        self.admit(input)?;
         Document::parse(input, self.settings.limits)
     }
 
@@ -69,11 +85,22 @@ impl Options {
         Header { family: self.family.clone(), variations, has_checksum: self.checksum }
     }
 
+    /// Checks that the header at the start of `input` declares what these options require.
+    #[inline]
+    pub(super) fn admit(&self, input: &[u8]) -> Result<()> {
+        if self.require_checksum && !Header::read(input)?.0.has_crc32() {
+            let message = "the file declares no CRC-32, which `Options::require_checksum` asks for";
+            return Err(Error::new(ErrorKind::Checksum, message).at(SIGNATURE.len()));
+        }
+        Ok(())
+    }
+
     pub(super) fn sink(&self) -> Encoder {
         Encoder::new(self.header(), self.settings.limits)
     }
 
     pub(super) fn source<'de>(&self, input: &'de [u8]) -> Result<(Decoder<'de>, Node)> {
+        self.admit(input)?;
         Decoder::of_file(input, self.settings.limits)
     }
 }

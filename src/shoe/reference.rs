@@ -3,6 +3,7 @@ use core::fmt;
 use serde::de::{self, Deserialize, Deserializer, IgnoredAny, MapAccess, Visitor};
 use serde::ser::{Serialize, SerializeStruct, Serializer};
 
+use super::Integer;
 use super::family::REF_KEY;
 
 /// A reference that is not followed: the dictionary id of the object that it points to.
@@ -10,6 +11,12 @@ use super::family::REF_KEY;
 /// To every other format, and to untyped reads, it is `{"$ref": id}`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Ref(pub i64);
+
+impl From<Ref> for Integer {
+    fn from(reference: Ref) -> Self {
+        Integer::new(reference.0)
+    }
+}
 
 impl Serialize for Ref {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {

@@ -31,7 +31,6 @@ use crate::shared::{Settings, de, ser};
 /// assert_eq!(reader.deserialize::<(&str, u8)>()?, None);
 /// # Ok::<(), xylon::Error>(())
 /// ```
-#[derive(Debug)]
 pub struct Reader<R> {
     feed: Feed<R>,
     header: Header,
@@ -50,7 +49,7 @@ impl Options {
     pub fn reader<R: Read>(&self, reader: R) -> Result<Reader<R>> {
         let mut feed = Feed::new(reader, self.settings.limits);
         let (header, length) = parse(&mut feed, Header::read)?;
-        feed.consume(length);
+        self.admit(feed.consume(length))?;
         let crc32 = header.has_crc32().then(crc32fast::Hasher::new);
         Ok(Reader {
             feed,
@@ -188,10 +187,17 @@ impl<R: Read> Reader<R> {
     }
 }
 
+impl<R> fmt::Debug for Reader<R> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Reader").field("family", &self.header.family).finish_non_exhaustive()
+    }
+}
+
 /// Writes top-level objects one at a time, to a writer that needs no buffering. Each stands alone,
 /// with its own names. [`Reader`] has an example.
 ///
 /// A value that fails leaves nothing behind. After the writer has failed, every call fails.
+/// Dropping it loses what it has buffered, so call [`finish`](Self::finish).
 pub struct Writer<W> {
     writer: W,
     records: ser::Writer<Encoder>,
@@ -244,7 +250,8 @@ impl<W: Write> Writer<W> {
         self.fuse.watch(self.writer.flush().map_err(Error::from))
     }
 
-    /// Ends the file, flushes, and gives the writer back.
+    /// Ends the file, flushes, and gives the writer back. Without this call the file has no end,
+    /// and the objects since the last [`flush`](Self::flush) may be lost.
     pub fn finish(mut self) -> Result<W> {
         self.fuse.check()?;
         self.records.sink.out().push(END_OF_FILE);

@@ -8,18 +8,19 @@ use super::{Map, Number, Value};
 use crate::shared::name::parse_digits;
 
 /// What can index a [`Value`]: text and `Value`s as map keys, and `usize` as an array's position
-/// or a map's integer key. This trait is sealed.
-pub trait Index: sealed::Step {}
+/// or a map's integer key.
+///
+/// This trait is sealed. Its supertraits and their items are not part of the API.
+pub trait Index: Step {}
 
-mod sealed {
-    pub trait Step {
-        fn find<'v>(&self, value: &'v super::Value) -> Option<&'v super::Value>;
-        fn find_mut<'v>(&self, value: &'v mut super::Value) -> Option<&'v mut super::Value>;
-        fn to_key(&self) -> super::Value;
-    }
+pub trait Step {
+    #[doc(hidden)]
+    fn find<'v>(&self, value: &'v Value) -> Option<&'v Value>;
+    #[doc(hidden)]
+    fn find_mut<'v>(&self, value: &'v mut Value) -> Option<&'v mut Value>;
+    #[doc(hidden)]
+    fn to_key(&self) -> Value;
 }
-
-use sealed::Step;
 
 impl Step for usize {
     fn find<'v>(&self, value: &'v Value) -> Option<&'v Value> {
@@ -154,7 +155,7 @@ impl<I: Index> ops::IndexMut<I> for Value {
             *self = Value::Map(Map::new());
         }
         match self {
-            Value::Map(map) => map.get_or_insert(index.to_key()),
+            Value::Map(map) => map.get_or_insert_null(index.to_key()),
             _ => index.find_mut(self).unwrap_or_else(|| panic!("no element {}", index.to_key())),
         }
     }

@@ -1,6 +1,8 @@
 use alloc::vec::Vec;
 use core::ops::{Deref, DerefMut};
 
+use serde::{Serialize, Serializer};
+
 use super::Value;
 
 /// The items of a [`Value::Array`]: a `Vec<Value>` that is dropped without recursion.
@@ -52,6 +54,12 @@ impl<T: Into<Value>> FromIterator<T> for Array {
     }
 }
 
+impl<T: Into<Value>> Extend<T> for Array {
+    fn extend<I: IntoIterator<Item = T>>(&mut self, items: I) {
+        self.0.extend(items.into_iter().map(Into::into));
+    }
+}
+
 impl IntoIterator for Array {
     type Item = Value;
     type IntoIter = alloc::vec::IntoIter<Value>;
@@ -76,5 +84,11 @@ impl<'a> IntoIterator for &'a mut Array {
 
     fn into_iter(self) -> Self::IntoIter {
         self.0.iter_mut()
+    }
+}
+
+impl Serialize for Array {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(self)
     }
 }

@@ -1,12 +1,12 @@
-//! `Deserialize` for `Value`.
+//! `Deserialize` for `Value` and its parts.
 
 use alloc::string::String;
 use alloc::vec::Vec;
 use core::fmt;
 
-use serde::de::{self, Deserialize, Deserializer, MapAccess, SeqAccess, Visitor};
+use serde::de::{self, Deserialize, Deserializer, MapAccess, SeqAccess, Unexpected, Visitor};
 
-use super::{Map, Number, Value};
+use super::{Array, Map, Number, Value};
 use crate::shared::mark;
 
 impl<'de> Deserialize<'de> for Value {
@@ -23,9 +23,38 @@ impl<'de> Deserialize<'de> for Map {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Map, D::Error> {
         match deserializer.deserialize_map(ValueVisitor)? {
             Value::Map(map) => Ok(map),
-            _ => Err(de::Error::custom("invalid type: expected a map")),
+            other => Err(mismatch(&other, "a map")),
         }
     }
+}
+
+impl<'de> Deserialize<'de> for Array {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Array, D::Error> {
+        Vec::deserialize(deserializer).map(Array::from)
+    }
+}
+
+impl<'de> Deserialize<'de> for Number {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Number, D::Error> {
+        match Value::deserialize(deserializer)? {
+            Value::Number(number) => Ok(number),
+            other => Err(mismatch(&other, "a number")),
+        }
+    }
+}
+
+fn mismatch<E: de::Error>(found: &Value, expected: &str) -> E {
+    let found = match found {
+        Value::Null => Unexpected::Unit,
+        Value::Bool(value) => Unexpected::Bool(*value),
+        Value::Number(_) => Unexpected::Other("number"),
+        Value::String(text) => Unexpected::Str(text),
+        Value::Bytes(bytes) => Unexpected::Bytes(bytes),
+        Value::Array(_) => Unexpected::Seq,
+        Value::Map(_) => Unexpected::Map,
+        Value::SomeNull(_) => Unexpected::Option,
+    };
+    E::invalid_type(found, &expected)
 }
 
 struct ValueVisitor;

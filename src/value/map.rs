@@ -1,11 +1,12 @@
 use alloc::boxed::Box;
 use core::fmt;
-use core::hash::{Hash, Hasher};
+use core::iter::FusedIterator;
 
 use foldhash::fast::RandomState;
-use indexmap::{Equivalent, IndexMap};
+use indexmap::IndexMap;
 
-use super::{Value, compare};
+use super::Value;
+use super::key::{Lookup, Stored};
 
 /// The entries of a [`Value::Map`], in the order they were inserted. A key can be any value.
 ///
@@ -18,60 +19,6 @@ use super::{Value, compare};
 /// ```
 #[derive(Clone, Default)]
 pub struct Map(Box<IndexMap<Stored, Value, RandomState>>);
-
-#[derive(Clone, Debug, PartialEq)]
-struct Stored(Value);
-
-impl Eq for Stored {}
-
-impl Hash for Stored {
-    fn hash<H: Hasher>(&self, state: &mut H) {
-        Lookup::from(&self.0).hash(state);
-    }
-}
-
-/// A key to look for: made from a `&str`, a `&String` or a `&Value`.
-#[derive(Clone, Copy, Debug)]
-pub enum Lookup<'a> {
-    Text(&'a str),
-    Other(&'a Value),
-}
-
-impl<'a> From<&'a str> for Lookup<'a> {
-    fn from(text: &'a str) -> Self {
-        Lookup::Text(text)
-    }
-}
-
-impl<'a> From<&'a alloc::string::String> for Lookup<'a> {
-    fn from(text: &'a alloc::string::String) -> Self {
-        Lookup::Text(text)
-    }
-}
-
-impl<'a> From<&'a Value> for Lookup<'a> {
-    fn from(key: &'a Value) -> Self {
-        key.as_str().map_or(Lookup::Other(key), Lookup::Text)
-    }
-}
-
-impl Hash for Lookup<'_> {
-    fn hash<H: Hasher>(&self, state: &mut H) {
-        match self {
-            Lookup::Text(text) => text.hash(state),
-            Lookup::Other(key) => compare::hash(key, state),
-        }
-    }
-}
-
-impl Equivalent<Stored> for Lookup<'_> {
-    fn equivalent(&self, stored: &Stored) -> bool {
-        match self {
-            Lookup::Text(text) => stored.0.as_str() == Some(text),
-            Lookup::Other(key) => stored.0 == **key,
-        }
-    }
-}
 
 impl Map {
     /// An empty map.
@@ -91,12 +38,12 @@ impl Map {
 
     /// The value under `key`, which is a `&str`, a `&String` or a `&Value`.
     pub fn get<'k>(&self, key: impl Into<Lookup<'k>>) -> Option<&Value> {
-        self.0.get(&key.into())
+        self.0.get(&key.into().0)
     }
 
     /// The value under `key`, to change.
     pub fn get_mut<'k>(&mut self, key: impl Into<Lookup<'k>>) -> Option<&mut Value> {
-        self.0.get_mut(&key.into())
+        self.0.get_mut(&key.into().0)
     }
 
     /// Whether there is an entry under `key`.
@@ -110,13 +57,13 @@ impl Map {
     }
 
     /// The value under `key`, which is added as null if it is absent.
-    pub fn get_or_insert(&mut self, key: impl Into<Value>) -> &mut Value {
-        self.0.entry(Stored(key.into())).or_default()
+    pub(super) fn get_or_insert_null(&mut self, key: Value) -> &mut Value {
+        self.0.entry(Stored(key)).or_default()
     }
 
     /// Removes an entry and keeps the order of the rest, in time linear in their number.
     pub fn remove<'k>(&mut self, key: impl Into<Lookup<'k>>) -> Option<Value> {
-        self.0.shift_remove(&key.into())
+        self.0.shift_remove(&key.into().0)
     }
 
     /// Keeps only the entries for which `keep` is true.
@@ -227,7 +174,17 @@ macro_rules! entry_iterator {
         }
 
         #[allow(clippy::extra_unused_lifetimes)]
+        impl<'a> DoubleEndedIterator for $iterator {
+            fn next_back(&mut self) -> Option<$item> {
+                self.0.next_back().map(|($key, value)| ($unwrap, value))
+            }
+        }
+
+        #[allow(clippy::extra_unused_lifetimes)]
         impl<'a> ExactSizeIterator for $iterator {}
+
+        #[allow(clippy::extra_unused_lifetimes)]
+        impl<'a> FusedIterator for $iterator {}
 
         #[allow(clippy::extra_unused_lifetimes, unused_mut)]
         impl<'a> IntoIterator for $map {

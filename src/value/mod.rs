@@ -6,6 +6,7 @@ mod compare;
 mod de;
 mod display;
 mod from;
+mod key;
 mod macros;
 mod map;
 mod number;
@@ -19,6 +20,7 @@ use core::num::NonZeroU32;
 pub use access::Index;
 pub(crate) use access::pointer_index;
 pub use array::Array;
+pub use key::Lookup;
 pub use map::{IntoIter, Iter, IterMut, Map};
 pub use number::Number;
 pub(crate) use number::narrow;
@@ -81,12 +83,12 @@ impl Value {
 
     /// The integer, if this is one and it fits.
     pub fn as_i64(&self) -> Option<i64> {
-        self.as_i128()?.try_into().ok()
+        self.as_number()?.as_i64()
     }
 
     /// The integer, if this is one and it fits.
     pub fn as_u64(&self) -> Option<u64> {
-        self.as_u128()?.try_into().ok()
+        self.as_number()?.as_u64()
     }
 
     /// The integer, if this is one and it fits.

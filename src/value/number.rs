@@ -7,7 +7,8 @@ use serde::de::Visitor;
 ///
 /// `==` ignores the width, but never equates an integer with a float, nor `0.0` with `-0.0`.
 /// NaN equals NaN. An `f32` equals both the `f64` that it widens to and the `f64` with the same
-/// shortest decimal, because a text format keeps only the digits.
+/// shortest decimal, because a text format keeps only the digits. So `==` is not transitive across
+/// the two widths: `0.1f32` equals `0.1f64` and `0.1f32 as f64`, which differ from each other.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 #[allow(missing_docs)]
@@ -51,6 +52,16 @@ impl Number {
     /// Whether this is an `f32` or an `f64`.
     pub fn is_float(self) -> bool {
         matches!(self, Number::F32(_) | Number::F64(_))
+    }
+
+    /// The integer, if this is one and it fits.
+    pub fn as_i64(self) -> Option<i64> {
+        by_class!(self, n => n.try_into().ok(), _ => None)
+    }
+
+    /// The integer, if this is one and it fits.
+    pub fn as_u64(self) -> Option<u64> {
+        by_class!(self, n => n.try_into().ok(), _ => None)
     }
 
     /// The integer, if this is one and it fits.

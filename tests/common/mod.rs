@@ -2,13 +2,15 @@
 #![allow(dead_code)]
 
 pub mod arbitrary;
+#[path = "../../fuzz/checks.rs"]
+pub mod checks;
 
 use std::io::{self, Read};
 use std::path::PathBuf;
 
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
-use xylon::{Limits, Result, Value, bnl, dato, dendros, shoe, tsi};
+use xylon::{Limits, Result, bnl, dato, dendros, shoe, tsi};
 
 /// A format with its options.
 #[derive(Clone, Debug)]
@@ -148,18 +150,6 @@ pub enum Change {
     OmitNone,
     Compact,
     Limits(Limits),
-}
-
-/// The value with bytes as arrays of numbers, which Dendros and JSON cannot tell from them.
-pub fn without_bytes(value: &Value) -> Value {
-    match value {
-        Value::Bytes(bytes) => bytes.iter().copied().collect(),
-        Value::Array(items) => items.iter().map(without_bytes).collect(),
-        Value::Map(map) => {
-            map.iter().map(|(key, value)| (key.clone(), without_bytes(value))).collect()
-        }
-        other => other.clone(),
-    }
 }
 
 pub fn data_path(name: &str) -> PathBuf {

@@ -154,8 +154,8 @@ fn hints_survive_edits_and_are_ignored_when_they_no_longer_fit() {
         |document: &Document| bnl::from_bytes::<Value>(&document.to_bytes().unwrap()).unwrap();
     assert_eq!(read(&document), expected);
 
-    document.set("big", None, &-5).unwrap();
-    document.set("m/0", None, &[true]).unwrap();
+    document.set("big", &-5).unwrap();
+    document.set("m/0", &[true]).unwrap();
     (expected["big"], expected["m"]["0"]) = (value!(-5), value!([true]));
     assert_eq!(read(&document), expected);
 }
@@ -192,4 +192,42 @@ fn the_header_and_the_padding_are_checked() {
     assert_eq!(changed(63, 1), (Some(ErrorKind::Malformed), true));
     assert_eq!(changed(12, 1), (None, true));
     assert!(Document::new().to_bytes().is_err());
+}
+
+fn untyped(document: &Document) -> Value {
+    bnl::from_bytes(&document.to_bytes().unwrap()).unwrap()
+}
+
+fn document_of(value: &impl Serialize) -> Document<'static> {
+    Document::from_bytes(&bnl::to_bytes(value).unwrap()).unwrap().into_owned()
+}
+
+#[test]
+fn a_replaced_or_removed_node_takes_its_hints_along() {
+    let edits: [fn(&mut Document); 3] = [
+        |_| {},
+        |document| assert!(document.remove("x", 0).is_some()),
+        |document| document.retain(|node| node.key != "x"),
+    ];
+    for edit in edits {
+        let mut document = document_of(&value!({ "x": u32::MAX, "on": true }));
+        edit(&mut document);
+        document.insert(Node::numbers("x", 0, &[-5i32]).unwrap());
+        assert_eq!(untyped(&document), value!({ "x": -5, "on": true }));
+        document.remove("on", 0).unwrap();
+        assert_eq!(document.nodes(), [Node::numbers("x", 0, &[-5i32]).unwrap()]);
+    }
+}
+
+#[test]
+fn hints_about_a_path_outlive_its_first_node() {
+    let mut document = document_of(&value!({ "m": { "0": { "a": 1, "b": 2 } }, "one": ["x"] }));
+    document.insert(Node::text("m/0/a", 0, "new")).unwrap();
+    document.insert(Node::text("one", 0, "y")).unwrap();
+    assert_eq!(untyped(&document), value!({ "m": { "0": { "a": "new", "b": 2 } }, "one": ["y"] }));
+    document.remove("m/0/a", 0).unwrap();
+    assert_eq!(untyped(&document), value!({ "m": { "0": { "b": 2 } }, "one": ["y"] }));
+    document.remove("m/0/b", 0).unwrap();
+    document.set_item("one", 1, &true).unwrap();
+    assert_eq!(untyped(&document), value!({ "one": ["y", true] }));
 }

@@ -27,7 +27,7 @@ fn shown(view: View<'_>, typed: bool) -> serde_json::Value {
         }
         _ => json!(view.as_number().unwrap()),
     };
-    let of = view.numbers().ok().map(|numbers| (numbers.primitive(), numbers.width()));
+    let of = view.as_numbers().ok().map(|numbers| (numbers.primitive(), numbers.width()));
     if typed { json!([format!("{:?} {of:?}", view.stored_type()), content]) } else { content }
 }
 
@@ -144,7 +144,7 @@ fn assert_aligned(view: View<'_>, file: &[u8]) {
                 assert_aligned(child, file);
             }
         }
-        kind => view.numbers().into_iter().for_each(|numbers| {
+        kind => view.as_numbers().into_iter().for_each(|numbers| {
             let least = if kind != Type::Vector && wide_size(sizes.typed_array) { 4 } else { 1 };
             assert_eq!(
                 offset(numbers.as_bytes()) % numbers.primitive().size().max(least),
@@ -207,7 +207,8 @@ fn every_key_is_found() {
 fn numbers_are_borrowed_when_aligned_and_copied_when_not() {
     let bytes = data("dato/every_c0_aligned_sorted.dato");
     let shifted = [&[0], &bytes[..]].concat();
-    let rows = |file| at(View::from_bytes(file).unwrap(), "/vector_array/i32x2").numbers().unwrap();
+    let rows =
+        |file| at(View::from_bytes(file).unwrap(), "/vector_array/i32x2").as_numbers().unwrap();
     let expected = [[i32::MIN, i32::MAX], [1, 0], [7, 14]];
     assert_eq!(
         (rows(&bytes).as_slice::<[i32; 2]>(), rows(&shifted[1..]).as_slice::<i32>()),
@@ -339,4 +340,33 @@ fn keys_may_follow_their_map_and_a_vector_fills_a_struct() {
         dato::from_bytes::<Value>(&[&bytes[..], &[0]].concat()).unwrap_err().kind(),
         ErrorKind::TrailingBytes
     );
+}
+
+#[test]
+fn a_reserved_code_is_not_an_applications() {
+    let mut builder = Builder::new();
+    assert!(builder.application_inline(127, 0).is_err());
+    let root = builder.application_inline(200, 0).unwrap();
+    let mut bytes = builder.finish(root).unwrap();
+    let place = bytes.iter().position(|&byte| byte == 200).unwrap();
+    for (code, kind) in
+        [(17, Type::Reserved(17)), (127, Type::Reserved(127)), (128, Type::Application(128))]
+    {
+        bytes[place] = code;
+        assert_eq!(View::from_bytes(&bytes).unwrap().stored_type(), kind);
+    }
+}
+
+#[test]
+fn a_byte_array_shows_its_alignment_and_a_copy_keeps_it() {
+    for (asked, shown) in [(32, 32), (256, 64)] {
+        let mut builder = Builder::new();
+        let root = builder.bytes(b"data", asked).unwrap();
+        let bytes = builder.finish(root).unwrap();
+        let mut builder = Builder::new();
+        let root = builder.copy(View::from_bytes(&bytes).unwrap()).unwrap();
+        for file in [&bytes, &builder.finish(root).unwrap()] {
+            assert_eq!(View::from_bytes(file).unwrap().bytes_alignment().unwrap(), shown);
+        }
+    }
 }

@@ -46,7 +46,7 @@ fn every_file_reads_to_its_json_and_is_written_back() {
         let expected = json(&format!("{stem}.json")).to_string();
         assert_eq!(shown(&document.root).to_string(), expected, "{stem}");
         let written = document.to_bytes().unwrap();
-        assert_eq!(Document::from_bytes(&written).unwrap().root, document.root);
+        assert_eq!(Document::from_bytes(&written).unwrap(), document);
         assert_eq!(
             written == bytes,
             !matches!(&*stem, "dendros/minor_1" | "dendros/padded_sizes"),
@@ -57,7 +57,7 @@ fn every_file_reads_to_its_json_and_is_written_back() {
             dendros::from_bytes::<Value>(&written).unwrap()
         );
         #[cfg(feature = "xml")]
-        assert_eq!(Document::from_xml(&document.to_xml().unwrap()).unwrap().root, document.root);
+        assert_eq!(Document::from_xml(&document.to_xml().unwrap()).unwrap(), document);
         if document.skipped == 0 {
             assert_eq!(streamed(&bytes).unwrap(), written);
         }
@@ -167,6 +167,7 @@ fn a_later_minor_version_is_skipped_and_streams_agree() {
     assert_eq!(dendros::from_bytes::<Value>(&bytes).unwrap(), value!({ "c": 2 }));
     assert_eq!(Document::from_bytes(&bytes).unwrap().skipped, 2);
     let mut reader = Reader::new(&bytes[..]).unwrap();
+    assert_eq!(format!("{reader:?}"), "Reader { .. }");
     assert_eq!(reader.next_event().unwrap(), Some(Event::Open("a")));
     assert_eq!(
         [reader.deserialize::<u8>().unwrap(), reader.deserialize().unwrap()],

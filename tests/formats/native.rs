@@ -24,7 +24,7 @@ fn a_mesh_is_typed_arrays() {
         ("indices", Primitive::U32, 1),
     ] {
         let field = dato::View::from_bytes(&bytes).unwrap().get(key).unwrap().unwrap();
-        let numbers = field.numbers().unwrap();
+        let numbers = field.as_numbers().unwrap();
         assert_eq!(
             (field.stored_type(), numbers.primitive(), numbers.width(), numbers.len()),
             (dato::Type::VectorArray, primitive, width, 3)

@@ -107,7 +107,7 @@ fn warnings_reach_the_caller() {
         ..Object::new(0).with(5, Content::Ref(2.into())).with(5, Content::Refs(vec![]))
     };
     let warnings =
-        Document::new(Family::DEFAULT, [Object { id: Some(1.into()), ..Object::new(0) }, twice])
+        Document::new(Family::GENERIC, [Object { id: Some(1.into()), ..Object::new(0) }, twice])
             .warnings();
     assert_eq!(
         warnings,
@@ -322,5 +322,42 @@ fn the_structure_is_checked() {
     assert_eq!(
         [&small.objects[0].kind, &small.objects[1].kind],
         [&Integer::new(-1), &Integer::new(256)]
+    );
+}
+
+#[test]
+fn a_required_checksum_is_missed_by_every_reader() {
+    let strict = Options::new().require_checksum(true);
+    let kinds = |bytes: &[u8]| {
+        [
+            strict.from_bytes::<Value>(bytes).err(),
+            strict.document(bytes).err(),
+            strict.reader(bytes).err(),
+        ]
+        .map(|error| error.map(|error| error.kind()))
+    };
+    let save = value!({ "player": "Ola" });
+    let mut bytes = Options::new().checksum(true).to_bytes(&save).unwrap();
+    assert_eq!(kinds(&bytes), [None; 3]);
+    assert_eq!(kinds(&shoe::to_bytes(&save).unwrap()), [Some(ErrorKind::Checksum); 3]);
+    let family = bytes.windows(2).position(|pair| pair == 30841u16.to_le_bytes()).unwrap();
+    bytes[family] ^= 1;
+    assert_eq!(kinds(&bytes), [Some(ErrorKind::Checksum); 3]);
+}
+
+#[test]
+fn integers_come_from_ids_references_and_any_width() {
+    let object = Object::new(0).with(8usize, Content::Ref(Ref(-7).into()));
+    assert_eq!(object.get(&object.properties[0].id), Some(&Content::Ref(Integer::new(-7))));
+    assert_eq!(Integer::from(u128::MAX).to_string(), u128::MAX.to_string());
+    assert_eq!([Integer::from(8u128), Integer::from(8usize)], [Integer::new(8), Integer::new(8)]);
+}
+
+#[test]
+fn a_reader_does_not_print_its_buffer() {
+    let bytes = shoe::to_bytes(&1).unwrap();
+    assert_eq!(
+        format!("{:?}", Reader::new(&bytes[..]).unwrap()),
+        "Reader { family: Family(30841), .. }"
     );
 }

@@ -4,8 +4,7 @@ use serde::de::IgnoredAny;
 use serde::{Deserialize, Serialize};
 use xylon::{ErrorKind, Format, Limits, Value, bnl, dato, dendros, shoe, tsi, value};
 
-use crate::checks;
-use crate::common::{Change, Codec, hex};
+use crate::common::{Change, Codec, checks, hex};
 
 const DEEP: usize = 100_000;
 
@@ -188,4 +187,33 @@ fn a_deep_value_is_dropped_cloned_compared_and_printed() {
         assert_too_deep(xylon::to_value(&deep));
         Codec::forms().iter().for_each(|codec| assert_too_deep(codec.write(&deep)));
     }
+}
+
+#[test]
+fn a_document_is_written_under_the_limits_that_it_was_read_with() {
+    let roomy = Limits::new().max_depth(300);
+    let deep = (0..150).fold(value!(1), |inner, _| value!({ "a": inner }));
+
+    let options = shoe::Options::new().limits(roomy);
+    let bytes = options.to_bytes(&deep).unwrap();
+    let mut document = options.document(&bytes).unwrap();
+    assert_eq!(document.to_bytes().unwrap(), bytes);
+    let salvaged = options.salvage(&bytes).unwrap().document;
+    assert_eq!(salvaged.to_bytes().unwrap(), bytes);
+    document.set_limits(Limits::new());
+    assert_too_deep(document.to_bytes());
+    assert!(document == salvaged);
+
+    let options = dendros::Options::new().limits(roomy);
+    let bytes = options.to_bytes(&deep).unwrap();
+    let mut document = options.document(&bytes).unwrap();
+    assert_eq!(document.to_bytes().unwrap(), bytes);
+    #[cfg(feature = "xml")]
+    assert_eq!(
+        options.xml_document(&document.to_xml().unwrap()).unwrap().to_bytes().unwrap(),
+        bytes
+    );
+    document.set_limits(Limits::new());
+    assert_too_deep(document.to_bytes());
+    assert!(document == options.document(&bytes).unwrap());
 }

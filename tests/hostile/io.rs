@@ -49,7 +49,9 @@ impl Write for Flaky {
 #[track_caller]
 fn assert_broken_pipe<T: std::fmt::Debug>(result: xylon::Result<T>) {
     let error = result.unwrap_err();
-    let cause = error.source().and_then(|source| source.downcast_ref::<io::Error>());
+    let cause = error.io_error();
+    assert_eq!(cause.map(io::Error::to_string).as_deref(), Some(error.message()));
+    assert!(error.source().is_none(), "a chain would print the message twice");
     assert_eq!(
         (error.kind(), cause.map(io::Error::kind)),
         (ErrorKind::Io, Some(io::ErrorKind::BrokenPipe))

@@ -2,8 +2,6 @@
 //!
 //! Test threads have a 2 MiB stack, which is what the limits promise to fit in a debug build.
 
-#[path = "../../fuzz/checks.rs"]
-mod checks;
 #[path = "../common/mod.rs"]
 mod common;
 

@@ -3,9 +3,8 @@
 use quickcheck::{Arbitrary, Gen};
 use xylon::{Format, Value, bnl};
 
-use crate::checks;
 use crate::common::arbitrary::Everything;
-use crate::common::{Random, data, data_path, stems};
+use crate::common::{Random, checks, data, data_path, stems};
 
 fn samples() -> Vec<Vec<u8>> {
     let kinds = [

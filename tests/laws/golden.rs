@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use serde_bytes::ByteBuf;
 use xylon::{Format, Value, value};
 
-use crate::common::without_bytes;
+use crate::common::checks::without_bytes;
 
 type ListsOfOne = (Vec<u16>, Vec<bool>, Vec<String>, Vec<[i8; 2]>, Vec<[f32; 3]>);
 

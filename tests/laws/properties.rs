@@ -3,7 +3,8 @@
 use xylon::Value;
 
 use crate::common::arbitrary::{AnyValue, Everything, check};
-use crate::common::{Codec, Trickle, without_bytes};
+use crate::common::checks::without_bytes;
+use crate::common::{Codec, Trickle};
 
 fn assert_same(read: &Value, written: &Value, via: &[&Codec]) {
     match via.iter().any(|codec| matches!(codec, Codec::Dendros(_))) {

@@ -1,6 +1,6 @@
 use serde::Deserialize;
-use xylon::value::Number;
-use xylon::{Value, value};
+use xylon::value::{Array, Lookup, Map, Number};
+use xylon::{ErrorKind, Format, Value, value};
 
 #[test]
 fn the_macro_takes_expressions_and_any_key() {
@@ -90,4 +90,46 @@ fn a_reference_lends_and_errors_have_paths() {
     let error =
         xylon::from_value::<std::collections::BTreeMap<String, Vec<String>>>(value).unwrap_err();
     assert_eq!(error.to_string(), "invalid type: integer `1`, expected a string at `names[1]`");
+}
+
+#[test]
+fn a_number_converts_and_reads_by_itself() {
+    let [negative, large, float] =
+        [Number::I8(-1), Number::U128(u64::MAX.into()), Number::F64(2.5)];
+    assert_eq!([negative, large, float].map(Number::as_i64), [Some(-1), None, None]);
+    assert_eq!([negative, large, float].map(Number::as_u64), [None, Some(u64::MAX), None]);
+    let numbers = (negative, large, float, Number::I128(i128::MIN));
+    for format in Format::ALL {
+        assert_eq!(
+            format.from_bytes(&format.to_bytes(&numbers).unwrap()).ok(),
+            Some(numbers),
+            "{format}"
+        );
+    }
+    assert!(matches!(xylon::from_value(value!(7u16)), Ok(Number::U16(7))));
+    let error = xylon::from_value::<Number>(value!("7")).unwrap_err();
+    assert_eq!(
+        (error.kind(), error.message()),
+        (ErrorKind::InvalidType, "invalid type: string \"7\", expected a number")
+    );
+}
+
+#[test]
+fn an_array_extends_and_round_trips_by_itself() {
+    let mut array = Array::new();
+    array.extend([1, 2]);
+    array.extend(["three"]);
+    assert_eq!(xylon::to_value(&array).unwrap(), value!([1, 2, "three"]));
+    for format in Format::ALL {
+        assert_eq!(format.from_bytes::<Array>(&format.to_bytes(&array).unwrap()).unwrap(), array);
+    }
+}
+
+#[test]
+fn a_map_iterates_backwards_and_takes_a_lookup() {
+    let mut map: Map = [("a", 1), ("b", 2)].into_iter().collect();
+    assert_eq!(map.get(Lookup::from("b")), Some(&value!(2)));
+    assert_eq!(map.iter().next_back(), Some((&value!("b"), &value!(2))));
+    *map.iter_mut().next_back().unwrap().1 = value!(3);
+    assert_eq!(map.into_iter().rev().map(|(_, value)| value).collect::<Vec<_>>(), [3, 1]);
 }

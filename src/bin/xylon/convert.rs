@@ -70,7 +70,6 @@ impl Convert {
 }
 
 fn convert(input: Input<'_>, to: Form, flags: &WriteFlags) -> Result<Vec<u8>, Problem> {
-    let limits = input.flags.bounds.limits();
     match (input.form.family(), to.family()) {
         (Form::Dato, Form::Dato) => {
             let (root, options) = input.dato()?;
@@ -88,7 +87,7 @@ fn convert(input: Input<'_>, to: Form, flags: &WriteFlags) -> Result<Vec<u8>, Pr
                     "elements of a later Dendros version cannot be kept; --lossy drops them";
                 return Err(Problem::unrepresentable(message));
             }
-            stored::dendros::write(&document, to, limits)
+            stored::dendros::write(&document, to)
         }
         (Form::Shoe, Form::Shoe) => {
             let mut document = input.flags.shoe().document(input.bytes)?;
@@ -97,7 +96,7 @@ fn convert(input: Input<'_>, to: Form, flags: &WriteFlags) -> Result<Vec<u8>, Pr
                 Some(false) => stored::shoe::remove_checksum(&mut document),
                 None => {}
             }
-            Ok(document.to_bytes_with(limits)?)
+            Ok(document.to_bytes()?)
         }
         (Form::Bnl, Form::Bnl) => {
             let mut document = input.flags.bnl().document(input.bytes)?;

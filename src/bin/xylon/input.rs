@@ -148,6 +148,6 @@ impl<'a> Input<'a> {
 
     /// The binary form of a Dendros file in either form.
     pub fn dendros_bytes(self) -> Result<Vec<u8>, Problem> {
-        Ok(self.dendros()?.to_bytes_with(self.flags.bounds.limits())?)
+        Ok(self.dendros()?.to_bytes()?)
     }
 }

@@ -80,7 +80,7 @@ impl Salvage {
             // A new checksum would vouch for data that is known to be wrong.
             remove_checksum(&mut found.document);
         }
-        Ok((found.document.to_bytes_with(self.bounds.limits())?, report))
+        Ok((found.document.to_bytes()?, report))
     }
 
     fn report(&self, found: &shoe::Salvage, size: usize) -> Vec<String> {

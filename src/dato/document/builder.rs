@@ -5,7 +5,7 @@ use serde::Serialize;
 
 use crate::dato::Options;
 use crate::dato::ser::Encoder;
-use crate::dato::wire::{Output, Stored, code};
+use crate::dato::wire::{Output, Stored, Type, code};
 use crate::error::{Error, Result};
 use crate::packed::{self, Element, Numbers, Primitive};
 use crate::shared::scalar::Scalar;
@@ -56,7 +56,7 @@ impl Ref {
 }
 
 fn application_code(code: u8) -> Result<u8> {
-    if code >= 128 {
+    if let Type::Application(code) = Type::from_code(code) {
         Ok(code)
     } else {
         Err(Error::unrepresentable("an application's type is 128 or more"))
@@ -129,7 +129,7 @@ impl Builder {
     }
 
     /// A vector array whose type is known only at run time.
-    pub fn numbers(&mut self, rows: Numbers<'_>) -> Result<Ref> {
+    pub fn vector_array_from(&mut self, rows: Numbers<'_>) -> Result<Ref> {
         self.output().vector_array(rows).map(Ref::new)
     }
 

@@ -6,16 +6,12 @@ use foldhash::fast::RandomState;
 use hashbrown::HashMap;
 
 use super::lookup::{step_index, steps, unescape};
-use super::view::Part;
+use super::view::{Part, alignment_at};
 use super::{Builder, Key, Ref, View};
 use crate::dato::wire::{Stored, Walk, code};
 use crate::error::{Error, ErrorKind, Result};
 use crate::limits::Work;
 use crate::packed::Numbers;
-use crate::shared::cursor::offset_in;
-
-/// The most alignment that is inferred from where data lay.
-const MAX_ALIGNMENT: usize = 64;
 
 impl Builder {
     /// Copies a value with its exact types, keys and shared references.
@@ -34,6 +30,19 @@ impl Builder {
     /// As [`copy`](Self::copy), with `replacement` at a JSON Pointer. The last step may name a new
     /// key of a map. Other users of a shared container on the way keep the old content.
     ///
+    /// ```
+    /// use xylon::dato::{self, Builder, View};
+    /// use xylon::{Value, value};
+    ///
+    /// let old = dato::to_bytes(&value!({ "mesh": { "name": "cube", "sides": 6 } }))?;
+    /// let mut builder = Builder::new();
+    /// let name = builder.string8("box")?;
+    /// let root = builder.copy_with(View::from_bytes(&old)?, "/mesh/name", name)?;
+    /// let new: Value = dato::from_bytes(&builder.finish(root)?)?;
+    /// assert_eq!(new, value!({ "mesh": { "name": "box", "sides": 6 } }));
+    /// # Ok::<(), xylon::Error>(())
+    /// ```
+    ///
     /// # Errors
     ///
     /// As `copy`, or unless the pointer leads through arrays and maps.
@@ -49,10 +58,6 @@ struct Copier<'b, 'a> {
     /// Where each item starts, in order; found when an application's type first needs it.
     starts: Vec<usize>,
     work: Work,
-}
-
-fn alignment_at(offset: usize) -> usize {
-    1 << (offset | MAX_ALIGNMENT).trailing_zeros()
 }
 
 impl<'b, 'a> Copier<'b, 'a> {
@@ -78,7 +83,7 @@ impl<'b, 'a> Copier<'b, 'a> {
                 let children = self.children(view, depth, None)?;
                 self.container(source.code, children)?
             }
-            code::STRING8..=code::VECTOR_ARRAY => Ref::new(self.numbers(view, view.numbers()?)?),
+            code::STRING8..=code::VECTOR_ARRAY => Ref::new(self.numbers(view, view.as_numbers()?)?),
             _ if view.offset() > view.file.input.len() => {
                 return Ok(Ref::raw(source.code, view.raw_slot()));
             }
@@ -92,8 +97,7 @@ impl<'b, 'a> Copier<'b, 'a> {
         self.work.charge(numbers.bytes.len() as u64).map_err(|error| error.at(view.offset()))?;
         let output = self.builder.output();
         match view.slot.code {
-            code::BYTES => output
-                .byte_array(numbers.bytes, alignment_at(offset_in(view.file.input, numbers.bytes))),
+            code::BYTES => output.byte_array(numbers.bytes, view.bytes_alignment()?.into()),
             code::VECTOR => output.vector(numbers),
             code::VECTOR_ARRAY => output.vector_array(numbers),
             _ => output.string(numbers),
@@ -112,7 +116,7 @@ impl<'b, 'a> Copier<'b, 'a> {
         let data =
             &file.input[start..next.map_or(file.input.len(), |&next| next.min(file.input.len()))];
         self.work.charge(data.len() as u64)?;
-        Ok(Ref::new(self.builder.output().raw(view.slot.code, data, alignment_at(start))))
+        Ok(Ref::new(self.builder.output().raw(view.slot.code, data, alignment_at(start).into())))
     }
 
     /// Copies a container's children, but for one whose slot's position and new value are given.

@@ -55,7 +55,9 @@ impl<'a> View<'a> {
     pub fn entries(&self) -> Result<Entries<'a>> {
         let (table, numbers) = match self.stored_type() {
             Type::Array | Type::StringMap | Type::IntMap => (self.file.table(self.slot)?, None),
-            Type::Bytes | Type::Vector | Type::VectorArray => (Table::EMPTY, Some(self.numbers()?)),
+            Type::Bytes | Type::Vector | Type::VectorArray => {
+                (Table::EMPTY, Some(self.as_numbers()?))
+            }
             _ => return Err(self.mismatch("a container")),
         };
         let left = 0..numbers.map_or(table.len(), |numbers| numbers.len());

@@ -23,7 +23,7 @@ use crate::value::Number;
 /// let bytes = dato::to_bytes(&value!({ "mesh": { "name": "cube", "uvs": [[0.0, 1.0]] } }))?;
 /// let mesh = dato::View::from_bytes(&bytes)?.get("mesh")?.unwrap();
 /// assert_eq!(mesh.get("name")?.unwrap().as_str()?, "cube");
-/// assert_eq!(*mesh.get("uvs")?.unwrap().numbers()?.to_cow::<[f64; 2]>()?, [[0.0, 1.0]]);
+/// assert_eq!(*mesh.get("uvs")?.unwrap().as_numbers()?.to_cow::<[f64; 2]>()?, [[0.0, 1.0]]);
 /// assert_eq!(mesh.pointer("/uvs/0/1")?.unwrap().deserialize::<f32>()?, 1.0);
 /// # Ok::<(), xylon::Error>(())
 /// ```
@@ -43,6 +43,13 @@ pub(super) enum Part<'a> {
     Row(Numbers<'a>),
     /// One number of a vector, a vector array or a byte array.
     Number(Numbers<'a>),
+}
+
+/// The most alignment that is inferred from where data lies.
+const MAX_ALIGNMENT: usize = 64;
+
+pub(super) fn alignment_at(offset: usize) -> u16 {
+    1 << (offset | MAX_ALIGNMENT).trailing_zeros()
 }
 
 impl<'a> View<'a> {
@@ -185,9 +192,20 @@ impl<'a> View<'a> {
     /// If the value has another type, or is damaged.
     pub fn as_bytes(&self) -> Result<&'a [u8]> {
         match self.stored_type() {
-            Type::Bytes | Type::String8 => Ok(self.numbers()?.bytes),
+            Type::Bytes | Type::String8 => Ok(self.as_numbers()?.bytes),
             _ => Err(self.mismatch("a byte array")),
         }
+    }
+
+    /// The alignment that a byte array's data has in the file, up to 64. A file does not record
+    /// what was asked for, so this is what [`Builder::bytes`](super::Builder::bytes) needs to keep
+    /// it.
+    ///
+    /// # Errors
+    ///
+    /// As [`as_bytes`](Self::as_bytes).
+    pub fn bytes_alignment(&self) -> Result<u16> {
+        Ok(alignment_at(offset_in(self.file.input, self.as_bytes()?)))
     }
 
     /// The numbers of a vector, a vector array or a byte array, or the code units of a string.
@@ -196,7 +214,7 @@ impl<'a> View<'a> {
     ///
     /// If the value has another type, or is damaged.
     #[inline]
-    pub fn numbers(&self) -> Result<Numbers<'a>> {
+    pub fn as_numbers(&self) -> Result<Numbers<'a>> {
         match (self.part, self.slot.code) {
             (Part::Row(row), _) => Ok(row),
             (Part::Whole, code::STRING8..=code::STRING32) => self.file.units(self.slot),
@@ -207,7 +225,7 @@ impl<'a> View<'a> {
 
     /// The type of the numbers, if there are any.
     pub(super) fn primitive(&self) -> Option<Primitive> {
-        Some(self.numbers().ok()?.primitive)
+        Some(self.as_numbers().ok()?.primitive)
     }
 
     #[cold]

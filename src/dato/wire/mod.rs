@@ -16,6 +16,8 @@ pub(crate) const PREFIX: &[u8] = b"DATO";
 const ALIGNED: u8 = 1;
 const SORTED: u8 = 2;
 
+const FIRST_APPLICATION_CODE: u8 = 128;
+
 /// A vector's item types, by their code.
 const SUBTYPES: [Primitive; 10] = {
     use Primitive::*;
@@ -129,7 +131,9 @@ macro_rules! types {
         #[non_exhaustive]
         pub enum Type {
             $($(#[$doc])* $variant,)*
-            /// A code that the specification reserves (17 to 127) or leaves to applications.
+            /// A code that the specification reserves: 17 to 127.
+            Reserved(u8),
+            /// A code that the specification leaves to applications: 128 or more.
             Application(u8),
         }
 
@@ -142,7 +146,8 @@ macro_rules! types {
             pub(super) fn from_code(code: u8) -> Type {
                 match code {
                     $($code => Type::$variant,)*
-                    _ => Type::Application(code),
+                    FIRST_APPLICATION_CODE.. => Type::Application(code),
+                    _ => Type::Reserved(code),
                 }
             }
         }

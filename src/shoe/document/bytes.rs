@@ -25,20 +25,14 @@ impl Document {
     ///
     /// # Errors
     ///
-    /// If a block's data is not what its sizes say, an id is nan, or the nesting passes the default
-    /// limit.
+    /// If a block's data is not what its sizes say, an id is nan, or the nesting passes the
+    /// [limit](Self::set_limits).
     pub fn to_bytes(&self) -> Result<Vec<u8>> {
-        self.to_bytes_with(Limits::new())
-    }
-
-    /// [`to_bytes`](Self::to_bytes) under other limits.
-    #[allow(clippy::missing_errors_doc)]
-    pub fn to_bytes_with(&self, limits: Limits) -> Result<Vec<u8>> {
         let (mut out, header) = (Vec::new(), self.header());
         header.write(&mut out);
         let body = out.len();
         for (index, object) in self.objects.iter().enumerate() {
-            object.write(&mut out, 0, limits).map_err(|error| error.in_item(index))?;
+            object.write(&mut out, 0, self.limits).map_err(|error| error.in_item(index))?;
         }
         out.push(END_OF_FILE);
         match &self.checksum {
@@ -60,7 +54,13 @@ impl Document {
         let objects = parser.objects(0, END_OF_FILE)?;
         let checksum = header
             .read_trailer(parser.scanner, || crc32fast::hash(&input[body..parser.scanner.at]))?;
-        Ok(Document { family: header.family, variations: header.variations, objects, checksum })
+        Ok(Document {
+            family: header.family,
+            variations: header.variations,
+            objects,
+            checksum,
+            limits,
+        })
     }
 }
 

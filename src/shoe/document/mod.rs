@@ -13,6 +13,7 @@ pub use warning::Warning;
 
 use super::family::{self, block_type, primitive_of};
 use super::{Family, Integer, Variation};
+use crate::limits::Limits;
 use crate::packed::{self, Numbers};
 
 /// All of level 1 of a file, in any family.
@@ -29,7 +30,7 @@ use crate::packed::{self, Numbers};
 /// assert_eq!(document.dictionary().get(id), Some(&document.objects[0]));
 /// # Ok::<(), xylon::Error>(())
 /// ```
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, Eq)]
 #[non_exhaustive]
 pub struct Document {
     /// What the numbers in the file mean.
@@ -40,7 +41,19 @@ pub struct Document {
     pub objects: Vec<Object>,
     /// The checksum value. Our CRC-32 is verified on reading and computed anew on writing; any
     /// other is kept as it is.
+    ///
+    /// To write ours, put [`Variation::CRC32`] among the variations, and also set this to any
+    /// `Some`.
     pub checksum: Option<Integer>,
+    limits: Limits,
+}
+
+/// Compares all but the limits.
+impl PartialEq for Document {
+    fn eq(&self, other: &Document) -> bool {
+        (&self.family, &self.variations, &self.checksum, &self.objects)
+            == (&other.family, &other.variations, &other.checksum, &other.objects)
+    }
 }
 
 /// A typed list of properties.
@@ -209,7 +222,14 @@ impl Document {
             variations: Vec::new(),
             objects: objects.into_iter().collect(),
             checksum: None,
+            limits: Limits::new(),
         }
+    }
+
+    /// Changes the limits that writing keeps to. They start as those that the document was read
+    /// with, or the default ones.
+    pub fn set_limits(&mut self, limits: Limits) {
+        self.limits = limits;
     }
 
     /// Indexes the objects that have an id, to resolve references in any direction.

@@ -99,7 +99,7 @@ impl Salvage {
                 Family::XYLON
             }
             Some((header, _)) => header.family.clone(),
-            None => Family::DEFAULT,
+            None => Family::GENERIC,
         };
         if family != Family::XYLON {
             search.records.clear();
@@ -110,6 +110,7 @@ impl Salvage {
             lost: Vec::new(),
             checksum_failed: false,
         };
+        found.document.set_limits(limits);
         search.run(header, &mut found);
         Ok(found)
     }

@@ -74,7 +74,7 @@ impl Header {
     pub(crate) fn write(&self, out: &mut Vec<u8>) {
         let flag = |flag, set: bool| if set { flag } else { 0 };
         let (has_family, has_variations) =
-            (self.family != Family::DEFAULT, !self.variations.is_empty());
+            (self.family != Family::GENERIC, !self.variations.is_empty());
         out.extend_from_slice(SIGNATURE);
         out.push(
             flag(FAMILY, has_family)

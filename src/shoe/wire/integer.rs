@@ -161,6 +161,27 @@ macro_rules! from_integers {
 
 from_integers!(u8, u16, u32, u64, i8, i16, i32, i64, i128);
 
+impl From<u128> for Integer {
+    fn from(value: u128) -> Self {
+        // The last byte stays zero, for the sign.
+        let mut bytes = [0; 17];
+        bytes[..16].copy_from_slice(&value.to_le_bytes());
+        Integer::from_le_bytes(&bytes)
+    }
+}
+
+impl From<usize> for Integer {
+    fn from(value: usize) -> Self {
+        Integer::from(value as u128)
+    }
+}
+
+impl From<&Integer> for Integer {
+    fn from(integer: &Integer) -> Self {
+        integer.clone()
+    }
+}
+
 /// Decimal, `inf` or `nan`. Past 1024 bits it is the two's complement in hex, since decimal would
 /// take quadratic time.
 impl fmt::Display for Integer {

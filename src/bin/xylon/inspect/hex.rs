@@ -41,7 +41,7 @@ pub fn draw(
         Some(Position::Text { line, .. }) => {
             fields.get((line as usize).saturating_sub(1)).map_or(size, |field| field.range.start)
         }
-        None => fields.last().map_or(0, |field| field.range.end),
+        _ => fields.last().map_or(0, |field| field.range.end),
     });
     // DATO is not read from front to back, so what lies after its damage may have been read first.
     let is_in_order = input.form != Form::Dato;

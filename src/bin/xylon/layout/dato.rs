@@ -64,6 +64,7 @@ fn name(view: View<'_>) -> String {
         Type::IntMap => "int map".into(),
         Type::Bytes => "byte array".into(),
         Type::VectorArray => "vector array".into(),
+        Type::Reserved(code) => format!("reserved type {code}"),
         Type::Application(code) => format!("application type {code}"),
         other => format!("{other:?}").to_lowercase(),
     }
@@ -92,6 +93,10 @@ impl Scanner<'_> {
             Type::Null => String::new(),
             Type::Bool => view.as_bool()?.to_string(),
             Type::I32 | Type::U32 | Type::F32 => view.as_number()?.to_string(),
+            Type::Reserved(_) => {
+                self.layout.warn("a value has a type that the specification reserves", at);
+                format!("{:#010x}", view.raw_slot())
+            }
             Type::Application(_) => {
                 self.layout.warn("a value has a type that only its application knows", at);
                 format!("{:#010x}", view.raw_slot())
@@ -136,7 +141,7 @@ impl Scanner<'_> {
         let (detail, shown, data, unit) = if let Type::I64 | Type::U64 | Type::F64 = kind {
             (String::new(), view.as_number()?.to_string(), span.clone(), 8)
         } else {
-            let numbers = view.numbers()?;
+            let numbers = view.as_numbers()?;
             let (data, unit) = (self.range_of(numbers.as_bytes()), numbers.primitive().size());
             match kind {
                 Type::Bytes => (String::new(), preview::bytes(numbers.as_bytes()), data, unit),

@@ -21,7 +21,7 @@ const SHOWN: usize = 8;
 pub fn scan(input: Input<'_>, layout: &mut Layout) -> Result<(), Problem> {
     let mut scanner = Scanner {
         tape: Tape::new(input.bytes, layout),
-        family: Family::DEFAULT,
+        family: Family::GENERIC,
         names: HashMap::new(),
         max_depth: input.flags.bounds.stored_depth(),
     };

@@ -28,7 +28,10 @@ pub fn edit(change: &Change<'_>) -> Result<Vec<u8>, Problem> {
             return Ok(bytes);
         }
     }
-    document.set(&key, item, new)?;
+    match item {
+        Some(index) => document.set_item(&key, index, new)?,
+        None => document.set(&key, new)?,
+    }
     Ok(document.to_bytes()?)
 }
 

@@ -10,9 +10,6 @@ use crate::pointer::{Step, escape};
 use crate::problem::Problem;
 use crate::stored::dato;
 
-/// The most alignment that is inferred from where a byte array lay.
-const MAX_ALIGNMENT: usize = 64;
-
 pub fn edit(change: &Change<'_>) -> Result<Vec<u8>, Problem> {
     let (root, options) = change.input.dato()?;
     let (mut old, mut path, mut depth) = (Some(root), String::new(), 0);
@@ -29,31 +26,22 @@ pub fn edit(change: &Change<'_>) -> Result<Vec<u8>, Problem> {
         path += &format!("/{}", escape(&name));
     }
     let (mut builder, new) = (options.builder(), change.at(depth));
-    let replacement =
-        match old.map(|old| like(old, new, change.input.bytes, &mut builder)).transpose()? {
-            Some(Some(replacement)) => replacement,
-            _ => builder.serialize(new)?,
-        };
+    let replacement = match old.map(|old| like(old, new, &mut builder)).transpose()? {
+        Some(Some(replacement)) => replacement,
+        _ => builder.serialize(new)?,
+    };
     let copy = builder.copy_with(root, &path, replacement)?;
     Ok(builder.finish(copy)?)
 }
 
 /// Writes a value in the old one's type, where serde would choose another.
-fn like(
-    old: View<'_>,
-    new: &Value,
-    file: &[u8],
-    builder: &mut Builder,
-) -> Result<Option<Ref>, Problem> {
+fn like(old: View<'_>, new: &Value, builder: &mut Builder) -> Result<Option<Ref>, Problem> {
     let written = match (old.stored_type(), new) {
         (Type::String16, Value::String(text)) => Some(builder.string16(text)),
         (Type::String32, Value::String(text)) => Some(builder.string32(text)),
-        (Type::Bytes, Value::Bytes(bytes)) => {
-            let offset = old.as_bytes()?.as_ptr().addr().wrapping_sub(file.as_ptr().addr());
-            Some(builder.bytes(bytes, 1 << (offset | MAX_ALIGNMENT).trailing_zeros()))
-        }
+        (Type::Bytes, Value::Bytes(bytes)) => Some(builder.bytes(bytes, old.bytes_alignment()?)),
         (kind @ (Type::Vector | Type::VectorArray), Value::Array(items)) => {
-            let Some(packed) = Packed::widening(new, old.numbers()?.primitive()) else {
+            let Some(packed) = Packed::widening(new, old.as_numbers()?.primitive()) else {
                 return Ok(None);
             };
             let Some(numbers) = packed.numbers() else { return Ok(None) };
@@ -69,7 +57,7 @@ fn like(
                 (Type::Vector, None, 1..=255) => {
                     vector!(U8 u8 I8 i8 U16 u16 I16 i16 U32 u32 I32 i32 U64 u64 I64 i64 F32 f32 F64 f64)
                 }
-                (_, None | Some(2..=255), _) => Some(builder.numbers(numbers)),
+                (_, None | Some(2..=255), _) => Some(builder.vector_array_from(numbers)),
                 _ => None,
             }
         }

@@ -19,7 +19,7 @@ pub fn edit(change: &Change<'_>) -> Result<Vec<u8>, Problem> {
         ));
     }
     within(&mut document.root, change, 0)?;
-    stored::dendros::write(&document, change.input.form, change.input.flags.bounds.limits())
+    stored::dendros::write(&document, change.input.form)
 }
 
 /// The root element that a value is written as.

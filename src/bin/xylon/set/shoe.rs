@@ -29,7 +29,7 @@ pub fn edit(change: &Change<'_>) -> Result<Vec<u8>, Problem> {
         }
         _ => return Err(change.impossible()),
     }
-    Ok(document.to_bytes_with(change.input.flags.bounds.limits())?)
+    Ok(document.to_bytes()?)
 }
 
 /// Applies `work` to each map of our family, parents first.

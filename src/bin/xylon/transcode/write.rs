@@ -33,7 +33,7 @@ fn encode(
         Form::Dendros => flags.dendros(limits).to_bytes(data)?,
         Form::DendrosXml => {
             let options = flags.dendros(limits);
-            options.document(&options.to_bytes(data)?)?.to_xml_with(limits)?.into()
+            options.document(&options.to_bytes(data)?)?.to_xml()?.into()
         }
         Form::Shoe => flags.shoe(limits).to_bytes(data)?,
         Form::Bnl => flags.bnl(limits).to_bytes(data)?,

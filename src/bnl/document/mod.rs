@@ -1,0 +1,176 @@
+//! The file itself, with nothing interpreted.
+
+mod edit;
+mod node;
+
+use alloc::borrow::Cow;
+use alloc::vec::Vec;
+use core::fmt;
+use core::hash::BuildHasher;
+
+use foldhash::fast::RandomState;
+use hashbrown::HashTable;
+pub use node::Node;
+
+use super::Options;
+use super::wire::{File, Output, Padding, RawNode, VERSION};
+use crate::error::Result;
+use crate::shared::cursor::{offset_in, utf8};
+
+/// A whole BNL file: its nodes in order, borrowed from the input.
+///
+/// ```
+/// use xylon::bnl::{Document, Node};
+///
+/// let mut document = Document::new();
+/// document.insert(Node::text("name", 0, "cube"));
+/// document.insert(Node::numbers("uvs", 0, &[[0.0f32, 1.0]])?);
+/// let bytes = document.to_bytes()?;
+///
+/// let document = Document::from_bytes(&bytes)?;
+/// let uvs = document.get("uvs", 0).unwrap();
+/// assert_eq!(uvs.kind.to_string(), "VEC2F");
+/// assert_eq!(*uvs.to_cow::<[f32; 2]>()?, [[0.0, 1.0]]);
+/// # Ok::<(), xylon::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Document<'a> {
+    nodes: Vec<Node<'a>>,
+    /// The position of the first node of each key and index.
+    table: HashTable<usize>,
+    hasher: RandomState,
+    version: u32,
+    reserved: u32,
+    padding: Padding,
+    is_ambiguous: bool,
+}
+
+impl<'a> Document<'a> {
+    /// A document with no nodes. It needs one before it can be written.
+    pub fn new() -> Self {
+        Document {
+            nodes: Vec::new(),
+            table: HashTable::new(),
+            hasher: RandomState::default(),
+            version: VERSION,
+            reserved: 0,
+            padding: Padding::Author,
+            is_ambiguous: false,
+        }
+    }
+
+    /// Reads a file in either padding.
+    ///
+    /// # Errors
+    ///
+    /// If the input is not a valid file.
+    pub fn from_bytes(input: &'a [u8]) -> Result<Self> {
+        Options::new().document(input)
+    }
+
+    pub(super) fn of_file(file: File<'a>, guessed: bool) -> Result<Self> {
+        let node = |(_, RawNode { kind, index, key, content })| {
+            Ok(Node {
+                key: utf8(key, offset_in(file.input, key))?.into(),
+                index,
+                kind,
+                content: Cow::Borrowed(content),
+            })
+        };
+        let File { version, reserved, padding, .. } = file;
+        let nodes = file.nodes().map(node).collect::<Result<_>>()?;
+        let is_ambiguous = guessed && file.is_ambiguous();
+        let mut document =
+            Document { nodes, version, reserved, padding, is_ambiguous, ..Document::new() };
+        document.reindex();
+        Ok(document)
+    }
+
+    /// Writes the file. One that was read and not changed comes out byte for byte.
+    ///
+    /// # Errors
+    ///
+    /// If there is no node, or one has 2 GiB or more.
+    pub fn to_bytes(&self) -> Result<Vec<u8>> {
+        let mut output = Output::new(self.padding, self.version, self.reserved);
+        for Node { key, index, kind, content } in &self.nodes {
+            let node = RawNode { kind: *kind, index: *index, key: key.as_bytes(), content };
+            output.node(node).map_err(|error| error.in_key(key))?;
+        }
+        output.finish()
+    }
+
+    /// The padding that the file had, and that writing uses.
+    pub fn padding(&self) -> Padding {
+        self.padding
+    }
+
+    /// Changes the padding that writing uses.
+    pub fn set_padding(&mut self, padding: Padding) {
+        self.padding = padding;
+    }
+
+    /// Whether both paddings fit the file, with different contents. The author's was taken;
+    /// [`Options::padding`] gives the other.
+    pub fn is_ambiguous(&self) -> bool {
+        self.is_ambiguous
+    }
+
+    /// All nodes in order, any repeated key and index included.
+    pub fn nodes(&self) -> &[Node<'a>] {
+        &self.nodes
+    }
+
+    /// The first node with this key and index.
+    pub fn get(&self, key: &str, index: i32) -> Option<&Node<'a>> {
+        self.position(key, index).map(|at| &self.nodes[at])
+    }
+
+    /// The same document, owning its keys and contents.
+    pub fn into_owned(self) -> Document<'static> {
+        let Document { nodes, table, hasher, version, reserved, padding, is_ambiguous } = self;
+        let nodes = nodes.into_iter().map(Node::into_owned).collect();
+        Document { nodes, table, hasher, version, reserved, padding, is_ambiguous }
+    }
+
+    fn position(&self, key: &str, index: i32) -> Option<usize> {
+        self.table
+            .find(self.hasher.hash_one((key, index)), |&at| self.nodes[at].id() == (key, index))
+            .copied()
+    }
+
+    fn index(&mut self, at: usize) {
+        let Document { nodes, table, hasher, .. } = self;
+        let hash = |&at: &usize| hasher.hash_one(nodes[at].id());
+        table.entry(hash(&at), |&other| nodes[other].id() == nodes[at].id(), hash).or_insert(at);
+    }
+
+    fn reindex(&mut self) {
+        self.table = HashTable::with_capacity(self.nodes.len());
+        (0..self.nodes.len()).for_each(|at| self.index(at));
+    }
+}
+
+impl Default for Document<'_> {
+    fn default() -> Self {
+        Document::new()
+    }
+}
+
+/// Compares the nodes, whatever the padding.
+impl PartialEq for Document<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        self.nodes == other.nodes
+    }
+}
+
+impl Eq for Document<'_> {}
+
+impl fmt::Debug for Document<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Document")
+            .field("padding", &self.padding)
+            .field("nodes", &self.nodes)
+            .finish_non_exhaustive()
+    }
+}

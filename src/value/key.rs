@@ -1,0 +1,65 @@
+//! A map's keys, as they are stored and as they are looked for.
+
+use alloc::string::String;
+use core::hash::{Hash, Hasher};
+
+use indexmap::Equivalent;
+
+use super::{Value, compare};
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Stored(pub(super) Value);
+
+impl Eq for Stored {}
+
+impl Hash for Stored {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        Lookup::from(&self.0).0.hash(state);
+    }
+}
+
+/// A key to look for in a [`Map`](super::Map): made from a `&str`, a `&String` or a `&Value`.
+#[derive(Clone, Copy, Debug)]
+pub struct Lookup<'a>(pub(super) Borrowed<'a>);
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Borrowed<'a> {
+    Text(&'a str),
+    Other(&'a Value),
+}
+
+impl<'a> From<&'a str> for Lookup<'a> {
+    fn from(text: &'a str) -> Self {
+        Lookup(Borrowed::Text(text))
+    }
+}
+
+impl<'a> From<&'a String> for Lookup<'a> {
+    fn from(text: &'a String) -> Self {
+        Lookup(Borrowed::Text(text))
+    }
+}
+
+impl<'a> From<&'a Value> for Lookup<'a> {
+    fn from(key: &'a Value) -> Self {
+        Lookup(key.as_str().map_or(Borrowed::Other(key), Borrowed::Text))
+    }
+}
+
+impl Hash for Borrowed<'_> {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        match self {
+            Borrowed::Text(text) => text.hash(state),
+            Borrowed::Other(key) => compare::hash(key, state),
+        }
+    }
+}
+
+impl Equivalent<Stored> for Borrowed<'_> {
+    fn equivalent(&self, stored: &Stored) -> bool {
+        match self {
+            Borrowed::Text(text) => stored.0.as_str() == Some(text),
+            Borrowed::Other(key) => stored.0 == **key,
+        }
+    }
+}
