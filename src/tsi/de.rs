@@ -80,6 +80,15 @@ impl Children {
     }
 }
 
+/// What it takes for numbered children to be a list.
+#[derive(Clone, Copy, PartialEq)]
+enum Numbering {
+    /// The type asks for a list, so gaps are fine.
+    Loose,
+    /// There is no type, so they count up from 0 and none is marked as a key.
+    Dense,
+}
+
 pub struct Decoder<'de> {
     pub(super) tree: Tree<'de>,
     separators: Option<Separators>,
@@ -136,8 +145,9 @@ impl<'de> Decoder<'de> {
         }
     }
 
-    /// A node's children as items, if all their names are numbers. Gaps are fine unless `dense`.
-    fn items(&self, id: u32, dense: bool) -> Result<Option<Children>> {
+    /// A node's children as items, if all their names are numbers.
+    fn items(&self, id: u32, numbering: Numbering) -> Result<Option<Children>> {
+        let dense = numbering == Numbering::Dense;
         let position = |child: u32| parse_digits(self.tree.text(self.tree.entry(child).name).ok()?);
         let (mut count, mut in_order) = (0, true);
         for child in self.tree.children(id) {
@@ -173,7 +183,7 @@ impl<'de> Decoder<'de> {
             return buffer::parse(&self.tree.value(self.tree.body(id))?, &mut bytes)
                 .map(|()| Some(bytes));
         }
-        let Some(mut pieces) = self.items(id, false)? else { return Ok(None) };
+        let Some(mut pieces) = self.items(id, Numbering::Loose)? else { return Ok(None) };
         while let Some(piece) = self.next_item(&mut pieces)? {
             let piece = self.tree.body(piece.id);
             if piece.kind == Kind::Node
@@ -188,9 +198,9 @@ impl<'de> Decoder<'de> {
     fn read_node(&self, id: u32, content: Option<Content>, want: Want) -> Result<Item<'de, Self>> {
         let first = self.tree.body(id).first;
         let items = match want {
-            Want::Seq | Want::Tuple(_) | Want::Bytes => self.items(id, false)?,
+            Want::Seq | Want::Tuple(_) | Want::Bytes => self.items(id, Numbering::Loose)?,
             Want::Any | Want::Value if first != 0 || content == Some(Content::List) => {
-                self.items(id, true)?
+                self.items(id, Numbering::Dense)?
             }
             _ => None,
         };

@@ -3,7 +3,6 @@
 use alloc::borrow::{Cow, ToOwned};
 use alloc::string::ToString;
 use core::marker::PhantomData;
-use core::num::NonZeroU32;
 
 use serde::de::{DeserializeOwned, Deserializer, IntoDeserializer};
 
@@ -101,10 +100,8 @@ impl<'a, 'de, L: Lend<'a, 'de>> Source<'de> for Tree<'a, L> {
             {
                 Item::Text(key.to_string().into())
             }
-            Node::Null(depth) => {
-                NonZeroU32::new(depth).map_or(Item::Null, |_| Item::Some(Node::Null(depth - 1)))
-            }
-            Node::Value(Value::Null | Value::SomeNull(_)) => Item::Null,
+            Node::Null(0) | Node::Value(Value::Null | Value::SomeNull(_)) => Item::Null,
+            Node::Null(depth) => Item::Some(Node::Null(depth - 1)),
             Node::Value(Value::Bool(value)) => Item::Scalar((*value).into()),
             Node::Value(Value::Number(number)) => Item::number(*number),
             Node::Value(Value::String(text)) => Item::Text(L::lend(text.as_str())),

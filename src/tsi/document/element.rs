@@ -1,14 +1,11 @@
 use alloc::string::String;
 use alloc::vec::Vec;
-use core::ops::Range;
 
+use super::place::{Place, Site, check_text};
 use super::steps;
 use crate::error::{Error, Result};
-use crate::shared::cursor::offset_in;
-use crate::tsi::marks::{Marks, line_for, word_for};
-use crate::tsi::wire::{
-    Kind, TextOutput, check_name, comment_text, indent_of, line_end_of, quoted, split_lines,
-};
+use crate::tsi::marks::{Marks, word_for};
+use crate::tsi::wire::{Kind, check_name};
 
 /// An attribute or a node of a [`Document`](super::Document).
 ///
@@ -35,113 +32,11 @@ pub struct Element {
     pub(super) value: Option<String>,
     pub(super) children: Vec<Element>,
     pub(super) is_ref: bool,
-    /// The declaration, and the definition of a referenced element.
-    pub(super) places: [Place; 2],
+    pub(super) declaration: Place,
+    /// Has lines only for a referenced element.
+    pub(super) definition: Place,
     /// The place of the definition among those in the text.
     pub(super) rank: Option<u32>,
-}
-
-/// One of the two places where an element is written.
-#[derive(Clone, Debug, Default)]
-pub(super) struct Place {
-    pub(super) comment: String,
-    /// `None` if it did not come from text, and is to be laid out like its neighbours.
-    pub(super) lines: Option<Lines>,
-}
-
-/// The text of a place, with its line ends.
-#[derive(Clone, Debug)]
-pub(super) struct Lines {
-    /// The blank and comment lines above.
-    pub(super) lead: String,
-    /// The line with the name, and those that continue its value. Empty for a renamed tree.
-    pub(super) head: String,
-    /// Where the name is in `head`.
-    pub(super) name: Range<usize>,
-    /// A node's last line, and the blank and comment lines above it.
-    pub(super) tail: String,
-}
-
-impl Lines {
-    fn output(&self) -> TextOutput {
-        let known = ["\r\n", "\r"].into_iter().find(|&end| end == line_end_of(&self.head));
-        TextOutput { text: String::new(), line_end: known.unwrap_or("\n") }
-    }
-
-    /// Keeps the lines that did not change, and on a changed one all but its value.
-    fn set_value(&mut self, value: &str) {
-        let old: Vec<(&str, &str)> =
-            split_lines(&self.head).filter_map(|line| Some((line, quoted(line)?))).collect();
-        let before =
-            |(line, quoted): (&str, &str)| offset_in(line.as_bytes(), quoted.as_bytes()) - 1;
-        let Some(&first) = old.first() else { return };
-        let aligned: String =
-            first.0[..before(first)].chars().map(|c| if c == '\t' { c } else { ' ' }).collect();
-        let indent = old.get(1).map_or(&*aligned, |&second| &second.0[..before(second)]);
-        let mut out = self.output();
-        for (index, new) in value.split('\n').enumerate() {
-            match old.get(index) {
-                Some(&(line, was)) => {
-                    let start = before((line, was)) + 1;
-                    out.text.extend([&line[..start], new, &line[start + was.len()..]]);
-                    out.text.push_str(if line.ends_with(['\r', '\n']) { "" } else { out.line_end });
-                }
-                None => out.line(&[indent, "\"", new, "\""]),
-            }
-        }
-        if !self.head.ends_with(['\r', '\n']) {
-            out.text.truncate(out.text.len() - out.line_end.len());
-        }
-        self.head = out.text;
-    }
-}
-
-impl Place {
-    /// Replaces the comment, but keeps the marks on the element `name`, which are part of its data.
-    fn set_comment(&mut self, name: &str, comment: &str) -> Result<()> {
-        check_text(comment)?;
-        let is_given = |word| comment.lines().any(|line| word_for(line, name) == Some(word));
-        let marks = self
-            .comment
-            .lines()
-            .filter(|line| word_for(line, name).is_some_and(|word| !is_given(word)));
-        let lines: Vec<&str> =
-            (!comment.is_empty()).then_some(comment).into_iter().chain(marks).collect();
-        self.edit_comment(|_| true, &lines.join("\n"));
-        Ok(())
-    }
-
-    /// Drops the comment lines that `drop` names, and adds those of `added` after the last one left.
-    fn edit_comment(&mut self, drop: impl Fn(&str) -> bool, added: &str) {
-        let Some(lines) = &mut self.lines else {
-            let kept =
-                self.comment.split('\n').filter(|line| !self.comment.is_empty() && !drop(line));
-            self.comment = kept
-                .chain(Some(added).filter(|added| !added.is_empty()))
-                .collect::<Vec<_>>()
-                .join("\n");
-            return;
-        };
-        let old: Vec<&str> = split_lines(&lines.lead).collect();
-        let is_comment = |line: &&str| line.contains("::");
-        let (above, below) =
-            old.split_at(old.iter().rposition(is_comment).map_or(old.len(), |last| last + 1));
-        let mut out = lines.output();
-        out.text.extend(
-            above.iter().copied().filter(|line| !is_comment(line) || !drop(&comment_text(line))),
-        );
-        out.comment(indent_of(&lines.head), added);
-        out.text.extend(below.iter().copied());
-        lines.lead = out.text;
-        self.comment = comment_text(&lines.lead);
-    }
-}
-
-pub(super) fn check_text(text: &str) -> Result<()> {
-    match text.contains('\r') {
-        true => Err(Error::unrepresentable("the text form cannot hold CR in a value or a comment")),
-        false => Ok(()),
-    }
 }
 
 #[allow(clippy::missing_errors_doc)]
@@ -158,7 +53,8 @@ impl Element {
             value: None,
             children: Vec::new(),
             is_ref: false,
-            places: Default::default(),
+            declaration: Place::default(),
+            definition: Place::default(),
             rank: None,
         }
     }
@@ -193,12 +89,12 @@ impl Element {
     /// The comment above the declaration, with any `@xylon` lines. As in the author's library, a
     /// lone `::` is one TAB.
     pub fn comment(&self) -> &str {
-        &self.places[0].comment
+        &self.declaration.comment
     }
 
     /// The comment above a referenced element's definition, with any `@xylon` lines.
     pub fn definition_comment(&self) -> &str {
-        &self.places[1].comment
+        &self.definition.comment
     }
 
     /// The element at a path from this node.
@@ -217,22 +113,8 @@ impl Element {
     pub fn set_name(&mut self, name: &str) -> Result<()> {
         check_name(name)?;
         let old = core::mem::replace(&mut self.name, name.into());
-        for place in &mut self.places {
-            let words = place.comment.lines().filter_map(|line| word_for(line, &old));
-            let marks: Vec<String> = words.map(|word| line_for(word, name)).collect();
-            if !marks.is_empty() {
-                place.edit_comment(|line| word_for(line, &old).is_some(), &marks.join("\n"));
-            }
-            match &mut place.lines {
-                // Only a tree can be nameless, and its header is then written anew.
-                Some(lines) if lines.name.is_empty() => lines.head.clear(),
-                Some(lines) => {
-                    lines.head.replace_range(lines.name.clone(), name);
-                    lines.name.end = lines.name.start + name.len();
-                }
-                None => {}
-            }
-        }
+        self.declaration.rename(&old, name);
+        self.definition.rename(&old, name);
         Ok(())
     }
 
@@ -243,10 +125,10 @@ impl Element {
             self.value.as_mut().ok_or_else(|| Error::unrepresentable("a node has no value"))?;
         if old != value {
             *old = value.into();
-            self.places[usize::from(self.is_ref)]
-                .lines
-                .iter_mut()
-                .for_each(|lines| lines.set_value(value));
+            let place = if self.is_ref { &mut self.definition } else { &mut self.declaration };
+            if let Some(lines) = &mut place.lines {
+                lines.set_value(value);
+            }
         }
         Ok(())
     }
@@ -254,12 +136,12 @@ impl Element {
     /// Replaces the comment above the declaration. The element's own `@xylon` lines stay, so its
     /// value reads as before. Fails on CR.
     pub fn set_comment(&mut self, comment: &str) -> Result<()> {
-        self.places[0].set_comment(&self.name, comment)
+        self.declaration.set_comment(&self.name, comment)
     }
 
     /// As [`set_comment`](Self::set_comment), for the comment above the definition.
     pub fn set_definition_comment(&mut self, comment: &str) -> Result<()> {
-        self.places[1].set_comment(&self.name, comment)
+        self.definition.set_comment(&self.name, comment)
     }
 
     /// Moves the value or the children after the tree, or back. They are laid out anew.
@@ -290,6 +172,18 @@ impl Element {
         if self.value.is_some() { Kind::Attr } else { Kind::Node }
     }
 
+    pub(super) fn place(&self, site: Site) -> &Place {
+        match site {
+            Site::Declaration => &self.declaration,
+            Site::Definition => &self.definition,
+        }
+    }
+
+    /// Where the value or the children are written.
+    pub(super) fn body_site(&self) -> Site {
+        if self.is_ref { Site::Definition } else { Site::Declaration }
+    }
+
     pub(super) fn position(&self, name: &str, kind: Option<Kind>) -> Option<usize> {
         self.children
             .iter()
@@ -308,25 +202,24 @@ impl Element {
     pub(super) fn forget_layout(&mut self) {
         let mut pending = alloc::vec![self];
         while let Some(element) = pending.pop() {
-            element.places.iter_mut().for_each(|place| place.lines = None);
-            element.rank = None;
+            (element.declaration.lines, element.definition.lines, element.rank) =
+                (None, None, None);
             pending.extend(&mut element.children);
         }
     }
 
     /// An unknown escape counts as none here; reading is what refuses it.
     pub(super) fn marks(&self) -> Marks {
-        Marks::parse(self.places.iter().map(|place| &*place.comment), &self.name)
-            .unwrap_or_default()
+        Marks::parse([self.comment(), self.definition_comment()], &self.name).unwrap_or_default()
     }
 
     pub(super) fn set_marks(&mut self, marks: Marks) {
         if self.marks() != marks {
             let mut lines = String::new();
             marks.write(&self.name, &mut lines);
-            for (place, added) in self.places.iter_mut().zip([&*lines, ""]) {
-                place.edit_comment(|line| word_for(line, &self.name).is_some(), added);
-            }
+            let is_mark = |line: &str| word_for(line, &self.name).is_some();
+            self.declaration.edit_comment(is_mark, &lines);
+            self.definition.edit_comment(is_mark, "");
         }
     }
 }

@@ -3,7 +3,7 @@
 use alloc::string::String;
 use alloc::vec::Vec;
 
-use super::element::{Lines, Place};
+use super::place::{Lines, Place};
 use super::{Document, Element};
 use crate::error::Result;
 use crate::tsi::wire::{Entry, Input, Kind, Span, Tree};
@@ -50,13 +50,11 @@ fn element(tree: &Tree<'_>, id: u32) -> Result<Element> {
         value: if body.kind == Kind::Attr { Some(tree.value(body)?.into()) } else { None },
         children,
         is_ref: entry.is_ref,
-        places: [
-            Place { comment: comment.into(), lines: lines(tree, entry)? },
-            Place {
-                comment: definition_comment.into(),
-                lines: if is_defined { lines(tree, body)? } else { None },
-            },
-        ],
+        declaration: Place { comment: comment.into(), lines: lines(tree, entry)? },
+        definition: Place {
+            comment: definition_comment.into(),
+            lines: if is_defined { lines(tree, body)? } else { None },
+        },
         rank: is_defined.then_some(entry.body),
     })
 }

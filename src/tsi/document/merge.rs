@@ -54,27 +54,27 @@ pub(super) struct Merger {
     hasher: RandomState,
 }
 
-/// What tells an entry from its siblings: its name as we would spell it, and whether that is a key
-/// of another kind than text.
-type Key = (String, bool);
+/// What tells an entry from its siblings: its name as we would spell it, and the kind of key that
+/// it is.
+type Key = (String, Naming);
 
 type ByKey<'a> = HashMap<Key, &'a Element, RandomState>;
 
 fn key_of(element: &Element) -> Key {
-    let is_typed = element.marks().naming == Some(Naming::Typed);
     let name = match element.name.starts_with(RESERVED) {
         true => element.name.clone(),
         false => NAMES.escape(&NAMES.unescape(&element.name)).into_owned(),
     };
-    (name, is_typed)
+    (name, element.marks().naming.unwrap_or(Naming::Text))
 }
 
 /// The key under which `map` has a person's element. Their `80` or `080` answers to the integer key
 /// too, unless the text key is also there.
 fn find(map: &ByKey<'_>, element: &Element) -> Option<Key> {
-    let (name, is_typed) = key_of(element);
-    let number = Number::parse_integer(&name).map(|number| (number.to_string(), true));
-    [(name.clone(), is_typed), (name, !is_typed)]
+    let (name, naming) = key_of(element);
+    let other = if naming == Naming::Text { Naming::Typed } else { Naming::Text };
+    let number = Number::parse_integer(&name).map(|number| (number.to_string(), Naming::Typed));
+    [(name.clone(), naming), (name, other)]
         .into_iter()
         .chain(number)
         .find(|key| map.contains_key(key))

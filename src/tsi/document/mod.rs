@@ -3,6 +3,7 @@
 mod element;
 mod load;
 mod merge;
+mod place;
 mod print;
 mod restyle;
 mod update;

@@ -6,13 +6,11 @@ use alloc::vec::Vec;
 use foldhash::fast::RandomState;
 use hashbrown::HashMap;
 
-use super::element::{Lines, check_text};
+use super::place::{Lines, Site, check_text};
 use super::{Document, Element};
 use crate::error::Result;
 use crate::limits::Limits;
-use crate::tsi::wire::{
-    BinaryOutput, Head, TextOutput, check_name, comment_text, indent_of, line_end_of,
-};
+use crate::tsi::wire::{BinaryOutput, Head, TextOutput, check_name, comment_text, indent_of};
 
 impl Document {
     /// The text form. What came from text keeps its layout; the rest is laid out like its
@@ -23,13 +21,11 @@ impl Document {
     /// If a name, or CR in a value or a comment, cannot be written as text, or the nesting passes
     /// the limit.
     pub fn to_text(&self) -> Result<String> {
-        let lines = self.root.places[0].lines.as_ref();
+        let lines = self.root.declaration.lines.as_ref();
         let sample =
             lines.map_or("", |lines| if lines.head.is_empty() { &lines.tail } else { &lines.head });
-        let line_end =
-            ["\r\n", "\r"].into_iter().find(|&end| end == line_end_of(sample)).unwrap_or("\n");
         let unit = self.root.children.iter().find_map(indent_in_text).unwrap_or("  ");
-        let out = TextOutput { text: String::new(), line_end };
+        let out = TextOutput::like(sample);
         let mut printer = Printer { out, unit, limits: self.options.settings.limits };
         printer.tree(&self.root)?;
         printer.raw(&self.trailer);
@@ -85,14 +81,14 @@ fn write_children(
             out.close();
         }
     }
-    for lines in node.places.iter().filter_map(|place| place.lines.as_ref()) {
+    for lines in node.declaration.lines.iter().chain(&node.definition.lines) {
         *stray = join(stray, &comment_text(&lines.tail));
     }
     Ok(())
 }
 
 fn indent_in_text(element: &Element) -> Option<&str> {
-    Some(indent_of(&element.places[0].lines.as_ref()?.head))
+    Some(indent_of(&element.declaration.lines.as_ref()?.head))
 }
 
 struct Printer<'a> {
@@ -124,7 +120,7 @@ impl Printer<'_> {
 
     fn tree(&mut self, root: &Element) -> Result<()> {
         let definitions = self.definitions(root)?;
-        let lines = root.places[0].lines.as_ref();
+        let lines = root.declaration.lines.as_ref();
         match lines {
             Some(lines) => self.raw(&lines.lead),
             None if root.comment().is_empty() => {}
@@ -142,11 +138,12 @@ impl Printer<'_> {
         };
         let mut after_brief = false;
         for element in definitions {
-            if element.places[1].lines.is_none() && !(after_brief && is_brief(element)) {
+            if element.definition.lines.is_none() && !(after_brief && is_brief(element)) {
                 self.start_line();
                 self.out.line(&[]);
             }
-            self.place(element, 1, "").map_err(|error| error.in_key(&element.name))?;
+            self.place(element, Site::Definition, "")
+                .map_err(|error| error.in_key(&element.name))?;
             after_brief = is_brief(element);
         }
         Ok(())
@@ -180,9 +177,8 @@ impl Printer<'_> {
         Ok(found.into_iter().map(|(_, element)| element).collect())
     }
 
-    /// Writes an element's declaration (0) or definition (1).
-    fn place(&mut self, element: &Element, which: usize, indent: &str) -> Result<()> {
-        let (place, has_body) = (&element.places[which], which == usize::from(element.is_ref));
+    fn place(&mut self, element: &Element, site: Site, indent: &str) -> Result<()> {
+        let (place, has_body) = (element.place(site), site == element.body_site());
         let prefix = if element.is_ref { "ref " } else { "" };
         if let Some(lines) = &place.lines {
             self.raw(&lines.lead);
@@ -227,7 +223,8 @@ impl Printer<'_> {
         let mut inner = node.children.iter().find_map(indent_in_text).unwrap_or(&deeper);
         for child in &node.children {
             inner = indent_in_text(child).unwrap_or(inner);
-            self.place(child, 0, inner).map_err(|error| error.in_key(&child.name))?;
+            self.place(child, Site::Declaration, inner)
+                .map_err(|error| error.in_key(&child.name))?;
         }
         match lines {
             Some(lines) => self.raw(&lines.tail),

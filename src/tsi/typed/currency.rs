@@ -28,37 +28,35 @@ pub struct Currency {
 impl Currency {
     /// Takes the symbol before or after the amount.
     pub(crate) fn parse(text: &str, separators: Option<Separators>) -> Result<Currency> {
-        let parts = || {
-            let (start, end) = (
-                text.find(|c: char| c.is_ascii_digit())?,
-                text.rfind(|c: char| c.is_ascii_digit())? + 1,
-            );
-            let (before, after) = (text[..start].trim(), text[end..].trim());
-            let negative = before.starts_with('-') || before.ends_with('-');
-            let before = before
-                .strip_prefix(['+', '-'])
-                .or(before.strip_suffix(['+', '-']))
-                .unwrap_or(before)
-                .trim();
-            let symbol = if before.is_empty() {
-                after
-            } else {
-                Some(before).filter(|_| after.is_empty())?
-            };
-            let plain = normalize(&text[start..end], separators)
-                .filter(|_| !text[..start].ends_with(['.', ',']))?;
-            let (whole, fraction) = plain.split_once('.').unwrap_or((&plain, ""));
-            let digits = alloc::format!("{}{whole}{fraction:0<4}", if negative { "-" } else { "" });
-            Some(Currency {
-                ten_thousandths: digits.parse().ok().filter(|_| fraction.len() <= 4)?,
-                symbol: symbol.into(),
-            })
-        };
-        parts().ok_or_else(|| {
+        Currency::try_parse(text, separators).ok_or_else(|| {
             super::misspelled(
                 text,
                 "an amount of up to four places with its symbol, such as 4,18 zł or -$3.04",
             )
+        })
+    }
+
+    fn try_parse(text: &str, separators: Option<Separators>) -> Option<Currency> {
+        let (start, end) = (
+            text.find(|c: char| c.is_ascii_digit())?,
+            text.rfind(|c: char| c.is_ascii_digit())? + 1,
+        );
+        let (before, after) = (text[..start].trim(), text[end..].trim());
+        let negative = before.starts_with('-') || before.ends_with('-');
+        let before = before
+            .strip_prefix(['+', '-'])
+            .or(before.strip_suffix(['+', '-']))
+            .unwrap_or(before)
+            .trim();
+        let symbol =
+            if before.is_empty() { after } else { Some(before).filter(|_| after.is_empty())? };
+        let plain = normalize(&text[start..end], separators)
+            .filter(|_| !text[..start].ends_with(['.', ',']))?;
+        let (whole, fraction) = plain.split_once('.').unwrap_or((&plain, ""));
+        let digits = alloc::format!("{}{whole}{fraction:0<4}", if negative { "-" } else { "" });
+        Some(Currency {
+            ten_thousandths: digits.parse().ok().filter(|_| fraction.len() <= 4)?,
+            symbol: symbol.into(),
         })
     }
 }

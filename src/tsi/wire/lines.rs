@@ -32,7 +32,7 @@ pub(crate) fn indent_of(line: &str) -> &str {
 }
 
 /// The end of the first line; empty if the text has none.
-pub(crate) fn line_end_of(text: &str) -> &str {
+pub(super) fn line_end_of(text: &str) -> &str {
     split_lines(text).next().map_or("", |line| &line[line.trim_end_matches(['\r', '\n']).len()..])
 }
 

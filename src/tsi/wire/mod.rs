@@ -15,7 +15,8 @@ use core::ops::Range;
 pub(crate) use binary::is_binary;
 pub use encoding::Encoding;
 pub(super) use encoding::Storage;
-pub(super) use lines::{comment_text, indent_of, line_end_of, quoted, split_lines};
+pub(super) use lines::{comment_text, indent_of, quoted, split_lines};
+use text::Parsed;
 pub(crate) use text::is_text;
 pub use warning::{Warning, WarningKind};
 pub(super) use write::{BinaryOutput, Head, TextOutput, check_name, is_forbidden_in_name};
@@ -121,9 +122,11 @@ impl<'a> Tree<'a> {
                 "a TreeStructInfo file of 4 GiB or more cannot be read",
             ));
         }
-        let (entries, trailer, tolerated) = match &input {
+        let Parsed { entries, trailer, tolerated } = match &input {
             Input::Text(text) => text::parse(text, limits)?,
-            Input::Binary(bytes) => (binary::parse(bytes, limits)?, Span::default(), Vec::new()),
+            Input::Binary(bytes) => {
+                Parsed { entries: binary::parse(bytes, limits)?, ..Parsed::default() }
+            }
         };
         Ok(Tree { input, entries, trailer, tolerated })
     }

@@ -81,7 +81,13 @@ struct Parser<'a> {
     in_value: bool,
 }
 
-pub(super) type Parsed = (Vec<Entry>, Span, Vec<(usize, WarningKind)>);
+/// The parts of a [`Tree`](super::Tree) that are found in its input.
+#[derive(Default)]
+pub(super) struct Parsed {
+    pub(super) entries: Vec<Entry>,
+    pub(super) trailer: Span,
+    pub(super) tolerated: Vec<(usize, WarningKind)>,
+}
 
 pub(super) fn parse(text: &str, limits: Limits) -> Result<Parsed> {
     check_start(text)?;
@@ -340,6 +346,7 @@ impl<'a> Parser<'a> {
                 references::resolve(self.text, &mut self.entries, &self.definitions, self.limits)?;
             self.tolerated.extend(misplaced.map(|at| (at, WarningKind::DefinitionOrder)));
         }
-        Ok((self.entries, Span::new(self.lead.start as usize, self.text.len()), self.tolerated))
+        let trailer = Span::new(self.lead.start as usize, self.text.len());
+        Ok(Parsed { entries: self.entries, trailer, tolerated: self.tolerated })
     }
 }

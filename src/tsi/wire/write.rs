@@ -4,6 +4,7 @@ use alloc::string::String;
 use alloc::vec::Vec;
 
 use super::binary::{SIGNATURE, VERSION};
+use super::lines::line_end_of;
 use crate::error::{Error, Result};
 
 pub(crate) fn is_forbidden_in_name(character: char) -> bool {
@@ -30,6 +31,12 @@ pub(crate) struct TextOutput {
 }
 
 impl TextOutput {
+    /// Empty, and ending its lines as `sample` ends its first.
+    pub(crate) fn like(sample: &str) -> Self {
+        let known = ["\r\n", "\r"].into_iter().find(|&end| end == line_end_of(sample));
+        TextOutput { text: String::new(), line_end: known.unwrap_or("\n") }
+    }
+
     #[inline]
     pub(crate) fn line(&mut self, parts: &[&str]) {
         parts.iter().for_each(|part| self.text.push_str(part));

@@ -1,0 +1,134 @@
+//! Where an element is written, and the text that it has there.
+
+use alloc::string::String;
+use alloc::vec::Vec;
+use core::ops::Range;
+
+use crate::error::{Error, Result};
+use crate::shared::cursor::offset_in;
+use crate::tsi::marks::{line_for, word_for};
+use crate::tsi::wire::{TextOutput, comment_text, indent_of, quoted, split_lines};
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Site {
+    /// In the tree.
+    Declaration,
+    /// After the tree, for a referenced element.
+    Definition,
+}
+
+/// One of the two places where an element is written.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Place {
+    pub(super) comment: String,
+    /// `None` if it did not come from text, and is to be laid out like its neighbours.
+    pub(super) lines: Option<Lines>,
+}
+
+/// The text of a place, with its line ends.
+#[derive(Clone, Debug)]
+pub(super) struct Lines {
+    /// The blank and comment lines above.
+    pub(super) lead: String,
+    /// The line with the name, and those that continue its value. Empty for a renamed tree.
+    pub(super) head: String,
+    /// Where the name is in `head`.
+    pub(super) name: Range<usize>,
+    /// A node's last line, and the blank and comment lines above it.
+    pub(super) tail: String,
+}
+
+impl Lines {
+    /// Keeps the lines that did not change, and on a changed one all but its value.
+    pub(super) fn set_value(&mut self, value: &str) {
+        let old: Vec<(&str, &str)> =
+            split_lines(&self.head).filter_map(|line| Some((line, quoted(line)?))).collect();
+        let before =
+            |(line, quoted): (&str, &str)| offset_in(line.as_bytes(), quoted.as_bytes()) - 1;
+        let Some(&first) = old.first() else { return };
+        let aligned: String =
+            first.0[..before(first)].chars().map(|c| if c == '\t' { c } else { ' ' }).collect();
+        let indent = old.get(1).map_or(&*aligned, |&second| &second.0[..before(second)]);
+        let mut out = TextOutput::like(&self.head);
+        for (index, new) in value.split('\n').enumerate() {
+            match old.get(index) {
+                Some(&(line, was)) => {
+                    let start = before((line, was)) + 1;
+                    out.text.extend([&line[..start], new, &line[start + was.len()..]]);
+                    out.text.push_str(if line.ends_with(['\r', '\n']) { "" } else { out.line_end });
+                }
+                None => out.line(&[indent, "\"", new, "\""]),
+            }
+        }
+        if !self.head.ends_with(['\r', '\n']) {
+            out.text.truncate(out.text.len() - out.line_end.len());
+        }
+        self.head = out.text;
+    }
+}
+
+impl Place {
+    /// Replaces the comment, but keeps the marks on the element `name`, which are part of its data.
+    pub(super) fn set_comment(&mut self, name: &str, comment: &str) -> Result<()> {
+        check_text(comment)?;
+        let is_given = |word| comment.lines().any(|line| word_for(line, name) == Some(word));
+        let marks = self
+            .comment
+            .lines()
+            .filter(|line| word_for(line, name).is_some_and(|word| !is_given(word)));
+        let lines: Vec<&str> =
+            (!comment.is_empty()).then_some(comment).into_iter().chain(marks).collect();
+        self.edit_comment(|_| true, &lines.join("\n"));
+        Ok(())
+    }
+
+    /// Puts the new name in the marks and in the text.
+    pub(super) fn rename(&mut self, old: &str, new: &str) {
+        let words = self.comment.lines().filter_map(|line| word_for(line, old));
+        let marks: Vec<String> = words.map(|word| line_for(word, new)).collect();
+        if !marks.is_empty() {
+            self.edit_comment(|line| word_for(line, old).is_some(), &marks.join("\n"));
+        }
+        match &mut self.lines {
+            // Only a tree can be nameless, and its header is then written anew.
+            Some(lines) if lines.name.is_empty() => lines.head.clear(),
+            Some(lines) => {
+                lines.head.replace_range(lines.name.clone(), new);
+                lines.name.end = lines.name.start + new.len();
+            }
+            None => {}
+        }
+    }
+
+    /// Drops the comment lines that `drop` names, and adds those of `added` after the last one left.
+    pub(super) fn edit_comment(&mut self, drop: impl Fn(&str) -> bool, added: &str) {
+        let Some(lines) = &mut self.lines else {
+            let kept =
+                self.comment.split('\n').filter(|line| !self.comment.is_empty() && !drop(line));
+            self.comment = kept
+                .chain(Some(added).filter(|added| !added.is_empty()))
+                .collect::<Vec<_>>()
+                .join("\n");
+            return;
+        };
+        let old: Vec<&str> = split_lines(&lines.lead).collect();
+        let is_comment = |line: &&str| line.contains("::");
+        let (above, below) =
+            old.split_at(old.iter().rposition(is_comment).map_or(old.len(), |last| last + 1));
+        let mut out = TextOutput::like(&lines.head);
+        out.text.extend(
+            above.iter().copied().filter(|line| !is_comment(line) || !drop(&comment_text(line))),
+        );
+        out.comment(indent_of(&lines.head), added);
+        out.text.extend(below.iter().copied());
+        lines.lead = out.text;
+        self.comment = comment_text(&lines.lead);
+    }
+}
+
+pub(super) fn check_text(text: &str) -> Result<()> {
+    match text.contains('\r') {
+        true => Err(Error::unrepresentable("the text form cannot hold CR in a value or a comment")),
+        false => Ok(()),
+    }
+}
