@@ -192,7 +192,7 @@ fn a_deep_value_is_dropped_cloned_compared_and_printed() {
 #[test]
 fn a_document_is_written_under_the_limits_that_it_was_read_with() {
     let roomy = Limits::new().max_depth(300);
-    let deep = (0..150).fold(value!(1), |inner, _| value!({ "a": inner }));
+    let deep = (0..200).fold(value!(1), |inner, _| Value::from_iter([("a", inner)]));
 
     let options = shoe::Options::new().limits(roomy);
     let bytes = options.to_bytes(&deep).unwrap();
