@@ -63,11 +63,16 @@ impl Limits {
         self
     }
 
-    /// Checks the nesting of a file's own structure, which may exceed that of its data by a root,
-    /// a leaf and an escape.
+    /// The nesting of a file's own structure may exceed that of its data by a root, a leaf and an
+    /// escape.
+    #[inline]
+    pub(crate) fn allows_wire_depth(&self, depth: usize) -> bool {
+        depth as u64 <= u64::from(self.depth) + 3
+    }
+
     #[inline]
     pub(crate) fn check_wire_depth(&self, depth: usize) -> Result<()> {
-        if depth as u64 > u64::from(self.depth) + 3 { Err(self.too_deep()) } else { Ok(()) }
+        if self.allows_wire_depth(depth) { Ok(()) } else { Err(self.too_deep()) }
     }
 
     #[cold]

@@ -3,9 +3,10 @@
 #[path = "../workloads/mod.rs"]
 mod workloads;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 use std::hint::black_box;
 use std::io::{self, Write};
+use std::process::Command;
 use std::time::Instant;
 
 use serde::Serialize;
@@ -24,15 +25,46 @@ fn measure<T>(work: impl FnOnce() -> T) -> [f64; 2] {
     [start.elapsed().as_secs_f64(), (HEAP.peak_usage() - before) as f64]
 }
 
+/// One of our formats, or rmp-serde to show what any format pays.
+#[derive(Clone, Copy)]
+enum Column {
+    Ours(Format),
+    Peer,
+}
+
+impl Column {
+    fn all() -> impl Iterator<Item = Column> {
+        Format::ALL.iter().copied().map(Column::Ours).chain([Column::Peer])
+    }
+
+    fn name(self) -> &'static str {
+        match self {
+            Column::Ours(format) => format.name(),
+            Column::Peer => "rmp-serde",
+        }
+    }
+
+    fn write(self, value: &impl Serialize) -> Vec<u8> {
+        match self {
+            Column::Ours(format) => format.to_bytes(value).unwrap(),
+            Column::Peer => rmp_serde::to_vec_named(value).unwrap(),
+        }
+    }
+
+    fn read<T: DeserializeOwned>(self, bytes: &[u8]) -> T {
+        match self {
+            Column::Ours(format) => format.from_bytes(bytes).unwrap(),
+            Column::Peer => rmp_serde::from_slice(bytes).unwrap(),
+        }
+    }
+}
+
 /// The best time and the mean peak heap, per byte, to write and to read.
-fn costs<T: Serialize + DeserializeOwned>(format: Format, values: &[T]) -> [[f64; 2]; 2] {
+fn costs<T: Serialize + DeserializeOwned>(column: Column, values: &[T]) -> [[f64; 2]; 2] {
     let mut costs = [[f64::INFINITY, 0.0]; 2];
     for value in values {
-        let bytes = format.to_bytes(value).unwrap();
-        let measured = [
-            measure(|| format.to_bytes(value).unwrap()),
-            measure(|| format.from_bytes::<T>(&bytes).unwrap()),
-        ];
+        let bytes = column.write(value);
+        let measured = [measure(|| column.write(value)), measure(|| column.read::<T>(&bytes))];
         for ([best, mean], [time, heap]) in costs.iter_mut().zip(measured) {
             *best = best.min(time / bytes.len() as f64);
             *mean += heap / (bytes.len() * values.len()) as f64;
@@ -45,8 +77,14 @@ fn costs<T: Serialize + DeserializeOwned>(format: Format, values: &[T]) -> [[f64
 fn growth<T: Serialize + DeserializeOwned>(name: &str, size: usize, make: impl Fn(usize) -> T) {
     let values =
         [size, 10 * size].map(|size| [80, 100, 126].map(|percent| make(size * percent / 100)));
-    let cells = Format::ALL.iter().map(|&format| {
-        let [small, large] = values.each_ref().map(|values| costs(format, values));
+    let cells = Column::all().map(|column| {
+        let [mut small, mut large] = values.each_ref().map(|values| costs(column, values));
+        // A shared machine is slow for moments at a time, so the times are taken twice.
+        for (first, values) in [&mut small, &mut large].into_iter().zip(&values) {
+            for (first, again) in first.iter_mut().zip(costs(column, values)) {
+                first[0] = first[0].min(again[0]);
+            }
+        }
         let ratio = |direction: usize, cost: usize| large[direction][cost] / small[direction][cost];
         format!("{:.1} / {:.1} ({:.1} / {:.1})", ratio(0, 0), ratio(1, 0), ratio(0, 1), ratio(1, 1))
     });
@@ -88,9 +126,14 @@ fn stream(
 }
 
 fn main() {
-    // As in `compare`: keeps glibc from handing memory back between rounds.
-    drop(black_box(vec![0u8; 31 << 20]));
-    let names: Vec<_> = Format::ALL.iter().map(|format| format.name()).collect();
+    // Glibc reuses small blocks but takes those past 32 MiB fresh from the kernel, so only the larger
+    // size would pay for page faults. With these settings neither does.
+    if std::env::var_os("MALLOC_MMAP_MAX_").is_none() {
+        let settings = [("MALLOC_MMAP_MAX_", "0"), ("MALLOC_TRIM_THRESHOLD_", "4000000000")];
+        let again = Command::new(std::env::current_exe().unwrap()).envs(settings).status();
+        return assert!(again.unwrap().success());
+    }
+    let names: Vec<_> = Column::all().map(Column::name).collect();
     println!(
         "Cost per byte at ten times the size ÷ at the size: time to write / read (peak heap)\n"
     );
@@ -100,6 +143,9 @@ fn main() {
     growth("mesh of 12,500", 12_500, workloads::mesh);
     growth("100,000 keys", 100_000, |keys| {
         (0..keys).map(|key| (format!("key-{key:07}"), key as u32)).collect::<BTreeMap<_, _>>()
+    });
+    growth("100,000 unsorted keys", 100_000, |keys| {
+        (0..keys).map(|key| (format!("key-{key:07}"), key as u32)).collect::<HashMap<_, _>>()
     });
     growth("100,000 strings", 100_000, |items| vec![String::from("item"); items]);
 

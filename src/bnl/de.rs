@@ -10,7 +10,9 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::limits::Limits;
 use crate::packed::{Numbers, Primitive};
 use crate::shared::cursor::{offset_in, utf8};
-use crate::shared::de::{Grouping, Item, Name, Presence, Run, Source, Typing, Want};
+use crate::shared::de::{
+    Grouping, Item, Listing, Name, Presence, Run, Source, Typing, Usual, Want,
+};
 use crate::shared::key;
 use crate::shared::name::{INT, NameRule, SOME, is_plain};
 use crate::shared::scalar::Scalar;
@@ -164,7 +166,7 @@ impl<'de> Decoder<'de> {
         }
         if let Some(digits) = self.escape(id, INT) {
             return Ok(Item::number(key::parse_wide(
-                self.text(Node::Entry(digits)).unwrap_or(""),
+                &self.text(Node::Entry(digits)).unwrap_or_default(),
             )?));
         }
         let (entry, mut children) = (self.entry(id), self.children(id)?);
@@ -285,32 +287,29 @@ impl<'de> Source<'de> for Decoder<'de> {
     const KEYS_MAY_REPEAT: bool = false;
 
     #[inline(always)]
-    fn container(&mut self, node: Node, want: Want) -> Option<Item<'de, Self>> {
-        let Node::Entry(id) = node else { return None };
-        let Entry { first, count, node: at, .. } = *self.entry(id);
-        match want {
-            Want::Struct(fields)
-                if at == 0
-                    && count > 1
-                    && self.pathless[pathless_slot(fields).0] == pathless_slot(fields).1 =>
-            {
-                Some(Item::Map(Children {
-                    own: None,
-                    next: first,
-                    left: count as usize,
-                    reordered: Vec::new(),
-                }))
-            }
-            Want::Seq | Want::Tuple(_) => {
-                let (_, node) = self.leaf(node).filter(|(entry, _)| !entry.has_hints())?;
-                let (primitive, width) = node.kind.as_vector()?;
-                let is_flat =
-                    node.content.len() == width * primitive.size() || node.content.is_empty();
-                let run = Run::new(Numbers::flat(primitive, node.content), Grouping::MaybeOneRow);
-                is_flat.then_some(Item::Run(Run { typing: Typing::Label, ..run }))
-            }
-            _ => None,
+    fn usual_seq(&mut self, node: Node) -> Option<Listing<'de, Children<'de>>> {
+        let Node::Entry(_) = node else { return None };
+        let (_, node) = self.leaf(node).filter(|(entry, _)| !entry.has_hints())?;
+        if node.content.is_empty() && node.kind != Type::STRING {
+            return Some(Listing::Empty);
         }
+        let (primitive, width) = node.kind.as_vector()?;
+        let run = Run::new(Numbers::flat(primitive, node.content), Grouping::MaybeOneRow);
+        (node.content.len() == width * primitive.size())
+            .then_some(Listing::Run(Run { typing: Typing::Label, ..run }))
+    }
+
+    #[inline(always)]
+    fn usual_struct(&mut self, node: Node, fields: &[&str]) -> Option<Children<'de>> {
+        let Node::Entry(id) = node else { return None };
+        let (&Entry { first, count, node, .. }, (slot, address)) =
+            (self.entry(id), pathless_slot(fields));
+        (node == 0 && count > 1 && self.pathless[slot] == address).then(|| Children {
+            own: None,
+            next: first,
+            left: count as usize,
+            reordered: Vec::new(),
+        })
     }
 
     fn read(&mut self, node: Node, want: Want) -> Result<Item<'de, Self>> {
@@ -358,8 +357,9 @@ impl<'de> Source<'de> for Decoder<'de> {
     }
 
     #[inline]
-    fn text(&mut self, node: Node) -> Option<&'de str> {
-        utf8(self.leaf(node).filter(|(_, node)| node.kind == Type::STRING)?.1.content, 0).ok()
+    fn text(&mut self, node: Node) -> Option<Cow<'de, str>> {
+        let (_, node) = self.leaf(node).filter(|(_, node)| node.kind == Type::STRING)?;
+        utf8(node.content, 0).ok().map(Cow::Borrowed)
     }
 
     #[inline]
@@ -378,23 +378,27 @@ impl<'de> Source<'de> for Decoder<'de> {
         Some(list.left)
     }
 
-    #[inline]
-    fn next_entry(&mut self, map: &mut Children<'de>) -> Result<Option<(Key<'de>, Node)>> {
-        map.left = map.left.saturating_sub(1);
+    #[inline(always)]
+    fn usual_entry(&mut self, map: &mut Children<'de>) -> Usual<(Key<'de>, Node)> {
         if map.own.is_some() {
-            return Ok(map.own.take());
+            return Usual::Other;
         }
+        map.left = map.left.saturating_sub(1);
         while map.next != 0 {
             let (id, entry) = (map.next, self.entry(map.next));
             map.next = entry.next;
             if !entry.is_hidden {
-                return Ok(Some((
-                    entry.step.map_or(Key::Index(entry.number.unwrap_or(0)), Key::Step),
-                    Node::Entry(id),
-                )));
+                let key = entry.step.map_or(Key::Index(entry.number.unwrap_or(0)), Key::Step);
+                return Usual::Next((key, Node::Entry(id)));
             }
         }
-        Ok(None)
+        Usual::End
+    }
+
+    #[inline]
+    fn next_entry(&mut self, map: &mut Children<'de>) -> Result<Option<(Key<'de>, Node)>> {
+        map.left -= usize::from(map.own.is_some());
+        Ok(map.own.take().or_else(|| self.usual_entry(map).next()))
     }
 
     #[inline(always)]

@@ -81,10 +81,19 @@ impl Hint {
 /// How many bytes two keys share at their start.
 #[inline]
 pub(super) fn shared_length(a: &[u8], b: &[u8]) -> usize {
-    let words =
-        a.as_chunks::<8>().0.iter().zip(b.as_chunks::<8>().0).take_while(|(a, b)| a == b).count()
-            * 8;
-    words + a[words..].iter().zip(&b[words..]).take_while(|(a, b)| a == b).count()
+    let length = a.len().min(b.len());
+    let (a, b) = (&a[..length], &b[..length]);
+    let (Some(a_last), Some(b_last)) = (a.last_chunk(), b.last_chunk()) else {
+        return a.iter().zip(b).take_while(|(a, b)| a == b).count();
+    };
+    let same = |a: &[u8; 8], b: &[u8; 8]| {
+        (u64::from_le_bytes(*a) ^ u64::from_le_bytes(*b)).trailing_zeros() as usize / 8
+    };
+    let mut words = a.as_chunks().0.iter().zip(b.as_chunks().0).enumerate();
+    match words.find(|(_, (a, b))| a != b) {
+        Some((index, (a, b))) => 8 * index + same(a, b),
+        None => length - 8 + same(a_last, b_last),
+    }
 }
 
 #[derive(Debug, Default)]

@@ -11,7 +11,8 @@ use super::hints::{self, Hint, HintReader, shared_length};
 use super::wire::{File, RawNode};
 use crate::error::{Error, Result};
 use crate::limits::{Limits, Work};
-use crate::shared::cursor::{offset_in, utf8};
+use crate::shared::cursor::{find_byte, offset_in, utf8};
+use crate::shared::lookup::Rising;
 use crate::shared::name::parse_digits;
 
 /// What a child is found by. A step of digits and a node's index are the same thing.
@@ -24,11 +25,8 @@ pub(super) enum Label<'a> {
 impl<'a> Label<'a> {
     #[inline(always)]
     fn of(step: &'a [u8]) -> Self {
-        let number = || parse_digits(core::str::from_utf8(step).ok()?)?.try_into().ok();
-        step.first()
-            .filter(|first| first.is_ascii_digit())
-            .and_then(|_| number())
-            .map_or(Label::Text(step), Label::Number)
+        let number = parse_digits(step).and_then(|number| number.try_into().ok());
+        number.map_or(Label::Text(step), Label::Number)
     }
 
     /// One bit of 64, which tells most new children from their siblings at once.
@@ -55,6 +53,16 @@ pub(super) enum Order {
     Mixed,
 }
 
+/// How a child of an entry is found.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+enum Search {
+    #[default]
+    OneByOne,
+    /// They are many, but their steps have risen, and none has been asked for again.
+    Beyond(Rising),
+    ByHash,
+}
+
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Entry<'a> {
     /// The step of the key; `None` for a node's index.
@@ -72,7 +80,7 @@ pub(super) struct Entry<'a> {
     pub(super) count: u32,
     pub(super) order: Order,
     pub(super) has_indices: bool,
-    is_hashed: bool,
+    search: Search,
     /// Whether all that was here has been moved elsewhere.
     pub(super) is_hidden: bool,
     /// The hints about the node, as bits by their codes.
@@ -179,16 +187,16 @@ impl<'a> Index<'a> {
     ) -> Result<u32> {
         let key = node.key;
         let shared = shared_length(previous, key);
-        while trail.last().is_some_and(|&(_, end)| {
-            end > shared || key.get(end).map_or(key.is_empty(), |&next| next != b'/')
-        }) {
-            trail.pop();
-        }
-        let (mut id, mut start) = trail.last().map_or((0, 0), |&(id, end)| (id, end + 1));
+        let kept = trail.iter().rposition(|&(_, end)| {
+            end <= shared && key.get(end).map_or(!key.is_empty(), |&next| next == b'/')
+        });
+        let (mut id, mut start) = kept.map_or((0, 0), |kept| (trail[kept].0, trail[kept].1 + 1));
+        trail.truncate(kept.map_or(0, |kept| kept + 1));
         if start <= key.len() && !key.is_empty() {
-            let mut rest = utf8(&key[start..], offset_in(self.file.input, key) + start)?;
+            let (input, at) = (self.file.input, offset_in(self.file.input, key));
+            let mut rest = utf8(&key[start..], at + start)?;
             loop {
-                let length = rest.bytes().position(|byte| byte == b'/').unwrap_or(rest.len());
+                let length = find_byte(&input[at + start..], rest.len(), b'/');
                 id =
                     self.child(id, Label::of(&rest.as_bytes()[..length]), Some(&rest[..length]))?;
                 trail.push((id, start + length));
@@ -241,8 +249,8 @@ impl<'a> Index<'a> {
         if entry.bits & label.bit() == 0 || is_beyond {
             return None;
         }
-        if entry.count > FEW || entry.is_hashed {
-            return self.find_by_hash(parent, label);
+        if entry.count > FEW || entry.search != Search::OneByOne {
+            return self.find_among_many(parent, label);
         }
         let (entries, mut id) = (&self.entries[..], entry.first);
         while id != 0 && entries[id as usize].label() != label {
@@ -252,21 +260,64 @@ impl<'a> Index<'a> {
     }
 
     #[inline(never)]
-    fn find_by_hash(&mut self, parent: u32, label: Label<'_>) -> Option<u32> {
-        if !core::mem::replace(&mut self.entries[parent as usize].is_hashed, true) {
-            let mut id = self.entries[parent as usize].first;
-            while id != 0 {
-                self.add_to_table(id);
-                id = self.entries[id as usize].next;
-            }
+    fn find_among_many(&mut self, parent: u32, label: Label<'_>) -> Option<u32> {
+        let Entry { first, last, search, .. } = self.entries[parent as usize];
+        let rising = match search {
+            Search::OneByOne => self.rising_from(first),
+            Search::Beyond(rising) => Some(rising),
+            Search::ByHash => None,
+        };
+        if let (Some(rising), Some(last), Label::Text(next)) =
+            (rising, self.entries[last as usize].step, label)
+            && rising.then(last.as_bytes(), next).is_some()
+        {
+            self.entries[parent as usize].search = Search::Beyond(rising);
+            return None;
         }
+        self.hash_children(parent);
         let is_it = |&id: &u32| {
             self.entries[id as usize].parent == parent && self.entries[id as usize].label() == label
         };
         self.table.find(self.hasher.hash_one((parent, label)), is_it).copied()
     }
 
+    /// How the steps rise from this child to the last, if they do.
+    fn rising_from(&self, mut id: u32) -> Option<Rising> {
+        let mut rising = Rising::START;
+        while let next @ 1.. = self.entries[id as usize].next {
+            (rising, id) = (self.rise(rising, id, next)?, next);
+        }
+        Some(rising)
+    }
+
+    fn rise(&self, rising: Rising, from: u32, to: u32) -> Option<Rising> {
+        let step = |id: u32| self.entries[id as usize].step.map(str::as_bytes);
+        rising.then(step(from)?, step(to)?)
+    }
+
+    fn hash_children(&mut self, parent: u32) {
+        let entry = &mut self.entries[parent as usize];
+        if core::mem::replace(&mut entry.search, Search::ByHash) != Search::ByHash {
+            let mut id = entry.first;
+            while id != 0 {
+                self.add_to_table(id);
+                id = self.entries[id as usize].next;
+            }
+        }
+    }
+
+    /// Keeps the search true for a child that has just been added after `previous`.
     #[inline(never)]
+    fn add_to_many(&mut self, parent: u32, previous: u32, id: u32) {
+        let Search::Beyond(rising) = self.entries[parent as usize].search else {
+            return self.add_to_table(id);
+        };
+        match self.rise(rising, previous, id) {
+            Some(rising) => self.entries[parent as usize].search = Search::Beyond(rising),
+            None => self.hash_children(parent),
+        }
+    }
+
     fn add_to_table(&mut self, id: u32) {
         let hash = |&id: &u32| {
             self.hasher
@@ -304,8 +355,8 @@ impl<'a> Index<'a> {
         parent.first = if last == 0 { id } else { parent.first };
         (parent.last, parent.count, parent.bits) =
             (id, parent.count + 1, parent.bits | child.label().bit());
-        if parent.is_hashed {
-            self.add_to_table(id);
+        if parent.search != Search::OneByOne {
+            self.add_to_many(child.parent, last as u32, id);
         }
         Some(id)
     }
@@ -335,7 +386,7 @@ impl<'a> Index<'a> {
             number: None,
             parent: home,
             next: 0,
-            is_hashed: false,
+            search: Search::OneByOne,
             ..entry
         };
         let Some(copy) = self.append(copy) else { return };

@@ -7,7 +7,9 @@ use super::wire::{File, Slot, Table, Walk, code};
 use crate::error::{Error, ErrorKind, Result};
 use crate::limits::Work;
 use crate::packed::{Numbers, Primitive};
-use crate::shared::de::{Grouping, Handle, Item, Name, Presence, Run, Source, Want};
+use crate::shared::de::{
+    Grouping, Handle, Item, Listing, Name, Presence, Run, Source, Usual, Want,
+};
 use crate::shared::name::{INT, NameRule, SOME, is_plain};
 use crate::shared::scalar::Scalar;
 use crate::shared::{Settings, key};
@@ -93,7 +95,7 @@ impl<'de> Decoder<'de> {
                 match self.only_entry(&map.table)? {
                     Some((name, inner)) if name == SOME.as_bytes() => Item::Some(inner),
                     Some((name, digits)) if name == INT.as_bytes() => {
-                        Item::number(key::parse_wide(self.text(digits).unwrap_or(""))?)
+                        Item::number(key::parse_wide(&self.text(digits).unwrap_or_default())?)
                     }
                     _ => Item::Map(map),
                 }
@@ -142,13 +144,20 @@ impl<'de> Source<'de> for Decoder<'de> {
     const KEYS_MAY_REPEAT: bool = true;
 
     #[inline(always)]
-    fn container(&mut self, slot: Slot, want: Want) -> Option<Item<'de, Self>> {
-        match (slot.code, want.is_seq()) {
-            (code::STRING_MAP, false) => self.children(slot).ok().map(Item::Map),
-            (code::ARRAY, true) => self.children(slot).ok().map(Item::Seq),
-            (code::VECTOR | code::VECTOR_ARRAY, true) => self.run(slot).ok().map(Item::Run),
+    fn usual_seq(&mut self, slot: Slot) -> Option<Listing<'de, Children<'de>>> {
+        match slot.code {
+            code::ARRAY if self.file.is_empty_array(slot) => {
+                self.work.try_charge(Work::NODE).then_some(Listing::Empty)
+            }
+            code::ARRAY => self.children(slot).ok().map(Listing::Items),
+            code::VECTOR | code::VECTOR_ARRAY => self.run(slot).ok().map(Listing::Run),
             _ => None,
         }
+    }
+
+    #[inline(always)]
+    fn usual_struct(&mut self, slot: Slot, _: &[&str]) -> Option<Children<'de>> {
+        if slot.code == code::STRING_MAP { self.children(slot).ok() } else { None }
     }
 
     fn read(&mut self, slot: Slot, _: Want) -> Result<Item<'de, Self>> {
@@ -177,13 +186,13 @@ impl<'de> Source<'de> for Decoder<'de> {
     }
 
     #[inline]
-    fn text(&mut self, slot: Slot) -> Option<&'de str> {
+    fn text(&mut self, slot: Slot) -> Option<Cow<'de, str>> {
         if slot.code != code::STRING8 {
             return None;
         }
         let bytes = self.file.units(slot).ok()?.bytes;
         self.work.charge(bytes.len() as u64).ok()?;
-        self.file.utf8(bytes).ok()
+        self.file.utf8(bytes).ok().map(Cow::Borrowed)
     }
 
     fn skip(&mut self, slot: Slot) -> Result<()> {
@@ -192,8 +201,14 @@ impl<'de> Source<'de> for Decoder<'de> {
     }
 
     #[inline(always)]
+    fn usual_item(&mut self, array: &mut Children<'de>) -> Usual<Slot> {
+        let Some(item) = array.table.slot(array.next) else { return Usual::End };
+        array.next += 1;
+        Usual::Next(item)
+    }
+
     fn next_item(&mut self, array: &mut Children<'de>) -> Result<Option<Slot>> {
-        Ok(array.table.slot(array.next).inspect(|_| array.next += 1))
+        Ok(self.usual_item(array).next())
     }
 
     #[inline]
@@ -202,12 +217,19 @@ impl<'de> Source<'de> for Decoder<'de> {
     }
 
     #[inline(always)]
-    fn next_entry(&mut self, map: &mut Children<'de>) -> Result<Option<(Key, Slot)>> {
+    fn usual_entry(&mut self, map: &mut Children<'de>) -> Usual<(Key, Slot)> {
         let (Some(key), Some(value)) = (map.table.key(map.next), map.table.slot(map.next)) else {
-            return Ok(None);
+            return Usual::End;
         };
         map.next += 1;
-        Ok(Some((if map.code == code::INT_MAP { Key::Int(key) } else { Key::Offset(key) }, value)))
+        Usual::Next((
+            if map.code == code::INT_MAP { Key::Int(key) } else { Key::Offset(key) },
+            value,
+        ))
+    }
+
+    fn next_entry(&mut self, map: &mut Children<'de>) -> Result<Option<(Key, Slot)>> {
+        Ok(self.usual_entry(map).next())
     }
 
     #[inline(always)]

@@ -8,7 +8,7 @@ use super::wire::{Parser, Type, is_forbidden_in_name, read_value};
 use crate::error::{Error, Result};
 use crate::packed::{Numbers, Primitive};
 use crate::shared::cursor::{Cursor, offset_in, utf8};
-use crate::shared::de::{Grouping, Item, Name, Presence, Run, Source, Want};
+use crate::shared::de::{Grouping, Item, Listing, Name, Presence, Run, Source, Usual, Want};
 use crate::shared::key;
 use crate::shared::name::NameRule;
 use crate::shared::scalar::Scalar;
@@ -69,9 +69,10 @@ pub enum Node {
 
 pub enum List {
     /// Siblings of one name from this one on; 0 is the end.
-    Twins {
+    Twins(u32),
+    Items {
         next: u32,
-        left: Option<usize>,
+        left: usize,
     },
     Values {
         next: usize,
@@ -116,13 +117,20 @@ impl<'de> Decoder<'de> {
         }
     }
 
+    /// Where the value of a node starts, if it has just one and no hint.
+    #[inline(always)]
+    fn only_value(&self, node: Node) -> Option<Cursor<'de>> {
+        let (_, Element { content, count, shape, .. }) = self.single(node)?;
+        (count == 1 && matches!(shape, Shape::Values(None))).then(|| self.cursor(content))
+    }
+
     fn read_element(&mut self, id: u32, element: Element, want: Want) -> Result<Item<'de, Self>> {
         let values = |left| Item::Seq(List::Values { next: element.content, left });
         Ok(match element.shape {
             Shape::Empty if want.is_seq() || want == Want::Bytes => values(0),
             Shape::Empty if !want.is_map() => Item::Null,
             Shape::Empty | Shape::Entries => Item::Map(Children { next: id + 1, end: element.end }),
-            Shape::Items => Item::Seq(List::Twins { next: id + 1, left: Some(element.count) }),
+            Shape::Items => Item::Seq(List::Items { next: id + 1, left: element.count }),
             Shape::Values(hint) if element.count == 1 => {
                 self.read_only_value(element.content, hint, want)?
             }
@@ -215,27 +223,32 @@ impl<'de> Source<'de> for Decoder<'de> {
     const KEYS_MAY_REPEAT: bool = false;
 
     #[inline(always)]
-    fn container(&mut self, node: Node, want: Want) -> Option<Item<'de, Self>> {
+    fn usual_seq(&mut self, node: Node) -> Option<Listing<'de, List>> {
         let (id, element) = self.single(node)?;
-        match (element.shape, want.is_seq()) {
-            (Shape::Entries, false) => Some(Item::Map(Children { next: id + 1, end: element.end })),
-            (Shape::Items, true) => {
-                Some(Item::Seq(List::Twins { next: id + 1, left: Some(element.count) }))
-            }
-            (Shape::Values(None), true) if element.count == 1 => {
-                let (Type::Primitive(primitive), data) =
-                    read_value(&mut self.cursor(element.content)).ok()?
-                else {
-                    return None;
-                };
-                Some(Item::Run(Run::new(Numbers::flat(primitive, data), Grouping::MaybeOneRow)))
+        match element.shape {
+            Shape::Items => Some(Listing::Items(List::Items { next: id + 1, left: element.count })),
+            Shape::Values(None) if element.count == 1 => {
+                match read_value(&mut self.cursor(element.content)).ok()? {
+                    (Type::Primitive(_), []) => Some(Listing::Empty),
+                    (Type::Primitive(primitive), data) => Some(Listing::Run(Run::new(
+                        Numbers::flat(primitive, data),
+                        Grouping::MaybeOneRow,
+                    ))),
+                    (Type::Text, _) => None,
+                }
             }
             _ => None,
         }
     }
 
+    #[inline(always)]
+    fn usual_struct(&mut self, node: Node, _: &[&str]) -> Option<Children> {
+        let (id, element) = self.single(node)?;
+        (element.shape == Shape::Entries).then_some(Children { next: id + 1, end: element.end })
+    }
+
     fn read(&mut self, node: Node, want: Want) -> Result<Item<'de, Self>> {
-        let twins = |next| Ok(Item::Seq(List::Twins { next, left: None }));
+        let twins = |next| Ok(Item::Seq(List::Twins(next)));
         match (node, self.single(node)) {
             (Node::Value(at), _) => self.read_value(at, want, Grouping::Exact),
             (Node::Group(id), Some((_, element)))
@@ -247,7 +260,7 @@ impl<'de> Source<'de> for Decoder<'de> {
             (Node::Repeated(id), _)
                 if self.element(id).twin == 0 && self.element(id).shape == Shape::Items =>
             {
-                twins(id + 1)
+                self.read_element(id, self.element(id), Want::Seq)
             }
             (Node::Element(id) | Node::Group(id) | Node::Repeated(id), _) => {
                 if want.is_seq() || want.is_untyped() || want == Want::Bytes {
@@ -270,20 +283,37 @@ impl<'de> Source<'de> for Decoder<'de> {
 
     #[inline(always)]
     fn scalar(&mut self, node: Node, wanted: Primitive) -> Option<Scalar> {
-        let (_, element) =
-            self.single(node).filter(|(_, e)| e.count == 1 && e.shape == Shape::Values(None))?;
         let head = [Type::Primitive(wanted).marker(), wanted.size() as u8];
-        Some(Scalar::split(wanted, self.cursor(element.content).rest().strip_prefix(&head)?)?.0)
+        Some(Scalar::split(wanted, self.only_value(node)?.rest().strip_prefix(&head)?)?.0)
     }
 
     #[inline]
+    fn text(&mut self, node: Node) -> Option<Cow<'de, str>> {
+        let (Type::Text, units) = read_value(&mut self.only_value(node)?).ok()? else {
+            return None;
+        };
+        self.index.utf16.decode_owned(units).ok().map(Cow::Owned)
+    }
+
+    #[inline(always)]
+    fn usual_item(&mut self, list: &mut List) -> Usual<Node> {
+        match list {
+            List::Items { left: 0, .. } => Usual::End,
+            List::Items { next, left } => {
+                *left -= 1;
+                Usual::Next(Node::Element(core::mem::replace(next, self.element(*next).end)))
+            }
+            List::Twins(_) | List::Values { .. } => Usual::Other,
+        }
+    }
+
     fn next_item(&mut self, list: &mut List) -> Result<Option<Node>> {
         Ok(match list {
-            List::Twins { next: 0, .. } | List::Values { left: 0, .. } => None,
-            List::Twins { next, left } => {
-                *left = left.map(|left| left.saturating_sub(1));
+            List::Twins(0) | List::Values { left: 0, .. } => None,
+            List::Twins(next) => {
                 Some(Node::Element(core::mem::replace(next, self.element(*next).twin)))
             }
+            List::Items { .. } => self.usual_item(list).next(),
             List::Values { next, left } => {
                 let mut cursor = self.cursor(*next);
                 read_value(&mut cursor)?;
@@ -296,21 +326,25 @@ impl<'de> Source<'de> for Decoder<'de> {
     #[inline]
     fn items_left(&self, list: &List) -> Option<usize> {
         match *list {
-            List::Twins { left, .. } => left,
-            List::Values { left, .. } => Some(left),
+            List::Twins(_) => None,
+            List::Items { left, .. } | List::Values { left, .. } => Some(left),
         }
     }
 
     #[inline(always)]
-    fn next_entry(&mut self, children: &mut Children) -> Result<Option<(u32, Node)>> {
+    fn usual_entry(&mut self, children: &mut Children) -> Usual<(u32, Node)> {
         while children.next < children.end {
             let (id, element) = (children.next, self.element(children.next));
             children.next = element.end;
             if !element.is_hidden {
-                return Ok(Some((element.name, Node::Group(id))));
+                return Usual::Next((element.name, Node::Group(id)));
             }
         }
-        Ok(None)
+        Usual::End
+    }
+
+    fn next_entry(&mut self, children: &mut Children) -> Result<Option<(u32, Node)>> {
+        Ok(self.usual_entry(children).next())
     }
 
     #[inline(always)]

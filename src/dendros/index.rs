@@ -3,16 +3,15 @@
 
 use alloc::string::String;
 use alloc::vec::Vec;
-use core::hash::BuildHasher;
 
-use foldhash::fast::RandomState;
-use hashbrown::HashTable;
+use smallvec::SmallVec;
 
 use super::de::{EMPTY_MAP, ITEM, ListHint, TEXT};
-use super::wire::{Parser, Token, Type, Utf16, check_data};
+use super::wire::{Opened, Parser, Token, Type, Utf16, check_data};
 use crate::error::{Error, Result};
 use crate::packed::Primitive;
 use crate::shared::cursor::Cursor;
+use crate::shared::lookup::Lookup;
 use crate::shared::name::{INT, SOME, is_plain};
 
 /// What an element holds.
@@ -40,7 +39,7 @@ pub(super) struct Element {
     pub(super) name: u32,
     /// The first element that is not inside this one.
     pub(super) end: u32,
-    /// The next sibling of the same name, or 0.
+    /// The next sibling of the same name, or 0. Items are not chained.
     pub(super) twin: u32,
     pub(super) shape: Shape,
     /// Whether this is no entry of its own: it has an earlier twin, or marks an empty map.
@@ -57,15 +56,59 @@ pub(super) enum Meaning {
 }
 
 pub(super) struct Name<'de> {
+    /// The start of an element as the file first had it: marker, size and name.
+    head: &'de [u8],
+    /// The name alone.
     encoded: &'de [u8],
     start: usize,
     end: usize,
     pub(super) meaning: Meaning,
+    /// Its place in `Parent::seen`.
+    bit: u64,
     /// The names that last came first inside, and next after, an element of this name.
     likely: [u32; 2],
     /// The last element of this name that was linked, and its parent plus one.
     linked: (u32, u32),
 }
+
+/// Which of `Name::likely` applies to the next element.
+#[derive(Clone, Copy)]
+enum Next {
+    Inside,
+    After,
+}
+
+/// An open element, and what is known of its children so far.
+#[derive(Clone, Copy, Default)]
+struct Parent {
+    id: u32,
+    children: u32,
+    /// The bits of their names, and those that came twice.
+    seen: u64,
+    repeated: u64,
+}
+
+/// Where the building of an index stands.
+struct Place {
+    parent: Parent,
+    outer: SmallVec<[Parent; 16]>,
+    /// The last name, and where the next element is to it.
+    previous: (u32, Next),
+}
+
+impl Place {
+    #[inline(always)]
+    fn enter(&mut self, id: u32, name: u32) {
+        self.outer.push(core::mem::replace(&mut self.parent, Parent { id, ..Parent::default() }));
+        self.previous = (name, Next::Inside);
+    }
+}
+
+const MAX_ELEMENTS: usize = u32::MAX as usize;
+
+/// The bit of `_`, and that of the other reserved names. The rest are shared out.
+const ITEM_BIT: u64 = 1;
+const RESERVED_BIT: u64 = 2;
 
 #[derive(Default)]
 pub(super) struct Index<'de> {
@@ -73,8 +116,7 @@ pub(super) struct Index<'de> {
     pub(super) elements: Vec<Element>,
     pub(super) names: Vec<Name<'de>>,
     text: String,
-    table: HashTable<u32>,
-    hasher: RandomState,
+    lookup: Lookup,
     pub(super) utf16: Utf16,
 }
 
@@ -87,79 +129,102 @@ impl<'de> Index<'de> {
 
     pub(super) fn build(parser: &mut Parser<Cursor<'de>>) -> Result<Self> {
         let mut index = Index::default();
-        index.elements.reserve((parser.input.rest().len() / 32).min(1 << 16));
-        let mut open = smallvec::SmallVec::<[u32; 32]>::new();
-        // The last name, and which of its guesses applies to the next.
-        let mut previous = (0, 0);
+        index.elements.reserve((parser.input.rest().len() / 16).min(1 << 16));
+        let mut at = Place {
+            parent: Parent::default(),
+            outer: SmallVec::new(),
+            previous: (0, Next::Inside),
+        };
         let mut first_type = None;
-        while let Some(token) = parser.next()? {
-            let at = parser.input.at;
-            match token {
-                Token::Open(size) => {
-                    let name = parser.input.take(size as u64, "an element's name")?;
-                    let name = index.intern(name, previous).map_err(|error| error.at(at))?;
-                    let id = u32::try_from(index.elements.len()).ok().filter(|&id| id < u32::MAX);
-                    open.push(id.ok_or_else(|| Error::malformed(at, "too many elements"))?);
-                    let (content, shape) = (parser.input.at, Shape::Empty);
-                    index.elements.push(Element {
-                        content,
-                        count: 0,
-                        name,
-                        end: 0,
-                        twin: 0,
-                        shape,
-                        is_hidden: false,
-                    });
-                    previous = (name, 0);
-                }
-                Token::Value(kind, size) => {
-                    let data = parser.input.take(size, "a value's data")?;
-                    check_data(kind, data).map_err(|error| error.at(at))?;
-                    let Some(element) = index.elements.last_mut() else { continue };
-                    if element.count == 0 {
-                        (element.count, element.shape, first_type) =
-                            (1, Shape::Values(None), Some(kind));
-                        if at == element.content + 2 {
-                            pass_rows(element, kind, data.len(), &mut parser.input);
-                        }
-                    } else {
-                        add_value(element, kind, data, &mut first_type);
+        loop {
+            index.pass_usual(parser, &mut at);
+            let start = parser.input.at;
+            match parser.next()? {
+                Some(Token::Open(size)) => {
+                    let name = index.read_name(start, size, &mut parser.input, at.previous)?;
+                    if index.elements.len() >= MAX_ELEMENTS {
+                        return Err(Error::malformed(start, "too many elements"));
                     }
+                    let id = index.push(&mut at.parent, name, parser.input.at, 0);
+                    at.enter(id, name);
                 }
-                Token::Close | Token::Discard => {
-                    let id = open.pop().unwrap_or(0);
-                    previous = (index.elements[id as usize].name, 1);
-                    match token {
-                        Token::Close => index.close(id),
-                        _ => index.elements.truncate(id as usize),
-                    }
+                Some(Token::Value(kind, size)) => {
+                    index.read_value(kind, size, &mut parser.input, &mut first_type)?;
                 }
+                Some(Token::Close) => index.close(&mut at),
+                Some(Token::Discard) => {
+                    let id = at.parent.id;
+                    index.close(&mut at);
+                    index.elements.truncate(id as usize);
+                    // This has the parent's children counted again.
+                    at.parent.seen |= RESERVED_BIT;
+                }
+                None => return Ok(index),
             }
         }
-        Ok(index)
+    }
+
+    /// Goes on while each element has the name that was expected, and one short value at most.
+    #[inline(never)]
+    fn pass_usual(&mut self, parser: &mut Parser<Cursor<'de>>, at: &mut Place) {
+        let Some(mut scout) = parser.scout() else { return };
+        while self.elements.len() < MAX_ELEMENTS {
+            if scout.close() {
+                self.close(at);
+                continue;
+            }
+            let Some((name, head)) = self.likely(at.previous) else { break };
+            let Some((content, opened)) = scout.open(head) else { break };
+            let id = self.push(&mut at.parent, name, content, usize::from(opened == Opened::Leaf));
+            match opened {
+                Opened::Leaf => at.previous = (name, Next::After),
+                Opened::Other => at.enter(id, name),
+            }
+        }
+        parser.catch_up(scout);
+    }
+
+    /// Adds an element with no children so far, and with no value or one.
+    #[inline(always)]
+    fn push(&mut self, parent: &mut Parent, name: u32, content: usize, count: usize) -> u32 {
+        let (id, bit) = (self.elements.len() as u32, self.names[name as usize].bit);
+        parent.repeated |= parent.seen & bit;
+        (parent.seen, parent.children) = (parent.seen | bit, parent.children + 1);
+        let (shape, end) = (if count == 0 { Shape::Empty } else { Shape::Values(None) }, id + 1);
+        self.elements.push(Element { content, count, name, end, twin: 0, shape, is_hidden: false });
+        id
     }
 
     #[inline(always)]
-    fn intern(&mut self, encoded: &'de [u8], (previous, which): (u32, usize)) -> Result<u32> {
-        if let Some(guess) = self.names.get(previous as usize).map(|name| name.likely[which])
-            && self.names[guess as usize].encoded == encoded
-        {
-            return Ok(guess);
+    fn likely(&self, (previous, next): (u32, Next)) -> Option<(u32, &'de [u8])> {
+        let id = self.names.get(previous as usize)?.likely[next as usize];
+        Some((id, self.names.get(id as usize)?.head))
+    }
+
+    /// Takes the name of the element that began at `start`, and expects it after `previous` from now.
+    #[inline(never)]
+    fn read_name(
+        &mut self,
+        start: usize,
+        size: usize,
+        cursor: &mut Cursor<'de>,
+        (previous, next): (u32, Next),
+    ) -> Result<u32> {
+        let count = self.names.len() as u32;
+        let (at, encoded) = (cursor.at, cursor.take(size as u64, "an element's name")?);
+        let known = |id: u32| self.names[id as usize].encoded;
+        let found = self.lookup.find_or_expect(encoded, count, known);
+        if found.is_none() {
+            let head = &cursor.input[start..cursor.at];
+            self.add_name(head, encoded).map_err(|error| error.at(at))?;
         }
-        let id = self.look_up(encoded)?;
-        self.names[previous as usize].likely[which] = id;
-        Ok(id)
+        self.names[previous as usize].likely[next as usize] = found.unwrap_or(count);
+        Ok(found.unwrap_or(count))
     }
 
     /// Each name is checked and decoded once a file.
-    #[inline(never)]
-    fn look_up(&mut self, encoded: &'de [u8]) -> Result<u32> {
-        let Index { names, text, table, hasher, utf16, .. } = self;
-        let hash = hasher.hash_one(encoded);
-        if let Some(&id) = table.find(hash, |&id| names[id as usize].encoded == encoded) {
-            return Ok(id);
-        }
-        let (name, start) = (utf16.decode_name(encoded)?, text.len());
+    fn add_name(&mut self, head: &'de [u8], encoded: &'de [u8]) -> Result<()> {
+        let (name, start) = (self.utf16.decode_name(encoded)?, self.text.len());
         let meaning = match name {
             ITEM => Meaning::Makes(Shape::Items),
             SOME => Meaning::Makes(Shape::Some),
@@ -169,30 +234,60 @@ impl<'de> Index<'de> {
             _ if is_plain(name) => Meaning::Plain,
             _ => Meaning::Escaped,
         };
-        text.push_str(name);
-        let id = names.len() as u32;
-        names.push(Name {
-            encoded,
-            start,
-            end: text.len(),
-            meaning,
-            likely: [0; 2],
-            linked: (0, 0),
-        });
-        table.insert_unique(hash, id, |&id| hasher.hash_one(names[id as usize].encoded));
-        Ok(id)
+        let bit = match meaning {
+            Meaning::Makes(Shape::Items) => ITEM_BIT,
+            Meaning::Makes(_) | Meaning::EmptyMap => RESERVED_BIT,
+            Meaning::Plain | Meaning::Escaped => 4 << (self.names.len() % 62),
+        };
+        self.text.push_str(name);
+        let (end, likely, linked) = (self.text.len(), [0; 2], (0, 0));
+        self.names.push(Name { head, encoded, start, end, meaning, bit, likely, linked });
+        Ok(())
+    }
+
+    /// Takes a value of the last element. `first_type` is that of its values so far.
+    #[inline(never)]
+    fn read_value(
+        &mut self,
+        kind: Type,
+        size: u64,
+        cursor: &mut Cursor<'de>,
+        first_type: &mut Option<Type>,
+    ) -> Result<()> {
+        let (at, data) = (cursor.at, cursor.take(size, "a value's data")?);
+        check_data(kind, data).map_err(|error| error.at(at))?;
+        let Some(element) = self.elements.last_mut() else { return Ok(()) };
+        if element.count > 0 {
+            add_value(element, kind, data, first_type);
+            return Ok(());
+        }
+        (element.count, element.shape, *first_type) = (1, Shape::Values(None), Some(kind));
+        if at == element.content + 2 {
+            pass_rows(element, kind, data.len(), cursor);
+        }
+        Ok(())
     }
 
     #[inline(always)]
-    fn close(&mut self, id: u32) {
+    fn close(&mut self, at: &mut Place) {
+        let Parent { id, children, seen, repeated } =
+            core::mem::replace(&mut at.parent, at.outer.pop().unwrap_or_default());
         let end = self.elements.len() as u32;
-        self.elements[id as usize].end = end;
-        if end > id + 1 {
+        let element = &mut self.elements[id as usize];
+        (element.end, at.previous) = (end, (element.name, Next::After));
+        if end == id + 1 {
+            return;
+        }
+        element.count = children as usize;
+        element.shape = if seen == ITEM_BIT { Shape::Items } else { Shape::Entries };
+        if seen != ITEM_BIT && (repeated != 0 || seen & RESERVED_BIT != 0) {
             self.link_children(id, end);
         }
     }
 
-    /// Chains the children that share a name, and finds the parent's shape.
+    /// Chains the children that share a name, and finds the parent's shape. It is left out where
+    /// the bits of their names show that there is nothing to find.
+    #[inline(never)]
     fn link_children(&mut self, parent: u32, end: u32) {
         let (mut child, mut count, mut twins) = (parent + 1, 0, 0);
         let first = self.names[self.elements[child as usize].name as usize].meaning;

@@ -38,7 +38,9 @@ impl Primitive {
 
     #[inline]
     pub(crate) const fn size_log2(self) -> u8 {
-        [0, 0, 0, 1, 1, 2, 2, 3, 3, 2, 3][self as usize]
+        // Through a reference, or the table is built on the stack at each use.
+        const LOGS: &[u8; 11] = &[0, 0, 0, 1, 1, 2, 2, 3, 3, 2, 3];
+        LOGS[self as usize]
     }
 
     #[inline]

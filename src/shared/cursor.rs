@@ -121,24 +121,38 @@ pub(crate) fn push_bulk(out: &mut Vec<u8>, data: &[u8]) {
     out.extend_from_slice(data);
 }
 
+/// A word whose lowest set bit is in the first place where `word` has `byte`, or 0.
+#[inline(always)]
+fn matches(word: &[u8; 8], byte: u8) -> u64 {
+    const ONES: u64 = u64::MAX / 255;
+    let differences = u64::from_le_bytes(*word) ^ (ONES * u64::from(byte));
+    differences.wrapping_sub(ONES) & !differences & (ONES << 7)
+}
+
 /// Whether text has a byte. Names and most values are short, and for those a word at a time beats
 /// both a loop over bytes and a call to `memchr`.
 #[inline(always)]
 pub(crate) fn has_byte(text: &str, byte: u8) -> bool {
-    const ONES: u64 = u64::MAX / 255;
-    let matches = |word: &[u8; 8]| {
-        let differences = u64::from_le_bytes(*word) ^ (ONES * u64::from(byte));
-        differences.wrapping_sub(ONES) & !differences & (ONES << 7)
+    let Some(last) = text.as_bytes().last_chunk() else {
+        return text.bytes().any(|other| other == byte);
     };
-    match text.as_bytes().last_chunk() {
-        Some(last) => {
-            text.as_bytes()
-                .as_chunks()
-                .0
-                .iter()
-                .fold(matches(last), |found, word| found | matches(word))
-                != 0
+    let words = text.as_bytes().as_chunks().0.iter();
+    words.fold(matches(last, byte), |found, word| found | matches(word, byte)) != 0
+}
+
+/// The first place of a byte among the first `length` of `bytes`, or `length`. It is quickest when
+/// others follow them.
+#[inline(always)]
+pub(crate) fn find_byte(bytes: &[u8], length: usize, byte: u8) -> usize {
+    let mut at = 0;
+    while at < length {
+        let Some(word) = bytes[at..].first_chunk() else {
+            return (at..length).find(|&at| bytes[at] == byte).unwrap_or(length);
+        };
+        if let found @ 1.. = matches(word, byte) {
+            return length.min(at + found.trailing_zeros() as usize / 8);
         }
-        None => text.bytes().any(|other| other == byte),
+        at += 8;
     }
+    length
 }

@@ -8,6 +8,7 @@ pub(crate) mod de;
 #[cfg(feature = "std")]
 pub(crate) mod io;
 pub(crate) mod key;
+pub(crate) mod lookup;
 pub(crate) mod mark;
 pub(crate) mod name;
 pub(crate) mod scalar;

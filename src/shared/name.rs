@@ -28,7 +28,8 @@ pub(crate) struct Spot {
 #[derive(Clone, Copy, Debug)]
 pub struct NameRule {
     pub(crate) allows_empty: bool,
-    /// Must be false for ASCII letters and digits, for `%` and above U+00FF.
+    /// Must be false for ASCII letters and digits, for `%` and above U+00FF, and for `-`, `.` and
+    /// `_` unless they are the whole name.
     pub(crate) forbids: fn(Spot) -> bool,
 }
 
@@ -61,7 +62,17 @@ impl NameRule {
         self.must_escape(character, at == 0, after).then_some(escape)
     }
 
+    #[inline]
     pub(crate) fn escape<'a>(&self, name: &'a str) -> Cow<'a, str> {
+        let is_safe = |byte: u8| byte.is_ascii_alphanumeric() | matches!(byte, b'-' | b'.' | b'_');
+        if name.len() > 1 && name.bytes().all(is_safe) {
+            name.into()
+        } else {
+            self.escape_any(name)
+        }
+    }
+
+    fn escape_any<'a>(&self, name: &'a str) -> Cow<'a, str> {
         if name.is_empty() && !self.allows_empty {
             return "%".into();
         }
@@ -111,10 +122,12 @@ pub(crate) fn parse_hex_pair(pair: &str) -> Option<u8> {
 
 /// Parses a number as we would print it: digits alone, with no leading zero.
 #[inline]
-pub(crate) fn parse_digits(text: &str) -> Option<u64> {
-    match text.as_bytes() {
+pub(crate) fn parse_digits(text: impl AsRef<[u8]>) -> Option<u64> {
+    match text.as_ref() {
         [b'0'] => Some(0),
-        [b'1'..=b'9', ..] => text.parse().ok(),
+        digits @ [b'1'..=b'9', ..] => digits.iter().try_fold(0u64, |number, digit| {
+            number.checked_mul(10)?.checked_add(char::from(*digit).to_digit(10)?.into())
+        }),
         _ => None,
     }
 }

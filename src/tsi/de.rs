@@ -11,7 +11,7 @@ use super::with::Effect;
 use super::{Currency, Separators};
 use crate::error::{Error, ErrorKind, Result};
 use crate::packed::Primitive;
-use crate::shared::de::{Item, Name, Presence, Source, Want};
+use crate::shared::de::{Item, Name, Presence, Source, Usual, Want};
 use crate::shared::name::{NameRule, RESERVED, is_plain, parse_digits};
 use crate::shared::scalar::Scalar;
 use crate::value::Value;
@@ -322,20 +322,22 @@ impl<'de> Source<'de> for Decoder<'de> {
     const KEYS_MAY_REPEAT: bool = true;
 
     #[inline(always)]
-    fn container(&mut self, node: Node, want: Want) -> Option<Item<'de, Self>> {
+    fn usual_struct(&mut self, node: Node, _: &[&str]) -> Option<Children> {
         let entry = self.tree.entry(node.id);
-        let is_usual =
-            entry.kind == Kind::Node && !want.is_seq() && !self.tree.may_have_comment(node.id);
-        is_usual.then(|| Item::Map(Children::chain(entry.first)))
+        let is_usual = entry.kind == Kind::Node && !self.tree.may_have_comment(node.id);
+        is_usual.then(|| Children::chain(entry.first))
     }
 
     #[inline(always)]
-    fn usual_entry(&mut self, map: &mut Children) -> Option<Option<(Key, Node)>> {
-        let id = Some(map.next).filter(|_| map.attr == 0)?;
-        Some((id != 0).then(|| {
-            map.next = self.tree.entry(id).next;
-            (Key::Element(id), Node::whole(id))
-        }))
+    fn usual_entry(&mut self, map: &mut Children) -> Usual<(Key, Node)> {
+        match (map.attr, map.next) {
+            (1.., _) => Usual::Other,
+            (0, 0) => Usual::End,
+            (0, id) => {
+                map.next = self.tree.entry(id).next;
+                Usual::Next((Key::Element(id), Node::whole(id)))
+            }
+        }
     }
 
     #[inline(always)]
@@ -410,8 +412,8 @@ impl<'de> Source<'de> for Decoder<'de> {
     }
 
     #[inline]
-    fn text(&mut self, node: Node) -> Option<&'de str> {
-        self.tree.lend(self.simple(node)?)
+    fn text(&mut self, node: Node) -> Option<Cow<'de, str>> {
+        self.tree.lend(self.simple(node)?).map(Cow::Borrowed)
     }
 
     #[inline]

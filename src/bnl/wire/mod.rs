@@ -29,10 +29,11 @@ impl Padding {
     /// The zero bytes that follow a key or content of this length.
     #[inline(always)]
     pub const fn after(self, length: usize) -> usize {
-        match self {
-            Padding::Author => UNIT - length % UNIT,
-            Padding::Spec => length.wrapping_neg() % UNIT,
-        }
+        let least = match self {
+            Padding::Author => 1,
+            Padding::Spec => 0,
+        };
+        least + length.wrapping_add(least).wrapping_neg() % UNIT
     }
 }
 
@@ -60,10 +61,11 @@ impl Type {
     /// signed, so an integer gets the type of its size, and a bool that of a byte.
     #[inline]
     pub fn vector(primitive: Primitive, width: usize) -> Option<Type> {
-        let is_like = |stored: Primitive| {
-            stored.size() == primitive.size() && stored.is_float() == primitive.is_float()
-        };
-        let (_, base, _) = VECTORS.into_iter().find(|vector| is_like(vector.0))?;
+        let (_, base, _) = VECTORS[match primitive {
+            Primitive::F32 => 3,
+            Primitive::F64 => 5,
+            _ => [0, 1, 2, 4][usize::from(primitive.size_log2())],
+        }];
         (1..=4).contains(&width).then(|| Type(base + width as u32))
     }
 
@@ -81,9 +83,19 @@ impl Type {
 
     #[inline]
     fn row(self) -> Option<(Primitive, usize, char)> {
-        let (primitive, base, letter) =
-            VECTORS.into_iter().find(|vector| (1..=4).contains(&self.0.wrapping_sub(vector.1)))?;
-        Some((primitive, (self.0 - base) as usize, letter))
+        /// The place in `VECTORS` and the width of each code, if it has one.
+        static ROWS: [Option<(u8, u8)>; 256] = {
+            let (mut rows, mut at) = ([None; 256], 0);
+            while at < 4 * VECTORS.len() {
+                let (place, width) = (at / 4, at % 4 + 1);
+                rows[VECTORS[place].1 as usize + width] = Some((place as u8, width as u8));
+                at += 1;
+            }
+            rows
+        };
+        let (place, width) = (*ROWS.get(self.0 as usize)?)?;
+        let &(primitive, _, letter) = VECTORS.get(usize::from(place))?;
+        Some((primitive, width.into(), letter))
     }
 }
 

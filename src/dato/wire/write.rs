@@ -187,8 +187,8 @@ impl Output {
         let origin = self.bytes.len();
         match count * size {
             0 => {}
-            ..=32 => push_short(&mut self.bytes, [0; 32], count * size),
-            ..=128 => push_short(&mut self.bytes, [0; 128], count * size),
+            1..=32 => push_short(&mut self.bytes, [0; 32], count * size),
+            33..=128 => push_short(&mut self.bytes, [0; 128], count * size),
             _ => self.bytes.resize(origin + count * size, 0),
         }
         Ok((offset as u32, Origin(origin as u32), &mut self.bytes[origin..][..count * size]))

@@ -36,19 +36,31 @@ impl Grammar {
         self.depth == 0 && self.last == Last::Close
     }
 
+    #[inline(always)]
+    pub(super) fn try_open(&mut self) -> bool {
+        let may_open = self.last != Last::Value
+            && !self.is_complete()
+            && self.limits.allows_wire_depth(self.depth + 1);
+        if may_open {
+            (self.depth, self.last) = (self.depth + 1, Last::Name);
+        }
+        may_open
+    }
+
     #[inline]
     pub(super) fn open(&mut self) -> Result<()> {
-        if self.last == Last::Value {
-            return Err(broken(
-                "an element follows a value: expected values or elements, not both",
-            ));
+        if self.try_open() {
+            return Ok(());
         }
-        if self.is_complete() {
-            return Err(broken("a second root element: expected the end of the document"));
+        match self.last {
+            Last::Value => {
+                Err(broken("an element follows a value: expected values or elements, not both"))
+            }
+            _ if self.is_complete() => {
+                Err(broken("a second root element: expected the end of the document"))
+            }
+            _ => Err(self.limits.too_deep()),
         }
-        self.limits.check_wire_depth(self.depth + 1)?;
-        (self.depth, self.last) = (self.depth + 1, Last::Name);
-        Ok(())
     }
 
     /// `item_size` is a power of two.
@@ -69,20 +81,26 @@ impl Grammar {
         }
     }
 
+    #[inline(always)]
+    pub(super) fn try_close(&mut self) -> bool {
+        let Some(depth) = self.depth.checked_sub(1) else { return false };
+        (self.depth, self.last) = (depth, Last::Close);
+        true
+    }
+
     #[inline]
     pub(super) fn close(&mut self) -> Result<()> {
-        let depth = self.depth.checked_sub(1);
-        self.depth = depth.ok_or_else(|| broken("a close marker with no open element"))?;
-        self.last = Last::Close;
-        Ok(())
+        if self.try_close() { Ok(()) } else { Err(broken("a close marker with no open element")) }
     }
+}
+
+#[inline(always)]
+pub(super) fn is_valid_data(kind: Type, data: &[u8]) -> bool {
+    kind != Type::Primitive(Primitive::Bool) || data.iter().all(|&byte| byte <= 1)
 }
 
 /// Checks the items of a value of bools or numbers.
 #[inline]
 pub(crate) fn check_data(kind: Type, data: &[u8]) -> Result<()> {
-    if kind == Type::Primitive(Primitive::Bool) && data.iter().any(|&byte| byte > 1) {
-        return Err(broken("a bool is neither 0 nor 1"));
-    }
-    Ok(())
+    if is_valid_data(kind, data) { Ok(()) } else { Err(broken("a bool is neither 0 nor 1")) }
 }

@@ -2,11 +2,13 @@
 
 mod grammar;
 mod read;
+mod scout;
 mod text;
 mod write;
 
 pub(super) use grammar::check_data;
 pub(super) use read::{Input, Parser, Token, read_value};
+pub(super) use scout::Opened;
 pub(super) use text::{Utf16, is_forbidden_in_name};
 pub(super) use write::{Emitter, close, header, open, rows, value, value_head};
 

@@ -109,7 +109,7 @@ pub(crate) struct Parser<I> {
     pub(crate) minor_version: u8,
     /// How many elements of a later version have been skipped.
     pub(crate) skipped: usize,
-    grammar: Grammar,
+    pub(super) grammar: Grammar,
 }
 
 impl<I: Input> Parser<I> {

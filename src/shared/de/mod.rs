@@ -1,9 +1,12 @@
 //! The serde side of reading. It settles options, enums, keys, runs and conversions once, and asks
 //! a format's [`Source`] for the rest.
 
-mod access;
+mod entries;
+mod items;
 mod key;
 mod run;
+mod seen;
+#[allow(missing_debug_implementations, reason = "nothing here is exported")]
 mod source;
 mod visit;
 
@@ -11,7 +14,7 @@ use core::marker::PhantomData;
 
 pub(crate) use run::{Grouping, Run, Typing};
 use serde::de::Deserialize;
-pub(crate) use source::{Handle, Item, Name, Presence, Source, Want};
+pub(crate) use source::{Handle, Item, Listing, Name, Presence, Source, Usual, Want};
 pub(crate) use visit::Visit;
 
 use super::Settings;

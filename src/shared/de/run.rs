@@ -10,7 +10,7 @@ use serde::de::{
 };
 
 use super::Context;
-use super::access::leftover;
+use super::items::leftover;
 use crate::error::{Error, Result};
 use crate::packed::{Numbers, Primitive};
 use crate::shared::mark;

@@ -64,6 +64,30 @@ impl<'de, S: Source<'de>> Item<'de, S> {
     }
 }
 
+/// A node read as a sequence.
+pub enum Listing<'de, Seq> {
+    Empty,
+    Run(Run<'de>),
+    Items(Seq),
+}
+
+/// What a shortcut finds next in a sequence or a map.
+#[repr(u8)] // A tag of its own lets the compiler join the shortcut to what follows it.
+pub enum Usual<T> {
+    Next(T),
+    End,
+    /// Something that the shortcut does not know. It has not moved.
+    Other,
+}
+
+impl<T> Usual<T> {
+    /// The whole answer, for a source whose shortcut knows every case.
+    #[inline(always)]
+    pub(crate) fn next(self) -> Option<T> {
+        if let Usual::Next(next) = self { Some(next) } else { None }
+    }
+}
+
 /// A node read as an `Option`.
 pub enum Presence<N> {
     None,
@@ -118,23 +142,29 @@ pub trait Source<'de> {
     fn read(&mut self, node: Self::Node, want: Want) -> Result<Item<'de, Self>>;
     fn presence(&mut self, node: Self::Node) -> Result<Presence<Self::Node>>;
 
-    /// A shortcut past `read` for the usual containers. `None` leaves the answer to `read`. It is
-    /// inlined, and calls nothing that returns an `Item`, so that its result stays in registers.
+    /// A shortcut past `read` for a sequence or a tuple. `None` leaves the answer to `read`. Like
+    /// the other shortcuts it makes no `Item` and no `Error`, so its result stays in registers.
     #[inline(always)]
-    fn container(&mut self, _node: Self::Node, _want: Want) -> Option<Item<'de, Self>> {
+    fn usual_seq(&mut self, _node: Self::Node) -> Option<Listing<'de, Self::Seq>> {
         None
     }
 
-    /// A shortcut past `next_item`. `None` leaves the answer to that.
+    /// A shortcut past `read` for a struct. `None` leaves the answer to `read`.
     #[inline(always)]
-    fn usual_item(&mut self, _seq: &mut Self::Seq) -> Option<Option<Self::Node>> {
+    fn usual_struct(&mut self, _node: Self::Node, _fields: &[&str]) -> Option<Self::Map> {
         None
     }
 
-    /// A shortcut past `next_entry`. `None` leaves the answer to that.
+    /// A shortcut past `next_item`.
     #[inline(always)]
-    fn usual_entry(&mut self, _map: &mut Self::Map) -> Option<Option<(Self::Key, Self::Node)>> {
-        None
+    fn usual_item(&mut self, _seq: &mut Self::Seq) -> Usual<Self::Node> {
+        Usual::Other
+    }
+
+    /// A shortcut past `next_entry`.
+    #[inline(always)]
+    fn usual_entry(&mut self, _map: &mut Self::Map) -> Usual<(Self::Key, Self::Node)> {
+        Usual::Other
     }
 
     /// A shortcut past `read` for a plain scalar. `None` leaves the answer to `read`.
@@ -145,7 +175,7 @@ pub trait Source<'de> {
 
     /// A shortcut past `read` for plain text. `None` leaves the answer to `read`.
     #[inline(always)]
-    fn text(&mut self, _node: Self::Node) -> Option<&'de str> {
+    fn text(&mut self, _node: Self::Node) -> Option<Cow<'de, str>> {
         None
     }
 

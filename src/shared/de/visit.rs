@@ -7,9 +7,10 @@ use alloc::vec::Vec;
 use serde::de::value::SeqDeserializer;
 use serde::de::{Deserializer, Error as _, Expected, Unexpected, Visitor};
 
-use super::access::{self, Entries, HandleAccess, Items, Variant};
+use super::entries::{Entries, Variant};
+use super::items::{ByteCollector, HandleAccess, Items, NoItems};
 use super::key::TextKey;
-use super::{Item, Presence, Reader, Run, Source, Want};
+use super::{Item, Listing, Presence, Reader, Run, Source, Want};
 use crate::error::{Error, Result};
 use crate::packed::Primitive;
 use crate::shared::mark;
@@ -110,10 +111,14 @@ impl<'de, S: Source<'de>> Visit<'_, 'de, S> {
 
     #[inline]
     fn seq<V: Visitor<'de>>(mut self, want: Want, visitor: V) -> Result<V::Value> {
-        match self.reader.source.container(*self.node, want) {
-            Some(Item::Seq(seq)) => Items::visit(self.reader, seq, visitor),
-            Some(Item::Run(run)) => run.visit(&self.reader.context, visitor),
-            _ => self.read(want).and_then(|item| self.other_seq(item, visitor)),
+        match self.reader.source.usual_seq(*self.node) {
+            Some(Listing::Empty) => {
+                self.reader.context.depth.check(1)?;
+                visitor.visit_seq(NoItems)
+            }
+            Some(Listing::Items(seq)) => Items::visit(self.reader, seq, visitor),
+            Some(Listing::Run(run)) => run.visit(&self.reader.context, visitor),
+            None => self.read(want).and_then(|item| self.other_seq(item, visitor)),
         }
     }
 
@@ -189,7 +194,8 @@ impl<'de, S: Source<'de>> Deserializer<'de> for Visit<'_, 'de, S> {
     #[inline]
     fn deserialize_str<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         match self.reader.source.text(*self.node) {
-            Some(text) => visitor.visit_borrowed_str(text),
+            Some(Cow::Borrowed(text)) => visitor.visit_borrowed_str(text),
+            Some(Cow::Owned(text)) => visitor.visit_string(text),
             None => self.leaf(Want::Text, visitor),
         }
     }
@@ -217,9 +223,9 @@ impl<'de, S: Source<'de>> Deserializer<'de> for Visit<'_, 'de, S> {
         let bytes: Vec<u8> = match self.read(Want::Bytes)? {
             Item::Run(run) => match run.in_bulk(Primitive::U8, 1) {
                 Some(bytes) => return visitor.visit_borrowed_bytes(bytes),
-                None => run.visit(&self.reader.context, access::ByteCollector)?,
+                None => run.visit(&self.reader.context, ByteCollector)?,
             },
-            Item::Seq(seq) => Items::visit(self.reader, seq, access::ByteCollector)?,
+            Item::Seq(seq) => Items::visit(self.reader, seq, ByteCollector)?,
             item => return item.visit_leaf(visitor),
         };
         if bytes.is_empty() {
@@ -313,9 +319,9 @@ impl<'de, S: Source<'de>> Deserializer<'de> for Visit<'_, 'de, S> {
         fields: &'static [&'static str],
         visitor: V,
     ) -> Result<V::Value> {
-        match self.reader.source.container(*self.node, Want::Struct(fields)) {
-            Some(Item::Map(map)) => Entries::visit_struct(self.reader, map, fields, visitor),
-            _ => self.other_struct(fields, visitor),
+        match self.reader.source.usual_struct(*self.node, fields) {
+            Some(map) => Entries::visit_struct(self.reader, map, fields, visitor),
+            None => self.other_struct(fields, visitor),
         }
     }
 

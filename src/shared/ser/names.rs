@@ -2,13 +2,13 @@
 
 use alloc::string::String;
 use alloc::vec::Vec;
-use core::hash::BuildHasher;
 
 use foldhash::fast::RandomState;
-use hashbrown::{HashMap, HashTable};
+use hashbrown::HashMap;
 
 use crate::error::{Error, Result};
 use crate::shared::key;
+use crate::shared::lookup::Lookup;
 use crate::shared::name::NameRule;
 use crate::value::Value;
 
@@ -71,14 +71,19 @@ struct Record {
     is_path: bool,
 }
 
+impl Record {
+    #[inline]
+    fn text<'a>(&self, all: &'a str) -> &'a str {
+        &all[self.start..][..self.length as usize]
+    }
+}
+
 #[derive(Debug)]
 pub struct Names {
     rule: NameRule,
     text: String,
     records: Vec<Record>,
-    /// Each name with its hash, so that growing the table need not visit the text.
-    table: HashTable<(NameId, u32)>,
-    hasher: RandomState,
+    lookup: Lookup,
     shapes: Vec<Shape>,
     /// The likely steps from the empty shape, which every struct starts from, by their fields.
     first_steps: [Step; 32],
@@ -89,19 +94,13 @@ pub struct Names {
     scratch: String,
 }
 
-/// Makes 32 bits of hash fill the 64 that the table looks at.
-fn spread(hash: u32) -> u64 {
-    u64::from(hash) << 32 | u64::from(hash)
-}
-
 impl Names {
     pub(super) fn new(rule: NameRule) -> Self {
         Names {
             rule,
             text: String::new(),
             records: Vec::new(),
-            table: HashTable::new(),
-            hasher: RandomState::default(),
+            lookup: Lookup::default(),
             shapes: Vec::new(),
             first_steps: [Step::default(); 32],
             steps: HashMap::default(),
@@ -114,8 +113,7 @@ impl Names {
     /// The name as it is written in the file.
     #[inline]
     pub(crate) fn text(&self, name: NameId) -> &str {
-        let record = &self.records[name.index()];
-        &self.text[record.start..][..record.length as usize]
+        self.records[name.index()].text(&self.text)
     }
 
     #[inline]
@@ -125,17 +123,15 @@ impl Names {
 
     /// The number of a name that is already escaped.
     pub(crate) fn intern(&mut self, name: &str) -> Result<NameId> {
-        let hash = self.hasher.hash_one(name) as u32;
-        let same = |&(id, theirs): &(NameId, u32)| theirs == hash && self.text(id) == name;
-        if let Some(&(id, _)) = self.table.find(spread(hash), same) {
-            return Ok(id);
-        }
         let (Ok(id), Ok(length)) = (self.records.len().try_into(), name.len().try_into()) else {
             return Err(Error::unrepresentable("too many names, or a name of 4 GiB"));
         };
+        let known = |id: u32| self.records[id as usize].text(&self.text).as_bytes();
+        if let Some(id) = self.lookup.find_or_expect(name.as_bytes(), id, known) {
+            return Ok(NameId(id));
+        }
         self.records.push(Record { start: self.text.len(), length, owner: 0, is_path: false });
         self.text.push_str(name);
-        self.table.insert_unique(spread(hash), (NameId(id), hash), |entry| spread(entry.1));
         Ok(NameId(id))
     }
 
@@ -210,7 +206,6 @@ impl Names {
             self.shapes.reserve(32);
             self.shapes.push(Shape::default());
             self.steps.reserve(24);
-            self.table.reserve(24, |entry| spread(entry.1));
             self.records.reserve(24);
             self.text.reserve(256);
         }

@@ -16,12 +16,12 @@ use crate::shoe::wire::{Body, END_OF_FILE, END_OF_REFS, Int, Scanner, end_of_obj
 #[derive(Clone, Copy)]
 pub struct Frame {
     /// Identifies the container in `Decoder::closed`.
-    tag: usize,
-    at: usize,
+    pub(super) tag: usize,
+    pub(super) at: usize,
     /// The nesting of the object, or of the list's objects.
-    nesting: u8,
+    pub(super) nesting: u8,
     /// The kind of the container that starts at `at` and was handed out last.
-    child: Option<(Kind, u8)>,
+    pub(super) child: Option<(Kind, u8)>,
 }
 
 /// A list and its first object start at one offset, so their tags differ in the lowest bit.
@@ -31,25 +31,15 @@ pub(super) fn tag(kind: Kind, at: usize) -> usize {
 }
 
 impl Frame {
-    /// For the two shortest heads of a map of our family.
+    /// At the first property of an object, whose head has this length.
     #[inline(always)]
-    pub(super) fn of_plain_map(input: &[u8], node: Node) -> Option<Frame> {
-        let first = 0x02 | node.nesting << 4;
-        let length = match *input.get(node.at..)?.first_chunk()? {
-            [byte, _] if byte == first => 1,
-            [byte, object::MAP_ITEM] if byte == first | 0x04 => 2,
-            _ => return None,
-        };
-        Some(Frame {
-            tag: tag(Kind::Object, node.at),
-            at: node.at + length,
-            nesting: node.nesting,
-            child: None,
-        })
+    pub(super) fn of_object(object: Node, head: usize) -> Frame {
+        let Node { at, nesting, .. } = object;
+        Frame { tag: tag(Kind::Object, at), at: at + head, nesting, child: None }
     }
 
     #[inline(always)]
-    fn hand_out(&mut self, node: Node, after: usize) -> Node {
+    pub(super) fn hand_out(&mut self, node: Node, after: usize) -> Node {
         self.at = after;
         if matches!(node.kind, Kind::Object | Kind::Item | Kind::Objects | Kind::Refs) {
             self.child = Some((node.kind, node.nesting));
@@ -75,12 +65,12 @@ impl List {
 }
 
 pub struct Map {
-    frame: Frame,
-    foreign: Option<Box<Foreign>>,
+    pub(super) frame: Frame,
+    pub(super) foreign: Option<Box<Foreign>>,
 }
 
 /// What reading a reference, or an object of another family, needs.
-struct Foreign {
+pub(super) struct Foreign {
     /// The entries that come before the properties, last first.
     extras: [Option<(&'static str, Node)>; 2],
     has_properties: bool,
@@ -172,32 +162,6 @@ impl<'de> Decoder<'de> {
         }
     }
 
-    /// The byte after the child that was handed out last, if that has just been read to its end.
-    #[inline(always)]
-    fn next_byte(&self, frame: &mut Frame) -> Option<u8> {
-        if let Some((kind, _)) = frame.child {
-            frame.at = Some(self.closed.1).filter(|_| self.closed.0 == tag(kind, frame.at))?;
-            frame.child = None;
-        }
-        self.input.get(frame.at).copied()
-    }
-
-    /// The usual step in a list: to a map, or to the end.
-    #[inline(always)]
-    pub(super) fn short_item(&mut self, list: &mut List) -> Option<Option<Node>> {
-        let List::Objects { frame, terminator, in_wrapper: false } = list else { return None };
-        if self.next_byte(frame)? == *terminator {
-            self.closed = (frame.tag, frame.at + 1);
-            return Some(None);
-        }
-        let item = Node::new(Kind::Item, frame.at, frame.nesting);
-        Frame::of_plain_map(self.input, item).filter(|_| self.work.try_charge(Work::NODE))?;
-        if *terminator == END_OF_FILE {
-            self.tables.enter_top_level(frame.at);
-        }
-        Some(Some(frame.hand_out(item, item.at)))
-    }
-
     #[inline(never)]
     pub(super) fn next_in_list(&mut self, list: &mut List) -> Result<Option<Node>> {
         let (frame, terminator, in_wrapper) = match list {
@@ -244,12 +208,7 @@ impl<'de> Decoder<'de> {
     pub(super) fn open_map(&mut self, node: Node, want: Want) -> Result<Map> {
         let mut scanner = self.scanner(node.at);
         let head = scanner.object(node.nesting)?;
-        let frame = Frame {
-            tag: tag(Kind::Object, node.at),
-            at: scanner.at,
-            nesting: node.nesting,
-            child: None,
-        };
+        let frame = Frame::of_object(node, scanner.at - node.at);
         if self.dialect == Dialect::Own {
             return Ok(Map::own(frame));
         }
@@ -267,56 +226,6 @@ impl<'de> Decoder<'de> {
         let (object_type, fields) = (head.kind.small().unwrap_or(-1), fields.unwrap_or_default());
         let foreign = Foreign { extras, has_properties: true, object_type, fields };
         Ok(Map { frame, foreign: Some(Box::new(foreign)) })
-    }
-
-    /// The usual step in a map of our family.
-    #[inline(always)]
-    pub(super) fn short_step(&mut self, map: &mut Map) -> Option<Option<(Key<'de>, Node)>> {
-        let Map { frame, foreign: None } = map else { return None };
-        if self.next_byte(frame)? == end_of_object(frame.nesting) {
-            self.closed = (frame.tag, frame.at + 1);
-            return Some(None);
-        }
-        self.short_entry(frame).map(Some)
-    }
-
-    /// The usual entry of our family: a known plain name, and numbers that take one or two bytes.
-    #[inline(always)]
-    fn short_entry(&mut self, frame: &mut Frame) -> Option<(Key<'de>, Node)> {
-        let mut head = Head {
-            word: u64::from_le_bytes(*self.input.get(frame.at..)?.first_chunk()?),
-            length: 1,
-        };
-        let first = head.word as u8;
-        head.word >>= 8;
-        let id = head.field(first & flags::ID != 0, 0)?;
-        let name = self.tables.plain_name(id)?;
-        let (node, size) = match first & !flags::ID {
-            flags::OBJECT => {
-                (Node::new(Kind::Object, frame.at + head.length, frame.nesting.wrapping_add(1)), 0)
-            }
-            flags::OBJECTS => {
-                (Node::new(Kind::Objects, frame.at + head.length, frame.nesting.wrapping_add(1)), 0)
-            }
-            _ if first & (flags::OBJECT | flags::PADDING | 3) != 0 => return None,
-            _ => {
-                let format = head.field(first & flags::FORMAT != 0, 0)? as u32;
-                let elsz = head
-                    .field(first & flags::ELSZ != 0, 3)
-                    .filter(|elsz| (3..=6).contains(elsz))? as u8;
-                let count = head.field(first & flags::COUNT != 0, 1)?;
-                let at = frame.at + head.length;
-                (
-                    Node { kind: Kind::Block, nesting: 0, elsz, format, at, count },
-                    count << (elsz - 3),
-                )
-            }
-        };
-        if head.length > 8 || node.at + size > self.input.len() {
-            return None;
-        }
-        let is_paid = self.work.try_charge(Work::NODE + (name.len() + size) as u64);
-        is_paid.then(|| (Key::Plain(name), frame.hand_out(node, node.at + size)))
     }
 
     #[inline(never)]
@@ -360,27 +269,5 @@ impl<'de> Decoder<'de> {
             node.kind = Kind::Characters;
         }
         (!foreign.fields.contains(&itoa::Buffer::new().format(id))).then_some(Key::Plain(name))
-    }
-}
-
-/// The first eight bytes of a property, taken apart in a register.
-struct Head {
-    word: u64,
-    length: usize,
-}
-
-impl Head {
-    #[inline(always)]
-    fn field(&mut self, present: bool, default: usize) -> Option<usize> {
-        if !present {
-            return Some(default);
-        }
-        let (value, length) = match self.word as u8 {
-            small @ ..0xF0 => (usize::from(small), 1),
-            low @ ..0xF8 => (usize::from((self.word >> 8) as u8) << 3 | usize::from(low & 7), 2),
-            _ => return None,
-        };
-        (self.word, self.length) = (self.word >> (8 * length), self.length + length);
-        Some(value)
     }
 }

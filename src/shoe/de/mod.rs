@@ -7,19 +7,22 @@
 mod block;
 mod container;
 mod tables;
+mod usual;
 
+use alloc::borrow::Cow;
 use alloc::string::{String, ToString};
 
-use container::{Frame, List, Map};
+use container::{List, Map};
 use tables::Tables;
 
-use super::family::{REF_KEY, format, object, primitive_of};
+use super::family::{REF_KEY, block_type, format, object};
 use super::wire::{END_OF_FILE, END_OF_LIST, END_OF_REFS, Header, Scanner, Walk};
 use super::{Family, Integer};
 use crate::error::{Error, ErrorKind, Result};
 use crate::limits::{Limits, Work};
 use crate::packed::Primitive;
-use crate::shared::de::{Item, Name, Presence, Source, Want};
+use crate::shared::cursor::utf8;
+use crate::shared::de::{Item, Listing, Name, Presence, Source, Usual, Want};
 use crate::shared::name::NameRule;
 use crate::shared::scalar::Scalar;
 
@@ -258,18 +261,13 @@ impl<'de> Source<'de> for Decoder<'de> {
     const KEYS_MAY_REPEAT: bool = true;
 
     #[inline(always)]
-    fn container(&mut self, node: Node, want: Want) -> Option<Item<'de, Self>> {
-        match (node.kind, want.is_seq()) {
-            _ if self.dialect != Dialect::Own => None,
-            (Kind::Object | Kind::Item, false) => {
-                Frame::of_plain_map(self.input, node).map(Map::own).map(Item::Map)
-            }
-            (Kind::Objects, true) => {
-                Some(Item::Seq(List::objects(node.at, node.nesting, END_OF_LIST)))
-            }
-            (Kind::Block, true) if node.count > 1 => self.own_run(node).map(Item::Run),
-            _ => None,
-        }
+    fn usual_seq(&mut self, node: Node) -> Option<Listing<'de, List>> {
+        self.short_list(node)
+    }
+
+    #[inline(always)]
+    fn usual_struct(&mut self, node: Node, _: &[&str]) -> Option<Map> {
+        self.short_map(node)
     }
 
     fn read(&mut self, node: Node, want: Want) -> Result<Item<'de, Self>> {
@@ -308,13 +306,13 @@ impl<'de> Source<'de> for Decoder<'de> {
     }
 
     #[inline(always)]
-    fn usual_item(&mut self, list: &mut List) -> Option<Option<Node>> {
+    fn usual_item(&mut self, list: &mut List) -> Usual<Node> {
         self.short_item(list)
     }
 
     #[inline(always)]
-    fn usual_entry(&mut self, map: &mut Map) -> Option<Option<(Key<'de>, Node)>> {
-        self.short_step(map)
+    fn usual_entry(&mut self, map: &mut Map) -> Usual<(Key<'de>, Node)> {
+        self.short_entry(map)
     }
 
     #[inline]
@@ -329,32 +327,31 @@ impl<'de> Source<'de> for Decoder<'de> {
     }
 
     #[inline(always)]
-    fn scalar(&mut self, node: Node, _: Primitive) -> Option<Scalar> {
+    fn scalar(&mut self, node: Node, wanted: Primitive) -> Option<Scalar> {
         if node.kind != Kind::Block || node.count != 1 || self.dialect != Dialect::Own {
             return None;
         }
+        let data = self.input.get(node.at..)?;
+        if !wanted.is_integer() {
+            let is_wanted = (node.format, node.elsz) == block_type(wanted);
+            return Some(Scalar::split(wanted, data).filter(|_| is_wanted)?.0);
+        }
         // Eight bytes are nearly always there, and shifting them is cheaper than a branch on size.
-        let (primitive, word) =
-            (primitive_of(node.format, node.elsz)?, self.input.get(node.at..)?.first_chunk()?);
-        let unused = 64 - (1u32 << node.elsz);
-        let high = u64::from_le_bytes(*word) << unused;
-        let bits = if node.format == format::SIGNED {
-            (high as i64 >> unused) as u64
-        } else {
-            high >> unused
-        };
-        Some(Scalar { primitive, bits })
+        let unused = *[56, 48, 32, 0].get(usize::from(node.elsz.wrapping_sub(3)))?;
+        let high = u64::from_le_bytes(*data.first_chunk()?) << unused;
+        match node.format {
+            format::UNSIGNED => Some((high >> unused).into()),
+            format::SIGNED => Some((high as i64 >> unused).into()),
+            _ => None,
+        }
     }
 
     #[inline]
-    fn text(&mut self, node: Node) -> Option<&'de str> {
+    fn text(&mut self, node: Node) -> Option<Cow<'de, str>> {
         let is_text = (node.kind, node.format, node.elsz, self.dialect)
             == (Kind::Block, format::TEXT, 3, Dialect::Own);
-        crate::shared::cursor::utf8(
-            self.input.get(node.at..)?.get(..node.count).filter(|_| is_text)?,
-            0,
-        )
-        .ok()
+        let bytes = self.input.get(node.at..)?.get(..node.count).filter(|_| is_text)?;
+        utf8(bytes, 0).ok().map(Cow::Borrowed)
     }
 
     fn next_item(&mut self, list: &mut List) -> Result<Option<Node>> {

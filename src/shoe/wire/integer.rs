@@ -152,8 +152,10 @@ impl Default for Integer {
 macro_rules! from_integers {
     ($($plain:ty),*) => {$(
         impl From<$plain> for Integer {
+            #[inline]
             fn from(value: $plain) -> Self {
-                Integer::from_le_bytes(&i128::from(value).to_le_bytes())
+                let wide = i128::from(value);
+                wide.try_into().map_or_else(|_| Integer::from_le_bytes(&wide.to_le_bytes()), Integer::new)
             }
         }
     )*};

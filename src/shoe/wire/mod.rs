@@ -3,6 +3,7 @@
 mod header;
 mod integer;
 mod read;
+pub(super) mod short;
 mod walk;
 pub(super) mod write;
 

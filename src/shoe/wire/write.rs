@@ -141,7 +141,7 @@ impl Id {
         let number = u64::from(number);
         match number {
             ..0x100 => self.try_word(out, 0, (number, 1)),
-            ..0x1_0000 => self.try_word(out, flags::ELSZ, (4 | number << 8, 3)),
+            0x100..0x1_0000 => self.try_word(out, flags::ELSZ, (4 | number << 8, 3)),
             _ => self.try_word(out, flags::ELSZ, (5 | number << 8, 5)),
         }
     }

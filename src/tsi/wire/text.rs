@@ -94,7 +94,7 @@ pub(super) fn parse(text: &str, limits: Limits) -> Result<Parsed> {
     let mut parser = Parser {
         text,
         limits,
-        entries: Vec::with_capacity((text.len() / 24).min(1 << 16)),
+        entries: Vec::with_capacity(text.len() / 24),
         open: Vec::new(),
         definitions: Vec::new(),
         has_refs: false,
