@@ -231,3 +231,13 @@ fn hints_about_a_path_outlive_its_first_node() {
     document.set_item("one", 1, &true).unwrap();
     assert_eq!(untyped(&document), value!({ "one": ["y", true] }));
 }
+
+#[test]
+fn many_sorted_branches_can_each_be_added_to_later() {
+    let nodes = ["x", "y"].into_iter().flat_map(|axis| {
+        (0..100u8).map(move |at| Node::text(format!("p{at:02}/{axis}"), 0, (at % 10).to_string()))
+    });
+    let read: BTreeMap<String, BTreeMap<char, char>> = bnl::from_bytes(&file(nodes)).unwrap();
+    assert_eq!(read.len(), 100);
+    assert_eq!(read["p57"], [('x', '7'), ('y', '7')].into());
+}

@@ -277,3 +277,21 @@ fn the_xml_form() {
     assert!(!xml.contains(['\u{1}', '\u{FFFE}', '\u{FFFF}']));
     assert_eq!(Document::from_xml(&xml).unwrap(), document);
 }
+
+#[test]
+fn an_element_with_an_expected_name_is_checked_like_any_other() {
+    let usual = "7B 02 62 00 81 01 01 7D ".repeat(3);
+    for last in ["81 01 02", "86 03 01 02 03", "81 01 01 7B 02 62 00 7D", "8D 01 01"] {
+        let bytes = with_content(&format!("{usual} 7B 02 62 00 {last} 7D"));
+        let error = dendros::from_bytes::<Value>(&bytes).unwrap_err();
+        assert_eq!(error.kind(), ErrorKind::Malformed, "{last}");
+        assert_eq!(
+            error.position(),
+            Document::from_bytes(&bytes).unwrap_err().position(),
+            "{last}"
+        );
+    }
+    let second_root = [with_content(&usual), hex("7B 02 61 00 7D")].concat();
+    let error = dendros::from_bytes::<Value>(&second_root).unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::TrailingBytes);
+}

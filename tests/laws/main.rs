@@ -7,5 +7,6 @@ mod errors;
 mod golden;
 mod pitfalls;
 mod properties;
+mod shortcuts;
 mod table;
 mod value;
