@@ -164,7 +164,7 @@ impl<'de> Index<'de> {
         }
     }
 
-    /// Goes on while each element has the name that was expected, and one short value at most.
+    /// Goes on until a name is not the expected one, or an element has more than one short value.
     #[inline(never)]
     fn pass_usual(&mut self, parser: &mut Parser<Cursor<'de>>, at: &mut Place) {
         let Some(mut scout) = parser.scout() else { return };
