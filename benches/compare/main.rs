@@ -25,7 +25,7 @@ struct Bench {
 }
 
 /// A shared machine is slow for seconds at a time, so each row is timed at several moments.
-const PASSES: usize = 4;
+const PASSES: usize = 12;
 
 impl Bench {
     /// Lets criterion run `work`, and keeps its best sample of all passes for the tables.
