@@ -71,7 +71,7 @@ impl<'de> Decoder<'de> {
     #[inline(always)]
     fn children(&mut self, slot: Slot) -> Result<Children<'de>> {
         let table = self.file.table(slot)?;
-        self.work.charge((table.len() as u64 + 3) * Work::NODE)?;
+        self.work.charge(table_cost(table.len()))?;
         Ok(Children { table, next: 0, code: slot.code })
     }
 
@@ -130,6 +130,11 @@ impl<'de> Decoder<'de> {
 }
 
 #[inline(always)]
+fn table_cost(length: usize) -> u64 {
+    (length as u64 + 3) * Work::NODE
+}
+
+#[inline(always)]
 fn cache_index(offset: u32) -> usize {
     (offset.wrapping_mul(0x9E37_79B1) >> 24) as usize % CACHED_KEYS
 }
@@ -147,7 +152,7 @@ impl<'de> Source<'de> for Decoder<'de> {
     fn usual_seq(&mut self, slot: Slot) -> Option<Listing<'de, Children<'de>>> {
         match slot.code {
             code::ARRAY if self.file.is_empty_array(slot) => {
-                self.work.try_charge(Work::NODE).then_some(Listing::Empty)
+                self.work.try_charge(table_cost(0)).then_some(Listing::Empty)
             }
             code::ARRAY => self.children(slot).ok().map(Listing::Items),
             code::VECTOR | code::VECTOR_ARRAY => self.run(slot).ok().map(Listing::Run),

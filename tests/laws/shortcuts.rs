@@ -152,3 +152,17 @@ fn a_key_is_found_twice_however_many_came_between_and_in_whatever_order() {
         }
     }
 }
+
+#[test]
+fn an_empty_dato_array_costs_the_same_work_with_a_type_and_without() {
+    let bytes = xylon::dato::to_bytes(&vec![Vec::<String>::new(); 1000]).unwrap();
+    // A table costs as much as its values and three more, at 64 each.
+    let cost = 64 * (1003 + 1000 * 3);
+    for (work, refusal) in [(cost, None), (cost - 1, Some(ErrorKind::Limit))] {
+        let options =
+            xylon::dato::Options::new().limits(Limits::new().work_factor(0).min_work(work));
+        assert_eq!(options.from_bytes::<Value>(&bytes).err().map(|error| error.kind()), refusal);
+        let typed = options.from_bytes::<Vec<Vec<String>>>(&bytes);
+        assert_eq!(typed.err().map(|error| error.kind()), refusal);
+    }
+}
