@@ -120,8 +120,8 @@ impl<'de> Decoder<'de> {
     /// Where the value of a node starts, if it has just one and no hint.
     #[inline(always)]
     fn only_value(&self, node: Node) -> Option<Cursor<'de>> {
-        let (_, Element { content, count, shape, .. }) = self.single(node)?;
-        (count == 1 && matches!(shape, Shape::Values(None))).then(|| self.cursor(content))
+        let (_, element) = self.single(node)?;
+        element.has_only_a_value().then(|| self.cursor(element.content))
     }
 
     fn read_element(&mut self, id: u32, element: Element, want: Want) -> Result<Item<'de, Self>> {
@@ -227,7 +227,7 @@ impl<'de> Source<'de> for Decoder<'de> {
         let (id, element) = self.single(node)?;
         match element.shape {
             Shape::Items => Some(Listing::Items(List::Items { next: id + 1, left: element.count })),
-            Shape::Values(None) if element.count == 1 => {
+            _ if element.has_only_a_value() => {
                 match read_value(&mut self.cursor(element.content)).ok()? {
                     (Type::Primitive(_), []) => Some(Listing::Empty),
                     (Type::Primitive(primitive), data) => Some(Listing::Run(Run::new(

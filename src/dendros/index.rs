@@ -46,6 +46,14 @@ pub(super) struct Element {
     pub(super) is_hidden: bool,
 }
 
+impl Element {
+    /// Whether it holds one value, and no hint.
+    #[inline(always)]
+    pub(super) fn has_only_a_value(&self) -> bool {
+        self.count == 1 && matches!(self.shape, Shape::Values(None))
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Meaning {
     Plain,

@@ -15,7 +15,7 @@ use crate::shared::scalar::Scalar;
 use crate::shared::ser::{KeyKind, MapKind, NameId, Names, Origin, ShapeId, Sink};
 
 /// The start of an element named `_`.
-const OPEN_ITEM: [u8; 4] = [0x7B, 2, ITEM.as_bytes()[0], 0];
+const OPEN_ITEM: [u8; 4] = [wire::OPEN, 2, ITEM.as_bytes()[0], 0];
 
 #[derive(Debug)]
 enum Frame {

@@ -11,6 +11,7 @@ use super::wire::{Emitter, Type, Utf16};
 use super::{Data, Document, Element, Options};
 use crate::error::{Error, ErrorKind, Result};
 use crate::packed::Primitive;
+use crate::shared::hex;
 use crate::shared::scalar::Scalar;
 use crate::value::Number;
 
@@ -281,10 +282,8 @@ fn decode_text(text: String, code: Option<&str>) -> Result<String> {
 }
 
 fn decode_hex(text: &str) -> Option<Vec<u8>> {
-    let digits = text.chars().filter(|c| !c.is_ascii_whitespace()).map(|c| c.to_digit(16));
-    let digits: Vec<u32> = digits.collect::<Option<_>>()?;
-    let (pairs, []) = digits.as_chunks() else { return None };
-    Some(pairs.iter().map(|[high, low]| (high << 4 | low) as u8).collect())
+    let mut bytes = Vec::new();
+    hex::parse(text.chars().filter(|c| !c.is_ascii_whitespace()), &mut bytes).map(|()| bytes)
 }
 
 fn decode_numbers(primitive: Primitive, text: &str) -> Option<Vec<u8>> {

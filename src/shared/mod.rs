@@ -5,6 +5,7 @@
 pub(crate) mod api;
 pub(crate) mod cursor;
 pub(crate) mod de;
+pub(crate) mod hex;
 #[cfg(feature = "std")]
 pub(crate) mod io;
 pub(crate) mod key;

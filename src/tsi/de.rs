@@ -401,12 +401,7 @@ impl<'de> Source<'de> for Decoder<'de> {
                 .ok()
                 .filter(|x: &f64| x.is_finite())
                 .map(Scalar::from),
-            digits if wanted.is_integer() && (1..=19).contains(&digits.len()) => {
-                let add = |number: u64, &digit: &u8| {
-                    digit.is_ascii_digit().then(|| number * 10 + u64::from(digit - b'0'))
-                };
-                digits.iter().try_fold(0, add).map(Scalar::from)
-            }
+            digits if wanted.is_integer() => parse_digits(digits).map(Scalar::from),
             _ => None,
         }
     }

@@ -29,11 +29,10 @@ impl Padding {
     /// The zero bytes that follow a key or content of this length.
     #[inline(always)]
     pub const fn after(self, length: usize) -> usize {
-        let least = match self {
-            Padding::Author => 1,
-            Padding::Spec => 0,
-        };
-        least + length.wrapping_add(least).wrapping_neg() % UNIT
+        match self {
+            Padding::Author => UNIT - length % UNIT,
+            Padding::Spec => length.wrapping_neg() % UNIT,
+        }
     }
 }
 
@@ -61,11 +60,10 @@ impl Type {
     /// signed, so an integer gets the type of its size, and a bool that of a byte.
     #[inline]
     pub fn vector(primitive: Primitive, width: usize) -> Option<Type> {
-        let (_, base, _) = VECTORS[match primitive {
-            Primitive::F32 => 3,
-            Primitive::F64 => 5,
-            _ => [0, 1, 2, 4][usize::from(primitive.size_log2())],
-        }];
+        let is_like = |stored: Primitive| {
+            stored.size() == primitive.size() && stored.is_float() == primitive.is_float()
+        };
+        let (_, base, _) = VECTORS.into_iter().find(|vector| is_like(vector.0))?;
         (1..=4).contains(&width).then(|| Type(base + width as u32))
     }
 

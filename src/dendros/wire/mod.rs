@@ -20,7 +20,7 @@ const MAJOR_VERSION: u8 = 2;
 /// Ends the header, to show when a transfer has changed line ends or the top bit.
 const GUARD: [u8; 4] = [0x0D, 0x0A, 0xFF, 0x0A];
 
-const OPEN: u8 = 0x7B;
+pub(super) const OPEN: u8 = 0x7B;
 pub(super) const CLOSE: u8 = 0x7D;
 const FIRST_MARKER: u8 = 0x81;
 const TEXT_MARKER: u8 = 0x8C;

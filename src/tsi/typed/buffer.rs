@@ -2,6 +2,7 @@ use alloc::string::String;
 use alloc::vec::Vec;
 
 use crate::error::Result;
+use crate::shared::hex;
 
 /// The most bytes that the specification allows in one attribute.
 pub(crate) const MAX: usize = 2048;
@@ -10,13 +11,8 @@ pub(crate) const LINE: usize = 64;
 
 /// Appends hex digits in either case, on lines of any width.
 pub(crate) fn parse(text: &str, out: &mut Vec<u8>) -> Result<()> {
-    let bad = || super::misspelled(text, "bytes as pairs of hex digits, such as 00A1FF");
-    let mut digits = text.chars().filter(|&c| c != '\n').map(|c| c.to_digit(16));
-    while let Some(high) = digits.next() {
-        let (high, low) = high.zip(digits.next().flatten()).ok_or_else(bad)?;
-        out.push((high << 4 | low) as u8);
-    }
-    Ok(())
+    hex::parse(text.chars().filter(|&c| c != '\n'), out)
+        .ok_or_else(|| super::misspelled(text, "bytes as pairs of hex digits, such as 00A1FF"))
 }
 
 pub(crate) fn write(bytes: &[u8], digits_a_line: usize, out: &mut String) {
