@@ -3,9 +3,12 @@
 use alloc::boxed::Box;
 use alloc::format;
 use alloc::string::{String, ToString};
+use alloc::vec::Vec;
 use core::fmt::{self, Display, Write};
 
 use serde::de::{Expected, Unexpected};
+
+use crate::pointer::{Pointer, PointerError};
 
 /// The result of anything in this crate that can fail.
 pub type Result<T, E = Error> = core::result::Result<T, E>;
@@ -24,6 +27,7 @@ pub type Result<T, E = Error> = core::result::Result<T, E>;
 /// let error = xylon::tsi::from_str::<Server>(text).unwrap_err();
 /// assert_eq!(error.kind(), ErrorKind::InvalidValue);
 /// assert_eq!(error.path(), "port");
+/// assert_eq!(error.pointer(), "/port");
 /// assert_eq!(error.position(), Some(Position::Text { line: 2, column: 14 }));
 /// ```
 pub struct Error(Box<Details>);
@@ -34,6 +38,8 @@ struct Details {
     position: Option<Position>,
     /// Grows at the front while the error unwinds; a key is written with its leading dot.
     path: String,
+    /// The same keys and positions, innermost first and never shortened.
+    steps: Vec<String>,
     excerpt: Option<String>,
     #[cfg(feature = "std")]
     io: Option<std::io::Error>,
@@ -128,6 +134,11 @@ impl Error {
         self.0.path.strip_prefix('.').unwrap_or(&self.0.path)
     }
 
+    /// The same place as [`path`](Self::path), in the form that look-ups and patches take.
+    pub fn pointer(&self) -> Pointer {
+        self.0.steps.iter().rev().collect()
+    }
+
     /// The reader's or writer's own error. Its text is this one's message, so `source()` skips it
     /// and gives its source.
     #[cfg(feature = "std")]
@@ -142,6 +153,7 @@ impl Error {
             message: shorten(message.to_string(), 2000),
             position: None,
             path: String::new(),
+            steps: Vec::new(),
             excerpt: None,
             #[cfg(feature = "std")]
             io: None,
@@ -230,7 +242,9 @@ impl Error {
     /// Records that the error happened inside the entry `key`.
     #[cold]
     pub(crate) fn in_key(mut self, key: impl Display) -> Self {
-        let key = shorten(key.to_string(), 80);
+        let whole = key.to_string();
+        let key = shorten(whole.clone(), 80);
+        self.0.steps.push(whole);
         let plain =
             !key.is_empty() && !key.contains(|c: char| c.is_control() || ".[]\"".contains(c));
         let step = if plain { format!(".{key}") } else { format!("[{key:?}]") };
@@ -242,6 +256,7 @@ impl Error {
     #[cold]
     pub(crate) fn in_item(mut self, index: usize) -> Self {
         self.0.path.insert_str(0, &format!("[{index}]"));
+        self.0.steps.push(index.to_string());
         self
     }
 }
@@ -305,6 +320,13 @@ impl From<Error> for std::io::Error {
             _ => std::io::ErrorKind::InvalidData,
         };
         error.0.io.take().unwrap_or_else(|| std::io::Error::new(kind, error))
+    }
+}
+
+impl From<PointerError> for Error {
+    #[cold]
+    fn from(cause: PointerError) -> Self {
+        Error::new(ErrorKind::InvalidValue, cause)
     }
 }
 

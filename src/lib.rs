@@ -62,6 +62,7 @@ mod error;
 mod format;
 mod limits;
 pub mod packed;
+mod pointer;
 mod shared;
 #[cfg(feature = "shoe")]
 pub mod shoe;
@@ -72,6 +73,7 @@ pub mod value;
 pub use error::{Error, ErrorKind, Position, Result};
 pub use format::Format;
 pub use limits::Limits;
+pub use pointer::{Pointer, PointerError};
 #[doc(inline)]
 pub use value::{Value, from_value, to_value};
 

@@ -1,11 +1,10 @@
 //! Indexing and JSON Pointers.
 
-use alloc::borrow::Cow;
-use alloc::string::String;
+use alloc::string::{String, ToString};
 use core::ops;
 
 use super::{Map, Number, Value};
-use crate::shared::name::parse_digits;
+use crate::pointer;
 
 /// What can index a [`Value`]: text and `Value`s as map keys, and `usize` as an array's position
 /// or a map's integer key.
@@ -94,42 +93,31 @@ impl Value {
     }
 
     /// The value at a JSON Pointer (RFC 6901), such as `/servers/2/port`. A step that matches no
-    /// text key is tried as an integer key.
+    /// text key is tried against the other keys as they print.
     pub fn pointer(&self, pointer: &str) -> Option<&Value> {
-        pointer_steps(pointer)?.try_fold(self, |value, step| match value {
-            Value::Array(items) => items.get(pointer_index(&step)?),
+        pointer::lenient_steps(pointer).ok()?.try_fold(self, |value, step| match value {
+            Value::Array(items) => items.get(pointer::position(&step)?),
             _ => value.get(step_key(value.as_map()?, &step)),
         })
     }
 
     /// The value at a JSON Pointer, to change.
     pub fn pointer_mut(&mut self, pointer: &str) -> Option<&mut Value> {
-        pointer_steps(pointer)?.try_fold(self, |value, step| match value {
-            Value::Array(items) => items.get_mut(pointer_index(&step)?),
+        pointer::lenient_steps(pointer).ok()?.try_fold(self, |value, step| match value {
+            Value::Array(items) => items.get_mut(pointer::position(&step)?),
             _ => value.get_mut(step_key(value.as_map()?, &step)),
         })
     }
 }
 
+/// The key that a step names: text if the map has it, else another key that prints as the step.
 fn step_key(map: &Map, step: &str) -> Value {
-    match Number::parse_integer(step) {
-        Some(number) if !map.contains_key(step) => number.into(),
-        _ => step.into(),
+    if map.contains_key(step) {
+        return step.into();
     }
-}
-
-/// The unescaped steps of a JSON Pointer, if it is one.
-fn pointer_steps(pointer: &str) -> Option<impl Iterator<Item = Cow<'_, str>>> {
-    let mut steps = pointer.split('/');
-    steps.next().filter(|before_slash| before_slash.is_empty())?;
-    Some(steps.map(|step| match step.contains('~') {
-        true => Cow::Owned(step.replace("~1", "/").replace("~0", "~")),
-        false => Cow::Borrowed(step),
-    }))
-}
-
-pub(crate) fn pointer_index(step: &str) -> Option<usize> {
-    parse_digits(step)?.try_into().ok()
+    let prints_so = |key: &&Value| key.as_str().is_none() && key.to_string() == step;
+    let other = || map.keys().find(prints_so).cloned();
+    Number::parse_integer(step).map(Value::from).or_else(other).unwrap_or_else(|| step.into())
 }
 
 /// Gives null for what is absent.

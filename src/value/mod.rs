@@ -18,7 +18,6 @@ use alloc::vec::Vec;
 use core::num::NonZeroU32;
 
 pub use access::Index;
-pub(crate) use access::pointer_index;
 pub use array::Array;
 pub use key::Lookup;
 pub use map::{IntoIter, Iter, IterMut, Map};

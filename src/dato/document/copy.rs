@@ -1,17 +1,18 @@
 //! Copying from a view into a builder.
 
+use alloc::borrow::Cow;
 use alloc::vec::Vec;
 
 use foldhash::fast::RandomState;
 use hashbrown::HashMap;
 
-use super::lookup::{step_index, steps, unescape};
 use super::view::{Part, alignment_at};
 use super::{Builder, Key, Ref, View};
 use crate::dato::wire::{Stored, Walk, code};
 use crate::error::{Error, ErrorKind, Result};
 use crate::limits::Work;
 use crate::packed::Numbers;
+use crate::pointer;
 
 impl Builder {
     /// Copies a value with its exact types, keys and shared references.
@@ -47,7 +48,8 @@ impl Builder {
     ///
     /// As `copy`, or unless the pointer leads through arrays and maps.
     pub fn copy_with(&mut self, view: View<'_>, pointer: &str, replacement: Ref) -> Result<Ref> {
-        Copier::new(self, view).replace(view, &steps(pointer)?.collect::<Vec<_>>(), replacement, 0)
+        let steps: Vec<_> = pointer::lenient_steps(pointer)?.collect();
+        Copier::new(self, view).replace(view, &steps, replacement, 0)
     }
 }
 
@@ -160,12 +162,12 @@ impl<'b, 'a> Copier<'b, 'a> {
     fn replace(
         &mut self,
         view: View<'a>,
-        steps: &[&[u8]],
+        steps: &[Cow<'_, str>],
         replacement: Ref,
         depth: usize,
     ) -> Result<Ref> {
-        let Some((&step, rest)) = steps.split_first() else { return Ok(replacement) };
-        let name: Vec<u8> = unescape(step).collect();
+        let Some((step, rest)) = steps.split_first() else { return Ok(replacement) };
+        let name = step.as_bytes();
         let absent = || {
             let message = alloc::format!("no array or map here has `{}`", name.escape_ascii());
             Error::new(ErrorKind::NotFound, message).at(view.offset())
@@ -178,8 +180,8 @@ impl<'b, 'a> Copier<'b, 'a> {
             let changed = self.replace(View { slot, ..view }, rest, replacement, depth + 1)?;
             self.children(view, depth, Some((slot.at, changed)))?
         } else {
-            let key = match (view.slot.code, step_index(step).map(u32::try_from), rest) {
-                (code::STRING_MAP, _, []) => Key::Bytes(&name),
+            let key = match (view.slot.code, pointer::position(step).map(u32::try_from), rest) {
+                (code::STRING_MAP, _, []) => Key::Bytes(name),
                 (code::INT_MAP, Some(Ok(number)), []) => Key::Int(number),
                 _ => return Err(absent()),
             };

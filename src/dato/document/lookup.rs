@@ -7,9 +7,9 @@ use core::ops::Range;
 use super::view::{Part, View};
 use crate::dato::Type;
 use crate::dato::wire::{Slot, Table, code};
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::Result;
 use crate::packed::Numbers;
-use crate::value::pointer_index;
+use crate::pointer;
 
 /// What a child is found by in its container.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -105,13 +105,13 @@ impl<'a> View<'a> {
     /// If `pointer` is not one, or something on the way is damaged.
     pub fn pointer(&self, pointer: &str) -> Result<Option<View<'a>>> {
         let mut view = *self;
-        for step in steps(pointer)? {
+        for step in pointer::lenient_steps(pointer)? {
             match view.slot.code {
-                code::ARRAY..=code::INT_MAP => match view.step(step)? {
+                code::ARRAY..=code::INT_MAP => match view.step(&step)? {
                     Some(slot) => view.slot = slot,
                     None => return Ok(None),
                 },
-                _ => match view.step_into_numbers(step)? {
+                _ => match view.step_into_numbers(&step)? {
                     Some(part) => view = part,
                     None => return Ok(None),
                 },
@@ -120,26 +120,21 @@ impl<'a> View<'a> {
         Ok(Some(view))
     }
 
-    /// Follows one step of a pointer, still escaped, from an array or a map.
+    /// Follows one step of a pointer from an array or a map.
     #[inline]
-    pub(super) fn step(&self, step: &[u8]) -> Result<Option<Slot>> {
+    pub(super) fn step(&self, step: &str) -> Result<Option<Slot>> {
         if self.slot.code == code::STRING_MAP {
-            return match step.iter().fold(false, |found, &byte| found | (byte == b'~')) {
-                false => self.find_text(self.slot, step),
-                true => self.find(self.slot, |key| {
-                    Ok(self.file.key(key)?.iter().copied().cmp(unescape(step)))
-                }),
-            };
+            return self.find_text(self.slot, step.as_bytes());
         }
-        let Some(index) = step_index(step) else { return Ok(None) };
+        let Some(index) = pointer::position(step) else { return Ok(None) };
         match self.slot.code {
             code::ARRAY => Ok(self.file.table(self.slot)?.slot(index)),
             _ => self.find(self.slot, |key| Ok((key as usize).cmp(&index))),
         }
     }
 
-    fn step_into_numbers(&self, step: &[u8]) -> Result<Option<View<'a>>> {
-        match (self.stored_type(), step_index(step)) {
+    fn step_into_numbers(&self, step: &str) -> Result<Option<View<'a>>> {
+        match (self.stored_type(), pointer::position(step)) {
             (Type::Bytes | Type::Vector | Type::VectorArray, Some(index)) => self.at(index),
             _ => Ok(None),
         }
@@ -168,33 +163,6 @@ impl<'a> View<'a> {
         }
         Ok(None)
     }
-}
-
-/// The steps of a JSON Pointer, still escaped.
-#[inline]
-pub(super) fn steps(pointer: &str) -> Result<impl Iterator<Item = &[u8]>> {
-    let mut steps = pointer.as_bytes().split(|&byte| byte == b'/');
-    match steps.next() {
-        Some([]) => Ok(steps),
-        _ => Err(Error::new(ErrorKind::InvalidValue, "a JSON Pointer is empty or starts with `/`")),
-    }
-}
-
-pub(super) fn step_index(step: &[u8]) -> Option<usize> {
-    pointer_index(core::str::from_utf8(step).ok()?)
-}
-
-pub(super) fn unescape(mut step: &[u8]) -> impl Iterator<Item = u8> {
-    core::iter::from_fn(move || {
-        let byte;
-        (byte, step) = match step {
-            [b'~', b'0', rest @ ..] => (b'~', rest),
-            [b'~', b'1', rest @ ..] => (b'/', rest),
-            [byte, rest @ ..] => (*byte, rest),
-            [] => return None,
-        };
-        Some(byte)
-    })
 }
 
 impl<'a> Entries<'a> {
