@@ -5,6 +5,7 @@ use alloc::vec::Vec;
 
 use super::hints::Hint;
 use super::index::{Entry, Index, Order};
+use super::mapping::{NAMES, SEPARATOR};
 use super::wire::{File, Padding, RawNode, Type};
 use crate::error::{Error, ErrorKind, Result};
 use crate::limits::Limits;
@@ -16,9 +17,6 @@ use crate::shared::de::{
 use crate::shared::key;
 use crate::shared::name::{INT, NameRule, SOME, is_plain};
 use crate::shared::scalar::Scalar;
-
-pub(super) const NAMES: NameRule =
-    NameRule { allows_empty: false, forbids: |spot| matches!(spot.character, '/' | '\0') };
 
 #[derive(Clone, Copy)]
 pub enum Node {
@@ -146,7 +144,7 @@ impl<'de> Decoder<'de> {
         }
         let mut paths: Vec<_> = fields
             .iter()
-            .map(|field| (field.matches('/').count(), field))
+            .map(|field| (field.matches(SEPARATOR).count(), field))
             .filter(|path| path.0 > 0)
             .collect();
         if paths.is_empty() {

@@ -6,6 +6,7 @@ mod de;
 mod document;
 mod hints;
 mod index;
+mod mapping;
 mod options;
 mod ser;
 mod wire;

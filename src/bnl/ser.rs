@@ -2,8 +2,8 @@
 
 use alloc::vec::Vec;
 
-use super::de::NAMES;
 use super::hints::{self, Hint, HintWriter};
+use super::mapping::{MAX_ROW, NAMES, SEPARATOR};
 use super::wire::{Output, Padding, RawNode, Type, VERSION};
 use crate::error::{Error, Result};
 use crate::limits::Limits;
@@ -100,7 +100,7 @@ impl Encoder {
     fn step(&mut self, parent: Place, name: &str) -> Place {
         self.path.truncate(parent.length);
         if parent.length > 0 {
-            self.path.push(b'/');
+            self.path.push(SEPARATOR as u8);
         }
         self.path.extend_from_slice(name.as_bytes());
         Place { length: self.path.len(), depth: parent.depth + 1, item: None }
@@ -144,7 +144,7 @@ impl Encoder {
     #[cold]
     fn check_paths(&mut self, names: &Names, first_key: usize, name: &str) -> Result<()> {
         let leads_to = |short: &str, long: &str| {
-            long.strip_prefix(short).is_some_and(|rest| rest.starts_with('/'))
+            long.strip_prefix(short).is_some_and(|rest| rest.starts_with(SEPARATOR))
         };
         let mut others = self.keys[first_key..].iter().map(|&other| names.text(other));
         if let Some(other) = others.find(|other| leads_to(other, name) || leads_to(name, other)) {
@@ -152,7 +152,7 @@ impl Encoder {
                 format_args!("the fields `{other}` and `{name}` would share a path in BNL");
             return Err(Error::unrepresentable(message));
         }
-        let steps = name.matches('/').count();
+        let steps = name.matches(SEPARATOR).count();
         if steps > 0 {
             let steps = u8::try_from(steps).map_err(|_| self.limits.too_deep())?;
             self.place.depth += u32::from(steps);
@@ -190,9 +190,9 @@ fn has_top_bit(run: Numbers<'_>) -> bool {
 
 impl Sink for Encoder {
     const NAMES: NameRule = NAMES;
-    const MAX_ROW: usize = 4;
+    const MAX_ROW: usize = MAX_ROW;
     const BOOL_RUNS: bool = true;
-    const PATH_SEPARATOR: Option<char> = Some('/');
+    const PATH_SEPARATOR: Option<char> = Some(SEPARATOR);
 
     fn null(&mut self) -> Result<()> {
         self.node(Type::ANY, &[])

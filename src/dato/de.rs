@@ -3,6 +3,7 @@
 use alloc::borrow::Cow;
 
 use super::View;
+use super::mapping::NAMES;
 use super::wire::{File, Slot, Table, Walk, code};
 use crate::error::{Error, ErrorKind, Result};
 use crate::limits::Work;
@@ -145,7 +146,7 @@ impl<'de> Source<'de> for Decoder<'de> {
     type Seq = Children<'de>;
     type Map = Children<'de>;
 
-    const NAMES: NameRule = NameRule::ANY;
+    const NAMES: NameRule = NAMES;
     const KEYS_MAY_REPEAT: bool = true;
 
     #[inline(always)]

@@ -4,6 +4,7 @@
 
 mod de;
 mod document;
+mod mapping;
 mod options;
 mod ser;
 mod wire;

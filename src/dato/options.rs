@@ -2,7 +2,6 @@ use alloc::borrow::Cow;
 use alloc::vec::Vec;
 
 use super::de::Decoder;
-use super::ser::Encoder;
 use super::wire::{self, Config, File, Layout, Slot};
 use super::{Builder, View};
 use crate::error::Result;
@@ -113,10 +112,6 @@ impl Options {
     #[inline]
     fn open<'a>(&self, input: &'a [u8]) -> Result<(File<'a>, Slot)> {
         File::open(input, &self.prefix, self.layout.config)
-    }
-
-    pub(super) fn sink(&self) -> Encoder {
-        Encoder::new(self.clone())
     }
 
     #[inline]

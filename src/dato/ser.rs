@@ -4,6 +4,7 @@ use alloc::vec::Vec;
 use core::ops::Range;
 
 use super::Options;
+use super::mapping::{MAX_ROW, NAMES};
 use super::wire::{Output, Stored, code};
 use crate::error::Result;
 use crate::packed::{Numbers, Primitive};
@@ -42,6 +43,12 @@ pub struct Encoder {
     plans: Vec<Option<Plan>>,
     /// Keys as the table has them, each with the position of its entry.
     order: Vec<(u32, u32)>,
+}
+
+impl Options {
+    pub(super) fn sink(&self) -> Encoder {
+        Encoder::new(self.clone())
+    }
 }
 
 impl Encoder {
@@ -159,8 +166,8 @@ impl Encoder {
 }
 
 impl Sink for Encoder {
-    const NAMES: NameRule = NameRule::ANY;
-    const MAX_ROW: usize = 255;
+    const NAMES: NameRule = NAMES;
+    const MAX_ROW: usize = MAX_ROW;
     const BOOL_RUNS: bool = false;
 
     #[inline]

@@ -3,8 +3,9 @@
 use alloc::borrow::Cow;
 
 use super::index::{Element, Index, Meaning, Shape};
+use super::mapping::{ListHint, NAMES};
 use super::repeated;
-use super::wire::{Parser, Type, is_forbidden_in_name, read_value};
+use super::wire::{Parser, Type, read_value};
 use crate::error::{Error, Result};
 use crate::packed::{Numbers, Primitive};
 use crate::shared::cursor::{Cursor, offset_in, utf8};
@@ -12,49 +13,6 @@ use crate::shared::de::{Grouping, Item, Listing, Name, Presence, Run, Source, Us
 use crate::shared::key;
 use crate::shared::name::NameRule;
 use crate::shared::scalar::Scalar;
-
-/// The name of each item of a sequence.
-pub(super) const ITEM: &str = "_";
-/// The only child of an empty map, which would otherwise be null.
-pub(super) const EMPTY_MAP: &str = "$$map";
-/// The only child of text that holds NUL. Its value is the text's UTF-8.
-pub(super) const TEXT: &str = "$$text";
-/// The type of the empty value that stands for an empty sequence of no known type.
-pub(super) const EMPTY_LIST: Type = Type::Primitive(Primitive::Bool);
-
-pub(super) const NAMES: NameRule = NameRule {
-    allows_empty: false,
-    forbids: |spot| {
-        is_forbidden_in_name(spot.character)
-            || (spot.character == '_' && spot.is_first && spot.is_last)
-    },
-};
-
-/// An empty last value which says that the one before it is a list of one.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum ListHint {
-    /// One string, bool or number.
-    OneItem,
-    OneRow,
-}
-
-impl ListHint {
-    /// The hint's type, which always differs from that of the data.
-    pub(super) fn after(self, data: Type) -> Type {
-        let usual = Type::Primitive(if self == ListHint::OneItem {
-            Primitive::Bool
-        } else {
-            Primitive::I8
-        });
-        if usual == data { Type::Primitive(Primitive::U8) } else { usual }
-    }
-
-    pub(super) fn of(hint: Type, data: Type) -> Option<ListHint> {
-        [ListHint::OneItem, ListHint::OneRow]
-            .into_iter()
-            .find(|candidate| candidate.after(data) == hint)
-    }
-}
 
 #[derive(Clone, Copy)]
 pub enum Node {

@@ -6,7 +6,7 @@ use alloc::vec::Vec;
 
 use smallvec::SmallVec;
 
-use super::de::{EMPTY_MAP, ITEM, ListHint, TEXT};
+use super::mapping::{EMPTY_MAP, ITEM, ListHint, TEXT};
 use super::wire::{Opened, Parser, Token, Type, Utf16, check_data};
 use crate::error::{Error, Result};
 use crate::packed::Primitive;

@@ -5,6 +5,7 @@
 mod de;
 mod document;
 mod index;
+mod mapping;
 mod options;
 pub mod repeated;
 mod ser;

@@ -4,7 +4,7 @@ use alloc::string::String;
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use super::de::{EMPTY_LIST, EMPTY_MAP, ITEM, ListHint, NAMES, TEXT};
+use super::mapping::{EMPTY_LIST, EMPTY_MAP, ITEM, ListHint, MAX_ROW, NAMES, TEXT};
 use super::repeated;
 use super::wire::{self, Type, Utf16};
 use crate::error::Result;
@@ -156,7 +156,7 @@ impl Encoder {
 
 impl Sink for Encoder {
     const NAMES: NameRule = NAMES;
-    const MAX_ROW: usize = usize::MAX;
+    const MAX_ROW: usize = MAX_ROW;
     const BOOL_RUNS: bool = true;
 
     #[inline]

@@ -5,6 +5,7 @@
 mod de;
 mod document;
 mod family;
+mod mapping;
 mod options;
 mod reference;
 mod salvage;

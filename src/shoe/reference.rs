@@ -4,7 +4,7 @@ use serde::de::{self, Deserialize, Deserializer, IgnoredAny, MapAccess, Visitor}
 use serde::ser::{Serialize, SerializeStruct, Serializer};
 
 use super::Integer;
-use super::family::REF_KEY;
+use super::mapping::REF_KEY;
 
 /// A reference that is not followed: the dictionary id of the object that it points to.
 ///

@@ -4,9 +4,10 @@ use alloc::borrow::Cow;
 use alloc::string::{String, ToString};
 use alloc::vec::Vec;
 
+use super::mapping::{NAMES, ROOT_VALUE};
 use super::marks::{Content, Marks, Naming, percent_decode};
 use super::typed::{self, BLANK_LINE, boolean, buffer, float, integer, split_point};
-use super::wire::{Kind, Span, Tree, is_forbidden_in_name};
+use super::wire::{Kind, Span, Tree};
 use super::with::Effect;
 use super::{Currency, Separators};
 use crate::error::{Error, ErrorKind, Result};
@@ -15,17 +16,6 @@ use crate::shared::de::{Item, Name, Presence, Source, Usual, Want};
 use crate::shared::name::{NameRule, RESERVED, is_plain, parse_digits};
 use crate::shared::scalar::Scalar;
 use crate::value::Value;
-
-/// The only element of a tree that stands for something other than a map or a list with items.
-pub(super) const ROOT_VALUE: &str = "$$value";
-
-pub(super) const NAMES: NameRule = NameRule {
-    allows_empty: false,
-    forbids: |spot| {
-        is_forbidden_in_name(spot.character)
-            || (spot.character == ' ' && (spot.is_first || spot.is_last))
-    },
-};
 
 #[derive(Clone, Copy)]
 enum Part {

@@ -4,7 +4,6 @@ use alloc::vec::Vec;
 use serde::{Deserialize, Serialize};
 
 use super::de::{Decoder, Node};
-use super::ser::Encoder;
 use super::wire::{Input, Tree};
 use super::{Document, Encoding, Form, Separators};
 use crate::error::Result;
@@ -108,10 +107,6 @@ impl Options {
 
     pub(super) fn decoder<'de>(&self, input: Input<'de>) -> Result<(Decoder<'de>, Node)> {
         Ok(Decoder::new(Tree::parse(input, self.settings.limits)?, self.separators))
-    }
-
-    pub(super) fn sink(&self) -> Encoder {
-        Encoder::new(self.clone())
     }
 
     pub(super) fn source<'de>(&self, input: &'de [u8]) -> Result<(Decoder<'de>, Node)> {

@@ -3,7 +3,7 @@
 use alloc::string::String;
 use alloc::vec::Vec;
 
-use super::de::{NAMES, ROOT_VALUE};
+use super::mapping::{NAMES, ROOT_VALUE};
 use super::marks::{Content, Marks, Naming, percent_encode};
 use super::typed::boolean::Words;
 use super::typed::float::{self, Notation};
@@ -57,6 +57,12 @@ fn unjoinable() -> Error {
     Error::unrepresentable(
         "this spelling takes a sequence of bools, numbers or single lines of text",
     )
+}
+
+impl Options {
+    pub(super) fn sink(&self) -> Encoder {
+        Encoder::new(self.clone())
+    }
 }
 
 impl Encoder {

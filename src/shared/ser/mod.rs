@@ -7,6 +7,7 @@ mod forward;
 mod gather;
 mod items;
 mod names;
+mod serializer;
 mod sink;
 mod variant;
 

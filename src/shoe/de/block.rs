@@ -13,7 +13,7 @@ use crate::shared::cursor::utf8;
 use crate::shared::de::{Grouping, Item, Run, Typing, Want};
 use crate::shared::key::unknown_escape;
 use crate::shared::scalar::Scalar;
-use crate::shoe::family::{format, primitive_of};
+use crate::shoe::mapping::{BLOCK_KEYS, format, primitive_of};
 use crate::shoe::wire::data_size;
 use crate::value::{Number, Value};
 
@@ -140,11 +140,7 @@ fn opaque<'de>(block: Node, data: &'de [u8], want: Want) -> Result<Item<'de, Dec
             "a block's format or element size is out of range; only a `shoe::Document` can read it";
         return Err(Error::new(ErrorKind::Unsupported, message));
     }
-    let parts: [(&str, Value); 4] = [
-        ("$format", block.format.into()),
-        ("$elsz", block.elsz.into()),
-        ("$n", block.count.into()),
-        ("$data", Value::Bytes(data.into())),
-    ];
-    Ok(Item::Other(Box::new(parts.into_iter().collect())))
+    let parts =
+        [block.format.into(), block.elsz.into(), block.count.into(), Value::Bytes(data.into())];
+    Ok(Item::Other(Box::new(BLOCK_KEYS.into_iter().zip(parts).collect())))
 }

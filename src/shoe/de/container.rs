@@ -9,7 +9,8 @@ use crate::limits::Work;
 use crate::shared::cursor::offset_in;
 use crate::shared::de::Want;
 use crate::shoe::Integer;
-use crate::shoe::family::{ID_KEY, REF_KEY, TYPE_KEY, format, is_data_desk_text, object};
+use crate::shoe::family::is_data_desk_text;
+use crate::shoe::mapping::{ID_KEY, REF_KEY, TYPE_KEY, format, object};
 use crate::shoe::wire::{Body, END_OF_FILE, END_OF_REFS, Int, Scanner, end_of_object, flags};
 
 /// A place among the properties of an object or the objects of a list.

@@ -15,7 +15,7 @@ use alloc::string::{String, ToString};
 use container::{List, Map};
 use tables::Tables;
 
-use super::family::{REF_KEY, block_type, format, object};
+use super::mapping::{NAMES, REF_KEY, block_type, format, object};
 use super::wire::{END_OF_FILE, END_OF_LIST, END_OF_REFS, Header, Scanner, Walk};
 use super::{Family, Integer};
 use crate::error::{Error, ErrorKind, Result};
@@ -257,7 +257,7 @@ impl<'de> Source<'de> for Decoder<'de> {
     type Seq = List;
     type Map = Map;
 
-    const NAMES: NameRule = NameRule::ANY;
+    const NAMES: NameRule = NAMES;
     const KEYS_MAY_REPEAT: bool = true;
 
     #[inline(always)]

@@ -11,7 +11,7 @@ use crate::limits::Work;
 use crate::shared::cursor::{offset_in, utf8};
 use crate::shared::name::is_plain;
 use crate::shoe::Integer;
-use crate::shoe::family::format;
+use crate::shoe::mapping::format;
 use crate::shoe::wire::{END_OF_FILE, END_OF_LIST, Int, RawBlock, Seen, Walk};
 
 #[derive(Default)]

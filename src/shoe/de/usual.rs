@@ -4,7 +4,7 @@ use super::container::{Frame, List, Map, tag};
 use super::{Decoder, Dialect, Key, Kind, Node};
 use crate::limits::Work;
 use crate::shared::de::{Listing, Usual};
-use crate::shoe::family::object;
+use crate::shoe::mapping::object;
 use crate::shoe::wire::{END_OF_FILE, END_OF_LIST, end_of_object, short};
 
 impl<'de> Decoder<'de> {

@@ -11,7 +11,7 @@ use foldhash::fast::RandomState;
 use hashbrown::HashMap;
 pub use warning::Warning;
 
-use super::family::{self, block_type, primitive_of};
+use super::mapping::{self, block_type, primitive_of};
 use super::{Family, Integer, Variation};
 use crate::limits::Limits;
 use crate::packed::{self, Numbers};
@@ -116,7 +116,7 @@ impl Block {
     pub fn as_numbers(&self) -> Option<Numbers<'_>> {
         let format = u32::try_from(self.format.as_i64()?)
             .ok()
-            .filter(|&format| format <= family::format::FLOAT)?;
+            .filter(|&format| format <= mapping::format::FLOAT)?;
         Numbers::from_le_bytes(primitive_of(format, self.elsz.try_into().ok()?)?, 1, &self.data)
     }
 }
@@ -125,7 +125,8 @@ impl Block {
 impl From<Numbers<'_>> for Block {
     fn from(numbers: Numbers<'_>) -> Self {
         let (format, elsz) = block_type(numbers.primitive);
-        let format = if format == family::format::BOOL { family::format::UNSIGNED } else { format };
+        let format =
+            if format == mapping::format::BOOL { mapping::format::UNSIGNED } else { format };
         let (count, data) = (numbers.count() as u64, numbers.bytes.into());
         Block { format: format.into(), elsz: elsz.into(), count, padding: 0, data }
     }

@@ -10,7 +10,7 @@ use hashbrown::{HashMap, HashSet};
 use spans::Spans;
 
 use super::document::{Parser, descendants};
-use super::family::{format, object};
+use super::mapping::{format, object};
 use super::wire::{Body, END_OF_FILE, Header, Int, RawBlock, Scanner, end_of_object};
 use super::{Content, Document, Family, Object, Options, Property};
 use crate::error::{Error, ErrorKind, Result};

@@ -11,9 +11,8 @@ use crate::error::{Error, Result};
 use crate::packed::{Numbers, Primitive};
 use crate::shared::scalar::Scalar;
 use crate::shared::ser::{KeyKind, MapKind, NameId, Names, Origin, ShapeId};
-use crate::shoe::family::{
-    DATA_DESK_PROPERTIES, DATA_DESK_TYPES, ID_KEY, REF_KEY, TYPE_KEY, format,
-};
+use crate::shoe::family::{DATA_DESK_PROPERTIES, DATA_DESK_TYPES};
+use crate::shoe::mapping::{ID_KEY, REF_KEY, TYPE_KEY, format};
 use crate::shoe::{Block, Content, Family, Integer, Object, Property};
 use crate::value::Number;
 

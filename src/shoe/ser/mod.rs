@@ -9,7 +9,7 @@ use alloc::vec::Vec;
 use foreign::Foreign;
 use own::Own;
 
-use super::family::object;
+use super::mapping::{MAX_ROW, NAMES, object};
 use super::wire::{END_OF_FILE, Header};
 use super::{Family, Integer};
 use crate::error::{Error, Result};
@@ -82,8 +82,8 @@ macro_rules! by_family {
 }
 
 impl Sink for Encoder {
-    const NAMES: NameRule = NameRule::ANY;
-    const MAX_ROW: usize = 255;
+    const NAMES: NameRule = NAMES;
+    const MAX_ROW: usize = MAX_ROW;
     const BOOL_RUNS: bool = true;
 
     by_family! {

@@ -7,7 +7,7 @@ use crate::packed::{Numbers, Primitive};
 use crate::shared::cursor::push_bulk;
 use crate::shared::scalar::Scalar;
 use crate::shared::ser::{KeyKind, MapKind, NameId, Names, Origin, ShapeId};
-use crate::shoe::family::{block_type, format, object};
+use crate::shoe::mapping::{block_type, format, object};
 use crate::shoe::wire::write::Id;
 use crate::shoe::wire::{END_OF_LIST, end_of_object, flags, write};
 use crate::value::Number;

@@ -18,7 +18,7 @@ use super::restyle::{Meaning, collapse};
 use crate::error::Result;
 use crate::shared::name::{RESERVED, parse_digits};
 use crate::tsi::Separators;
-use crate::tsi::de::NAMES;
+use crate::tsi::mapping::NAMES;
 use crate::tsi::marks::{Content, Marks, Naming};
 use crate::tsi::wire::Kind;
 use crate::value::Number;
