@@ -37,7 +37,7 @@ pub fn draw(results: &Results) -> Option<String> {
             }
             for (y, (contender, colour)) in (top..).step_by(12).zip(BARS) {
                 let ratio =
-                    results.relative(&format!("{workload}/{direction}"), contender.name())?;
+                    results.times.relative(&format!("{workload}/{direction}"), contender.name())?;
                 let width = ratio.min(LONGEST) * 70.0;
                 write!(
                     svg,

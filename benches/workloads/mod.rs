@@ -2,6 +2,7 @@
 #![allow(dead_code)]
 
 pub mod citm;
+pub mod shapes;
 pub mod twitter;
 
 use std::collections::BTreeMap;
