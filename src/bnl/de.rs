@@ -12,7 +12,7 @@ use crate::limits::Limits;
 use crate::packed::{Numbers, Primitive};
 use crate::shared::cursor::{offset_in, utf8};
 use crate::shared::de::{
-    Grouping, Item, Listing, Name, Presence, Run, Source, Typing, Usual, Want,
+    Grouping, Item, Listing, Name, Presence, Run, Shortcuts, Source, Typing, Usual, Want,
 };
 use crate::shared::key;
 use crate::shared::name::{INT, NameRule, SOME, is_plain};
@@ -284,32 +284,6 @@ impl<'de> Source<'de> for Decoder<'de> {
     const NAMES: NameRule = NAMES;
     const KEYS_MAY_REPEAT: bool = false;
 
-    #[inline(always)]
-    fn usual_seq(&mut self, node: Node) -> Option<Listing<'de, Children<'de>>> {
-        let Node::Entry(_) = node else { return None };
-        let (_, node) = self.leaf(node).filter(|(entry, _)| !entry.has_hints())?;
-        if node.content.is_empty() && node.kind != Type::STRING {
-            return Some(Listing::Empty);
-        }
-        let (primitive, width) = node.kind.as_vector()?;
-        let run = Run::new(Numbers::flat(primitive, node.content), Grouping::MaybeOneRow);
-        (node.content.len() == width * primitive.size())
-            .then_some(Listing::Run(Run { typing: Typing::Label, ..run }))
-    }
-
-    #[inline(always)]
-    fn usual_struct(&mut self, node: Node, fields: &[&str]) -> Option<Children<'de>> {
-        let Node::Entry(id) = node else { return None };
-        let (&Entry { first, count, node, .. }, (slot, address)) =
-            (self.entry(id), pathless_slot(fields));
-        (node == 0 && count > 1 && self.pathless[slot] == address).then(|| Children {
-            own: None,
-            next: first,
-            left: count as usize,
-            reordered: Vec::new(),
-        })
-    }
-
     fn read(&mut self, node: Node, want: Want) -> Result<Item<'de, Self>> {
         let (Node::Entry(id) | Node::Own(id)) = node;
         if let (Node::Entry(_), Want::Struct(fields)) = (node, want) {
@@ -338,6 +312,84 @@ impl<'de> Source<'de> for Decoder<'de> {
         })
     }
 
+    #[inline]
+    fn next_item(&mut self, list: &mut Children<'de>) -> Result<Option<Node>> {
+        if list.own.is_none()
+            && let Some(id) = list.reordered.pop()
+        {
+            (list.next, list.left) = (0, list.left - 1);
+            return Ok(Some(Node::Entry(id)));
+        }
+        Ok(self.next_entry(list)?.map(|(_, node)| node))
+    }
+
+    #[inline]
+    fn next_entry(&mut self, map: &mut Children<'de>) -> Result<Option<(Key<'de>, Node)>> {
+        map.left -= usize::from(map.own.is_some());
+        Ok(map.own.take().or_else(|| self.usual_entry(map).next()))
+    }
+
+    fn name(&mut self, key: Key<'de>) -> Result<Name<'de, '_>> {
+        Ok(match key {
+            Key::Step(step) => Name::of_input(step),
+            Key::Index(index) => Name::Signed(index),
+        })
+    }
+
+    /// A branch has no bytes of its own, so its place is that of the first node below it.
+    fn locate(&self, node: Node, error: Error) -> Error {
+        let (Node::Entry(mut id) | Node::Own(mut id)) = node;
+        while self.entry(id).node == 0 && self.entry(id).first != 0 {
+            id = self.entry(id).first;
+        }
+        error.at(self.entry(id).node)
+    }
+}
+
+impl<'de> Shortcuts<'de> for Decoder<'de> {
+    #[inline(always)]
+    fn usual_seq(&mut self, node: Node) -> Option<Listing<'de, Children<'de>>> {
+        let Node::Entry(_) = node else { return None };
+        let (_, node) = self.leaf(node).filter(|(entry, _)| !entry.has_hints())?;
+        if node.content.is_empty() && node.kind != Type::STRING {
+            return Some(Listing::Empty);
+        }
+        let (primitive, width) = node.kind.as_vector()?;
+        let run = Run::new(Numbers::flat(primitive, node.content), Grouping::MaybeOneRow);
+        (node.content.len() == width * primitive.size())
+            .then_some(Listing::Run(Run { typing: Typing::Label, ..run }))
+    }
+
+    #[inline(always)]
+    fn usual_struct(&mut self, node: Node, fields: &[&str]) -> Option<Children<'de>> {
+        let Node::Entry(id) = node else { return None };
+        let (&Entry { first, count, node, .. }, (slot, address)) =
+            (self.entry(id), pathless_slot(fields));
+        (node == 0 && count > 1 && self.pathless[slot] == address).then(|| Children {
+            own: None,
+            next: first,
+            left: count as usize,
+            reordered: Vec::new(),
+        })
+    }
+
+    #[inline(always)]
+    fn usual_entry(&mut self, map: &mut Children<'de>) -> Usual<(Key<'de>, Node)> {
+        if map.own.is_some() {
+            return Usual::Other;
+        }
+        map.left = map.left.saturating_sub(1);
+        while map.next != 0 {
+            let (id, entry) = (map.next, self.entry(map.next));
+            map.next = entry.next;
+            if !entry.is_hidden {
+                let key = entry.step.map_or(Key::Index(entry.number.unwrap_or(0)), Key::Step);
+                return Usual::Next((key, Node::Entry(id)));
+            }
+        }
+        Usual::End
+    }
+
     #[inline(always)]
     fn scalar(&mut self, node: Node, wanted: Primitive) -> Option<Scalar> {
         let (entry, node) =
@@ -360,45 +412,6 @@ impl<'de> Source<'de> for Decoder<'de> {
         utf8(node.content, 0).ok().map(Cow::Borrowed)
     }
 
-    #[inline]
-    fn next_item(&mut self, list: &mut Children<'de>) -> Result<Option<Node>> {
-        if list.own.is_none()
-            && let Some(id) = list.reordered.pop()
-        {
-            (list.next, list.left) = (0, list.left - 1);
-            return Ok(Some(Node::Entry(id)));
-        }
-        Ok(self.next_entry(list)?.map(|(_, node)| node))
-    }
-
-    #[inline]
-    fn items_left(&self, list: &Children<'de>) -> Option<usize> {
-        Some(list.left)
-    }
-
-    #[inline(always)]
-    fn usual_entry(&mut self, map: &mut Children<'de>) -> Usual<(Key<'de>, Node)> {
-        if map.own.is_some() {
-            return Usual::Other;
-        }
-        map.left = map.left.saturating_sub(1);
-        while map.next != 0 {
-            let (id, entry) = (map.next, self.entry(map.next));
-            map.next = entry.next;
-            if !entry.is_hidden {
-                let key = entry.step.map_or(Key::Index(entry.number.unwrap_or(0)), Key::Step);
-                return Usual::Next((key, Node::Entry(id)));
-            }
-        }
-        Usual::End
-    }
-
-    #[inline]
-    fn next_entry(&mut self, map: &mut Children<'de>) -> Result<Option<(Key<'de>, Node)>> {
-        map.left -= usize::from(map.own.is_some());
-        Ok(map.own.take().or_else(|| self.usual_entry(map).next()))
-    }
-
     #[inline(always)]
     fn plain_name<'s>(&'s mut self, key: Key<'de>) -> Option<(&'s str, Option<&'de str>)>
     where
@@ -408,19 +421,8 @@ impl<'de> Source<'de> for Decoder<'de> {
         is_plain(step).then_some((step, Some(step)))
     }
 
-    fn name(&mut self, key: Key<'de>) -> Result<Name<'de, '_>> {
-        Ok(match key {
-            Key::Step(step) => Name::of_input(step),
-            Key::Index(index) => Name::Signed(index),
-        })
-    }
-
-    /// A branch has no bytes of its own, so its place is that of the first node below it.
-    fn locate(&self, node: Node, error: Error) -> Error {
-        let (Node::Entry(mut id) | Node::Own(mut id)) = node;
-        while self.entry(id).node == 0 && self.entry(id).first != 0 {
-            id = self.entry(id).first;
-        }
-        error.at(self.entry(id).node)
+    #[inline]
+    fn items_left(&self, list: &Children<'de>) -> Option<usize> {
+        Some(list.left)
     }
 }

@@ -9,7 +9,7 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::limits::Work;
 use crate::packed::{Numbers, Primitive};
 use crate::shared::de::{
-    Grouping, Handle, Item, Listing, Name, Presence, Run, Source, Usual, Want,
+    Grouping, Handle, Item, Listing, Name, Presence, Run, Shortcuts, Source, Usual, Want,
 };
 use crate::shared::name::{INT, NameRule, SOME, is_plain};
 use crate::shared::scalar::Scalar;
@@ -149,23 +149,6 @@ impl<'de> Source<'de> for Decoder<'de> {
     const NAMES: NameRule = NAMES;
     const KEYS_MAY_REPEAT: bool = true;
 
-    #[inline(always)]
-    fn usual_seq(&mut self, slot: Slot) -> Option<Listing<'de, Children<'de>>> {
-        match slot.code {
-            code::ARRAY if self.file.is_empty_array(slot) => {
-                self.work.try_charge(table_cost(0)).then_some(Listing::Empty)
-            }
-            code::ARRAY => self.children(slot).ok().map(Listing::Items),
-            code::VECTOR | code::VECTOR_ARRAY => self.run(slot).ok().map(Listing::Run),
-            _ => None,
-        }
-    }
-
-    #[inline(always)]
-    fn usual_struct(&mut self, slot: Slot, _: &[&str]) -> Option<Children<'de>> {
-        if slot.code == code::STRING_MAP { self.children(slot).ok() } else { None }
-    }
-
     fn read(&mut self, slot: Slot, _: Want) -> Result<Item<'de, Self>> {
         match self.piece {
             None => self.item(slot),
@@ -186,67 +169,17 @@ impl<'de> Source<'de> for Decoder<'de> {
         })
     }
 
-    #[inline(always)]
-    fn scalar(&mut self, slot: Slot, _: Primitive) -> Option<Scalar> {
-        self.file.try_scalar(slot)
-    }
-
-    #[inline]
-    fn text(&mut self, slot: Slot) -> Option<Cow<'de, str>> {
-        if slot.code != code::STRING8 {
-            return None;
-        }
-        let bytes = self.file.units(slot).ok()?.bytes;
-        self.work.charge(bytes.len() as u64).ok()?;
-        self.file.utf8(bytes).ok().map(Cow::Borrowed)
-    }
-
     fn skip(&mut self, slot: Slot) -> Result<()> {
         Walk { file: self.file, limits: self.settings.limits, work: &mut self.work, found: drop }
             .visit(slot, 0)
-    }
-
-    #[inline(always)]
-    fn usual_item(&mut self, array: &mut Children<'de>) -> Usual<Slot> {
-        let Some(item) = array.table.slot(array.next) else { return Usual::End };
-        array.next += 1;
-        Usual::Next(item)
     }
 
     fn next_item(&mut self, array: &mut Children<'de>) -> Result<Option<Slot>> {
         Ok(self.usual_item(array).next())
     }
 
-    #[inline]
-    fn items_left(&self, array: &Children<'de>) -> Option<usize> {
-        Some(array.table.len() - array.next)
-    }
-
-    #[inline(always)]
-    fn usual_entry(&mut self, map: &mut Children<'de>) -> Usual<(Key, Slot)> {
-        let (Some(key), Some(value)) = (map.table.key(map.next), map.table.slot(map.next)) else {
-            return Usual::End;
-        };
-        map.next += 1;
-        Usual::Next((
-            if map.code == code::INT_MAP { Key::Int(key) } else { Key::Offset(key) },
-            value,
-        ))
-    }
-
     fn next_entry(&mut self, map: &mut Children<'de>) -> Result<Option<(Key, Slot)>> {
         Ok(self.usual_entry(map).next())
-    }
-
-    #[inline(always)]
-    fn plain_name<'s>(&'s mut self, key: Key) -> Option<(&'s str, Option<&'de str>)>
-    where
-        'de: 's,
-    {
-        let Key::Offset(offset) = key else { return None };
-        let text = self.keys[cache_index(offset)]
-            .filter(|_| self.key_offsets[cache_index(offset)] == offset)?;
-        self.work.try_charge(text.len() as u64).then_some((text, Some(text)))
     }
 
     fn name(&mut self, key: Key) -> Result<Name<'de, '_>> {
@@ -284,5 +217,74 @@ impl<'de> Source<'de> for Decoder<'de> {
                 .visit(self.root, 0)?;
         }
         if end < length { Err(Error::trailing(end)) } else { Ok(()) }
+    }
+}
+
+impl<'de> Shortcuts<'de> for Decoder<'de> {
+    #[inline(always)]
+    fn usual_seq(&mut self, slot: Slot) -> Option<Listing<'de, Children<'de>>> {
+        match slot.code {
+            code::ARRAY if self.file.is_empty_array(slot) => {
+                self.work.try_charge(table_cost(0)).then_some(Listing::Empty)
+            }
+            code::ARRAY => self.children(slot).ok().map(Listing::Items),
+            code::VECTOR | code::VECTOR_ARRAY => self.run(slot).ok().map(Listing::Run),
+            _ => None,
+        }
+    }
+
+    #[inline(always)]
+    fn usual_struct(&mut self, slot: Slot, _: &[&str]) -> Option<Children<'de>> {
+        if slot.code == code::STRING_MAP { self.children(slot).ok() } else { None }
+    }
+
+    #[inline(always)]
+    fn usual_item(&mut self, array: &mut Children<'de>) -> Usual<Slot> {
+        let Some(item) = array.table.slot(array.next) else { return Usual::End };
+        array.next += 1;
+        Usual::Next(item)
+    }
+
+    #[inline(always)]
+    fn usual_entry(&mut self, map: &mut Children<'de>) -> Usual<(Key, Slot)> {
+        let (Some(key), Some(value)) = (map.table.key(map.next), map.table.slot(map.next)) else {
+            return Usual::End;
+        };
+        map.next += 1;
+        Usual::Next((
+            if map.code == code::INT_MAP { Key::Int(key) } else { Key::Offset(key) },
+            value,
+        ))
+    }
+
+    #[inline(always)]
+    fn scalar(&mut self, slot: Slot, _: Primitive) -> Option<Scalar> {
+        self.file.try_scalar(slot)
+    }
+
+    #[inline]
+    fn text(&mut self, slot: Slot) -> Option<Cow<'de, str>> {
+        if slot.code != code::STRING8 {
+            return None;
+        }
+        let bytes = self.file.units(slot).ok()?.bytes;
+        self.work.charge(bytes.len() as u64).ok()?;
+        self.file.utf8(bytes).ok().map(Cow::Borrowed)
+    }
+
+    #[inline(always)]
+    fn plain_name<'s>(&'s mut self, key: Key) -> Option<(&'s str, Option<&'de str>)>
+    where
+        'de: 's,
+    {
+        let Key::Offset(offset) = key else { return None };
+        let text = self.keys[cache_index(offset)]
+            .filter(|_| self.key_offsets[cache_index(offset)] == offset)?;
+        self.work.try_charge(text.len() as u64).then_some((text, Some(text)))
+    }
+
+    #[inline]
+    fn items_left(&self, array: &Children<'de>) -> Option<usize> {
+        Some(array.table.len() - array.next)
     }
 }

@@ -9,7 +9,9 @@ use super::wire::{Parser, Type, read_value};
 use crate::error::{Error, Result};
 use crate::packed::{Numbers, Primitive};
 use crate::shared::cursor::{Cursor, offset_in, utf8};
-use crate::shared::de::{Grouping, Item, Listing, Name, Presence, Run, Source, Usual, Want};
+use crate::shared::de::{
+    Grouping, Item, Listing, Name, Presence, Run, Shortcuts, Source, Usual, Want,
+};
 use crate::shared::key;
 use crate::shared::name::NameRule;
 use crate::shared::scalar::Scalar;
@@ -92,8 +94,7 @@ impl<'de> Decoder<'de> {
             Shape::Values(hint) if element.count == 1 => {
                 self.read_only_value(element.content, hint, want)?
             }
-            Shape::Values(_) => values(element.count),
-            Shape::Rows => self.read_rows(element, want)?.unwrap_or(values(element.count)),
+            Shape::Values(_) | Shape::Rows => values(element.count),
             Shape::Some => Item::Some(Node::Element(id + 1)),
             Shape::Int => {
                 match self.read_value(self.element(id + 1).content, Want::Text, Grouping::Exact)? {
@@ -106,20 +107,6 @@ impl<'de> Decoder<'de> {
                 Item::Text(Cow::Borrowed(utf8(bytes, offset_in(self.parser.input.input, bytes))?))
             }
         })
-    }
-
-    fn read_rows(&self, element: Element, want: Want) -> Result<Option<Item<'de, Self>>> {
-        let (Type::Primitive(primitive), first) = read_value(&mut self.cursor(element.content))?
-        else {
-            return Ok(None);
-        };
-        if want == Want::Value && primitive == Primitive::U8 {
-            return Ok(None);
-        }
-        let size = element.count * (first.len() + 2) - 2;
-        let bytes = self.cursor(element.content + 2).take(size as u64, "rows")?;
-        let rows = Numbers { primitive, width: (first.len() / primitive.size()) as u32, bytes };
-        Ok(Some(Item::Run(Run { gap: 2, ..Run::new(rows, Grouping::Exact) })))
     }
 
     fn read_only_value(
@@ -180,31 +167,6 @@ impl<'de> Source<'de> for Decoder<'de> {
     const NAMES: NameRule = NAMES;
     const KEYS_MAY_REPEAT: bool = false;
 
-    #[inline(always)]
-    fn usual_seq(&mut self, node: Node) -> Option<Listing<'de, List>> {
-        let (id, element) = self.single(node)?;
-        match element.shape {
-            Shape::Items => Some(Listing::Items(List::Items { next: id + 1, left: element.count })),
-            _ if element.has_only_a_value() => {
-                match read_value(&mut self.cursor(element.content)).ok()? {
-                    (Type::Primitive(_), []) => Some(Listing::Empty),
-                    (Type::Primitive(primitive), data) => Some(Listing::Run(Run::new(
-                        Numbers::flat(primitive, data),
-                        Grouping::MaybeOneRow,
-                    ))),
-                    (Type::Text, _) => None,
-                }
-            }
-            _ => None,
-        }
-    }
-
-    #[inline(always)]
-    fn usual_struct(&mut self, node: Node, _: &[&str]) -> Option<Children> {
-        let (id, element) = self.single(node)?;
-        (element.shape == Shape::Entries).then_some(Children { next: id + 1, end: element.end })
-    }
-
     fn read(&mut self, node: Node, want: Want) -> Result<Item<'de, Self>> {
         let twins = |next| Ok(Item::Seq(List::Twins(next)));
         match (node, self.single(node)) {
@@ -239,32 +201,6 @@ impl<'de> Source<'de> for Decoder<'de> {
         })
     }
 
-    #[inline(always)]
-    fn scalar(&mut self, node: Node, wanted: Primitive) -> Option<Scalar> {
-        let head = [Type::Primitive(wanted).marker(), wanted.size() as u8];
-        Some(Scalar::split(wanted, self.only_value(node)?.rest().strip_prefix(&head)?)?.0)
-    }
-
-    #[inline]
-    fn text(&mut self, node: Node) -> Option<Cow<'de, str>> {
-        let (Type::Text, units) = read_value(&mut self.only_value(node)?).ok()? else {
-            return None;
-        };
-        self.index.utf16.decode_owned(units).ok().map(Cow::Owned)
-    }
-
-    #[inline(always)]
-    fn usual_item(&mut self, list: &mut List) -> Usual<Node> {
-        match list {
-            List::Items { left: 0, .. } => Usual::End,
-            List::Items { next, left } => {
-                *left -= 1;
-                Usual::Next(Node::Element(core::mem::replace(next, self.element(*next).end)))
-            }
-            List::Twins(_) | List::Values { .. } => Usual::Other,
-        }
-    }
-
     fn next_item(&mut self, list: &mut List) -> Result<Option<Node>> {
         Ok(match list {
             List::Twins(0) | List::Values { left: 0, .. } => None,
@@ -281,26 +217,6 @@ impl<'de> Source<'de> for Decoder<'de> {
         })
     }
 
-    #[inline]
-    fn items_left(&self, list: &List) -> Option<usize> {
-        match *list {
-            List::Twins(_) => None,
-            List::Items { left, .. } | List::Values { left, .. } => Some(left),
-        }
-    }
-
-    #[inline(always)]
-    fn usual_entry(&mut self, children: &mut Children) -> Usual<(u32, Node)> {
-        while children.next < children.end {
-            let (id, element) = (children.next, self.element(children.next));
-            children.next = element.end;
-            if !element.is_hidden {
-                return Usual::Next((element.name, Node::Group(id)));
-            }
-        }
-        Usual::End
-    }
-
     fn next_entry(&mut self, children: &mut Children) -> Result<Option<(u32, Node)>> {
         Ok(self.usual_entry(children).next())
     }
@@ -311,15 +227,6 @@ impl<'de> Source<'de> for Decoder<'de> {
             Meaning::Plain => Name::Local(self.index.name(name)),
             _ => Name::Escaped(self.index.name(name)),
         })
-    }
-
-    #[inline(always)]
-    fn plain_name<'s>(&'s mut self, key: u32) -> Option<(&'s str, Option<&'de str>)>
-    where
-        'de: 's,
-    {
-        (self.index.names[key as usize].meaning == Meaning::Plain)
-            .then(|| (self.index.name(key), None))
     }
 
     fn locate(&self, node: Node, error: Error) -> Error {
@@ -338,5 +245,87 @@ impl<'de> Source<'de> for Decoder<'de> {
 
     fn end(&mut self) -> Result<()> {
         self.parser.finish()
+    }
+}
+
+impl<'de> Shortcuts<'de> for Decoder<'de> {
+    #[inline(always)]
+    fn usual_seq(&mut self, node: Node) -> Option<Listing<'de, List>> {
+        let (id, element) = self.single(node)?;
+        match element.shape {
+            Shape::Items => Some(Listing::Items(List::Items { next: id + 1, left: element.count })),
+            _ if element.has_only_a_value() => {
+                match read_value(&mut self.cursor(element.content)).ok()? {
+                    (Type::Primitive(_), []) => Some(Listing::Empty),
+                    (Type::Primitive(primitive), data) => Some(Listing::Run(Run::new(
+                        Numbers::flat(primitive, data),
+                        Grouping::MaybeOneRow,
+                    ))),
+                    (Type::Text, _) => None,
+                }
+            }
+            _ => None,
+        }
+    }
+
+    #[inline(always)]
+    fn usual_struct(&mut self, node: Node, _: &[&str]) -> Option<Children> {
+        let (id, element) = self.single(node)?;
+        (element.shape == Shape::Entries).then_some(Children { next: id + 1, end: element.end })
+    }
+
+    #[inline(always)]
+    fn usual_item(&mut self, list: &mut List) -> Usual<Node> {
+        match list {
+            List::Items { left: 0, .. } => Usual::End,
+            List::Items { next, left } => {
+                *left -= 1;
+                Usual::Next(Node::Element(core::mem::replace(next, self.element(*next).end)))
+            }
+            List::Twins(_) | List::Values { .. } => Usual::Other,
+        }
+    }
+
+    #[inline(always)]
+    fn usual_entry(&mut self, children: &mut Children) -> Usual<(u32, Node)> {
+        while children.next < children.end {
+            let (id, element) = (children.next, self.element(children.next));
+            children.next = element.end;
+            if !element.is_hidden {
+                return Usual::Next((element.name, Node::Group(id)));
+            }
+        }
+        Usual::End
+    }
+
+    #[inline(always)]
+    fn scalar(&mut self, node: Node, wanted: Primitive) -> Option<Scalar> {
+        let head = [Type::Primitive(wanted).marker(), wanted.size() as u8];
+        Some(Scalar::split(wanted, self.only_value(node)?.rest().strip_prefix(&head)?)?.0)
+    }
+
+    #[inline]
+    fn text(&mut self, node: Node) -> Option<Cow<'de, str>> {
+        let (Type::Text, units) = read_value(&mut self.only_value(node)?).ok()? else {
+            return None;
+        };
+        self.index.utf16.decode_owned(units).ok().map(Cow::Owned)
+    }
+
+    #[inline(always)]
+    fn plain_name<'s>(&'s mut self, key: u32) -> Option<(&'s str, Option<&'de str>)>
+    where
+        'de: 's,
+    {
+        (self.index.names[key as usize].meaning == Meaning::Plain)
+            .then(|| (self.index.name(key), None))
+    }
+
+    #[inline]
+    fn items_left(&self, list: &List) -> Option<usize> {
+        match *list {
+            List::Twins(_) => None,
+            List::Items { left, .. } | List::Values { left, .. } => Some(left),
+        }
     }
 }

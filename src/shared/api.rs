@@ -134,6 +134,22 @@ macro_rules! format_api {
                 Ok(value)
             }
 
+            /// [`from_bytes`] with every fast path turned off, for tests and fuzzing to compare
+            /// with. It is not part of the public API.
+            #[doc(hidden)]
+            #[allow(clippy::wrong_self_convention)]
+            pub fn from_bytes_without_shortcuts<'de, T>(&self, input: &'de [u8]) -> $crate::Result<T>
+            where
+                T: serde::Deserialize<'de>,
+            {
+                use $crate::shared::de::{Reader, Source, WithoutShortcuts};
+                let (source, root) = self.source(input)?;
+                let mut reader = Reader::new(WithoutShortcuts(source), root, self.settings);
+                let value = reader.read()?;
+                reader.source.end()?;
+                Ok(value)
+            }
+
             /// [`to_writer`] with these options.
             #[cfg(feature = "std")]
             #[allow(clippy::missing_errors_doc)]

@@ -12,7 +12,7 @@ use super::with::Effect;
 use super::{Currency, Separators};
 use crate::error::{Error, ErrorKind, Result};
 use crate::packed::Primitive;
-use crate::shared::de::{Item, Name, Presence, Source, Usual, Want};
+use crate::shared::de::{Item, Name, Presence, Shortcuts, Source, Usual, Want};
 use crate::shared::name::{NameRule, RESERVED, is_plain, parse_digits};
 use crate::shared::scalar::Scalar;
 use crate::value::Value;
@@ -311,35 +311,6 @@ impl<'de> Source<'de> for Decoder<'de> {
     const NAMES: NameRule = NAMES;
     const KEYS_MAY_REPEAT: bool = true;
 
-    #[inline(always)]
-    fn usual_struct(&mut self, node: Node, _: &[&str]) -> Option<Children> {
-        let entry = self.tree.entry(node.id);
-        let is_usual = entry.kind == Kind::Node && !self.tree.may_have_comment(node.id);
-        is_usual.then(|| Children::chain(entry.first))
-    }
-
-    #[inline(always)]
-    fn usual_entry(&mut self, map: &mut Children) -> Usual<(Key, Node)> {
-        match (map.attr, map.next) {
-            (1.., _) => Usual::Other,
-            (0, 0) => Usual::End,
-            (0, id) => {
-                map.next = self.tree.entry(id).next;
-                Usual::Next((Key::Element(id), Node::whole(id)))
-            }
-        }
-    }
-
-    #[inline(always)]
-    fn plain_name<'s>(&'s mut self, key: Key) -> Option<(&'s str, Option<&'de str>)>
-    where
-        'de: 's,
-    {
-        let Key::Element(id) = key else { return None };
-        let name = self.tree.lend(self.tree.entry(id).name).filter(|name| is_plain(name))?;
-        (!self.tree.may_have_comment(id)).then_some((name, Some(name)))
-    }
-
     fn read(&mut self, node: Node, want: Want) -> Result<Item<'de, Self>> {
         let content = match node.part {
             Part::Byte(byte) => return Ok(Item::Scalar(byte.into())),
@@ -377,28 +348,6 @@ impl<'de> Source<'de> for Decoder<'de> {
             Some(_) => Presence::Some(Decoder::inside_some(node)),
             None => Presence::Some(node),
         })
-    }
-
-    #[inline]
-    fn scalar(&mut self, node: Node, wanted: Primitive) -> Option<Scalar> {
-        match self.tree.bytes(self.simple(node)?) {
-            b"True" if wanted == Primitive::Bool => Some(true.into()),
-            b"False" if wanted == Primitive::Bool => Some(false.into()),
-            _ if wanted == Primitive::F64 && self.separators.is_none() => self
-                .tree
-                .lend(self.simple(node)?)?
-                .parse()
-                .ok()
-                .filter(|x: &f64| x.is_finite())
-                .map(Scalar::from),
-            digits if wanted.is_integer() => parse_digits(digits).map(Scalar::from),
-            _ => None,
-        }
-    }
-
-    #[inline]
-    fn text(&mut self, node: Node) -> Option<Cow<'de, str>> {
-        self.tree.lend(self.simple(node)?).map(Cow::Borrowed)
     }
 
     #[inline]
@@ -463,5 +412,58 @@ impl<'de> Source<'de> for Decoder<'de> {
             (Part::Whole, Effect::Buffer(_)) => Node { part: Part::Buffer, ..node },
             _ => node,
         }
+    }
+}
+
+impl<'de> Shortcuts<'de> for Decoder<'de> {
+    #[inline(always)]
+    fn usual_struct(&mut self, node: Node, _: &[&str]) -> Option<Children> {
+        let entry = self.tree.entry(node.id);
+        let is_usual = entry.kind == Kind::Node && !self.tree.may_have_comment(node.id);
+        is_usual.then(|| Children::chain(entry.first))
+    }
+
+    #[inline(always)]
+    fn usual_entry(&mut self, map: &mut Children) -> Usual<(Key, Node)> {
+        match (map.attr, map.next) {
+            (1.., _) => Usual::Other,
+            (0, 0) => Usual::End,
+            (0, id) => {
+                map.next = self.tree.entry(id).next;
+                Usual::Next((Key::Element(id), Node::whole(id)))
+            }
+        }
+    }
+
+    #[inline]
+    fn scalar(&mut self, node: Node, wanted: Primitive) -> Option<Scalar> {
+        match self.tree.bytes(self.simple(node)?) {
+            b"True" if wanted == Primitive::Bool => Some(true.into()),
+            b"False" if wanted == Primitive::Bool => Some(false.into()),
+            _ if wanted == Primitive::F64 && self.separators.is_none() => self
+                .tree
+                .lend(self.simple(node)?)?
+                .parse()
+                .ok()
+                .filter(|x: &f64| x.is_finite())
+                .map(Scalar::from),
+            digits if wanted.is_integer() => parse_digits(digits).map(Scalar::from),
+            _ => None,
+        }
+    }
+
+    #[inline]
+    fn text(&mut self, node: Node) -> Option<Cow<'de, str>> {
+        self.tree.lend(self.simple(node)?).map(Cow::Borrowed)
+    }
+
+    #[inline(always)]
+    fn plain_name<'s>(&'s mut self, key: Key) -> Option<(&'s str, Option<&'de str>)>
+    where
+        'de: 's,
+    {
+        let Key::Element(id) = key else { return None };
+        let name = self.tree.lend(self.tree.entry(id).name).filter(|name| is_plain(name))?;
+        (!self.tree.may_have_comment(id)).then_some((name, Some(name)))
     }
 }

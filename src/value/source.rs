@@ -9,7 +9,9 @@ use serde::de::{DeserializeOwned, Deserializer, IntoDeserializer};
 use super::{Iter, Value};
 use crate::error::{Error, Result};
 use crate::shared::Settings;
-use crate::shared::de::{Item, Name, Presence, Reader, Source, Want, forward_deserializer};
+use crate::shared::de::{
+    Item, Name, Presence, Reader, Shortcuts, Source, Want, forward_deserializer,
+};
 use crate::shared::name::NameRule;
 
 /// Converts a [`Value`] to any type. To keep the value, or to borrow from it, call
@@ -123,10 +125,6 @@ impl<'a, 'de, L: Lend<'a, 'de>> Source<'de> for Tree<'a, L> {
         Ok(seq.next().map(Node::from))
     }
 
-    fn items_left(&self, seq: &Self::Seq) -> Option<usize> {
-        Some(seq.len())
-    }
-
     fn next_entry(&mut self, map: &mut Iter<'a>) -> Result<Option<(&'a Value, Node<'a>)>> {
         Ok(map.next().map(|(key, value)| (key, value.into())))
     }
@@ -144,6 +142,12 @@ impl<'a, 'de, L: Lend<'a, 'de>> Source<'de> for Tree<'a, L> {
     }
 }
 
+impl<'a, 'de, L: Lend<'a, 'de>> Shortcuts<'de> for Tree<'a, L> {
+    fn items_left(&self, seq: &Self::Seq) -> Option<usize> {
+        Some(seq.len())
+    }
+}
+
 impl<'de> Deserializer<'de> for &'de Value {
     forward_deserializer!(|value| {
         Reader::new(Tree::<Borrowing>(Role::Data, PhantomData), value.into(), Settings::new())
@@ -158,7 +162,7 @@ impl<'de> Deserializer<'de> for Value {
 
 impl Value {
     /// A deserializer for a map key.
-    pub(crate) fn key_reader<'de>(&self, settings: Settings) -> Reader<'de, impl Source<'de>> {
+    pub(crate) fn key_reader<'de>(&self, settings: Settings) -> Reader<'de, impl Shortcuts<'de>> {
         Reader::new(Tree::<Copying>(Role::Key, PhantomData), self.into(), settings)
     }
 }

@@ -8,13 +8,13 @@ use serde::de::{
 
 use super::key::{self, KeyUse, TextKey};
 use super::seen::SeenKeys;
-use super::{Reader, Source, Usual, Visit};
+use super::{Reader, Shortcuts, Source, Usual, Visit};
 use crate::error::{Error, ErrorKind, Result};
 use crate::value::Value;
 
 type Entry<'de, S> = (<S as Source<'de>>::Key, <S as Source<'de>>::Node);
 
-impl<'de, S: Source<'de>> Reader<'de, S> {
+impl<'de, S: Shortcuts<'de>> Reader<'de, S> {
     fn key_value(&mut self, key: S::Key) -> Result<Value> {
         key::resolve(self.source.name(key)?, S::NAMES, &self.context)
     }
@@ -71,7 +71,7 @@ enum Place<E> {
 }
 
 /// The entries of a map or, with [`Fields`] as `P`, of a struct.
-pub(super) struct Entries<'a, 'de, S: Source<'de>, P> {
+pub(super) struct Entries<'a, 'de, S: Shortcuts<'de>, P> {
     reader: &'a mut Reader<'de, S>,
     map: S::Map,
     policy: P,
@@ -87,7 +87,7 @@ pub(super) struct Fields<E> {
 type StructEntries<'a, 'de, S> = Entries<'a, 'de, S, Fields<Entry<'de, S>>>;
 type MapEntries<'a, 'de, S> = Entries<'a, 'de, S, SeenKeys>;
 
-impl<'de, S: Source<'de>, P> Entries<'_, 'de, S, P> {
+impl<'de, S: Shortcuts<'de>, P> Entries<'_, 'de, S, P> {
     #[inline(always)]
     fn visit<V: Visitor<'de>>(&mut self, visitor: V) -> Result<V::Value>
     where
@@ -162,7 +162,7 @@ trait Step {
     fn step(&mut self) -> Result<()>;
 }
 
-impl<'de, S: Source<'de>> StructEntries<'_, 'de, S> {
+impl<'de, S: Shortcuts<'de>> StructEntries<'_, 'de, S> {
     /// A derived struct refuses a repeated field by itself.
     #[inline]
     pub(super) fn visit_struct<V: Visitor<'de>>(
@@ -197,7 +197,7 @@ impl<'de, S: Source<'de>> StructEntries<'_, 'de, S> {
     }
 }
 
-impl<'de, S: Source<'de>> Step for StructEntries<'_, 'de, S> {
+impl<'de, S: Shortcuts<'de>> Step for StructEntries<'_, 'de, S> {
     #[inline(always)]
     fn step(&mut self) -> Result<()> {
         if self.policy.held_back.is_none() {
@@ -208,7 +208,7 @@ impl<'de, S: Source<'de>> Step for StructEntries<'_, 'de, S> {
     }
 }
 
-impl<'de, S: Source<'de>> MapAccess<'de> for &mut StructEntries<'_, 'de, S> {
+impl<'de, S: Shortcuts<'de>> MapAccess<'de> for &mut StructEntries<'_, 'de, S> {
     type Error = Error;
 
     /// Derived structs come this way, and adjacently tagged enums come with a seed.
@@ -238,7 +238,7 @@ impl<'de, S: Source<'de>> MapAccess<'de> for &mut StructEntries<'_, 'de, S> {
     }
 }
 
-impl<'de, S: Source<'de>> MapEntries<'_, 'de, S> {
+impl<'de, S: Shortcuts<'de>> MapEntries<'_, 'de, S> {
     pub(super) fn visit_map<V: Visitor<'de>>(
         reader: &mut Reader<'de, S>,
         map: S::Map,
@@ -248,7 +248,7 @@ impl<'de, S: Source<'de>> MapEntries<'_, 'de, S> {
     }
 }
 
-impl<'de, S: Source<'de>> Step for MapEntries<'_, 'de, S> {
+impl<'de, S: Shortcuts<'de>> Step for MapEntries<'_, 'de, S> {
     /// A map would keep only the last of a repeated key.
     #[inline(never)]
     fn step(&mut self) -> Result<()> {
@@ -264,7 +264,7 @@ impl<'de, S: Source<'de>> Step for MapEntries<'_, 'de, S> {
     }
 }
 
-impl<'de, S: Source<'de>> MapAccess<'de> for &mut MapEntries<'_, 'de, S> {
+impl<'de, S: Shortcuts<'de>> MapAccess<'de> for &mut MapEntries<'_, 'de, S> {
     type Error = Error;
 
     #[inline]
@@ -285,12 +285,12 @@ fn no_key() -> Error {
 }
 
 /// The one entry of a variant that has content.
-pub(super) struct Variant<'a, 'de, S: Source<'de>> {
+pub(super) struct Variant<'a, 'de, S: Shortcuts<'de>> {
     reader: &'a mut Reader<'de, S>,
     entry: Entry<'de, S>,
 }
 
-impl<'de, S: Source<'de>> Variant<'_, 'de, S> {
+impl<'de, S: Shortcuts<'de>> Variant<'_, 'de, S> {
     pub(super) fn visit<V: Visitor<'de>>(
         reader: &mut Reader<'de, S>,
         mut map: S::Map,
@@ -310,7 +310,7 @@ impl<'de, S: Source<'de>> Variant<'_, 'de, S> {
     }
 }
 
-impl<'de, S: Source<'de>> EnumAccess<'de> for Variant<'_, 'de, S> {
+impl<'de, S: Shortcuts<'de>> EnumAccess<'de> for Variant<'_, 'de, S> {
     type Error = Error;
     type Variant = Self;
 
@@ -319,7 +319,7 @@ impl<'de, S: Source<'de>> EnumAccess<'de> for Variant<'_, 'de, S> {
     }
 }
 
-impl<'de, S: Source<'de>> VariantAccess<'de> for Variant<'_, 'de, S> {
+impl<'de, S: Shortcuts<'de>> VariantAccess<'de> for Variant<'_, 'de, S> {
     type Error = Error;
 
     fn unit_variant(self) -> Result<()> {

@@ -7,7 +7,7 @@ use core::marker::PhantomData;
 use serde::de::value::{BorrowedBytesDeserializer, U64Deserializer};
 use serde::de::{Deserialize, DeserializeSeed, SeqAccess, Visitor};
 
-use super::{Handle, Reader, Source, Usual, Visit};
+use super::{Handle, Reader, Shortcuts, Usual, Visit};
 use crate::error::{Error, ErrorKind, Result};
 
 #[cold]
@@ -15,7 +15,7 @@ pub(super) fn leftover(taken: usize) -> Error {
     Error::new(ErrorKind::InvalidLength, format_args!("too many elements: expected {taken}"))
 }
 
-pub(super) struct Items<'a, 'de, S: Source<'de>> {
+pub(super) struct Items<'a, 'de, S: Shortcuts<'de>> {
     reader: &'a mut Reader<'de, S>,
     seq: S::Seq,
     current: Option<S::Node>,
@@ -23,7 +23,7 @@ pub(super) struct Items<'a, 'de, S: Source<'de>> {
     steps: usize,
 }
 
-impl<'a, 'de, S: Source<'de>> Items<'a, 'de, S> {
+impl<'a, 'de, S: Shortcuts<'de>> Items<'a, 'de, S> {
     #[inline]
     pub(super) fn visit<V: Visitor<'de>>(
         reader: &'a mut Reader<'de, S>,
@@ -73,7 +73,7 @@ impl<'a, 'de, S: Source<'de>> Items<'a, 'de, S> {
     }
 }
 
-impl<'de, S: Source<'de>> SeqAccess<'de> for &mut Items<'_, 'de, S> {
+impl<'de, S: Shortcuts<'de>> SeqAccess<'de> for &mut Items<'_, 'de, S> {
     type Error = Error;
 
     #[inline]

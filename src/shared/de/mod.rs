@@ -7,6 +7,8 @@ mod key;
 mod run;
 mod seen;
 #[allow(missing_debug_implementations, reason = "nothing here is exported")]
+mod shortcuts;
+#[allow(missing_debug_implementations, reason = "nothing here is exported")]
 mod source;
 mod visit;
 
@@ -14,8 +16,8 @@ use core::marker::PhantomData;
 
 pub(crate) use run::{Grouping, Run, Typing};
 use serde::de::Deserialize;
-pub(crate) use source::{Handle, Item, Listing, Name, Presence, Source, Usual, Want};
-pub(crate) use visit::Visit;
+pub(crate) use shortcuts::{Listing, Shortcuts, Usual, WithoutShortcuts};
+pub(crate) use source::{Handle, Item, Name, Presence, Source, Want};
 
 use super::Settings;
 use crate::error::Result;
@@ -29,6 +31,13 @@ pub struct Reader<'de, S: Source<'de>> {
     input: PhantomData<&'de [u8]>,
 }
 
+/// The `serde::Deserializer` of one node. Its methods are in `visit.rs`.
+pub struct Visit<'a, 'de, S: Source<'de>> {
+    reader: &'a mut Reader<'de, S>,
+    /// By reference, so that a `Visit` is two words and nothing copies a node that was just written.
+    node: &'a S::Node,
+}
+
 /// What a read carries along, whatever the source.
 #[derive(Clone, Copy)]
 struct Context {
@@ -36,7 +45,7 @@ struct Context {
     settings: Settings,
 }
 
-impl<'de, S: Source<'de>> Reader<'de, S> {
+impl<'de, S: Shortcuts<'de>> Reader<'de, S> {
     #[inline]
     pub(crate) fn new(source: S, root: S::Node, settings: Settings) -> Self {
         let context = Context { depth: Depth::new(settings.limits), settings };

@@ -43,14 +43,12 @@ pub struct Run<'de> {
     pub(crate) numbers: Numbers<'de>,
     pub(crate) grouping: Grouping,
     pub(crate) typing: Typing,
-    /// The bytes that follow each row but the last, in a format that gives each row a head.
-    pub(crate) gap: u8,
 }
 
 impl<'de> Run<'de> {
     #[inline]
     pub(crate) fn new(numbers: Numbers<'de>, grouping: Grouping) -> Self {
-        Run { numbers, grouping, typing: Typing::Exact, gap: 0 }
+        Run { numbers, grouping, typing: Typing::Exact }
     }
 
     pub(super) fn of_bytes(bytes: &'de [u8]) -> Self {
@@ -59,15 +57,12 @@ impl<'de> Run<'de> {
 
     #[inline]
     pub(super) fn len(&self) -> usize {
-        match usize::from(self.gap) {
-            0 => self.numbers.len(),
-            gap => (self.numbers.bytes.len() + gap) / (self.numbers.row_size() + gap),
-        }
+        self.numbers.len()
     }
 
     /// The bytes, if they can be taken as they are for rows of this type and width.
     pub(super) fn in_bulk(&self, primitive: Primitive, width: usize) -> Option<&'de [u8]> {
-        let stored = Some(self.numbers).filter(|_| self.gap == 0)?;
+        let stored = self.numbers;
         let relabels = self.typing == Typing::Label
             && (primitive.is_integer() && stored.primitive.is_integer())
             && primitive.size() == stored.primitive.size();
@@ -83,7 +78,7 @@ impl<'de> Run<'de> {
 
     #[inline]
     pub(super) fn visit<V: Visitor<'de>>(self, context: &Context, visitor: V) -> Result<V::Value> {
-        let Run { numbers, grouping, typing, gap } = self;
+        let Run { numbers, grouping, typing } = self;
         let has_rows = numbers.width > 1;
         context.depth.check(if has_rows && !numbers.is_empty() { 2 } else { 1 })?;
         let layout = Layout {
@@ -95,7 +90,6 @@ impl<'de> Run<'de> {
             },
             grouping,
             typing,
-            gap,
             has_rows: has_rows.into(),
             size: numbers.row_size().into(),
             total: numbers.bytes.len(),
@@ -113,7 +107,6 @@ struct Layout<'a> {
     twin: Primitive,
     grouping: Grouping,
     typing: Typing,
-    gap: u8,
     has_rows: Cell<bool>,
     /// The bytes of one element, and of all.
     size: Cell<usize>,
@@ -137,11 +130,7 @@ impl<'de, const IN_ROW: bool> Elements<'_, 'de, IN_ROW> {
 
     #[inline(always)]
     fn stride(&self) -> usize {
-        if IN_ROW {
-            self.layout.primitive.size()
-        } else {
-            self.layout.size.get() + usize::from(self.layout.gap)
-        }
+        if IN_ROW { self.layout.primitive.size() } else { self.layout.size.get() }
     }
 }
 

@@ -1,3 +1,5 @@
+//! What a format must provide to be read: the [`Source`] trait and the types that it speaks in.
+
 use alloc::borrow::Cow;
 use alloc::boxed::Box;
 
@@ -64,30 +66,6 @@ impl<'de, S: Source<'de>> Item<'de, S> {
     }
 }
 
-/// A node read as a sequence.
-pub enum Listing<'de, Seq> {
-    Empty,
-    Run(Run<'de>),
-    Items(Seq),
-}
-
-/// What a shortcut finds next in a sequence or a map.
-#[repr(u8)] // A tag of its own lets the compiler join the shortcut to what follows it.
-pub enum Usual<T> {
-    Next(T),
-    End,
-    /// Something that the shortcut does not know. It has not moved.
-    Other,
-}
-
-impl<T> Usual<T> {
-    /// The whole answer, for a source whose shortcut knows every case.
-    #[inline(always)]
-    pub(crate) fn next(self) -> Option<T> {
-        if let Usual::Next(next) = self { Some(next) } else { None }
-    }
-}
-
 /// A node read as an `Option`.
 pub enum Presence<N> {
     None,
@@ -125,110 +103,66 @@ impl Handle<'_> {
     pub(crate) const WORDS: usize = 8;
 }
 
-/// A format's half of a deserializer.
+/// A format's half of a deserializer: a cursor over the tree that a file holds.
 ///
-/// Nodes may be read in any order or not at all, though file order is what a format optimises.
-/// `next_item` and `next_entry` keep giving `None` at the end.
+/// Nodes may be read in any order, more than once or not at all, and any number of sequences and
+/// maps may be open at once. File order is the fastest.
 pub trait Source<'de> {
+    /// A value that has not been read yet.
     type Node: Copy;
+    /// A map's key that has not been read yet.
     type Key: Copy;
+    /// A position in a sequence.
     type Seq;
+    /// A position in a map.
     type Map;
 
+    /// Which names the format has to escape.
     const NAMES: NameRule;
     /// Whether `next_entry` can give one key twice, so that the caller has to watch for it.
     const KEYS_MAY_REPEAT: bool;
 
+    /// What a node holds. Where the data has several readings, `want` picks one.
     fn read(&mut self, node: Self::Node, want: Want) -> Result<Item<'de, Self>>;
+
+    /// Reads a node as an `Option`.
     fn presence(&mut self, node: Self::Node) -> Result<Presence<Self::Node>>;
 
-    /// A shortcut past `read` for a sequence or a tuple. `None` leaves the answer to `read`. Like
-    /// the other shortcuts it makes no `Item` and no `Error`, so its result stays in registers.
-    #[inline(always)]
-    fn usual_seq(&mut self, _node: Self::Node) -> Option<Listing<'de, Self::Seq>> {
-        None
-    }
-
-    /// A shortcut past `read` for a struct. `None` leaves the answer to `read`.
-    #[inline(always)]
-    fn usual_struct(&mut self, _node: Self::Node, _fields: &[&str]) -> Option<Self::Map> {
-        None
-    }
-
-    /// A shortcut past `next_item`.
-    #[inline(always)]
-    fn usual_item(&mut self, _seq: &mut Self::Seq) -> Usual<Self::Node> {
-        Usual::Other
-    }
-
-    /// A shortcut past `next_entry`.
-    #[inline(always)]
-    fn usual_entry(&mut self, _map: &mut Self::Map) -> Usual<(Self::Key, Self::Node)> {
-        Usual::Other
-    }
-
-    /// A shortcut past `read` for a plain scalar. `None` leaves the answer to `read`.
-    #[inline(always)]
-    fn scalar(&mut self, _node: Self::Node, _wanted: Primitive) -> Option<Scalar> {
-        None
-    }
-
-    /// A shortcut past `read` for plain text. `None` leaves the answer to `read`.
-    #[inline(always)]
-    fn text(&mut self, _node: Self::Node) -> Option<Cow<'de, str>> {
-        None
-    }
-
-    /// Passes over a node that nobody wants.
-    fn skip(&mut self, _node: Self::Node) -> Result<()> {
-        Ok(())
-    }
-
+    /// The next item. At the end it keeps giving `None`.
     fn next_item(&mut self, seq: &mut Self::Seq) -> Result<Option<Self::Node>>;
 
-    /// No more than the rest of the input could hold.
-    fn items_left(&self, _seq: &Self::Seq) -> Option<usize> {
-        None
-    }
-
+    /// The next entry. At the end it keeps giving `None`.
     fn next_entry(&mut self, map: &mut Self::Map) -> Result<Option<(Self::Key, Self::Node)>>;
 
+    /// A key as the file spells it.
     fn name(&mut self, key: Self::Key) -> Result<Name<'de, '_>>;
 
-    /// A shortcut past `name` for text with no escape: the text, and the same again if it is lent.
-    #[inline(always)]
-    fn plain_name<'s>(&'s mut self, key: Self::Key) -> Option<(&'s str, Option<&'de str>)>
-    where
-        'de: 's,
-    {
-        match self.name(key) {
-            Ok(Name::Lent(text)) => Some((text, Some(text))),
-            Ok(Name::Local(text)) => Some((text, None)),
-            _ => None,
-        }
-    }
-
-    /// Whether this source is one key of a map. `flatten` asks for those as identifiers, and needs them to
-    /// keep their kind.
-    fn is_key(&self) -> bool {
-        false
+    /// Checks the structure of a node that will not be read.
+    fn skip(&mut self, _node: Self::Node) -> Result<()> {
+        Ok(())
     }
 
     /// Gives an error the position of a node, unless it has one.
     fn locate(&self, node: Self::Node, error: Error) -> Error;
 
-    /// The node to read in place of one that carries a mark.
+    /// Checks that nothing follows the document.
+    fn end(&mut self) -> Result<()> {
+        Ok(())
+    }
+
+    /// Whether this source is one key of a map. `flatten` asks for those as identifiers, and needs
+    /// them to keep their kind.
+    fn is_key(&self) -> bool {
+        false
+    }
+
+    /// The node to read in place of one whose type carries a [mark](crate::shared::mark).
     fn marked(&mut self, node: Self::Node, _mark: &'static str) -> Self::Node {
         node
     }
 
-    /// The answer to a mark that asks for the node itself.
+    /// The answer to a mark that asks for the node itself, as `dato::View` does.
     fn handle(&mut self, _node: Self::Node, _mark: &'static str) -> Option<Result<Handle<'de>>> {
         None
-    }
-
-    /// Checks that nothing follows the document.
-    fn end(&mut self) -> Result<()> {
-        Ok(())
     }
 }

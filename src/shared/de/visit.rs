@@ -10,18 +10,12 @@ use serde::de::{Deserializer, Error as _, Expected, Unexpected, Visitor};
 use super::entries::{Entries, Variant};
 use super::items::{ByteCollector, HandleAccess, Items, NoItems};
 use super::key::TextKey;
-use super::{Item, Listing, Presence, Reader, Run, Source, Want};
+use super::{Item, Listing, Presence, Run, Shortcuts, Source, Visit, Want};
 use crate::error::{Error, Result};
 use crate::packed::Primitive;
 use crate::shared::mark;
 use crate::shared::scalar::{FromScalar, deserialize_scalars};
 use crate::value::Value;
-
-pub struct Visit<'a, 'de, S: Source<'de>> {
-    pub(super) reader: &'a mut Reader<'de, S>,
-    /// By reference, so that a `Visit` is two words and nothing copies a node that was just written.
-    pub(super) node: &'a S::Node,
-}
 
 impl<'de, S: Source<'de>> Item<'de, S> {
     #[cold]
@@ -66,7 +60,7 @@ impl<'de, S: Source<'de>> Item<'de, S> {
     }
 }
 
-impl<'de, S: Source<'de>> Visit<'_, 'de, S> {
+impl<'de, S: Shortcuts<'de>> Visit<'_, 'de, S> {
     /// Keeps a format's whole `read` out of each caller, where speed does not ask for it.
     #[inline(never)]
     fn read(&mut self, want: Want) -> Result<Item<'de, S>> {
@@ -177,7 +171,7 @@ fn visit_owned_bytes<'de, V: Visitor<'de>>(bytes: Vec<u8>, visitor: V) -> Result
     SeqDeserializer::new(bytes.into_iter()).deserialize_any(visitor)
 }
 
-impl<'de, S: Source<'de>> Deserializer<'de> for Visit<'_, 'de, S> {
+impl<'de, S: Shortcuts<'de>> Deserializer<'de> for Visit<'_, 'de, S> {
     type Error = Error;
 
     deserialize_scalars!();

@@ -22,7 +22,7 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::limits::{Limits, Work};
 use crate::packed::Primitive;
 use crate::shared::cursor::utf8;
-use crate::shared::de::{Item, Listing, Name, Presence, Source, Usual, Want};
+use crate::shared::de::{Item, Listing, Name, Presence, Shortcuts, Source, Usual, Want};
 use crate::shared::name::NameRule;
 use crate::shared::scalar::Scalar;
 
@@ -260,16 +260,6 @@ impl<'de> Source<'de> for Decoder<'de> {
     const NAMES: NameRule = NAMES;
     const KEYS_MAY_REPEAT: bool = true;
 
-    #[inline(always)]
-    fn usual_seq(&mut self, node: Node) -> Option<Listing<'de, List>> {
-        self.short_list(node)
-    }
-
-    #[inline(always)]
-    fn usual_struct(&mut self, node: Node, _: &[&str]) -> Option<Map> {
-        self.short_map(node)
-    }
-
     fn read(&mut self, node: Node, want: Want) -> Result<Item<'de, Self>> {
         let as_list = want.is_seq() || want.is_untyped() || want == Want::Bytes;
         let node = self.without_needless_list(node)?;
@@ -305,16 +295,6 @@ impl<'de> Source<'de> for Decoder<'de> {
         }
     }
 
-    #[inline(always)]
-    fn usual_item(&mut self, list: &mut List) -> Usual<Node> {
-        self.short_item(list)
-    }
-
-    #[inline(always)]
-    fn usual_entry(&mut self, map: &mut Map) -> Usual<(Key<'de>, Node)> {
-        self.short_entry(map)
-    }
-
     #[inline]
     fn presence(&mut self, node: Node) -> Result<Presence<Node>> {
         match node.kind {
@@ -326,52 +306,12 @@ impl<'de> Source<'de> for Decoder<'de> {
         }
     }
 
-    #[inline(always)]
-    fn scalar(&mut self, node: Node, wanted: Primitive) -> Option<Scalar> {
-        if node.kind != Kind::Block || node.count != 1 || self.dialect != Dialect::Own {
-            return None;
-        }
-        let data = self.input.get(node.at..)?;
-        if !wanted.is_integer() {
-            let is_wanted = (node.format, node.elsz) == block_type(wanted);
-            return Some(Scalar::split(wanted, data).filter(|_| is_wanted)?.0);
-        }
-        // Eight bytes are nearly always there, and shifting them is cheaper than a branch on size.
-        let unused = *[56, 48, 32, 0].get(usize::from(node.elsz.wrapping_sub(3)))?;
-        let high = u64::from_le_bytes(*data.first_chunk()?) << unused;
-        match node.format {
-            format::UNSIGNED => Some((high >> unused).into()),
-            format::SIGNED => Some((high as i64 >> unused).into()),
-            _ => None,
-        }
-    }
-
-    #[inline]
-    fn text(&mut self, node: Node) -> Option<Cow<'de, str>> {
-        let is_text = (node.kind, node.format, node.elsz, self.dialect)
-            == (Kind::Block, format::TEXT, 3, Dialect::Own);
-        let bytes = self.input.get(node.at..)?.get(..node.count).filter(|_| is_text)?;
-        utf8(bytes, 0).ok().map(Cow::Borrowed)
-    }
-
     fn next_item(&mut self, list: &mut List) -> Result<Option<Node>> {
         self.next_in_list(list)
     }
 
-    fn items_left(&self, list: &List) -> Option<usize> {
-        if let List::Elements { block, next } = list { Some(block.count - next) } else { None }
-    }
-
     fn next_entry(&mut self, map: &mut Map) -> Result<Option<(Key<'de>, Node)>> {
         self.next_in_map(map)
-    }
-
-    #[inline(always)]
-    fn plain_name<'s>(&'s mut self, key: Key<'de>) -> Option<(&'s str, Option<&'de str>)>
-    where
-        'de: 's,
-    {
-        if let Key::Plain(text) = key { Some((text, Some(text))) } else { None }
     }
 
     fn name(&mut self, key: Key<'de>) -> Result<Name<'de, '_>> {
@@ -403,6 +343,68 @@ impl<'de> Source<'de> for Decoder<'de> {
         } else {
             self.header.read_trailer(self.scanner(end), || 0).map(drop)
         }
+    }
+}
+
+impl<'de> Shortcuts<'de> for Decoder<'de> {
+    #[inline(always)]
+    fn usual_seq(&mut self, node: Node) -> Option<Listing<'de, List>> {
+        self.short_list(node)
+    }
+
+    #[inline(always)]
+    fn usual_struct(&mut self, node: Node, _: &[&str]) -> Option<Map> {
+        self.short_map(node)
+    }
+
+    #[inline(always)]
+    fn usual_item(&mut self, list: &mut List) -> Usual<Node> {
+        self.short_item(list)
+    }
+
+    #[inline(always)]
+    fn usual_entry(&mut self, map: &mut Map) -> Usual<(Key<'de>, Node)> {
+        self.short_entry(map)
+    }
+
+    #[inline(always)]
+    fn scalar(&mut self, node: Node, wanted: Primitive) -> Option<Scalar> {
+        if node.kind != Kind::Block || node.count != 1 || self.dialect != Dialect::Own {
+            return None;
+        }
+        let data = self.input.get(node.at..)?;
+        if !wanted.is_integer() {
+            let is_wanted = (node.format, node.elsz) == block_type(wanted);
+            return Some(Scalar::split(wanted, data).filter(|_| is_wanted)?.0);
+        }
+        // Eight bytes are nearly always there, and shifting them is cheaper than a branch on size.
+        let unused = *[56, 48, 32, 0].get(usize::from(node.elsz.wrapping_sub(3)))?;
+        let high = u64::from_le_bytes(*data.first_chunk()?) << unused;
+        match node.format {
+            format::UNSIGNED => Some((high >> unused).into()),
+            format::SIGNED => Some((high as i64 >> unused).into()),
+            _ => None,
+        }
+    }
+
+    #[inline]
+    fn text(&mut self, node: Node) -> Option<Cow<'de, str>> {
+        let is_text = (node.kind, node.format, node.elsz, self.dialect)
+            == (Kind::Block, format::TEXT, 3, Dialect::Own);
+        let bytes = self.input.get(node.at..)?.get(..node.count).filter(|_| is_text)?;
+        utf8(bytes, 0).ok().map(Cow::Borrowed)
+    }
+
+    #[inline(always)]
+    fn plain_name<'s>(&'s mut self, key: Key<'de>) -> Option<(&'s str, Option<&'de str>)>
+    where
+        'de: 's,
+    {
+        if let Key::Plain(text) = key { Some((text, Some(text))) } else { None }
+    }
+
+    fn items_left(&self, list: &List) -> Option<usize> {
+        if let List::Elements { block, next } = list { Some(block.count - next) } else { None }
     }
 }
 

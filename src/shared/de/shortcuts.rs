@@ -1,0 +1,161 @@
+//! The fast paths of a [`Source`], and a wrapper that turns them off.
+//!
+//! A shortcut answers the common form of one question without building an [`Item`] or an error, so
+//! its result stays in registers. It may always decline, and must then leave the source as it was:
+//! the deserializer asks [`Source`] instead, which gives the same result or the error.
+
+use alloc::borrow::Cow;
+
+use super::{Handle, Item, Name, Presence, Run, Source, Want};
+use crate::error::{Error, Result};
+use crate::packed::Primitive;
+use crate::shared::name::NameRule;
+use crate::shared::scalar::Scalar;
+
+/// A node read as a sequence.
+pub enum Listing<'de, Seq> {
+    Empty,
+    Run(Run<'de>),
+    Items(Seq),
+}
+
+/// What a shortcut finds next in a sequence or a map.
+#[repr(u8)] // A tag of its own lets the compiler join the shortcut to what follows it.
+pub enum Usual<T> {
+    Next(T),
+    End,
+    /// The shortcut declines.
+    Other,
+}
+
+impl<T> Usual<T> {
+    /// The whole answer, for a source whose shortcut never declines.
+    #[inline]
+    pub(crate) fn next(self) -> Option<T> {
+        if let Usual::Next(next) = self { Some(next) } else { None }
+    }
+}
+
+/// Faster answers for the data that most files are made of. Every method declines by default.
+pub trait Shortcuts<'de>: Source<'de> {
+    /// `read` for a sequence or a tuple.
+    #[inline]
+    fn usual_seq(&mut self, _node: Self::Node) -> Option<Listing<'de, Self::Seq>> {
+        None
+    }
+
+    /// `read` for a struct.
+    #[inline]
+    fn usual_struct(&mut self, _node: Self::Node, _fields: &[&str]) -> Option<Self::Map> {
+        None
+    }
+
+    /// `next_item`.
+    #[inline]
+    fn usual_item(&mut self, _seq: &mut Self::Seq) -> Usual<Self::Node> {
+        Usual::Other
+    }
+
+    /// `next_entry`.
+    #[inline]
+    fn usual_entry(&mut self, _map: &mut Self::Map) -> Usual<(Self::Key, Self::Node)> {
+        Usual::Other
+    }
+
+    /// `read` for a bool or a number.
+    #[inline]
+    fn scalar(&mut self, _node: Self::Node, _wanted: Primitive) -> Option<Scalar> {
+        None
+    }
+
+    /// `read` for text.
+    #[inline]
+    fn text(&mut self, _node: Self::Node) -> Option<Cow<'de, str>> {
+        None
+    }
+
+    /// `name` for text with no escape. The second text is the same one, if it is in the input.
+    #[inline]
+    fn plain_name<'s>(&'s mut self, _key: Self::Key) -> Option<(&'s str, Option<&'de str>)>
+    where
+        'de: 's,
+    {
+        None
+    }
+
+    /// How many items a sequence has left, so that a `Vec` can reserve room. It is never more than
+    /// the rest of the input could hold.
+    #[inline]
+    fn items_left(&self, _seq: &Self::Seq) -> Option<usize> {
+        None
+    }
+}
+
+/// A source that declines every shortcut. Tests and fuzzing compare its results with the usual ones.
+pub struct WithoutShortcuts<S>(pub(crate) S);
+
+impl<'de, S: Source<'de>> Shortcuts<'de> for WithoutShortcuts<S> {}
+
+impl<'de, S: Source<'de>> Source<'de> for WithoutShortcuts<S> {
+    type Node = S::Node;
+    type Key = S::Key;
+    type Seq = S::Seq;
+    type Map = S::Map;
+
+    const NAMES: NameRule = S::NAMES;
+    const KEYS_MAY_REPEAT: bool = S::KEYS_MAY_REPEAT;
+
+    fn read(&mut self, node: S::Node, want: Want) -> Result<Item<'de, Self>> {
+        Ok(match self.0.read(node, want)? {
+            Item::Null => Item::Null,
+            Item::Scalar(scalar) => Item::Scalar(scalar),
+            Item::Text(text) => Item::Text(text),
+            Item::Bytes(bytes) => Item::Bytes(bytes),
+            Item::Run(run) => Item::Run(run),
+            Item::Seq(seq) => Item::Seq(seq),
+            Item::Map(map) => Item::Map(map),
+            Item::Some(node) => Item::Some(node),
+            Item::Other(value) => Item::Other(value),
+        })
+    }
+
+    fn presence(&mut self, node: S::Node) -> Result<Presence<S::Node>> {
+        self.0.presence(node)
+    }
+
+    fn next_item(&mut self, seq: &mut S::Seq) -> Result<Option<S::Node>> {
+        self.0.next_item(seq)
+    }
+
+    fn next_entry(&mut self, map: &mut S::Map) -> Result<Option<(S::Key, S::Node)>> {
+        self.0.next_entry(map)
+    }
+
+    fn name(&mut self, key: S::Key) -> Result<Name<'de, '_>> {
+        self.0.name(key)
+    }
+
+    fn skip(&mut self, node: S::Node) -> Result<()> {
+        self.0.skip(node)
+    }
+
+    fn locate(&self, node: S::Node, error: Error) -> Error {
+        self.0.locate(node, error)
+    }
+
+    fn end(&mut self) -> Result<()> {
+        self.0.end()
+    }
+
+    fn is_key(&self) -> bool {
+        self.0.is_key()
+    }
+
+    fn marked(&mut self, node: S::Node, mark: &'static str) -> S::Node {
+        self.0.marked(node, mark)
+    }
+
+    fn handle(&mut self, node: S::Node, mark: &'static str) -> Option<Result<Handle<'de>>> {
+        self.0.handle(node, mark)
+    }
+}
