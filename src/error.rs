@@ -9,6 +9,7 @@ use core::fmt::{self, Display, Write};
 use serde::de::{Expected, Unexpected};
 
 use crate::pointer::{Pointer, PointerError};
+use crate::reason::Reason;
 
 /// The result of anything in this crate that can fail.
 pub type Result<T, E = Error> = core::result::Result<T, E>;
@@ -35,6 +36,7 @@ pub struct Error(Box<Details>);
 struct Details {
     kind: ErrorKind,
     message: String,
+    reason: Option<Reason>,
     position: Option<Position>,
     /// Grows at the front while the error unwinds; a key is written with its leading dot.
     path: String,
@@ -124,6 +126,17 @@ impl Error {
         &self.0.message
     }
 
+    /// The details of what went wrong, for the failures that [`Reason`] lists. More may be listed
+    /// in a later release.
+    pub fn reason(&self) -> Option<&Reason> {
+        self.0.reason.as_ref()
+    }
+
+    /// For text input, the source line and a caret below it, which `{:#}` prints after the message.
+    pub fn excerpt(&self) -> Option<&str> {
+        self.0.excerpt.as_deref()
+    }
+
     /// Where in the input reading failed.
     pub fn position(&self) -> Option<Position> {
         self.0.position
@@ -151,6 +164,7 @@ impl Error {
         Error(Box::new(Details {
             kind,
             message: shorten(message.to_string(), 2000),
+            reason: None,
             position: None,
             path: String::new(),
             steps: Vec::new(),
@@ -158,6 +172,14 @@ impl Error {
             #[cfg(feature = "std")]
             io: None,
         }))
+    }
+
+    /// An error whose message is the reason's.
+    #[cold]
+    pub(crate) fn because(kind: ErrorKind, reason: Reason) -> Self {
+        let mut error = Error::new(kind, &reason);
+        error.0.reason = Some(reason);
+        error
     }
 
     #[cold]
@@ -185,7 +207,7 @@ impl Error {
     #[cold]
     pub(crate) fn duplicate(key: impl Display) -> Self {
         let key = shorten(key.to_string(), 200);
-        Error::new(ErrorKind::DuplicateKey, format_args!("duplicate key `{key}`"))
+        Error::because(ErrorKind::DuplicateKey, Reason::DuplicateKey { key })
     }
 
     /// Sets the byte offset, unless a nearer position is known.
@@ -366,17 +388,19 @@ impl serde::de::Error for Error {
 
     #[cold]
     fn unknown_variant(variant: &str, expected: &'static [&'static str]) -> Self {
-        worded(ErrorKind::UnknownVariant, serde::de::Error::unknown_variant(variant, expected))
+        let reason = Reason::UnknownVariant { variant: variant.into(), expected };
+        Error::because(ErrorKind::UnknownVariant, reason)
     }
 
     #[cold]
     fn unknown_field(field: &str, expected: &'static [&'static str]) -> Self {
-        worded(ErrorKind::UnknownField, serde::de::Error::unknown_field(field, expected))
+        let reason = Reason::UnknownField { field: field.into(), expected };
+        Error::because(ErrorKind::UnknownField, reason)
     }
 
     #[cold]
     fn missing_field(field: &'static str) -> Self {
-        worded(ErrorKind::MissingField, serde::de::Error::missing_field(field))
+        Error::because(ErrorKind::MissingField, Reason::MissingField { field })
     }
 
     #[cold]

@@ -63,6 +63,7 @@ mod format;
 mod limits;
 pub mod packed;
 mod pointer;
+mod reason;
 mod shared;
 #[cfg(feature = "shoe")]
 pub mod shoe;
@@ -74,6 +75,7 @@ pub use error::{Error, ErrorKind, Position, Result};
 pub use format::Format;
 pub use limits::Limits;
 pub use pointer::{Pointer, PointerError};
+pub use reason::Reason;
 #[doc(inline)]
 pub use value::{Value, from_value, to_value};
 

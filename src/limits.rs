@@ -1,6 +1,7 @@
 //! Bounds on what a document may cost, and the counters that enforce them.
 
 use crate::error::{Error, ErrorKind, Result};
+use crate::reason::Reason;
 
 /// Bounds on what reading or writing one document may cost.
 ///
@@ -77,20 +78,12 @@ impl Limits {
 
     #[cold]
     pub(crate) fn too_deep(&self) -> Error {
-        let message = format_args!(
-            "nesting is deeper than the limit of {}; raise it with `Limits::max_depth`",
-            self.depth
-        );
-        Error::new(ErrorKind::Limit, message)
+        Error::because(ErrorKind::Limit, Reason::TooDeep { limit: self.depth })
     }
 
     #[cold]
     pub(crate) fn too_long(&self) -> Error {
-        let message = format_args!(
-            "the input is longer than the limit of {} bytes; raise it with `Limits::max_input`",
-            self.input
-        );
-        Error::new(ErrorKind::Limit, message)
+        Error::because(ErrorKind::Limit, Reason::TooLong { limit: self.input })
     }
 }
 
@@ -175,10 +168,6 @@ impl Work {
 
     #[cold]
     fn exhausted() -> Error {
-        Error::new(
-            ErrorKind::Limit,
-            "shared references or reused names expand past the work limit; \
-             raise it with `Limits::work_factor` or `Limits::min_work`",
-        )
+        Error::because(ErrorKind::Limit, Reason::TooMuchWork)
     }
 }

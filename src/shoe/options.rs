@@ -5,6 +5,7 @@ use super::ser::Encoder;
 use super::wire::{Header, SIGNATURE, Variation};
 use super::{Document, Family, Salvage};
 use crate::error::{Error, ErrorKind, Result};
+use crate::reason::Reason;
 use crate::shared::Settings;
 
 /// How SHOE is written and read. Reading takes the family and the checksum from the file.
@@ -89,8 +90,8 @@ impl Options {
     #[inline]
     pub(super) fn admit(&self, input: &[u8]) -> Result<()> {
         if self.require_checksum && !Header::read(input)?.0.has_crc32() {
-            let message = "the file declares no CRC-32, which `Options::require_checksum` asks for";
-            return Err(Error::new(ErrorKind::Checksum, message).at(SIGNATURE.len()));
+            let error = Error::because(ErrorKind::Checksum, Reason::ShoeChecksumMissing);
+            return Err(error.at(SIGNATURE.len()));
         }
         Ok(())
     }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize, Serializer};
-use xylon::{Error, ErrorKind, Format, Value, value};
+use xylon::{Error, ErrorKind, Format, Reason, Value, value};
 
 use crate::common::Codec;
 
@@ -189,4 +189,48 @@ fn a_failure_when_writing_has_its_path_and_leaves_no_document() {
     }
     let mut serializer = xylon::shoe::Serializer::new();
     assert!(value.serialize(&mut serializer).is_err() && serializer.finish().is_err());
+}
+
+#[test]
+fn a_reason_has_the_details_and_words_the_message() {
+    #[derive(Debug, Deserialize)]
+    #[serde(deny_unknown_fields)]
+    #[allow(dead_code)]
+    struct Strict {
+        mode: Mode,
+    }
+    #[derive(Debug, Deserialize)]
+    enum Mode {
+        Fast,
+    }
+
+    for format in Format::ALL {
+        let fail = |value: Value| {
+            let error = format.from_bytes::<Strict>(&format.to_bytes(&value).unwrap()).unwrap_err();
+            (error.reason().unwrap().clone(), error.message().to_owned())
+        };
+        let (reason, message) = fail(value!({}));
+        assert!(matches!(reason, Reason::MissingField { field: "mode", .. }), "{reason:?}");
+        assert_eq!(message, "missing field `mode`");
+
+        let (reason, message) = fail(value!({ "mood": "Fast" }));
+        assert!(
+            matches!(reason, Reason::UnknownField { field, expected: ["mode"], .. } if field == "mood")
+        );
+        assert_eq!(message, "unknown field `mood`, expected `mode`");
+
+        let (reason, message) = fail(value!({ "mode": "Slow" }));
+        assert!(matches!(reason, Reason::UnknownVariant { variant, .. } if variant == "Slow"));
+        assert_eq!(message, "unknown variant `Slow`, expected `Fast`");
+    }
+}
+
+#[test]
+fn advice_that_names_the_api_has_a_reason() {
+    let error = xylon::dato::from_bytes::<Value>(b"DATO\x90\0\0\0\0\0\0").unwrap_err();
+    assert!(matches!(error.reason(), Some(Reason::DatoConfig { byte: 0x90, .. })), "{error}");
+
+    let error = xylon::tsi::from_bytes::<Value>(b"treestructinfo \"2.0\"\n\xB3").unwrap_err();
+    assert!(matches!(error.reason(), Some(Reason::TsiEncoding { encoding: "UTF-8", .. })));
+    assert_eq!(error.excerpt(), Some("2 | \u{FFFD}\n  | ^"));
 }

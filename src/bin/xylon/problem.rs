@@ -3,7 +3,7 @@
 use std::fmt::{self, Display};
 use std::io;
 
-use xylon::{ErrorKind, Position};
+use xylon::{ErrorKind, Position, Reason};
 
 use crate::text::{self, abridge, clean};
 
@@ -21,19 +21,46 @@ struct Details {
     excerpt: Option<String>,
 }
 
-/// What the library's messages say to a programmer, and what stands for it here.
-const REWORDINGS: [(&str, &str); 10] = [
-    ("Limits::max_depth", "--max-depth"),
-    ("Limits::work_factor", "--work-factor"),
-    ("Limits::min_work", "--min-work"),
-    ("Options::padding", "--input-padding"),
-    ("Options::encoding", "--input-encoding"),
-    (" or one declared with `Options::config`", ""),
-    ("`Family::XYLON`", "family 30841"),
-    ("`shoe::Ref`", "`$ref`"),
-    ("a `dato::View` can read", "`xylon inspect` can show"),
-    ("a `shoe::Document` can read", "`xylon inspect` can show"),
-];
+/// The library's message, or where that advises a programmer, the same advice for a user of the
+/// command.
+fn wording(error: &xylon::Error) -> String {
+    const FAMILY: &str = "family 30841";
+    const INSPECT: &str = "`xylon inspect` can show";
+    match error.reason() {
+        Some(Reason::TooDeep { limit, .. }) => too_deep(*limit),
+        Some(Reason::TooMuchWork { .. }) => "shared references or reused names expand past the \
+            work limit; raise it with `--work-factor` or `--min-work`"
+            .into(),
+        Some(Reason::DatoConfig { byte, .. }) => {
+            format!("unknown configuration {byte}: expected 0, 1 or 2")
+        }
+        Some(Reason::DatoApplicationType { code, .. }) => {
+            format!("a value has the application's type {code}, which only {INSPECT}")
+        }
+        Some(Reason::ShoeBlockOutOfRange { .. }) => {
+            format!("a block's format or element size is out of range; only {INSPECT} it")
+        }
+        Some(Reason::ShoeFamilyRule { rule, .. }) => format!("outside {FAMILY}, {rule}"),
+        Some(Reason::ShoeMixedList { .. }) => format!(
+            "outside {FAMILY}, a list cannot mix new objects with ones already written; use `$ref`"
+        ),
+        Some(Reason::ShoeChecksumUndefined { .. }) => {
+            format!("only {FAMILY} has a checksum that we can compute")
+        }
+        Some(Reason::BnlPadding { .. }) => {
+            "padding is not zero; `--input-padding` reads it all the same".into()
+        }
+        Some(Reason::TsiEncoding { encoding, .. }) => format!(
+            "the text is not {encoding}; name its encoding with `--input-encoding` \
+             (Windows-1250 is likely)"
+        ),
+        _ => error.message().into(),
+    }
+}
+
+fn too_deep(limit: u32) -> String {
+    format!("nesting is deeper than the limit of {limit}; raise it with `--max-depth`")
+}
 
 impl Problem {
     pub fn new(kind: ErrorKind, message: impl Display) -> Self {
@@ -56,9 +83,7 @@ impl Problem {
     }
 
     pub fn too_deep(limit: u32) -> Self {
-        let message =
-            format!("nesting is deeper than {limit} levels; `--max-depth` raises the limit");
-        Problem::new(ErrorKind::Limit, message)
+        Problem::new(ErrorKind::Limit, too_deep(limit))
     }
 
     pub fn kind(&self) -> ErrorKind {
@@ -123,19 +148,18 @@ impl Problem {
 
 impl From<xylon::Error> for Problem {
     fn from(error: xylon::Error) -> Self {
-        let reword = |message: String, (old, new): &(&str, &str)| message.replace(old, new);
-        let message = REWORDINGS.iter().fold(error.message().into(), reword);
-        let mut problem = Problem::new(error.kind(), message).under(error.path().into());
+        let mut problem = Problem::new(error.kind(), wording(&error)).under(error.path().into());
         problem.0.position = error.position();
-        problem.0.excerpt = format!("{error:#}").split_once('\n').map(|(_, lines)| lines.into());
+        problem.0.excerpt = error.excerpt().map(String::from);
         problem
     }
 }
 
 impl From<io::Error> for Problem {
     fn from(error: io::Error) -> Self {
-        let message = error.to_string();
-        Problem::new(ErrorKind::Io, message.split(" (os error").next().unwrap_or(&message))
+        // The system's number for an error says nothing to a user that its text does not.
+        let number = error.raw_os_error().map(|code| format!(" (os error {code})"));
+        Problem::new(ErrorKind::Io, error.to_string().replace(&number.unwrap_or_default(), ""))
     }
 }
 

@@ -1,5 +1,6 @@
 use super::{Padding, SIGNATURE, Type, UNIT, VERSION};
 use crate::error::{Error, ErrorKind, Result};
+use crate::reason::Reason;
 use crate::shared::cursor::Cursor;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -48,10 +49,7 @@ impl From<Stop> for Error {
             Cause::Negative => {
                 Error::malformed(at, "a node's key or content has a negative length")
             }
-            Cause::Padding => Error::malformed(
-                at,
-                "padding is not zero; `Options::padding` reads it all the same",
-            ),
+            Cause::Padding => Error::because(ErrorKind::Malformed, Reason::BnlPadding).at(at),
             Cause::Trailing => Error::trailing(at),
         }
     }

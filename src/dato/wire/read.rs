@@ -4,6 +4,7 @@ use alloc::string::String;
 use super::{ALIGNED, Config, Layout, SORTED, SUBTYPES, SizeEncoding, code, is_reference};
 use crate::error::{Error, ErrorKind, Result};
 use crate::packed::{Numbers, Primitive};
+use crate::reason::Reason;
 use crate::shared::cursor::{Cursor, offset_in, utf8};
 use crate::shared::scalar::Scalar;
 
@@ -85,10 +86,8 @@ impl<'a> File<'a> {
         let [byte, flags, code] = cursor.array("the header")?;
         let known = [declared, Config::ZERO, Config::ONE, Config::TWO];
         let Some(config) = known.into_iter().find(|config| config.byte == byte) else {
-            let message = format_args!(
-                "unknown configuration {byte}: expected 0, 1, 2 or one declared with `Options::config`"
-            );
-            return Err(Error::new(ErrorKind::Unsupported, message).at(prefix.len()));
+            let error = Error::because(ErrorKind::Unsupported, Reason::DatoConfig { byte });
+            return Err(error.at(prefix.len()));
         };
         let layout = Layout { config, aligned: flags & ALIGNED != 0, sorted: flags & SORTED != 0 };
         if layout.aligned {

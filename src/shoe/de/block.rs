@@ -9,6 +9,7 @@ use super::{Decoder, Dialect, Kind, Node};
 use crate::error::{Error, ErrorKind, Result};
 use crate::limits::Work;
 use crate::packed::{Numbers, Primitive};
+use crate::reason::Reason;
 use crate::shared::cursor::utf8;
 use crate::shared::de::{Grouping, Item, Run, Typing, Want};
 use crate::shared::key::unknown_escape;
@@ -136,9 +137,7 @@ fn opaque<'de>(block: Node, data: &'de [u8], want: Want) -> Result<Item<'de, Dec
         return Ok(Item::Bytes(Cow::Borrowed(data)));
     }
     if block.format == u32::MAX || block.elsz == u8::MAX {
-        let message =
-            "a block's format or element size is out of range; only a `shoe::Document` can read it";
-        return Err(Error::new(ErrorKind::Unsupported, message));
+        return Err(Error::because(ErrorKind::Unsupported, Reason::ShoeBlockOutOfRange));
     }
     let parts =
         [block.format.into(), block.elsz.into(), block.count.into(), Value::Bytes(data.into())];

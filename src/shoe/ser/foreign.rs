@@ -7,8 +7,9 @@ use alloc::vec::Vec;
 use foldhash::fast::RandomState;
 use hashbrown::{HashMap, HashSet};
 
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::packed::{Numbers, Primitive};
+use crate::reason::Reason;
 use crate::shared::scalar::Scalar;
 use crate::shared::ser::{KeyKind, MapKind, NameId, Names, Origin, ShapeId};
 use crate::shoe::family::{DATA_DESK_PROPERTIES, DATA_DESK_TYPES};
@@ -37,8 +38,8 @@ pub(super) struct Foreign {
     top: Vec<Object>,
 }
 
-fn refuse(what: &str) -> Error {
-    Error::unrepresentable(format_args!("outside `Family::XYLON`, {what}"))
+fn refuse(rule: &str) -> Error {
+    Error::because(ErrorKind::Unrepresentable, Reason::ShoeFamilyRule { rule: rule.into() })
 }
 
 // Kept out of line, so that our own family's path stays short.
@@ -243,8 +244,6 @@ fn share(
     match repeats.len() {
         0 => Ok(None),
         all if all == objects.len() => Ok(Some(repeats)),
-        _ => {
-            Err(refuse("a list cannot mix new objects with ones already written; use `shoe::Ref`"))
-        }
+        _ => Err(Error::because(ErrorKind::Unrepresentable, Reason::ShoeMixedList)),
     }
 }

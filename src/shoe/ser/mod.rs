@@ -12,9 +12,10 @@ use own::Own;
 use super::mapping::{MAX_ROW, NAMES, object};
 use super::wire::{END_OF_FILE, Header};
 use super::{Family, Integer};
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::limits::Limits;
 use crate::packed::Numbers;
+use crate::reason::Reason;
 use crate::shared::name::NameRule;
 use crate::shared::scalar::Scalar;
 use crate::shared::ser::{KeyKind, MapKind, NameId, Names, Origin, ShapeId, Sink};
@@ -58,9 +59,7 @@ impl Encoder {
     pub(super) fn end_objects(&mut self) -> Result<()> {
         let Some(foreign) = self.foreign.take() else { return Ok(()) };
         if self.header.has_checksum {
-            return Err(Error::unrepresentable(
-                "only `Family::XYLON` has a checksum that we can compute",
-            ));
+            return Err(Error::because(ErrorKind::Unrepresentable, Reason::ShoeChecksumUndefined));
         }
         foreign
             .finish()?

@@ -6,6 +6,7 @@ use alloc::vec::Vec;
 
 use super::{Input, is_binary};
 use crate::error::{Error, ErrorKind, Result};
+use crate::reason::Reason;
 
 /// The encoding of a text file.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -107,11 +108,8 @@ impl<'a> Input<'a> {
         }
         let text = storage.decode_lossy(text);
         super::text::check_start(&text)?;
-        let message = alloc::format!(
-            "the text is not {}; name its encoding with `Options::encoding` (Windows-1250 is likely)",
-            storage.encoding.codec().name()
-        );
-        Err(Error::new(ErrorKind::Encoding, message)
+        let reason = Reason::TsiEncoding { encoding: storage.encoding.codec().name() };
+        Err(Error::because(ErrorKind::Encoding, reason)
             .in_text(&text, text.find('\u{FFFD}').unwrap_or(0)))
     }
 }
