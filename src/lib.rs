@@ -64,6 +64,8 @@ mod limits;
 pub mod packed;
 mod pointer;
 mod reason;
+#[cfg(feature = "std")]
+mod replace;
 mod shared;
 #[cfg(feature = "shoe")]
 pub mod shoe;
@@ -76,6 +78,8 @@ pub use format::Format;
 pub use limits::Limits;
 pub use pointer::{Pointer, PointerError};
 pub use reason::Reason;
+#[cfg(feature = "std")]
+pub use replace::Replacement;
 #[doc(inline)]
 pub use value::{Value, from_value, to_value};
 

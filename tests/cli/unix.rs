@@ -25,6 +25,63 @@ fn a_file_is_replaced_whole_or_not_at_all() {
 }
 
 #[test]
+fn a_descriptor_is_written_to_where_it_stands() {
+    let folder = Folder::new();
+    folder.write("a.json", "1");
+    let script = r#"echo old > log
+        "$0" convert a.json -o /dev/stdout >> log
+        { echo a; "$0" convert a.json -o /dev/fd/1; echo b; } > other
+        "$0" convert a.json -o /dev/fd/3 3>> other"#;
+    Run::of(folder.command("sh").args(["-ec", script, XYLON]), b"").bytes();
+    assert_eq!(folder.read("log"), b"old\n1\n");
+    assert_eq!(folder.read("other"), b"a\n1\nb\n1\n");
+}
+
+#[test]
+fn no_command_replaces_a_read_only_file() {
+    let (folder, shoe) = (Folder::new(), encode(r#"{"a":1}"#, "shoe"));
+    folder.write("a.sho", &shoe);
+    folder.write("b.json", "2");
+    fs::set_permissions(folder.path("a.sho"), Permissions::from_mode(0o444)).unwrap();
+    for line in ["set a.sho /a 2", "convert b.json -o a.sho", "salvage a.sho -o a.sho"] {
+        folder.run(line).fails(1, &["a.sho: the file is read-only"]);
+    }
+    assert_eq!(folder.read("a.sho"), shoe);
+}
+
+#[test]
+fn changes_at_once_are_all_kept() {
+    let folder = Folder::new();
+    folder.write("a.dato", encode("{}", "dato"));
+    std::thread::scope(|scope| {
+        for key in 0..8 {
+            let folder = &folder;
+            scope.spawn(move || folder.run(&format!("set a.dato /k{key} 1")).bytes());
+            scope.spawn(|| folder.run("convert a.dato -o a.dato").bytes());
+        }
+    });
+    assert_eq!(folder.run("convert a.dato -c").text().matches(":1").count(), 8);
+}
+
+#[test]
+fn a_signal_leaves_the_old_file_and_no_other() {
+    for signal in ["-TERM", "-KILL"] {
+        let folder = Folder::new();
+        folder.write("out.sho", "old");
+        let arguments = ["convert", "-o", "out.sho"];
+        let mut child = folder.command(XYLON).args(arguments).spawn().unwrap();
+        // A pipe holds less than this, so the command has begun its output and is reading.
+        let mut input = child.stdin.take().unwrap();
+        input.write_all(&[b' '; 1 << 20]).unwrap();
+        let kill = format!("kill {signal} {}", child.id());
+        Run::of(folder.command("sh").args(["-c", &kill]), b"").bytes();
+        assert_eq!(child.wait().unwrap().code(), None);
+        assert_eq!(folder.read("out.sho"), b"old");
+        assert_eq!(fs::read_dir(folder.path("")).unwrap().count(), 1);
+    }
+}
+
+#[test]
 fn a_closed_pipe_is_silent() {
     for arguments in [&["convert"][..], &["inspect", "-", "-x"], &["check", "-"]] {
         let folder = Folder::new();

@@ -51,13 +51,13 @@ impl Convert {
     pub fn run(self) -> Outcome {
         let named = self.to.or_else(|| Form::from_extension(&self.output));
         let to = named.unwrap_or(Form::Json);
-        let output = Output::new(&self.output);
+        let output = Output::start(&self.output, &self.input)?;
         output.accept(to.look())?;
-        let bytes = Input::with(&self.input, &self.read, |input, name| {
+        let bytes = Input::for_output(&self.input, &output, &self.read, |input, name| {
             self.write.check(input.form, to)?;
             Ok(progress::show(name, input.bytes.len(), || convert(input, to, &self.write))?)
         })?;
-        output.write(&bytes, to.look())?;
+        output.finish(&bytes, to.look())?;
         if named.is_none() && self.output.extension().is_some() {
             terminal::tell(format_args!(
                 "{} {}: the extension names no format, so JSON was written; --to picks one",

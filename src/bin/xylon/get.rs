@@ -53,7 +53,7 @@ impl Get {
         let (bytes, look) = Input::with(&self.file, &self.read, |input, name| {
             Ok(progress::show(name, input.bytes.len(), || self.get(input))?)
         })?;
-        Output::Standard.write(&bytes, look)
+        Output::standard().finish(&bytes, look)
     }
 
     fn get(&self, input: Input<'_>) -> Result<Printed, Problem> {

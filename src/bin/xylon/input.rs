@@ -12,6 +12,7 @@ use crate::encoding;
 use crate::failure::{Failure, Outcome};
 use crate::flags::ReadFlags;
 use crate::form::Form;
+use crate::output::{Output, is_standard};
 use crate::problem::Problem;
 
 /// The size from which a file is mapped, and so read only where it is needed.
@@ -19,11 +20,6 @@ const MAP_FROM: u64 = 1 << 20;
 /// The most that is taken from a pipe or a device.
 const MAX_STREAM: u64 = 4 << 30;
 const OWN_PREFIX: &str = "DATO with a prefix of its own needs --input-prefix";
-
-/// Whether a path is `-`, which stands for standard input or output.
-pub fn is_standard(path: &Path) -> bool {
-    path.as_os_str() == "-"
-}
 
 pub fn name_of(path: &Path) -> String {
     if is_standard(path) { "standard input".into() } else { path.display().to_string() }
@@ -36,19 +32,20 @@ pub enum Contents {
 }
 
 impl Contents {
-    pub fn load(path: &Path) -> Outcome<Contents> {
-        let contents = match is_standard(path) {
-            true if io::stdin().is_terminal() => {
+    /// Reads `path`, through `locked` if that file is open already.
+    pub fn load(path: &Path, locked: Option<&File>) -> Outcome<Contents> {
+        let contents = match locked {
+            Some(file) => Contents::of(file),
+            None if !is_standard(path) => File::open(path).and_then(|file| Contents::of(&file)),
+            None if io::stdin().is_terminal() => {
                 return Err(Failure::Usage("no input: name a file, or pipe one in".into()));
             }
-            true => Contents::read(io::stdin().lock()),
-            false => Contents::open(path),
+            None => Contents::read(io::stdin().lock()),
         };
         contents.map_err(|error| Problem::from(error).in_file(&name_of(path)).into())
     }
 
-    fn open(path: &Path) -> io::Result<Contents> {
-        let file = File::open(path)?;
+    fn of(file: &File) -> io::Result<Contents> {
         let metadata = file.metadata()?;
         if !metadata.is_file() || metadata.len() < MAP_FROM {
             return Contents::read(file);
@@ -56,7 +53,7 @@ impl Contents {
         // SAFETY: the map is only read, and this program replaces files by renaming, which leaves
         // mapped bytes alone. As with any map, another program must not change the file meanwhile.
         #[allow(unsafe_code)]
-        let map = unsafe { Mmap::map(&file) };
+        let map = unsafe { Mmap::map(file) };
         map.map(Contents::Mapped).or_else(|_| Contents::read(file))
     }
 
@@ -95,7 +92,17 @@ impl<'a> Input<'a> {
         flags: &ReadFlags,
         work: impl FnOnce(Input<'_>, &str) -> Outcome<T>,
     ) -> Outcome<T> {
-        let (contents, name) = (Contents::load(path)?, name_of(path));
+        Input::for_output(path, &Output::standard(), flags, work)
+    }
+
+    /// As `with`, for a command that may replace the file that it reads.
+    pub fn for_output<T>(
+        path: &Path,
+        output: &Output,
+        flags: &ReadFlags,
+        work: impl FnOnce(Input<'_>, &str) -> Outcome<T>,
+    ) -> Outcome<T> {
+        let (contents, name) = (Contents::load(path, output.locked_input())?, name_of(path));
         let input = Input::identify(&contents, path, flags).map_err(Failure::from);
         input.and_then(|input| work(input, &name)).map_err(|failure| match failure {
             Failure::Data(problem) => problem.in_file(&name).into(),

@@ -83,7 +83,7 @@ impl Command {
             Command::Completions { shell } => {
                 let mut script = Vec::new();
                 clap_complete::generate(shell, &mut Cli::command(), "xylon", &mut script);
-                output::Output::Standard.write(&script, form::Look::Text)
+                output::Output::standard().finish(&script, form::Look::Text)
             }
         }
     }

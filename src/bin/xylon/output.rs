@@ -1,49 +1,97 @@
-//! Writing a result to a file, atomically, or to standard output.
+//! Writing a result: to a file, which is replaced in one step, or to standard output.
 
-use std::fs::{self, File};
+use std::fs::File;
 use std::io::{self, BufWriter, IsTerminal, Write};
-use std::path::{Path, PathBuf};
+use std::path::Path;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, mpsc};
+use std::thread;
+use std::time::Duration;
+
+use signal_hook::consts::TERM_SIGNALS;
+use xylon::Replacement;
 
 use crate::failure::{Failure, Outcome};
 use crate::form::Look;
-use crate::input::is_standard;
-use crate::problem::Problem;
-use crate::{terminal, text};
+use crate::terminal;
+use crate::text::{self, clean};
 
 const STANDARD: &str = "standard output";
+/// How long we wait for a lock before saying so.
+const PATIENCE: Duration = Duration::from_secs(2);
 
-#[derive(Clone, Copy)]
-pub enum Output<'a> {
-    Standard,
-    File(&'a Path),
+/// Whether a path is `-`, which stands for standard input or output.
+pub fn is_standard(path: &Path) -> bool {
+    path.as_os_str() == "-"
 }
 
-impl<'a> Output<'a> {
-    pub fn new(path: &'a Path) -> Self {
-        if is_standard(path) { Output::Standard } else { Output::File(path) }
+/// Where a result goes. A file is untouched until `finish`.
+pub struct Output {
+    name: String,
+    /// `None` for standard output.
+    file: Option<Replacement>,
+    is_terminal: bool,
+}
+
+impl Output {
+    pub fn standard() -> Self {
+        Output { name: STANDARD.into(), file: None, is_terminal: io::stdout().is_terminal() }
+    }
+
+    /// Starts the output of a command that will read `input`. If that is the same file, it is
+    /// locked from now on, so call this before reading.
+    pub fn start(path: &Path, input: &Path) -> Outcome<Self> {
+        if is_standard(path) {
+            return Ok(Output::standard());
+        }
+        let name = path.display().to_string();
+        let is_in_place = !is_standard(input)
+            && input.is_file()
+            && input.canonicalize().ok() == path.canonicalize().ok();
+        let file = match is_in_place {
+            true => telling_of_a_wait(path, || Replacement::open(path)),
+            false => Replacement::create(path),
+        };
+        let file = file.map_err(|error| Failure::of_output(error, &name))?;
+        let is_terminal = file.stream().is_some_and(File::is_terminal);
+        Ok(Output { name, file: Some(file), is_terminal })
+    }
+
+    /// The locked input, if it is to be changed in place.
+    pub fn locked_input(&self) -> Option<&File> {
+        self.file.as_ref()?.old()
     }
 
     /// Refuses binary output to a terminal, before any work is done.
-    pub fn accept(self, look: Look) -> Outcome {
-        match (self, look) {
-            (Output::Standard, Look::Binary) if io::stdout().is_terminal() => Err(no_binary()),
-            _ => Ok(()),
-        }
+    pub fn accept(&self, look: Look) -> Outcome {
+        if self.is_terminal && look == Look::Binary { Err(no_binary()) } else { Ok(()) }
     }
 
-    pub fn write(self, bytes: &[u8], look: Look) -> Outcome {
-        let Output::File(path) = self else {
-            return send(io::stdout().lock(), STANDARD, bytes, look);
-        };
-        let name = path.display().to_string();
-        let failed = |error| Problem::from(error).in_file(&name).into();
-        match fs::metadata(path) {
-            // A device or a pipe cannot be replaced.
-            Ok(metadata) if !metadata.is_file() => {
-                send(File::options().write(true).open(path).map_err(failed)?, &name, bytes, look)
+    /// Writes a part of the result. For a terminal it must be whole lines of text.
+    pub fn send(&mut self, bytes: &[u8], look: Look) -> Outcome {
+        let cleaned;
+        let mut bytes = bytes;
+        if self.is_terminal {
+            self.accept(look)?;
+            cleaned = text::clean_lines(str::from_utf8(bytes).map_err(|_| no_binary())?);
+            if look == Look::Json && self.file.is_none() && terminal::has_colour() {
+                return print(|out| terminal::highlight_json(&cleaned, out));
             }
-            metadata => replace(path, metadata.ok(), bytes).map_err(failed),
+            bytes = cleaned.as_bytes();
         }
+        let send_to = |out: &mut dyn Write| out.write_all(bytes).and_then(|()| out.flush());
+        let sent = match &mut self.file {
+            Some(file) => send_to(file),
+            None => send_to(&mut io::stdout().lock()),
+        };
+        sent.map_err(|error| Failure::of_output(error, &self.name))
+    }
+
+    /// Writes the result, or the last of it, and replaces the file.
+    pub fn finish(mut self, bytes: &[u8], look: Look) -> Outcome {
+        self.send(bytes, look)?;
+        let Some(file) = self.file else { return Ok(()) };
+        commit(file, Path::new(&self.name)).map_err(|error| Failure::of_output(error, &self.name))
     }
 }
 
@@ -57,58 +105,35 @@ fn no_binary() -> Failure {
     Failure::Usage("binary output is not written to a terminal; use -o FILE, or a pipe".into())
 }
 
-fn send(mut stream: impl Write + IsTerminal, name: &str, bytes: &[u8], look: Look) -> Outcome {
-    let written = if stream.is_terminal() {
-        let text = str::from_utf8(bytes).ok().filter(|_| look != Look::Binary);
-        let text = text::clean_lines(text.ok_or_else(no_binary)?);
-        if look == Look::Json && terminal::has_colour() {
-            return print(|out| terminal::highlight_json(&text, out));
+/// Runs `work`, which takes the file's lock, and explains the delay if another program has it.
+fn telling_of_a_wait<T>(path: &Path, work: impl FnOnce() -> T) -> T {
+    let (_running, ended) = mpsc::channel::<()>();
+    let name = clean(&path.to_string_lossy());
+    thread::spawn(move || {
+        if ended.recv_timeout(PATIENCE) == Err(mpsc::RecvTimeoutError::Timeout) {
+            terminal::tell(format_args!("{name}: waiting for another program to unlock it"));
         }
-        stream.write_all(text.as_bytes())
-    } else {
-        stream.write_all(bytes)
-    };
-    written.and_then(|()| stream.flush()).map_err(|error| Failure::of_output(error, name))
+    });
+    work()
 }
 
-/// Where a chain of symbolic links ends, whether or not a file is there.
-fn follow_links(path: &Path) -> io::Result<PathBuf> {
-    let mut path = path.to_path_buf();
-    for _ in 0..40 {
-        let Ok(target) = fs::read_link(&path) else { return Ok(path) };
-        path.pop();
-        path.push(target);
+/// Commits with signals held back, since only then does the new file have a name to leave behind.
+fn commit(file: Replacement, path: &Path) -> io::Result<()> {
+    // The commit must not wait for a lock while Ctrl-C is held back, so that wait comes first.
+    if file.old().is_none() && file.stream().is_none() {
+        let _ = telling_of_a_wait(path, || File::open(path)?.lock_shared());
     }
-    Err(io::Error::other("too many levels of symbolic links"))
-}
-
-/// Writes beside the file and renames, so that it is at all times either the old or the new.
-fn replace(path: &Path, old: Option<fs::Metadata>, bytes: &[u8]) -> io::Result<()> {
-    let path = follow_links(path)?;
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty());
-    let create = |temporary: &Path| {
-        let mut options = File::options();
-        #[cfg(unix)]
-        std::os::unix::fs::OpenOptionsExt::mode(
-            &mut options,
-            if old.is_some() { 0o600 } else { 0o666 },
-        );
-        options.write(true).create_new(true).open(temporary)
-    };
-    let mut file = tempfile::Builder::new()
-        .prefix(".xylon-")
-        .make_in(folder.unwrap_or(Path::new(".")), create)?;
-    file.as_file_mut().write_all(bytes)?;
-    if let Some(old) = old {
-        #[cfg(unix)]
-        {
-            use std::os::unix::fs::{MetadataExt, fchown};
-            // Only a privileged user may give a file away; the group alone may still be kept.
-            let _ = fchown(file.as_file(), Some(old.uid()), Some(old.gid()))
-                .or_else(|_| fchown(file.as_file(), None, Some(old.gid())));
-        }
-        file.as_file().set_permissions(old.permissions())?;
+    #[cfg(unix)]
+    let signals = TERM_SIGNALS.iter().chain(&[signal_hook::consts::SIGHUP]);
+    #[cfg(not(unix))]
+    let signals = TERM_SIGNALS.iter();
+    let caught = Arc::new(AtomicUsize::new(0));
+    for &signal in signals {
+        signal_hook::flag::register_usize(signal, Arc::clone(&caught), signal as usize)?;
     }
-    file.as_file().sync_all()?;
-    file.persist(path).map(drop).map_err(|error| error.error)
+    let result = file.commit();
+    match caught.load(Ordering::SeqCst) {
+        0 => result,
+        signal => signal_hook::low_level::emulate_default_handler(signal as i32).and(result),
+    }
 }

@@ -45,13 +45,14 @@ pub struct Salvage {
 
 impl Salvage {
     pub fn run(self) -> Outcome {
-        let output = Output::new(&self.output);
+        let output = Output::start(&self.output, &self.file)?;
         output.accept(Look::Binary)?;
-        let (contents, name) = (Contents::load(&self.file)?, name_of(&self.file));
+        let (contents, name) =
+            (Contents::load(&self.file, output.locked_input())?, name_of(&self.file));
         let (bytes, report) = progress::show(&name, contents.len(), || self.repair(&contents))
             .map_err(|problem| problem.in_file(&name))?;
         drop(contents);
-        output.write(&bytes, Look::Binary)?;
+        output.finish(&bytes, Look::Binary)?;
         tell(format_args!("{}: {}", clean(&name), report.join("\n  ")));
         Ok(())
     }

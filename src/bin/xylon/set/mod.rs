@@ -69,9 +69,9 @@ struct Change<'a> {
 
 impl Set {
     pub fn run(self) -> Outcome {
-        let output = Output::new(self.output.as_ref().unwrap_or(&self.file));
         let value = self.value()?;
-        let (bytes, form) = Input::with(&self.file, &self.read, |input, name| {
+        let output = Output::start(self.output.as_ref().unwrap_or(&self.file), &self.file)?;
+        let (bytes, form) = Input::for_output(&self.file, &output, &self.read, |input, name| {
             if let Form::Yaml | Form::Toml = input.form {
                 let form = input.form;
                 return Err(Failure::Usage(format!(
@@ -82,7 +82,7 @@ impl Set {
             let work = || Change::new(input, &self.pointer, value)?.apply();
             Ok((progress::show(name, input.bytes.len(), work)?, input.form))
         })?;
-        output.write(&bytes, form.look())
+        output.finish(&bytes, form.look())
     }
 
     fn value(&self) -> Result<Value, Problem> {
