@@ -20,6 +20,7 @@ pub(crate) use wire::SIGNATURE;
 crate::shared::api::format_api! {
     name: "BNL", module: "bnl", sink: ser::Encoder, source: de::Decoder<'de>
 }
+crate::shared::outlet::seekable_api! { name: "BNL", module: "bnl" }
 
 impl Deserializer<'_> {
     /// The padding that the file was read with.

@@ -4,6 +4,7 @@ use super::ser::Encoder;
 use super::wire::{File, Padding};
 use crate::error::Result;
 use crate::shared::Settings;
+use crate::shared::outlet::{InMemory, Outlet};
 
 /// How BNL is written and read.
 ///
@@ -44,7 +45,11 @@ impl Options {
     }
 
     pub(super) fn sink(&self) -> Encoder {
-        Encoder::new(self.padding.unwrap_or_default(), self.settings.limits)
+        self.sink_into(InMemory)
+    }
+
+    pub(super) fn sink_into<O: Outlet>(&self, outlet: O) -> Encoder<O> {
+        Encoder::new(self.padding.unwrap_or_default(), self.settings.limits, outlet)
     }
 
     #[inline]

@@ -9,6 +9,7 @@ use crate::error::{Error, Result};
 use crate::limits::Limits;
 use crate::packed::{Numbers, Primitive};
 use crate::shared::name::NameRule;
+use crate::shared::outlet::{InMemory, Outlet};
 use crate::shared::scalar::Scalar;
 use crate::shared::ser::{KeyKind, MapKind, NameId, Names, Origin, ShapeId, Sink};
 
@@ -37,8 +38,8 @@ struct Frame {
 }
 
 #[derive(Debug)]
-pub struct Encoder {
-    output: Output,
+pub struct Encoder<O = InMemory> {
+    output: Output<O>,
     limits: Limits,
     path: Vec<u8>,
     place: Place,
@@ -52,10 +53,10 @@ pub struct Encoder {
     waiting_before: usize,
 }
 
-impl Encoder {
-    pub(super) fn new(padding: Padding, limits: Limits) -> Self {
+impl<O: Outlet> Encoder<O> {
+    pub(super) fn new(padding: Padding, limits: Limits, outlet: O) -> Self {
         Encoder {
-            output: Output::new(padding, VERSION, 0),
+            output: Output::new(padding, VERSION, 0, outlet),
             limits,
             path: Vec::new(),
             place: Place::default(),
@@ -188,7 +189,7 @@ fn has_top_bit(run: Numbers<'_>) -> bool {
     any & tops[usize::from(run.primitive.size_log2())] != 0
 }
 
-impl Sink for Encoder {
+impl<O: Outlet> Sink for Encoder<O> {
     const NAMES: NameRule = NAMES;
     const MAX_ROW: usize = MAX_ROW;
     const BOOL_RUNS: bool = true;
@@ -306,6 +307,11 @@ impl Sink for Encoder {
     }
 
     fn reset(&mut self) {
-        *self = Encoder::new(self.output.padding, self.limits);
+        self.output.restart(VERSION, 0);
+        (self.place, self.hints) = (Place::default(), HintWriter::default());
+        self.path.clear();
+        self.frames.clear();
+        self.keys.clear();
+        self.waiting.clear();
     }
 }

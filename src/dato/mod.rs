@@ -18,3 +18,4 @@ pub(crate) use wire::PREFIX as SIGNATURE;
 crate::shared::api::format_api! {
     name: "DATO", module: "dato", sink: ser::Encoder, source: de::Decoder<'de>
 }
+crate::shared::outlet::seekable_api! { name: "DATO", module: "dato" }

@@ -9,6 +9,7 @@ use super::wire::{Output, Stored, code};
 use crate::error::Result;
 use crate::packed::{Numbers, Primitive};
 use crate::shared::name::{NameRule, parse_digits};
+use crate::shared::outlet::{InMemory, Outlet};
 use crate::shared::scalar::{FromScalar, Scalar};
 use crate::shared::ser::{KeyKind, MapKind, NameId, Names, Origin, ShapeId, Sink};
 
@@ -28,8 +29,8 @@ struct Plan {
 }
 
 #[derive(Debug)]
-pub struct Encoder {
-    pub(super) output: Output,
+pub struct Encoder<O = InMemory> {
+    pub(super) output: Output<O>,
     options: Options,
     /// The values of all open containers, which wait for their tables.
     values: Vec<Stored>,
@@ -47,14 +48,18 @@ pub struct Encoder {
 
 impl Options {
     pub(super) fn sink(&self) -> Encoder {
-        Encoder::new(self.clone())
+        self.sink_into(InMemory)
+    }
+
+    pub(super) fn sink_into<O: Outlet>(&self, outlet: O) -> Encoder<O> {
+        Encoder::new(self.clone(), outlet)
     }
 }
 
-impl Encoder {
-    pub(super) fn new(options: Options) -> Self {
+impl<O: Outlet> Encoder<O> {
+    fn new(options: Options, outlet: O) -> Self {
         Encoder {
-            output: Output::new(&options.prefix, options.layout),
+            output: Output::new(&options.prefix, options.layout, outlet),
             options,
             values: Vec::new(),
             keys: Vec::new(),
@@ -165,7 +170,7 @@ impl Encoder {
     }
 }
 
-impl Sink for Encoder {
+impl<O: Outlet> Sink for Encoder<O> {
     const NAMES: NameRule = NAMES;
     const MAX_ROW: usize = MAX_ROW;
     const BOOL_RUNS: bool = false;
@@ -270,7 +275,7 @@ impl Sink for Encoder {
 
     fn reset(&mut self) {
         self.take_root();
-        self.output = Output::new(&self.options.prefix, self.options.layout);
+        self.output.restart(&self.options.prefix);
         self.key_offsets.clear();
         self.plans.clear();
         self.order.clear();

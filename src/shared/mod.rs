@@ -12,6 +12,7 @@ pub(crate) mod key;
 pub(crate) mod lookup;
 pub(crate) mod mark;
 pub(crate) mod name;
+pub(crate) mod outlet;
 pub(crate) mod scalar;
 pub(crate) mod ser;
 

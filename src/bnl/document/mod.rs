@@ -16,6 +16,7 @@ use super::Options;
 use super::wire::{File, Output, Padding, RawNode, VERSION};
 use crate::error::Result;
 use crate::shared::cursor::{offset_in, utf8};
+use crate::shared::outlet::{InMemory, Outlet};
 
 /// A whole BNL file: its nodes in order, borrowed from the input.
 ///
@@ -92,7 +93,22 @@ impl<'a> Document<'a> {
     ///
     /// If there is no node, or one has 2 GiB or more.
     pub fn to_bytes(&self) -> Result<Vec<u8>> {
-        let mut output = Output::new(self.padding, self.version, self.reserved);
+        self.write(InMemory)
+    }
+
+    /// Writes the same bytes as [`to_bytes`](Self::to_bytes) node by node, without a copy of the
+    /// file in memory. See [`to_seekable`](crate::bnl::to_seekable).
+    ///
+    /// # Errors
+    ///
+    /// As `to_bytes`, or if the writer fails.
+    #[cfg(feature = "std")]
+    pub fn to_seekable(&self, writer: impl std::io::Write + std::io::Seek) -> Result<()> {
+        self.write(crate::shared::outlet::Stream::new(writer)).map(drop)
+    }
+
+    fn write(&self, outlet: impl Outlet) -> Result<Vec<u8>> {
+        let mut output = Output::new(self.padding, self.version, self.reserved, outlet);
         for Node { key, index, kind, content } in &self.nodes {
             let node = RawNode { kind: *kind, index: *index, key: key.as_bytes(), content };
             output.node(node).map_err(|error| error.in_key(key))?;

@@ -135,7 +135,7 @@ impl Builder {
 
     /// A value of an application's type (128 or more) that refers to `data`.
     pub fn application(&mut self, code: u8, data: &[u8], alignment: u16) -> Result<Ref> {
-        Ok(Ref::new(self.output().raw(application_code(code)?, data, alignment.into())))
+        self.output().raw(application_code(code)?, data, alignment.into()).map(Ref::new)
     }
 
     /// A value of an application's type (128 or more) that is held in its slot.

@@ -101,7 +101,12 @@ impl<'b, 'a> Copier<'b, 'a> {
         match view.slot.code {
             code::BYTES => output.byte_array(numbers.bytes, view.bytes_alignment()?.into()),
             code::VECTOR => output.vector(numbers),
-            code::VECTOR_ARRAY => output.vector_array(numbers),
+            code::VECTOR_ARRAY => {
+                // The size of a type is a multiple of its alignment, so no more can matter.
+                let start = crate::shared::cursor::offset_in(view.file.input, numbers.bytes);
+                let alignment = alignment_at(start | numbers.bytes.len());
+                output.aligned_vector_array(numbers, alignment.into())
+            }
             _ => output.string(numbers),
         }
     }
@@ -118,7 +123,7 @@ impl<'b, 'a> Copier<'b, 'a> {
         let data =
             &file.input[start..next.map_or(file.input.len(), |&next| next.min(file.input.len()))];
         self.work.charge(data.len() as u64)?;
-        Ok(Ref::new(self.builder.output().raw(view.slot.code, data, alignment_at(start).into())))
+        self.builder.output().raw(view.slot.code, data, alignment_at(start).into()).map(Ref::new)
     }
 
     /// Copies a container's children, but for one whose slot's position and new value are given.

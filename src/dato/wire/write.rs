@@ -1,9 +1,12 @@
+//! Writing DATO's items: numbers, strings, typed arrays and tables.
+
 use alloc::vec::Vec;
 
 use super::{ALIGNED, Layout, SORTED, SUBTYPES, SizeEncoding, code, is_reference, scalar_code};
 use crate::error::{Error, Result};
 use crate::packed::{Numbers, Primitive};
-use crate::shared::cursor::push_short;
+use crate::shared::cursor::{push_bulk, push_short};
+use crate::shared::outlet::{InMemory, Outlet};
 use crate::shared::scalar::Scalar;
 
 /// A value that has been written, or that fits its slot.
@@ -16,8 +19,10 @@ pub(crate) struct Stored {
 
 /// A file being written. It only grows, so children come before their container.
 #[derive(Debug)]
-pub(crate) struct Output {
+pub(crate) struct Output<O = InMemory> {
+    /// The end of the file so far, which the outlet has not taken yet.
     bytes: Vec<u8>,
+    pub(in crate::dato) outlet: O,
     pub(in crate::dato) layout: Layout,
     root_code_at: usize,
     root_at: usize,
@@ -28,33 +33,71 @@ fn too_large(size: usize) -> Error {
     Error::unrepresentable(format_args!("a size of {size} does not fit this DATO configuration"))
 }
 
-impl Output {
-    pub(in crate::dato) fn new(prefix: &[u8], layout: Layout) -> Self {
-        let mut bytes = Vec::with_capacity(256);
+#[cold]
+fn file_too_large() -> Error {
+    Error::unrepresentable("a DATO file cannot be larger than 4 GiB")
+}
+
+impl<O: Outlet> Output<O> {
+    pub(in crate::dato) fn new(prefix: &[u8], layout: Layout, outlet: O) -> Self {
+        let mut output = Output { bytes: Vec::new(), outlet, layout, root_code_at: 0, root_at: 0 };
+        output.restart(prefix);
+        output
+    }
+
+    /// Drops what has been written, and starts a file.
+    pub(in crate::dato) fn restart(&mut self, prefix: &[u8]) {
+        let (mut bytes, layout) = (Vec::with_capacity(256), self.layout);
         bytes.extend_from_slice(prefix);
         let flags =
             if layout.aligned { ALIGNED } else { 0 } | if layout.sorted { SORTED } else { 0 };
         bytes.extend([layout.config.byte, flags, code::NULL]);
         let root_at = bytes.len().next_multiple_of(if layout.aligned { 4 } else { 1 });
         bytes.resize(root_at + 4, 0);
-        Output { bytes, layout, root_code_at: prefix.len() + 2, root_at }
+        self.outlet.begin(&mut bytes);
+        (self.bytes, self.root_code_at, self.root_at) = (bytes, prefix.len() + 2, root_at);
     }
 
     /// Offsets past 32 bits are cut where they are made; this is where that is caught.
     pub(crate) fn finish(&mut self, root: Stored) -> Result<Vec<u8>> {
-        if u32::try_from(self.bytes.len()).is_err() {
-            return Err(Error::unrepresentable("a DATO file cannot be larger than 4 GiB"));
+        if u32::try_from(self.position()).is_err() {
+            return Err(file_too_large());
         }
-        self.bytes[self.root_code_at] = root.code;
-        self.bytes[self.root_at..][..4].copy_from_slice(&root.word.to_le_bytes());
-        Ok(core::mem::take(&mut self.bytes))
+        let header = self.outlet.header(&mut self.bytes);
+        header[self.root_code_at] = root.code;
+        header[self.root_at..][..4].copy_from_slice(&root.word.to_le_bytes());
+        self.outlet.finish(&mut self.bytes)
+    }
+
+    /// The offset of the next byte.
+    #[inline]
+    fn position(&self) -> u64 {
+        self.outlet.sent() + self.bytes.len() as u64
+    }
+
+    /// Appends data that may be large.
+    #[inline]
+    fn data(&mut self, data: &[u8]) {
+        if !self.outlet.bypass(&mut self.bytes, data) {
+            push_bulk(&mut self.bytes, data);
+        }
+    }
+
+    /// Ends an item, and lets the outlet take it. A stream stops as soon as it is too long.
+    #[inline]
+    fn end(&mut self, code: u8, word: u32) -> Result<Stored> {
+        self.outlet.drain(&mut self.bytes)?;
+        match u32::try_from(self.outlet.sent()) {
+            Ok(_) => Ok(Stored { code, word }),
+            Err(_) => Err(file_too_large()),
+        }
     }
 
     /// The padding after which what follows `head` bytes is aligned to a power of two up to 8.
     #[inline(always)]
     fn padding(&self, head: usize, alignment: usize) -> usize {
         let mask = if self.layout.aligned { alignment - 1 } else { 0 };
-        (self.bytes.len() + head).wrapping_neg() & mask
+        (self.position() as usize).wrapping_add(head).wrapping_neg() & mask
     }
 
     /// Pads, and gives the offset.
@@ -62,13 +105,14 @@ impl Output {
     fn align(&mut self, head: usize, alignment: usize) -> u32 {
         let padding = self.padding(head, alignment);
         push_short(&mut self.bytes, [0; 8], padding);
-        self.bytes.len() as u32
+        self.position() as u32
     }
 
     /// Pads to any alignment, whatever the layout.
     fn force_align(&mut self, head: usize, alignment: usize) {
-        let data = (self.bytes.len() + head).next_multiple_of(alignment.max(1));
-        self.bytes.resize(data - head, 0);
+        let unpadded = self.position() + head as u64;
+        let padding = unpadded.next_multiple_of(alignment.max(1) as u64) - unpadded;
+        self.bytes.resize(self.bytes.len() + padding as usize, 0);
     }
 
     /// A size's bytes, how many of them there are, and the alignment that its widest part needs.
@@ -88,7 +132,7 @@ impl Output {
     /// Starts an item with its size, placed so that both the size and the data are aligned.
     #[inline(always)]
     fn begin(&mut self, size: usize, encoding: SizeEncoding, alignment: usize) -> Result<u32> {
-        let (bits, length, own_alignment) = Output::encode(size, encoding)?;
+        let (bits, length, own_alignment) = Self::encode(size, encoding)?;
         let offset = self.align(length, alignment.max(own_alignment));
         push_short(&mut self.bytes, bits.to_le_bytes(), length);
         Ok(offset)
@@ -117,21 +161,20 @@ impl Output {
     pub(crate) fn string(&mut self, units: Numbers<'_>) -> Result<Stored> {
         let unit = units.primitive.size();
         let word = self.begin(units.count(), self.layout.config.sizes.typed_array, unit)?;
-        self.bytes.reserve(units.bytes.len() + 4);
-        self.bytes.extend_from_slice(units.bytes);
+        self.data(units.bytes);
         push_short(&mut self.bytes, [0; 4], unit);
-        Ok(Stored { code: code::STRING8 + units.primitive.size_log2(), word })
+        self.end(code::STRING8 + units.primitive.size_log2(), word)
     }
 
     pub(crate) fn byte_array(&mut self, data: &[u8], alignment: usize) -> Result<Stored> {
         let encoding = self.layout.config.sizes.typed_array;
-        let (_, length, own_alignment) = Output::encode(data.len(), encoding)?;
+        let (_, length, own_alignment) = Self::encode(data.len(), encoding)?;
         let own_alignment = if self.layout.aligned { own_alignment } else { 1 };
         let both = (1..=4).map(|n| alignment.max(1) * n).find(|n| n.is_multiple_of(own_alignment));
         self.force_align(length, both.unwrap_or(1));
         let word = self.begin(data.len(), encoding, 1)?;
-        self.bytes.extend_from_slice(data);
-        Ok(Stored { code: code::BYTES, word })
+        self.data(data);
+        self.end(code::BYTES, word)
     }
 
     #[inline(always)]
@@ -145,30 +188,43 @@ impl Output {
 
     #[inline]
     pub(crate) fn vector(&mut self, numbers: Numbers<'_>) -> Result<Stored> {
-        let head = Output::vector_head(numbers.primitive, numbers.count())?;
+        let head = Self::vector_head(numbers.primitive, numbers.count())?;
         let word = self.align(2, numbers.primitive.size());
         self.bytes.extend_from_slice(&head);
         self.bytes.extend_from_slice(numbers.bytes);
-        Ok(Stored { code: code::VECTOR, word })
+        self.end(code::VECTOR, word)
     }
 
     pub(crate) fn vector_array(&mut self, rows: Numbers<'_>) -> Result<Stored> {
-        let head = Output::vector_head(rows.primitive, rows.width())?;
+        let head = Self::vector_head(rows.primitive, rows.width())?;
         let encoding = self.layout.config.sizes.typed_array;
-        let (bits, length, own_alignment) = Output::encode(rows.len(), encoding)?;
+        let (bits, length, own_alignment) = Self::encode(rows.len(), encoding)?;
         let word = self.align(2 + length, rows.primitive.size().max(own_alignment));
         self.bytes.extend_from_slice(&head);
         push_short(&mut self.bytes, bits.to_le_bytes(), length);
-        crate::shared::cursor::push_bulk(&mut self.bytes, rows.bytes);
-        Ok(Stored { code: code::VECTOR_ARRAY, word })
+        self.data(rows.bytes);
+        self.end(code::VECTOR_ARRAY, word)
+    }
+
+    /// A vector array whose data starts at a multiple of a power of two, if the file is aligned.
+    pub(crate) fn aligned_vector_array(
+        &mut self,
+        rows: Numbers<'_>,
+        alignment: usize,
+    ) -> Result<Stored> {
+        if self.layout.aligned {
+            let (_, length, _) = Self::encode(rows.len(), self.layout.config.sizes.typed_array)?;
+            self.force_align(2 + length, alignment);
+        }
+        self.vector_array(rows)
     }
 
     /// The data of an application's type.
-    pub(crate) fn raw(&mut self, code: u8, data: &[u8], alignment: usize) -> Stored {
+    pub(crate) fn raw(&mut self, code: u8, data: &[u8], alignment: usize) -> Result<Stored> {
         self.force_align(0, alignment);
-        let word = self.bytes.len() as u32;
-        self.bytes.extend_from_slice(data);
-        Stored { code, word }
+        let word = self.position() as u32;
+        self.data(data);
+        self.end(code, word)
     }
 
     /// Starts a table with its count, and gives its offset, where its entries start, and `size`
@@ -180,18 +236,18 @@ impl Output {
         encoding: SizeEncoding,
         size: usize,
     ) -> Result<(u32, Origin, &mut [u8])> {
-        let (bits, length, _) = Output::encode(count, encoding)?;
+        let (bits, length, _) = Self::encode(count, encoding)?;
         let padding = self.padding(length, 4);
-        let offset = self.bytes.len() + padding;
+        let offset = self.position() + padding as u64;
         push_short(&mut self.bytes, (bits << (8 * padding)).to_le_bytes(), padding + length);
-        let origin = self.bytes.len();
+        let (origin, start) = (self.position(), self.bytes.len());
         match count * size {
             0 => {}
             1..=32 => push_short(&mut self.bytes, [0; 32], count * size),
             33..=128 => push_short(&mut self.bytes, [0; 128], count * size),
-            _ => self.bytes.resize(origin + count * size, 0),
+            _ => self.bytes.resize(start + count * size, 0),
         }
-        Ok((offset as u32, Origin(origin as u32), &mut self.bytes[origin..][..count * size]))
+        Ok((offset as u32, Origin(origin as u32), &mut self.bytes[start..][..count * size]))
     }
 
     /// An array, whose keys are ignored, or a map.
@@ -221,7 +277,7 @@ impl Output {
         for (index, item) in (0..count).zip(items) {
             (words[index], codes[index]) = (origin.word(item, is_raw(index)), item.code);
         }
-        Ok(Stored { code: code::ARRAY, word })
+        self.end(code::ARRAY, word)
     }
 
     /// A map, from its keys and values in their final order. `is_raw` is as for an array.
@@ -240,7 +296,7 @@ impl Output {
             keys[index] = key.to_le_bytes();
             (words[index], codes[index]) = (origin.word(value, is_raw(index)), value.code);
         }
-        Ok(Stored { code, word })
+        self.end(code, word)
     }
 }
 
