@@ -143,7 +143,7 @@ impl<I: Index> ops::IndexMut<I> for Value {
             *self = Value::Map(Map::new());
         }
         match self {
-            Value::Map(map) => map.get_or_insert_null(index.to_key()),
+            Value::Map(map) => map.entry(index.to_key()).or_default(),
             _ => index.find_mut(self).unwrap_or_else(|| panic!("no element {}", index.to_key())),
         }
     }

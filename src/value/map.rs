@@ -5,8 +5,8 @@ use core::iter::FusedIterator;
 use foldhash::fast::RandomState;
 use indexmap::IndexMap;
 
-use super::Value;
 use super::key::{Lookup, Stored};
+use super::{Entry, Value};
 
 /// The entries of a [`Value::Map`], in the order they were inserted. A key can be any value.
 ///
@@ -24,6 +24,11 @@ impl Map {
     /// An empty map.
     pub fn new() -> Self {
         Map::default()
+    }
+
+    /// An empty map with room for `capacity` entries.
+    pub fn with_capacity(capacity: usize) -> Self {
+        Map(Box::new(IndexMap::with_capacity_and_hasher(capacity, RandomState::default())))
     }
 
     /// The number of entries.
@@ -56,9 +61,23 @@ impl Map {
         self.0.insert(Stored(key.into()), value.into())
     }
 
-    /// The value under `key`, which is added as null if it is absent.
-    pub(super) fn get_or_insert_null(&mut self, key: Value) -> &mut Value {
-        self.0.entry(Stored(key)).or_default()
+    /// The place of `key` in the map, to look at, fill or change with one look-up.
+    ///
+    /// ```
+    /// let mut counts = xylon::value::Map::new();
+    /// for word in ["a", "b", "a"] {
+    ///     let count = counts.entry(word).or_insert(0);
+    ///     *count = (count.as_u64().unwrap() + 1).into();
+    /// }
+    /// assert_eq!(xylon::Value::from(counts), xylon::value!({ "a": 2, "b": 1 }));
+    /// ```
+    pub fn entry(&mut self, key: impl Into<Value>) -> Entry<'_> {
+        Entry::new(self.0.entry(Stored(key.into())))
+    }
+
+    /// Removes all entries, and keeps the room that they took.
+    pub fn clear(&mut self) {
+        super::dismantle(self.0.drain(..).flat_map(|(key, value)| [key.0, value]));
     }
 
     /// Removes an entry and keeps the order of the rest, in time linear in their number.
@@ -116,7 +135,7 @@ impl Map {
 
 impl Drop for Map {
     fn drop(&mut self) {
-        super::dismantle(self.0.drain(..).flat_map(|(key, value)| [key.0, value]));
+        self.clear();
     }
 }
 

@@ -5,6 +5,7 @@ mod array;
 mod compare;
 mod de;
 mod display;
+mod entry;
 mod from;
 mod key;
 mod macros;
@@ -19,6 +20,7 @@ use core::num::NonZeroU32;
 
 pub use access::Index;
 pub use array::Array;
+pub use entry::{Entry, OccupiedEntry, VacantEntry};
 pub use key::Lookup;
 pub use map::{IntoIter, Iter, IterMut, Map};
 pub use number::Number;
