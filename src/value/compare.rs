@@ -6,34 +6,44 @@ use core::hash::{BuildHasher, Hash, Hasher};
 use foldhash::fast::FixedState;
 use smallvec::SmallVec;
 
-use super::Value;
+use super::{Number, Value};
 
 impl PartialEq for Value {
     fn eq(&self, other: &Value) -> bool {
-        let mut pending = SmallVec::<[_; 4]>::new();
-        pending.push((self, other));
-        while let Some(pair) = pending.pop() {
-            match pair {
-                (Value::Null, Value::Null) => {}
-                (Value::Bool(a), Value::Bool(b)) if a == b => {}
-                (Value::Number(a), Value::Number(b)) if a == b => {}
-                (Value::String(a), Value::String(b)) if a == b => {}
-                (Value::Bytes(a), Value::Bytes(b)) if a == b => {}
-                (Value::SomeNull(a), Value::SomeNull(b)) if a == b => {}
-                (Value::Array(a), Value::Array(b)) if a.len() == b.len() => {
-                    pending.extend(a.iter().zip(b));
-                }
-                (Value::Map(a), Value::Map(b)) if a.len() == b.len() => {
-                    for (key, value) in a {
-                        let Some(theirs) = b.get(key) else { return false };
-                        pending.push((value, theirs));
-                    }
-                }
-                _ => return false,
-            }
-        }
-        true
+        equal(self, other, |a, b| a == b)
     }
+}
+
+/// Whether two values are one key of a map. This agrees with [`hash`].
+pub(super) fn is_same_key(left: &Value, right: &Value) -> bool {
+    equal(left, right, Number::is_same_key)
+}
+
+/// Compares without recursion, so that deep nesting cannot overflow the stack.
+fn equal(left: &Value, right: &Value, same_number: impl Fn(Number, Number) -> bool) -> bool {
+    let mut pending = SmallVec::<[_; 4]>::new();
+    pending.push((left, right));
+    while let Some(pair) = pending.pop() {
+        match pair {
+            (Value::Null, Value::Null) => {}
+            (Value::Bool(a), Value::Bool(b)) if a == b => {}
+            (Value::Number(a), Value::Number(b)) if same_number(*a, *b) => {}
+            (Value::String(a), Value::String(b)) if a == b => {}
+            (Value::Bytes(a), Value::Bytes(b)) if a == b => {}
+            (Value::SomeNull(a), Value::SomeNull(b)) if a == b => {}
+            (Value::Array(a), Value::Array(b)) if a.len() == b.len() => {
+                pending.extend(a.iter().zip(b));
+            }
+            (Value::Map(a), Value::Map(b)) if a.len() == b.len() => {
+                for (key, value) in a {
+                    let Some(theirs) = b.get(key) else { return false };
+                    pending.push((value, theirs));
+                }
+            }
+            _ => return false,
+        }
+    }
+    true
 }
 
 /// Hashes a key. A map's entries are summed, since their order does not count.

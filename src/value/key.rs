@@ -7,8 +7,14 @@ use indexmap::Equivalent;
 
 use super::{Value, compare};
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub(super) struct Stored(pub(super) Value);
+
+impl PartialEq for Stored {
+    fn eq(&self, other: &Stored) -> bool {
+        Lookup::from(&self.0).0.equivalent(other)
+    }
+}
 
 impl Eq for Stored {}
 
@@ -59,7 +65,7 @@ impl Equivalent<Stored> for Borrowed<'_> {
     fn equivalent(&self, stored: &Stored) -> bool {
         match self {
             Borrowed::Text(text) => stored.0.as_str() == Some(text),
-            Borrowed::Other(key) => stored.0 == **key,
+            Borrowed::Other(key) => compare::is_same_key(&stored.0, key),
         }
     }
 }

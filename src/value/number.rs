@@ -9,6 +9,7 @@ use serde::de::Visitor;
 /// NaN equals NaN. An `f32` equals both the `f64` that it widens to and the `f64` with the same
 /// shortest decimal, because a text format keeps only the digits. So `==` is not transitive across
 /// the two widths: `0.1f32` equals `0.1f64` and `0.1f32 as f64`, which differ from each other.
+/// As the key of a [`Map`](super::Map), a float counts by its exact value alone.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 #[allow(missing_docs)]
@@ -100,8 +101,17 @@ impl Number {
             Number::F32(_) => Number::F32(narrow(wide)?),
             _ => Number::F64(wide),
         };
-        let exact = self.is_float() || self.as_i128() == Some(float.to_f64() as i128);
+        let exact = self.is_float() || self.equals_exactly(float.to_f64());
         by_class!(model, n => fit(self, n), _ => exact.then_some(float))
+    }
+
+    /// Whether an integer has the very value of `float`, which it was rounded to.
+    fn equals_exactly(self, float: f64) -> bool {
+        // A cast saturates, which would make 2^128 look like `u128::MAX`. No float is that odd.
+        match self.as_u128() {
+            Some(unsigned) => unsigned != u128::MAX && unsigned == float as u128,
+            None => self.as_i128() == Some(float as i128),
+        }
     }
 
     /// A 128-bit integer as a 64-bit one if it fits.
@@ -153,7 +163,14 @@ impl Number {
         }
     }
 
-    /// Hashes as a map key, where a float counts by its exact value.
+    /// Compares as map keys, where a float counts by its exact value. Unlike `==`, this is
+    /// transitive, and agrees with [`Number::hash`].
+    pub(super) fn is_same_key(self, other: Number) -> bool {
+        let widened = |n: Number| if n.is_float() { Number::F64(n.to_f64()) } else { n };
+        widened(self) == widened(other)
+    }
+
+    /// Hashes as a map key.
     pub(super) fn hash<H: Hasher>(self, state: &mut H) {
         match self.to_f64() {
             x if self.is_float() => state.write_u64(if x.is_nan() { 0 } else { x.to_bits() }),
