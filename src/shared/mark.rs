@@ -23,6 +23,12 @@ pub(crate) const VALUE: &str = "$$xylon::Value";
 /// number as a struct of this name, or as a map with this one key, that holds the digits.
 pub(crate) const JSON_NUMBER: &str = "$serde_json::private::Number";
 
+/// Whether `text` could be the digits that serde_json passes under [`JSON_NUMBER`].
+pub(crate) fn is_json_number(text: &str) -> bool {
+    let unsigned = text.strip_prefix('-').unwrap_or(text);
+    unsigned.starts_with(|first: char| first.is_ascii_digit()) && text.parse::<f64>().is_ok()
+}
+
 /// The text that a value under [`JSON_NUMBER`] serializes as.
 pub(crate) struct Digits<'a, T: ?Sized>(pub(crate) &'a T);
 
@@ -50,6 +56,13 @@ const PACKED: [&str; 11] = [
 #[inline]
 pub(crate) fn is_ours<E>() -> bool {
     typeid::of::<E>() == typeid::of::<Error>()
+}
+
+/// Whether a visitor that makes a `T` fills one of serde's buffers, as `flatten` and untagged and
+/// tagged enums do. Those types are private to serde, so only their names can tell.
+pub(crate) fn is_buffer<T>() -> bool {
+    let name = core::any::type_name::<T>();
+    name.starts_with("serde") && name.contains("::content::")
 }
 
 #[inline]

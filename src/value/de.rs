@@ -115,15 +115,110 @@ impl<'de> Visitor<'de> for ValueVisitor {
 
     fn visit_map<A: MapAccess<'de>>(self, mut access: A) -> Result<Value, A::Error> {
         let mut map = Map::new();
-        while let Some(key) = access.next_key::<Value>()? {
-            let value: Value = access.next_value()?;
-            if key == mark::JSON_NUMBER && !mark::is_ours::<A::Error>() {
-                return Number::from_json(&value).map(Value::from).map_err(de::Error::custom);
-            }
-            map.insert_new(key, value).map_err(|key| {
-                de::Error::custom(format_args!("duplicate key `{}`", key.as_label()))
-            })?;
+        let mut next_key = match mark::is_ours::<A::Error>() {
+            true => access.next_key()?,
+            false => match access.next_key::<Passed>()? {
+                Some(Passed::Borrowed(mark::JSON_NUMBER)) => {
+                    let value = access.next_value::<Passed>()?;
+                    let next_key = access.next_key()?;
+                    if let (Passed::Owned(digits), None) = (&value, &next_key)
+                        && mark::is_json_number(digits)
+                    {
+                        let number = Number::from_json(&value.into());
+                        return number.map(Value::from).map_err(de::Error::custom);
+                    }
+                    map.insert(mark::JSON_NUMBER, value);
+                    next_key
+                }
+                first_key => first_key.map(Value::from),
+            },
+        };
+        while let Some(key) = next_key {
+            map.insert_new(key, access.next_value()?).map_err(duplicate)?;
+            next_key = access.next_key()?;
         }
         Ok(Value::Map(map))
+    }
+}
+
+#[cold]
+fn duplicate<E: de::Error>(key: Value) -> E {
+    E::custom(format_args!("duplicate key `{}`", key.as_label()))
+}
+
+/// A value, and how it was handed over if it is text.
+///
+/// With `arbitrary_precision`, serde_json passes a number as a map whose one key is borrowed and
+/// whose value is an owned `String`. It never hands over a real map's entry in that way, so a map
+/// that merely looks like such a number stays a map.
+enum Passed<'de> {
+    Borrowed(&'de str),
+    Owned(String),
+    Other(Value),
+}
+
+impl From<Passed<'_>> for Value {
+    fn from(passed: Passed<'_>) -> Value {
+        match passed {
+            Passed::Borrowed(text) => text.into(),
+            Passed::Owned(text) => text.into(),
+            Passed::Other(value) => value,
+        }
+    }
+}
+
+impl<'de> Deserialize<'de> for Passed<'de> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_any(PassedVisitor)
+    }
+}
+
+struct PassedVisitor;
+
+/// Defines visitor methods that leave the work to [`ValueVisitor`].
+macro_rules! visit_as_value {
+    ($($method:ident($($argument:ident: $plain:ty)?))*) => {$(
+        fn $method<E: de::Error>(self $(, $argument: $plain)?) -> Result<Passed<'de>, E> {
+            ValueVisitor.$method($($argument)?).map(Passed::Other)
+        }
+    )*};
+}
+
+impl<'de> Visitor<'de> for PassedVisitor {
+    type Value = Passed<'de>;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        ValueVisitor.expecting(f)
+    }
+
+    fn visit_borrowed_str<E>(self, text: &'de str) -> Result<Passed<'de>, E> {
+        Ok(Passed::Borrowed(text))
+    }
+
+    fn visit_string<E>(self, text: String) -> Result<Passed<'de>, E> {
+        Ok(Passed::Owned(text))
+    }
+
+    visit_as_value! {
+        visit_unit() visit_none() visit_bool(v: bool) visit_f32(v: f32) visit_f64(v: f64)
+        visit_u8(v: u8) visit_u16(v: u16) visit_u32(v: u32) visit_u64(v: u64) visit_u128(v: u128)
+        visit_i8(v: i8) visit_i16(v: i16) visit_i32(v: i32) visit_i64(v: i64) visit_i128(v: i128)
+        visit_str(v: &str) visit_bytes(v: &[u8]) visit_byte_buf(v: Vec<u8>)
+    }
+
+    fn visit_some<D: Deserializer<'de>>(self, inner: D) -> Result<Passed<'de>, D::Error> {
+        ValueVisitor.visit_some(inner).map(Passed::Other)
+    }
+
+    fn visit_newtype_struct<D: Deserializer<'de>>(self, inner: D) -> Result<Passed<'de>, D::Error> {
+        ValueVisitor.visit_newtype_struct(inner).map(Passed::Other)
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, access: A) -> Result<Passed<'de>, A::Error> {
+        ValueVisitor.visit_seq(access).map(Passed::Other)
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, access: A) -> Result<Passed<'de>, A::Error> {
+        ValueVisitor.visit_map(access).map(Passed::Other)
     }
 }

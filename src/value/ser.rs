@@ -7,7 +7,7 @@ use core::num::NonZeroU32;
 use serde::ser::{self, Serialize, Serializer};
 
 use super::{Map, Number, Value};
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::limits::{Depth, Limits};
 use crate::shared::mark;
 
@@ -79,8 +79,9 @@ impl Builder {
         Ok(Compound {
             builder: self,
             content: C::default(),
-            key: Value::Null,
+            key: None,
             variant,
+            has_failed: false,
             is_json_number: false,
         })
     }
@@ -222,17 +223,33 @@ impl<'a> Serializer for &'a mut Builder {
 pub struct Compound<'a, C> {
     builder: &'a mut Builder,
     content: C,
-    key: Value,
+    /// The key whose value comes next.
+    key: Option<Value>,
     variant: Option<&'static str>,
+    /// Whether a part has failed, so that a caller who ignores the error cannot get the rest.
+    has_failed: bool,
     is_json_number: bool,
 }
 
 impl<C: Into<Value>> Compound<'_, C> {
-    fn in_variant(&self, error: Error) -> Error {
+    #[cold]
+    fn fail(&mut self, error: Error) -> Error {
+        self.has_failed = true;
         self.variant.into_iter().fold(error, Error::in_key)
     }
 
-    fn finish(self) -> Result<Value> {
+    fn check_no_key_waits(&mut self) -> Result<()> {
+        match self.key {
+            Some(_) => Err(self.fail(Error::unrepresentable("a key was given no value"))),
+            None => Ok(()),
+        }
+    }
+
+    fn finish(mut self) -> Result<Value> {
+        if self.has_failed {
+            return Err(Error::new(ErrorKind::Custom, "no whole value has been serialized"));
+        }
+        self.check_no_key_waits()?;
         self.builder.depth.leave();
         if self.is_json_number {
             return Number::from_json(&self.content.into()[mark::JSON_NUMBER]).map(Value::from);
@@ -246,7 +263,8 @@ impl<C: Into<Value>> Compound<'_, C> {
 impl Compound<'_, Vec<Value>> {
     fn push<T: Serialize + ?Sized>(&mut self, item: &T) -> Result<()> {
         let item = item.serialize(&mut *self.builder);
-        let item = item.map_err(|error| self.in_variant(error.in_item(self.content.len())))?;
+        let index = self.content.len();
+        let item = item.map_err(|error| self.fail(error.in_item(index)))?;
         self.content.push(item);
         Ok(())
     }
@@ -261,7 +279,7 @@ impl Compound<'_, Map> {
             }
             Err(error) => Err(error.in_key(key.as_label())),
         };
-        result.map_err(|error| self.in_variant(error))
+        result.map_err(|error| self.fail(error))
     }
 }
 
@@ -297,13 +315,16 @@ impl ser::SerializeMap for Compound<'_, Map> {
     type Error = Error;
 
     fn serialize_key<T: Serialize + ?Sized>(&mut self, key: &T) -> Result<()> {
-        self.key = key.serialize(&mut *self.builder)?;
+        self.check_no_key_waits()?;
+        self.key = Some(key.serialize(&mut *self.builder).map_err(|error| self.fail(error))?);
         Ok(())
     }
 
     fn serialize_value<T: Serialize + ?Sized>(&mut self, value: &T) -> Result<()> {
-        let key = self.key.take();
-        self.insert(key, value)
+        match self.key.take() {
+            Some(key) => self.insert(key, value),
+            None => Err(self.fail(Error::unrepresentable("a value was given no key"))),
+        }
     }
 
     fn end(self) -> Result<Value> {

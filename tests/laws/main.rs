@@ -5,6 +5,7 @@ mod common;
 
 mod errors;
 mod golden;
+mod misreading;
 mod pitfalls;
 mod properties;
 mod shortcuts;

@@ -5,6 +5,7 @@ use std::cell::Cell;
 use std::collections::BTreeMap;
 use std::net::Ipv4Addr;
 
+use serde::de::value::{BorrowedStrDeserializer, MapDeserializer};
 use serde::{Deserialize, Serialize, Serializer};
 use serde_bytes::{ByteBuf, Bytes};
 use xylon::{ErrorKind, Value, value};
@@ -201,9 +202,13 @@ fn none_is_left_out_only_on_request() {
 
 #[test]
 fn a_number_that_serde_json_passes_as_a_map_is_a_number() {
-    let passed = br#"{"n": {"$serde_json::private::Number": "5"}}"#;
-    assert_eq!(serde_json::from_slice::<Value>(passed).unwrap(), value!({ "n": 5 }));
+    // With `arbitrary_precision`, the key is borrowed and the digits are owned.
+    let key =
+        BorrowedStrDeserializer::<serde::de::value::Error>::new("$serde_json::private::Number");
+    let number = MapDeserializer::new([(key, String::from("5"))].into_iter());
+    assert_eq!(Value::deserialize(number).unwrap(), 5);
 
+    let passed = br#"{"n": {"$serde_json::private::Number": "5"}}"#;
     #[derive(Serialize)]
     #[serde(rename = "$serde_json::private::Number")]
     struct Precise {

@@ -79,9 +79,13 @@ impl<S: Sink> SerializeStruct for Fields<'_, S> {
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum State {
-    /// A map of unknown length waits for its first key, which may be serde_json's mark.
+    /// A map of unknown length is not started until it is known not to be a serde_json number,
+    /// which a transcoder passes as the one entry `{JSON_NUMBER: digits}`. No key has come yet.
     Undecided(Spot),
-    JsonNumber(Spot),
+    /// The first key was [`mark::JSON_NUMBER`].
+    AfterMark(Spot),
+    /// Its value was digits, now in `Writer::json_digits`. If the map ends here, it is a number.
+    AfterDigits(Spot),
     Open {
         first_claim: usize,
     },
@@ -96,20 +100,44 @@ pub struct Entries<'a, S> {
 }
 
 impl<S: Sink> Entries<'_, S> {
+    /// Starts the map, unless it is open already, and writes whatever was held back.
     #[inline]
     pub(super) fn open(&mut self) -> Result<()> {
-        match self.state {
-            State::Undecided(Spot::Item) => Emit::<S, true>::new(self.writer).map(MapKind::Map)?,
-            State::Undecided(Spot::Other) => {
-                Emit::<S, false>::new(self.writer).map(MapKind::Map)?
-            }
-            State::JsonNumber(_) => {
-                return Err(Error::unrepresentable("a number has more than its digits"));
-            }
-            State::Open { .. } => return Ok(()),
+        let held = self.state;
+        let (State::Undecided(spot) | State::AfterMark(spot) | State::AfterDigits(spot)) = held
+        else {
+            return Ok(());
+        };
+        match spot {
+            Spot::Item => Emit::<S, true>::new(self.writer).map(MapKind::Map)?,
+            Spot::Other => Emit::<S, false>::new(self.writer).map(MapKind::Map)?,
         };
         self.state = State::Open { first_claim: self.writer.names.open_map() };
+        if matches!(held, State::Undecided(_)) { Ok(()) } else { self.write_held(held) }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn write_held(&mut self, held: State) -> Result<()> {
+        self.begin_entry(Ok(mark::JSON_NUMBER.into()))?;
+        if let State::AfterDigits(_) = held {
+            let digits = core::mem::take(&mut self.writer.json_digits);
+            self.serialize_value(&digits)?;
+        }
         Ok(())
+    }
+
+    /// Holds the value under serde_json's mark back if it is digits, and otherwise writes it.
+    #[cold]
+    #[inline(never)]
+    fn after_mark(&mut self, spot: Spot, value: Result<Value>) -> Result<()> {
+        match value.map_err(|error| error.in_key(mark::JSON_NUMBER))? {
+            Value::String(digits) if mark::is_json_number(&digits) => {
+                (self.state, self.writer.json_digits) = (State::AfterDigits(spot), digits);
+                Ok(())
+            }
+            other => self.open().and_then(|()| self.serialize_value(&other)),
+        }
     }
 
     fn begin_entry(&mut self, key: Result<Value>) -> Result<()> {
@@ -117,7 +145,7 @@ impl<S: Sink> Entries<'_, S> {
         if let State::Undecided(spot) = self.state
             && key == mark::JSON_NUMBER
         {
-            self.state = State::JsonNumber(spot);
+            self.state = State::AfterMark(spot);
             return Ok(());
         }
         self.open()?;
@@ -149,7 +177,7 @@ impl<S: Sink> SerializeMap for Entries<'_, S> {
     #[inline]
     fn serialize_key<T: Serialize + ?Sized>(&mut self, key: &T) -> Result<()> {
         self.writer.keys.depth = self.writer.depth;
-        if let State::Undecided(_) = self.state {
+        if !matches!(self.state, State::Open { .. }) {
             self.writer.keys.depth.enter().map_err(|error| self.writer.fail(error))?;
         }
         let key = key.serialize(&mut self.writer.keys);
@@ -158,8 +186,9 @@ impl<S: Sink> SerializeMap for Entries<'_, S> {
 
     #[inline]
     fn serialize_value<T: Serialize + ?Sized>(&mut self, value: &T) -> Result<()> {
-        if let State::JsonNumber(spot) = self.state {
-            return self.writer.json_number(spot, &mark::Digits(value));
+        if let State::AfterMark(spot) = self.state {
+            let value = value.serialize(&mut self.writer.keys);
+            return self.after_mark(spot, value).map_err(|error| self.writer.fail(error));
         }
         let Some(name) = self.name.take() else {
             return Err(self.writer.fail(Error::unrepresentable("a value was given no key")));
@@ -173,9 +202,11 @@ impl<S: Sink> SerializeMap for Entries<'_, S> {
     }
 
     fn end(mut self) -> Result<()> {
-        if let State::Undecided(_) = self.state {
-            self.open().map_err(|error| self.writer.fail(error))?;
+        if let State::AfterDigits(spot) = self.state {
+            let digits = core::mem::take(&mut self.writer.json_digits);
+            return self.writer.json_number(spot, &digits);
         }
+        self.open().map_err(|error| self.writer.fail(error))?;
         let State::Open { first_claim } = self.state else { return Ok(()) };
         self.writer.names.close_map(first_claim);
         let ended = match self.name {

@@ -11,6 +11,7 @@ mod serializer;
 mod sink;
 mod variant;
 
+use alloc::string::String;
 use alloc::vec::Vec;
 
 pub(crate) use emit::Emit;
@@ -38,6 +39,8 @@ pub struct Writer<S> {
     settings: Settings,
     /// Turns map keys into values.
     keys: Builder,
+    /// The digits of a map that may turn out to be a serde_json number.
+    json_digits: String,
     /// The type and width of the bytes that `packed` is about to pass.
     packed: Option<(Primitive, u32)>,
     /// The fields so far of the innermost open struct.
@@ -62,6 +65,7 @@ impl<S: Sink> Writer<S> {
             depth,
             settings,
             keys: Builder::new(depth, settings.human_readable),
+            json_digits: String::new(),
             packed: None,
             shape: ShapeId::default(),
             progress: Progress::Empty,
