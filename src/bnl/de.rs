@@ -168,7 +168,10 @@ impl<'de> Decoder<'de> {
             )?));
         }
         let (entry, mut children) = (self.entry(id), self.children(id)?);
-        let as_list = want.is_seq() || want.is_untyped() || want == Want::Bytes;
+        let as_list = want.is_seq()
+            || want.is_untyped()
+            || want == Want::Bytes
+            || (entry.order != Order::Mixed && children.left > 0 && want.is_struct_of_names());
         if as_list && self.make_list(entry, &mut children) {
             return Ok(Item::Seq(children));
         }
@@ -363,14 +366,11 @@ impl<'de> Shortcuts<'de> for Decoder<'de> {
     #[inline(always)]
     fn usual_struct(&mut self, node: Node, fields: &[&str]) -> Option<Children<'de>> {
         let Node::Entry(id) = node else { return None };
-        let (&Entry { first, count, node, .. }, (slot, address)) =
+        let (&Entry { first, count, node, order, .. }, (slot, address)) =
             (self.entry(id), pathless_slot(fields));
-        (node == 0 && count > 1 && self.pathless[slot] == address).then(|| Children {
-            own: None,
-            next: first,
-            left: count as usize,
-            reordered: Vec::new(),
-        })
+        (node == 0 && count > 1 && order == Order::Mixed && self.pathless[slot] == address).then(
+            || Children { own: None, next: first, left: count as usize, reordered: Vec::new() },
+        )
     }
 
     #[inline(always)]

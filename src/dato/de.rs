@@ -11,7 +11,7 @@ use crate::packed::{Numbers, Primitive};
 use crate::shared::de::{
     Grouping, Handle, Item, Listing, Name, Presence, Run, Shortcuts, Source, Usual, Want,
 };
-use crate::shared::name::{INT, NameRule, SOME, is_plain};
+use crate::shared::name::{INT, NameRule, RESERVED, SOME, is_plain};
 use crate::shared::scalar::Scalar;
 use crate::shared::{Settings, key};
 
@@ -235,7 +235,17 @@ impl<'de> Shortcuts<'de> for Decoder<'de> {
 
     #[inline(always)]
     fn usual_struct(&mut self, slot: Slot, _: &[&str]) -> Option<Children<'de>> {
-        if slot.code == code::STRING_MAP { self.children(slot).ok() } else { None }
+        if slot.code != code::STRING_MAP {
+            return None;
+        }
+        let table = self.file.table(slot).ok()?;
+        let is_escape = (self.only_entry(&table).ok()?)
+            .is_some_and(|(name, _)| name.starts_with(RESERVED.as_bytes()));
+        (!is_escape && self.work.try_charge(table_cost(table.len()))).then_some(Children {
+            table,
+            next: 0,
+            code: slot.code,
+        })
     }
 
     #[inline(always)]

@@ -192,6 +192,9 @@ impl<'de> Decoder<'de> {
             Want::Any | Want::Value if first != 0 || content == Some(Content::List) => {
                 self.items(id, Numbering::Dense)?
             }
+            _ if (first != 0 || content == Some(Content::List)) && want.is_struct_of_names() => {
+                self.items(id, Numbering::Dense)?
+            }
             _ => None,
         };
         Ok(items.map_or(Item::Map(Children::chain(first)), Item::Seq))
@@ -420,7 +423,9 @@ impl<'de> Shortcuts<'de> for Decoder<'de> {
     fn usual_struct(&mut self, node: Node, _: &[&str]) -> Option<Children> {
         let entry = self.tree.entry(node.id);
         let is_usual = entry.kind == Kind::Node && !self.tree.may_have_comment(node.id);
-        is_usual.then(|| Children::chain(entry.first))
+        let first_name = self.tree.bytes(self.tree.entry(entry.first).name);
+        let may_be_list = first_name.first().is_some_and(u8::is_ascii_digit);
+        (is_usual && !may_be_list).then(|| Children::chain(entry.first))
     }
 
     #[inline(always)]

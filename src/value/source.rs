@@ -2,6 +2,7 @@
 
 use alloc::borrow::{Cow, ToOwned};
 use alloc::string::ToString;
+use core::cell::Cell;
 use core::marker::PhantomData;
 
 use serde::de::{DeserializeOwned, Deserializer, IntoDeserializer};
@@ -60,14 +61,14 @@ impl<'a, 'de> Lend<'a, 'de> for Copying {
 }
 
 /// What the value stands for.
-#[derive(Clone, Copy, PartialEq)]
-enum Role {
+#[derive(Clone, Copy)]
+enum Role<'a> {
     Data,
-    /// A map key, which reads as text whatever its kind.
-    Key,
+    /// A map key, which reads as text whatever its kind. The cell is told what the type asks for.
+    Key(&'a Cell<Want>),
 }
 
-struct Tree<'a, L>(Role, PhantomData<(&'a Value, L)>);
+struct Tree<'a, L>(Role<'a>, PhantomData<(&'a Value, L)>);
 
 #[derive(Clone, Copy)]
 enum Node<'a> {
@@ -96,9 +97,14 @@ impl<'a, 'de, L: Lend<'a, 'de>> Source<'de> for Tree<'a, L> {
     const KEYS_MAY_REPEAT: bool = false;
 
     fn read(&mut self, node: Node<'a>, want: Want) -> Result<Item<'de, Self>> {
+        if let Role::Key(asked) = self.0
+            && asked.get() == Want::Any
+        {
+            asked.set(want);
+        }
         Ok(match node {
             Node::Value(key @ (Value::Bool(_) | Value::Number(_)))
-                if self.0 == Role::Key && want == Want::Text =>
+                if self.is_key() && want == Want::Text =>
             {
                 Item::Text(key.to_string().into())
             }
@@ -134,7 +140,7 @@ impl<'a, 'de, L: Lend<'a, 'de>> Source<'de> for Tree<'a, L> {
     }
 
     fn is_key(&self) -> bool {
-        self.0 == Role::Key
+        matches!(self.0, Role::Key(_))
     }
 
     fn locate(&self, _: Node<'a>, error: Error) -> Error {
@@ -162,8 +168,12 @@ impl<'de> Deserializer<'de> for Value {
 
 impl Value {
     /// A deserializer for a map key.
-    pub(crate) fn key_reader<'de>(&self, settings: Settings) -> Reader<'de, impl Shortcuts<'de>> {
-        Reader::new(Tree::<Copying>(Role::Key, PhantomData), self.into(), settings)
+    pub(crate) fn key_reader<'a, 'de>(
+        &'a self,
+        settings: Settings,
+        asked: &'a Cell<Want>,
+    ) -> Reader<'de, impl Shortcuts<'de>> {
+        Reader::new(Tree::<Copying>(Role::Key(asked), PhantomData), self.into(), settings)
     }
 }
 

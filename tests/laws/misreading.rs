@@ -1,11 +1,168 @@
 //! Data that could easily be taken for something else, or lose a part on the way.
 
+use std::collections::BTreeMap;
+use std::fmt::Debug;
+
+use serde::de::DeserializeOwned;
 use serde::ser::{SerializeMap, SerializeSeq};
-use serde::{Serialize, Serializer};
+use serde::{Deserialize, Serialize, Serializer};
 use xylon::value::{Map, Number};
-use xylon::{Value, value};
+use xylon::{ErrorKind, Value, value};
 
 use crate::common::Codec;
+
+/// Writes `written` in all six forms and as a `Value`, and reads each as a `T`.
+#[track_caller]
+fn assert_reads<T>(written: &impl Serialize, expected: Result<T, ErrorKind>)
+where
+    T: DeserializeOwned + PartialEq + Debug,
+{
+    for codec in Codec::forms() {
+        assert_eq!(codec.convert(written).map_err(|error| error.kind()), expected, "{codec:?}");
+    }
+    let value = xylon::to_value(written).unwrap();
+    assert_eq!(xylon::from_value(value).map_err(|error| error.kind()), expected, "Value");
+}
+
+#[derive(Debug, Default, PartialEq, Deserialize)]
+#[serde(default)]
+struct Point {
+    x: f32,
+    y: f32,
+    z: f32,
+}
+
+fn inside<T>(value: T) -> BTreeMap<String, T> {
+    BTreeMap::from([("inner".into(), value)])
+}
+
+#[test]
+fn as_many_numbers_as_fields_fill_a_struct() {
+    let point = || Point { x: 1.0, y: 2.0, z: 3.0 };
+    assert_reads(&[1f32, 2.0, 3.0], Ok(point()));
+    assert_reads(&inside(vec![1u8, 2, 3]), Ok(inside(point())));
+    assert_reads(&inside((1u8, 2.0f64, 3i64)), Ok(inside(point())));
+    assert_reads(&vec![[1f32, 2.0, 3.0]], Ok(vec![point()]));
+    assert_reads(&inside(vec![[1f32, 2.0, 3.0]; 2]), Ok(inside(vec![point(), point()])));
+}
+
+#[test]
+fn any_other_list_is_no_struct() {
+    let lists = [
+        value!([]),
+        value!(["a"]),
+        value!(["a", "b"]),
+        value!(["1", "2", "3"]),
+        value!([1.0]),
+        value!([1.0, 2.0]),
+        value!([1.0, 2.0, 3.0, 4.0]),
+        value!([1.0, "b", 3.0]),
+        value!([{ "x": 1.0 }, { "x": 2.0 }]),
+    ];
+    for list in lists {
+        assert_reads::<BTreeMap<String, Point>>(&inside(&list), Err(ErrorKind::InvalidType));
+        assert_reads::<Vec<Point>>(&vec![&list; 2], Err(ErrorKind::InvalidType));
+        for codec in Codec::forms() {
+            assert!(codec.convert::<Point>(&list).is_err(), "{codec:?} {list}");
+        }
+    }
+}
+
+#[test]
+fn a_struct_whose_fields_are_numbers_still_goes_by_name() {
+    #[derive(Debug, PartialEq, Serialize, Deserialize)]
+    struct Numbered {
+        #[serde(rename = "1")]
+        second: u8,
+        #[serde(rename = "0")]
+        first: u8,
+    }
+    assert_reads(&Numbered { second: 2, first: 1 }, Ok(Numbered { second: 2, first: 1 }));
+}
+
+#[test]
+fn an_escape_is_no_struct() {
+    assert_reads::<Point>(&u128::MAX, Err(ErrorKind::InvalidType));
+    assert_reads::<Vec<Point>>(&[i128::MIN; 2], Err(ErrorKind::InvalidType));
+    assert_reads::<BTreeMap<String, Point>>(&inside(Some(())), Err(ErrorKind::InvalidType));
+}
+
+#[test]
+fn two_spellings_of_one_key_are_that_key_twice() {
+    #[derive(Debug, PartialEq, Eq, PartialOrd, Ord, Deserialize)]
+    struct Id(Option<i128>);
+
+    #[derive(Debug, PartialEq, Eq, PartialOrd, Ord, Deserialize)]
+    #[serde(from = "f32")]
+    struct Float(u32);
+
+    impl From<f32> for Float {
+        fn from(float: f32) -> Self {
+            Float(float.to_bits())
+        }
+    }
+
+    #[track_caller]
+    fn assert_twice<K: DeserializeOwned + Ord + Debug>(a: impl Into<Value>, b: impl Into<Value>) {
+        let (a, b) = (a.into(), b.into());
+        for keys in [[&a, &b], [&b, &a]] {
+            let map = Map::from_iter(keys.map(|key| (key.clone(), "text")));
+            assert_reads::<BTreeMap<K, String>>(&map, Err(ErrorKind::DuplicateKey));
+            assert_reads(&map, Ok(Value::from(map.clone())));
+        }
+    }
+
+    assert_twice::<u32>("1", "01");
+    assert_twice::<u8>("+1", "01");
+    assert_twice::<i64>("0", "-0");
+    assert_twice::<Id>("-7", "-07");
+    assert_twice::<u32>(1u32, "01");
+    assert_twice::<i32>(-1, "-1");
+    assert_twice::<bool>(true, "true");
+    assert_twice::<String>(1u8, "1");
+    assert_twice::<String>(false, "false");
+    assert_twice::<Float>("1", "1.0");
+    assert_twice::<Float>("0.1", 0.100000001);
+
+    let texts = BTreeMap::from([("1".to_string(), 1), ("01".into(), 2)]);
+    assert_reads(&texts, Ok(texts.clone()));
+}
+
+#[test]
+fn a_flattened_map_keeps_its_integer_keys_in_a_struct_that_is_buffered() {
+    #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+    struct Flat<T> {
+        #[serde(flatten)]
+        inner: T,
+    }
+
+    #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+    struct Field<T> {
+        field: T,
+    }
+
+    #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+    #[serde(untagged)]
+    enum Untagged<T> {
+        Only(T),
+    }
+
+    fn check<K: Clone + Debug + Ord + Serialize + DeserializeOwned>(keys: [K; 2]) {
+        let flat = Flat { inner: BTreeMap::from(keys.map(|key| (key, 7u8))) };
+        let twice = Flat { inner: flat.clone() };
+        let in_field = Flat { inner: Field { field: flat.clone() } };
+        let untagged = Untagged::Only(flat);
+        assert_reads(&twice, Ok(twice.clone()));
+        assert_reads(&in_field, Ok(in_field.clone()));
+        assert_reads(&untagged, Ok(untagged.clone()));
+    }
+
+    check([1u8, 200]);
+    check([1u16, 300]);
+    check([1u32, u32::MAX]);
+    check([1i32, 70_000]);
+    check([1u64, u64::MAX]);
+}
 
 const JSON_NUMBER: &str = "$serde_json::private::Number";
 
@@ -100,7 +257,7 @@ fn float_keys_count_by_their_exact_value() {
     for _ in 0..2000 {
         let map = Map::from_iter([(Value::from(0.1f32), 1), (Value::from(0.1f64), 2)]);
         assert_eq!(map.len(), 2);
-        assert_eq!(map.get(&f64::from(0.1f32).into()), Some(&value!(1)));
+        assert_eq!(map.get(&Value::from(f64::from(0.1f32))), Some(&value!(1)));
         assert_eq!(Map::from_iter([(value!([0.1f32]), 1), (value!([0.1f64]), 2)]).len(), 2);
     }
     let packed = crate::common::hex("82 CA3DCCCCCD 01 CB3FB999999999999A 02");

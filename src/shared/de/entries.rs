@@ -1,14 +1,15 @@
 //! Walking a map, a struct or a variant, and adding the key to the path of an error.
 
+use core::cell::Cell;
 use core::marker::PhantomData;
 
 use serde::de::{
     Deserialize, DeserializeSeed, Deserializer, EnumAccess, MapAccess, VariantAccess, Visitor,
 };
 
-use super::key::{self, KeyUse, TextKey};
+use super::key::{self, TextKey};
 use super::seen::SeenKeys;
-use super::{Reader, Shortcuts, Source, Usual, Visit};
+use super::{Name, Reader, Shortcuts, Source, Usual, Visit, Want};
 use crate::error::{Error, ErrorKind, Result};
 use crate::value::Value;
 
@@ -29,27 +30,70 @@ impl<'de, S: Shortcuts<'de>> Reader<'de, S> {
         }
     }
 
+    /// Reads the name of a field or a variant.
     #[inline(always)]
-    fn read_key<K: DeserializeSeed<'de>>(
-        &mut self,
-        key: &S::Key,
-        usage: KeyUse,
-        seed: K,
-    ) -> Result<K::Value> {
+    fn read_field<K: DeserializeSeed<'de>>(&mut self, key: &S::Key, seed: K) -> Result<K::Value> {
         if let Some(text) = self.source.plain_name(*key) {
             return seed.deserialize(TextKey::of(text, &self.context));
         }
-        self.read_other_key(key, usage, seed)
+        self.read_other_field(key, seed)
     }
 
     #[inline(never)]
-    fn read_other_key<K: DeserializeSeed<'de>>(
+    fn read_other_field<K: DeserializeSeed<'de>>(
         &mut self,
         key: &S::Key,
-        usage: KeyUse,
         seed: K,
     ) -> Result<K::Value> {
-        key::deserialize(self.source.name(*key)?, S::NAMES, &self.context, usage, seed)
+        key::deserialize_field(self.source.name(*key)?, S::NAMES, &self.context, seed)
+    }
+
+    /// Reads the key of a map's entry, and refuses one that has been `seen`: the map would keep
+    /// only the last value.
+    #[inline]
+    fn read_map_key<K: DeserializeSeed<'de>>(
+        &mut self,
+        entry: &Entry<'de, S>,
+        seen: &mut SeenKeys,
+        seed: K,
+    ) -> Result<K::Value> {
+        let Some(text) = self.source.plain_name(entry.0) else {
+            return self.read_other_map_key(entry, seen, seed);
+        };
+        let asked = Cell::new(Want::Any);
+        let key = seed.deserialize(TextKey::of(text, &self.context).noting(&asked))?;
+        let is_new = seen.insert_text(text.0, asked.get(), S::KEYS_MAY_REPEAT);
+        if is_new { Ok(key) } else { Err(self.repeated(entry)) }
+    }
+
+    #[inline(never)]
+    fn read_other_map_key<K: DeserializeSeed<'de>>(
+        &mut self,
+        entry: &Entry<'de, S>,
+        seen: &mut SeenKeys,
+        seed: K,
+    ) -> Result<K::Value> {
+        let (context, asked) = (&self.context, Cell::new(Want::Any));
+        let (key, is_new) = match self.source.name(entry.0)? {
+            name @ (Name::Lent(text) | Name::Local(text)) => {
+                let lent = if let Name::Lent(lent) = name { Some(lent) } else { None };
+                let key = seed.deserialize(TextKey::of((text, lent), context).noting(&asked))?;
+                (key, seen.insert_text(text, asked.get(), S::KEYS_MAY_REPEAT))
+            }
+            name => {
+                let value = key::resolve(name, S::NAMES, context)?;
+                let key = key::deserialize_in_map(&value, context, &asked, seed)?;
+                (key, seen.insert_value(&value, asked.get()))
+            }
+        };
+        if is_new { Ok(key) } else { Err(self.repeated(entry)) }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn repeated(&mut self, &(key, node): &Entry<'de, S>) -> Error {
+        let error = self.key_value(key).map(|key| Error::duplicate(key.as_label()));
+        self.source.locate(node, error.unwrap_or_else(|error| error))
     }
 
     #[inline(always)]
@@ -144,12 +188,6 @@ impl<'de, S: Shortcuts<'de>, P> Entries<'_, 'de, S, P> {
     }
 
     #[inline(always)]
-    fn key<K: DeserializeSeed<'de>>(&mut self, usage: KeyUse, seed: K) -> Result<Option<K::Value>> {
-        let Place::At((key, _)) = &self.place else { return Ok(None) };
-        self.reader.read_key(key, usage, seed).map(Some)
-    }
-
-    #[inline(always)]
     fn value<T: DeserializeSeed<'de>>(&mut self, seed: T) -> Result<T::Value> {
         let Place::At(entry) = &self.place else { return Err(no_key()) };
         let value = seed.deserialize(Visit { reader: self.reader, node: &entry.1 });
@@ -191,6 +229,12 @@ impl<'de, S: Shortcuts<'de>> StructEntries<'_, 'de, S> {
         Ok(())
     }
 
+    #[inline(always)]
+    fn field<K: DeserializeSeed<'de>>(&mut self, seed: K) -> Result<Option<K::Value>> {
+        let Place::At((key, _)) = &self.place else { return Ok(None) };
+        self.reader.read_field(key, seed).map(Some)
+    }
+
     #[cold]
     fn release(&mut self) {
         self.place = self.policy.held_back.take().map_or(Place::End, Place::At);
@@ -215,7 +259,7 @@ impl<'de, S: Shortcuts<'de>> MapAccess<'de> for &mut StructEntries<'_, 'de, S> {
     #[inline(always)]
     fn next_key<K: Deserialize<'de>>(&mut self) -> Result<Option<K>> {
         self.step()?;
-        self.key(KeyUse::Field, PhantomData)
+        self.field(PhantomData)
     }
 
     #[inline]
@@ -224,7 +268,7 @@ impl<'de, S: Shortcuts<'de>> MapAccess<'de> for &mut StructEntries<'_, 'de, S> {
             (Place::Start, [_, content]) => self.start_with_tag(content)?,
             _ => self.step()?,
         }
-        self.key(KeyUse::Field, seed)
+        self.field(seed)
     }
 
     #[inline]
@@ -249,18 +293,9 @@ impl<'de, S: Shortcuts<'de>> MapEntries<'_, 'de, S> {
 }
 
 impl<'de, S: Shortcuts<'de>> Step for MapEntries<'_, 'de, S> {
-    /// A map would keep only the last of a repeated key.
     #[inline(never)]
     fn step(&mut self) -> Result<()> {
-        self.advance()?;
-        if let Place::At((key, node)) = self.place
-            && S::KEYS_MAY_REPEAT
-            && !self.policy.insert(self.reader.source.name(key)?)
-        {
-            let error = Error::duplicate(self.reader.key_value(key)?.as_label());
-            return Err(self.reader.source.locate(node, error));
-        }
-        Ok(())
+        self.advance()
     }
 }
 
@@ -270,7 +305,8 @@ impl<'de, S: Shortcuts<'de>> MapAccess<'de> for &mut MapEntries<'_, 'de, S> {
     #[inline]
     fn next_key_seed<K: DeserializeSeed<'de>>(&mut self, seed: K) -> Result<Option<K::Value>> {
         self.step()?;
-        self.key(KeyUse::Map, seed)
+        let Place::At(entry) = &self.place else { return Ok(None) };
+        self.reader.read_map_key(entry, &mut self.policy, seed).map(Some)
     }
 
     #[inline]
@@ -315,7 +351,7 @@ impl<'de, S: Shortcuts<'de>> EnumAccess<'de> for Variant<'_, 'de, S> {
     type Variant = Self;
 
     fn variant_seed<T: DeserializeSeed<'de>>(self, seed: T) -> Result<(T::Value, Self)> {
-        Ok((self.reader.read_key(&self.entry.0, KeyUse::Field, seed)?, self))
+        Ok((self.reader.read_field(&self.entry.0, seed)?, self))
     }
 }
 

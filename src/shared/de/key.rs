@@ -1,25 +1,18 @@
 //! Reading a key as any type.
 
 use alloc::string::ToString;
+use core::cell::Cell;
 
 use serde::de::value::StrDeserializer;
 use serde::de::{DeserializeSeed, Deserializer, Visitor};
 
-use super::{Context, Name};
+use super::{Context, Name, Want};
 use crate::error::{Error, Result};
 use crate::packed::Primitive;
 use crate::shared::name::{NameRule, RESERVED};
 use crate::shared::scalar::{FromScalar, Scalar, deserialize_scalars};
 use crate::shared::{key, mark};
 use crate::value::{Number, Value};
-
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum KeyUse {
-    /// A field or variant goes by name, never by position, so any key is read as text.
-    Field,
-    /// A map's key keeps its kind.
-    Map,
-}
 
 /// The key that a name stands for.
 pub(super) fn resolve(name: Name<'_, '_>, rule: NameRule, context: &Context) -> Result<Value> {
@@ -33,11 +26,11 @@ pub(super) fn resolve(name: Name<'_, '_>, rule: NameRule, context: &Context) -> 
     })
 }
 
-pub(super) fn deserialize<'de, K: DeserializeSeed<'de>>(
+/// Reads the name of a field or a variant. Those never go by position, so any key is text to them.
+pub(super) fn deserialize_field<'de, K: DeserializeSeed<'de>>(
     name: Name<'de, '_>,
     rule: NameRule,
     context: &Context,
-    usage: KeyUse,
     seed: K,
 ) -> Result<K::Value> {
     if let Name::Lent(text) = name {
@@ -45,10 +38,20 @@ pub(super) fn deserialize<'de, K: DeserializeSeed<'de>>(
     }
     match resolve(name, rule, context)? {
         Value::String(text) => seed.deserialize(TextKey::local(&text, context)),
-        key if usage == KeyUse::Field => {
-            seed.deserialize(TextKey::local(&key.to_string(), context))
-        }
-        key => key.key_reader(context.settings).with_root(|root| seed.deserialize(root)),
+        key => seed.deserialize(TextKey::local(&key.to_string(), context)),
+    }
+}
+
+/// Reads the key of a map, which keeps its kind, and notes what the type `asked` for.
+pub(super) fn deserialize_in_map<'de, K: DeserializeSeed<'de>>(
+    key: &Value,
+    context: &Context,
+    asked: &Cell<Want>,
+    seed: K,
+) -> Result<K::Value> {
+    match key {
+        Value::String(text) => seed.deserialize(TextKey::local(text, context).noting(asked)),
+        key => key.key_reader(context.settings, asked).with_root(|root| seed.deserialize(root)),
     }
 }
 
@@ -58,17 +61,24 @@ pub(super) struct TextKey<'de, 'a> {
     /// The same text, if it lives as long as the input.
     lent: Option<&'de str>,
     context: &'a Context,
+    /// Where to note that the text was parsed, and as what.
+    asked: Option<&'a Cell<Want>>,
 }
 
 impl<'de, 'a> TextKey<'de, 'a> {
     #[inline]
     pub(super) fn local(text: &'a str, context: &'a Context) -> Self {
-        TextKey { text, lent: None, context }
+        TextKey { text, lent: None, context, asked: None }
     }
 
     #[inline]
     pub(super) fn of((text, lent): (&'a str, Option<&'de str>), context: &'a Context) -> Self {
-        TextKey { text, lent, context }
+        TextKey { text, lent, context, asked: None }
+    }
+
+    #[inline]
+    pub(super) fn noting(self, asked: &'a Cell<Want>) -> Self {
+        TextKey { asked: Some(asked), ..self }
     }
 
     fn scalar<T: FromScalar, V: Visitor<'de>>(
@@ -76,6 +86,9 @@ impl<'de, 'a> TextKey<'de, 'a> {
         visitor: V,
         visit: impl FnOnce(V, T) -> Result<V::Value>,
     ) -> Result<V::Value> {
+        if let Some(asked) = self.asked {
+            asked.set(Want::Scalar(T::PRIMITIVE));
+        }
         let scalar = match T::PRIMITIVE {
             Primitive::Bool => self.text.parse::<bool>().ok().map(Scalar::from),
             Primitive::F32 | Primitive::F64 => self.text.parse::<f64>().ok().map(Scalar::from),
@@ -94,7 +107,7 @@ impl<'de, 'a> TextKey<'de, 'a> {
     fn wrapped<T>(self, read: impl FnOnce(TextKey<'de, '_>) -> Result<T>) -> Result<T> {
         let mut context = *self.context;
         context.depth.wrap()?;
-        read(TextKey { text: self.text, lent: self.lent, context: &context })
+        read(TextKey { context: &context, ..self })
     }
 }
 

@@ -305,7 +305,15 @@ impl<'de, const IN_ROW: bool> Deserializer<'de> for Element<'_, 'de, IN_ROW> {
         fields: &[&str],
         visitor: V,
     ) -> Result<V::Value> {
-        self.seq(Some(fields.len()), visitor)
+        if !self.is_row() && !self.regroup(Some(fields.len())) {
+            return Err(self.number().mismatch(&visitor));
+        }
+        // A short row would leave the last fields to their defaults.
+        let row = self.row();
+        match row.rest.len() == fields.len() * self.layout.primitive.size() {
+            true => row.visit(visitor),
+            false => Err(Error::invalid_type(Unexpected::Seq, &visitor)),
+        }
     }
 
     fn deserialize_bytes<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {

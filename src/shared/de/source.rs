@@ -38,6 +38,13 @@ impl Want {
         matches!(self, Want::Seq | Want::Tuple(_))
     }
 
+    /// Whether this is a struct to which children named `0`, `1` and so on are a list, since none
+    /// of its fields is named with a number. Read as a map, they would all be passed over.
+    pub(crate) fn is_struct_of_names(self) -> bool {
+        let is_number = |field: &&str| field.starts_with(|first: char| first.is_ascii_digit());
+        matches!(self, Want::Struct(fields) if !fields.iter().any(is_number))
+    }
+
     #[inline]
     pub(crate) fn is_map(self) -> bool {
         matches!(self, Want::Map | Want::Struct(_))

@@ -14,7 +14,7 @@ use super::{Item, Listing, Presence, Run, Shortcuts, Source, Visit, Want};
 use crate::error::{Error, Result};
 use crate::packed::Primitive;
 use crate::shared::mark;
-use crate::shared::scalar::{FromScalar, deserialize_scalars};
+use crate::shared::scalar::{FromScalar, Scalar, deserialize_scalars};
 use crate::value::Value;
 
 impl<'de, S: Source<'de>> Item<'de, S> {
@@ -99,6 +99,9 @@ impl<'de, S: Shortcuts<'de>> Visit<'_, 'de, S> {
                 value
             }
             Item::Other(value) if value.as_map().is_some() => value.deserialize_map(visitor),
+            Item::Scalar(key) if self.reader.source.is_key() && mark::is_buffer::<V::Value>() => {
+                visit_buffered_key(key, visitor)
+            }
             leaf => leaf.visit_leaf(visitor),
         }
     }
@@ -126,8 +129,25 @@ impl<'de, S: Shortcuts<'de>> Visit<'_, 'de, S> {
             Item::Map(map) => Entries::visit_struct(self.reader, map, fields, visitor),
             // Another program's vector, read into the likes of `struct Point { x, y }`.
             Item::Run(run) if run.len() == fields.len() => run.visit(&self.reader.context, visitor),
+            Item::Seq(seq) => match self.count_scalars(seq)? == Some(fields.len()) {
+                true => self.read(Want::Struct(fields)).and_then(|it| self.other_seq(it, visitor)),
+                false => Err(Error::invalid_type(Unexpected::Seq, &visitor)),
+            },
             other => Err(other.mismatch(&visitor)),
         }
+    }
+
+    /// The length of a sequence, if it has items and they are all numbers or bools, as a run's are.
+    #[inline(never)]
+    fn count_scalars(&mut self, mut seq: S::Seq) -> Result<Option<usize>> {
+        let mut count = 0;
+        while let Some(item) = self.reader.source.next_item(&mut seq)? {
+            let Item::Scalar(_) = self.reader.source.read(item, Want::Any)? else {
+                return Ok(None);
+            };
+            count += 1;
+        }
+        Ok(Some(count).filter(|&count| count > 0))
     }
 
     #[inline(never)]
@@ -163,6 +183,15 @@ impl<'de, S: Shortcuts<'de>> Visit<'_, 'de, S> {
         }
         let node = self.reader.source.marked(*self.node, name);
         self.wrapped(node, |inner| visitor.visit_some(inner))
+    }
+}
+
+/// Hands a key to one of serde's buffers. A struct that is read from the buffer later takes an
+/// integer key for its flattened map only if that is a `u8` or a `u64`.
+fn visit_buffered_key<'de, V: Visitor<'de>>(key: Scalar, visitor: V) -> Result<V::Value> {
+    match key.primitive.is_integer() && key.primitive != Primitive::U8 && !key.is_negative() {
+        true => visitor.visit_u64(key.bits),
+        false => key.visit(visitor),
     }
 }
 
@@ -206,9 +235,8 @@ impl<'de, S: Shortcuts<'de>> Deserializer<'de> for Visit<'_, 'de, S> {
     /// A variant goes by its name, never by its position, so a number is its decimal text.
     fn deserialize_identifier<V: Visitor<'de>>(mut self, visitor: V) -> Result<V::Value> {
         match self.read(Want::Enum(&[]))? {
-            Item::Scalar(scalar) if !self.reader.source.is_key() => {
-                visitor.visit_string(scalar.to_value().to_string())
-            }
+            Item::Scalar(key) if self.reader.source.is_key() => visit_buffered_key(key, visitor),
+            Item::Scalar(scalar) => visitor.visit_string(scalar.to_value().to_string()),
             item => item.visit_leaf(visitor),
         }
     }
