@@ -9,6 +9,8 @@ mod options;
 mod ser;
 mod wire;
 
+#[cfg(feature = "std")]
+pub use document::StreamBuilder;
 pub use document::{Builder, Entries, Key, Ref, View};
 pub use options::Options;
 pub use wire::{Config, SizeEncoding, Sizes, Type};

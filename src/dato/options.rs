@@ -1,9 +1,9 @@
 use alloc::borrow::Cow;
 use alloc::vec::Vec;
 
+use super::View;
 use super::de::Decoder;
 use super::wire::{self, Config, File, Layout, Slot};
-use super::{Builder, View};
 use crate::error::Result;
 use crate::shared::Settings;
 
@@ -102,11 +102,6 @@ impl Options {
     pub fn view<'a>(&self, input: &'a [u8]) -> Result<View<'a>> {
         let (file, root) = self.open(input)?;
         Ok(View::new(file, root, self.settings))
-    }
-
-    /// A [`Builder`] with these options.
-    pub fn builder(&self) -> Builder {
-        Builder::with_options(self)
     }
 
     #[inline]

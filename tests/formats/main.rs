@@ -5,10 +5,12 @@ mod common;
 
 mod bnl;
 mod dato;
+mod dato_copy;
 mod dendros;
 mod native;
 mod shoe;
 mod shoe_salvage;
+mod streaming;
 mod tsi_document;
 mod tsi_typed;
 mod tsi_update;

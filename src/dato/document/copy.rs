@@ -1,200 +1,275 @@
-//! Copying from a view into a builder.
+//! Copying values from one file into another, item by item.
+//!
+//! Children are copied in the order in which they lie in the file. The input is then read from
+//! front to back, and a file that we wrote comes out as it was.
 
 use alloc::borrow::Cow;
 use alloc::vec::Vec;
+use core::ops::Range;
 
 use foldhash::fast::RandomState;
 use hashbrown::HashMap;
 
+use super::assemble::{Assembler, Ready, Ref};
 use super::view::{Part, alignment_at};
-use super::{Builder, Key, Ref, View};
+use super::{Key, View};
 use crate::dato::wire::{Stored, Walk, code};
 use crate::error::{Error, ErrorKind, Result};
 use crate::limits::Work;
 use crate::packed::Numbers;
 use crate::pointer;
+use crate::shared::cursor::offset_in;
+use crate::shared::outlet::Outlet;
 
-impl Builder {
-    /// Copies a value with its exact types, keys and shared references.
-    ///
-    /// A file does not record how long an application's data is, nor how a byte array was aligned.
-    /// The data is taken to run up to the next item, and both keep the alignment that they had, up
-    /// to 64.
-    ///
-    /// # Errors
-    ///
-    /// If the value is damaged, passes a limit or does not fit this builder's configuration.
-    pub fn copy(&mut self, view: View<'_>) -> Result<Ref> {
-        Copier::new(self, view).value(view, 0)
+/// Where each item has been copied to, so that a shared one stays shared.
+#[derive(Default)]
+struct Copies {
+    /// Each item with its new offset, for as long as the items come in the order of the file. That
+    /// is the rule, and takes far less time and memory than hashing.
+    rising: Vec<(Stored, u32)>,
+    others: HashMap<Stored, u32, RandomState>,
+}
+
+impl Copies {
+    fn is_beyond(&self, item: Stored) -> bool {
+        self.rising.last().is_none_or(|(last, _)| last.word < item.word)
     }
 
-    /// As [`copy`](Self::copy), with `replacement` at a JSON Pointer. The last step may name a new
-    /// key of a map. Other users of a shared container on the way keep the old content.
-    ///
-    /// ```
-    /// use xylon::dato::{self, Builder, View};
-    /// use xylon::{Value, value};
-    ///
-    /// let old = dato::to_bytes(&value!({ "mesh": { "name": "cube", "sides": 6 } }))?;
-    /// let mut builder = Builder::new();
-    /// let name = builder.string8("box")?;
-    /// let root = builder.copy_with(View::from_bytes(&old)?, "/mesh/name", name)?;
-    /// let new: Value = dato::from_bytes(&builder.finish(root)?)?;
-    /// assert_eq!(new, value!({ "mesh": { "name": "box", "sides": 6 } }));
-    /// # Ok::<(), xylon::Error>(())
-    /// ```
-    ///
-    /// # Errors
-    ///
-    /// As `copy`, or unless the pointer leads through arrays and maps.
-    pub fn copy_with(&mut self, view: View<'_>, pointer: &str, replacement: Ref) -> Result<Ref> {
-        let steps: Vec<_> = pointer::lenient_steps(pointer)?.collect();
-        Copier::new(self, view).replace(view, &steps, replacement, 0)
+    fn get(&self, item: Stored) -> Option<u32> {
+        if self.is_beyond(item) {
+            return None;
+        }
+        let at = self.rising.partition_point(|(other, _)| other.word < item.word);
+        let found = self.rising.get(at).filter(|(other, _)| *other == item);
+        found.map(|&(_, offset)| offset).or_else(|| self.others.get(&item).copied())
+    }
+
+    fn insert(&mut self, item: Stored, offset: u32) {
+        if self.is_beyond(item) {
+            self.rising.push((item, offset));
+        } else {
+            self.others.insert(item, offset);
+        }
     }
 }
 
-struct Copier<'b, 'a> {
-    builder: &'b mut Builder,
+pub(in crate::dato) struct Copier<'a> {
     root: View<'a>,
-    copies: HashMap<Stored, Ref, RandomState>,
-    /// Where each item starts, in order; found when an application's type first needs it.
+    copies: Copies,
+    /// The highest offset of a key that has been copied.
+    last_key: u32,
+    /// Where each item of a standard type starts, in order. Only an application's type needs this.
     starts: Vec<usize>,
     work: Work,
 }
 
-impl<'b, 'a> Copier<'b, 'a> {
-    fn new(builder: &'b mut Builder, root: View<'a>) -> Self {
+/// The children of an array or a map, with their keys.
+type Children<'k> = Vec<(Key<'k>, Ref)>;
+
+impl<'a> Copier<'a> {
+    pub(in crate::dato) fn new(root: View<'a>) -> Self {
         let work = Work::new(root.settings.limits, root.file.input.len());
-        Copier { builder, root, copies: HashMap::default(), starts: Vec::new(), work }
+        Copier { root, copies: Copies::default(), last_key: 0, starts: Vec::new(), work }
     }
 
-    fn value(&mut self, view: View<'a>, depth: usize) -> Result<Ref> {
-        let source = Stored { code: view.slot.code, word: view.slot.word };
+    pub(in crate::dato) fn value<O: Outlet>(
+        &mut self,
+        out: &mut Assembler<O>,
+        view: View<'a>,
+        depth: usize,
+    ) -> Result<Ref> {
+        let item = Stored { code: view.slot.code, word: view.slot.word };
         match view.part {
-            Part::Whole if source.code <= code::F32 => return Ok(Ref::new(source)),
+            Part::Whole if item.code <= code::F32 => return Ok(Ref::new(item)),
             Part::Whole => {}
-            Part::Row(row) => return self.builder.output().vector(row).map(Ref::new),
-            Part::Number(_) => return self.builder.number(view.as_number()?),
-        }
-        if let Some(copy) = self.copies.get(&source) {
-            return Ok(*copy);
-        }
-        let copy = match source.code {
-            code::I64..=code::F64 => self.builder.number(view.as_number()?)?,
-            code::ARRAY..=code::INT_MAP => {
-                let children = self.children(view, depth, None)?;
-                self.container(source.code, children)?
+            Part::Row(row) => return out.output().vector(row).map(Ref::new),
+            Part::Number(number) => {
+                return Ok(number.first().map_or(Ref::NULL, |n| Ref::new(out.output().scalar(n))));
             }
-            code::STRING8..=code::VECTOR_ARRAY => Ref::new(self.numbers(view, view.as_numbers()?)?),
-            _ if view.offset() > view.file.input.len() => {
-                return Ok(Ref::raw(source.code, view.raw_slot()));
-            }
-            _ => self.application(view)?,
+        }
+        if let Some(word) = self.copies.get(item) {
+            return Ok(Ref::new(Stored { word, ..item }));
+        }
+        let copy = match item.code {
+            code::I64..=code::F64 => Ref::new(out.output().scalar(view.file.scalar(view.slot)?)),
+            code::ARRAY..=code::INT_MAP => self.container(out, view, depth, None)?,
+            code::STRING8..=code::VECTOR_ARRAY => Ref::new(self.numbers(out, view)?),
+            _ if may_refer(view) => return Err(needs_its_table(view)),
+            _ => return Ok(Ref::raw(item.code, view.raw_slot())),
         };
-        self.copies.insert(source, copy);
+        self.copies.insert(item, copy.stored.word);
         Ok(copy)
     }
 
-    fn numbers(&mut self, view: View<'a>, numbers: Numbers<'_>) -> Result<Stored> {
-        self.work.charge(numbers.bytes.len() as u64).map_err(|error| error.at(view.offset()))?;
-        let output = self.builder.output();
+    fn charge(&mut self, cost: usize, view: View<'a>) -> Result<()> {
+        self.work.charge(cost as u64).map_err(|error| error.at(view.offset()))
+    }
+
+    fn numbers<O: Outlet>(&mut self, out: &mut Assembler<O>, view: View<'a>) -> Result<Stored> {
+        let (numbers, output) = (view.as_numbers()?, out.output());
+        self.charge(numbers.bytes.len(), view)?;
         match view.slot.code {
             code::BYTES => output.byte_array(numbers.bytes, view.bytes_alignment()?.into()),
             code::VECTOR => output.vector(numbers),
             code::VECTOR_ARRAY => {
-                // The size of a type is a multiple of its alignment, so no more can matter.
-                let start = crate::shared::cursor::offset_in(view.file.input, numbers.bytes);
-                let alignment = alignment_at(start | numbers.bytes.len());
-                output.aligned_vector_array(numbers, alignment.into())
+                output.aligned_vector_array(numbers, rows_alignment(view.file.input, numbers))
             }
             _ => output.string(numbers),
         }
     }
 
-    fn application(&mut self, view: View<'a>) -> Result<Ref> {
-        let View { file, slot, settings, .. } = self.root;
-        if self.starts.is_empty() {
-            let found = |item: core::ops::Range<usize>| self.starts.push(item.start);
-            Walk { file, limits: settings.limits, work: &mut self.work, found }.visit(slot, 0)?;
-            self.starts.sort_unstable();
-        }
-        let start = view.offset();
-        let next = self.starts.get(self.starts.partition_point(|&other| other <= start));
-        let data =
-            &file.input[start..next.map_or(file.input.len(), |&next| next.min(file.input.len()))];
-        self.work.charge(data.len() as u64)?;
-        self.builder.output().raw(view.slot.code, data, alignment_at(start).into()).map(Ref::new)
-    }
-
-    /// Copies a container's children, but for one whose slot's position and new value are given.
-    fn children(
+    /// Copies an array or a map. `change` gives one key a value of its own, or adds that key.
+    fn container<O: Outlet>(
         &mut self,
+        out: &mut Assembler<O>,
         view: View<'a>,
         depth: usize,
-        changed: Option<(usize, Ref)>,
-    ) -> Result<Vec<(Key<'a>, Ref)>> {
-        view.settings
-            .limits
-            .check_wire_depth(depth + 1)
-            .map_err(|error| error.at(view.offset()))?;
-        let copy_entry = |entry: Result<(Key<'a>, View<'a>)>| {
+        change: Option<(Key<'_>, Ref)>,
+    ) -> Result<Ref> {
+        let limits = view.settings.limits;
+        limits.check_wire_depth(depth + 1).map_err(|error| error.at(view.offset()))?;
+        let (table, entries) = (view.file.table(view.slot)?, view.entries()?);
+        let mut children: Children<'_> = Vec::with_capacity(entries.len() + 1);
+        let (mut waiting, mut targets, mut change) = (Vec::new(), Vec::new(), change);
+        for entry in entries {
             let (key, child) = entry?;
-            self.work
-                .charge(Work::NODE + key_bytes(&key).len() as u64)
-                .map_err(|error| error.at(view.offset()))?;
-            match changed {
-                Some((at, value)) if at == child.slot.at => Ok((key, value)),
-                _ => Ok((key, self.value(child, depth + 1)?)),
-            }
-        };
-        view.entries()?.map(copy_entry).collect()
-    }
-
-    fn container(&mut self, code: u8, children: Vec<(Key<'_>, Ref)>) -> Result<Ref> {
-        let children = children.into_iter();
-        match code {
-            code::ARRAY => self.builder.array(children.map(|child| child.1)),
-            code::STRING_MAP => {
-                self.builder.string_map(children.map(|(key, value)| (key_bytes(&key), value)))
-            }
-            _ => self.builder.int_map(children.filter_map(|child| match child {
-                (Key::Int(key), value) => Some((key, value)),
-                _ => None,
-            })),
+            self.charge(Work::NODE as usize + key_bytes(&key).len(), view)?;
+            let value = match change.take_if(|(changed, _)| *changed == key) {
+                Some((_, value)) => value,
+                None if child.slot.code > code::VECTOR_ARRAY => {
+                    targets.extend(Some(child.offset()).filter(|&target| target < view.offset()));
+                    Ref::raw(child.slot.code, child.raw_slot())
+                }
+                None => {
+                    waiting.push((child.slot.word, children.len() as u32));
+                    Ref::NULL
+                }
+            };
+            children.push((key, value));
         }
+        children.extend(change);
+        waiting.sort_unstable();
+        for (_, index) in waiting {
+            let Some(slot) = table.slot(index as usize) else { continue };
+            children[index as usize].1 = self.value(out, View { slot, ..view }, depth + 1)?;
+        }
+        if view.slot.code == code::STRING_MAP {
+            self.store_new_keys(out, table.keys, &children)?;
+        }
+        let ready = ready(out, view.slot.code, &children)?;
+        if !targets.is_empty() {
+            let pieces = self.application_data(targets, view)?;
+            out.output().lead_in(
+                view.file.input,
+                &pieces,
+                table.origin,
+                ready.code,
+                ready.entries.len(),
+            )?;
+        }
+        out.table(ready)
     }
 
-    fn replace(
+    /// Stores the keys that lie beyond all keys so far, in the order in which the input has them.
+    fn store_new_keys<O: Outlet>(
         &mut self,
+        out: &mut Assembler<O>,
+        offsets: &[[u8; 4]],
+        children: &Children<'_>,
+    ) -> Result<()> {
+        let keys = offsets.iter().map(|&offset| u32::from_le_bytes(offset)).zip(children);
+        let mut new: Vec<_> = keys.filter(|&(offset, _)| offset > self.last_key).collect();
+        new.sort_unstable_by_key(|&(offset, _)| offset);
+        for (offset, (key, _)) in new {
+            self.last_key = offset;
+            if let Key::Text(text) = key {
+                out.key(text)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// The bytes that belong to the slots of an application's types in one table, if those are
+    /// references: from each target up to the next item of a standard type.
+    fn application_data(
+        &mut self,
+        mut targets: Vec<usize>,
+        table: View<'a>,
+    ) -> Result<Vec<Range<usize>>> {
+        let View { file, slot, settings, .. } = self.root;
+        if self.starts.is_empty() {
+            // The walk runs an application's type to the end of the file, where only a root ends.
+            let found = |item: Range<usize>| {
+                self.starts.extend(Some(item.start).filter(|_| item.end < file.input.len()))
+            };
+            Walk { file, limits: settings.limits, work: &mut self.work, found }.visit(slot, 0)?;
+            self.starts.push(file.input.len());
+            self.starts.sort_unstable();
+        }
+        targets.sort_unstable();
+        self.charge(table.offset() - targets[0], table)?;
+        let piece = |target: usize| {
+            let next = self.starts.get(self.starts.partition_point(|&start| start <= target));
+            target..next.map_or(table.offset(), |&next| next.min(table.offset()))
+        };
+        let mut pieces: Vec<_> = targets.into_iter().map(piece).collect();
+        pieces.dedup_by_key(|piece| piece.end);
+        Ok(pieces)
+    }
+
+    /// Copies a value with `replacement` at the end of `steps`.
+    pub(super) fn replace<O: Outlet>(
+        &mut self,
+        out: &mut Assembler<O>,
         view: View<'a>,
         steps: &[Cow<'_, str>],
         replacement: Ref,
         depth: usize,
     ) -> Result<Ref> {
         let Some((step, rest)) = steps.split_first() else { return Ok(replacement) };
-        let name = step.as_bytes();
         let absent = || {
-            let message = alloc::format!("no array or map here has `{}`", name.escape_ascii());
+            let name = step.as_bytes().escape_ascii();
+            let message = alloc::format!("no array or map here has `{name}`");
             Error::new(ErrorKind::NotFound, message).at(view.offset())
         };
-        if !matches!(view.slot.code, code::ARRAY..=code::INT_MAP) {
-            return Err(absent());
-        }
-        view.settings.limits.check_wire_depth(depth + 1)?;
-        let children = if let Some(slot) = view.step(step)? {
-            let changed = self.replace(View { slot, ..view }, rest, replacement, depth + 1)?;
-            self.children(view, depth, Some((slot.at, changed)))?
-        } else {
-            let key = match (view.slot.code, pointer::position(step).map(u32::try_from), rest) {
-                (code::STRING_MAP, _, []) => Key::Bytes(name),
-                (code::INT_MAP, Some(Ok(number)), []) => Key::Int(number),
-                _ => return Err(absent()),
-            };
-            let mut children: Vec<(Key<'_>, Ref)> = self.children(view, depth, None)?;
-            children.push((key, replacement));
-            children
+        let position = pointer::position(step);
+        let key = match view.slot.code {
+            code::ARRAY => position.map(Key::Index),
+            code::STRING_MAP => Some(Key::Text(step)),
+            code::INT_MAP => position.and_then(|number| number.try_into().ok()).map(Key::Int),
+            _ => None,
         };
-        self.container(view.slot.code, children)
+        let key = key.ok_or_else(absent)?;
+        view.settings.limits.check_wire_depth(depth + 1)?;
+        let value = match view.step(step)? {
+            Some(slot) => self.replace(out, View { slot, ..view }, rest, replacement, depth + 1)?,
+            None if rest.is_empty() && view.slot.code != code::ARRAY => replacement,
+            None => return Err(absent()),
+        };
+        self.container(out, view, depth, Some((key, value)))
+    }
+}
+
+/// The alignment to keep for a vector array that lies in `input`. The size of a type is a multiple
+/// of its alignment, so no more than the data's size has can matter to a program that borrows it.
+pub(in crate::dato) fn rows_alignment(input: &[u8], rows: Numbers<'_>) -> usize {
+    match rows.bytes.len() {
+        0 => 1,
+        size => alignment_at(offset_in(input, rows.bytes) | size).into(),
+    }
+}
+
+fn ready<O: Outlet>(out: &mut Assembler<O>, code: u8, children: &Children<'_>) -> Result<Ready> {
+    let children = children.iter();
+    match code {
+        code::ARRAY => Ok(Ready::array(children.map(|child| child.1))),
+        code::STRING_MAP => {
+            out.string_map(&Vec::from_iter(children.map(|(key, value)| (key_bytes(key), *value))))
+        }
+        _ => out.int_map(&Vec::from_iter(children.filter_map(|child| match *child {
+            (Key::Int(key), value) => Some((key, value)),
+            _ => None,
+        }))),
     }
 }
 
@@ -204,4 +279,22 @@ fn key_bytes<'a>(key: &Key<'a>) -> &'a [u8] {
         Key::Bytes(bytes) => bytes,
         Key::Int(_) | Key::Index(_) => &[],
     }
+}
+
+/// Whether a slot of an unknown type could be a reference. One in a table counts back from the
+/// table, and the root's counts from the start of the file and leads past the header.
+fn may_refer(view: View<'_>) -> bool {
+    let (target, word) = (u64::from(view.slot.word), u64::from(view.raw_slot()));
+    let (at, is_inside) = (view.slot.at as u64, view.offset() <= view.file.input.len());
+    let is_root = target == word && at < target + word;
+    is_inside && if is_root { target >= at + 4 } else { word > 0 && target + word <= at }
+}
+
+#[cold]
+fn needs_its_table(view: View<'_>) -> Error {
+    let message = format_args!(
+        "the slot of type {} may be a value or a reference, so it can only be copied with its array or map",
+        view.slot.code
+    );
+    Error::new(ErrorKind::Unsupported, message).at(view.offset())
 }

@@ -1,11 +1,15 @@
 //! The file itself, with nothing interpreted.
 
+mod assemble;
 mod builder;
 mod copy;
 mod lookup;
 mod through_serde;
 mod view;
 
-pub use builder::{Builder, Ref};
+pub use assemble::Ref;
+pub use builder::Builder;
+#[cfg(feature = "std")]
+pub use builder::StreamBuilder;
 pub use lookup::{Entries, Key};
 pub use view::View;

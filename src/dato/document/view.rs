@@ -3,7 +3,7 @@ use core::fmt;
 use core::ops::Range;
 
 use crate::dato::Options;
-use crate::dato::wire::{Config, File, Slot, Type, code};
+use crate::dato::wire::{Config, File, MAX_ALIGNMENT, Slot, Type, code};
 use crate::error::{Error, ErrorKind, Result};
 use crate::packed::{Numbers, Primitive};
 use crate::shared::Settings;
@@ -44,9 +44,6 @@ pub(super) enum Part<'a> {
     /// One number of a vector, a vector array or a byte array.
     Number(Numbers<'a>),
 }
-
-/// The most alignment that is inferred from where data lies.
-const MAX_ALIGNMENT: usize = 64;
 
 pub(super) fn alignment_at(offset: usize) -> u16 {
     1 << (offset | MAX_ALIGNMENT).trailing_zeros()

@@ -7,7 +7,7 @@ mod write;
 pub use read::Slot;
 pub(super) use read::{File, Table};
 pub(super) use walk::Walk;
-pub(super) use write::{Output, Stored};
+pub(super) use write::{MAX_ALIGNMENT, Output, Stored};
 
 use crate::packed::Primitive;
 

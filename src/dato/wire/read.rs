@@ -28,7 +28,8 @@ impl Slot {
 /// An array or a map, whose parts are known to lie inside the file.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Table<'a> {
-    origin: u32,
+    /// Where the entries start, which their references count back from.
+    pub(crate) origin: u32,
     /// Empty for an array.
     pub(crate) keys: &'a [[u8; 4]],
     values: &'a [[u8; 4]],

@@ -1,13 +1,17 @@
 //! Writing DATO's items: numbers, strings, typed arrays and tables.
 
 use alloc::vec::Vec;
+use core::ops::Range;
 
 use super::{ALIGNED, Layout, SORTED, SUBTYPES, SizeEncoding, code, is_reference, scalar_code};
 use crate::error::{Error, Result};
-use crate::packed::{Numbers, Primitive};
+use crate::packed::{self, Numbers, Primitive};
 use crate::shared::cursor::{push_bulk, push_short};
 use crate::shared::outlet::{InMemory, Outlet};
 use crate::shared::scalar::Scalar;
+
+/// The most alignment that is inferred from where data lies.
+pub(crate) const MAX_ALIGNMENT: usize = 64;
 
 /// A value that has been written, or that fits its slot.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -166,6 +170,21 @@ impl<O: Outlet> Output<O> {
         self.end(code::STRING8 + units.primitive.size_log2(), word)
     }
 
+    /// Text as the string type `code`.
+    pub(crate) fn text(&mut self, text: &str, code: u8) -> Result<Stored> {
+        match code {
+            code::STRING16 => {
+                let units: Vec<u16> = text.encode_utf16().collect();
+                self.string(Numbers::flat(Primitive::U16, &packed::encode(&units)))
+            }
+            code::STRING32 => {
+                let units: Vec<u32> = text.chars().map(u32::from).collect();
+                self.string(Numbers::flat(Primitive::U32, &packed::encode(&units)))
+            }
+            _ => self.string(Numbers::flat(Primitive::U8, text.as_bytes())),
+        }
+    }
+
     pub(crate) fn byte_array(&mut self, data: &[u8], alignment: usize) -> Result<Stored> {
         let encoding = self.layout.config.sizes.typed_array;
         let (_, length, own_alignment) = Self::encode(data.len(), encoding)?;
@@ -225,6 +244,45 @@ impl<O: Outlet> Output<O> {
         let word = self.position() as u32;
         self.data(data);
         self.end(code, word)
+    }
+
+    /// Copies rising `pieces` of another file to just before the next table, which has `count`
+    /// entries. Each keeps its alignment, and the distance that it had from `origin`, where the
+    /// entries of a table in that file start.
+    pub(crate) fn lead_in(
+        &mut self,
+        input: &[u8],
+        pieces: &[Range<usize>],
+        origin: u32,
+        code: u8,
+        count: usize,
+    ) -> Result<()> {
+        let (Some(first), Some(last)) = (pieces.first(), pieces.last()) else { return Ok(()) };
+        let sizes = self.layout.config.sizes;
+        let encoding = if code == code::ARRAY { sizes.array } else { sizes.map };
+        let table = (origin as usize).saturating_sub(Self::encode(count, encoding)?.1);
+        if table < last.end || (self.layout.aligned && !origin.is_multiple_of(4)) {
+            return Err(Error::unrepresentable(
+                "a slot of an application's type may be a reference, which this layout would break",
+            ));
+        }
+        self.force_align(first.start.wrapping_neg() % MAX_ALIGNMENT, MAX_ALIGNMENT);
+        let mut copied = first.start;
+        for piece in pieces {
+            self.zeros(piece.start - copied)?;
+            self.data(&input[piece.clone()]);
+            copied = piece.end;
+        }
+        self.zeros(table - copied)
+    }
+
+    fn zeros(&mut self, count: usize) -> Result<()> {
+        const BLOCK: usize = 4096;
+        for start in (0..count).step_by(BLOCK) {
+            self.bytes.resize(self.bytes.len() + BLOCK.min(count - start), 0);
+            self.outlet.drain(&mut self.bytes)?;
+        }
+        Ok(())
     }
 
     /// Starts a table with its count, and gives its offset, where its entries start, and `size`
