@@ -6,7 +6,7 @@ use alloc::vec::Vec;
 
 use super::mapping::{NAMES, ROOT_VALUE};
 use super::marks::{Content, Marks, Naming, percent_decode};
-use super::typed::{self, BLANK_LINE, boolean, buffer, float, integer, split_point};
+use super::typed::{self, BLANK_LINE, boolean, buffer, float, integer, split_point, takes_point};
 use super::wire::{Kind, Span, Tree};
 use super::with::Effect;
 use super::{Currency, Separators};
@@ -85,6 +85,9 @@ pub struct Decoder<'de> {
     /// The attribute that was taken for lines until its first item was asked for as a `u8`, and the
     /// bytes that it then turned out to be, if it did.
     buffer: (u32, Option<Vec<u8>>),
+    /// The element whose hints were parsed last, and what they say. Each line of an attribute is
+    /// read by itself, and must not parse the attribute's comment again.
+    last_content: (u32, Option<Content>),
     key: String,
 }
 
@@ -95,7 +98,8 @@ impl<'de> Decoder<'de> {
             && first.next == 0
             && tree.bytes(first.name) == ROOT_VALUE.as_bytes();
         let root = Node::whole(if is_wrapped { tree.entry(0).first } else { 0 });
-        (Decoder { tree, separators, buffer: (0, None), key: String::new() }, root)
+        let (buffer, last_content) = ((0, None), (0, None));
+        (Decoder { tree, separators, buffer, last_content, key: String::new() }, root)
     }
 
     #[inline]
@@ -105,6 +109,14 @@ impl<'de> Decoder<'de> {
         } else {
             self.parse_marks(id)
         }
+    }
+
+    #[inline]
+    fn content(&mut self, id: u32) -> Result<Option<Content>> {
+        if self.last_content.0 != id {
+            self.last_content = (id, self.marks(id)?.content);
+        }
+        Ok(self.last_content.1)
     }
 
     fn parse_marks(&self, id: u32) -> Result<Marks> {
@@ -211,7 +223,7 @@ impl<'de> Decoder<'de> {
         let pieces = |spans: &[Span]| Children::pieces(node.id, spans.iter().copied());
         Ok(match (want, point) {
             (Want::Tuple(2), Some(point)) => Some(Item::Seq(pieces(&point))),
-            (Want::Struct(fields @ [_, _]), Some(point)) => {
+            (Want::Struct(fields), Some(point)) if takes_point(fields) => {
                 Some(Item::Map(Children { fields, ..pieces(&point) }))
             }
             (Want::Struct(_), _) => None,
@@ -317,7 +329,7 @@ impl<'de> Source<'de> for Decoder<'de> {
     fn read(&mut self, node: Node, want: Want) -> Result<Item<'de, Self>> {
         let content = match node.part {
             Part::Byte(byte) => return Ok(Item::Scalar(byte.into())),
-            _ => self.marks(node.id)?.content,
+            _ => self.content(node.id)?,
         };
         if let Some(somes) = self.null(node, content) {
             return Ok(if somes == 0 {
@@ -346,7 +358,8 @@ impl<'de> Source<'de> for Decoder<'de> {
     }
 
     fn presence(&mut self, node: Node) -> Result<Presence<Node>> {
-        Ok(match self.null(node, self.marks(node.id)?.content) {
+        let content = self.content(node.id)?;
+        Ok(match self.null(node, content) {
             Some(0) => Presence::None,
             Some(_) => Presence::Some(Decoder::inside_some(node)),
             None => Presence::Some(node),

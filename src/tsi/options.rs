@@ -51,6 +51,8 @@ impl Options {
     }
 
     /// Sets the encoding of text. The default is UTF-8. When reading, a byte order mark wins.
+    ///
+    /// The binary form is written in UTF-8, and is read in a legacy encoding only if it is not that.
     #[must_use]
     pub const fn encoding(mut self, encoding: Encoding) -> Self {
         self.encoding = encoding;
@@ -65,7 +67,8 @@ impl Options {
         self
     }
 
-    /// Sets the name in the header. The default is none. Reading ignores it.
+    /// Sets the name in the header. The default is none. Reading ignores it. Writing fails if it
+    /// holds `\`, `"`, `~` or a control character.
     #[must_use]
     pub fn tree_name(mut self, name: impl Into<String>) -> Self {
         self.tree_name = name.into();
@@ -110,6 +113,7 @@ impl Options {
     }
 
     pub(super) fn source<'de>(&self, input: &'de [u8]) -> Result<(Decoder<'de>, Node)> {
-        self.decoder(Input::decode(input, self.encoding)?.0)
+        let (tree, _) = Tree::read(input, self.encoding, self.settings.limits)?;
+        Ok(Decoder::new(tree, self.separators))
     }
 }

@@ -9,7 +9,7 @@ use super::typed::boolean::Words;
 use super::typed::float::{self, Notation};
 use super::typed::integer::Style;
 use super::typed::{self, BLANK_LINE, buffer};
-use super::wire::{BinaryOutput, Head, Storage, TextOutput};
+use super::wire::{BinaryOutput, Head, Storage, TextOutput, check_tree_name};
 use super::with::Effect;
 use super::{Form, Options};
 use crate::error::{Error, Result};
@@ -72,6 +72,7 @@ impl Encoder {
             Form::Text => (out.header(&options.tree_name).err(), Output::Text { out, depth: 1 }),
             Form::Binary => (None, Output::Binary(BinaryOutput::new(&options.tree_name, ""))),
         };
+        let bad_header = check_tree_name(&options.tree_name).err().or(bad_header);
         let (name, [value, comment]) = (ROOT_VALUE.into(), Default::default());
         let (items, effects) = (Vec::new(), Vec::new());
         Encoder {

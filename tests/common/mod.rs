@@ -76,7 +76,7 @@ impl Codec {
             Codec::Tsi(
                 tsi::Options::new()
                     .separators(tsi::Separators::new(',', Some('.')).unwrap())
-                    .tree_name("A \"tree\""),
+                    .tree_name("A 'tree'"),
             ),
             Codec::Tsi(tsi::Options::new().encoding(tsi::Encoding::Utf16Be)),
         ]);

@@ -415,3 +415,77 @@ fn a_new_document_and_the_binary_form_take_options() {
     let binary = Document::from_bytes(&options.to_binary(&data).unwrap()).unwrap();
     assert_eq!((binary.form(), binary.get("rate").unwrap().value()), (Form::Binary, Some("0,5")));
 }
+
+/// A binary tree with these attributes, laid out by the specification.
+fn binary_tree(name: &[u8], attrs: &[(&[u8], &[u8])]) -> Vec<u8> {
+    let string = |bytes: &[u8]| [&(bytes.len() as u32).to_le_bytes(), bytes].concat();
+    let mut bytes = [b"TREESTRUCTINFO\x02\0".to_vec(), string(name), string(b"")].concat();
+    bytes.extend((attrs.len() as u32).to_le_bytes());
+    for (name, value) in attrs {
+        bytes.extend([vec![0], string(name), string(value), vec![0; 8]].concat());
+    }
+    [bytes, vec![0; 4]].concat()
+}
+
+#[test]
+fn the_binary_form_is_read_and_written_back_in_a_legacy_encoding() {
+    let polish = Options::new().encoding(Encoding::Windows1250);
+    let bytes = binary_tree(b"\xA3", &[(b"\xBFar", b"\xA3\xF3d\x9F"), (b"n", b"7")]);
+    let data = value!({ "żar": "Łódź", "n": 7 });
+    assert_eq!(polish.from_bytes::<Value>(&bytes).unwrap(), data);
+    assert_eq!(tsi::from_bytes::<Value>(&bytes).unwrap_err().kind(), ErrorKind::Encoding);
+    let mut document = polish.document(&bytes).unwrap();
+    assert_eq!((document.root().name(), &document.to_bytes().unwrap()), ("Ł", &bytes));
+    document.set("n", "倉庫").unwrap();
+    assert_eq!(document.to_bytes().unwrap_err().kind(), ErrorKind::Unrepresentable);
+
+    #[derive(Debug, Deserialize)]
+    struct Flag {
+        #[serde(rename = "n")]
+        _on: bool,
+    }
+    let seven = bytes.iter().position(|&byte| byte == b'7').unwrap() as u64;
+    let error = polish.from_bytes::<Flag>(&bytes).unwrap_err();
+    assert_eq!(error.position(), Some(Position::Byte(seven)));
+
+    // With the same options we write UTF-8, nested nodes included, and that reads too.
+    let nested = value!({ "a": { "b": { "żar": "Łódź" }, "c": {} }, "d": [1] });
+    let written = polish.to_binary(&nested).unwrap();
+    assert_eq!(written, tsi::to_binary(&nested).unwrap());
+    assert_eq!(polish.from_bytes::<Value>(&written).unwrap(), nested);
+}
+
+#[test]
+fn a_name_that_the_specification_forbids_is_refused_when_new_and_warned_of_when_read() {
+    for name in ["a\"b", "a\\b", "a~b", "a\tb"] {
+        for form in [Form::Text, Form::Binary] {
+            let options = Options::new().form(form).tree_name(name);
+            assert_eq!(options.to_bytes(&1).unwrap_err().kind(), ErrorKind::Unrepresentable);
+            assert!(options.new_document().to_bytes().is_err(), "{name}");
+        }
+        assert!(Document::new().root_mut().set_name(name).is_err(), "{name}");
+        assert!(Document::new().insert("", Element::node(name)).is_err(), "{name}");
+    }
+    assert!(Document::new().set("a~b", &1).is_err() && Document::new().set("a~b\\c", &1).is_err());
+
+    let text = "treestructinfo \"2.0\" name \"a\"b\"\nattr a~b \"1\"\nend tree";
+    let mut document: Document = text.parse().unwrap();
+    let found: Vec<_> = document.warnings().iter().map(|found| (found.line, found.kind)).collect();
+    assert_eq!(found, [(1, WarningKind::ForbiddenName), (2, WarningKind::ForbiddenName)]);
+    document.set("a~b", &2).unwrap();
+    assert_eq!(document.to_text().unwrap(), text.replace("\"1", "\"2"));
+
+    let bytes = binary_tree(b"\"", &[(b"", b""), (b"fine", b""), (b"a\\b", b"")]);
+    let document = Document::from_bytes(&bytes).unwrap();
+    let found: Vec<_> = document.warnings().iter().map(|found| found.byte.unwrap()).collect();
+    assert_eq!((found, document.to_bytes().unwrap()), (vec![20, 34, 72], bytes));
+    assert!(document.warnings()[0].to_string().starts_with("byte 20: a name cannot"));
+}
+
+#[test]
+fn a_control_character_outside_values_and_comments_is_warned_of() {
+    let text = "treestructinfo \"2.0\"\n:: a\0b\nattr a \"\0\"\n\x1Battr b \"\"\nend tree\0\n\0\0";
+    let document: Document = text.parse().unwrap();
+    let found: Vec<_> = document.warnings().iter().map(|found| (found.line, found.kind)).collect();
+    assert_eq!(found, [4, 5, 6].map(|line| (line, WarningKind::ControlCharacter)));
+}

@@ -292,6 +292,18 @@ mod dates {
     }
 
     #[test]
+    fn either_quote_makes_text_literal() {
+        let day = datetime(2011, 10, 24, 0, 0, 0, 0);
+        for (mask, text) in [
+            ("'today is' dd-mm-yyyy", "today is 24-10-2011"),
+            ("'say \"' dd-mm-yyyy \"o'clock\"", "say \" 24-10-2011 o'clock"),
+        ] {
+            assert_eq!(DateMask::new(mask).format(day), text);
+            assert_eq!(DateMask::new(mask).parse(text).unwrap(), day);
+        }
+    }
+
+    #[test]
     fn the_specifications_examples() {
         let (day, time) = (datetime(2011, 10, 24, 0, 0, 0, 0), datetime(1970, 1, 1, 19, 20, 0, 0));
         let both = day.date().to_datetime(time.time());
@@ -335,4 +347,38 @@ fn separators_that_would_change_a_number_are_refused() {
     }
     let options = Options::new().separators(Separators::new('·', Some('\'')).unwrap());
     assert_eq!(options.from_str::<f64>(&options.to_string(&1.5).unwrap()).unwrap(), 1.5);
+}
+
+#[test]
+fn a_currency_is_negative_wherever_its_sign_stands() {
+    let amount = |text| read::<Currency>(text).map(|price| (price.ten_thousandths, price.symbol));
+    // Free Pascal's sixteen negative formats, and the typographic minus.
+    let negative = "($3.04)|-$3.04|$-3.04|$3.04-|(3,04$)|-3,04$|3,04-$|3,04$-|-3,04 $|-$ 3.04|\
+                    3,04 $-|$ 3.04-|$ -3.04|3,04- $|($ 3.04)|(3,04 $)|\u{2212}3,04 $";
+    for text in negative.split('|') {
+        assert_eq!(amount(text).unwrap(), (-30_400, "$".into()), "{text}");
+    }
+    for (text, symbol) in [("+3 $", "$"), ("$3+", "$"), ("3,-", ",-"), ("3 (net)", "(net)")] {
+        assert_eq!(amount(text).unwrap(), (30_000, symbol.into()), "{text}");
+    }
+    for text in ["-3,04 $-", "(-$3.04)", "--3 $", "+$-3"].map(amount) {
+        assert!(text.is_err(), "{text:?}");
+    }
+    assert!(tsi::to_string(&Currency { ten_thousandths: 1, symbol: "$-".into() }).is_err());
+}
+
+#[test]
+fn a_length_of_time_is_not_a_point() {
+    use std::time::{Duration, SystemTime};
+    assert_eq!(read::<Duration>("1,5").unwrap_err().kind(), xylon::ErrorKind::InvalidType);
+    assert_eq!(read::<SystemTime>("1,5").unwrap_err().kind(), xylon::ErrorKind::InvalidType);
+    assert_eq!(read::<std::ops::Range<u8>>("1,5").unwrap(), 1..5);
+}
+
+#[test]
+fn a_long_comment_is_parsed_once_for_all_the_lines_below_it() {
+    // Parsed for each line, this comment would take many minutes.
+    let (comment, lines) = (":: @\n".repeat(100_000), "\"x\"\n".repeat(100_000));
+    let text = format!("treestructinfo \"2.0\"\n{comment}attr $$value {lines}end tree");
+    assert_eq!(tsi::from_str::<Vec<Option<&str>>>(&text).unwrap(), [Some("x"); 100_000]);
 }

@@ -5,7 +5,7 @@ use super::place::{Place, Site, check_text};
 use super::steps;
 use crate::error::{Error, Result};
 use crate::tsi::marks::{Marks, word_for};
-use crate::tsi::wire::{Kind, check_name};
+use crate::tsi::wire::{Kind, check_new_name};
 
 /// An attribute or a node of a [`Document`](super::Document).
 ///
@@ -111,7 +111,7 @@ impl Element {
 
     /// Changes the name. Fails if the format does not allow it.
     pub fn set_name(&mut self, name: &str) -> Result<()> {
-        check_name(name)?;
+        check_new_name(name)?;
         let old = core::mem::replace(&mut self.name, name.into());
         self.declaration.rename(&old, name);
         self.definition.rename(&old, name);
@@ -157,7 +157,7 @@ impl Element {
         if self.value.is_some() {
             return Err(Error::unrepresentable("an attribute has no children"));
         }
-        check_name(&child.name)?;
+        check_new_name(&child.name)?;
         child.forget_layout();
         self.children.insert(position.min(self.children.len()), child);
         Ok(())

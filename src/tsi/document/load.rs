@@ -11,14 +11,13 @@ use crate::tsi::{Form, Options};
 
 impl Document {
     pub(in crate::tsi) fn parse(input: &[u8], options: &Options) -> Result<Self> {
-        let (input, storage) = Input::decode(input, options.encoding)?;
-        let form = if matches!(input, Input::Text(_)) { Form::Text } else { Form::Binary };
-        let tree = Tree::parse(input, options.settings.limits)?;
+        let (tree, storage) = Tree::read(input, options.encoding, options.settings.limits)?;
+        let form = if matches!(tree.input, Input::Text(_)) { Form::Text } else { Form::Binary };
         let (root, trailer) = (element(&tree, 0)?, tree.text(tree.trailer)?.into());
         Ok(Document {
             root,
             trailer,
-            options: options.clone().form(form),
+            options: options.clone().form(form).tree_name(""),
             storage,
             warnings: tree.warnings()?,
         })

@@ -92,7 +92,7 @@ impl Document {
     pub fn to_bytes(&self) -> Result<Vec<u8>> {
         match self.form() {
             Form::Text => self.storage.encode(self.to_text()?),
-            Form::Binary => self.to_binary(),
+            Form::Binary => self.storage.encode_binary(self.to_binary()?),
         }
     }
 
@@ -116,7 +116,7 @@ impl Document {
         self.storage = Storage::new(encoding);
     }
 
-    /// What the text that was read does that the specification does not allow, or that is probably
+    /// What the file that was read does that the specification does not allow, or that is probably
     /// not what its writer meant.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings

@@ -10,7 +10,9 @@ use super::place::{Lines, Site, check_text};
 use super::{Document, Element};
 use crate::error::Result;
 use crate::limits::Limits;
-use crate::tsi::wire::{BinaryOutput, Head, TextOutput, check_name, comment_text, indent_of};
+use crate::tsi::wire::{
+    BinaryOutput, Head, TextOutput, check_name, check_tree_name, comment_text, indent_of,
+};
 
 impl Document {
     /// The text form. What came from text keeps its layout; the rest is laid out like its
@@ -21,6 +23,7 @@ impl Document {
     /// If a name, or CR in a value or a comment, cannot be written as text, or the nesting passes
     /// the limit.
     pub fn to_text(&self) -> Result<String> {
+        self.check_given_name()?;
         let lines = self.root.declaration.lines.as_ref();
         let sample =
             lines.map_or("", |lines| if lines.head.is_empty() { &lines.tail } else { &lines.head });
@@ -39,6 +42,7 @@ impl Document {
     ///
     /// If the nesting passes the limit, or the file would be 4 GiB or more.
     pub fn to_binary(&self) -> Result<Vec<u8>> {
+        self.check_given_name()?;
         let limits = self.options.settings.limits;
         let write = |comment: &str| {
             let (mut out, mut stray) = (BinaryOutput::new(&self.root.name, comment), String::new());
@@ -51,6 +55,13 @@ impl Document {
         } else {
             write(&join(self.root.comment(), &left)).map(|(bytes, _)| bytes)
         }
+    }
+
+    /// The options cannot refuse a tree's name when they are given it, so that is done here. A name
+    /// that came from a file is written back as it is.
+    fn check_given_name(&self) -> Result<()> {
+        let name = &self.options.tree_name;
+        if self.root.name == *name { check_tree_name(name) } else { Ok(()) }
     }
 }
 

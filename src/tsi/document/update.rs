@@ -8,7 +8,7 @@ use serde::de::DeserializeOwned;
 use super::merge::{Care, Extras, Merger, Order};
 use super::{Document, Element, steps};
 use crate::error::{Error, ErrorKind, Result};
-use crate::tsi::wire::check_name;
+use crate::tsi::wire::check_new_name;
 use crate::tsi::{Encoding, Form};
 
 impl Document {
@@ -94,7 +94,11 @@ impl Document {
             let new = self.elements_of(value)?;
             return merger.merge(&mut self.root, None, &new);
         }
-        steps.iter().try_for_each(|(name, _)| check_name(name))?;
+        let (mut found, mut missing) = (&self.root, steps.iter().peekable());
+        while let Some(at) = missing.peek().and_then(|&&(name, kind)| found.position(name, kind)) {
+            (found, _) = (&found.children[at], missing.next());
+        }
+        missing.try_for_each(|(name, _)| check_new_name(name))?;
         self.options.settings.limits.check_wire_depth(steps.len())?;
         let new = self.elements_of(&(value,))?.children.pop().unwrap_or_else(|| Element::node(""));
         let mut element = &mut self.root;

@@ -10,6 +10,8 @@ use crate::tsi::with::{self, Spelling};
 
 /// An amount of money, exact to four places, with its symbol. Other formats see its text.
 ///
+/// A minus may stand on either side of the amount or of the symbol, and `($3.04)` is negative too.
+///
 /// ```
 /// let price: xylon::tsi::Currency = "-12 345,68 zł".parse()?;
 /// assert_eq!((price.ten_thousandths, price.symbol.as_str()), (-123_456_800, "zł"));
@@ -41,13 +43,7 @@ impl Currency {
             text.find(|c: char| c.is_ascii_digit())?,
             text.rfind(|c: char| c.is_ascii_digit())? + 1,
         );
-        let (before, after) = (text[..start].trim(), text[end..].trim());
-        let negative = before.starts_with('-') || before.ends_with('-');
-        let before = before
-            .strip_prefix(['+', '-'])
-            .or(before.strip_suffix(['+', '-']))
-            .unwrap_or(before)
-            .trim();
+        let (negative, before, after) = take_sign(text[..start].trim(), text[end..].trim())?;
         let symbol =
             if before.is_empty() { after } else { Some(before).filter(|_| after.is_empty())? };
         let plain = normalize(&text[start..end], separators)
@@ -59,6 +55,31 @@ impl Currency {
             symbol: symbol.into(),
         })
     }
+}
+
+/// Whether an amount is negative, and the text before and after it without the sign. The sign may
+/// stand on either side of the amount or of the symbol, or be brackets around both. `None` if there
+/// are two.
+fn take_sign<'a>(mut before: &'a str, mut after: &'a str) -> Option<(bool, &'a str, &'a str)> {
+    const SIGNS: [char; 3] = ['+', '-', '\u{2212}'];
+    let mut negative = None;
+    if let (Some(opened), Some(closed)) = (before.strip_prefix('('), after.strip_suffix(')')) {
+        (negative, before, after) = (Some(true), opened.trim(), closed.trim());
+    }
+    for side in [&mut before, &mut after] {
+        // In `100,-` the dash stands for no cents.
+        let is_no_cents = side.ends_with(",-") || *side == ".-";
+        let strip = |text: &'a str| {
+            text.strip_prefix(SIGNS).or(text.strip_suffix(SIGNS).filter(|_| !is_no_cents))
+        };
+        while let Some(rest) = strip(side) {
+            if negative.replace(!side.starts_with('+') && !side.ends_with('+')).is_some() {
+                return None;
+            }
+            *side = rest.trim();
+        }
+    }
+    Some((negative == Some(true), before, after))
 }
 
 impl FromStr for Currency {
@@ -89,7 +110,7 @@ impl Serialize for Currency {
         let text = self.to_string();
         if !text.parse().is_ok_and(|read: Currency| read == *self) {
             return Err(ser::Error::custom(
-                "a currency symbol cannot hold a digit, nor start or end with a space",
+                "a currency symbol cannot hold a digit, nor start or end with a space or a sign",
             ));
         }
         with::serialize(Spelling::CURRENCY, &text, serializer)

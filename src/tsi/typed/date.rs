@@ -52,8 +52,8 @@ impl DateNames<'static> {
 ///
 /// `y m d h n s z` are year, month, day, hour, minute, second and millisecond; repeating a letter
 /// pads with zeros. `mmm`, `mmmm`, `ddd` and `dddd` are names, `am/pm` selects twelve hours, and
-/// text in double quotes is literal. `yy` reads as 1969 to 2068. What a mask leaves out reads as
-/// in 1970-01-01 00:00.
+/// text in single or double quotes is literal. `yy` reads as 1969 to 2068. What a mask leaves out
+/// reads as in 1970-01-01 00:00.
 ///
 /// ```
 /// use xylon::tsi::DateMask;
@@ -121,8 +121,8 @@ impl<'a> DateMask<'a> {
             let first = rest.chars().next()?;
             let run = rest.chars().take_while(|c| c.eq_ignore_ascii_case(&first)).count();
             let (token, length) = match (first.to_ascii_lowercase(), run, separators) {
-                ('"', _, _) => {
-                    let literal = rest[1..].split('"').next().unwrap_or("");
+                ('"' | '\'', _, _) => {
+                    let literal = rest[1..].split(first).next().unwrap_or("");
                     (Token::Literal(literal), rest.len().min(literal.len() + 2))
                 }
                 ('a', _, _)

@@ -12,7 +12,7 @@ mod point;
 pub use currency::Currency;
 pub use float::Separators;
 pub use point::Point;
-pub(super) use point::split_point;
+pub(super) use point::{split_point, takes_point};
 
 use crate::error::{Error, ErrorKind};
 use crate::value::{Number, Value};

@@ -31,3 +31,10 @@ pub(crate) fn split_point(text: &str) -> Option<[&str; 2]> {
         .filter(|(_, y)| !y.contains(',') && !text.contains('\n'))
         .map(<[_; 2]>::from)
 }
+
+/// Whether a struct with these fields takes a point. `Duration` and `SystemTime` have two fields
+/// too, but whoever writes `1,5` for one of them does not mean a second and five nanoseconds.
+pub(crate) fn takes_point(fields: &[&str]) -> bool {
+    fields.len() == 2
+        && !matches!(fields, ["secs", "nanos"] | ["secs_since_epoch", "nanos_since_epoch"])
+}

@@ -17,6 +17,45 @@ pub(crate) fn is_binary(input: &[u8]) -> bool {
         .is_some_and(|rest| !matches!(rest.first(), Some(b' ' | b'\t' | b'"')))
 }
 
+/// The same file with each of its strings replaced by what `convert` appends. `None` if the file
+/// is damaged, or if `convert` gives up.
+pub(super) fn convert_strings(
+    input: &[u8],
+    convert: impl Fn(&[u8], &mut Vec<u8>) -> Option<()>,
+) -> Option<Vec<u8>> {
+    const START: usize = SIGNATURE.len() + VERSION.len();
+    let (mut cursor, mut out) = (Cursor::new(input, START), input.get(..START)?.to_vec());
+    let strings = |count: usize, cursor: &mut Cursor<'_>, out: &mut Vec<u8>| {
+        (0..count).try_for_each(|_| {
+            let (length, at) = (cursor.u32("").ok()?, out.len());
+            out.extend([0; 4]);
+            convert(cursor.take(length.into(), "").ok()?, out)?;
+            let length = u32::try_from(out.len() - at - 4).ok()?;
+            out[at..at + 4].copy_from_slice(&length.to_le_bytes());
+            Some(())
+        })
+    };
+    let count = |cursor: &mut Cursor<'_>, out: &mut Vec<u8>| {
+        cursor.u32("").ok().inspect(|count| out.extend(count.to_le_bytes()))
+    };
+    strings(2, &mut cursor, &mut out)?;
+    // Whatever its depth, a node is its head, its attributes and the number of nodes inside it.
+    let mut nodes_left = 0u64;
+    loop {
+        for _ in 0..count(&mut cursor, &mut out)? {
+            out.push(cursor.byte("").ok()?);
+            strings(4, &mut cursor, &mut out)?;
+        }
+        nodes_left += u64::from(count(&mut cursor, &mut out)?);
+        if nodes_left == 0 {
+            return cursor.finish().ok().map(|()| out);
+        }
+        nodes_left -= 1;
+        out.push(cursor.byte("").ok()?);
+        strings(3, &mut cursor, &mut out)?;
+    }
+}
+
 struct Parser<'a> {
     cursor: Cursor<'a>,
     entries: Vec<Entry>,

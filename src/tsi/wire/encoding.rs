@@ -4,6 +4,7 @@ use alloc::borrow::Cow;
 use alloc::string::String;
 use alloc::vec::Vec;
 
+use super::binary::convert_strings;
 use super::{Input, is_binary};
 use crate::error::{Error, ErrorKind, Result};
 use crate::reason::Reason;
@@ -43,16 +44,19 @@ impl Encoding {
     }
 }
 
-/// How one text file is stored.
+/// How one file's text is stored.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Storage {
     pub(crate) encoding: Encoding,
     has_bom: bool,
+    /// Whether the file is binary and has its strings in `encoding`, where they are usually UTF-8.
+    pub(crate) is_legacy_binary: bool,
 }
 
 impl Storage {
     pub(crate) fn new(encoding: Encoding) -> Self {
-        Storage { encoding, has_bom: matches!(encoding, Encoding::Utf16Le | Encoding::Utf16Be) }
+        let has_bom = matches!(encoding, Encoding::Utf16Le | Encoding::Utf16Be);
+        Storage { encoding, has_bom, is_legacy_binary: false }
     }
 
     /// A file starts with ASCII, so a zero beside its first character gives UTF-16 away too.
@@ -65,7 +69,7 @@ impl Storage {
             [0, 1..=127, 0, 1..=127, ..] => (Encoding::Utf16Be, input),
             _ => (fallback, input),
         };
-        (Storage { encoding, has_bom: text.len() < input.len() }, text)
+        (Storage { encoding, has_bom: text.len() < input.len(), is_legacy_binary: false }, text)
     }
 
     pub(super) fn decode_lossy(self, text: &[u8]) -> Cow<'_, str> {
@@ -93,12 +97,43 @@ impl Storage {
             },
         })
     }
+
+    /// Takes a binary file with UTF-8 strings, and gives them the encoding that they were read in.
+    pub(crate) fn encode_binary(self, bytes: Vec<u8>) -> Result<Vec<u8>> {
+        if !self.is_legacy_binary {
+            return Ok(bytes);
+        }
+        let codec = self.encoding.codec();
+        let encoded = convert_strings(&bytes, |string, out| {
+            let (string, _, has_failed) = codec.encode(str::from_utf8(string).ok()?);
+            (!has_failed).then(|| out.extend_from_slice(&string))
+        });
+        encoded.ok_or_else(|| {
+            Error::unrepresentable(format_args!("{} lacks a character of the tree", codec.name()))
+        })
+    }
+}
+
+/// A binary file with its strings turned into UTF-8, if they are not that already. We write UTF-8
+/// whatever the options say, so a file that is valid as such is taken as such.
+fn decode_binary(input: &[u8], encoding: Encoding) -> Option<Vec<u8>> {
+    let codec = Some(encoding.codec()).filter(|codec| codec.is_single_byte())?;
+    if convert_strings(input, |string, _| str::from_utf8(string).ok().map(drop)).is_some() {
+        return None;
+    }
+    convert_strings(input, |string, out| {
+        let text = codec.decode_without_bom_handling_and_without_replacement(string)?;
+        out.extend_from_slice(text.as_bytes());
+        Some(())
+    })
 }
 
 impl<'a> Input<'a> {
     pub(crate) fn decode(input: &'a [u8], fallback: Encoding) -> Result<(Self, Storage)> {
         if is_binary(input) {
-            return Ok((Input::Binary(input.into()), Storage::new(fallback)));
+            let decoded = decode_binary(input, fallback);
+            let storage = Storage { is_legacy_binary: decoded.is_some(), ..Storage::new(fallback) };
+            return Ok((Input::Binary(decoded.map_or(input.into(), Cow::Owned)), storage));
         }
         let (storage, text) = Storage::sniff(input, fallback);
         if let Some(text) =

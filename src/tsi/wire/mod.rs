@@ -19,7 +19,10 @@ pub(super) use lines::{comment_text, indent_of, quoted, split_lines};
 use text::Parsed;
 pub(crate) use text::is_text;
 pub use warning::{Warning, WarningKind};
-pub(super) use write::{BinaryOutput, Head, TextOutput, check_name, is_forbidden_in_name};
+pub(super) use write::{
+    BinaryOutput, Head, TextOutput, check_name, check_new_name, check_tree_name,
+    is_forbidden_in_name,
+};
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::limits::Limits;
@@ -100,6 +103,8 @@ pub(super) struct Tree<'a> {
     pub(super) entries: Vec<Entry>,
     /// In text, the blank and comment lines at the end.
     pub(super) trailer: Span,
+    /// Whether the input is binary, and was one byte a character before it was decoded.
+    pub(super) is_legacy_binary: bool,
     /// With their offsets.
     tolerated: Vec<(usize, WarningKind)>,
 }
@@ -128,7 +133,18 @@ impl<'a> Tree<'a> {
                 Parsed { entries: binary::parse(bytes, limits)?, ..Parsed::default() }
             }
         };
-        Ok(Tree { input, entries, trailer, tolerated })
+        Ok(Tree { input, entries, trailer, is_legacy_binary: false, tolerated })
+    }
+
+    /// Decodes a file of either form, and parses it.
+    pub(super) fn read(
+        bytes: &'a [u8],
+        encoding: Encoding,
+        limits: Limits,
+    ) -> Result<(Self, Storage)> {
+        let (input, storage) = Input::decode(bytes, encoding)?;
+        let tree = Tree::parse(input, limits)?;
+        Ok((Tree { is_legacy_binary: storage.is_legacy_binary, ..tree }, storage))
     }
 
     #[inline]
@@ -219,8 +235,24 @@ impl<'a> Tree<'a> {
     pub(super) fn locate(&self, offset: u32, error: Error) -> Error {
         match &self.input {
             Input::Text(text) => error.in_text(text, offset as usize),
-            Input::Binary(_) => error.at(offset as usize),
+            Input::Binary(_) if !self.is_legacy_binary => error.at(offset as usize),
+            Input::Binary(_) => {
+                let before = self.entries.iter().take_while(|entry| entry.name.start <= offset);
+                let growth: usize = before.map(|entry| self.growth(entry, offset)).sum();
+                error.at(offset as usize - growth)
+            }
         }
+    }
+
+    /// How many bytes decoding has added to the strings of a binary entry, before `offset`.
+    fn growth(&self, entry: &Entry, offset: u32) -> usize {
+        let is_continuation = |byte: &&u8| matches!(byte, 0x80..=0xBF);
+        [entry.name, entry.value, entry.lead, entry.tail]
+            .into_iter()
+            .filter(|span| self.is_legacy_binary && span.start < offset)
+            .flat_map(|span| self.bytes(Span { end: span.end.min(offset), ..span }))
+            .filter(is_continuation)
+            .count()
     }
 }
 

@@ -1,19 +1,21 @@
-//! What is read from text, but worth telling the person who wrote it.
+//! What is read, but worth telling the person who wrote it.
 
 use alloc::vec::Vec;
 use core::fmt;
 
-use super::lines::trim_start;
-use super::{Input, Kind, Span, Tree, split_lines};
+use super::lines::{quoted, trim, trim_start};
+use super::{Input, Kind, Span, Tree, is_forbidden_in_name, split_lines};
 use crate::error::Result;
 
-/// Something in a text file that is read, though the specification does not allow it or its writer
+/// Something in a file that is read, though the specification does not allow it or its writer
 /// probably meant something else.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Warning {
-    /// The line, from 1.
+    /// The line, from 1. It is 0 in the binary form, which has no lines.
     pub line: u64,
+    /// In the binary form, the offset from the file's first byte.
+    pub byte: Option<u64>,
     /// What was found there.
     pub kind: WarningKind,
 }
@@ -36,6 +38,11 @@ pub enum WarningKind {
     RemarkInName,
     /// A value holds a quote and then `::`, as in `attr name "Ola" :: was "Ala"`. This is legal.
     RemarkInValue,
+    /// The name of an element or of the tree holds `\`, `"`, `~` or a control character, or an
+    /// element has none.
+    ForbiddenName,
+    /// A control character such as NUL stands outside any value or comment, and is passed over.
+    ControlCharacter,
 }
 
 impl fmt::Display for Warning {
@@ -56,16 +63,30 @@ impl fmt::Display for Warning {
             WarningKind::RemarkInValue => {
                 "`::` is read as part of the value; a comment belongs on a line of its own"
             }
+            WarningKind::ForbiddenName => {
+                "a name cannot be empty or hold `\\`, `\"`, `~` or a control character"
+            }
+            WarningKind::ControlCharacter => {
+                "a control character such as NUL is passed over here; the file may be damaged"
+            }
         };
-        write!(f, "line {}: {advice}", self.line)
+        match self.byte {
+            Some(byte) => write!(f, "byte {byte}: {advice}"),
+            None => write!(f, "line {}: {advice}", self.line),
+        }
     }
 }
 
 impl Tree<'_> {
     /// All warnings, by line.
     pub(in crate::tsi) fn warnings(&self) -> Result<Vec<Warning>> {
-        let Input::Text(text) = &self.input else { return Ok(Vec::new()) };
+        let Input::Text(text) = &self.input else { return Ok(self.binary_warnings()) };
         let mut found = self.likely_slips()?;
+        let forbidden = self.entries.iter().enumerate().filter(|&(id, _)| self.has_bad_name(id));
+        found.extend(
+            forbidden.map(|(_, entry)| (entry.name.start as usize, WarningKind::ForbiddenName)),
+        );
+        found.extend(stray_controls(text).map(|offset| (offset, WarningKind::ControlCharacter)));
         found.extend(&self.tolerated);
         found.sort_by_key(|&(offset, _)| offset);
         let end = |line: &str| Span::of(text.as_bytes(), line.as_bytes()).end as usize;
@@ -75,10 +96,27 @@ impl Tree<'_> {
             while ends.next_if(|&end| end <= offset).is_some() {
                 line += 1;
             }
-            warnings.push(Warning { line, kind });
+            warnings.push(Warning { line, byte: None, kind });
         }
         warnings.dedup();
         Ok(warnings)
+    }
+
+    fn binary_warnings(&self) -> Vec<Warning> {
+        let (mut warnings, mut growth) = (Vec::new(), 0);
+        for (id, entry) in self.entries.iter().enumerate() {
+            if self.has_bad_name(id) {
+                let byte = Some(u64::from(entry.name.start) - growth);
+                warnings.push(Warning { line: 0, byte, kind: WarningKind::ForbiddenName });
+            }
+            growth += self.growth(entry, u32::MAX) as u64;
+        }
+        warnings
+    }
+
+    fn has_bad_name(&self, id: usize) -> bool {
+        let name = self.bytes(self.entries[id].name);
+        (name.is_empty() && id != 0) || name.iter().any(|&byte| is_forbidden_in_name(byte.into()))
     }
 
     /// What is legal, and so is not looked for while parsing; with offsets.
@@ -104,4 +142,16 @@ impl Tree<'_> {
         }
         Ok(found)
     }
+}
+
+/// The offsets of the lines that have a control character which the parser takes for a space.
+fn stray_controls(text: &str) -> impl Iterator<Item = usize> {
+    let is_control = |byte: &u8| *byte < b' ' && !matches!(byte, b'\t' | b'\n' | b'\r');
+    let count = move |part: &str| part.bytes().filter(is_control).count();
+    let has_stray = move |line: &&str| {
+        let kept = || Some(trim(line)).filter(|line| line.starts_with("::")).or(quoted(line));
+        count(line) > 0 && count(line) > kept().map_or(0, count)
+    };
+    let lines = split_lines(text).filter(has_stray);
+    lines.map(|line| Span::of(text.as_bytes(), line.as_bytes()).start as usize)
 }

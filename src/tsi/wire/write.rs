@@ -24,6 +24,21 @@ pub(crate) fn check_name(name: &str) -> Result<()> {
     Ok(())
 }
 
+/// Checks a name that a program makes up. `~` is only let through in one that a file has already.
+pub(crate) fn check_new_name(name: &str) -> Result<()> {
+    check_name(name).and_then(|()| check_tree_name(name))
+}
+
+/// Checks that a name has no character that the specification forbids. A tree's may be empty.
+pub(crate) fn check_tree_name(name: &str) -> Result<()> {
+    match name.chars().find(|&character| is_forbidden_in_name(character)) {
+        Some(forbidden) => {
+            Err(Error::unrepresentable(format_args!("the name {name:?} cannot hold {forbidden:?}")))
+        }
+        None => Ok(()),
+    }
+}
+
 #[derive(Debug, Default)]
 pub(crate) struct TextOutput {
     pub(crate) text: String,
