@@ -37,6 +37,8 @@ pub struct Children<'de> {
     left: usize,
     /// The children from last to first, if the file has them out of order.
     reordered: Vec<u32>,
+    /// Whether a step of digits is an integer key.
+    integer_keys: bool,
 }
 
 pub struct Decoder<'de> {
@@ -94,14 +96,15 @@ impl<'de> Decoder<'de> {
         let entry = self.entry(id);
         let own = if entry.node == 0 { None } else { Some((self.own_key(entry)?, Node::Own(id))) };
         let left = entry.count as usize + usize::from(own.is_some());
-        Ok(Children { own, next: entry.first, left, reordered: Vec::new() })
+        let integer_keys = entry.has_integer_keys;
+        Ok(Children { own, next: entry.first, left, reordered: Vec::new(), integer_keys })
     }
 
     fn own_key(&self, entry: &Entry<'de>) -> Result<Key<'de>> {
         let has = |is_it: fn(&Entry<'_>) -> bool| {
             self.visible(entry.first).any(|child| is_it(self.entry(child)))
         };
-        if (entry.order != Order::Mixed || entry.has_indices)
+        if (entry.order != Order::Mixed || entry.has_indices || entry.has_integer_keys)
             && !has(|child| child.number == Some(0))
         {
             return Ok(Key::Index(0));
@@ -194,10 +197,11 @@ impl<'de> Decoder<'de> {
             next: 0,
             left: own.iter().len(),
             reordered: Vec::new(),
+            integer_keys: false,
         };
         let alone = || own(Some((Key::Index(0), Node::Own(id))));
         let is_blank = node.kind == Type::ANY && node.content.is_empty();
-        Ok(match node.kind.as_vector() {
+        Ok(match self.index.row_type(entry, node) {
             _ if is_blank && (want.is_map() || entry.has(Hint::EmptyMap)) => Item::Map(own(None)),
             _ if want == Want::Map && node.index == 0 && !entry.has(Hint::List) => {
                 Item::Map(alone())
@@ -366,10 +370,16 @@ impl<'de> Shortcuts<'de> for Decoder<'de> {
     #[inline(always)]
     fn usual_struct(&mut self, node: Node, fields: &[&str]) -> Option<Children<'de>> {
         let Node::Entry(id) = node else { return None };
-        let (&Entry { first, count, node, order, .. }, (slot, address)) =
+        let (&Entry { first, count, node, order, has_integer_keys, .. }, (slot, address)) =
             (self.entry(id), pathless_slot(fields));
         (node == 0 && count > 1 && order == Order::Mixed && self.pathless[slot] == address).then(
-            || Children { own: None, next: first, left: count as usize, reordered: Vec::new() },
+            || Children {
+                own: None,
+                next: first,
+                left: count as usize,
+                reordered: Vec::new(),
+                integer_keys: has_integer_keys,
+            },
         )
     }
 
@@ -383,7 +393,11 @@ impl<'de> Shortcuts<'de> for Decoder<'de> {
             let (id, entry) = (map.next, self.entry(map.next));
             map.next = entry.next;
             if !entry.is_hidden {
-                let key = entry.step.map_or(Key::Index(entry.number.unwrap_or(0)), Key::Step);
+                let key = match (entry.step, entry.number) {
+                    (Some(_), Some(number)) if map.integer_keys => Key::Index(number),
+                    (Some(step), _) => Key::Step(step),
+                    (None, number) => Key::Index(number.unwrap_or(0)),
+                };
                 return Usual::Next((key, Node::Entry(id)));
             }
         }

@@ -33,6 +33,14 @@ pub(super) enum Hint {
         depth: u32,
         steps: u8,
     },
+    /// The numbers of a `VEC1` node are rows, which are wider than BNL's types.
+    Rows {
+        width: u32,
+    },
+    /// As `Map`, and the steps of digits just below it are integer keys, not text.
+    IntegerKeys {
+        depth: u32,
+    },
 }
 
 impl Hint {
@@ -49,18 +57,26 @@ impl Hint {
     /// The bit that stands for a hint about a node's own content.
     #[inline(always)]
     pub(super) fn bit(self) -> u8 {
-        Hint::SIMPLE.iter().position(|&known| known == self).map_or(0, |at| 1 << at)
+        match self {
+            Hint::Rows { .. } => 1 << Hint::SIMPLE.len(),
+            _ => Hint::SIMPLE.iter().position(|&known| known == self).map_or(0, |at| 1 << at),
+        }
     }
 
     /// Whether it says what a node holds, and not where the node is.
     pub(super) fn is_about_content(self) -> bool {
-        !matches!(self, Hint::Item | Hint::Map { .. } | Hint::Joined { .. })
+        !matches!(
+            self,
+            Hint::Item | Hint::Map { .. } | Hint::Joined { .. } | Hint::IntegerKeys { .. }
+        )
     }
 
     fn encode(self) -> (u64, u64) {
         match self {
             Hint::Map { depth } => (8, depth.into()),
             Hint::Joined { depth, steps } => (9, u64::from(depth) << 8 | u64::from(steps)),
+            Hint::Rows { width } => (10, width.into()),
+            Hint::IntegerKeys { depth } => (11, depth.into()),
             simple => (u64::from(simple.bit().trailing_zeros()) + 1, 0),
         }
     }
@@ -73,6 +89,8 @@ impl Hint {
                 depth: (argument >> 8).try_into().ok()?,
                 steps: argument as u8,
             }),
+            10 => Some(Hint::Rows { width: argument.try_into().ok()? }),
+            11 => Some(Hint::IntegerKeys { depth: argument.try_into().ok()? }),
             _ => None,
         }
     }

@@ -1,6 +1,7 @@
 //! The tree that a file's keys spell, as a flat index. Nodes may come in any order, so nothing can
 //! be read before all have been seen. A small file's index needs no allocation.
 
+use alloc::collections::BTreeMap;
 use core::hash::BuildHasher;
 
 use foldhash::fast::RandomState;
@@ -11,6 +12,7 @@ use super::hints::{self, Hint, HintReader, shared_length};
 use super::wire::{File, RawNode};
 use crate::error::{Error, Result};
 use crate::limits::{Limits, Work};
+use crate::packed::{Numbers, Primitive};
 use crate::shared::cursor::{find_byte, offset_in, utf8};
 use crate::shared::lookup::Rising;
 use crate::shared::name::parse_digits;
@@ -86,6 +88,8 @@ pub(super) struct Entry<'a> {
     /// The hints about the node, as bits by their codes.
     hints: u8,
     pub(super) is_map: bool,
+    /// Whether a step of digits below it is an integer key.
+    pub(super) has_integer_keys: bool,
 }
 
 impl<'a> Entry<'a> {
@@ -114,6 +118,8 @@ pub(super) struct Index<'a> {
     /// The children of large entries that have needed a search.
     table: HashTable<u32>,
     hasher: RandomState,
+    /// The widths that `Hint::Rows` gives, by the offsets of their nodes.
+    widths: BTreeMap<usize, u32>,
 }
 
 /// The entries on the way to the last key, each with the end of its step.
@@ -126,6 +132,7 @@ impl<'a> Index<'a> {
             entries: SmallVec::new(),
             table: HashTable::new(),
             hasher: RandomState::default(),
+            widths: BTreeMap::new(),
         }
     }
 
@@ -223,6 +230,19 @@ impl<'a> Index<'a> {
         if index == 0 { Some(id) } else { self.find(id, Label::Number(index)) }
     }
 
+    /// The type of a node's numbers and how many make a row, by its type and its hint.
+    pub(super) fn row_type(
+        &self,
+        entry: &Entry<'_>,
+        node: RawNode<'_>,
+    ) -> Option<(Primitive, usize)> {
+        let (primitive, stored) = node.kind.as_vector()?;
+        let hinted = self.widths.get(&entry.node).map(|&width| width as usize).filter(|&width| {
+            stored == 1 && Numbers::from_le_bytes(primitive, width, node.content).is_some()
+        });
+        Some((primitive, hinted.unwrap_or(stored)))
+    }
+
     /// The entry that a path leads to from `parent`.
     pub(super) fn descend(&mut self, parent: u32, path: &str) -> Option<u32> {
         path.split('/').try_fold(parent, |id, step| self.find(id, Label::of(step.as_bytes())))
@@ -233,8 +253,16 @@ impl<'a> Index<'a> {
             depth.checked_sub(1).map_or(Some(0), |last| Some(trail.get(last as usize)?.0))
         };
         match hint {
-            Hint::Map { depth } => {
-                at_depth(depth).into_iter().for_each(|id| self.entries[id as usize].is_map = true)
+            Hint::Map { depth } | Hint::IntegerKeys { depth } => {
+                let Some(map) = at_depth(depth).map(|id| &mut self.entries[id as usize]) else {
+                    return;
+                };
+                map.is_map = true;
+                map.has_integer_keys |= hint != Hint::Map { depth };
+            }
+            Hint::Rows { width } => {
+                self.entries[id as usize].hints |= hint.bit();
+                self.widths.insert(self.entries[id as usize].node, width);
             }
             Hint::Joined { depth, steps } => joins.extend(at_depth(depth).map(|id| (id, steps))),
             simple => self.entries[id as usize].hints |= simple.bit(),

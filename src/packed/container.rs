@@ -1,6 +1,10 @@
+//! The containers that a packed slice can be read into.
+
 use alloc::borrow::Cow;
 use alloc::boxed::Box;
 use alloc::vec::Vec;
+
+use bytemuck::Pod;
 
 use super::Element;
 
@@ -36,31 +40,55 @@ pub trait Sealed<'de> {
 }
 
 impl<'de, T: Element> Container<'de> for Vec<T> {}
-
-impl<'de, T: Element> Sealed<'de> for Vec<T> {
-    type Element = T;
-
-    fn from_cow(elements: Cow<'de, [T]>) -> Self {
-        elements.into_owned()
-    }
-}
-
 impl<'de, T: Element> Container<'de> for Box<[T]> {}
-
-impl<'de, T: Element> Sealed<'de> for Box<[T]> {
-    type Element = T;
-
-    fn from_cow(elements: Cow<'de, [T]>) -> Self {
-        elements.into()
-    }
-}
-
 impl<'de: 'a, 'a, T: Element> Container<'de> for Cow<'a, [T]> {}
 
-impl<'de: 'a, 'a, T: Element> Sealed<'de> for Cow<'a, [T]> {
-    type Element = T;
+impl<'de, C: Values<'de, Item: Element>> Sealed<'de> for C {
+    type Element = C::Item;
 
-    fn from_cow(elements: Cow<'de, [T]>) -> Self {
-        elements
+    fn from_cow(elements: Cow<'de, [C::Item]>) -> Self {
+        C::from_values(elements)
+    }
+}
+
+/// What [`As::deserialize`](super::As::deserialize) can fill: a `Vec`, a boxed slice or a `Cow` of
+/// any [`Pod`] type. It serves a wrapper of your own as [`Container`] does.
+///
+/// This trait is sealed. Its supertraits and their items are not part of the API.
+pub trait PodContainer<'de>: Values<'de> {}
+
+impl<'de, T: Pod> PodContainer<'de> for Vec<T> {}
+impl<'de, T: Pod> PodContainer<'de> for Box<[T]> {}
+impl<'de: 'a, 'a, T: Pod> PodContainer<'de> for Cow<'a, [T]> {}
+
+pub trait Values<'de> {
+    #[doc(hidden)]
+    type Item: Pod;
+
+    #[doc(hidden)]
+    fn from_values(values: Cow<'de, [Self::Item]>) -> Self;
+}
+
+impl<'de, T: Pod> Values<'de> for Vec<T> {
+    type Item = T;
+
+    fn from_values(values: Cow<'de, [T]>) -> Self {
+        values.into_owned()
+    }
+}
+
+impl<'de, T: Pod> Values<'de> for Box<[T]> {
+    type Item = T;
+
+    fn from_values(values: Cow<'de, [T]>) -> Self {
+        values.into()
+    }
+}
+
+impl<'de: 'a, 'a, T: Pod> Values<'de> for Cow<'a, [T]> {
+    type Item = T;
+
+    fn from_values(values: Cow<'de, [T]>) -> Self {
+        values
     }
 }

@@ -1,3 +1,5 @@
+//! The numbers and rows that can be packed, and their way to and from little-endian bytes.
+
 use alloc::borrow::Cow;
 use alloc::vec::Vec;
 use core::fmt;
@@ -8,6 +10,7 @@ use serde::de::{self, Deserialize, Deserializer, SeqAccess, Visitor};
 use serde::ser::{Serialize, SerializeTuple, Serializer};
 
 use super::Primitive;
+use crate::shared::mark;
 
 /// A number of up to 64 bits, or an array of one or more such numbers.
 ///
@@ -109,7 +112,22 @@ impl<'de, T: Element> Deserialize<'de> for Plain<T> {
     }
 }
 
-pub(super) fn borrow<T: Element>(bytes: &[u8]) -> Option<&[T]> {
+/// Whether `T` goes in bulk when the other side's error type is `E`. No format has rows of one.
+pub(super) fn in_bulk<T: Element, E>() -> bool {
+    mark::is_ours::<E>() && !(T::IS_ROW && T::WIDTH == 1)
+}
+
+/// Fails to compile unless a `T` is one or more `Row`s long.
+pub(super) fn assert_whole_rows<Row, T>() {
+    const {
+        assert!(
+            size_of::<T>() > 0 && size_of::<T>().is_multiple_of(size_of::<Row>()),
+            "the size of a packed type must be a whole number of rows"
+        );
+    }
+}
+
+pub(super) fn borrow<T: Pod>(bytes: &[u8]) -> Option<&[T]> {
     match bytes {
         [] => Some(&[]),
         _ if cfg!(target_endian = "big") => None,
@@ -117,21 +135,26 @@ pub(super) fn borrow<T: Element>(bytes: &[u8]) -> Option<&[T]> {
     }
 }
 
-/// Little-endian bytes as elements: in place if possible.
-pub(super) fn decode<T: Element>(bytes: &[u8]) -> Cow<'_, [T]> {
+/// Little-endian `Row`s as values of `T`: in place if possible.
+pub(super) fn decode<Row: Element, T: Pod>(bytes: &[u8]) -> Cow<'_, [T]> {
     borrow(bytes).map(Cow::Borrowed).unwrap_or_else(|| {
         let items = bytes.chunks_exact(size_of::<T>()).map(bytemuck::pod_read_unaligned);
         let mut copy: Vec<T> = items.collect();
-        swap_if_big_endian::<T>(bytemuck::cast_slice_mut(&mut copy));
+        swap_if_big_endian::<Row>(bytemuck::cast_slice_mut(&mut copy));
         Cow::Owned(copy)
     })
 }
 
 /// Elements as little-endian bytes: in place if possible.
 pub(crate) fn encode<T: Element>(elements: &[T]) -> Cow<'_, [u8]> {
-    let mut bytes = Cow::Borrowed(bytemuck::cast_slice(elements));
+    encode_as::<T, T>(elements)
+}
+
+/// Values of `T` as little-endian `Row`s: in place if possible.
+pub(super) fn encode_as<Row: Element, T: Pod>(values: &[T]) -> Cow<'_, [u8]> {
+    let mut bytes = Cow::Borrowed(bytemuck::cast_slice(values));
     if cfg!(target_endian = "big") {
-        swap_if_big_endian::<T>(bytes.to_mut());
+        swap_if_big_endian::<Row>(bytes.to_mut());
     }
     bytes
 }

@@ -3,7 +3,7 @@
 //! `#[serde(with = "xylon::packed")]` on a `Vec`, `Box<[T]>` or `Cow<[T]>` of numbers or of
 //! `[number; N]` copies the data in one piece and pins its type in the file, even when it is empty.
 //! A `Cow` borrows from the input when the data is aligned in memory. Every other serde format
-//! sees an ordinary sequence.
+//! sees an ordinary sequence. [`As`] does the same for your own types, such as vectors and vertices.
 //!
 //! ```
 //! use std::borrow::Cow;
@@ -25,27 +25,19 @@
 mod container;
 mod element;
 mod numbers;
+mod pod;
 
-use alloc::borrow::Cow;
-use alloc::vec::Vec;
-use core::fmt;
-use core::marker::PhantomData;
-
-use serde::de::{Deserializer, SeqAccess, Visitor};
+use serde::de::Deserializer;
 use serde::ser::Serializer;
 
-pub use container::Container;
+pub use container::{Container, PodContainer};
 pub use element::Element;
-use element::Plain;
 pub(crate) use element::encode;
+use element::{Plain, in_bulk};
 pub use numbers::{Numbers, Primitive};
+pub use pod::As;
 
 use crate::shared::mark;
-
-/// Whether `T` goes in bulk when the other side's error type is `E`. No format has rows of one.
-fn in_bulk<T: Element, E>() -> bool {
-    mark::is_ours::<E>() && !(T::IS_ROW && T::WIDTH == 1)
-}
 
 /// Serializes a slice of [`Element`]s.
 ///
@@ -72,40 +64,5 @@ pub fn serialize<T: Element, S: Serializer>(
 pub fn deserialize<'de, C: Container<'de>, D: Deserializer<'de>>(
     deserializer: D,
 ) -> Result<C, D::Error> {
-    let visitor = SliceVisitor::<C::Element>(PhantomData);
-    let elements = if in_bulk::<C::Element, D::Error>() {
-        let (primitive, width) = shape::<C::Element>();
-        deserializer.deserialize_tuple_struct(mark::packed_name(primitive), width, visitor)
-    } else {
-        deserializer.deserialize_seq(visitor)
-    };
-    elements.map(C::from_cow)
-}
-
-fn shape<T: Element>() -> (Primitive, usize) {
-    (T::PRIMITIVE, T::WIDTH)
-}
-
-struct SliceVisitor<T>(PhantomData<T>);
-
-impl<'de, T: Element> Visitor<'de> for SliceVisitor<T> {
-    type Value = Cow<'de, [T]>;
-
-    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "a sequence of {}", core::any::type_name::<T>())
-    }
-
-    fn visit_borrowed_bytes<E: serde::de::Error>(self, bytes: &'de [u8]) -> Result<Self::Value, E> {
-        // From another crate's format these are a byte string, not our elements' memory.
-        if in_bulk::<T, E>() { Ok(element::decode(bytes)) } else { self.visit_bytes(bytes) }
-    }
-
-    fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<Self::Value, A::Error> {
-        let believed = items.size_hint().unwrap_or(0).min((1 << 20) / size_of::<T>());
-        let mut elements = Vec::with_capacity(believed);
-        while let Some(Plain(element)) = items.next_element()? {
-            elements.push(element);
-        }
-        Ok(elements.into())
-    }
+    pod::deserialize_rows::<C::Element, C::Element, D>(deserializer).map(C::from_cow)
 }

@@ -1,6 +1,8 @@
 use alloc::borrow::Cow;
 use core::fmt;
 
+use bytemuck::Pod;
+
 use super::Element;
 use crate::error::{Error, ErrorKind, Result};
 use crate::shared::scalar::Scalar;
@@ -147,13 +149,42 @@ impl<'a> Numbers<'a> {
     ///
     /// If `T` is neither the stored item nor the stored row.
     pub fn to_cow<T: Element>(&self) -> Result<Cow<'a, [T]>> {
-        if !self.holds::<T>() {
-            let wanted = Numbers { primitive: T::PRIMITIVE, width: T::WIDTH as u32, bytes: &[] };
+        self.to_cow_as::<T, T>()
+    }
+
+    /// As [`to_cow`](Self::to_cow), for values of your own type that [`As::<Row>`](super::As) has
+    /// stored. It does not compile unless a `T` is a whole number of rows.
+    ///
+    /// ```
+    /// use xylon::dato;
+    ///
+    /// let bytes = dato::to_bytes(&vec![[1.0f32, 2.0, 3.0], [4.0, 5.0, 6.0]])?;
+    /// let numbers = dato::View::from_bytes(&bytes)?.as_numbers()?;
+    /// let points = numbers.to_cow_as::<[f32; 3], glam::Vec3>()?;
+    /// assert_eq!(points[1], glam::vec3(4.0, 5.0, 6.0));
+    /// # Ok::<(), xylon::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If `Row` is neither the stored item nor the stored row, or the data is not a whole number of
+    /// values.
+    pub fn to_cow_as<Row: Element, T: Pod>(&self) -> Result<Cow<'a, [T]>> {
+        super::element::assert_whole_rows::<Row, T>();
+        if !self.holds::<Row>() {
+            let wanted =
+                Numbers { primitive: Row::PRIMITIVE, width: Row::WIDTH as u32, bytes: &[] };
             let (found, wanted) = (self.row_type(), wanted.row_type());
             let message = format_args!("invalid type: array of {found}, expected {wanted}");
             return Err(Error::new(ErrorKind::InvalidType, message));
         }
-        Ok(super::element::decode(self.bytes))
+        if !self.bytes.len().is_multiple_of(size_of::<T>()) {
+            let (found, each) = (self.count(), size_of::<T>() / self.primitive.size());
+            let message =
+                format_args!("invalid length {found}, expected a multiple of {each} numbers");
+            return Err(Error::new(ErrorKind::InvalidLength, message));
+        }
+        Ok(super::element::decode::<Row, T>(self.bytes))
     }
 
     /// Every item, row after row.

@@ -53,6 +53,13 @@ const PACKED: [&str; 11] = [
     "$$xylon::f64",
 ];
 
+/// The variant names by which `packed::As` passes its type's alignment: each power of two in turn.
+const ALIGNMENTS: [&str; 7] = ["1", "2", "4", "8", "16", "32", "64"];
+
+pub(crate) fn alignment_name(alignment: usize) -> &'static str {
+    ALIGNMENTS[(alignment.trailing_zeros() as usize).min(ALIGNMENTS.len() - 1)]
+}
+
 #[inline]
 pub(crate) fn is_ours<E>() -> bool {
     typeid::of::<E>() == typeid::of::<Error>()

@@ -8,6 +8,7 @@ mod dato;
 mod dato_copy;
 mod dendros;
 mod native;
+mod pod;
 mod shoe;
 mod shoe_salvage;
 mod streaming;

@@ -1,5 +1,8 @@
 use alloc::borrow::Cow;
 
+use bytemuck::Pod;
+
+use crate::bnl::mapping::MAX_ROW;
 use crate::bnl::wire::Type;
 use crate::error::{Error, ErrorKind, Result};
 use crate::packed::{self, Element, Numbers};
@@ -69,6 +72,22 @@ impl<'a> Node<'a> {
     ///
     /// If the node does not hold items or rows of that size and class.
     pub fn to_cow<T: Element>(&self) -> Result<Cow<'_, [T]>> {
+        self.to_cow_as::<T, T>()
+    }
+
+    /// As [`to_cow`](Self::to_cow), for values of your own type that [`As::<Row>`](packed::As) has
+    /// stored. Rows of more than four numbers are taken from a `VEC1` node.
+    ///
+    /// ```
+    /// let node = xylon::bnl::Node::numbers("normals", 0, &[[0.0f32, 1.0, 0.0]])?;
+    /// assert_eq!(*node.to_cow_as::<[f32; 3], glam::Vec3>()?, [glam::Vec3::Y]);
+    /// # Ok::<(), xylon::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As `to_cow`, or if the content is not a whole number of values.
+    pub fn to_cow_as<Row: Element, T: Pod>(&self) -> Result<Cow<'_, [T]>> {
         let Some(numbers) = self.as_numbers() else {
             let message = format_args!(
                 "invalid type: {} of {} bytes, expected numbers",
@@ -77,10 +96,15 @@ impl<'a> Node<'a> {
             );
             return Err(Error::new(ErrorKind::InvalidType, message).in_key(&self.key));
         };
-        let is_alike = Type::vector(T::PRIMITIVE, numbers.width()) == Some(self.kind);
+        let is_alike = Type::vector(Row::PRIMITIVE, numbers.width()) == Some(self.kind);
         let numbers =
-            if is_alike { Numbers { primitive: T::PRIMITIVE, ..numbers } } else { numbers };
-        numbers.to_cow().map_err(|error| error.in_key(&self.key))
+            if is_alike { Numbers { primitive: Row::PRIMITIVE, ..numbers } } else { numbers };
+        let is_wide = Row::WIDTH > MAX_ROW && numbers.width() == 1;
+        let wide = Numbers::from_le_bytes(numbers.primitive, Row::WIDTH, numbers.bytes);
+        wide.filter(|_| is_wide)
+            .unwrap_or(numbers)
+            .to_cow_as::<Row, T>()
+            .map_err(|error| error.in_key(&self.key))
     }
 
     /// The same node, owning its key and content.
