@@ -60,6 +60,7 @@ pub mod dato;
 pub mod dendros;
 mod error;
 mod format;
+pub mod layout;
 mod limits;
 pub mod packed;
 mod pointer;

@@ -13,9 +13,11 @@ mod wire;
 
 pub use document::{Document, Node};
 pub use options::Options;
-pub use wire::{Padding, Type};
+pub use wire::{Padding, Type, Warning, WarningKind};
 
 pub(crate) use wire::SIGNATURE;
+
+crate::layout::layout_api!("bnl");
 
 crate::shared::api::format_api! {
     name: "BNL", module: "bnl", sink: ser::Encoder, source: de::Decoder<'de>

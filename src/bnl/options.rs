@@ -1,8 +1,12 @@
+use alloc::vec::Vec;
+
 use super::Document;
+use super::Warning;
 use super::de::{Decoder, Node};
 use super::ser::Encoder;
-use super::wire::{File, Padding};
+use super::wire::{File, Padding, layout};
 use crate::error::Result;
+use crate::layout::Recorder;
 use crate::shared::Settings;
 use crate::shared::outlet::{InMemory, Outlet};
 
@@ -55,5 +59,9 @@ impl Options {
     #[inline]
     pub(super) fn source<'de>(&self, input: &'de [u8]) -> Result<(Decoder<'de>, Node)> {
         Decoder::new(File::open(input, self.padding)?, self.settings.limits)
+    }
+
+    pub(super) fn layout(&self, input: &[u8], out: &mut Recorder<'_>) -> Result<Vec<Warning>> {
+        layout::walk(input, self.padding, self.settings.limits, out)
     }
 }

@@ -13,9 +13,11 @@ mod wire;
 pub use document::StreamBuilder;
 pub use document::{Builder, Entries, Key, Ref, View};
 pub use options::Options;
-pub use wire::{Config, SizeEncoding, Sizes, Type};
+pub use wire::{Config, SizeEncoding, Sizes, Type, Warning, WarningKind};
 
 pub(crate) use wire::PREFIX as SIGNATURE;
+
+crate::layout::layout_api!("dato");
 
 crate::shared::api::format_api! {
     name: "DATO", module: "dato", sink: ser::Encoder, source: de::Decoder<'de>

@@ -2,9 +2,11 @@ use alloc::borrow::Cow;
 use alloc::vec::Vec;
 
 use super::View;
+use super::Warning;
 use super::de::Decoder;
-use super::wire::{self, Config, File, Layout, Slot};
+use super::wire::{self, Config, File, Layout, Slot, layout};
 use crate::error::Result;
+use crate::layout::Recorder;
 use crate::shared::Settings;
 
 /// How DATO is written and read. The default is configuration 0, aligned and sorted.
@@ -113,5 +115,10 @@ impl Options {
     pub(super) fn source<'de>(&self, input: &'de [u8]) -> Result<(Decoder<'de>, Slot)> {
         let (file, root) = self.open(input)?;
         Ok((Decoder::new(file, root, self.settings), root))
+    }
+
+    pub(super) fn layout(&self, input: &[u8], out: &mut Recorder<'_>) -> Result<Vec<Warning>> {
+        let (file, root) = self.open(input)?;
+        layout::walk(file, root, self.prefix.len(), self.settings.limits, out)
     }
 }

@@ -19,9 +19,11 @@ pub use document::{Content, Data, Document, Element};
 pub use options::Options;
 #[cfg(feature = "std")]
 pub use stream::{Event, Reader, Writer};
-pub use wire::Type;
+pub use wire::{Type, Warning};
 
 pub(crate) use wire::SIGNATURE;
+
+crate::layout::layout_api!("dendros");
 
 crate::shared::api::format_api! {
     name: "Dendros", module: "dendros", sink: ser::Encoder, source: de::Decoder<'de>

@@ -1,10 +1,13 @@
 use alloc::string::String;
+use alloc::vec::Vec;
 
 use super::Document;
+use super::Warning;
 use super::de::{Decoder, Node};
 use super::ser::Encoder;
-use super::wire::Parser;
+use super::wire::{Parser, layout};
 use crate::error::Result;
+use crate::layout::Recorder;
 use crate::shared::Settings;
 use crate::shared::cursor::Cursor;
 
@@ -51,5 +54,9 @@ impl Options {
 
     pub(super) fn source<'de>(&self, input: &'de [u8]) -> Result<(Decoder<'de>, Node)> {
         Decoder::new(Parser::open(Cursor::new(input, 0), self.settings.limits)?)
+    }
+
+    pub(super) fn layout(&self, input: &[u8], out: &mut Recorder<'_>) -> Result<Vec<Warning>> {
+        layout::walk(input, self.settings.limits, out)
     }
 }

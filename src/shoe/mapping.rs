@@ -31,6 +31,11 @@ pub(super) mod object {
     pub(crate) const ROOT: u8 = 3;
     /// `Some` around something null.
     pub(crate) const SOME: u8 = 4;
+
+    /// What a type is called when a file is inspected.
+    pub(crate) fn name(kind: u8) -> Option<&'static str> {
+        ["map", "map item", "item", "root", "some"].get(usize::from(kind)).copied()
+    }
 }
 
 /// Block formats. The first three are Data Desk's, the rest ours.

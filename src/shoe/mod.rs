@@ -25,6 +25,8 @@ pub use wire::{Integer, Variation};
 
 pub(crate) use wire::SIGNATURE;
 
+crate::layout::layout_api!("shoe");
+
 crate::shared::api::format_api! {
     name: "SHOE", module: "shoe", sink: ser::Encoder, source: de::Decoder<'de>
 }

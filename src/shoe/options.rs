@@ -1,10 +1,13 @@
 use alloc::vec;
+use alloc::vec::Vec;
 
+use super::Warning;
 use super::de::{Decoder, Node};
 use super::ser::Encoder;
-use super::wire::{Header, SIGNATURE, Variation};
+use super::wire::{Header, SIGNATURE, Variation, layout};
 use super::{Document, Family, Salvage};
 use crate::error::{Error, ErrorKind, Result};
+use crate::layout::Recorder;
 use crate::reason::Reason;
 use crate::shared::Settings;
 
@@ -103,5 +106,10 @@ impl Options {
     pub(super) fn source<'de>(&self, input: &'de [u8]) -> Result<(Decoder<'de>, Node)> {
         self.admit(input)?;
         Decoder::of_file(input, self.settings.limits)
+    }
+
+    pub(super) fn layout(&self, input: &[u8], out: &mut Recorder<'_>) -> Result<Vec<Warning>> {
+        self.admit(input)?;
+        layout::walk(input, self.settings.limits, out)
     }
 }

@@ -26,6 +26,8 @@ pub(crate) use wire::{is_binary, is_text};
 
 use crate::error::Result;
 
+crate::layout::layout_api!("tsi");
+
 crate::shared::api::format_api! {
     name: "TreeStructInfo", module: "tsi", sink: ser::Encoder, source: de::Decoder<'de>
 }

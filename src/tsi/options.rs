@@ -3,10 +3,12 @@ use alloc::vec::Vec;
 
 use serde::{Deserialize, Serialize};
 
+use super::Warning;
 use super::de::{Decoder, Node};
-use super::wire::{Input, Tree};
+use super::wire::{Input, Tree, layout};
 use super::{Document, Encoding, Form, Separators};
 use crate::error::Result;
+use crate::layout::Recorder;
 use crate::shared::Settings;
 use crate::shared::cursor::utf8;
 
@@ -115,5 +117,9 @@ impl Options {
     pub(super) fn source<'de>(&self, input: &'de [u8]) -> Result<(Decoder<'de>, Node)> {
         let (tree, _) = Tree::read(input, self.encoding, self.settings.limits)?;
         Ok(Decoder::new(tree, self.separators))
+    }
+
+    pub(super) fn layout(&self, input: &[u8], out: &mut Recorder<'_>) -> Result<Vec<Warning>> {
+        layout::walk(input, self.encoding, self.settings.limits, out)
     }
 }

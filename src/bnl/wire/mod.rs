@@ -1,11 +1,14 @@
 //! BNL's bytes.
 
+pub(super) mod layout;
 mod read;
+mod warning;
 mod write;
 
 use core::fmt;
 
 pub(super) use read::{File, RawNode};
+pub use warning::{Warning, WarningKind};
 pub(super) use write::Output;
 
 use crate::packed::Primitive;

@@ -28,6 +28,7 @@ pub(crate) struct File<'a> {
 /// Why a walk failed. Making an `Error` would allocate, even for a guess that is then dropped.
 #[derive(Clone, Copy)]
 struct Stop {
+    padding: Padding,
     nodes: u32,
     at: usize,
     cause: Cause,
@@ -59,6 +60,25 @@ impl<'a> File<'a> {
     /// Finds the padding by walking the whole file under each rule, unless it is given.
     #[inline]
     pub(crate) fn open(input: &'a [u8], padding: Option<Padding>) -> Result<Self> {
+        Ok(File::header(input)?.settle(padding)?)
+    }
+
+    /// As [`open`](Self::open), but damage after the header comes beside the file, which then has
+    /// the padding that fits more nodes. [`nodes`](Self::nodes) gives those before the damage.
+    pub(super) fn open_damaged(
+        input: &'a [u8],
+        padding: Option<Padding>,
+    ) -> Result<(Self, Option<Error>)> {
+        let file = File::header(input)?;
+        Ok(match file.settle(padding) {
+            Ok(whole) => (whole, None),
+            Err(stop) => (File { padding: stop.padding, ..file }, Some(stop.into())),
+        })
+    }
+
+    /// The file as its header describes it, with no node walked yet.
+    #[inline]
+    fn header(input: &'a [u8]) -> Result<Self> {
         let mut cursor = Cursor::new(input, 0);
         cursor.signature(SIGNATURE, "BNL")?;
         let (version, count, reserved) =
@@ -71,7 +91,7 @@ impl<'a> File<'a> {
         if count as i32 <= 0 {
             return Err(Error::malformed(8, "the number of nodes is not above zero"));
         }
-        let file = File {
+        Ok(File {
             input,
             version,
             count,
@@ -79,21 +99,23 @@ impl<'a> File<'a> {
             padding: Padding::Author,
             last: 0,
             known_types: true,
-        };
+        })
+    }
+
+    #[inline]
+    fn settle(self, padding: Option<Padding>) -> Result<Self, Stop> {
         if let Some(padding) = padding {
-            return Ok(file.walk(padding, false)?);
+            return self.walk(padding, false);
         }
-        let author = file.walk(Padding::Author, true);
+        let author = self.walk(Padding::Author, true);
         if let Ok(file @ File { known_types: true, .. }) = author {
             return Ok(file);
         }
-        match (author, file.walk(Padding::Spec, true)) {
+        match (author, self.walk(Padding::Spec, true)) {
             (_, Ok(file @ File { known_types: true, .. })) | (Ok(file), _) | (_, Ok(file)) => {
                 Ok(file)
             }
-            (Err(author), Err(spec)) => {
-                Err(if spec.nodes > author.nodes { spec } else { author }.into())
-            }
+            (Err(author), Err(spec)) => Err(if spec.nodes > author.nodes { spec } else { author }),
         }
     }
 
@@ -111,7 +133,7 @@ impl<'a> File<'a> {
     fn walk(self, padding: Padding, strict: bool) -> Result<Self, Stop> {
         let (mut file, mut at) = (File { padding, known_types: true, ..self }, UNIT);
         for nodes in 0..self.count {
-            let stop = |(at, cause)| Stop { nodes, at, cause };
+            let stop = |(at, cause)| Stop { padding, nodes, at, cause };
             let (node, end) = file.parse(at).map_err(stop)?;
             let content = at + UNIT + node.key.len() + padding.after(node.key.len());
             if strict
@@ -126,7 +148,7 @@ impl<'a> File<'a> {
         if at == self.input.len() {
             Ok(file)
         } else {
-            Err(Stop { nodes: self.count, at, cause: Cause::Trailing })
+            Err(Stop { padding, nodes: self.count, at, cause: Cause::Trailing })
         }
     }
 
@@ -137,16 +159,17 @@ impl<'a> File<'a> {
         last.leading_zeros() as usize >= 8 * self.padding.after(length)
     }
 
+    /// The type, the index and the lengths of the key and the content of the node at `at`.
+    #[inline(always)]
+    pub(super) fn head(&self, at: usize) -> Option<[i32; 4]> {
+        let head = self.input.get(at..)?.first_chunk::<UNIT>()?;
+        Some(bytemuck::cast::<_, [[u8; 4]; 4]>(*head).map(i32::from_le_bytes))
+    }
+
     /// The node at `at`, and the offset after it.
     #[inline(always)]
     fn parse(&self, at: usize) -> Result<(RawNode<'a>, usize), (usize, Cause)> {
-        let head = self
-            .input
-            .get(at..)
-            .and_then(<[u8]>::first_chunk::<UNIT>)
-            .ok_or((at, Cause::Short("a node")))?;
-        let [kind, index, key, content] =
-            bytemuck::cast::<_, [[u8; 4]; 4]>(*head).map(i32::from_le_bytes);
+        let [kind, index, key, content] = self.head(at).ok_or((at, Cause::Short("a node")))?;
         let padded = |start: usize, length: i32, what| {
             let length = usize::try_from(length).map_err(|_| (at, Cause::Negative))?;
             let size = length + self.padding.after(length);

@@ -1,12 +1,15 @@
 //! DATO's bytes.
 
+pub(super) mod layout;
 mod read;
 mod walk;
+mod warning;
 mod write;
 
 pub use read::Slot;
 pub(super) use read::{File, Table};
 pub(super) use walk::Walk;
+pub use warning::{Warning, WarningKind};
 pub(super) use write::{MAX_ALIGNMENT, Output, Stored};
 
 use crate::packed::Primitive;

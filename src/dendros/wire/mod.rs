@@ -1,15 +1,18 @@
 //! Dendros's bytes.
 
 mod grammar;
+pub(super) mod layout;
 mod read;
 mod scout;
 mod text;
+mod warning;
 mod write;
 
 pub(super) use grammar::check_data;
 pub(super) use read::{Input, Parser, Token, read_value};
 pub(super) use scout::Opened;
 pub(super) use text::{Utf16, is_forbidden_in_name};
+pub use warning::Warning;
 pub(super) use write::{Emitter, close, header, open, rows, value, value_head};
 
 use crate::packed::Primitive;

@@ -40,6 +40,14 @@ pub(crate) struct Header {
 impl Header {
     /// The header, and the offset of the first object.
     pub(crate) fn read(input: &[u8]) -> Result<(Header, usize)> {
+        Header::read_in_parts(input, |_| {})
+    }
+
+    /// As [`read`](Self::read), and tells `passed` where the fixed part and each variation end.
+    pub(super) fn read_in_parts(
+        input: &[u8],
+        mut passed: impl FnMut(usize),
+    ) -> Result<(Header, usize)> {
         Cursor::new(input, 0).signature(SIGNATURE, "SHOE")?;
         let mut scanner = Scanner::new(input, SIGNATURE.len());
         let flags = scanner.byte()?;
@@ -52,6 +60,7 @@ impl Header {
             return Err(Error::new(ErrorKind::Unsupported, message).at(SIGNATURE.len() + 1));
         }
         let family = Family(scanner.int_if(flags & FAMILY != 0, 0)?.into());
+        passed(scanner.at);
         let mut variations = Vec::new();
         while flags & VARIATIONS != 0 && !scanner.ends(END_OF_VARIATIONS)? {
             let first = scanner.byte()?;
@@ -67,6 +76,7 @@ impl Header {
                 id,
                 value: scanner.int_if(first & VARIATION_VALUE != 0, 1)?.into(),
             });
+            passed(scanner.at);
         }
         Ok((Header { family, variations, has_checksum: flags & CHECKSUM != 0 }, scanner.at))
     }

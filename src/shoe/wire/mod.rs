@@ -1,7 +1,9 @@
 //! Level 1: SHOE's bytes.
 
 mod header;
+mod ids;
 mod integer;
+pub(super) mod layout;
 mod read;
 pub(super) mod short;
 mod walk;

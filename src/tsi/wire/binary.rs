@@ -56,48 +56,78 @@ pub(super) fn convert_strings(
     }
 }
 
-struct Parser<'a> {
-    cursor: Cursor<'a>,
-    entries: Vec<Entry>,
-    limits: Limits,
+/// Reads the parts of a file. Its caller knows which comes next.
+pub(super) struct Scanner<'a> {
+    pub(super) cursor: Cursor<'a>,
 }
 
-pub(super) fn parse(input: &[u8], limits: Limits) -> Result<Vec<Entry>> {
-    let mut cursor = Cursor::new(input, 0);
-    cursor.signature(SIGNATURE, "TreeStructInfo")?;
-    let [major, minor] = cursor.array("the version")?;
-    if [major, minor] != VERSION {
-        let message = format_args!("TreeStructInfo version {major}.{minor}: expected 2.0");
-        return Err(Error::new(ErrorKind::Unsupported, message).at(SIGNATURE.len()));
+impl<'a> Scanner<'a> {
+    /// Reads the signature and the version.
+    pub(super) fn new(input: &'a [u8]) -> Result<Self> {
+        let mut cursor = Cursor::new(input, 0);
+        cursor.signature(SIGNATURE, "TreeStructInfo")?;
+        let [major, minor] = cursor.array("the version")?;
+        if [major, minor] != VERSION {
+            let message = format_args!("TreeStructInfo version {major}.{minor}: expected 2.0");
+            return Err(Error::new(ErrorKind::Unsupported, message).at(SIGNATURE.len()));
+        }
+        Ok(Scanner { cursor })
     }
-    let mut parser =
-        Parser { cursor, entries: Vec::with_capacity((input.len() / 32).min(1 << 16)), limits };
-    let (name, lead) = (parser.string("the tree's name")?, parser.string("the tree's comment")?);
-    let root = link(&mut parser.entries, None, Entry { name, lead, ..Entry::default() });
-    parser.children(root, 1)?;
-    parser.cursor.finish()?;
-    Ok(parser.entries)
-}
 
-impl Parser<'_> {
+    /// The tree's own name and comment.
+    pub(super) fn tree(&mut self) -> Result<Entry> {
+        let (name, lead) = (self.string("the tree's name")?, self.string("the tree's comment")?);
+        Ok(Entry { name, lead, ..Entry::default() })
+    }
+
+    /// How many children of this kind follow. A node has its attributes first, and then its nodes.
+    #[inline(always)]
+    pub(super) fn count(&mut self, kind: Kind) -> Result<u32> {
+        self.cursor.u32(match kind {
+            Kind::Attr => "the number of attributes",
+            Kind::Node => "the number of nodes",
+        })
+    }
+
+    /// An element, up to its children.
+    #[inline(always)]
+    pub(super) fn element(&mut self, kind: Kind) -> Result<Entry> {
+        let (is_ref, name) = (self.cursor.byte("an element")? != 0, self.string("a name")?);
+        let value = if kind == Kind::Attr { self.string("a value")? } else { Span::default() };
+        let (lead, tail) = (self.string("a comment")?, self.string("a comment")?);
+        Ok(Entry { kind, is_ref, name, value, lead, tail, ..Entry::default() })
+    }
+
     #[inline(always)]
     fn string(&mut self, what: &str) -> Result<Span> {
         let length = self.cursor.u32(what)?;
         let start = self.cursor.at;
         self.cursor.take(length.into(), what).map(|_| Span::new(start, self.cursor.at))
     }
+}
 
+struct Parser<'a> {
+    scanner: Scanner<'a>,
+    entries: Vec<Entry>,
+    limits: Limits,
+}
+
+pub(super) fn parse(input: &[u8], limits: Limits) -> Result<Vec<Entry>> {
+    let scanner = Scanner::new(input)?;
+    let entries = Vec::with_capacity((input.len() / 32).min(1 << 16));
+    let mut parser = Parser { scanner, entries, limits };
+    let root = link(&mut parser.entries, None, parser.scanner.tree()?);
+    parser.children(root, 1)?;
+    parser.scanner.cursor.finish()?;
+    Ok(parser.entries)
+}
+
+impl Parser<'_> {
     fn children(&mut self, mut parent: Open, depth: usize) -> Result<()> {
-        self.limits.check_wire_depth(depth).map_err(|error| error.at(self.cursor.at))?;
-        for (kind, count) in
-            [(Kind::Attr, "the number of attributes"), (Kind::Node, "the number of nodes")]
-        {
-            for _ in 0..self.cursor.u32(count)? {
-                let (is_ref, name) = (self.cursor.byte("an element")? != 0, self.string("a name")?);
-                let value =
-                    if kind == Kind::Attr { self.string("a value")? } else { Span::default() };
-                let (lead, tail) = (self.string("a comment")?, self.string("a comment")?);
-                let entry = Entry { kind, is_ref, name, value, lead, tail, ..Entry::default() };
+        self.limits.check_wire_depth(depth).map_err(|error| error.at(self.scanner.cursor.at))?;
+        for kind in [Kind::Attr, Kind::Node] {
+            for _ in 0..self.scanner.count(kind)? {
+                let entry = self.scanner.element(kind)?;
                 let child = link(&mut self.entries, Some(&mut parent), entry);
                 if kind == Kind::Node {
                     self.children(child, depth + 1)?;

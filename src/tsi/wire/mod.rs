@@ -2,6 +2,7 @@
 
 mod binary;
 mod encoding;
+pub(super) mod layout;
 mod lines;
 mod references;
 mod text;

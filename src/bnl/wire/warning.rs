@@ -1,0 +1,55 @@
+//! What a BNL reader tolerates.
+
+use alloc::string::String;
+use core::fmt;
+
+use super::Type;
+
+/// Something in a file that is read, though the specification or other programs may not allow it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Warning {
+    /// Both paddings fit the file, and give different nodes. The author's was taken.
+    AmbiguousPadding,
+    /// Something is doubtful about one node.
+    #[non_exhaustive]
+    Node {
+        /// The node's key.
+        key: String,
+        /// The node's index.
+        index: i32,
+        /// What is doubtful.
+        kind: WarningKind,
+    },
+}
+
+/// What a [`Warning`] says about a node.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum WarningKind {
+    /// An earlier node has the same key and index.
+    Repeated,
+    /// The key holds a NUL, where a reader in C takes it to end.
+    NulInKey,
+    /// The specification does not have the node's type.
+    UnknownType(Type),
+    /// The content is not a whole number of rows of the node's `VEC` type.
+    PartialRow(Type),
+}
+
+impl fmt::Display for Warning {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Warning::Node { key, index, kind } = self else {
+            return f.write_str("both paddings fit, with different contents");
+        };
+        // A key may be of any length, and must not push the rest out of sight.
+        let cut = if key.chars().nth(60).is_some() { "…" } else { "" };
+        write!(f, "node `{key:.60}{cut}` with index {index} ")?;
+        match kind {
+            WarningKind::Repeated => f.write_str("occurs twice"),
+            WarningKind::NulInKey => f.write_str("has a NUL in its key, where C programs end it"),
+            WarningKind::UnknownType(kind) => write!(f, "has the unknown type {kind}"),
+            WarningKind::PartialRow(kind) => write!(f, "is not a whole number of {kind} rows"),
+        }
+    }
+}
