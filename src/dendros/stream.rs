@@ -1,5 +1,7 @@
 //! Reading and writing a document a piece at a time, in bounded memory.
 
+use alloc::string::String;
+use alloc::vec::Vec;
 use core::fmt;
 use std::io::{Read, Write};
 
@@ -7,8 +9,9 @@ use serde::{Deserialize, Serialize};
 
 use super::Options;
 use super::de::Decoder;
+use super::mapping::ITEM;
 use super::ser::Encoder;
-use super::wire::{Emitter, Input, Parser, Token, Type, Utf16, check_data};
+use super::wire::{self, Emitter, Input, Parser, Token, Type, Utf16, check_data};
 use crate::error::{Error, Result};
 use crate::packed::{self, Numbers};
 use crate::shared::cursor::Cursor;
@@ -154,6 +157,24 @@ impl<R: Read> Reader<R> {
     /// As [`next_event`](Self::next_event). If the child is valid but does not fit the type, the
     /// next call goes on after it.
     pub fn deserialize<'a, T: Deserialize<'a>>(&'a mut self) -> Result<Option<T>> {
+        self.next_child(None)
+    }
+
+    /// As [`deserialize`](Self::deserialize), with the child's name as [`Event::Open`] gives it.
+    /// [`Writer::serialize_item`] has an example.
+    ///
+    /// # Errors
+    ///
+    /// As [`deserialize`](Self::deserialize).
+    pub fn deserialize_named<'a, T: Deserialize<'a>>(&'a mut self) -> Result<Option<(String, T)>> {
+        let mut name = String::new();
+        Ok(self.next_child(Some(&mut name))?.map(|value| (name, value)))
+    }
+
+    fn next_child<'a, T: Deserialize<'a>>(
+        &'a mut self,
+        name: Option<&mut String>,
+    ) -> Result<Option<T>> {
         self.fuse.check()?;
         let found = self.hold_element();
         let found = self.fuse.watch(found)?;
@@ -161,6 +182,12 @@ impl<R: Read> Reader<R> {
         let (offset, bytes) = self.parser.input.release()?;
         if !found {
             return Ok(None);
+        }
+        if let Some(name) = name {
+            let mut head = Cursor::new(bytes, 1);
+            let size = head.size()?;
+            let decoded = self.utf16.decode_name(head.take(size, "an element's name")?);
+            name.push_str(decoded.map_err(|error| error.at_stream(offset))?);
         }
         let element = Cursor::new(bytes, 0);
         let value = Decoder::new(Parser::headless(element, minor_version, self.settings.limits))
@@ -285,13 +312,43 @@ impl<W: Write> Writer<W> {
 
     /// Writes a value as a whole element. If the value fails, nothing is written.
     pub fn serialize<T: Serialize + ?Sized>(&mut self, name: &str, value: &T) -> Result<()> {
+        self.encode(name, value)?;
+        self.emitter.element(self.records.sink.written())?;
+        self.drain(CHUNK)
+    }
+
+    /// Writes a value as the next item of the open element, which then reads as a list.
+    ///
+    /// ```
+    /// use xylon::dendros::{self, Event, Reader, Writer};
+    ///
+    /// let mut writer = Writer::new(Vec::new());
+    /// writer.write(Event::Open("log"))?;
+    /// writer.serialize_item("start")?;
+    /// let bytes = writer.finish()?;
+    /// assert_eq!(dendros::from_bytes::<Vec<String>>(&bytes)?, ["start"]);
+    ///
+    /// let mut reader = Reader::new(&bytes[..])?;
+    /// reader.next_event()?;
+    /// assert_eq!(reader.deserialize_named()?, Some(("_".into(), String::from("start"))));
+    /// # Ok::<(), xylon::Error>(())
+    /// ```
+    pub fn serialize_item<T: Serialize + ?Sized>(&mut self, value: &T) -> Result<()> {
+        // The encoder would escape an item's name, so one of the same length stands in for it.
+        self.encode("i", value)?;
+        let mut element = Vec::new();
+        wire::open(&mut element, self.utf16.encode(ITEM));
+        element.extend_from_slice(&self.records.sink.written()[element.len()..]);
+        self.emitter.element(&element)?;
+        self.drain(CHUNK)
+    }
+
+    fn encode<T: Serialize + ?Sized>(&mut self, name: &str, value: &T) -> Result<()> {
         self.fuse.check()?;
         self.records.tidy();
         self.records.sink.start_element(name);
         let written = self.records.write_root(|root| value.serialize(root));
-        written.and(self.records.end_value())?;
-        self.emitter.element(self.records.sink.written())?;
-        self.drain(CHUNK)
+        written.and(self.records.end_value())
     }
 
     /// Passes on all that is buffered, and flushes the writer.
