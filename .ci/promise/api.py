@@ -22,6 +22,7 @@ def describe(tree, features, build):
     command = ["cargo", "rustdoc", "--quiet", "--locked", "--lib", "--target-dir", build]
     command += ["--manifest-path", tree / "Cargo.toml", "--no-default-features"]
     command += ["--features", features, "--", "-Zunstable-options", "--output-format=json"]
+    command += ["--cap-lints=allow"]  # Links to the formats that are left out would be warnings.
     output = build / "doc" / "xylon.json"
     output.unlink(missing_ok=True)  # Both trees write this file, so cargo must not think it fresh.
     subprocess.run(command, check=True, env=os.environ | {"RUSTC_BOOTSTRAP": "1"})
