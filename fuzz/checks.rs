@@ -4,6 +4,7 @@
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
+use xylon::layout::Event;
 use xylon::{Format, Limits, Value, bnl, dato, dendros, shoe, tsi};
 
 pub type Check = fn(&[u8]);
@@ -98,6 +99,33 @@ macro_rules! read {
     }};
 }
 
+/// Walks a file's layout, and gives its warnings. Places must nest, and fields lie inside the file.
+/// If `is_dense`, a valid file has each of its bytes in exactly one field.
+fn layout<W>(
+    bytes: &[u8],
+    is_dense: bool,
+    inspect: impl FnOnce(&mut dyn FnMut(Event<'_>)) -> xylon::Result<Vec<W>>,
+) -> Option<Vec<W>> {
+    let (mut depth, mut uses) = (0u32, vec![0u32; bytes.len()]);
+    let walked = inspect(&mut |event| match event {
+        Event::Enter(_) => depth += 1,
+        Event::Leave => depth = depth.checked_sub(1).unwrap(),
+        Event::Value { kind, content } => drop(format!("{kind}{content}")),
+        Event::Field { range, meaning, .. } => {
+            let meaning = meaning.to_string();
+            assert!(!range.is_empty(), "{meaning}");
+            uses[range].iter_mut().for_each(|count| *count += 1);
+        }
+        _ => {}
+    });
+    assert_eq!(depth, 0);
+    match &walked {
+        Ok(_) => assert!(!is_dense || uses.iter().all(|&count| count == 1), "{uses:?}"),
+        Err(error) => assert!(error.position().is_some(), "{error}"),
+    }
+    walked.ok()
+}
+
 /// Whether a view shows what the deserializer read, wherever no escape is in the way.
 fn view_agrees(view: dato::View<'_>, value: &Value) -> bool {
     let Ok(entries) = view.entries() else { return view.deserialize::<Value>().unwrap() == *value };
@@ -119,6 +147,8 @@ fn view_agrees(view: dato::View<'_>, value: &Value) -> bool {
 pub fn dato(bytes: &[u8]) {
     let options = dato::Options::new().limits(LIMITS);
     let value = read!(Format::Dato, options, bytes);
+    let warnings = layout(bytes, false, |visit| options.inspect(bytes, visit));
+    assert!(warnings.is_some() || value.is_none());
     let Ok(view) = options.view(bytes) else { return assert!(value.is_none()) };
     let _ = (view.pointer("/array/0/1"), view.span(), view.to_text());
     let mut builder = dato::Builder::new();
@@ -137,6 +167,8 @@ pub fn dendros(bytes: &[u8]) {
     });
     let document = dendros::Document::from_bytes(bytes);
     assert_eq!(streamed.is_ok(), document.is_ok());
+    let warnings = layout(bytes, true, |visit| dendros::Options::new().inspect(bytes, visit));
+    assert_eq!(warnings.is_some(), document.is_ok());
     let Ok(document) = document else { return };
     let written = document.to_bytes().unwrap();
     assert_eq!(dendros::Document::from_bytes(&written).unwrap().root, document.root);
@@ -165,7 +197,13 @@ pub fn shoe(bytes: &[u8]) {
     assert_eq!(streamed.ok().as_ref(), document.as_ref().map(|document| &document.objects));
     assert!(found.lost.is_sorted_by(|a, b| a.end <= b.start));
     shoe::Document::from_bytes(&found.document.to_bytes().unwrap()).unwrap();
-    let Some(document) = document else { return };
+    let warnings = layout(bytes, true, |visit| options.inspect(bytes, visit));
+    let Some(document) = document else { return assert!(warnings.is_none()) };
+    if let Some(warnings) = warnings {
+        let listed = document.warnings();
+        assert!(warnings.iter().all(|warning| listed.contains(warning)));
+        assert!(listed.iter().all(|warning| warnings.contains(warning)));
+    }
     let written = document.to_bytes().unwrap();
     assert_eq!(shoe::Document::from_bytes(&written).unwrap(), document);
     assert!(value.is_none() || shoe::from_bytes::<Value>(&written).ok() == value);
@@ -174,7 +212,10 @@ pub fn shoe(bytes: &[u8]) {
 
 pub fn bnl(bytes: &[u8]) {
     read!(Format::Bnl, bnl::Options::new(), bytes);
-    let Ok(mut document) = bnl::Document::from_bytes(bytes) else { return };
+    let warnings = layout(bytes, true, |visit| bnl::Options::new().inspect(bytes, visit));
+    let Ok(mut document) = bnl::Document::from_bytes(bytes) else {
+        return assert!(warnings.is_none());
+    };
     assert_eq!(document.to_bytes().unwrap(), bytes);
     assert!(document.nodes().iter().all(|node| document.get(&node.key, node.index).is_some()));
     if document.set("a/b", &true).is_ok() {
@@ -184,7 +225,11 @@ pub fn bnl(bytes: &[u8]) {
 
 pub fn tsi(bytes: &[u8]) {
     let value = read!(Format::Tsi, tsi::Options::new(), bytes);
-    let Ok(mut document) = tsi::Document::from_bytes(bytes) else { return };
+    let warnings = layout(bytes, true, |visit| tsi::Options::new().inspect(bytes, visit));
+    let Ok(mut document) = tsi::Document::from_bytes(bytes) else {
+        return assert!(warnings.is_none());
+    };
+    assert_eq!(warnings.as_deref(), Some(document.warnings()));
     // Binary has many bytes for "referenced", and we write one of them.
     assert!(document.form() == tsi::Form::Binary || document.to_bytes().unwrap() == bytes);
     let binary = document.to_binary().unwrap();

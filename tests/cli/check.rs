@@ -25,6 +25,10 @@ fn what_is_only_tolerated_is_a_warning() {
     let mut twice = encode(r#"{"a":"x"}"#, "bnl");
     twice.extend_from_within(16..);
     twice[8] = 2;
+    let mut nul_key = encode(r#"{"a":"x"}"#, "bnl");
+    nul_key[24] = 2;
+    let mut quote_in_name = encode(r#"{"a":"x"}"#, "tsi-binary");
+    quote_in_name[33] = b'"';
     let cases = [
         (unsorted, "claims sorted keys"),
         (sample("app_type.dato"), "only its application knows"),
@@ -32,6 +36,12 @@ fn what_is_only_tolerated_is_a_warning() {
         (twice, "node `a` with index 0 occurs twice"),
         (b"Shoe\0\x02\x18\x05\x07\x01".into(), "5"),
         (b"treestructinfo \"2.0\"\n  ATTR a \"1\"\nend tree\n".into(), "line 2: keywords"),
+        (b"Shoe\0\x0A\x07\x07\x0A\x07\x07\x01".into(), "two objects have the dictionary id 7"),
+        (b"Shoe\0\x02\0a\0b\x07\x01".into(), "property 0 twice"),
+        (nul_key, "node `a\\u0000` with index 0 has a NUL in its key"),
+        (b"treestructinfo \"2.0\"\nend tree\n\0".into(), "line 3: a control character"),
+        (b"treestructinfo \"2.0\"\nattr a~b \"\"\nend tree".into(), "line 2: a name cannot"),
+        (quote_in_name, "byte 33: a name cannot"),
         (br#"{"a":1,"a":2}"#.into(), "duplicate key `a`"),
     ];
     for (bytes, warning) in cases {

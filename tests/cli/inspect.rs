@@ -108,3 +108,44 @@ fn control_characters_are_escaped() {
         }
     }
 }
+
+#[test]
+fn the_status_is_that_of_check() {
+    for form in OURS {
+        let mut bytes = encode(DATA, form);
+        bytes.extend(b"junk");
+        feed("check -", &bytes).fails(1, &[]);
+        for flags in ["", "--hex", "--sizes"] {
+            feed(&format!("inspect - {flags}"), &bytes).fails(1, &["standard input: at "]);
+        }
+    }
+}
+
+#[test]
+fn all_shows_a_typed_array_and_text_whole() {
+    let (numbers, text) = ((1000..1020).map(|n| n.to_string()).collect::<Vec<_>>(), "x".repeat(99));
+    let data = format!(r#"{{"run":[{}],"text":"{text}"}}"#, numbers.join(","));
+    for form in ["dato", "dendros", "shoe", "bnl"] {
+        let bytes = encode(&data, form);
+        assert_has(&feed("inspect -", &bytes).text(), &["1007, … 12 more", "x…\""]);
+        assert_has(&feed("inspect - --all", &bytes).text(), &[&numbers.join(", "), &text]);
+    }
+}
+
+#[test]
+fn hex_of_a_large_file_is_in_order_though_its_tree_is_not() {
+    let records: Vec<_> = (0..600).map(|id| format!(r#"{{"text":"{id:0500}"}}"#)).collect();
+    let bytes = encode(&format!("[{}]", records.join(",")), "dato");
+    assert!(bytes.len() > 1 << 18);
+    assert!(dumped(&feed("inspect - --hex --all", &bytes).text()) == bytes);
+}
+
+#[test]
+fn sizes_list_the_largest_entries_of_a_large_map() {
+    let entry = |id| format!(r#""k{id}":"{}""#, "x".repeat(if id == 150 { 900 } else { 9 }));
+    let data = format!("{{{}}}", (0..300).map(entry).collect::<Vec<_>>().join(","));
+    let report = feed("inspect - --sizes", encode(&data, "tsi")).text();
+    let places: Vec<_> = report.split("\n\n").nth(2).unwrap().lines().collect();
+    assert_eq!(places.len(), 51);
+    assert!(places[0].ends_with("k150") && places[50].ends_with("… 250 more"), "{report}");
+}

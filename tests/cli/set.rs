@@ -96,7 +96,9 @@ fn stored_types_and_names_stay() {
             "mesh.bnl",
             "/indices/0/0",
             "9",
-            "indices  VEC3I i32×3[12]  (9, 1, 2), (0, 2, 3), … 10 more",
+            "indices  VEC3I i32×3[12]  (9, 1, 2), (0, 2, 3), (4, 5, 6), (4, 6, 7), (8, 9, 10), \
+             (8, 10, 11), (12, 13, 14), (12, 14, 15), (16, 17, 18), (16, 18, 19), (20, 21, 22), \
+             (20, 22, 23)",
         ),
         ("mesh.spec.bnl", "/name", "box", "name  STRING  \"box\""),
     ];

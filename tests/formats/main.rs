@@ -7,6 +7,7 @@ mod bnl;
 mod dato;
 mod dato_copy;
 mod dendros;
+mod layout;
 mod native;
 mod pod;
 mod shoe;

@@ -9,19 +9,18 @@ use crate::failure::{Failure, Outcome};
 use crate::flags::{Loss, ReadFlags};
 use crate::form::Form;
 use crate::input::{Input, name_of};
+use crate::layout;
 use crate::problem::Problem;
 use crate::terminal::{BAD, DOUBTFUL, GOOD, paint};
 use crate::text::{abridge, clean, count};
 use crate::transcode::Source;
-use crate::{output, progress, validate};
+use crate::validate::Warnings;
+use crate::{output, progress};
 
 const EXAMPLES: &str = "\
 Examples:
   xylon check scene.dato *.tsinfo      A line for each file
   xylon check --strict --quiet *.bnl   Fail on warnings too, and list only what fails";
-
-/// The warnings of one file that are listed.
-const LISTED: usize = 10;
 
 /// Validate files against their specifications
 ///
@@ -52,9 +51,9 @@ impl Check {
             });
             let name = clean(&name_of(path));
             let report = match checked {
-                Ok((_, warnings)) if warnings.is_empty() && self.quiet => continue,
+                Ok((_, warnings)) if warnings.count == 0 && self.quiet => continue,
                 Ok((form, warnings)) => {
-                    is_bad |= self.strict && !warnings.is_empty();
+                    is_bad |= self.strict && warnings.count > 0;
                     format!("{name}: {}", verdict(form, &warnings))
                 }
                 Err(Failure::Data(problem)) => {
@@ -73,23 +72,26 @@ impl Check {
     }
 }
 
-fn verdict(form: Form, warnings: &[String]) -> String {
+fn verdict(form: Form, warnings: &Warnings) -> String {
     let mut verdict = format!("{}, {form}", paint(GOOD, "ok"));
-    if !warnings.is_empty() {
-        verdict += &format!(", {}", count(warnings.len(), "warning"));
+    if warnings.count > 0 {
+        verdict += &format!(", {}", count(warnings.count, "warning"));
     }
-    for warning in warnings.iter().take(LISTED) {
+    for warning in &warnings.first {
         verdict += &format!("\n  {} {}", paint(DOUBTFUL, "warning:"), abridge(warning, 300));
     }
-    if warnings.len() > LISTED {
-        verdict += &format!("\n  and {} more", warnings.len() - LISTED);
+    if let more @ 1.. = warnings.count - warnings.first.len() {
+        verdict += &format!("\n  and {more} more");
     }
     verdict
 }
 
 /// The warnings about a valid file.
-fn check(input: Input<'_>) -> Result<Vec<String>, Problem> {
-    let mut warnings = validate::structure(input)?;
+fn check(input: Input<'_>) -> Result<Warnings, Problem> {
+    let mut warnings = match input.form.is_ours() {
+        true => layout::walk(input, &mut |_| {})?,
+        false => Warnings::default(),
+    };
     let Err(problem) = Source::File(input).read_through(Loss::Forbidden) else {
         return Ok(warnings);
     };
@@ -102,6 +104,6 @@ fn check(input: Input<'_>) -> Result<Vec<String>, Problem> {
         }
         _ => return Err(problem),
     }
-    warnings.push(format!("not plain data: {problem}"));
+    warnings.push(format_args!("not plain data: {problem}"));
     Ok(warnings)
 }

@@ -1,17 +1,20 @@
 //! Drawing a file's bytes beside their meanings.
+//!
+//! Where a walk meets the fields in the order of the file, each is printed as it comes. Otherwise
+//! the file is walked once for each of a few windows, whose fields are sorted, since all the
+//! meanings together would take many times the file's size.
 
+use std::fmt::Write as _;
 use std::io::{self, Write};
 use std::ops::Range;
 
 use anstyle::Style;
-use xylon::Position;
+use xylon::layout::{Event, Role};
 
-use crate::form::Form;
+use super::Survey;
 use crate::input::Input;
-use crate::layout::{Field, Role};
-use crate::problem::Problem;
-use crate::terminal::{BAD, DATA, FAINT, NAME, TYPE, paint};
-use crate::text::count;
+use crate::terminal::{BAD, DATA, FAINT, NAME, TYPE};
+use crate::text::{clean, count};
 
 /// The bytes in a row.
 const ROW: usize = 8;
@@ -19,81 +22,108 @@ const ROW: usize = 8;
 const ROWS: usize = 4;
 /// The deepest nesting that is shown by indenting.
 const INDENT: usize = 16;
+/// The most windows, and the smallest size of one.
+const WINDOWS: usize = 16;
+const WINDOW: usize = 1 << 18;
+
+struct Field {
+    range: Range<usize>,
+    role: Role,
+    meaning: Box<str>,
+}
+
+pub fn draw(input: Input<'_>, survey: &Survey, all: bool, out: &mut dyn Write) -> io::Result<()> {
+    let (bytes, damage) = (input.bytes, survey.damage_offset());
+    let mut dump = Dump { bytes, all, at: 0, damage, is_damaged: damage.is_some(), out };
+    if survey.is_in_order {
+        fields(input, 0..bytes.len(), |field| dump.field(field))?;
+    } else {
+        let size = bytes.len().div_ceil(WINDOWS).max(WINDOW);
+        for start in (0..bytes.len()).step_by(size) {
+            let mut window = Vec::new();
+            fields(input, start..start + size, |field| Ok(window.push(field)))?;
+            window.sort_by_key(|field| field.range.start);
+            window.into_iter().try_for_each(|field| dump.field(field))?;
+        }
+    }
+    match dump.damage {
+        Some(offset) => dump.mark_damage(offset, bytes.len()),
+        None if dump.is_damaged => Ok(()),
+        None => dump.gap(bytes.len()),
+    }
+}
+
+/// Walks the file, and gives the fields that start in a window.
+fn fields(
+    input: Input<'_>,
+    window: Range<usize>,
+    mut take: impl FnMut(Field) -> io::Result<()>,
+) -> io::Result<()> {
+    let mut depth = 0;
+    super::redraw(input, |event| {
+        match event {
+            Event::Enter(_) => depth += 1,
+            Event::Leave => depth -= 1,
+            Event::Field { range, role, meaning } if window.contains(&range.start) => {
+                let meaning = clean(&format!("{:1$}{meaning}", "", 2 * INDENT.min(depth)));
+                take(Field { range: range.clone(), role: *role, meaning: meaning.into() })?;
+            }
+            _ => {}
+        }
+        Ok(())
+    })
+}
 
 struct Dump<'a> {
     bytes: &'a [u8],
     all: bool,
+    /// Where the bytes that have been shown end.
+    at: usize,
+    /// The offset of the damage, until it has been marked.
+    damage: Option<usize>,
     is_damaged: bool,
     out: &'a mut dyn Write,
 }
 
-pub fn draw(
-    input: Input<'_>,
-    fields: &[Field],
-    damage: Option<&Problem>,
-    all: bool,
-    out: &mut dyn Write,
-) -> io::Result<()> {
-    let size = input.bytes.len();
-    let damage = damage.map(|problem| match problem.position() {
-        Some(Position::Byte(offset)) => usize::try_from(offset).unwrap_or(size),
-        // Text has a field for each line.
-        Some(Position::Text { line, .. }) => {
-            fields.get((line as usize).saturating_sub(1)).map_or(size, |field| field.range.start)
+impl Dump<'_> {
+    fn field(&mut self, Field { range, role, meaning }: Field) -> io::Result<()> {
+        if let Some(offset) = self.damage.take_if(|offset| *offset < range.start) {
+            self.mark_damage(offset, range.start)?;
         }
-        _ => fields.last().map_or(0, |field| field.range.end),
-    });
-    // DATO is not read from front to back, so what lies after its damage may have been read first.
-    let is_in_order = input.form != Form::Dato;
-    let mut dump = Dump { bytes: input.bytes, all, is_damaged: damage.is_some(), out };
-    let (mut at, mut pending) = (0, damage.map(|offset| offset.min(size)));
-    for field in fields {
-        if let Some(offset) = pending.take_if(|offset| *offset < field.range.end) {
-            let start = if is_in_order { offset.min(field.range.start) } else { offset };
-            dump.gap(at..start)?;
-            at = dump.damage(start)?.min(field.range.start).max(at);
-            if is_in_order {
-                return Ok(());
-            }
-        }
-        dump.gap(at..field.range.start)?;
-        let style = match field.role {
-            Role::Data => DATA,
+        self.gap(range.start)?;
+        let style = match role {
+            Role::Line if meaning.trim_start().starts_with("::") => FAINT,
+            Role::Data | Role::Line => DATA,
             Role::Name => NAME,
             Role::Structure => TYPE,
-            Role::Comment | Role::Padding => FAINT,
+            _ => FAINT,
         };
-        let indent = "  ".repeat(field.depth.min(INDENT));
-        dump.rows(field.range.clone(), style, &format!("{indent}{}", field.meaning))?;
-        at = at.max(field.range.end);
+        self.rows(range, style, &meaning)
     }
-    dump.gap(at..pending.unwrap_or(size))?;
-    pending.map_or(Ok(()), |offset| dump.damage(offset).map(drop))
-}
 
-impl Dump<'_> {
-    /// Bytes that no field has.
-    fn gap(&mut self, range: Range<usize>) -> io::Result<()> {
-        let meaning = match self.bytes.get(range.clone()) {
+    /// Shows the bytes up to `end`, which no field has.
+    fn gap(&mut self, end: usize) -> io::Result<()> {
+        let meaning = match self.bytes.get(self.at..end) {
             None | Some([]) => return Ok(()),
             Some(bytes) if bytes.iter().all(|&byte| byte == 0) => "padding",
             Some(_) if self.is_damaged => "not read",
             Some(_) => "unused, or an application's own",
         };
-        self.rows(range, FAINT, meaning)
+        self.rows(self.at..end, FAINT, meaning)
     }
 
-    /// Shows the first bytes at the damage, and returns where they end.
-    fn damage(&mut self, offset: usize) -> io::Result<usize> {
-        let end = self.bytes.len().min(offset + 2 * ROW);
+    /// Shows the first bytes at the damage, but none from `end` on.
+    fn mark_damage(&mut self, offset: usize, end: usize) -> io::Result<()> {
+        let offset = offset.min(end);
+        self.gap(offset)?;
         match offset < end {
-            true => self.rows(offset..end, BAD, "◀ the damage is here")?,
-            false => self.row(offset, &[], BAD, "◀ the file ends here")?,
+            true => self.rows(offset..end.min(offset + 2 * ROW), BAD, "◀ the damage is here"),
+            false => self.row(offset, &[], BAD, "◀ the file ends here"),
         }
-        Ok(end)
     }
 
     fn rows(&mut self, range: Range<usize>, style: Style, meaning: &str) -> io::Result<()> {
+        self.at = self.at.max(range.end);
         let bytes = self.bytes.get(range.clone()).unwrap_or_default();
         let shown =
             if self.all || bytes.len() <= ROW * ROWS { bytes.len() } else { ROW * (ROWS - 1) };
@@ -101,20 +131,17 @@ impl Dump<'_> {
             self.row(range.start + index * ROW, row, style, if index == 0 { meaning } else { "" })?;
         }
         if shown < bytes.len() {
-            let more = format!("{:10}… {} more", "", count(bytes.len() - shown, "byte"));
-            writeln!(self.out, "{}", paint(FAINT, more))?;
+            let more = count(bytes.len() - shown, "byte");
+            writeln!(self.out, "{FAINT}{:10}… {more} more{FAINT:#}", "")?;
         }
         Ok(())
     }
 
     fn row(&mut self, offset: usize, bytes: &[u8], style: Style, meaning: &str) -> io::Result<()> {
-        let hex: String = bytes.iter().map(|byte| format!("{byte:02x} ")).collect();
-        let line = format!("{hex:0$} {meaning}", 3 * ROW);
-        writeln!(
-            self.out,
-            "{}  {}",
-            paint(FAINT, format_args!("{offset:08x}")),
-            paint(style, line.trim_end())
-        )
+        let mut line = String::with_capacity(3 * ROW + 1 + meaning.len());
+        bytes.iter().for_each(|byte| _ = write!(line, "{byte:02x} "));
+        line.extend(std::iter::repeat_n(' ', 3 * ROW + 1 - line.len()));
+        line += meaning;
+        writeln!(self.out, "{FAINT}{offset:08x}{FAINT:#}  {style}{}{style:#}", line.trim_end())
     }
 }

@@ -1,18 +1,31 @@
 //! `xylon inspect`.
+//!
+//! The library walks a file and says what it finds. A first walk learns whether the file is whole
+//! and all that must be known before drawing; the tree and the bytes are drawn during further ones.
 
 mod hex;
+mod outline;
+mod sizes;
 mod tree;
 
+use std::io;
 use std::path::PathBuf;
 
 use clap::Args;
+use xylon::Position;
+use xylon::layout::Event;
 
 use crate::failure::{Failure, Outcome};
 use crate::flags::ReadFlags;
 use crate::form::Form;
 use crate::input::Input;
-use crate::layout::{Layout, Scope};
-use crate::{output, progress, validate};
+use crate::problem::Problem;
+use crate::terminal::{NAME, paint};
+use crate::text::{clean, count};
+use crate::{layout, output, progress};
+use outline::Scope;
+use sizes::Sizes;
+use tree::{Census, Tree};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -23,8 +36,9 @@ Examples:
 
 /// The items of an array that are shown.
 const ITEMS: usize = 8;
-/// The levels that `--sizes` shows.
+/// The levels that `--sizes` shows, and the children of one place.
 const SIZES_DEPTH: usize = 3;
+const SIZES_LARGEST: usize = 50;
 
 /// Show what is in a file, with the format's own types
 ///
@@ -40,7 +54,7 @@ pub struct Inspect {
     /// Show where the bytes go
     #[arg(short, long)]
     sizes: bool,
-    /// Do not shorten arrays in the tree, nor long fields in --hex
+    /// Do not shorten arrays and text in the tree, lists in --sizes, nor long fields in --hex
     #[arg(short, long)]
     all: bool,
     /// The levels of the tree to show [default: all, or 3 with --sizes]
@@ -62,37 +76,83 @@ impl Inspect {
                 input.form
             )));
         }
-        let (tree, fields, damage) = progress::show(name, input.bytes.len(), || {
-            let mut tree = (self.sizes || !self.hex).then(|| Layout::of(input, self.scope()));
-            let mut fields =
-                self.hex.then(|| Layout::of(input, Scope { fields: true, ..Scope::NOTHING }));
-            let stopped =
-                tree.iter_mut().chain(&mut fields).find_map(|layout| layout.damage.take());
-            // The library is the judge, and DATO's scanner has asked it already.
-            let judged =
-                if input.form == Form::Dato { None } else { validate::structure(input).err() };
-            (tree, fields, judged.or(stopped))
+        let (size, most) = (input.bytes.len(), |usual| if self.all { usize::MAX } else { usual });
+        let depth = self.depth.unwrap_or(if self.sizes { SIZES_DEPTH } else { usize::MAX });
+        let scope = Scope { items: most(ITEMS), depth };
+        let mut sizes = self.sizes.then(|| Sizes::new(scope, most(SIZES_LARGEST)));
+        let mut census = (!self.sizes && !self.hex).then(|| Census::new(scope));
+        let survey = progress::show(name, size, || {
+            Survey::of(input, |event| {
+                sizes.iter_mut().for_each(|sizes| sizes.see(event));
+                census.iter_mut().for_each(|census| census.see(event));
+            })
         });
         output::print(|out| {
-            if let Some(layout) = &fields {
-                hex::draw(input, &layout.fields, damage.as_ref(), self.all, out)?;
+            if self.hex {
+                hex::draw(input, &survey, self.all, out)?;
             }
-            match &tree {
-                Some(layout) if self.sizes => {
-                    tree::draw_sizes(layout, name, input.bytes.len(), out)
-                }
-                Some(layout) => tree::draw(layout, name, input.bytes.len(), out),
-                None => Ok(()),
+            if self.sizes || !self.hex {
+                let (name, size) = (paint(NAME, clean(name)), count(size, "byte"));
+                writeln!(out, "{name}{}  {size}", survey.header)?;
             }
+            if let Some(census) = census {
+                let mut tree = Tree::new(census, scope, self.all, out);
+                redraw(input, |event| tree.see(event))?;
+                tree.leave()?;
+            }
+            sizes.map_or(Ok(()), |sizes| sizes.draw(size, out))
         })?;
-        damage.map_or(Ok(()), |problem| Err(problem.into()))
+        survey.damage.map_or(Ok(()), |problem| Err(problem.into()))
+    }
+}
+
+/// What the first walk learns about the file as a whole.
+struct Survey {
+    /// The form, and what the file's header says.
+    header: String,
+    /// Whether each field came after the last, and where the last one ends.
+    is_in_order: bool,
+    end: usize,
+    damage: Option<Problem>,
+}
+
+impl Survey {
+    fn of(input: Input<'_>, mut visit: impl FnMut(&Event<'_>)) -> Survey {
+        let mut header = tree::description(&input.form.to_string(), "");
+        let (mut is_in_order, mut end, mut has_places) = (true, 0, false);
+        let walked = layout::walk(input, &mut |event| {
+            match &event {
+                Event::Enter(_) => has_places = true,
+                Event::Value { kind, content } if !has_places => {
+                    let kind = format!("{}, {kind}", input.form);
+                    header = tree::description(kind.trim_end_matches(", "), &content.to_string());
+                }
+                Event::Field { range, .. } => {
+                    is_in_order &= std::mem::replace(&mut end, range.end) <= range.start;
+                }
+                _ => {}
+            }
+            visit(&event);
+        });
+        Survey { header, is_in_order, end, damage: walked.err() }
     }
 
-    fn scope(&self) -> Scope {
-        Scope {
-            items: if self.all { usize::MAX } else { ITEMS },
-            depth: self.depth.unwrap_or(if self.sizes { SIZES_DEPTH } else { usize::MAX }),
-            fields: false,
-        }
+    /// The fields of damaged text end before the line that is at fault.
+    fn damage_offset(&self) -> Option<usize> {
+        Some(match self.damage.as_ref()?.position() {
+            Some(Position::Byte(offset)) => offset.try_into().unwrap_or(usize::MAX),
+            _ => self.end,
+        })
     }
+}
+
+/// Walks the file again, to draw it. Any damage is known from the first walk.
+fn redraw(input: Input<'_>, mut draw: impl FnMut(&Event<'_>) -> io::Result<()>) -> io::Result<()> {
+    let mut drawn = Ok(());
+    _ = layout::walk(input, &mut |event| {
+        if drawn.is_ok() {
+            drawn = draw(&event);
+        }
+    });
+    drawn
 }

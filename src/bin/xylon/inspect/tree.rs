@@ -1,106 +1,160 @@
-//! Drawing a file's tree, with types or with sizes.
+//! Drawing a file's tree with its types.
+//!
+//! A line is printed as the walk passes its place, so nothing of the tree is kept. What a line must
+//! know beforehand, such as whether it is its parent's last, follows from the number of children of
+//! each place, which an earlier walk has counted.
 
-use std::cmp::Reverse;
 use std::io::{self, Write};
 
-use crate::layout::{Layout, Node, Role};
+use xylon::layout::{Content, Event, Name};
+
+use super::outline::{Outline, Scope, Visibility, branch, label};
 use crate::terminal::{DATA, FAINT, NAME, TYPE, paint};
 use crate::text::{clean, count};
 
-/// The characters in a full bar.
-const BAR: usize = 20;
+/// Counts the children of the file and of each place that is shown, in the order of their lines.
+pub struct Census {
+    outline: Outline,
+    children: Vec<u32>,
+    /// The positions in `children` of the open places.
+    open: Vec<usize>,
+}
 
-/// A node's lines are drawn by `line`, which is given the branches to its left.
-struct Tree<'a> {
-    nodes: &'a [Node],
-    largest_first: bool,
-    line: &'a mut dyn FnMut(&str, &Node, &Node) -> io::Result<()>,
+impl Census {
+    pub fn new(scope: Scope) -> Self {
+        Census { outline: Outline::new(scope), children: vec![0], open: vec![0] }
+    }
+
+    pub fn see(&mut self, event: &Event<'_>) {
+        match (event, self.outline.follow(event)) {
+            (Event::Enter(_), visibility @ (Visibility::Shown | Visibility::Folded)) => {
+                let parent = &mut self.children[self.open[self.open.len() - 1]];
+                *parent = parent.saturating_add(1);
+                if visibility == Visibility::Shown {
+                    self.open.push(self.children.len());
+                    self.children.push(0);
+                }
+            }
+            (Event::Leave, Visibility::Shown) => _ = self.open.pop(),
+            _ => {}
+        }
+    }
+}
+
+pub struct Tree<'a> {
+    outline: Outline,
+    children: std::vec::IntoIter<u32>,
+    /// Whether data is shown whole.
+    all: bool,
+    /// The place that the walk is in, and those around it.
+    place: Place,
+    outer: Vec<Place>,
+    /// The start of a line and its type so far, while more may still be learned about its place.
+    unfinished: Option<(String, String)>,
+    out: &'a mut dyn Write,
+}
+
+#[derive(Default)]
+struct Place {
+    /// What is drawn to the left of its children's branches.
+    indent: String,
+    children: u32,
+    passed: u32,
+    /// Its last children, which were folded and have no line yet.
+    folded: usize,
 }
 
 impl<'a> Tree<'a> {
-    /// The node that has this one's content: an untyped node with one value is shown as that value.
-    fn content(&self, node: &'a Node) -> &'a Node {
-        let only = match node.children[..] {
-            [only] if node.kind.is_empty() => &self.nodes[only],
-            _ => return node,
-        };
-        if only.name == "[0]" && only.folded == 0 { only } else { node }
+    pub fn new(census: Census, scope: Scope, all: bool, out: &'a mut dyn Write) -> Self {
+        let mut children = census.children.into_iter();
+        let place = Place { children: children.next().unwrap_or(0), ..Place::default() };
+        let outline = Outline::new(scope);
+        Tree { outline, children, all, place, outer: Vec::new(), unfinished: None, out }
     }
 
-    fn children(&mut self, parent: &Node, indent: &str) -> io::Result<()> {
-        let mut children: Vec<_> =
-            parent.children.iter().map(|&child| &self.nodes[child]).collect();
-        if self.largest_first {
-            children.sort_by_key(|child| (child.folded > 0, Reverse(child.size)));
-        }
-        for (index, &child) in children.iter().enumerate() {
-            let (branch, trunk) =
-                if index + 1 == children.len() { ("└─ ", "   ") } else { ("├─ ", "│  ") };
-            let content = self.content(child);
-            (self.line)(&paint(FAINT, format_args!("{indent}{branch}")), child, content)?;
-            self.children(content, &format!("{indent}{trunk}"))?;
+    pub fn see(&mut self, event: &Event<'_>) -> io::Result<()> {
+        match (event, self.outline.follow(event)) {
+            (Event::Enter(name), Visibility::Shown) => self.enter(*name)?,
+            (Event::Enter(_), Visibility::Folded) => {
+                self.finish_line(Content::None)?;
+                self.place.passed += 1;
+                self.place.folded += 1;
+            }
+            (Event::Value { kind, content }, Visibility::Shown) => {
+                let Some((_, known)) = &mut self.unfinished else { return Ok(()) };
+                let children = |noun| count(self.place.children as usize, noun);
+                *known = match content {
+                    Content::Items => format!("{kind}, {}", children("item")),
+                    Content::Entries => format!("{kind}, {}", children("entry")),
+                    _ => kind.to_string(),
+                };
+                if !matches!(content, Content::None) {
+                    self.finish_line(*content)?;
+                }
+            }
+            (Event::Leave, Visibility::Shown) => self.leave()?,
+            _ => {}
         }
         Ok(())
     }
-}
 
-fn name(node: &Node) -> String {
-    match node.folded {
-        0 => paint(NAME, &node.name),
-        folded => paint(FAINT, format_args!("… {folded} more")),
+    /// Ends the current place. After the walk, that is the file itself.
+    pub fn leave(&mut self) -> io::Result<()> {
+        self.finish_line(Content::None)?;
+        self.folded_line()?;
+        self.place = self.outer.pop().unwrap_or_default();
+        Ok(())
     }
-}
 
-fn description(node: &Node) -> String {
-    let parts = [(TYPE, &node.kind), (DATA, &node.preview)].into_iter();
-    parts
-        .filter(|(_, text)| !text.is_empty())
-        .map(|(style, text)| format!("  {}", paint(style, text)))
-        .collect()
-}
+    fn enter(&mut self, name: Name<'_>) -> io::Result<()> {
+        // A place that has no type and only one value is shown as that value.
+        let is_untyped = self.unfinished.as_ref().is_some_and(|(_, kind)| kind.is_empty());
+        let mut indent = self.place.indent.clone();
+        if !(is_untyped && self.place.children == 1 && name == Name::Index(0)) {
+            self.finish_line(Content::None)?;
+            self.folded_line()?;
+            self.place.passed += 1;
+            self.unfinished = Some((self.branches() + &paint(NAME, label(name)), String::new()));
+            indent += branch(self.place.passed == self.place.children).1;
+        }
+        let children = self.children.next().unwrap_or(0);
+        let child = Place { indent, children, ..Place::default() };
+        self.outer.push(std::mem::replace(&mut self.place, child));
+        Ok(())
+    }
 
-fn title(layout: &Layout, file: &str, size: usize, out: &mut dyn Write) -> io::Result<()> {
-    let (file, root) = (paint(NAME, clean(file)), description(&layout.nodes[0]));
-    writeln!(out, "{file}{root}  {}", count(size, "byte"))
-}
+    /// What is drawn to the left of the child that was passed last.
+    fn branches(&self) -> String {
+        let Place { indent, children, passed, .. } = &self.place;
+        paint(FAINT, format_args!("{indent}{}", branch(passed == children).0))
+    }
 
-pub fn draw(layout: &Layout, file: &str, size: usize, out: &mut dyn Write) -> io::Result<()> {
-    title(layout, file, size, out)?;
-    let line = &mut |branches: &str, node: &Node, content: &Node| {
-        writeln!(out, "{branches}{}{}", name(node), description(content))
-    };
-    Tree { nodes: &layout.nodes, largest_first: false, line }.children(&layout.nodes[0], "")
-}
+    fn folded_line(&mut self) -> io::Result<()> {
+        match std::mem::take(&mut self.place.folded) {
+            0 => Ok(()),
+            folded => writeln!(self.out, "{}{FAINT}… {folded} more{FAINT:#}", self.branches()),
+        }
+    }
 
-pub fn draw_sizes(layout: &Layout, file: &str, size: usize, out: &mut dyn Write) -> io::Result<()> {
-    let digits = size.to_string().len();
-    let measure = |part: usize| {
-        let share = (part as f64 / size.max(1) as f64).min(1.0);
-        format!("{part:>digits$} {:>5.1}% {}", 100.0 * share, paint(TYPE, bar(share)))
-    };
-    title(layout, file, size, out)?;
-    writeln!(out)?;
-    let mut totals = layout.totals;
-    totals[Role::Padding as usize] += size.saturating_sub(layout.totals.iter().sum());
-    for (role, total) in Role::ALL.into_iter().zip(totals).filter(|(_, total)| *total > 0) {
-        let role = match role {
-            Role::Data => "data",
-            Role::Name => "names",
-            Role::Comment => "comments",
-            Role::Structure => "structure",
-            Role::Padding => "padding and unused",
+    fn finish_line(&mut self, content: Content<'_>) -> io::Result<()> {
+        let Some((start, kind)) = self.unfinished.take() else { return Ok(()) };
+        let data = match content {
+            // These may be as large as the file, and hold nothing that needs cleaning.
+            Content::Numbers(_) | Content::Bytes(_)
+                if self.all && !content.to_string().is_empty() =>
+            {
+                let kind = paint(TYPE, kind);
+                return writeln!(self.out, "{start}  {kind}  {DATA}{content:#}{DATA:#}");
+            }
+            _ if self.all => format!("{content:#}"),
+            _ => content.to_string(),
         };
-        writeln!(out, "{} {role}", measure(total))?;
+        writeln!(self.out, "{start}{}", description(&kind, &data))
     }
-    writeln!(out)?;
-    let line = &mut |branches: &str, node: &Node, _: &Node| {
-        writeln!(out, "{} {branches}{}", measure(node.size), name(node))
-    };
-    Tree { nodes: &layout.nodes, largest_first: true, line }.children(&layout.nodes[0], "")
 }
 
-fn bar(share: f64) -> String {
-    let eighths = (share * (8 * BAR) as f64).ceil() as usize;
-    let tip = ["", "▏", "▎", "▍", "▌", "▋", "▊", "▉"][eighths % 8];
-    format!("{:BAR$}", "█".repeat(eighths / 8) + tip)
+/// What follows a name on its line.
+pub fn description(kind: &str, data: &str) -> String {
+    let parts = [(TYPE, kind), (DATA, data)].into_iter().filter(|(_, text)| !text.is_empty());
+    parts.map(|(style, text)| format!("  {}", paint(style, clean(text)))).collect()
 }

@@ -5,18 +5,11 @@ use xylon::shoe::{Document, Family, Integer, Variation};
 
 use crate::problem::Problem;
 
-/// The object types of our family, in order.
-const OWN_TYPES: [&str; 5] = ["map", "map item", "item", "root", "some"];
 pub const MAP_ITEM: i64 = 1;
 pub const ITEM: i64 = 2;
 pub const ROOT: i64 = 3;
 /// In our family, what a block's format gains for each item in a row.
 const ROW: i64 = 16;
-
-pub fn type_name(family: &Family, kind: &Integer) -> Option<&'static str> {
-    let own = || OWN_TYPES.get(usize::try_from(kind.as_i64()?).ok()?).copied();
-    if *family == Family::XYLON { own() } else { family.type_name(kind) }
-}
 
 /// Whether an object of our family has named properties.
 pub fn is_map(kind: &Integer) -> bool {
@@ -45,15 +38,6 @@ pub fn remove_checksum(document: &mut Document) {
         document.variations.retain(|variation| *variation != Variation::CRC32);
     }
     document.checksum = None;
-}
-
-/// The bytes that `count` elements of `2^elsz` bits take.
-pub fn data_size(elsz: &Integer, count: usize) -> Option<usize> {
-    if count == 0 {
-        return Some(0);
-    }
-    let bits = 1usize.checked_shl(elsz.as_i64()?.try_into().ok()?)?;
-    Some(count.checked_mul(bits)?.div_ceil(8))
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,0 +1,94 @@
+//! Choosing the places that get a line, so that a long array or a deep tree stays readable.
+
+use xylon::layout::{Event, Name};
+
+use crate::text::abridge;
+
+/// The characters of a name that are shown.
+const NAME: usize = 60;
+
+/// How much of a tree is shown.
+#[derive(Clone, Copy)]
+pub struct Scope {
+    /// The items of one array that get a line each.
+    pub items: usize,
+    /// The levels that get lines.
+    pub depth: usize,
+}
+
+/// What becomes of the place that an event is about.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Visibility {
+    Shown,
+    /// It has just been entered, and counts towards its parent's `… 5 more`.
+    Folded,
+    /// It is folded, or inside a place that is.
+    Hidden,
+}
+
+/// Follows a walk, and folds what is out of scope.
+pub struct Outline {
+    scope: Scope,
+    /// The last children so far of each open place that is shown.
+    runs: Vec<Run>,
+    /// The open places that are not shown.
+    hidden: usize,
+}
+
+/// Neighbours that make an array: they have one name, or they are all numbered.
+#[derive(Default)]
+struct Run {
+    name: Option<String>,
+    length: usize,
+}
+
+impl Outline {
+    pub fn new(scope: Scope) -> Self {
+        Outline { scope, runs: vec![Run::default()], hidden: 0 }
+    }
+
+    pub fn follow(&mut self, event: &Event<'_>) -> Visibility {
+        let is_hidden = self.hidden > 0;
+        match event {
+            Event::Enter(_) if is_hidden => self.hidden += 1,
+            Event::Leave if is_hidden => self.hidden -= 1,
+            Event::Enter(name) => return self.enter(*name),
+            Event::Leave => _ = self.runs.pop(),
+            _ => {}
+        }
+        if is_hidden { Visibility::Hidden } else { Visibility::Shown }
+    }
+
+    fn enter(&mut self, name: Name<'_>) -> Visibility {
+        let name = match name {
+            Name::Key(key) if key.parse::<i64>().is_err() => Some(key),
+            _ => None,
+        };
+        let depth = self.runs.len();
+        let run = &mut self.runs[depth - 1];
+        if run.name.as_deref() != name {
+            *run = Run { name: name.map(String::from), length: 0 };
+        }
+        run.length += 1;
+        if run.length > self.scope.items || depth > self.scope.depth {
+            self.hidden = 1;
+            return Visibility::Folded;
+        }
+        self.runs.push(Run::default());
+        Visibility::Shown
+    }
+}
+
+/// A name as it is drawn.
+pub fn label(name: Name<'_>) -> String {
+    match name {
+        Name::Index(index) => format!("[{index}]"),
+        Name::Key(key) if !key.is_empty() => abridge(key, NAME),
+        _ => "\"\"".into(),
+    }
+}
+
+/// What is drawn to the left of a child's name, and to the left of its own children.
+pub fn branch(is_last: bool) -> (&'static str, &'static str) {
+    if is_last { ("└─ ", "   ") } else { ("├─ ", "│  ") }
+}

@@ -1,0 +1,70 @@
+//! Walking a file of any form as it is stored, for `inspect` and `check`.
+
+use xylon::Value;
+use xylon::layout::{Content, Event, Name};
+
+use crate::flags::Loss;
+use crate::form::Form;
+use crate::input::Input;
+use crate::problem::Problem;
+use crate::progress;
+use crate::transcode::Source;
+use crate::validate::Warnings;
+
+/// Tells `visit` a file's layout. A form that is not ours has a tree, but no fields.
+pub fn walk(input: Input<'_>, visit: &mut dyn FnMut(Event<'_>)) -> Result<Warnings, Problem> {
+    let Input { bytes, flags, .. } = input;
+    progress::restart();
+    let visit = &mut |event: Event<'_>| {
+        if let Event::Field { range, .. } = &event {
+            progress::reach(range.end);
+        }
+        visit(event);
+    };
+    Ok(match input.form {
+        Form::Dato => Warnings::of(flags.dato().inspect(bytes, visit)?),
+        Form::Dendros => Warnings::of(flags.dendros().inspect(bytes, visit)?),
+        Form::DendrosXml => Warnings::of(flags.dendros().inspect(&input.dendros_bytes()?, visit)?),
+        Form::Shoe => Warnings::of(flags.shoe().inspect(bytes, visit)?),
+        Form::Bnl => Warnings::of(flags.bnl().inspect(bytes, visit)?.iter().map(|warning| {
+            let is_ambiguous = *warning == xylon::bnl::Warning::AmbiguousPadding;
+            format!("{warning}{}", if is_ambiguous { "; --input-padding picks one" } else { "" })
+        })),
+        Form::Tsi | Form::TsiBinary => Warnings::of(flags.tsi().inspect(bytes, visit)?),
+        _ => {
+            place(Name::Key("root"), &Source::File(input).to_value(Loss::Forbidden)?, visit);
+            Warnings::default()
+        }
+    })
+}
+
+fn place(name: Name<'_>, value: &Value, visit: &mut dyn FnMut(Event<'_>)) {
+    visit(Event::Enter(name));
+    let (kind, content) = match value {
+        Value::Array(_) => ("array", Content::Items),
+        Value::Map(_) => ("map", Content::Entries),
+        Value::String(text) => ("string", Content::Text(text.as_bytes())),
+        Value::Bytes(bytes) => ("bytes", Content::Bytes(bytes)),
+        Value::Number(number) if number.is_float() => ("float", Content::Other(number)),
+        Value::Number(number) => ("integer", Content::Other(number)),
+        Value::Bool(value) => ("bool", Content::Other(value)),
+        _ => ("null", Content::None),
+    };
+    visit(Event::Value { kind: format_args!("{kind}"), content });
+    match value {
+        Value::Array(items) => {
+            (0..).zip(items.iter()).for_each(|(at, item)| place(Name::Index(at), item, visit))
+        }
+        Value::Map(map) => {
+            for (key, value) in map {
+                place(
+                    Name::Key(&key.as_str().map_or_else(|| key.to_string(), Into::into)),
+                    value,
+                    visit,
+                );
+            }
+        }
+        _ => {}
+    }
+    visit(Event::Leave);
+}
