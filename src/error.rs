@@ -159,6 +159,25 @@ impl Error {
         self.0.io.as_ref()
     }
 
+    /// Whether a stream has no more data yet, rather than bad data: the input ended too early, would
+    /// block or timed out. A `shoe::Reader` can be called again after such an error.
+    ///
+    /// ```
+    /// let unfinished = b"Shoe\x00\x02";
+    /// assert!(xylon::shoe::Reader::new(&unfinished[..])?.next_object().unwrap_err().is_pending());
+    /// let damaged = b"Shoe\x00\xFF";
+    /// assert!(!xylon::shoe::Reader::new(&damaged[..])?.next_object().unwrap_err().is_pending());
+    /// # Ok::<(), xylon::Error>(())
+    /// ```
+    pub fn is_pending(&self) -> bool {
+        #[cfg(feature = "std")]
+        if let Some(cause) = self.io_error() {
+            use std::io::ErrorKind::{TimedOut, WouldBlock};
+            return matches!(cause.kind(), WouldBlock | TimedOut);
+        }
+        self.kind() == ErrorKind::Truncated
+    }
+
     #[cold]
     pub(crate) fn new(kind: ErrorKind, message: impl Display) -> Self {
         Error(Box::new(Details {

@@ -12,6 +12,7 @@ use std::fs::{self, File};
 use std::io::{self, BufWriter, ErrorKind, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
+pub(crate) use draft::sync_folder;
 use target::{Locked, Target};
 
 /// The next contents of a file. They take its place in one step, or not at all.

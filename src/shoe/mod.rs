@@ -5,12 +5,12 @@
 mod de;
 mod document;
 mod family;
+mod log;
 mod mapping;
 mod options;
 mod reference;
 mod salvage;
 mod ser;
-#[cfg(feature = "std")]
 mod stream;
 mod wire;
 
@@ -19,8 +19,11 @@ pub use family::Family;
 pub use options::Options;
 pub use reference::Ref;
 pub use salvage::{Salvage, salvage};
+#[cfg(feature = "tokio")]
+pub use stream::Codec;
+pub use stream::StreamDecoder;
 #[cfg(feature = "std")]
-pub use stream::{Reader, Writer};
+pub use stream::{Log, Reader, Writer};
 pub use wire::{Integer, Variation};
 
 pub(crate) use wire::SIGNATURE;

@@ -58,7 +58,8 @@ impl Options {
     }
 
     /// Refuses to read a file that does not declare our CRC-32, as [`ErrorKind::Checksum`]. It is
-    /// off by default: a checksum is then verified if there is one. Salvage ignores this.
+    /// off by default: a checksum is then verified if there is one. A log passes, and salvage
+    /// ignores this.
     #[must_use]
     pub const fn require_checksum(mut self, require: bool) -> Self {
         self.require_checksum = require;
@@ -79,7 +80,7 @@ impl Options {
     ///
     /// # Errors
     ///
-    /// If the input is 4 GiB or more.
+    /// As [`salvage`](super::salvage).
     pub fn salvage(&self, input: &[u8]) -> Result<Salvage> {
         Salvage::of(input, self.settings.limits)
     }
@@ -92,7 +93,8 @@ impl Options {
     /// Checks that the header at the start of `input` declares what these options require.
     #[inline]
     pub(super) fn admit(&self, input: &[u8]) -> Result<()> {
-        if self.require_checksum && !Header::read(input)?.0.has_crc32() {
+        let is_checked = |header: Header| header.has_crc32() || header.is_log();
+        if self.require_checksum && !is_checked(Header::read(input)?.0) {
             let error = Error::because(ErrorKind::Checksum, Reason::ShoeChecksumMissing);
             return Err(error.at(SIGNATURE.len()));
         }

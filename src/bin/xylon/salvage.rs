@@ -12,7 +12,6 @@ use crate::input::{Contents, name_of};
 use crate::output::Output;
 use crate::problem::Problem;
 use crate::progress;
-use crate::stored::shoe::remove_checksum;
 use crate::terminal::{DOUBTFUL, paint, tell};
 use crate::text::{clean, count};
 
@@ -63,8 +62,12 @@ impl Salvage {
             let message = format!("this is {form}, and only SHOE can be salvaged");
             return Err(Problem::new(ErrorKind::WrongFormat, message));
         }
-        let mut found = shoe::Options::new().limits(self.bounds.limits()).salvage(damaged)?;
+        let options = shoe::Options::new().limits(self.bounds.limits());
+        let mut found = options.salvage(damaged)?;
         let report = self.report(&found, damaged.len());
+        if found.lost.is_empty() && !found.checksum_failed && options.check(damaged).is_ok() {
+            return Ok((damaged.to_vec(), report));
+        }
         if !self.whole_only {
             found.document.objects.append(&mut found.fragments);
         }
@@ -76,10 +79,6 @@ impl Salvage {
                     count(parts, "fragment")
                 ),
             }));
-        }
-        if found.checksum_failed {
-            // A new checksum would vouch for data that is known to be wrong.
-            remove_checksum(&mut found.document);
         }
         Ok((found.document.to_bytes()?, report))
     }

@@ -9,7 +9,7 @@ use crate::shoe::wire::{
     Body, END_OF_FILE, END_OF_LIST, END_OF_REFS, Header, RawBlock, Scanner, data_size,
     end_of_object, flags, write,
 };
-use crate::shoe::{Integer, Options};
+use crate::shoe::{Integer, Options, log};
 
 impl Document {
     /// Reads a file of any family.
@@ -26,16 +26,25 @@ impl Document {
     /// # Errors
     ///
     /// If a block's data is not what its sizes say, an id is nan, or the nesting passes the
-    /// [limit](Self::set_limits).
+    /// [limit](Self::set_limits). In a log, also if an object is not one that can be a record.
     pub fn to_bytes(&self) -> Result<Vec<u8>> {
-        let (mut out, header) = (Vec::new(), self.header());
+        let header = self.header();
+        if header.is_log() {
+            let header = Header { has_checksum: false, ..header };
+            return log::from_plain(&self.write(&Header::plain(), None)?, &header, self.limits);
+        }
+        self.write(&header, self.checksum.as_ref())
+    }
+
+    fn write(&self, header: &Header, checksum: Option<&Integer>) -> Result<Vec<u8>> {
+        let mut out = Vec::new();
         header.write(&mut out);
         let body = out.len();
         for (index, object) in self.objects.iter().enumerate() {
             object.write(&mut out, 0, self.limits).map_err(|error| error.in_item(index))?;
         }
         out.push(END_OF_FILE);
-        match &self.checksum {
+        match checksum {
             _ if header.has_crc32() => Integer::from(crc32fast::hash(&out[body..])).write(&mut out),
             Some(checksum) => checksum.write(&mut out),
             None => {}
@@ -50,6 +59,10 @@ impl Document {
 
     pub(crate) fn parse(input: &[u8], limits: Limits) -> Result<Self> {
         let (header, body) = Header::read(input)?;
+        if header.is_log() {
+            let plain = Document::parse(&log::to_plain(input, limits)?, limits)?;
+            return Ok(Document { variations: header.variations, ..plain });
+        }
         let mut parser = Parser::new(Scanner::new(input, body), limits);
         let objects = parser.objects(0, END_OF_FILE)?;
         let checksum = header

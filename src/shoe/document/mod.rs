@@ -37,7 +37,8 @@ pub struct Document {
     pub family: Family,
     /// The declared variations.
     pub variations: Vec<Variation>,
-    /// The top-level objects.
+    /// The top-level objects. The records of a log are here as ordinary objects that stand alone,
+    /// and [`Variation::LOG`] has them written as a log again.
     pub objects: Vec<Object>,
     /// The checksum value. Our CRC-32 is verified on reading and computed anew on writing; any
     /// other is kept as it is.

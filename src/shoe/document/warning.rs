@@ -45,7 +45,7 @@ impl fmt::Display for Warning {
 impl Warning {
     pub(crate) fn of_header(header: &Header) -> Vec<Warning> {
         let is_known = |variation: &&Variation| {
-            header.family == Family::XYLON && **variation == Variation::CRC32
+            header.family == Family::XYLON && [Variation::CRC32, Variation::LOG].contains(variation)
         };
         let unknown = header.variations.iter().filter(|variation| !is_known(variation)).cloned();
         let unverified =

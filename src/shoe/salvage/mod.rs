@@ -1,5 +1,11 @@
 //! Recovering the intact objects of a damaged file.
+//!
+//! A file that is intact comes back as it is, and a log is salvaged by its checksums (`log`). In any
+//! other, `spans` finds every offset at which an object parses, and the search here chooses which of
+//! them to believe.
 
+mod log;
+mod quotes;
 mod spans;
 
 use alloc::vec::Vec;
@@ -7,12 +13,16 @@ use core::ops::Range;
 
 use foldhash::fast::RandomState;
 use hashbrown::{HashMap, HashSet};
+use quotes::Quotes;
 use spans::Spans;
 
 use super::document::{Parser, descendants};
+use super::log::frame::Frame;
 use super::mapping::{format, object};
-use super::wire::{Body, END_OF_FILE, Header, Int, RawBlock, Scanner, end_of_object};
-use super::{Content, Document, Family, Object, Options, Property};
+use super::wire::{
+    Body, END_OF_FILE, Fault, Header, Int, RawBlock, SIGNATURE, Scanner, Skim, end_of_object,
+};
+use super::{Content, Document, Family, Object, Options, Property, Variation};
 use crate::error::{Error, ErrorKind, Result};
 use crate::limits::{Limits, Work};
 
@@ -21,10 +31,12 @@ use crate::limits::{Limits, Work};
 #[non_exhaustive]
 pub struct Salvage {
     /// The intact top-level objects, under the file's header. If the header is lost, the family is
-    /// ours when the objects look like it, and otherwise 0.
+    /// ours when the objects look like it, and otherwise 0. It has no checksum unless the file's own
+    /// was found to hold; a log stays a log, since each of its records has been verified.
     pub document: Document,
     /// The intact objects from inside damaged ones. In our family each is given the names that it
-    /// uses, as far as they survive. A few may be data that merely looks like an object.
+    /// uses, as far as they survive. A few may be data that merely looks like an object. A log
+    /// gives none, since they cannot be verified.
     pub fragments: Vec<Object>,
     /// The bytes that belong to nothing recovered. A missing end is an empty range.
     pub lost: Vec<Range<usize>>,
@@ -34,8 +46,9 @@ pub struct Salvage {
 
 /// Recovers every intact object of a damaged or cut file, by trying to read one at each offset.
 ///
-/// It takes linear time, and 15 bytes of memory for each byte of input. Damage that leaves the
-/// structure valid, such as a changed digit, cannot be seen.
+/// It takes linear time, and 15 bytes of memory for each byte of input. An intact file comes back as
+/// it is. Of a log, exactly the records whose checksums hold are kept. In any other file, damage that
+/// leaves the structure valid, such as a changed digit, cannot be located.
 ///
 /// ```
 /// let mut writer = xylon::shoe::Writer::new(Vec::new());
@@ -53,15 +66,21 @@ pub struct Salvage {
 ///
 /// # Errors
 ///
-/// If the input is 4 GiB or more.
+/// If the input is a damaged file of 4 GiB or more that is no log, or a log that passes a limit.
 pub fn salvage(input: &[u8]) -> Result<Salvage> {
     Options::new().salvage(input)
 }
 
+/// A map with no entries, as a record of a stream.
+const EMPTY_ITEM: [u8; 3] = [0x06, object::MAP_ITEM, 0x07];
+
 struct Search<'a> {
     input: &'a [u8],
     spans: Spans<'a>,
+    quotes: Quotes,
     limits: Limits,
+    /// Where the objects end if they are all intact up to a cut, and otherwise 0.
+    sound_until: usize,
     /// The objects that are beyond reasonable doubt top-level objects of our family.
     records: Vec<Range<usize>>,
     /// The names defined so far in the damaged object at hand.
@@ -78,45 +97,95 @@ fn definition(input: &[u8], at: usize) -> Option<(i64, RawBlock<'_>)> {
 }
 
 impl Salvage {
+    fn new(mut document: Document, limits: Limits) -> Salvage {
+        document.set_limits(limits);
+        Salvage { document, fragments: Vec::new(), lost: Vec::new(), checksum_failed: false }
+    }
+
     pub(super) fn of(input: &[u8], limits: Limits) -> Result<Salvage> {
+        let header = Header::read(input).ok();
+        if header.as_ref().is_some_and(|(header, _)| header.is_log()) || has_first_record(input) {
+            return log::Records::find(input, limits)?.salvage();
+        }
+        if let Ok(document) = Document::parse(input, limits) {
+            return Ok(Salvage::new(document, limits));
+        }
+        // A log may have lost its whole start.
+        let has_no_signature = input.iter().zip(SIGNATURE).filter(|(a, b)| a != b).count() > 1;
+        match log::Records::find(input, limits) {
+            Ok(records)
+                if records.any_in_place()
+                    || (has_no_signature && records.fill_most_of_the_input()) =>
+            {
+                records.salvage()
+            }
+            _ => Salvage::by_structure(input, header, limits),
+        }
+    }
+
+    fn by_structure(
+        input: &[u8],
+        header: Option<(Header, usize)>,
+        limits: Limits,
+    ) -> Result<Salvage> {
         if u32::try_from(input.len()).is_err() {
             return Err(Error::new(
                 ErrorKind::Limit,
                 "a file of 4 GiB or more cannot be salvaged in one piece",
             ));
         }
-        let (spans, work) = (Spans::new(input), Work::new(limits, input.len()));
-        let mut search =
-            Search { input, spans, limits, records: Vec::new(), names: HashMap::default(), work };
+        let spans = Spans::new(input);
+        let mut search = Search {
+            input,
+            quotes: Quotes::find(input, &spans),
+            spans,
+            limits,
+            sound_until: 0,
+            records: Vec::new(),
+            names: HashMap::default(),
+            work: Work::new(limits, input.len()),
+        };
         search.records = (0..input.len()).filter_map(|at| search.record(at)).collect();
+        search.sound_until =
+            header.as_ref().and_then(|(_, body)| search.cut_after(*body)).unwrap_or(0);
 
-        let header = Header::read(input).ok();
         let named = search.records.iter().filter(|record| search.starts_with_name(record.start));
         let looks_ours = named.map(Range::len).fold(0, usize::saturating_add) > input.len() / 2;
         let family = match &header {
             // One stray byte can change the family, but not make most of the file look like ours.
-            _ if looks_ours && (header.is_none() || Document::parse(input, limits).is_err()) => {
-                Family::XYLON
-            }
+            _ if looks_ours => Family::XYLON,
             Some((header, _)) => header.family.clone(),
             None => Family::GENERIC,
         };
         if family != Family::XYLON {
             search.records.clear();
         }
-        let mut found = Salvage {
-            document: Document::new(family, []),
-            fragments: Vec::new(),
-            lost: Vec::new(),
-            checksum_failed: false,
-        };
-        found.document.set_limits(limits);
+        let mut found = Salvage::new(Document::new(family, []), limits);
         search.run(header, &mut found);
         Ok(found)
     }
 }
 
+/// Whether a log's record follows where a log's header ends, whatever the header says now.
+fn has_first_record(input: &[u8]) -> bool {
+    let mut header = Vec::new();
+    Header::log().write(&mut header);
+    input.get(header.len()..).is_some_and(|rest| Frame::verify(rest, header.len() as u64).is_ok())
+}
+
 impl<'a> Search<'a> {
+    /// The end of the last whole object, if the only fault of the file is that it stops too soon.
+    fn cut_after(&self, mut at: usize) -> Option<usize> {
+        while let Some((span, _)) = self.spans.object(at).filter(|_| self.spans.nesting(at) == 0) {
+            at = span.end();
+        }
+        let is_cut = match &self.input[at..] {
+            rest @ [END_OF_FILE, ..] => matches!(Scanner::new(rest, 1).int(), Err(Fault::Short(_))),
+            rest => matches!(Skim::default().object(rest, self.limits), Ok(None)),
+        };
+        is_cut.then_some(at)
+    }
+
     fn starts_with_name(&self, at: usize) -> bool {
         self.spans
             .object(at)
@@ -126,6 +195,9 @@ impl<'a> Search<'a> {
 
     fn record(&self, at: usize) -> Option<Range<usize>> {
         let (span, first) = self.spans.object(at).filter(|_| self.spans.nesting(at) == 0)?;
+        if self.quotes.contain(at) {
+            return None;
+        }
         // We write no id and the shortest type. A longer head could be data that ends in a real one.
         let head = Scanner::new(self.input, at)
             .object(0)
@@ -151,6 +223,12 @@ impl<'a> Search<'a> {
         let (span, first) = self.spans.object(at)?;
         self.limits.check_wire_depth(span.levels()).ok()?;
         let (end, is_top) = (span.end(), self.spans.nesting(at) == 0);
+        if expected && end <= self.sound_until {
+            return Some(end);
+        }
+        if !expected && self.quotes.contain(at) {
+            return None;
+        }
         let is_record = self.records.binary_search_by_key(&at, |record| record.start).is_ok();
         let believed = (expected && is_top) || is_record;
         // A damaged size can make an object swallow good ones, and end where one of them does.
@@ -158,9 +236,11 @@ impl<'a> Search<'a> {
             self.records[..self.records.partition_point(|record| record.start < end)].last();
         let swallows =
             last_inside.is_some_and(|record| record.start > at && (record.end >= end || !believed));
+        // Two bytes are too easily an empty object by chance, but an empty map of a stream has three.
+        let is_empty_item = self.input[at..end] == EMPTY_ITEM && self.is_followed_well(end);
         let has_substance =
             first + 1 < end && (!is_top || self.records.is_empty() || self.is_followed_well(end));
-        (!swallows && (believed || has_substance)).then_some(end)
+        (!swallows && (believed || has_substance || is_empty_item)).then_some(end)
     }
 
     fn run(&mut self, header: Option<(Header, usize)>, found: &mut Salvage) {
@@ -168,14 +248,9 @@ impl<'a> Search<'a> {
         // A damaged header may have taken the start of the first object for its own.
         let body = self.records.first().map_or(body, |first| first.start.min(body));
         let (mut at, mut recovered) = (body, body);
-        let mut trailer = None;
-        while at < input.len() {
-            if let (Some((header, _)), END_OF_FILE) = (&header, input[at]) {
-                trailer = self.trailer(header, body, at, found);
-                if trailer.is_some() {
-                    break;
-                }
-            }
+        while at < input.len()
+            && !header.as_ref().is_some_and(|(header, _)| self.ends_at(header, at))
+        {
             let Some((object, end)) = self.object(at, at == recovered && header.is_some()) else {
                 self.note_name(at);
                 at += 1;
@@ -192,32 +267,31 @@ impl<'a> Search<'a> {
             }
             (at, recovered) = (end, end);
         }
-        found.lost.extend((recovered < at || trailer.is_none()).then_some(recovered..at));
-        found.checksum_failed &= found.lost.is_empty();
+        found.lost.extend((recovered < at || at == input.len()).then_some(recovered..at));
+        found.checksum_failed = found.lost.is_empty()
+            && header.as_ref().is_some_and(|(header, _)| {
+                let crc32 = || crc32fast::hash(&input[body..=at]);
+                header.read_trailer(Scanner::new(input, at + 1), crc32).is_err()
+            });
         if let Some((header, _)) =
             header.filter(|(header, _)| header.family == found.document.family)
         {
-            found.document.checksum =
-                trailer.flatten().or_else(|| header.has_crc32().then(|| 0.into()));
+            // The file is not intact, so a checksum would vouch for what has not been verified.
+            let is_ours = header.family == Family::XYLON;
             found.document.variations = header.variations;
+            found
+                .document
+                .variations
+                .retain(|variation| !is_ours || *variation != Variation::CRC32);
         }
     }
 
-    /// The checksum, if the file ends properly with the terminator at `at`.
-    fn trailer(
-        &self,
-        header: &Header,
-        body: usize,
-        at: usize,
-        found: &mut Salvage,
-    ) -> Option<Option<super::Integer>> {
+    /// Whether the file ends properly with the terminator at `at`.
+    fn ends_at(&self, header: &Header, at: usize) -> bool {
         let mut scanner = Scanner::new(self.input, at + 1);
-        let checksum = if header.has_checksum { Some(scanner.int().ok()?) } else { None };
-        let checksum =
-            (scanner.at == self.input.len()).then(|| checksum.map(super::Integer::from))?;
-        found.checksum_failed =
-            header.has_crc32() && checksum != Some(crc32fast::hash(&self.input[body..=at]).into());
-        Some(checksum)
+        self.input[at] == END_OF_FILE
+            && scanner.int_if(header.has_checksum, 0).is_ok()
+            && scanner.at == self.input.len()
     }
 
     fn object(&mut self, at: usize, expected: bool) -> Option<(Object, usize)> {

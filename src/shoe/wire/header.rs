@@ -28,6 +28,9 @@ pub struct Variation {
 impl Variation {
     /// In [`Family::XYLON`], says that the checksum is a CRC-32.
     pub const CRC32: Variation = Variation { id: Integer::new(0), value: Integer::new(1) };
+    /// In [`Family::XYLON`], says that the file is a log: each record has its own checksum, and
+    /// records share their names. The id's bytes spell `LG`.
+    pub const LOG: Variation = Variation { id: Integer::new(0x474C), value: Integer::new(1) };
 }
 
 #[derive(Clone, Debug)]
@@ -38,6 +41,16 @@ pub(crate) struct Header {
 }
 
 impl Header {
+    /// The header of an ordinary file of our family, with no checksum.
+    pub(crate) fn plain() -> Header {
+        Header { family: Family::XYLON, variations: Vec::new(), has_checksum: false }
+    }
+
+    /// The header of a new log.
+    pub(crate) fn log() -> Header {
+        Header { variations: alloc::vec![Variation::LOG], ..Header::plain() }
+    }
+
     /// The header, and the offset of the first object.
     pub(crate) fn read(input: &[u8]) -> Result<(Header, usize)> {
         Header::read_in_parts(input, |_| {})
@@ -78,7 +91,28 @@ impl Header {
             });
             passed(scanner.at);
         }
-        Ok((Header { family, variations, has_checksum: flags & CHECKSUM != 0 }, scanner.at))
+        let header = Header { family, variations, has_checksum: flags & CHECKSUM != 0 };
+        if header.is_of_damaged_log() {
+            let message = "the header of the log is damaged: expected our family and no checksum";
+            return Err(Error::malformed(SIGNATURE.len(), message));
+        }
+        Ok((header, scanner.at))
+    }
+
+    /// No checksum covers a header, and a log with one byte of its family changed would read as
+    /// another family's numbered properties. So such a header is taken for what it surely is.
+    fn is_of_damaged_log(&self) -> bool {
+        let ours = Family::XYLON.0.as_i64().unwrap_or_default();
+        self.variations.contains(&Variation::LOG)
+            && match self.family.0.as_i64().and_then(|family| i16::try_from(family ^ ours).ok()) {
+                Some(0) => self.has_checksum,
+                changed => changed.is_some_and(|bits| bits.to_le_bytes().contains(&0)),
+            }
+    }
+
+    #[inline]
+    pub(crate) fn is_log(&self) -> bool {
+        self.variations.contains(&Variation::LOG) && self.family == Family::XYLON
     }
 
     pub(crate) fn write(&self, out: &mut Vec<u8>) {

@@ -21,8 +21,10 @@ use crate::layout::{Content, Count, Name, Recorder, Role};
 use crate::limits::Limits;
 use crate::packed::Numbers;
 use crate::shared::cursor::{offset_in, utf8};
+use crate::shoe::log::frame::Frame;
+use crate::shoe::log::shared::{self, NameNumber, PAGE, Shared};
 use crate::shoe::mapping::{format, object, primitive_of};
-use crate::shoe::{Family, Warning};
+use crate::shoe::{Family, Warning, log};
 
 /// The references of a list that are shown, unless all are asked for.
 const SHOWN_REFS: usize = 8;
@@ -43,6 +45,7 @@ pub(crate) fn walk(input: &[u8], limits: Limits, out: &mut Recorder<'_>) -> Resu
         limits,
         depth: 0,
         names: Names::default(),
+        page: header.is_log().then(|| (0, Shared::default())),
         labels: Ids::default(),
         forward_refs: Vec::new(),
         awaited: Ids::default(),
@@ -61,7 +64,8 @@ pub(crate) fn walk(input: &[u8], limits: Limits, out: &mut Recorder<'_>) -> Resu
 /// `ends` has the end of the header's fixed part, and then that of each variation.
 fn report_header(header: &Header, ends: &[usize], body: usize, out: &mut Recorder<'_>) {
     let checksum = if header.has_checksum { ", checksum" } else { "" };
-    let summary = format_args!("family {}{checksum}", Brief(&header.family.0));
+    let log = if header.is_log() { ", log" } else { "" };
+    let summary = format_args!("family {}{checksum}{log}", Brief(&header.family.0));
     out.value(summary, Content::None);
     out.structure(0..SIGNATURE.len(), format_args!("signature"));
     let (&[first, ..], &[.., last]) = (ends, ends) else { return };
@@ -70,6 +74,7 @@ fn report_header(header: &Header, ends: &[usize], body: usize, out: &mut Recorde
         let (id, value) = (Brief(&variation.id), Brief(&variation.value));
         let name = match header.family == Family::XYLON {
             true if *variation == Variation::CRC32 => " (CRC-32)",
+            true if *variation == Variation::LOG => " (log)",
             _ => "",
         };
         out.structure(range[0]..range[1], format_args!("variation {id} is {value}{name}"));
@@ -155,6 +160,8 @@ struct Walker<'a> {
     /// The objects that are open.
     depth: usize,
     names: Names<'a>,
+    /// In a log, the number of the current page and what it shares.
+    page: Option<(u64, Shared<&'a str>)>,
     /// The dictionary ids so far.
     labels: Ids,
     /// Each id that a reference named before an object had it, once, in order and as a set.
@@ -170,32 +177,49 @@ impl<'a> Walker<'a> {
 
     fn objects(&mut self, terminator: u8, what: &str, out: &mut Recorder<'_>) -> Result<()> {
         let mut index = 0;
-        while !self.scanner.ends(terminator)? {
-            if self.depth == 0 {
-                self.names = Names::default();
-            }
-            out.child(Name::Index(index), |out| self.object(out))?;
+        while self.scanner.peek().ok() != Some(terminator) {
+            let frame = if self.depth == 0 { self.enter_top_level()? } else { None };
+            self.scanner.peek()?;
+            out.child(Name::Index(index), |out| self.object(frame, out))?;
             index += 1;
         }
+        self.scanner.at += 1;
         out.structure(self.scanner.at - 1..self.scanner.at, format_args!("end of {what}"));
         Ok(())
     }
 
-    fn object(&mut self, out: &mut Recorder<'_>) -> Result<()> {
+    /// Gets ready for a top-level object. In a log this verifies the record, and gives its frame.
+    fn enter_top_level(&mut self) -> Result<Option<Frame>> {
+        self.names = Names::default();
+        let (Some((page, shared)), at) = (&mut self.page, self.scanner.at) else { return Ok(None) };
+        let (frame, record) = log::record_at(self.scanner.input, at, self.limits)?;
+        if at as u64 / PAGE != *page {
+            (*page, *shared) = (at as u64 / PAGE, Shared::default());
+        }
+        if frame.shares() {
+            shared.learn(record, self.limits).map_err(|error| error.shifted(at as u64))?;
+        }
+        Ok(Some(frame))
+    }
+
+    fn object(&mut self, frame: Option<Frame>, out: &mut Recorder<'_>) -> Result<()> {
         let (start, nesting) = (self.scanner.at, self.depth as u8);
         self.depth += 1;
         self.limits.check_wire_depth(self.depth).map_err(|error| error.at(start))?;
         let head = self.scanner.object(nesting)?;
-        let own_type = head.kind.small().filter(|_| self.is_own());
+        let kind = frame.map_or(head.kind, |frame| Int::of(frame.kind().into()));
+        let own_type = kind.small().filter(|_| self.is_own());
         let own_type = own_type.and_then(|kind| u8::try_from(kind).ok());
         let name = match own_type {
             Some(kind) => object::name(kind),
-            None => self.family.type_name(&head.kind.into()),
+            None => self.family.type_name(&kind.into()),
         };
         let (name, label) = (Optional(" (", name, ")"), Optional(", id ", head.id.map(Brief), ""));
-        let summary = format_args!("object {}{name}{label}", Brief(head.kind));
+        let summary = format_args!("object {}{name}{label}", Brief(kind));
         out.value(summary, Content::None);
-        out.structure(start..self.scanner.at, summary);
+        let length = frame.map(|frame| frame.length);
+        let record = Optional(", a record of ", length, " bytes with its CRC-32");
+        out.structure(start..self.scanner.at, format_args!("{summary}{record}"));
         if let Some(id) = head.id.filter(|&id| !self.labels.insert(id)) {
             self.warnings.push(Warning::RepeatedId(id.into()));
         }
@@ -238,9 +262,19 @@ impl<'a> Walker<'a> {
         self.names.define(id - 1, block.data);
     }
 
+    fn name(&self, id: i64) -> Option<&'a [u8]> {
+        match (&self.page, usize::try_from(id).ok().filter(|id| id % 2 == 0).map(NameNumber::of)) {
+            (Some((_, shared)), Some(NameNumber::Shared(number))) => {
+                let name = shared.name(number)?.0.as_bytes();
+                Some(&name[..name.len().min(SHOWN_NAME)])
+            }
+            _ => self.names.get(id),
+        }
+    }
+
     fn named(&mut self, property: Property<'a>, out: &mut Recorder<'_>) -> Result<()> {
         let id = Brief(property.id);
-        let defined = property.id.small().and_then(|id| self.names.get(id));
+        let defined = property.id.small().and_then(|id| self.name(id));
         let name = defined.or_else(|| self.family.property_name(&id.0.into()).map(str::as_bytes));
         let label = format_args!("property {id}{}", Optional(" ", name.map(Content::Text), ""));
         let name = name.map_or_else(|| format!("#{id}").into(), String::from_utf8_lossy);
@@ -262,7 +296,7 @@ impl<'a> Walker<'a> {
             }
             Body::Object => {
                 out.structure(head, format_args!("{label}: one object"));
-                self.object(out)?;
+                self.object(None, out)?;
             }
             Body::Objects => {
                 out.structure(head, format_args!("{label}: a list of objects"));
@@ -327,6 +361,19 @@ impl<'a> Walker<'a> {
         let is_bytes = elsz == BYTE_ELSZ;
         let is_name = *self.family == Family::DATA_DESK
             && self.family.property_name(&id.into()) == Some("Name");
+        match (&self.page, shared::Role::of(id, block)) {
+            (Some((_, page)), shared::Role::SharedText(number)) => {
+                let text = page.text(number).map(|text| text.as_bytes());
+                out.defer(
+                    text.ok_or_else(|| shared::undefined(offset_in(self.scanner.input, data))),
+                );
+                return (BlockType::Shared("", number), Content::Text(text.unwrap_or_default()));
+            }
+            (Some(_), shared::Role::Text(Some(number))) => {
+                return (BlockType::Shared("text, defines ", number), Content::Text(data));
+            }
+            _ => {}
+        }
         match (code, numbers) {
             (_, Some(numbers)) if is_name && is_bytes => {
                 (BlockType::Numbers(numbers), Content::Text(data))
@@ -348,6 +395,8 @@ impl<'a> Walker<'a> {
 enum BlockType<'a> {
     Numbers(Numbers<'a>),
     Named(&'static str),
+    /// In a log, a shared text with this number, after words that say what the block does with it.
+    Shared(&'static str, u8),
     Unknown(RawBlock<'a>),
 }
 
@@ -356,6 +405,7 @@ impl Display for BlockType<'_> {
         match *self {
             BlockType::Numbers(numbers) => numbers.brief_type().fmt(f),
             BlockType::Named(name) => f.write_str(name),
+            BlockType::Shared(words, number) => write!(f, "{words}shared text {number}"),
             BlockType::Unknown(RawBlock { format, elsz, count, .. }) => {
                 write!(f, "format {}, 2^{elsz} bits[{count}]", Brief(format))
             }

@@ -6,6 +6,7 @@ mod integer;
 pub(super) mod layout;
 mod read;
 pub(super) mod short;
+mod skim;
 mod walk;
 pub(super) mod write;
 
@@ -14,6 +15,7 @@ pub use header::Variation;
 pub(super) use integer::Int;
 pub use integer::Integer;
 pub(super) use read::{Body, Fault, RawBlock, Scanner};
+pub(super) use skim::Skim;
 pub(super) use walk::{Seen, Walk};
 
 pub(crate) const SIGNATURE: &[u8] = b"Shoe";

@@ -1,0 +1,318 @@
+//! A writer's choice of what the records of a page share, and of when to define it again.
+//!
+//! A name is local to the first record of the page that uses it, so keys that never recur cost no
+//! shared number. From its second record on it is shared. A short text is shared once it has been
+//! seen twice. Each choice depends only on the page's earlier records, so a log that is continued
+//! after a restart has the bytes that it would have had without one.
+
+use alloc::boxed::Box;
+use alloc::vec;
+use alloc::vec::Vec;
+use core::ops::RangeInclusive;
+
+use foldhash::fast::RandomState;
+use indexmap::IndexMap;
+
+use super::frame::Frame;
+use super::shared::{MAX_NAMES, MAX_TEXTS, NameNumber, PAGE, Role, each_block};
+use crate::error::Result;
+use crate::limits::Limits;
+use crate::shared::cursor::{offset_in, utf8};
+
+/// This many records define a shared name or text before any does without.
+const COPIES: u8 = 3;
+/// After those, the first record in each stretch of this many bytes to use it defines it again. So
+/// the definitions lie far apart, and one bad sector cannot take them all.
+const STRETCH: u64 = 16 << 10;
+
+/// The lengths of the texts that are shared. A shorter one would save nothing, and a longer one
+/// could expand past a reader's default work limit.
+const TEXT_LENGTHS: RangeInclusive<usize> = 2..=160;
+/// The table of texts has `2^SLOT_BITS` slots.
+const SLOT_BITS: u32 = 10;
+/// 2^64 divided by the golden ratio, which spreads a word's bits when it is multiplied in.
+const SPREAD: u64 = 0x9E37_79B9_7F4A_7C15;
+
+/// When a shared name or text must next be defined.
+#[derive(Clone, Copy, Debug, Default)]
+struct Schedule {
+    copies: u8,
+    /// A record that starts here or later defines it.
+    due: u64,
+}
+
+impl Schedule {
+    /// Whether the record at `offset` must define it. If so, it is taken to have done that.
+    #[inline]
+    fn take_turn(&mut self, offset: u64) -> bool {
+        let is_due = offset >= self.due;
+        if is_due {
+            self.copies = self.copies.saturating_add(1);
+            self.due = if self.copies < COPIES { offset + 1 } else { next_stretch(offset) };
+        }
+        is_due
+    }
+}
+
+fn next_stretch(offset: u64) -> u64 {
+    (offset / STRETCH + 1) * STRETCH
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Name {
+    /// Local to the record at this offset, under this number.
+    Local(u64, usize),
+    Shared(usize, Schedule),
+}
+
+/// A place in the table of texts. Each text has one slot, found by a hash, so the cost of a
+/// look-up is fixed and text that never recurs is not copied.
+#[derive(Clone, Copy, Debug)]
+enum Slot {
+    Empty,
+    /// More bits of the hash of the text that was last seen here.
+    Seen(u16),
+    Shared(u8),
+}
+
+/// How a record spells a name.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct NameUse {
+    pub(crate) id: u64,
+    /// Whether the name's definition goes first.
+    pub(crate) define: bool,
+    /// Whether later records may use the id without asking, until [`Page::begin`] says otherwise.
+    pub(crate) lasts: bool,
+}
+
+/// How a record spells a text.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum TextUse {
+    Plain,
+    Define(u8),
+    Shared(u8),
+}
+
+/// What the record being written has changed.
+#[derive(Clone, Copy, Debug, Default)]
+struct Tally {
+    shared_names: usize,
+    local_names: usize,
+    /// Whether the record defines a shared name or text.
+    shares: bool,
+}
+
+/// The state of the page that a log's writer is in.
+#[derive(Debug)]
+pub(crate) struct Page {
+    /// The offset of the record being written.
+    offset: u64,
+    /// A record that starts here or later may not rely on ids given out before.
+    ids_last_until: u64,
+    names: IndexMap<Box<str>, Name, RandomState>,
+    /// How many of `names` earlier records brought.
+    older_names: usize,
+    tally: Tally,
+    /// What defining the last name changed: its place in `names`, its state before, and the tally.
+    undo: Option<(usize, Option<Name>, Tally)>,
+    slots: Vec<Slot>,
+    texts: Vec<(Box<str>, Schedule)>,
+}
+
+impl Page {
+    pub(crate) fn new() -> Self {
+        Page {
+            offset: 0,
+            ids_last_until: 0,
+            names: IndexMap::default(),
+            older_names: 0,
+            tally: Tally::default(),
+            undo: None,
+            slots: vec![Slot::Empty; 1 << SLOT_BITS],
+            texts: Vec::new(),
+        }
+    }
+
+    /// Starts the record at this offset of the log, and says whether the ids that were to last
+    /// still do.
+    #[inline]
+    pub(crate) fn begin(&mut self, offset: u64) -> bool {
+        let ids_last = offset < self.ids_last_until;
+        if !ids_last {
+            self.enter_stretch(offset);
+        }
+        (self.offset, self.older_names) = (offset, self.names.len());
+        (self.tally.local_names, self.tally.shares) = (0, false);
+        ids_last
+    }
+
+    #[cold]
+    fn enter_stretch(&mut self, offset: u64) {
+        if offset / PAGE != self.offset / PAGE {
+            *self = Page::new();
+        }
+        self.ids_last_until = next_stretch(offset);
+    }
+
+    /// Gives the record that `out` has from `start` on its head.
+    #[inline]
+    pub(crate) fn seal(&self, out: &mut Vec<u8>, start: usize) {
+        Frame::seal(out, start, self.offset, self.tally.shares);
+    }
+
+    /// Gives up the record being written. Since its definitions go with it, all are made anew.
+    #[cold]
+    pub(crate) fn abandon(&mut self) {
+        self.names.truncate(self.older_names);
+        for name in self.names.values_mut() {
+            match name {
+                Name::Shared(_, schedule) => *schedule = Schedule::default(),
+                // No record starts at 0, where the header is.
+                Name::Local(record, _) => *record = 0,
+            }
+        }
+        self.texts.iter_mut().for_each(|(_, schedule)| *schedule = Schedule::default());
+        self.ids_last_until = 0;
+    }
+
+    pub(crate) fn name(&mut self, text: &str) -> NameUse {
+        let (offset, before) = (self.offset, self.tally);
+        let known = self.names.get_full(text).map(|(index, _, name)| (index, *name));
+        let (name, define) = match known.map(|(_, name)| name) {
+            Some(name @ Name::Local(record, _)) if record == offset => (name, false),
+            Some(Name::Shared(number, mut schedule)) => {
+                let define = schedule.take_turn(offset);
+                (Name::Shared(number, schedule), define)
+            }
+            Some(Name::Local(..)) if before.shared_names < MAX_NAMES => {
+                let mut schedule = Schedule::default();
+                self.tally.shared_names += 1;
+                let define = schedule.take_turn(offset);
+                (Name::Shared(before.shared_names, schedule), define)
+            }
+            _ => {
+                self.tally.local_names += 1;
+                (Name::Local(offset, before.local_names), true)
+            }
+        };
+        if define {
+            let index = match known {
+                Some((index, _)) => {
+                    self.names[index] = name;
+                    index
+                }
+                None => self.names.insert_full(text.into(), name).0,
+            };
+            self.undo = Some((index, known.map(|(_, name)| name), before));
+        }
+        match name {
+            Name::Local(_, number) => {
+                NameUse { id: NameNumber::Local(number).id(), define, lasts: false }
+            }
+            Name::Shared(number, schedule) => {
+                self.tally.shares |= define;
+                let lasts = !define && schedule.copies >= COPIES;
+                NameUse { id: NameNumber::Shared(number).id(), define, lasts }
+            }
+        }
+    }
+
+    /// Takes back the definition that [`name`](Self::name) has just asked for.
+    pub(crate) fn retract(&mut self) {
+        let Some((index, before, tally)) = self.undo.take() else { return };
+        match before {
+            Some(name) => self.names[index] = name,
+            None => self.names.truncate(index),
+        }
+        self.tally = tally;
+    }
+
+    #[inline]
+    pub(crate) fn text(&mut self, text: &str) -> TextUse {
+        let Some((index, mark)) = slot_of(text.as_bytes()) else { return TextUse::Plain };
+        let number = match self.slots[index] {
+            Slot::Shared(number) => number,
+            Slot::Seen(seen) if seen == mark && self.texts.len() < MAX_TEXTS => {
+                self.share_text(self.texts.len() as u8, text)
+            }
+            _ => {
+                self.slots[index] = Slot::Seen(mark);
+                return TextUse::Plain;
+            }
+        };
+        let (shared, schedule) = &mut self.texts[usize::from(number)];
+        if **shared != *text {
+            TextUse::Plain
+        } else if schedule.take_turn(self.offset) {
+            self.tally.shares = true;
+            TextUse::Define(number)
+        } else {
+            TextUse::Shared(number)
+        }
+    }
+
+    #[cold]
+    fn share_text(&mut self, number: u8, text: &str) -> u8 {
+        let index = usize::from(number);
+        self.texts.resize_with(self.texts.len().max(index + 1), Default::default);
+        self.texts[index].0 = text.into();
+        if let Some((slot, _)) = slot_of(text.as_bytes()) {
+            self.slots[slot] = Slot::Shared(number);
+        }
+        number
+    }
+
+    /// Takes up the choices of a record that is already in the log at this offset.
+    pub(crate) fn recall(&mut self, record: &[u8], offset: u64, limits: Limits) -> Result<()> {
+        self.begin(offset);
+        each_block(record, limits, |role, data| {
+            let text = || utf8(data, offset_in(record, data));
+            match role {
+                Role::Name(NameNumber::Local(number)) => {
+                    self.names.entry(text()?.into()).or_insert(Name::Local(offset, number));
+                }
+                Role::Name(NameNumber::Shared(number)) => {
+                    let mut schedule = match self.names.get(text()?) {
+                        Some(&Name::Shared(known, schedule)) if known == number => schedule,
+                        _ => Schedule::default(),
+                    };
+                    schedule.take_turn(offset);
+                    self.names.insert(text()?.into(), Name::Shared(number, schedule));
+                    self.tally.shared_names = self.tally.shared_names.max(number + 1);
+                }
+                Role::Text(Some(number)) => {
+                    self.share_text(number, text()?);
+                    self.texts[usize::from(number)].1.take_turn(offset);
+                }
+                Role::Text(None) => {
+                    if let Some((index, mark)) = slot_of(data)
+                        && !matches!(self.slots[index], Slot::Shared(_))
+                    {
+                        self.slots[index] = Slot::Seen(mark);
+                    }
+                }
+                Role::SharedText(_) | Role::Other => {}
+            }
+            Ok(())
+        })
+    }
+}
+
+/// The slot of a text that may be shared, and the mark by which it is known there. Only the length
+/// and three samples are hashed: texts that collide are merely not shared.
+#[inline]
+fn slot_of(text: &[u8]) -> Option<(usize, u16)> {
+    if !TEXT_LENGTHS.contains(&text.len()) {
+        return None;
+    }
+    let (middle, last) = (text.len() / 2, text.len() - 1);
+    let word = |at: usize| text[at..].first_chunk().map_or(0, |word| u64::from_le_bytes(*word));
+    let half = |at: usize| text[at..].first_chunk().map_or(0, |half| u32::from_le_bytes(*half));
+    let sample = match text.len() {
+        8.. => word(0) ^ word(middle - 4).rotate_left(21) ^ word(last - 7).rotate_left(42),
+        4.. => u64::from(half(0)) << 32 | u64::from(half(last - 3)),
+        _ => u32::from_le_bytes([text[0], text[middle], text[last], 0]).into(),
+    };
+    let hash = (sample ^ sample >> 32).wrapping_add(text.len() as u64).wrapping_mul(SPREAD);
+    Some(((hash >> (u64::BITS - SLOT_BITS)) as usize, (hash >> 32) as u16))
+}
