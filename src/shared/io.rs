@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 use std::io::{Read, Write};
 
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Error, ErrorKind, Position, Result};
 use crate::limits::Limits;
 
 pub(crate) fn read_all(reader: impl Read, limits: Limits) -> Result<Vec<u8>> {
@@ -105,24 +105,53 @@ impl<R: Read> Feed<R> {
     }
 }
 
-/// Makes a stream stop for good once it has lost its place.
+/// Makes a stream stop for good once it has lost its place. Later calls fail with the kind and the
+/// position of the first error.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Fuse {
-    blown: bool,
+pub(crate) struct Fuse(Option<FirstError>);
+
+#[derive(Clone, Copy, Debug)]
+struct FirstError {
+    kind: ErrorKind,
+    io_kind: Option<std::io::ErrorKind>,
+    position: Option<Position>,
 }
 
 impl Fuse {
-    pub(crate) fn check(self) -> Result<()> {
-        match self.blown {
-            true => {
-                Err(Error::new(ErrorKind::Io, "the stream cannot go on after an earlier error"))
-            }
-            false => Ok(()),
-        }
+    #[inline]
+    pub(crate) fn check(&self) -> Result<()> {
+        self.0.as_ref().map_or(Ok(()), |first| Err(first.again()))
     }
 
+    #[inline]
     pub(crate) fn watch<T>(&mut self, result: Result<T>) -> Result<T> {
-        self.blown |= result.is_err();
+        if let Err(error) = &result {
+            let io_kind = error.io_error().map(std::io::Error::kind);
+            self.0.get_or_insert(FirstError {
+                kind: error.kind(),
+                io_kind,
+                position: error.position(),
+            });
+        }
         result
+    }
+}
+
+impl FirstError {
+    #[cold]
+    fn again(&self) -> Error {
+        let message = "the stream cannot go on after an earlier error";
+        let error = match self.io_kind {
+            // These two invite the caller to try again, which would never end.
+            Some(std::io::ErrorKind::WouldBlock | std::io::ErrorKind::Interrupted) => {
+                std::io::Error::other(message).into()
+            }
+            Some(kind) => std::io::Error::new(kind, message).into(),
+            None => Error::new(self.kind, message),
+        };
+        match self.position {
+            Some(Position::Byte(offset)) => error.at_stream(offset),
+            _ => error,
+        }
     }
 }

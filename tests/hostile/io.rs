@@ -94,12 +94,39 @@ fn a_stream_writer_stays_failed() {
     let mut writer = shoe::Writer::new(Flaky::new(&[], 3));
     writer.serialize(&1).unwrap();
     assert_broken_pipe(writer.flush());
-    assert!(writer.serialize(&2).is_err() && writer.finish().is_err());
+    assert_broken_pipe(writer.serialize(&2));
+    assert_broken_pipe(writer.finish().map(drop));
 
     let mut writer = dendros::Writer::new(Flaky::new(&[], 3));
     writer.serialize("a", &1).unwrap();
     assert_broken_pipe(writer.flush());
-    assert!(writer.finish().is_err());
+    assert_broken_pipe(writer.finish().map(drop));
+}
+
+#[test]
+fn a_stream_reader_repeats_the_kind_of_its_first_error() {
+    /// Calls `next` until it has failed twice.
+    fn assert_same_twice(mut next: impl FnMut() -> xylon::Result<()>) {
+        let first = (0..100).find_map(|_| next().err()).unwrap();
+        let second = next().unwrap_err();
+        assert_ne!(first.kind(), ErrorKind::Io);
+        assert_eq!((second.kind(), second.position()), (first.kind(), first.position()));
+    }
+
+    let damaged = |mut bytes: Vec<u8>, cut: usize| {
+        bytes.truncate(bytes.len() - cut);
+        bytes.extend([0x55; 8]);
+        bytes
+    };
+    let bytes = damaged(dendros::to_bytes(&value!({ "a": 1 })).unwrap(), 1);
+    let mut reader = dendros::Reader::new(&bytes[..]).unwrap();
+    assert_same_twice(|| reader.next_event().map(drop));
+    let mut reader = dendros::Reader::new(&bytes[..]).unwrap();
+    assert_same_twice(|| reader.deserialize::<Value>().map(drop));
+
+    let bytes = damaged(shoe::to_bytes(&value!({ "a": 1 })).unwrap(), 2);
+    let mut reader = shoe::Reader::new(&bytes[..]).unwrap();
+    assert_same_twice(|| reader.next_object().map(drop));
 }
 
 #[test]
