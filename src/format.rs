@@ -2,15 +2,18 @@
 
 use alloc::vec::Vec;
 use core::fmt;
+use core::marker::PhantomData;
 use core::str::FromStr;
 
+use serde::de::DeserializeSeed;
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, ErrorKind, Result};
+use crate::limits::Limits;
 
 /// A format, chosen at run time and used with its default options.
 ///
-/// That includes the default [`Limits`](crate::Limits). To raise one, match on the format and use
+/// [`Format::limits`] gives it other [`Limits`]. For any other option, match on the format and use
 /// its own `Options`.
 ///
 /// ```
@@ -45,10 +48,26 @@ pub enum Format {
     TsiBinary,
 }
 
-/// Defines the methods of `Format` from one row a format.
+/// A [`Format`] with the limits that it reads and writes under, from [`Format::limits`].
+///
+/// ```
+/// use xylon::{ErrorKind, Format, Limits, Value};
+///
+/// let upload = Format::Bnl.to_bytes(&[[["deep"]]])?;
+/// let format = Format::detect(&upload).unwrap().limits(Limits::new().max_depth(2));
+/// assert_eq!(format.from_bytes::<Value>(&upload).unwrap_err().kind(), ErrorKind::Limit);
+/// # Ok::<(), xylon::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct FormatOptions {
+    format: Format,
+    limits: Limits,
+}
+
+/// Defines the methods that depend on the format, from one row a format.
 macro_rules! formats {
     ($($feature:literal $variant:ident $name:literal $extension:literal $module:ident $options:expr, $detect:expr;)*) => {
-        #[allow(unused_variables, clippy::missing_errors_doc)]
+        #[allow(unused_variables)]
         impl Format {
             /// Every format in this build.
             pub const ALL: &'static [Format] = &[$(#[cfg(feature = $feature)] Format::$variant),*];
@@ -66,18 +85,29 @@ macro_rules! formats {
             fn matches(self, input: &[u8]) -> bool {
                 match self { $(#[cfg(feature = $feature)] Format::$variant => $detect(input)),* }
             }
+        }
 
-            /// The format's `to_bytes`.
+        #[allow(unused_variables)]
+        impl FormatOptions {
+            /// The format's `to_bytes`, and its errors.
             pub fn to_bytes<T: Serialize + ?Sized>(self, value: &T) -> Result<Vec<u8>> {
-                match self {
-                    $(#[cfg(feature = $feature)] Format::$variant => $options(crate::$module::Options::new()).to_bytes(value)),*
+                match self.format {
+                    $(#[cfg(feature = $feature)] Format::$variant => {
+                        $options(crate::$module::Options::new().limits(self.limits)).to_bytes(value)
+                    })*
                 }
             }
 
-            /// The format's `from_bytes`.
-            #[allow(clippy::wrong_self_convention)]
-            pub fn from_bytes<'de, T: Deserialize<'de>>(self, input: &'de [u8]) -> Result<T> {
-                match self { $(#[cfg(feature = $feature)] Format::$variant => crate::$module::from_bytes(input)),* }
+            /// The format's `Options::from_bytes_seed`, and its errors.
+            pub fn from_bytes_seed<'de, S>(self, input: &'de [u8], seed: S) -> Result<S::Value>
+            where
+                S: DeserializeSeed<'de>,
+            {
+                match self.format {
+                    $(#[cfg(feature = $feature)] Format::$variant => {
+                        crate::$module::Options::new().limits(self.limits).from_bytes_seed(input, seed)
+                    })*
+                }
             }
         }
     };
@@ -98,7 +128,6 @@ formats! {
     "tsi" TsiBinary "tsi-binary" "tsinfo" tsi crate::tsi::in_binary, crate::tsi::is_binary;
 }
 
-#[allow(clippy::missing_errors_doc)]
 impl Format {
     /// Tells the format from a file's first bytes. Text TreeStructInfo is known by its header,
     /// which may follow a comment. DATO with a prefix of its own cannot be told.
@@ -116,24 +145,97 @@ impl Format {
         Format::ALL.iter().copied().find(is_it)
     }
 
-    /// The format's `to_writer`.
+    /// The format with other limits than the default ones.
+    pub const fn limits(self, limits: Limits) -> FormatOptions {
+        FormatOptions { format: self, limits }
+    }
+
+    /// The format's `to_bytes`, and its errors.
+    pub fn to_bytes<T: Serialize + ?Sized>(self, value: &T) -> Result<Vec<u8>> {
+        FormatOptions::from(self).to_bytes(value)
+    }
+
+    /// The format's `from_bytes`, and its errors.
+    pub fn from_bytes<'de, T: Deserialize<'de>>(self, input: &'de [u8]) -> Result<T> {
+        FormatOptions::from(self).from_bytes(input)
+    }
+
+    /// The format's `Options::from_bytes_seed`, and its errors.
+    pub fn from_bytes_seed<'de, S>(self, input: &'de [u8], seed: S) -> Result<S::Value>
+    where
+        S: DeserializeSeed<'de>,
+    {
+        FormatOptions::from(self).from_bytes_seed(input, seed)
+    }
+
+    /// The format's `to_writer`, and its errors.
     #[cfg(feature = "std")]
     pub fn to_writer<W: std::io::Write, T: Serialize + ?Sized>(
         self,
         writer: W,
         value: &T,
     ) -> Result<()> {
-        crate::shared::io::write_all(writer, &self.to_bytes(value)?)
+        FormatOptions::from(self).to_writer(writer, value)
     }
 
-    /// The format's `from_reader`.
+    /// The format's `from_reader`, and its errors.
     #[cfg(feature = "std")]
-    #[allow(clippy::wrong_self_convention)]
     pub fn from_reader<T: serde::de::DeserializeOwned>(
         self,
         reader: impl std::io::Read,
     ) -> Result<T> {
-        self.from_bytes(&crate::shared::io::read_all(reader, crate::Limits::new())?)
+        FormatOptions::from(self).from_reader(reader)
+    }
+
+    /// The format's `Options::from_reader_seed`, and its errors.
+    #[cfg(feature = "std")]
+    pub fn from_reader_seed<S, T>(self, reader: impl std::io::Read, seed: S) -> Result<T>
+    where
+        S: for<'de> DeserializeSeed<'de, Value = T>,
+    {
+        FormatOptions::from(self).from_reader_seed(reader, seed)
+    }
+}
+
+impl FormatOptions {
+    /// The format's `from_bytes`, and its errors.
+    pub fn from_bytes<'de, T: Deserialize<'de>>(self, input: &'de [u8]) -> Result<T> {
+        self.from_bytes_seed(input, PhantomData)
+    }
+
+    /// The format's `to_writer`, and its errors.
+    #[cfg(feature = "std")]
+    pub fn to_writer<W, T>(self, writer: W, value: &T) -> Result<()>
+    where
+        W: std::io::Write,
+        T: Serialize + ?Sized,
+    {
+        crate::shared::io::write_all(writer, &self.to_bytes(value)?)
+    }
+
+    /// The format's `from_reader`, and its errors.
+    #[cfg(feature = "std")]
+    pub fn from_reader<T: serde::de::DeserializeOwned>(
+        self,
+        reader: impl std::io::Read,
+    ) -> Result<T> {
+        self.from_reader_seed(reader, PhantomData)
+    }
+
+    /// The format's `Options::from_reader_seed`, and its errors.
+    #[cfg(feature = "std")]
+    pub fn from_reader_seed<S, T>(self, reader: impl std::io::Read, seed: S) -> Result<T>
+    where
+        S: for<'de> DeserializeSeed<'de, Value = T>,
+    {
+        self.from_bytes_seed(&crate::shared::io::read_all(reader, self.limits)?, seed)
+    }
+}
+
+/// The format with the default limits.
+impl From<Format> for FormatOptions {
+    fn from(format: Format) -> Self {
+        format.limits(Limits::new())
     }
 }
 

@@ -75,7 +75,7 @@ pub mod tsi;
 pub mod value;
 
 pub use error::{Error, ErrorKind, Position, Result};
-pub use format::Format;
+pub use format::{Format, FormatOptions};
 pub use limits::Limits;
 pub use pointer::{Pointer, PointerError};
 pub use reason::Reason;

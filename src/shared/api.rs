@@ -128,8 +128,42 @@ macro_rules! format_api {
             where
                 T: serde::Deserialize<'de>,
             {
+                self.from_bytes_seed(input, core::marker::PhantomData)
+            }
+
+            /// [`from_bytes`] with these options, for a `DeserializeSeed`: a type that needs some
+            /// state to read, such as an arena, a registry or a buffer to fill.
+            ///
+            /// ```
+            /// use serde::de::{Deserialize, DeserializeSeed, Deserializer};
+            #[doc = concat!("use xylon::", $module, "::{Options, to_bytes};")]
+            ///
+            /// /// Reads a position, and gives the name that it stands for.
+            /// struct OneOf<'a>(&'a [&'a str]);
+            ///
+            /// impl<'a, 'de> DeserializeSeed<'de> for OneOf<'a> {
+            ///     type Value = Option<&'a str>;
+            ///
+            ///     fn deserialize<D: Deserializer<'de>>(self, from: D) -> Result<Self::Value, D::Error> {
+            ///         Ok(self.0.get(usize::deserialize(from)?).copied())
+            ///     }
+            /// }
+            ///
+            /// let name = Options::new().from_bytes_seed(&to_bytes(&1)?, OneOf(&["oak", "ash"]))?;
+            /// assert_eq!(name, Some("ash"));
+            /// # Ok::<(), xylon::Error>(())
+            /// ```
+            ///
+            /// # Errors
+            ///
+            /// As [`from_bytes`].
+            #[allow(clippy::wrong_self_convention)]
+            pub fn from_bytes_seed<'de, S>(&self, input: &'de [u8], seed: S) -> $crate::Result<S::Value>
+            where
+                S: serde::de::DeserializeSeed<'de>,
+            {
                 let mut deserializer = self.deserializer(input)?;
-                let value = deserializer.0.read()?;
+                let value = deserializer.0.with_root(|root| seed.deserialize(root))?;
                 deserializer.end()?;
                 Ok(value)
             }
@@ -168,7 +202,22 @@ macro_rules! format_api {
             where
                 T: serde::de::DeserializeOwned,
             {
-                self.from_bytes(&$crate::shared::io::read_all(reader, self.settings.limits)?)
+                self.from_reader_seed(reader, core::marker::PhantomData)
+            }
+
+            /// [`from_reader`] with these options, for a `DeserializeSeed` whose value borrows
+            /// nothing. [`from_bytes_seed`](Self::from_bytes_seed) has an example.
+            ///
+            /// # Errors
+            ///
+            /// As [`from_reader`].
+            #[cfg(feature = "std")]
+            #[allow(clippy::wrong_self_convention)]
+            pub fn from_reader_seed<S, T>(&self, reader: impl std::io::Read, seed: S) -> $crate::Result<T>
+            where
+                S: for<'de> serde::de::DeserializeSeed<'de, Value = T>,
+            {
+                self.from_bytes_seed(&$crate::shared::io::read_all(reader, self.settings.limits)?, seed)
             }
         }
 

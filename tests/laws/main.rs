@@ -6,6 +6,7 @@ mod common;
 mod errors;
 mod golden;
 mod misreading;
+mod options;
 mod pitfalls;
 mod properties;
 mod shortcuts;
