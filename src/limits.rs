@@ -51,6 +51,9 @@ impl Limits {
 
     /// Sets how much work shared references and reused names may cause, as a multiple of the
     /// input's size. The default is 64.
+    ///
+    /// It bounds writing too, where BNL repeats a path for each value below it and TreeStructInfo
+    /// indents each line of a value past its name.
     #[must_use]
     pub const fn work_factor(mut self, factor: u32) -> Self {
         self.work_factor = factor;
@@ -169,5 +172,36 @@ impl Work {
     #[cold]
     fn exhausted() -> Error {
         Error::because(ErrorKind::Limit, Reason::TooMuchWork)
+    }
+}
+
+/// What is left of the bytes that a writer may add by copying a name, in a format that repeats one
+/// for each value or line below it. Without a bound, a long name above many small values would make
+/// an output that is quadratic in the data.
+///
+/// A writer does not know the size of its input, so each copy brings its own allowance: the work
+/// factor times the least input that it could have come from. What it takes beyond that comes out
+/// of the minimum work.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Copies {
+    left: Work,
+    factor: usize,
+}
+
+impl Copies {
+    /// The input that a line of text is taken to have come from: its line break.
+    pub(crate) const LINE: usize = 1;
+
+    pub(crate) fn new(limits: Limits) -> Self {
+        Copies { left: Work::new(limits, 0), factor: limits.work_factor as usize }
+    }
+
+    /// Charges for `copied` bytes that are written on account of so much `input`.
+    #[inline]
+    pub(crate) fn charge(&mut self, copied: usize, input: usize) -> Result<()> {
+        match copied.checked_sub(input.saturating_mul(self.factor)) {
+            None => Ok(()),
+            Some(excess) => self.left.charge(excess as u64),
+        }
     }
 }

@@ -13,6 +13,7 @@ use super::wire::{BinaryOutput, Head, Storage, TextOutput, check_tree_name};
 use super::with::Effect;
 use super::{Form, Options};
 use crate::error::{Error, Result};
+use crate::limits::Copies;
 use crate::packed::Primitive;
 use crate::shared::cursor::has_byte;
 use crate::shared::name::{NameRule, RESERVED};
@@ -37,6 +38,7 @@ enum Collected {
 pub struct Encoder {
     options: Options,
     output: Output,
+    copies: Copies,
     /// The name of the next element, and what is to be said about it.
     name: String,
     naming: Option<Naming>,
@@ -76,6 +78,7 @@ impl Encoder {
         let (name, [value, comment]) = (ROOT_VALUE.into(), Default::default());
         let (items, effects) = (Vec::new(), Vec::new());
         Encoder {
+            copies: Copies::new(options.settings.limits),
             options,
             output,
             name,
@@ -97,7 +100,7 @@ impl Encoder {
 
     /// Writes an attribute if there is a value, and else opens a node.
     #[inline]
-    fn element(&mut self, content: Option<Content>, value: Option<&str>) {
+    fn element(&mut self, content: Option<Content>, value: Option<&str>) -> Result<()> {
         self.comment.clear();
         if content.is_some() || self.naming.is_some() {
             Marks { content, naming: self.naming.take() }.write(&self.name, &mut self.comment);
@@ -112,7 +115,9 @@ impl Encoder {
                 }
                 match value {
                     Some(value) if has_byte(value, b'\n') => {
-                        out.value(&[&"  ".repeat(*depth), "attr ", head.name, " "], value)
+                        let before = [&"  ".repeat(*depth), "attr ", head.name, " "];
+                        TextOutput::charge_for(&before, value, &mut self.copies)?;
+                        out.value(&before, value);
                     }
                     Some(value) => out.attr(*depth, head.name, value),
                     None => {
@@ -122,6 +127,7 @@ impl Encoder {
                 }
             }
         }
+        Ok(())
     }
 
     fn close(&mut self) {
@@ -137,7 +143,7 @@ impl Encoder {
     #[inline]
     fn attr(&mut self, content: Option<Content>, value: &str) -> Result<()> {
         match &mut self.collected {
-            None => self.element(content, Some(value)),
+            None => self.element(content, Some(value))?,
             Some(Collected::Text { separator, text, count }) => {
                 if value.contains([*separator, '\n'])
                     || !matches!(content, None | Some(Content::Text | Content::F32))
@@ -200,10 +206,8 @@ impl Encoder {
     }
 
     /// The tree is the outermost container, and needs no node.
-    fn open(&mut self, depth: usize) {
-        if depth > 0 {
-            self.element(None, None);
-        }
+    fn open(&mut self, depth: usize) -> Result<()> {
+        if depth > 0 { self.element(None, None) } else { Ok(()) }
     }
 
     fn end(&mut self) {
@@ -294,7 +298,7 @@ impl Sink for Encoder {
         if bytes.len() <= buffer::MAX || self.collected.is_some() {
             return self.spelled(Some(Content::Bytes), |_, out| buffer::write(bytes, width, out));
         }
-        self.element(Some(Content::Bytes), None);
+        self.element(Some(Content::Bytes), None)?;
         for (index, piece) in bytes.chunks(buffer::MAX).enumerate() {
             self.name_item(index);
             self.spelled(None, |_, out| buffer::write(piece, width, out))?;
@@ -323,7 +327,7 @@ impl Sink for Encoder {
 
     fn item(&mut self) -> Result<()> {
         if core::mem::take(&mut self.is_waiting) {
-            self.open(self.items.len() - 1);
+            self.open(self.items.len() - 1)?;
         }
         if let (None, Some(count)) = (&self.collected, self.items.last_mut()) {
             *count += 1;
@@ -339,7 +343,7 @@ impl Sink for Encoder {
         }
         if core::mem::take(&mut self.is_waiting) {
             self.items.pop();
-            self.element(Some(Content::List), None);
+            self.element(Some(Content::List), None)?;
             self.close();
         } else {
             self.end();
@@ -351,7 +355,7 @@ impl Sink for Encoder {
         if self.collected.is_some() {
             return Err(unjoinable());
         }
-        self.open(self.items.len());
+        self.open(self.items.len())?;
         self.items.push(0);
         Ok(())
     }

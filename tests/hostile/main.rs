@@ -9,3 +9,4 @@ mod depth;
 mod io;
 mod large;
 mod mutation;
+mod output;

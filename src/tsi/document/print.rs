@@ -9,7 +9,7 @@ use hashbrown::HashMap;
 use super::place::{Lines, Site, check_text};
 use super::{Document, Element};
 use crate::error::Result;
-use crate::limits::Limits;
+use crate::limits::{Copies, Limits};
 use crate::tsi::wire::{
     BinaryOutput, Head, TextOutput, check_name, check_tree_name, comment_text, indent_of,
 };
@@ -20,8 +20,8 @@ impl Document {
     ///
     /// # Errors
     ///
-    /// If a name, or CR in a value or a comment, cannot be written as text, or the nesting passes
-    /// the limit.
+    /// If a name, or CR in a value or a comment, cannot be written as text, or the nesting or the
+    /// indentation of multiline values passes a limit.
     pub fn to_text(&self) -> Result<String> {
         self.check_given_name()?;
         let lines = self.root.declaration.lines.as_ref();
@@ -29,7 +29,8 @@ impl Document {
             lines.map_or("", |lines| if lines.head.is_empty() { &lines.tail } else { &lines.head });
         let unit = self.root.children.iter().find_map(indent_in_text).unwrap_or("  ");
         let out = TextOutput::like(sample);
-        let mut printer = Printer { out, unit, limits: self.options.settings.limits };
+        let limits = self.options.settings.limits;
+        let mut printer = Printer { out, unit, limits, copies: Copies::new(limits) };
         printer.tree(&self.root)?;
         printer.raw(&self.trailer);
         Ok(printer.out.text)
@@ -107,6 +108,7 @@ struct Printer<'a> {
     /// One level of indentation.
     unit: &'a str,
     limits: Limits,
+    copies: Copies,
 }
 
 impl Printer<'_> {
@@ -205,9 +207,12 @@ impl Printer<'_> {
                 check_name(&element.name)?;
                 let keyword = if value.is_some() { "attr " } else { "node " };
                 match value.as_deref().filter(|_| has_body) {
-                    Some(value) => check_text(value).map(|()| {
-                        self.out.value(&[indent, prefix, keyword, &element.name, " "], value)
-                    })?,
+                    Some(value) => {
+                        let before = [indent, prefix, keyword, &element.name, " "];
+                        check_text(value)?;
+                        TextOutput::charge_for(&before, value, &mut self.copies)?;
+                        self.out.value(&before, value);
+                    }
                     None => self.out.line(&[indent, prefix, keyword, &element.name]),
                 }
             }

@@ -6,6 +6,7 @@ use alloc::vec::Vec;
 use super::binary::{SIGNATURE, VERSION};
 use super::lines::line_end_of;
 use crate::error::{Error, Result};
+use crate::limits::Copies;
 
 pub(crate) fn is_forbidden_in_name(character: char) -> bool {
     matches!(character, '\0'..='\x1F' | '\x7F' | '\\' | '"' | '~')
@@ -118,6 +119,14 @@ impl TextOutput {
                 _ => self.line(&[indent, ":: ", line]),
             }
         }
+    }
+
+    /// Charges for the indentation that [`value`](Self::value) would give the further lines.
+    pub(crate) fn charge_for(before: &[&str], value: &str, copies: &mut Copies) -> Result<()> {
+        let width: usize = before.iter().map(|part| part.chars().count()).sum();
+        let mut further_lines = value.split('\n').skip(1);
+        further_lines
+            .try_for_each(|line| copies.charge(width.saturating_sub(line.len()), Copies::LINE))
     }
 
     /// Writes a value after `before`, which ends just short of the opening quote. Further lines put
