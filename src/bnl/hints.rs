@@ -9,6 +9,9 @@ use smallvec::SmallVec;
 
 pub(super) const KEY: &str = "$$hints";
 
+/// A code that no hint has, so that readers pass over a record that starts with it.
+pub(super) const NO_HINT: u8 = 0;
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Hint {
     /// The integers are signed, and one has its top bit set.
@@ -114,7 +117,7 @@ pub(super) fn shared_length(a: &[u8], b: &[u8]) -> usize {
     }
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct HintWriter {
     pub(super) bytes: Vec<u8>,
     key: Vec<u8>,

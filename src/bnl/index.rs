@@ -2,6 +2,7 @@
 //! be read before all have been seen. A small file's index needs no allocation.
 
 use alloc::collections::BTreeMap;
+use alloc::string::String;
 use core::hash::BuildHasher;
 
 use foldhash::fast::RandomState;
@@ -10,7 +11,7 @@ use smallvec::SmallVec;
 
 use super::hints::{self, Hint, HintReader, shared_length};
 use super::wire::{File, RawNode};
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::limits::{Limits, Work};
 use crate::packed::{Numbers, Primitive};
 use crate::shared::cursor::{find_byte, offset_in, utf8};
@@ -125,6 +126,21 @@ pub(super) struct Index<'a> {
 /// The entries on the way to the last key, each with the end of its step.
 type Trail = SmallVec<[(u32, usize); 16]>;
 
+/// The error for two nodes that stand for the same place in the data.
+#[cold]
+fn collision(first: RawNode<'_>, second: RawNode<'_>) -> Error {
+    let [first_key, second_key] = [first, second].map(|node| String::from_utf8_lossy(node.key));
+    if (first.key, first.index) == (second.key, second.index) {
+        return Error::duplicate(format_args!("{first_key}` with index `{}", first.index));
+    }
+    let message = format_args!(
+        "the nodes `{first_key}` with index {} and `{second_key}` with index {} are the same item, \
+         since a step of digits counts as an index",
+        first.index, second.index
+    );
+    Error::new(ErrorKind::DuplicateKey, message)
+}
+
 impl<'a> Index<'a> {
     pub(super) fn new(file: File<'a>) -> Self {
         Index {
@@ -153,11 +169,9 @@ impl<'a> Index<'a> {
             }
             let id =
                 self.insert(&mut trail, previous, node, limits).map_err(|error| error.at(at))?;
-            if core::mem::replace(&mut self.entries[id as usize].node, at) != 0 {
-                let key = node.key.escape_ascii();
-                return Err(
-                    Error::duplicate(format_args!("{key}` with index `{}", node.index)).at(at)
-                );
+            let earlier = core::mem::replace(&mut self.entries[id as usize].node, at);
+            if earlier != 0 {
+                return Err(collision(file.node(earlier).unwrap_or(node), node).at(at));
             }
             while let Some(hint) =
                 hints.hint.filter(|_| hints.index == node.index && *hints.key == *node.key)

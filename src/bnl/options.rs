@@ -43,9 +43,14 @@ impl Options {
     ///
     /// # Errors
     ///
-    /// If the input is not a valid file.
+    /// If the input is not a valid file, or has a key that is deeper than a `max_depth` that these
+    /// options have changed.
     pub fn document<'a>(&self, input: &'a [u8]) -> Result<Document<'a>> {
-        Document::of_file(File::open(input, self.padding)?, self.padding.is_none())
+        Document::of_file(
+            File::open(input, self.padding)?,
+            self.padding.is_none(),
+            self.settings.limits,
+        )
     }
 
     pub(super) fn sink(&self) -> Encoder {

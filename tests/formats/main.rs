@@ -4,6 +4,7 @@
 mod common;
 
 mod bnl;
+mod bnl_document;
 mod dato;
 mod dato_copy;
 mod dendros;

@@ -1,20 +1,26 @@
 //! The file itself, with nothing interpreted.
 
 mod edit;
+mod hint_list;
 mod node;
+mod set;
 
 use alloc::borrow::Cow;
+use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::fmt;
 use core::hash::BuildHasher;
 
 use foldhash::fast::RandomState;
 use hashbrown::HashTable;
+use hint_list::HintList;
 pub use node::Node;
+use set::Catalog;
 
-use super::Options;
 use super::wire::{File, Output, Padding, RawNode, VERSION};
+use super::{Options, hints};
 use crate::error::Result;
+use crate::limits::Limits;
 use crate::shared::cursor::{offset_in, utf8};
 use crate::shared::outlet::{InMemory, Outlet};
 
@@ -44,6 +50,9 @@ pub struct Document<'a> {
     reserved: u32,
     padding: Padding,
     is_ambiguous: bool,
+    limits: Limits,
+    /// What `set` needs, from its first call until nodes or hints change in another way.
+    catalog: Option<Box<Catalog>>,
 }
 
 impl<'a> Document<'a> {
@@ -57,6 +66,8 @@ impl<'a> Document<'a> {
             reserved: 0,
             padding: Padding::Author,
             is_ambiguous: false,
+            limits: Limits::new(),
+            catalog: None,
         }
     }
 
@@ -69,7 +80,7 @@ impl<'a> Document<'a> {
         Options::new().document(input)
     }
 
-    pub(super) fn of_file(file: File<'a>, guessed: bool) -> Result<Self> {
+    pub(super) fn of_file(file: File<'a>, guessed: bool, limits: Limits) -> Result<Self> {
         let node = |(_, RawNode { kind, index, key, content })| {
             Ok(Node {
                 key: utf8(key, offset_in(file.input, key))?.into(),
@@ -82,8 +93,12 @@ impl<'a> Document<'a> {
         let nodes = file.nodes().map(node).collect::<Result<_>>()?;
         let is_ambiguous = guessed && file.is_ambiguous();
         let mut document =
-            Document { nodes, version, reserved, padding, is_ambiguous, ..Document::new() };
+            Document { nodes, version, reserved, padding, is_ambiguous, limits, ..Document::new() };
         document.reindex();
+        // Nothing here recurses, so keys of any depth are safe unless the caller has a rule.
+        if limits.depth != Limits::new().depth {
+            document.check_depth()?;
+        }
         Ok(document)
     }
 
@@ -109,11 +124,46 @@ impl<'a> Document<'a> {
 
     fn write(&self, outlet: impl Outlet) -> Result<Vec<u8>> {
         let mut output = Output::new(self.padding, self.version, self.reserved, outlet);
-        for Node { key, index, kind, content } in &self.nodes {
+        for node in self.tidy_nodes() {
+            let Node { key, index, kind, content } = &*node;
             let node = RawNode { kind: *kind, index: *index, key: key.as_bytes(), content };
             output.node(node).map_err(|error| error.in_key(key))?;
         }
         output.finish()
+    }
+
+    /// The nodes, without the records of any hints that `set` has removed.
+    fn tidy_nodes(&self) -> impl Iterator<Item = Cow<'_, Node<'a>>> {
+        let has_removed = self.catalog.as_ref().is_some_and(|catalog| catalog.hints.has_removed());
+        self.nodes.iter().map(move |node| match has_removed && node.id() == (hints::KEY, 0) {
+            true => {
+                let content = HintList::without_removed(&node.content).writer.bytes;
+                Cow::Owned(Node::bytes(hints::KEY, 0, content))
+            }
+            false => Cow::Borrowed(node),
+        })
+    }
+
+    /// Drops what `set` keeps between calls, before a change that would put it out of step.
+    fn forget_catalog(&mut self) {
+        if self.catalog.take().is_some_and(|catalog| catalog.hints.has_removed())
+            && let Some(at) = self.position(hints::KEY, 0)
+        {
+            let content = &mut self.nodes[at].content;
+            *content = HintList::without_removed(content).writer.bytes.into();
+        }
+    }
+
+    fn check_depth(&self) -> Result<()> {
+        self.nodes.iter().try_for_each(|Node { key, .. }| {
+            self.limits.check_wire_depth(key.split('/').count()).map_err(|error| error.in_key(key))
+        })
+    }
+
+    /// Changes the limits that [`set`](Self::set) keeps to. They start as those that the document
+    /// was read with, or the default ones.
+    pub fn set_limits(&mut self, limits: Limits) {
+        self.limits = limits;
     }
 
     /// The padding that the file had, and that writing uses.
@@ -144,9 +194,10 @@ impl<'a> Document<'a> {
 
     /// The same document, owning its keys and contents.
     pub fn into_owned(self) -> Document<'static> {
-        let Document { nodes, table, hasher, version, reserved, padding, is_ambiguous } = self;
+        let Document { version, reserved, padding, is_ambiguous, limits, .. } = self;
+        let Document { nodes, table, hasher, catalog, .. } = self;
         let nodes = nodes.into_iter().map(Node::into_owned).collect();
-        Document { nodes, table, hasher, version, reserved, padding, is_ambiguous }
+        Document { nodes, table, hasher, version, reserved, padding, is_ambiguous, limits, catalog }
     }
 
     fn position(&self, key: &str, index: i32) -> Option<usize> {
@@ -176,7 +227,7 @@ impl Default for Document<'_> {
 /// Compares the nodes, whatever the padding.
 impl PartialEq for Document<'_> {
     fn eq(&self, other: &Self) -> bool {
-        self.nodes == other.nodes
+        self.tidy_nodes().eq(other.tidy_nodes())
     }
 }
 
