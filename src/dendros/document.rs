@@ -33,7 +33,7 @@ pub struct Document {
     /// How many elements of a later minor version were skipped on reading, as the specification
     /// demands.
     pub skipped: usize,
-    limits: Limits,
+    pub(super) limits: Limits,
 }
 
 /// Compares the content and the version, whatever was skipped and whatever the limits.

@@ -13,7 +13,7 @@ mod ser;
 mod stream;
 mod wire;
 #[cfg(feature = "xml")]
-mod xml;
+pub mod xml;
 
 pub use document::{Content, Data, Document, Element};
 pub use options::Options;

@@ -1,14 +1,15 @@
-//! The author's XML form. `docs/dendros.md` gives the names and codes.
+//! The author's XML form, which spells out each value's type. `docs/dendros.md` gives the names and
+//! codes.
 
 use alloc::string::{String, ToString};
 use alloc::vec::Vec;
 use core::fmt::{Display, Write};
 
-use quick_xml::XmlVersion;
-use quick_xml::events::{BytesStart, Event};
-
-use super::wire::{Emitter, Type, Utf16};
-use super::{Data, Document, Element, Options};
+use super::names::{is_outside_xml, is_space};
+use super::scan::{Piece, Scanner, Tag, malformed};
+use crate::dendros::document::{Data, Document, Element};
+use crate::dendros::options::Options;
+use crate::dendros::wire::{Emitter, Type, Utf16};
 use crate::error::{Error, ErrorKind, Result};
 use crate::packed::Primitive;
 use crate::shared::hex;
@@ -22,7 +23,8 @@ const TYPE_NAMES: [&str; 11] = [
 ];
 
 impl Document {
-    /// Reads the XML form. A DOCTYPE is accepted, but none of its entities is expanded.
+    /// Reads the XML form. A DOCTYPE's default attributes apply, but none of its entities is
+    /// expanded. [`xml::decode`](super::decode) gives the text of a file in any encoding.
     ///
     /// ```
     /// use xylon::dendros::Document;
@@ -62,18 +64,13 @@ impl Options {
     /// [`Document::from_xml`] with these options.
     #[allow(clippy::missing_errors_doc)]
     pub fn xml_document(&self, xml: &str) -> Result<Document> {
-        let xml = xml.strip_prefix('\u{FEFF}').unwrap_or(xml);
-        let rules = Emitter::new(0, self.settings.limits);
-        let mut parser = Parser { reader: quick_xml::Reader::from_str(xml), at: 0, rules };
-        parser.reader.config_mut().expand_empty_elements = true;
-        let mut document = parser.document().map_err(|error| error.in_text(xml, parser.at))?;
-        document.set_limits(self.settings.limits);
+        let limits = self.settings.limits;
+        let mut document = Scanner::scan(xml, limits, |scanner, top| {
+            Parser { scanner, rules: Emitter::new(0, limits) }.document(&top)
+        })?;
+        document.set_limits(limits);
         Ok(document)
     }
-}
-
-fn is_outside_xml(character: char) -> bool {
-    matches!(character, '\0'..='\x08' | '\x0B' | '\x0C' | '\x0E'..='\x1F' | '\u{FFFE}' | '\u{FFFF}')
 }
 
 /// The code that `text` needs, and its spelling in XML.
@@ -130,68 +127,40 @@ fn join(words: impl Iterator<Item = impl Display>) -> String {
     })
 }
 
-fn malformed(message: impl Display) -> Error {
-    Error::new(ErrorKind::Malformed, message)
+fn required<'t>(tag: &'t Tag, name: &str) -> Result<&'t str> {
+    tag.attribute(name).ok_or_else(|| malformed(format_args!("expected the attribute `{name}`")))
 }
 
-fn attribute(tag: &BytesStart<'_>, name: &str) -> Result<Option<String>> {
-    let found = tag.try_get_attribute(name).map_err(malformed)?;
-    found
-        .map(|found| {
-            found.normalized_value(XmlVersion::Explicit1_0).map(String::from).map_err(malformed)
-        })
-        .transpose()
-}
-
-fn required(tag: &BytesStart<'_>, name: &str) -> Result<String> {
-    attribute(tag, name)?.ok_or_else(|| malformed(format_args!("expected the attribute `{name}`")))
-}
-
-struct Parser<'a> {
-    reader: quick_xml::Reader<&'a [u8]>,
-    /// The start of the last event.
-    at: usize,
+struct Parser<'s, 'a> {
+    scanner: &'s mut Scanner<'a>,
     /// Is shown each element and value, to apply the binary form's rules.
     rules: Emitter,
 }
 
-impl<'a> Parser<'a> {
-    fn event(&mut self) -> Result<Event<'a>> {
-        self.at = self.reader.buffer_position() as usize;
-        self.reader.read_event().map_err(malformed)
-    }
-
-    /// The next start tag, or `None` at an end tag or the end of the text.
-    fn tag(&mut self, inside: Option<&str>) -> Result<Option<BytesStart<'a>>> {
+impl Parser<'_, '_> {
+    /// The next start tag inside `parent`, or `None` at its end.
+    fn tag(&mut self, parent: &Tag) -> Result<Option<Tag>> {
         loop {
-            match (self.event()?, inside) {
-                (Event::Start(tag), _) => return Ok(Some(tag)),
-                (Event::End(_), _) | (Event::Eof, None) => return Ok(None),
-                (Event::Eof, Some(open)) => {
-                    return Err(Error::new(
-                        ErrorKind::Truncated,
-                        format_args!("expected `</{open}>`"),
-                    ));
-                }
-                (Event::Text(text), _) if text.trim_ascii().is_empty() => {}
-                (Event::Comment(_) | Event::PI(_), _)
-                | (Event::Decl(_) | Event::DocType(_), None) => {}
+            match self.scanner.next(&parent.name)? {
+                Piece::Open(tag) => return Ok(Some(tag)),
+                Piece::Close => return Ok(None),
+                Piece::Text(text) | Piece::Space(text) if is_space(&text) => {}
                 _ => return Err(malformed("text outside a value: expected a tag")),
             }
         }
     }
 
-    fn document(&mut self) -> Result<Document> {
-        let Some(top) = self.tag(None)?.filter(|tag| tag.name().0 == "dendros") else {
+    fn document(&mut self, top: &Tag) -> Result<Document> {
+        if top.name != "dendros" {
             return Err(Error::new(ErrorKind::WrongFormat, "expected `<dendros>`"));
-        };
+        }
         let minor =
-            required(&top, "version")?.strip_prefix("2.").and_then(|minor| minor.parse().ok());
+            required(top, "version")?.strip_prefix("2.").and_then(|minor| minor.parse().ok());
         let minor_version =
             minor.ok_or_else(|| Error::new(ErrorKind::Unsupported, "expected version 2"))?;
-        let root = self.tag(Some("dendros"))?.filter(|tag| tag.name().0 == "element");
+        let root = self.tag(top)?.filter(|tag| tag.name == "element");
         let root = self.element(&root.ok_or_else(|| malformed("expected `<element>`"))?)?;
-        if self.tag(Some("dendros"))?.is_some() || self.tag(None)?.is_some() {
+        if self.tag(top)?.is_some() {
             return Err(malformed("a second root element: expected the end of the document"));
         }
         let mut document = Document::new(root);
@@ -199,16 +168,16 @@ impl<'a> Parser<'a> {
         Ok(document)
     }
 
-    fn element(&mut self, tag: &BytesStart<'_>) -> Result<Element> {
+    fn element(&mut self, tag: &Tag) -> Result<Element> {
         let mut element =
-            Element::new(decode_text(required(tag, "name")?, attribute(tag, "code")?.as_deref())?);
+            Element::new(decode_text(required(tag, "name")?.into(), tag.attribute("code"))?);
         self.rules.open(&element.name)?;
-        while let Some(tag) = self.tag(Some("element"))? {
-            match tag.name().0 {
-                "element" => element.push_child(self.element(&tag)?),
+        while let Some(child) = self.tag(tag)? {
+            match &*child.name {
+                "element" => element.push_child(self.element(&child)?),
                 "value" => {
                     self.rules.begin_value(Type::Text, 0)?;
-                    element.push_value(self.value(&tag)?);
+                    element.push_value(self.value(&child)?);
                 }
                 _ => return Err(malformed("expected `<element>` or `<value>`")),
             }
@@ -216,10 +185,10 @@ impl<'a> Parser<'a> {
         self.rules.close().map(|()| element)
     }
 
-    fn value(&mut self, tag: &BytesStart<'_>) -> Result<Data> {
-        let (name, code, start) = (required(tag, "type")?, attribute(tag, "code")?, self.at);
+    fn value(&mut self, tag: &Tag) -> Result<Data> {
+        let (name, code, start) = (required(tag, "type")?, tag.attribute("code"), self.scanner.at);
         let text = self.content()?;
-        self.at = start;
+        self.scanner.at = start;
         let kind = match TYPE_NAMES.iter().position(|&known| known == name) {
             Some(index) => Type::Primitive(Primitive::ALL[index]),
             None if name == "text" => Type::Text,
@@ -230,9 +199,14 @@ impl<'a> Parser<'a> {
             }
         };
         let mut utf16 = Utf16::default();
-        let bytes = match (kind, code.as_deref()) {
-            (_, Some("hex")) => {
-                decode_hex(&text).filter(|bytes| bytes.len() % kind.item_size() == 0)
+        let as_hex = || decode_hex(&text).filter(|it| it.len() % kind.item_size() == 0);
+        let is_external = self.scanner.doctype.is_partly_external;
+        let bytes = match (kind, code) {
+            (_, Some("hex")) => as_hex(),
+            (_, None) if is_external && as_hex().is_some_and(|bytes| !bytes.is_empty()) => {
+                let message = "the external DTD is not read, and may say that this value is hex: \
+                               expected the attribute `code`";
+                return Err(Error::new(ErrorKind::Unsupported, message));
             }
             (Type::Primitive(primitive), None | Some("std")) => decode_numbers(primitive, &text),
             (Type::Text, code) => Some(utf16.encode(&decode_text(text, code)?).into()),
@@ -247,17 +221,9 @@ impl<'a> Parser<'a> {
     fn content(&mut self) -> Result<String> {
         let mut text = String::new();
         loop {
-            match self.event()? {
-                Event::Text(piece) => text.push_str(&piece.xml10_content()),
-                Event::CData(piece) => text.push_str(&piece.xml10_content()),
-                Event::GeneralRef(name) => {
-                    text.push_str(
-                        &quick_xml::escape::unescape(&alloc::format!("&{};", &*name))
-                            .map_err(malformed)?,
-                    );
-                }
-                Event::Comment(_) | Event::PI(_) => {}
-                Event::End(_) => return Ok(text),
+            match self.scanner.next("value")? {
+                Piece::Text(piece) | Piece::Space(piece) => text.push_str(&piece),
+                Piece::Close => return Ok(text),
                 _ => return Err(malformed("expected text or `</value>`")),
             }
         }
