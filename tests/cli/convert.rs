@@ -17,8 +17,10 @@ fn every_form_gives_back_what_it_was_given() {
 #[test]
 fn any_form_converts_to_any() {
     let data = r#"{"a":[1,2],"b":"x","c":{"d":0.5}}"#;
-    let forms: Vec<_> =
-        OURS.into_iter().chain(["json", "yaml", "toml", "cbor", "msgpack", "xml"]).collect();
+    let forms: Vec<_> = OURS
+        .into_iter()
+        .chain(["json", "yaml", "toml", "cbor", "msgpack", "dendros-xml"])
+        .collect();
     for from in &forms {
         let source = encode(data, from);
         for to in &forms {

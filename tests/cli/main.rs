@@ -2,11 +2,14 @@
 
 mod check;
 mod convert;
+mod foreign;
 mod get;
 mod harness;
 mod hostile;
 mod inspect;
+mod lines;
 mod salvage;
 mod set;
 #[cfg(unix)]
 mod unix;
+mod xml;

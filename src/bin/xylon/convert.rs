@@ -8,19 +8,20 @@ use xylon::tsi;
 use crate::failure::Outcome;
 use crate::flags::{Loss, ReadFlags, WriteFlags};
 use crate::form::Form;
-use crate::input::Input;
+use crate::input::{Input, Opened, name_of};
 use crate::output::Output;
 use crate::problem::Problem;
+use crate::records::Records;
 use crate::terminal::{self, DOUBTFUL, paint};
 use crate::text::clean;
-use crate::transcode::Source;
-use crate::{progress, stored};
+use crate::transcode::{Source, xml};
+use crate::{encoding, progress, stored};
 
 const EXAMPLES: &str = "\
 Examples:
   xylon convert scene.dato                                Print as JSON
   xylon convert app.toml -o app.tsinfo                    The extension picks the format
-  cat log.json | xylon convert --to shoe > log.sho        In a pipe
+  zcat log.gz | xylon convert -f jsonl -o log.sho         JSON Lines, from a pipe
   xylon convert app.tsinfo --to tsi-binary -o app.bin     Comments and references stay
   xylon convert mesh.bnl --bnl-padding spec -o mesh.bnl   In place
   xylon convert readings.sho --lossy                      Write NaN as null";
@@ -51,12 +52,12 @@ impl Convert {
     pub fn run(self) -> Outcome {
         let named = self.to.or_else(|| Form::from_extension(&self.output));
         let to = named.unwrap_or(Form::Json);
-        let output = Output::start(&self.output, &self.input)?;
+        let mut output = Output::start(&self.output, &self.input)?;
         output.accept(to.look())?;
-        let bytes = Input::for_output(&self.input, &output, &self.read, |input, name| {
-            self.write.check(input.form, to)?;
-            Ok(progress::show(name, input.bytes.len(), || convert(input, to, &self.write))?)
-        })?;
+        let input = Opened::new(&self.input, output.locked_input())?;
+        let name = name_of(&self.input);
+        let bytes =
+            self.stream_or_convert(input, to, &mut output).map_err(|it| it.in_file(&name))?;
         output.finish(&bytes, to.look())?;
         if named.is_none() && self.output.extension().is_some() {
             terminal::tell(format_args!(
@@ -66,6 +67,28 @@ impl Convert {
             ));
         }
         Ok(())
+    }
+
+    /// Gives the bytes that are still to be written.
+    fn stream_or_convert(
+        &self,
+        mut input: Opened,
+        to: Form,
+        output: &mut Output,
+    ) -> Outcome<Vec<u8>> {
+        let Some(records) = Records::open(&mut input, &self.read, to, &self.write)? else {
+            return input.with(&self.read, |input, name| {
+                self.write.check(input.form, to)?;
+                Ok(progress::show(name, input.bytes.len(), || convert(input, to, &self.write))?)
+            });
+        };
+        self.write.check(records.form, to)?;
+        let size = input.size().filter(|_| !output.is_terminal());
+        let write = || records.write(to, &self.write, output).map(|()| Vec::new());
+        match size {
+            Some(size) => progress::show(&name_of(&self.input), size, write),
+            None => write(),
+        }
     }
 }
 
@@ -77,17 +100,20 @@ fn convert(input: Input<'_>, to: Form, flags: &WriteFlags) -> Result<Vec<u8>, Pr
             let copy = builder.copy(root)?;
             Ok(builder.finish(copy)?)
         }
-        (Form::Dendros, Form::Dendros) => {
-            let mut document = input.dendros()?;
-            if let Some(name) = &flags.dendros_root {
-                document.root.name.clone_from(name);
-            }
-            if document.skipped > 0 && flags.loss != Loss::Allowed {
-                let message =
-                    "elements of a later Dendros version cannot be kept; --lossy drops them";
-                return Err(Problem::unrepresentable(message));
-            }
-            stored::dendros::write(&document, to)
+        (Form::Xml, Form::Xml) if flags.dendros_root.is_none() => {
+            input.dendros().map(|_| input.bytes.into())
+        }
+        (Form::Dendros | Form::Xml, Form::Dendros | Form::Xml) => {
+            xml::write(input.dendros()?, to, flags)
+        }
+        (Form::Xml, _) => {
+            let bytes = xml::as_data(input, to, flags.loss)?;
+            // The order of elements is part of the data, so DATO sorts them only if asked to.
+            let mut flags = flags.clone();
+            flags.dato_sorted.get_or_insert(false);
+            let converted =
+                convert(Input { bytes: &bytes, form: Form::Dendros, ..input }, to, &flags);
+            converted.map_err(Problem::without_position)
         }
         (Form::Shoe, Form::Shoe) => {
             let mut document = input.flags.shoe().document(input.bytes)?;
@@ -113,6 +139,20 @@ fn convert(input: Input<'_>, to: Form, flags: &WriteFlags) -> Result<Vec<u8>, Pr
                 document.root_mut().set_name(name)?;
             }
             Ok(document.to_bytes()?)
+        }
+        // No flag changes these forms, so a valid file is its own conversion, with its dates,
+        // comments, tags and extension types.
+        (Form::Toml | Form::Cbor | Form::Msgpack, _)
+            if input.form == to && (to == Form::Toml || flags.loss != Loss::Allowed) =>
+        {
+            Source::File(input).read_through(Loss::Allowed)?;
+            if to != Form::Toml {
+                return Ok(input.bytes.into());
+            }
+            let text = encoding::decode(input.bytes)?;
+            Ok(if text.ends_with('\n') || text.is_empty() { text } else { text + "\n" }
+                .into_owned()
+                .into())
         }
         _ => Source::File(input).write(to, flags),
     }

@@ -34,6 +34,14 @@ impl Failure {
         ExitCode::from(status)
     }
 
+    /// Names the file that bad data is in, unless it is known already.
+    pub fn in_file(self, name: &str) -> Failure {
+        match self {
+            Failure::Data(problem) => problem.in_file(name).into(),
+            other => other,
+        }
+    }
+
     /// A failure to write to the stream that has this name.
     pub fn of_output(error: io::Error, name: &str) -> Failure {
         match error.kind() {

@@ -2,10 +2,14 @@
 
 use clap::builder::{BoolValueParser, TypedValueParser};
 use clap::{ArgAction, Args, ValueEnum, value_parser};
+use xylon::dendros::xml;
 use xylon::{Limits, bnl, dato, dendros, shoe, tsi};
 
 use crate::failure::{Failure, Outcome};
 use crate::form::Form;
+
+/// The most that is held in memory from a pipe or a device.
+pub const MAX_STREAM: u64 = 4 << 30;
 
 /// Applies a builder's method if its flag was given.
 fn with<O, T>(options: O, flag: Option<T>, set: impl FnOnce(O, T) -> O) -> O {
@@ -33,6 +37,9 @@ pub struct ReadFlags {
     /// The decimal mark in a TreeStructInfo input's floats, `.` or `,` [default: .]
     #[arg(long, value_name = "MARK", hide_possible_values = true)]
     input_decimal: Option<Decimal>,
+    /// Read the text of an XML input as a number where it is one
+    #[arg(long)]
+    xml_numbers: bool,
     #[command(flatten)]
     pub bounds: Bounds,
 }
@@ -45,6 +52,10 @@ impl ReadFlags {
 
     pub fn dendros(&self) -> dendros::Options {
         dendros::Options::new().limits(self.bounds.limits())
+    }
+
+    pub fn xml(&self) -> xml::Options {
+        xml::Options::new().limits(self.bounds.limits()).numbers(self.xml_numbers)
     }
 
     pub fn shoe(&self) -> shoe::Options {
@@ -69,7 +80,7 @@ pub struct Bounds {
     /// How deep data may nest, up to 2000
     #[arg(long, value_name = "LEVELS", default_value_t = 128, value_parser = value_parser!(u32).range(1..=2000))]
     pub max_depth: u32,
-    /// The work that shared references may cause, as a multiple of the input's size
+    /// The work that references, aliases and repeated names may cause, as a multiple of the input's size
     #[arg(long, value_name = "FACTOR", default_value_t = 64)]
     work_factor: u32,
     /// The work that is allowed however small the input is
@@ -89,11 +100,6 @@ impl Bounds {
     pub fn work(self, size: usize) -> usize {
         let work = (size as u64).saturating_mul(self.work_factor.into()).max(self.min_work);
         work.try_into().unwrap_or(usize::MAX)
-    }
-
-    /// How deep a file's own structure may nest: wrappers and escapes add levels to the data's.
-    pub fn stored_depth(self) -> usize {
-        4 * self.max_depth as usize + 8
     }
 }
 
@@ -133,7 +139,7 @@ pub struct WriteFlags {
     dato_aligned: Option<bool>,
     /// DATO: sort keys, for fast look-ups [default: true]
     #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true")]
-    dato_sorted: Option<bool>,
+    pub dato_sorted: Option<bool>,
     /// DATO: what the file starts with [default: DATO]
     #[arg(long, value_name = "TEXT")]
     dato_prefix: Option<String>,
@@ -143,8 +149,8 @@ pub struct WriteFlags {
     /// DATO: write a lone 64-bit integer in 32 bits if it fits
     #[arg(long)]
     dato_narrow_integers: bool,
-    /// Dendros: the root element's name [default: root]
-    #[arg(long, value_name = "NAME")]
+    /// Dendros, XML: the root element's name [default: root]
+    #[arg(long, visible_alias = "xml-root", value_name = "NAME")]
     pub dendros_root: Option<String>,
     /// SHOE: the format family; in any but the default, keys must be property ids [default: 30841]
     #[arg(long, value_name = "ID")]
@@ -181,12 +187,12 @@ impl WriteFlags {
             (Form::Tsi, "--tsi-decimal", self.tsi_decimal.is_some()),
         ];
         let others = [
-            (Form::Json, "--compact", self.compact),
+            (Form::Json, "--compact", self.compact && to != Form::Jsonl),
             (Form::Dato, "--dato-config", self.dato_config.is_some()),
             (Form::Dato, "--dato-aligned", self.dato_aligned.is_some()),
             (Form::Dato, "--dato-sorted", self.dato_sorted.is_some()),
             (Form::Dato, "--dato-prefix", self.dato_prefix.is_some()),
-            (Form::Dendros, "--dendros-root", self.dendros_root.is_some()),
+            (Form::Dendros, "--dendros-root", self.dendros_root.is_some() && to != Form::Xml),
             (Form::Shoe, "--shoe-checksum", self.shoe_checksum.is_some()),
             (Form::Bnl, "--bnl-padding", self.bnl_padding.is_some()),
             (Form::Tsi, "--tsi-encoding", self.tsi_encoding.is_some()),

@@ -4,9 +4,12 @@ use std::fmt;
 use std::path::Path;
 
 use clap::ValueEnum;
+use quick_xml::events::Event;
 use xylon::Format;
+use xylon::dendros::xml;
 
-use crate::encoding;
+use crate::encoding::{self, Encoding};
+use crate::text;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub enum Form {
@@ -17,14 +20,16 @@ pub enum Form {
     Tsi,
     TsiBinary,
     Json,
+    #[value(alias = "ndjson")]
+    Jsonl,
     #[value(alias = "yml")]
     Yaml,
     Toml,
     Cbor,
     #[value(alias = "mpk")]
     Msgpack,
-    #[value(alias = "xml")]
     DendrosXml,
+    Xml,
 }
 
 /// How output may be shown on a terminal.
@@ -35,6 +40,9 @@ pub enum Look {
     Json,
 }
 
+/// The extensions of well-known kinds of ordinary XML.
+const XML_KINDS: [&str; 10] =
+    ["svg", "rss", "atom", "pom", "xhtml", "gpx", "kml", "xsd", "xsl", "xslt"];
 /// The tag with which CBOR may announce itself.
 const CBOR_MAGIC: &[u8] = b"\xD9\xD9\xF7";
 
@@ -44,10 +52,12 @@ impl Form {
     }
 
     pub fn from_extension(path: &Path) -> Option<Form> {
-        let extension = path.extension()?.to_str()?;
-        Format::from_extension(extension)
-            .and_then(Form::of)
-            .or_else(|| Form::from_str(extension, true).ok())
+        match &*path.extension()?.to_str()?.to_ascii_lowercase() {
+            "xml" => Some(Form::DendrosXml),
+            kind if XML_KINDS.contains(&kind) => Some(Form::Xml),
+            other => (Format::from_extension(other).and_then(Form::of))
+                .or_else(|| Form::from_str(other, false).ok()),
+        }
     }
 
     /// The form whose signature the bytes start with.
@@ -55,41 +65,59 @@ impl Form {
         Format::detect(bytes).and_then(Form::of)
     }
 
-    /// Goes by a signature, else by the extension, else by how the text begins.
-    pub fn detect(bytes: &[u8], path: &Path) -> Option<Form> {
+    /// Goes by a signature, else by the extension. The start of the file is enough.
+    pub fn announced(bytes: &[u8], path: &Path) -> Option<Form> {
         let named = Form::from_extension(path);
         // A YAML or TOML file's first key may spell a signature: `Shoes: 2`.
         let is_text =
             || !bytes.iter().take(64).any(|b| b.is_ascii_control() && !b.is_ascii_whitespace());
         match Form::signed(bytes) {
             Some(_) if matches!(named, Some(Form::Yaml | Form::Toml)) && is_text() => named,
-            signed => signed.or(named).or_else(|| Form::guess(bytes)),
+            signed => signed.or(named),
         }
     }
 
-    fn guess(bytes: &[u8]) -> Option<Form> {
+    /// Goes by how the text begins.
+    pub fn guess(bytes: &[u8]) -> Option<Form> {
         if bytes.starts_with(CBOR_MAGIC) {
             return Some(Form::Cbor);
         }
+        // XML declares its own encoding, so it may not be UTF-8.
+        let mut start = bytes[Encoding::of(bytes).1..].iter();
+        if start.find(|byte| **byte != 0 && !byte.is_ascii_whitespace()) == Some(&b'<') {
+            return Some(Form::Xml);
+        }
         let text = encoding::decode(bytes).ok()?;
-        let text = text.trim();
+        let text = text.trim_start_matches(|c| text::look_alike(&String::from(c)).is_some()).trim();
         match text.chars().next()? {
             '{' | '[' | '"' => Some(Form::Json),
-            '<' if text.contains("<dendros") => Some(Form::DendrosXml),
             _ if text.starts_with("---") || text.starts_with("%YAML") => Some(Form::Yaml),
             _ => serde_json::from_str::<serde::de::IgnoredAny>(text).ok().map(|_| Form::Json),
         }
     }
 
+    /// Which of the two XML forms this is, by the name of its root.
+    pub fn of_xml(bytes: &[u8]) -> Form {
+        let text = xml::decode(bytes).unwrap_or_default();
+        let mut reader = quick_xml::Reader::from_str(&text);
+        loop {
+            match reader.read_event() {
+                Ok(Event::Start(root)) if root.name().0 == "dendros" => return Form::DendrosXml,
+                Ok(Event::Start(_) | Event::Eof) | Err(_) => return Form::Xml,
+                Ok(_) => {}
+            }
+        }
+    }
+
     /// Whether this is a form of one of the library's five formats.
     pub fn is_ours(self) -> bool {
-        !matches!(self, Form::Json | Form::Yaml | Form::Toml | Form::Cbor | Form::Msgpack)
+        matches!(self.family(), Form::Dato | Form::Dendros | Form::Shoe | Form::Bnl | Form::Tsi)
     }
 
     pub fn look(self) -> Look {
         match self {
-            Form::Json => Look::Json,
-            Form::Tsi | Form::Yaml | Form::Toml | Form::DendrosXml => Look::Text,
+            Form::Json | Form::Jsonl => Look::Json,
+            Form::Tsi | Form::Yaml | Form::Toml | Form::DendrosXml | Form::Xml => Look::Text,
             _ => Look::Binary,
         }
     }
@@ -114,11 +142,13 @@ impl fmt::Display for Form {
             Form::Tsi => "TreeStructInfo",
             Form::TsiBinary => "binary TreeStructInfo",
             Form::Json => "JSON",
+            Form::Jsonl => "JSON Lines",
             Form::Yaml => "YAML",
             Form::Toml => "TOML",
             Form::Cbor => "CBOR",
             Form::Msgpack => "MessagePack",
             Form::DendrosXml => "Dendros XML",
+            Form::Xml => "XML",
         })
     }
 }

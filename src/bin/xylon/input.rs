@@ -1,28 +1,132 @@
 //! Opening a file or standard input.
 
-use std::fs::File;
-use std::io::{self, IsTerminal, Read};
+use std::fs::{File, Metadata};
+use std::io::{self, BufRead, BufReader, Cursor, IsTerminal, Read};
 use std::ops::Deref;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use memmap2::Mmap;
 use xylon::{ErrorKind, dato, dendros};
 
-use crate::encoding;
 use crate::failure::{Failure, Outcome};
-use crate::flags::ReadFlags;
+use crate::flags::{MAX_STREAM, ReadFlags};
 use crate::form::Form;
 use crate::output::{Output, is_standard};
 use crate::problem::Problem;
 
 /// The size from which a file is mapped, and so read only where it is needed.
-const MAP_FROM: u64 = 1 << 20;
-/// The most that is taken from a pipe or a device.
-const MAX_STREAM: u64 = 4 << 30;
+const MAP_FROM: usize = 1 << 20;
+/// How much of an input is looked at to decide whether it can be streamed.
+const START: usize = 1 << 20;
 const OWN_PREFIX: &str = "DATO with a prefix of its own needs --input-prefix";
 
 pub fn name_of(path: &Path) -> String {
     if is_standard(path) { "standard input".into() } else { path.display().to_string() }
+}
+
+/// An input that can be looked into, and then be read either whole or as a stream.
+pub struct Opened {
+    path: PathBuf,
+    /// `None` for standard input.
+    file: Option<File>,
+    /// What has been read so far.
+    start: Vec<u8>,
+}
+
+impl Opened {
+    /// Opens `path`, or uses `locked` if that file is open already.
+    pub fn new(path: &Path, locked: Option<&File>) -> Outcome<Opened> {
+        let file = match locked {
+            Some(file) => Some(file.try_clone()),
+            None if !is_standard(path) => Some(File::open(path)),
+            None if io::stdin().is_terminal() => {
+                return Err(Failure::Usage("no input: name a file, or pipe one in".into()));
+            }
+            None => None,
+        };
+        let file =
+            file.transpose().map_err(|error| Problem::from(error).in_file(&name_of(path)))?;
+        Ok(Opened { path: path.into(), file, start: Vec::new() })
+    }
+
+    /// The size of a regular file.
+    pub fn size(&self) -> Option<usize> {
+        let metadata = self.file.as_ref()?.metadata().ok().filter(Metadata::is_file)?;
+        metadata.len().try_into().ok()
+    }
+
+    fn rest(&self) -> io::Result<Box<dyn Read>> {
+        Ok(match &self.file {
+            Some(file) => Box::new(file.try_clone()?),
+            None => Box::new(io::stdin()),
+        })
+    }
+
+    /// The first `START` bytes, or all if there are fewer.
+    pub fn start(&mut self) -> io::Result<&[u8]> {
+        let missing = START.saturating_sub(self.start.len());
+        self.rest()?.take(missing as u64).read_to_end(&mut self.start)?;
+        Ok(&self.start)
+    }
+
+    /// The form that the input's signature or extension gives.
+    pub fn announced_form(&mut self) -> io::Result<Option<Form>> {
+        self.start()?;
+        Ok(Form::announced(&self.start, &self.path))
+    }
+
+    /// All of the input, as a stream.
+    pub fn reader(&mut self) -> Result<Box<dyn BufRead>, Problem> {
+        let start = Cursor::new(std::mem::take(&mut self.start));
+        let mut reader = start.chain(BufReader::new(self.rest()?));
+        refuse_packed(reader.fill_buf()?)?;
+        Ok(Box::new(reader))
+    }
+
+    fn contents(mut self) -> Result<Contents, Problem> {
+        let large = self.file.as_ref().filter(|_| self.size() >= Some(MAP_FROM));
+        // SAFETY: the map is only read, and this program replaces files by renaming, which leaves
+        // mapped bytes alone. As with any map, another program must not change the file meanwhile.
+        #[allow(unsafe_code)]
+        let contents = match large.and_then(|file| unsafe { Mmap::map(file) }.ok()) {
+            Some(map) => Contents::Mapped(map),
+            None => {
+                self.rest()?.take(MAX_STREAM + 1).read_to_end(&mut self.start)?;
+                if self.start.len() as u64 > MAX_STREAM {
+                    let message = "more than 4 GiB must be given as a file, not a stream";
+                    return Err(io::Error::other(message).into());
+                }
+                Contents::Read(self.start)
+            }
+        };
+        refuse_packed(&contents).map(|()| contents)
+    }
+
+    /// Reads the input whole and works on it. A problem with it is given the file's name.
+    pub fn with<T>(
+        self,
+        flags: &ReadFlags,
+        work: impl FnOnce(Input<'_>, &str) -> Outcome<T>,
+    ) -> Outcome<T> {
+        let (path, name) = (self.path.clone(), name_of(&self.path));
+        let run = || work(Input::identify(&self.contents()?, &path, flags)?, &name);
+        run().map_err(|failure| failure.in_file(&name))
+    }
+}
+
+/// Names the cause if the input is compressed, where a reader could only say that it is bad.
+fn refuse_packed(bytes: &[u8]) -> Result<(), Problem> {
+    let (name, program) = match bytes {
+        [0x1F, 0x8B, ..] => ("gzip", "gzip -dc"),
+        [0x28, 0xB5, 0x2F, 0xFD, ..] => ("zstd", "zstd -dc"),
+        [0xFD, b'7', b'z', b'X', b'Z', 0, ..] => ("xz", "xz -dc"),
+        [b'B', b'Z', b'h', _, b'1', b'A', b'Y', b'&', ..] => ("bzip2", "bzip2 -dc"),
+        [0x04, 0x22, 0x4D, 0x18, ..] => ("lz4", "lz4 -dc"),
+        [b'P', b'K', 3, 4, ..] => ("zip", "unzip -p"),
+        _ => return Ok(()),
+    };
+    let message = format!("this is compressed with {name}; pipe it in from `{program}`");
+    Err(Problem::new(ErrorKind::WrongFormat, message))
 }
 
 /// All the bytes of a file.
@@ -34,35 +138,7 @@ pub enum Contents {
 impl Contents {
     /// Reads `path`, through `locked` if that file is open already.
     pub fn load(path: &Path, locked: Option<&File>) -> Outcome<Contents> {
-        let contents = match locked {
-            Some(file) => Contents::of(file),
-            None if !is_standard(path) => File::open(path).and_then(|file| Contents::of(&file)),
-            None if io::stdin().is_terminal() => {
-                return Err(Failure::Usage("no input: name a file, or pipe one in".into()));
-            }
-            None => Contents::read(io::stdin().lock()),
-        };
-        contents.map_err(|error| Problem::from(error).in_file(&name_of(path)).into())
-    }
-
-    fn of(file: &File) -> io::Result<Contents> {
-        let metadata = file.metadata()?;
-        if !metadata.is_file() || metadata.len() < MAP_FROM {
-            return Contents::read(file);
-        }
-        // SAFETY: the map is only read, and this program replaces files by renaming, which leaves
-        // mapped bytes alone. As with any map, another program must not change the file meanwhile.
-        #[allow(unsafe_code)]
-        let map = unsafe { Mmap::map(file) };
-        map.map(Contents::Mapped).or_else(|_| Contents::read(file))
-    }
-
-    fn read(reader: impl Read) -> io::Result<Contents> {
-        let mut bytes = Vec::new();
-        if reader.take(MAX_STREAM + 1).read_to_end(&mut bytes)? as u64 > MAX_STREAM {
-            return Err(io::Error::other("more than 4 GiB must be given as a file, not a stream"));
-        }
-        Ok(Contents::Read(bytes))
+        Ok(Opened::new(path, locked)?.contents().map_err(|it| it.in_file(&name_of(path)))?)
     }
 }
 
@@ -102,22 +178,21 @@ impl<'a> Input<'a> {
         flags: &ReadFlags,
         work: impl FnOnce(Input<'_>, &str) -> Outcome<T>,
     ) -> Outcome<T> {
-        let (contents, name) = (Contents::load(path, output.locked_input())?, name_of(path));
-        let input = Input::identify(&contents, path, flags).map_err(Failure::from);
-        input.and_then(|input| work(input, &name)).map_err(|failure| match failure {
-            Failure::Data(problem) => problem.in_file(&name).into(),
-            other => other,
-        })
+        Opened::new(path, output.locked_input())?.with(flags, work)
     }
 
     fn identify(bytes: &'a [u8], path: &Path, flags: &'a ReadFlags) -> Result<Self, Problem> {
         let prefixed = flags.input_prefix.as_ref().map(|_| Form::Dato);
-        let form = match flags.from.or(prefixed).or_else(|| Form::detect(bytes, path)) {
+        let detect = || Form::announced(bytes, path).or_else(|| Form::guess(bytes));
+        let form = match flags.from.or(prefixed).or_else(detect) {
             // Either name reads both forms, so the bytes decide.
             Some(Form::Tsi | Form::TsiBinary) => match Form::signed(bytes) {
                 Some(Form::TsiBinary) => Form::TsiBinary,
                 _ => Form::Tsi,
             },
+            Some(Form::Xml | Form::DendrosXml) if flags.from != Some(Form::DendrosXml) => {
+                Form::of_xml(bytes)
+            }
             Some(form) => form,
             None if bytes.is_empty() => return Err(Problem::malformed("the input is empty")),
             None => {
@@ -143,17 +218,18 @@ impl<'a> Input<'a> {
         Ok((root, options.aligned(root.is_aligned()).sorted(root.is_sorted())))
     }
 
-    /// A Dendros file in either form.
+    /// A Dendros file in either form, or ordinary XML.
     pub fn dendros(self) -> Result<dendros::Document, Problem> {
         Ok(match self.form {
             Form::DendrosXml => {
-                self.flags.dendros().xml_document(&encoding::decode(self.bytes)?)?
+                self.flags.dendros().xml_document(&dendros::xml::decode(self.bytes)?)?
             }
+            Form::Xml => self.flags.xml().from_bytes(self.bytes)?,
             _ => self.flags.dendros().document(self.bytes)?,
         })
     }
 
-    /// The binary form of a Dendros file in either form.
+    /// What `dendros` gives, in the binary form.
     pub fn dendros_bytes(self) -> Result<Vec<u8>, Problem> {
         Ok(self.dendros()?.to_bytes()?)
     }

@@ -16,6 +16,7 @@ mod output;
 mod pointer;
 mod problem;
 mod progress;
+mod records;
 mod salvage;
 mod set;
 mod stored;

@@ -57,6 +57,14 @@ impl Output {
         Ok(Output { name, file: Some(file), is_terminal })
     }
 
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    pub fn is_terminal(&self) -> bool {
+        self.is_terminal
+    }
+
     /// The locked input, if it is to be changed in place.
     pub fn locked_input(&self) -> Option<&File> {
         self.file.as_ref()?.old()
@@ -79,11 +87,7 @@ impl Output {
             }
             bytes = cleaned.as_bytes();
         }
-        let send_to = |out: &mut dyn Write| out.write_all(bytes).and_then(|()| out.flush());
-        let sent = match &mut self.file {
-            Some(file) => send_to(file),
-            None => send_to(&mut io::stdout().lock()),
-        };
+        let sent = self.write_all(bytes).and_then(|()| self.flush());
         sent.map_err(|error| Failure::of_output(error, &self.name))
     }
 
@@ -92,6 +96,17 @@ impl Output {
         self.send(bytes, look)?;
         let Some(file) = self.file else { return Ok(()) };
         commit(file, Path::new(&self.name)).map_err(|error| Failure::of_output(error, &self.name))
+    }
+}
+
+/// Passes bytes on as they are, for a binary form that `accept` has allowed.
+impl Write for Output {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.file.as_mut().map_or_else(|| io::stdout().write(bytes), |file| file.write(bytes))
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.file.as_mut().map_or_else(|| io::stdout().flush(), Write::flush)
     }
 }
 

@@ -133,9 +133,20 @@ impl Problem {
     }
 
     /// Places the problem at a byte offset in text.
-    pub fn in_text(mut self, source: &str, offset: usize) -> Self {
-        let (position, excerpt) = text::locate(source, offset);
+    pub fn in_text(self, source: &str, offset: usize) -> Self {
+        self.in_lines(source, 1, offset)
+    }
+
+    /// As `in_text`, for a part of the input that starts on the line `first_line`.
+    pub fn in_lines(mut self, source: &str, first_line: usize, offset: usize) -> Self {
+        let (position, excerpt) = text::locate(source, first_line, offset);
         (self.0.position, self.0.excerpt) = (Some(position), Some(excerpt));
+        self
+    }
+
+    /// For a problem in a copy, where an offset would mean nothing in the user's file.
+    pub fn without_position(mut self) -> Self {
+        (self.0.position, self.0.excerpt) = (None, None);
         self
     }
 
@@ -175,6 +186,14 @@ impl Display for Problem {
             write!(f, "at {}: ", place.join(", "))?;
         }
         f.write_str(&abridge(message, 400))?;
+        let is_syntax = matches!(
+            self.kind(),
+            ErrorKind::Malformed | ErrorKind::TrailingBytes | ErrorKind::WrongFormat
+        );
+        if let Some(character) = excerpt.as_deref().filter(|_| is_syntax).and_then(text::look_alike)
+        {
+            write!(f, "; the line has {character}")?;
+        }
         let lines = excerpt.iter().filter(|_| f.alternate()).flat_map(|lines| lines.lines());
         lines.collect::<Vec<_>>().iter().try_for_each(|line| write!(f, "\n{}", clean(line)))
     }

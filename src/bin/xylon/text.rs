@@ -61,10 +61,10 @@ pub fn line(text: &str, number: usize) -> (usize, &str) {
 }
 
 /// The line and column of an offset, and that line with a caret below it.
-pub fn locate(text: &str, offset: usize) -> (Position, String) {
+pub fn locate(text: &str, first_line: usize, offset: usize) -> (Position, String) {
     let boundary = (0..=offset.min(text.len())).rfind(|&at| text.is_char_boundary(at));
     let (before, after) = text.split_at(boundary.unwrap_or(0));
-    let line = before.matches('\n').count() + 1;
+    let line = before.matches('\n').count() + first_line;
     let before = before.rsplit('\n').next().unwrap_or("");
     let after = after.lines().next().unwrap_or("");
     let (column, rest) = (before.chars().count(), after.chars().count());
@@ -78,6 +78,30 @@ pub fn locate(text: &str, offset: usize) -> (Position, String) {
     let (margin, indent) = (line.to_string().len(), left.chars().count());
     let excerpt = format!("{line} | {left}{right}\n{:margin$} | {:indent$}^", "", "");
     (Position::Text { line: line as u64, column: column as u64 + 1 }, excerpt)
+}
+
+/// Names the first character outside quotes that looks like a space, a quote or nothing, and is
+/// none of them. Such characters come with text that was copied from a web page or a document.
+pub fn look_alike(mut line: &str) -> Option<String> {
+    while let Some(character) = line.chars().next() {
+        line = &line[character.len_utf8()..];
+        let name = match character {
+            '"' => {
+                line = string_end(line).map_or(line, |end| &line[end + 1..]);
+                continue;
+            }
+            '\u{A0}' | '\u{2007}' | '\u{202F}' => "a no-break space",
+            '\u{AD}' | '\u{200B}'..='\u{200F}' | '\u{2060}' | '\u{FEFF}' => {
+                "an invisible character"
+            }
+            '\u{2018}'..='\u{201F}' => "a typographic quote",
+            '\u{2013}' | '\u{2212}' => "a typographic dash",
+            _ if character.is_whitespace() && !character.is_ascii() => "a typographic space",
+            _ => continue,
+        };
+        return Some(format!("{name} (U+{:04X})", u32::from(character)));
+    }
+    None
 }
 
 /// The offset of the closing quote in what follows a JSON string's opening one.

@@ -1,23 +1,47 @@
-//! Reading CBOR. ciborium's deserializer cannot be driven by a seed, so this uses its decoder.
+//! Reading and writing CBOR, a header at a time. ciborium's serde layer cannot be driven by a
+//! seed, and hides how wide a float is.
 
 use std::borrow::Cow;
+use std::cell::OnceCell;
 
-use ciborium_ll::{Decoder, Header, simple, tag};
+use ciborium_ll::{Decoder, Encoder, Header, simple, tag};
 use xylon::ErrorKind;
 use xylon::value::Number;
 
-use super::{Children, Flow, Item, Leaf, Stop, Take, Trail, read};
+use super::item::{self, Children, Flow, Item, Leaf, Stop, Take};
+use super::trail::{Trail, stopped};
 use crate::problem::Problem;
 use crate::progress;
 
 /// Tags that lose nothing when dropped: a date as text, a URI, and "this is CBOR".
 const TRANSPARENT: [u64; 3] = [0, 32, 55799];
+// The first bytes of floats of 16, 32 and 64 bits.
+const HALF: u8 = 0xF9;
+const SINGLE: u8 = 0xFA;
+const DOUBLE: u8 = 0xFB;
 
-pub fn read(bytes: &[u8], trail: &Trail, take: Take<'_>) -> Result<(), Problem> {
-    let mut reader = Reader { bytes, trail, at: 0, start: 0 };
+/// Reads one item, and gives its size.
+pub fn read(bytes: &[u8], trail: &Trail, take: Take<'_>) -> Result<usize, Problem> {
+    let mut reader = Reader { bytes, trail, at: 0, start: 0, is_single: OnceCell::new() };
     let read = reader.header().and_then(|header| reader.item(header, take));
-    read.map_err(|Stop| read::stopped().at_byte(reader.start))?;
-    read::expect_end(bytes, reader.at)
+    read.map(|()| reader.at).map_err(|Stop| stopped().at_byte(reader.start))
+}
+
+/// Whether the widest floats in a file have 32 bits.
+fn widest_is_single(mut bytes: &[u8]) -> bool {
+    let mut has_single = false;
+    while let Some(&first) = bytes.first().filter(|&&first| first != DOUBLE) {
+        has_single |= first == SINGLE;
+        let mut decoder = Decoder::from(bytes);
+        let content = match decoder.pull() {
+            Ok(Header::Bytes(length) | Header::Text(length)) => length.unwrap_or(0),
+            Ok(_) => 0,
+            Err(_) => break,
+        };
+        let size = decoder.offset().saturating_add(content);
+        bytes = bytes.get(size..).unwrap_or_default();
+    }
+    has_single && bytes.is_empty()
 }
 
 struct Reader<'a> {
@@ -26,6 +50,7 @@ struct Reader<'a> {
     at: usize,
     /// Where the last header starts.
     start: usize,
+    is_single: OnceCell<bool>,
 }
 
 impl<'a> Reader<'a> {
@@ -82,6 +107,20 @@ impl<'a> Reader<'a> {
         })
     }
 
+    /// Encoders shorten any float to 16 bits if it fits. Such a one gets the type of the file's
+    /// other floats, so that an array keeps one type.
+    fn float(&self, float: f64) -> Number {
+        let single = float as f32;
+        let is_single = match self.bytes[self.start] {
+            HALF => {
+                *self.is_single.get_or_init(|| widest_is_single(self.bytes))
+                    && (float.is_nan() || single.to_string().parse() == Ok(float))
+            }
+            first => first == SINGLE,
+        };
+        if is_single { single.into() } else { float.into() }
+    }
+
     fn item(&mut self, mut header: Header, take: Take<'_>) -> Flow {
         let leaf = loop {
             break match header {
@@ -98,11 +137,18 @@ impl<'a> Reader<'a> {
                 }
                 Header::Positive(number) => Leaf::Number(number.into()),
                 Header::Negative(magnitude) => Leaf::Number(negative(magnitude.into())),
-                Header::Float(float) => Leaf::Number(float.into()),
+                Header::Float(float) => Leaf::Number(self.float(float)),
                 Header::Simple(simple::FALSE) => Leaf::Bool(false),
                 Header::Simple(simple::TRUE) => Leaf::Bool(true),
-                Header::Simple(simple::NULL | simple::UNDEFINED) => Leaf::Null,
-                Header::Simple(_) => return Err(self.malformed("unknown simple value")),
+                Header::Simple(simple::NULL) => Leaf::Null,
+                Header::Simple(code) => {
+                    let what = || match code {
+                        simple::UNDEFINED => "`undefined` has no equal in other formats".into(),
+                        _ => format!("the simple value {code} has no equal in other formats"),
+                    };
+                    self.trail.lose(ErrorKind::Unsupported, what, "gives null")?;
+                    Leaf::Null
+                }
                 Header::Break => return Err(self.malformed("expected a value, found a break")),
                 Header::Bytes(_) => return take(Item::Leaf(Leaf::Bytes(&self.string(header)?))),
                 Header::Text(_) => {
@@ -156,4 +202,71 @@ impl Children for Container<'_, '_> {
         self.read += 1;
         self.reader.item(header, take).map(|()| true)
     }
+}
+
+pub fn write(item: Item<'_>, trail: &Trail, out: &mut Vec<u8>) -> Flow {
+    match item {
+        Item::Leaf(leaf) => return write_leaf(leaf, trail, out),
+        Item::Seq(items) => {
+            push(out, Header::Array(None), &[]);
+            trail.items(items, &mut |item| write(item, trail, out))?;
+        }
+        Item::Map(entries) => {
+            push(out, Header::Map(None), &[]);
+            trail.entries(entries, &Ok, &mut |key, value| {
+                item::of_value(key, &mut |key| write(key, trail, out))?;
+                write(value, trail, out)
+            })?;
+        }
+    }
+    push(out, Header::Break, &[]);
+    Ok(())
+}
+
+fn push(out: &mut Vec<u8>, header: Header, content: &[u8]) {
+    let mut longest = [0; 9];
+    let mut unused = &mut longest[..];
+    let _ = Encoder::from(&mut unused).push(header);
+    let unused = unused.len();
+    out.extend_from_slice(&longest[..longest.len() - unused]);
+    out.extend_from_slice(content);
+}
+
+fn write_leaf(leaf: Leaf<'_>, trail: &Trail, out: &mut Vec<u8>) -> Flow {
+    if let Leaf::SomeNull(_) = leaf {
+        let what = || "CBOR cannot hold `Some(null)`".into();
+        trail.lose(ErrorKind::Unrepresentable, what, "writes null")?;
+    }
+    match leaf {
+        Leaf::Null | Leaf::SomeNull(_) => push(out, Header::Simple(simple::NULL), &[]),
+        Leaf::Bool(false) => push(out, Header::Simple(simple::FALSE), &[]),
+        Leaf::Bool(true) => push(out, Header::Simple(simple::TRUE), &[]),
+        Leaf::Text(text) => push(out, Header::Text(Some(text.len())), text.as_bytes()),
+        Leaf::Bytes(bytes) => push(out, Header::Bytes(Some(bytes.len())), bytes),
+        Leaf::Number(number) => write_number(number, out),
+    }
+    Ok(())
+}
+
+fn write_number(number: Number, out: &mut Vec<u8>) {
+    let start = out.len();
+    let (magnitude, small, big): (_, fn(u64) -> Header, _) = match (number, number.as_u128()) {
+        (Number::F32(float), _) => return out.extend([SINGLE].iter().chain(&float.to_be_bytes())),
+        (Number::F64(float), _) => {
+            push(out, Header::Float(float), &[]);
+            // Shortened to 32 bits it would read back as an `f32`, which prints with other digits.
+            if out[start] == SINGLE {
+                out.splice(start.., [DOUBLE].into_iter().chain(float.to_be_bytes()));
+            }
+            return;
+        }
+        (_, Some(unsigned)) => (unsigned, Header::Positive, tag::BIGPOS),
+        (_, None) => (!number.as_i128().unwrap_or(-1) as u128, Header::Negative, tag::BIGNEG),
+    };
+    if let Ok(magnitude) = magnitude.try_into() {
+        return push(out, small(magnitude), &[]);
+    }
+    let bytes = &magnitude.to_be_bytes()[magnitude.leading_zeros() as usize / 8..];
+    push(out, Header::Tag(big), &[]);
+    push(out, Header::Bytes(Some(bytes.len())), bytes);
 }

@@ -7,7 +7,8 @@ use serde::de::{self, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visit
 use xylon::ErrorKind;
 use xylon::value::Number;
 
-use super::{Children, Flow, Item, Leaf, Stop, Take, Trail};
+use super::item::{Children, Item, Leaf, Stop, Take};
+use super::trail::Trail;
 use crate::progress;
 
 /// What stays the same for a whole document.
@@ -50,25 +51,16 @@ impl Seed<'_> {
     fn container<E: de::Error>(
         self,
         item: fn(&mut dyn Children) -> Item<'_>,
-        next: impl FnMut(Seed<'_>) -> Result<bool, E>,
+        mut next: impl FnMut(Seed<'_>) -> Result<bool, E>,
     ) -> Result<(), E> {
-        let mut access = Access { reading: self.reading, next, error: None };
-        (self.take)(item(&mut access)).map_err(|stop| access.error.unwrap_or_else(|| stopped(stop)))
-    }
-}
-
-struct Access<'a, F, E> {
-    reading: &'a Reading<'a>,
-    next: F,
-    error: Option<E>,
-}
-
-impl<F: FnMut(Seed<'_>) -> Result<bool, E>, E> Children for Access<'_, F, E> {
-    fn next(&mut self, take: Take<'_>) -> Flow<bool> {
-        (self.next)(self.reading.seed(take)).map_err(|error| {
-            self.error = Some(error);
-            self.reading.trail.reader_failed()
-        })
+        let mut held = None;
+        let taken = (self.take)(item(&mut |take: Take<'_>| {
+            next(self.reading.seed(take)).map_err(|error| {
+                held = Some(error);
+                self.reading.trail.reader_failed()
+            })
+        }));
+        taken.map_err(|stop| held.unwrap_or_else(|| stopped(stop)))
     }
 }
 

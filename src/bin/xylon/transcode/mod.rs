@@ -1,59 +1,33 @@
 //! Carrying data from any reader to any writer, item by item.
 //!
 //! Readers and writers meet at [`Item`], which hides their types from each other. So each is
-//! compiled once, not once a pair, and what all pairs need (the path, the depth limit, repeated
-//! keys) is in one place, the [`Trail`]. Each side's error travels back through that side's own
-//! frames, and so keeps its position.
+//! compiled once, not once a pair, and what all pairs need (the path, the limits, repeated keys) is
+//! in one place, the [`Trail`]. Each side's error travels back through that side's own frames, and
+//! so keeps its position.
 
 mod cbor;
 mod deserializer;
+mod item;
 mod json;
 mod read;
 mod serializer;
+mod toml;
 mod trail;
 mod write;
+pub mod xml;
+mod yaml;
 
 use xylon::Value;
 use xylon::dato::View;
-use xylon::value::Number;
 
 use crate::flags::{Bounds, Loss, WriteFlags};
 use crate::form::Form;
 use crate::input::Input;
 use crate::pointer::Pointer;
 use crate::problem::Problem;
-use trail::Trail;
-
-/// A value as a reader meets it. The children of a container are still to be read.
-enum Item<'a> {
-    Leaf(Leaf<'a>),
-    Seq(&'a mut dyn Children),
-    /// Keys and values, in turn.
-    Map(&'a mut dyn Children),
-}
-
-#[derive(Clone, Copy)]
-enum Leaf<'a> {
-    Null,
-    SomeNull(std::num::NonZeroU32),
-    Bool(bool),
-    Number(Number),
-    Text(&'a str),
-    Bytes(&'a [u8]),
-}
-
-/// Says only that the work must end. The [`Trail`] knows why.
-struct Stop;
-
-type Flow<T = ()> = Result<T, Stop>;
-
-/// What is done with an item. It must read all of the item's children.
-type Take<'a> = &'a mut dyn FnMut(Item<'_>) -> Flow;
-
-trait Children {
-    /// Hands over the next child, if there is one.
-    fn next(&mut self, take: Take<'_>) -> Flow<bool>;
-}
+use item::{Flow, Item, Stop};
+pub use json::{Json, Lines};
+use trail::{Trail, stopped};
 
 /// Where data comes from.
 #[derive(Clone, Copy)]
@@ -61,6 +35,8 @@ pub enum Source<'a> {
     File(Input<'a>),
     /// One value of a DATO file.
     Part(View<'a>, Input<'a>),
+    /// One line of JSON Lines.
+    Line(Json<'a>, Bounds),
     Value(&'a Value, Bounds),
 }
 
@@ -92,7 +68,7 @@ impl Source<'_> {
     /// Refuses a small file that expands past the limit before any memory is spent on its output.
     fn rehearse(self, loss: Loss) -> Result<(), Problem> {
         match self {
-            Source::File(Input { form: Form::Dato | Form::Yaml, bytes, .. })
+            Source::File(Input { form: Form::Dato, bytes, .. })
             | Source::Part(_, Input { bytes, .. })
                 if bytes.len() < REHEARSE_BELOW =>
             {
@@ -108,17 +84,17 @@ impl Source<'_> {
         mut work: impl FnMut(Item<'_>, &Trail) -> Flow<T>,
     ) -> Result<T, Problem> {
         let trail = match self {
-            Source::File(input) | Source::Part(_, input) => Trail::new(input.flags.bounds, loss),
-            Source::Value(_, bounds) => Trail::new(bounds, loss),
+            Source::File(input) | Source::Part(_, input) => Trail::of_file(input, loss),
+            Source::Line(_, bounds) | Source::Value(_, bounds) => Trail::new(bounds, loss),
         };
         let mut result = None;
         let take = &mut |item: Item<'_>| work(item, &trail).map(|done| result = Some(done));
         let read = match self {
             Source::File(input) => read::file(input, &trail, take),
             Source::Part(view, input) => read::part(view, input.bytes, &trail, take),
-            Source::Value(value, _) => read::value(value, take).map_err(|Stop| read::stopped()),
+            Source::Line(line, _) => line.read(&trail, take),
+            Source::Value(value, _) => item::of_value(value, take).map_err(|Stop| stopped()),
         };
-        read.and_then(|()| result.ok_or_else(read::stopped))
-            .map_err(|problem| trail.explain(problem))
+        read.and_then(|()| result.ok_or_else(stopped)).map_err(|problem| trail.explain(problem))
     }
 }

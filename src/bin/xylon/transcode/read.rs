@@ -1,27 +1,24 @@
-//! Items from a file in any form, or from a `Value`.
+//! Items from a file in any form.
 
 use std::collections::HashSet;
 use std::io::Cursor;
 
-use serde_saphyr::{Budget, NonFiniteFloatPolicy};
 use xylon::dato::View;
 use xylon::value::Number;
-use xylon::{ErrorKind, Value, tsi};
+use xylon::{ErrorKind, tsi};
 
 use super::deserializer::Reading;
-use super::{Children, Flow, Item, Leaf, Stop, Take, Trail, cbor, json};
+use super::item::Take;
+use super::json::{Json, Lines};
+use super::trail::Trail;
+use super::{cbor, toml, yaml};
 use crate::flags::Loss;
 use crate::form::Form;
 use crate::input::Input;
 use crate::problem::Problem;
-use crate::{encoding, progress, text};
+use crate::{encoding, progress};
 
-/// A reader's error when the cause is the trail's to tell.
-pub fn stopped() -> Problem {
-    Problem::malformed("the input holds no value")
-}
-
-pub fn expect_end(bytes: &[u8], at: usize) -> Result<(), Problem> {
+fn expect_end(bytes: &[u8], at: usize) -> Result<(), Problem> {
     if at == bytes.len() {
         return Ok(());
     }
@@ -39,10 +36,8 @@ pub fn file(input: Input<'_>, trail: &Trail, take: Take<'_>) -> Result<(), Probl
             Ok(from.end()?)
         }};
     }
-    // An offset in a copy would mean nothing in the file.
     let copy = |bytes: &[u8], form, take: Take<'_>| {
-        file(Input { bytes, form, flags }, trail, take)
-            .map_err(|problem| problem.placed_like(stopped()))
+        file(Input { bytes, form, flags }, trail, take).map_err(Problem::without_position)
     };
     match form {
         Form::Dato => read_with!(flags.dato()),
@@ -58,11 +53,12 @@ pub fn file(input: Input<'_>, trail: &Trail, take: Take<'_>) -> Result<(), Probl
             }
             read_with!(flags.tsi())
         }
-        Form::DendrosXml => copy(&input.dendros_bytes()?, Form::Dendros, take),
-        Form::Json => json::read(&encoding::decode(bytes)?, trail, take),
-        Form::Yaml => yaml(&encoding::decode(bytes)?, reading, take),
-        Form::Toml => value(&toml(&encoding::decode(bytes)?)?, take).map_err(|Stop| stopped()),
-        Form::Cbor => cbor::read(bytes, trail, take),
+        Form::DendrosXml | Form::Xml => copy(&input.dendros_bytes()?, Form::Dendros, take),
+        Form::Json => Json { text: &encoding::decode(bytes)?, line: None }.read(trail, take),
+        Form::Jsonl => Lines::new(bytes)?.read(trail, take),
+        Form::Yaml => yaml::read(&encoding::decode(bytes)?, trail, take),
+        Form::Toml => toml::read(&encoding::decode(bytes)?, trail, take),
+        Form::Cbor => expect_end(bytes, cbor::read(bytes, trail, take)?),
         Form::Msgpack => msgpack(reading, take),
     }
 }
@@ -104,85 +100,4 @@ fn msgpack(reading: Reading<'_>, take: Take<'_>) -> Result<(), Problem> {
         error => Problem::malformed(error).at_byte(at),
     })?;
     expect_end(reading.bytes, at)
-}
-
-fn yaml(source: &str, reading: Reading<'_>, take: Take<'_>) -> Result<(), Problem> {
-    // The default budget suits a config file, and would refuse large honest data.
-    let bounds = reading.trail.bounds;
-    let (work, size) = (bounds.work(source.len()), source.len());
-    let mut budget = Budget::default();
-    budget.max_depth = bounds.max_depth as usize + 1;
-    budget.flow_nesting_limit = budget.max_depth.max(budget.flow_nesting_limit);
-    (budget.max_events, budget.max_nodes) = (work / 16, work / 64);
-    (budget.max_aliases, budget.max_anchors, budget.max_merge_keys) = (size, size, size);
-    (budget.max_total_scalar_bytes, budget.max_total_comment_bytes) = (work, work);
-    (budget.max_recorded_anchor_events, budget.max_recorded_anchor_bytes) = (work / 256, work);
-    budget.enforce_alias_anchor_ratio = false;
-    let mut options = serde_saphyr::Options::default();
-    options.budget = Some(budget);
-    options.alias_limits.max_total_replayed_events = work / 256;
-    options.strict_booleans = true;
-    options.non_finite_float_policy = NonFiniteFloatPolicy::PassThrough;
-    options.with_snippet = false;
-
-    let reading = Reading { bytes: source.as_bytes(), ..reading };
-    serde_saphyr::with_deserializer_from_str_with_options(source, options, |from| {
-        reading.read(from, take)
-    })
-    .map_err(|error| {
-        let message = error.render_with_formatter(&serde_saphyr::UserMessageFormatter);
-        let Some(location) = error.location() else { return Problem::malformed(message) };
-        let (start, line) = text::line(source, location.line() as usize);
-        let before = line.chars().take((location.column() as usize).saturating_sub(1));
-        Problem::malformed(message.split(" at line ").next().unwrap_or(&message))
-            .in_text(source, start + before.map(char::len_utf8).sum::<usize>())
-    })
-}
-
-fn toml(source: &str) -> Result<Value, Problem> {
-    fn convert(value: toml::Value) -> Value {
-        match value {
-            toml::Value::String(text) => text.into(),
-            toml::Value::Integer(integer) => integer.into(),
-            toml::Value::Float(float) => float.into(),
-            toml::Value::Boolean(value) => value.into(),
-            toml::Value::Datetime(date) => date.to_string().into(),
-            toml::Value::Array(items) => items.into_iter().map(convert).collect(),
-            toml::Value::Table(table) => {
-                table.into_iter().map(|(key, value)| (key, convert(value))).collect()
-            }
-        }
-    }
-    let table = source.parse().map_err(|error: toml::de::Error| {
-        let problem = Problem::malformed(error.message().trim_end());
-        match error.span() {
-            Some(span) => problem.in_text(source, span.start),
-            None => problem,
-        }
-    })?;
-    Ok(convert(toml::Value::Table(table)))
-}
-
-pub fn value(value: &Value, take: Take<'_>) -> Flow {
-    let leaf = match value {
-        Value::Array(items) => return take(Item::Seq(&mut Values(items.iter()))),
-        Value::Map(map) => {
-            return take(Item::Map(&mut Values(map.iter().flat_map(|(key, value)| [key, value]))));
-        }
-        Value::Bool(value) => Leaf::Bool(*value),
-        Value::Number(number) => Leaf::Number(*number),
-        Value::String(text) => Leaf::Text(text),
-        Value::Bytes(bytes) => Leaf::Bytes(bytes),
-        Value::SomeNull(depth) => Leaf::SomeNull(*depth),
-        _ => Leaf::Null,
-    };
-    take(Item::Leaf(leaf))
-}
-
-struct Values<I>(I);
-
-impl<'a, I: Iterator<Item = &'a Value>> Children for Values<I> {
-    fn next(&mut self, take: Take<'_>) -> Flow<bool> {
-        self.0.next().map_or(Ok(false), |next| value(next, take).map(|()| true))
-    }
 }

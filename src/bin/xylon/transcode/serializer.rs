@@ -6,9 +6,9 @@ use serde::ser::{self, Serialize, SerializeMap, SerializeSeq, Serializer};
 use xylon::value::Number;
 use xylon::{ErrorKind, Value};
 
-use super::{Flow, Item, Leaf, Stop, Trail, read};
+use super::item::{self, Flow, Item, Leaf, Stop, label};
+use super::trail::Trail;
 use crate::form::Form;
-use crate::pointer::label;
 
 /// What stays the same for a whole document.
 #[derive(Clone, Copy)]
@@ -37,8 +37,12 @@ impl<'w> Writing<'w> {
         self.trail.lose(ErrorKind::Unrepresentable, what, remedy)
     }
 
-    fn is_foreign_text(self) -> bool {
-        matches!(self.form, Form::Json | Form::Yaml | Form::Toml)
+    /// Whether bytes are written as an array of numbers. YAML keeps only its own `!!binary`.
+    fn lacks_bytes(self) -> bool {
+        match self.form {
+            Form::Yaml => self.trail.from != Some(Form::Yaml),
+            form => matches!(form, Form::Json | Form::Jsonl | Form::Toml),
+        }
     }
 
     /// Whether an item of a container is written at all.
@@ -57,7 +61,7 @@ impl<'w> Writing<'w> {
             Value::String(_) => return Ok(key),
             other => other.as_bool().is_some(),
         };
-        if !matches!(self.form, Form::Json | Form::Toml) {
+        if !matches!(self.form, Form::Json | Form::Jsonl | Form::Toml) {
             return Ok(key);
         }
         if !is_plain {
@@ -70,7 +74,7 @@ impl<'w> Writing<'w> {
         let narrow = |model: Number| number.with_type_of(model).filter(|_| !number.is_float());
         let (signed, unsigned) = (narrow(Number::I64(0)), narrow(Number::U64(0)));
         let fitted = match (self.form, number) {
-            (Form::Json, _) if !number.to_f64().is_finite() => {
+            (Form::Json | Form::Jsonl, _) if !number.to_f64().is_finite() => {
                 self.lose(|| number.to_string(), "writes null").map_err(stopped)?;
                 return to.serialize_unit();
             }
@@ -100,7 +104,7 @@ impl<'w> Writing<'w> {
             Leaf::Bool(value) => to.serialize_bool(value),
             Leaf::Number(number) => self.number(number, to),
             Leaf::Text(text) => to.serialize_str(text),
-            Leaf::Bytes(bytes) if self.is_foreign_text() => to.collect_seq(bytes),
+            Leaf::Bytes(bytes) if self.lacks_bytes() => to.collect_seq(bytes),
             Leaf::Bytes(bytes) => to.serialize_bytes(bytes),
         }
     }
@@ -132,7 +136,10 @@ impl Serialize for Relay<'_, '_> {
                 seq.end()
             }
             Item::Map(children) => {
-                let mut map = to.serialize_map(None)?;
+                // The library takes a map of unknown length for one of serde_json's numbers if it
+                // has their private key. It uses a length for nothing else.
+                let is_library = writing.form.is_ours() || writing.form == Form::Xml;
+                let mut map = to.serialize_map(is_library.then_some(0))?;
                 let walked =
                     writing.trail.entries(children, &|key| writing.key(key), &mut |key, item| {
                         if !writing.keeps(&item)? {
@@ -157,7 +164,7 @@ impl Serialize for Key<'_> {
     fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
         let Key(writing, key) = *self;
         let (mut to, mut result) = (Some(to), None);
-        let read = read::value(key, &mut |item| {
+        let read = item::of_value(key, &mut |item| {
             result = to.take().map(|to| writing.relay(item).serialize(to));
             Ok(())
         });

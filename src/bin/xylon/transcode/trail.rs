@@ -5,8 +5,10 @@ use std::cell::{Cell, RefCell};
 use xylon::value::Map;
 use xylon::{ErrorKind, Value};
 
-use super::{Children, Flow, Item, Leaf, Stop, Take};
+use super::item::{Children, Flow, Item, Leaf, Stop, Take, label};
 use crate::flags::{Bounds, Loss};
+use crate::form::Form;
+use crate::input::Input;
 use crate::pointer::{self, Step};
 use crate::problem::Problem;
 
@@ -17,9 +19,18 @@ enum Culprit {
     Known(Problem),
 }
 
+/// A reader's error when the cause is the trail's to tell.
+pub fn stopped() -> Problem {
+    Problem::malformed("the input holds no value")
+}
+
 pub struct Trail {
     pub bounds: Bounds,
     pub loss: Loss,
+    /// The input's form, if the data comes from a file.
+    pub from: Option<Form>,
+    /// The bytes of work that the input may cause.
+    work: usize,
     /// After a failure, this stays as it was then.
     path: RefCell<Vec<Step>>,
     depth: Cell<u32>,
@@ -28,7 +39,23 @@ pub struct Trail {
 
 impl Trail {
     pub fn new(bounds: Bounds, loss: Loss) -> Self {
-        Trail { bounds, loss, path: RefCell::default(), depth: Cell::new(0), culprit: None.into() }
+        let (path, depth, culprit) = Default::default();
+        Trail { bounds, loss, from: None, work: bounds.work(0), path, depth, culprit }
+    }
+
+    pub fn of_file(input: Input<'_>, loss: Loss) -> Self {
+        let bounds = input.flags.bounds;
+        let work = bounds.work(input.bytes.len());
+        Trail { from: Some(input.form), work, ..Trail::new(bounds, loss) }
+    }
+
+    /// Refuses `cost` bytes of work, caused by `what`, if that is past the limit.
+    pub fn afford(&self, cost: usize, what: &str) -> Result<(), Problem> {
+        if cost <= self.work {
+            return Ok(());
+        }
+        let advice = "raise it with `--work-factor` or `--min-work`";
+        Err(Problem::new(ErrorKind::Limit, format!("{what} past the work limit; {advice}")))
     }
 
     fn blame(&self, culprit: Culprit) -> Stop {
@@ -109,7 +136,7 @@ impl Trail {
                 let key = rekey(next.take())?;
                 let is_repeated = seen.insert(key.clone(), Value::Null).is_some();
                 if is_repeated {
-                    let what = || format!("duplicate key `{}`", pointer::label(&key));
+                    let what = || format!("duplicate key `{}`", label(&key));
                     self.lose(ErrorKind::DuplicateKey, what, "keeps the first")?;
                 }
                 self.path.borrow_mut().push(Step::Key(key.clone()));
@@ -130,7 +157,7 @@ impl Trail {
         }
     }
 
-    fn value(&self, item: Item<'_>) -> Flow<Value> {
+    pub fn value(&self, item: Item<'_>) -> Flow<Value> {
         self.value_along(item, &[])
     }
 

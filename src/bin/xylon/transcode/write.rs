@@ -2,24 +2,46 @@
 
 use xylon::tsi;
 
+use super::item::{Flow, Item, Leaf};
 use super::serializer::{Relay, Writing};
-use super::{Flow, Item, Leaf, Trail};
+use super::trail::Trail;
+use super::{cbor, toml, xml};
 use crate::flags::WriteFlags;
 use crate::form::Form;
 use crate::problem::Problem;
 
-/// The key under which `--lossy` puts a TOML document that is not a table.
-const TOML_ROOT: &str = "value";
-
 pub fn write(item: Item<'_>, trail: &Trail, form: Form, flags: &WriteFlags) -> Flow<Vec<u8>> {
-    let writing = Writing { trail, form };
-    if form == Form::Toml && !matches!(item, Item::Map(_)) {
-        writing.lose(|| "a document that is not a map".into(), "puts it under the key `value`")?;
-        if let Item::Leaf(Leaf::Null | Leaf::SomeNull(_)) = item {
-            return Ok(Vec::new());
+    let (writing, mut out) = (Writing { trail, form }, Vec::new());
+    let mut append = |item: Item<'_>| {
+        let bytes = encode(&writing.relay(item), writing, flags);
+        let bytes = bytes.map_err(|problem| trail.writer_returned(problem))?;
+        if out.is_empty() {
+            out = bytes
+        } else {
+            out.extend(bytes)
         }
-    }
-    encode(&writing.relay(item), writing, flags).map_err(|problem| trail.writer_returned(problem))
+        Ok(())
+    };
+    match (form, item) {
+        (Form::Cbor, item) => cbor::write(item, trail, &mut out),
+        (Form::Jsonl, Item::Seq(lines)) => trail.items(lines, &mut append),
+        // A SHOE file of one top-level object is one line.
+        (Form::Jsonl, item) if trail.from != Some(Form::Shoe) => {
+            writing.lose(|| "a document that is not a list".into(), "writes it as one line")?;
+            append(item)
+        }
+        (Form::Toml, item @ (Item::Leaf(_) | Item::Seq(_))) => {
+            let what = || "a document that is not a map".into();
+            writing.lose(what, "puts it under the key `value`")?;
+            if let Item::Leaf(Leaf::Null | Leaf::SomeNull(_)) = item {
+                Ok(())
+            } else {
+                append(item)
+            }
+        }
+        (_, item) => append(item),
+    }?;
+    Ok(out)
 }
 
 fn encode(
@@ -31,34 +53,23 @@ fn encode(
     Ok(match writing.form {
         Form::Dato => flags.dato(xylon::dato::Options::new().limits(limits)).to_bytes(data)?,
         Form::Dendros => flags.dendros(limits).to_bytes(data)?,
-        Form::DendrosXml => {
+        Form::DendrosXml | Form::Xml => {
             let options = flags.dendros(limits);
-            options.document(&options.to_bytes(data)?)?.to_xml()?.into()
+            xml::write(options.document(&options.to_bytes(data)?)?, writing.form, flags)?
         }
         Form::Shoe => flags.shoe(limits).to_bytes(data)?,
         Form::Bnl => flags.bnl(limits).to_bytes(data)?,
         Form::Tsi => flags.tsi(limits, tsi::Form::Text).to_bytes(data)?,
         Form::TsiBinary => flags.tsi(limits, tsi::Form::Binary).to_bytes(data)?,
-        Form::Json => {
-            let write = if flags.compact { serde_json::to_vec } else { serde_json::to_vec_pretty };
+        Form::Yaml => serde_saphyr::to_string(data).map_err(Problem::unrepresentable)?.into(),
+        Form::Toml => toml::write(data, writing.trail)?,
+        Form::Msgpack => rmp_serde::to_vec(data).map_err(Problem::unrepresentable)?,
+        form => {
+            let is_pretty = form == Form::Json && !flags.compact;
+            let write = if is_pretty { serde_json::to_vec_pretty } else { serde_json::to_vec };
             let mut json = write(data).map_err(Problem::unrepresentable)?;
             json.push(b'\n');
             json
         }
-        Form::Yaml => serde_saphyr::to_string(data).map_err(Problem::unrepresentable)?.into(),
-        // TOML puts a table's plain values before its tables, so it needs all of the data first.
-        Form::Toml => {
-            let table = match toml::Value::try_from(data).map_err(Problem::unrepresentable)? {
-                toml::Value::Table(table) => table,
-                other => [(TOML_ROOT.into(), other)].into_iter().collect(),
-            };
-            toml::to_string(&table).map_err(Problem::unrepresentable)?.into()
-        }
-        Form::Cbor => {
-            let mut cbor = Vec::new();
-            ciborium::into_writer(data, &mut cbor).map_err(Problem::unrepresentable)?;
-            cbor
-        }
-        Form::Msgpack => rmp_serde::to_vec(data).map_err(Problem::unrepresentable)?,
     })
 }
