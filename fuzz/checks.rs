@@ -1,11 +1,21 @@
 //! What must hold for any input. The fuzz targets and the test suite share this file.
 #![allow(dead_code)]
 
-use std::collections::BTreeMap;
+#[path = "guess.rs"]
+pub mod guess;
+#[path = "types.rs"]
+pub mod types;
 
+use std::collections::BTreeMap;
+use std::fmt::Debug;
+use std::marker::PhantomData;
+
+use guess::{Random, guess, unrelated};
+use serde::de::DeserializeSeed;
 use serde::{Deserialize, Serialize};
+use types::Type;
 use xylon::layout::Event;
-use xylon::{Format, Limits, Value, bnl, dato, dendros, shoe, tsi};
+use xylon::{Error, Format, Limits, Reason, Value, bnl, dato, dendros, shoe, tsi};
 
 pub type Check = fn(&[u8]);
 
@@ -84,19 +94,61 @@ fn rewrite(format: Format, value: &Value) {
     }
 }
 
-/// Reads with and without a type, and gives the untyped result.
-macro_rules! read {
-    ($format:expr, $options:expr, $bytes:expr) => {{
-        if let Err(error) = $options.from_bytes::<Typed>($bytes) {
-            assert!(error.position().is_some(), "{error}");
+/// Reads with the fast paths and without them, and gives what both agree on: the same value, or the
+/// same kind of error. They may count work differently, so a read that runs out of it is excused.
+pub fn both_ways<'de, S>(format: Format, bytes: &'de [u8], seed: S) -> xylon::Result<S::Value>
+where
+    S: DeserializeSeed<'de, Value: Debug> + Copy + Debug,
+{
+    macro_rules! read {
+        ($module:ident) => {{
+            let options = $module::Options::new().limits(LIMITS);
+            [
+                options.from_bytes_seed(bytes, seed),
+                options.from_bytes_without_shortcuts(bytes, seed),
+            ]
+        }};
+    }
+    let results = match format {
+        Format::Dato => read!(dato),
+        Format::Dendros => read!(dendros),
+        Format::Shoe => read!(shoe),
+        Format::Bnl => read!(bnl),
+        _ => read!(tsi),
+    };
+    let errors = || results.iter().filter_map(|result| result.as_ref().err());
+    errors().for_each(|error| assert!(error.position().is_some(), "{format}: {error:#}"));
+    if !errors().any(|error| matches!(error.reason(), Some(Reason::TooMuchWork { .. }))) {
+        // `Debug` tells apart what `==` would not, such as two widths, and takes NaN as equal.
+        let [fast, slow] =
+            results.each_ref().map(|result| format!("{:?}", result.as_ref().map_err(Error::kind)));
+        assert!(fast == slow, "{format} as {seed:?}: {results:?} from {bytes:02X?}");
+    }
+    let [fast, _] = results;
+    fast
+}
+
+/// Reads without a type, as [`Typed`] and as types made up for the data. Gives the untyped result.
+fn read(format: Format, bytes: &[u8]) -> Option<Value> {
+    if let Ok(typed) = both_ways(format, bytes, PhantomData::<Typed>)
+        && let Ok(written) = format.to_bytes(&typed)
+    {
+        let again: Typed = format.from_bytes(&written).unwrap();
+        assert_eq!(xylon::to_value(&again).unwrap(), xylon::to_value(&typed).unwrap());
+    }
+    let value = both_ways(format, bytes, &Type::Any).ok();
+    let mut random =
+        Random(bytes.iter().fold(0, |seed, &byte| seed.rotate_left(5) ^ u64::from(byte)));
+    for _ in 0..3 {
+        let made_up = match &value {
+            Some(value) => guess(value, &mut random),
+            None => unrelated(&mut random),
+        };
+        if let Ok(typed) = both_ways(format, bytes, &made_up) {
+            rewrite(format, &typed);
         }
-        let value = $options.from_bytes::<Value>($bytes);
-        match &value {
-            Ok(value) => rewrite($format, value),
-            Err(error) => assert!(error.position().is_some(), "{error:#}"),
-        }
-        value.ok()
-    }};
+    }
+    value.inspect(|value| rewrite(format, value))
 }
 
 /// Walks a file's layout, and gives its warnings. Places must nest, and fields lie inside the file.
@@ -146,7 +198,7 @@ fn view_agrees(view: dato::View<'_>, value: &Value) -> bool {
 
 pub fn dato(bytes: &[u8]) {
     let options = dato::Options::new().limits(LIMITS);
-    let value = read!(Format::Dato, options, bytes);
+    let value = read(Format::Dato, bytes);
     let warnings = layout(bytes, false, |visit| options.inspect(bytes, visit));
     assert!(warnings.is_some() || value.is_none());
     let Ok(view) = options.view(bytes) else { return assert!(value.is_none()) };
@@ -160,7 +212,7 @@ pub fn dato(bytes: &[u8]) {
 }
 
 pub fn dendros(bytes: &[u8]) {
-    let value = read!(Format::Dendros, dendros::Options::new(), bytes);
+    let value = read(Format::Dendros, bytes);
     let streamed = dendros::Reader::new(bytes).and_then(|mut reader| {
         while reader.next_event()?.is_some() {}
         Ok(())
@@ -190,7 +242,7 @@ pub fn xml(bytes: &[u8]) {
 
 pub fn shoe(bytes: &[u8]) {
     let options = shoe::Options::new().limits(LIMITS);
-    let value = read!(Format::Shoe, options, bytes);
+    let value = read(Format::Shoe, bytes);
     let streamed = shoe::Reader::new(bytes)
         .and_then(|mut reader| std::iter::from_fn(|| reader.next_object().transpose()).collect());
     let (document, found) = (shoe::Document::from_bytes(bytes).ok(), shoe::salvage(bytes).unwrap());
@@ -211,7 +263,7 @@ pub fn shoe(bytes: &[u8]) {
 }
 
 pub fn bnl(bytes: &[u8]) {
-    read!(Format::Bnl, bnl::Options::new(), bytes);
+    read(Format::Bnl, bytes);
     let warnings = layout(bytes, true, |visit| bnl::Options::new().inspect(bytes, visit));
     let Ok(mut document) = bnl::Document::from_bytes(bytes) else {
         return assert!(warnings.is_none());
@@ -224,7 +276,7 @@ pub fn bnl(bytes: &[u8]) {
 }
 
 pub fn tsi(bytes: &[u8]) {
-    let value = read!(Format::Tsi, tsi::Options::new(), bytes);
+    let value = read(Format::Tsi, bytes);
     let warnings = layout(bytes, true, |visit| tsi::Options::new().inspect(bytes, visit));
     let Ok(mut document) = tsi::Document::from_bytes(bytes) else {
         return assert!(warnings.is_none());
@@ -249,6 +301,7 @@ pub fn round_trip(mut bytes: &[u8]) {
     let value = build(&mut bytes, 6);
     for &format in Format::ALL {
         rewrite(format, &value);
+        read(format, &format.to_bytes(&value).unwrap());
     }
     let mut document: tsi::Document = tsi::to_string(&value).unwrap().parse().unwrap();
     let other = build(&mut bytes, 4);

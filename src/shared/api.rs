@@ -168,18 +168,18 @@ macro_rules! format_api {
                 Ok(value)
             }
 
-            /// [`from_bytes`] with every fast path turned off, for tests and fuzzing to compare
+            /// `from_bytes_seed` with every fast path turned off, for tests and fuzzing to compare
             /// with. It is not part of the public API.
             #[doc(hidden)]
             #[allow(clippy::wrong_self_convention)]
-            pub fn from_bytes_without_shortcuts<'de, T>(&self, input: &'de [u8]) -> $crate::Result<T>
+            pub fn from_bytes_without_shortcuts<'de, S>(&self, input: &'de [u8], seed: S) -> $crate::Result<S::Value>
             where
-                T: serde::Deserialize<'de>,
+                S: serde::de::DeserializeSeed<'de>,
             {
                 use $crate::shared::de::{Reader, Source, WithoutShortcuts};
                 let (source, root) = self.source(input)?;
                 let mut reader = Reader::new(WithoutShortcuts(source), root, self.settings);
-                let value = reader.read()?;
+                let value = reader.with_root(|root| seed.deserialize(root))?;
                 reader.source.end()?;
                 Ok(value)
             }

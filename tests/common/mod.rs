@@ -4,10 +4,13 @@
 pub mod arbitrary;
 #[path = "../../fuzz/checks.rs"]
 pub mod checks;
+pub mod typed;
 
 use std::io::{self, Read};
 use std::path::PathBuf;
 
+#[allow(unused_imports)]
+pub use checks::guess::Random;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use xylon::{Limits, Result, bnl, dato, dendros, shoe, tsi};
@@ -192,15 +195,5 @@ impl Read for Trickle<'_> {
         } else {
             (&mut self.0).take(1).read(buffer)
         }
-    }
-}
-
-/// A small seeded generator of numbers.
-pub struct Random(pub u64);
-
-impl Random {
-    pub fn below(&mut self, bound: usize) -> usize {
-        self.0 = self.0.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
-        (self.0 >> 33) as usize % bound
     }
 }

@@ -4,6 +4,7 @@
 mod common;
 
 mod errors;
+mod fast_paths;
 mod golden;
 mod misreading;
 mod options;
