@@ -68,7 +68,8 @@ impl<'de, S: Shortcuts<'de>> Reader<'de, S> {
 
     #[inline]
     pub(crate) fn read<T: Deserialize<'de>>(&mut self) -> Result<T> {
-        self.with_root(|root| T::deserialize(root))
+        let outcome = self.with_root(|root| T::deserialize(root));
+        self.source.reconsider(self.root, self.context.settings, outcome)
     }
 }
 

@@ -6,9 +6,12 @@
 
 use alloc::borrow::Cow;
 
+use serde::Deserialize;
+
 use super::{Handle, Item, Name, Presence, Run, Source, Want};
 use crate::error::{Error, Result};
 use crate::packed::Primitive;
+use crate::shared::Settings;
 use crate::shared::name::NameRule;
 use crate::shared::scalar::Scalar;
 
@@ -145,6 +148,15 @@ impl<'de, S: Source<'de>> Source<'de> for WithoutShortcuts<S> {
 
     fn end(&mut self) -> Result<()> {
         self.0.end()
+    }
+
+    fn reconsider<T: Deserialize<'de>>(
+        &mut self,
+        root: S::Node,
+        settings: Settings,
+        outcome: Result<T>,
+    ) -> Result<T> {
+        self.0.reconsider(root, settings, outcome)
     }
 
     fn is_key(&self) -> bool {

@@ -3,9 +3,12 @@
 use alloc::borrow::Cow;
 use alloc::boxed::Box;
 
+use serde::Deserialize;
+
 use super::Run;
 use crate::error::{Error, Result};
 use crate::packed::Primitive;
+use crate::shared::Settings;
 use crate::shared::name::{self, NameRule};
 use crate::shared::scalar::Scalar;
 use crate::value::{Number, Value};
@@ -155,6 +158,17 @@ pub trait Source<'de> {
     /// Checks that nothing follows the document.
     fn end(&mut self) -> Result<()> {
         Ok(())
+    }
+
+    /// Sees the outcome of reading `root` as a `T`, and may read it again in another way.
+    #[inline]
+    fn reconsider<T: Deserialize<'de>>(
+        &mut self,
+        _root: Self::Node,
+        _settings: Settings,
+        outcome: Result<T>,
+    ) -> Result<T> {
+        outcome
     }
 
     /// Whether this source is one key of a map. `flatten` asks for those as identifiers, and needs
