@@ -42,6 +42,8 @@ struct Details {
     path: String,
     /// The same keys and positions, innermost first and never shortened.
     steps: Vec<String>,
+    /// The number that the file gives the item which the error is about to leave.
+    item_number: Option<u64>,
     excerpt: Option<String>,
     #[cfg(feature = "std")]
     io: Option<std::io::Error>,
@@ -187,6 +189,7 @@ impl Error {
             position: None,
             path: String::new(),
             steps: Vec::new(),
+            item_number: None,
             excerpt: None,
             #[cfg(feature = "std")]
             io: None,
@@ -248,6 +251,13 @@ impl Error {
         self
     }
 
+    /// For an error that will be raised again, somewhere else.
+    #[cold]
+    pub(crate) fn without_path(mut self) -> Self {
+        (self.0.path, self.0.steps) = Default::default();
+        self
+    }
+
     /// Turns an offset within one record into an offset within its stream.
     #[cold]
     pub(crate) fn shifted(mut self, by: u64) -> Self {
@@ -286,6 +296,7 @@ impl Error {
         let whole = key.to_string();
         let key = shorten(whole.clone(), 80);
         self.0.steps.push(whole);
+        self.0.item_number = None;
         let plain =
             !key.is_empty() && !key.contains(|c: char| c.is_control() || ".[]\"".contains(c));
         let step = if plain { format!(".{key}") } else { format!("[{key:?}]") };
@@ -297,7 +308,16 @@ impl Error {
     #[cold]
     pub(crate) fn in_item(mut self, index: usize) -> Self {
         self.0.path.insert_str(0, &format!("[{index}]"));
-        self.0.steps.push(index.to_string());
+        let number = self.0.item_number.take().unwrap_or(index as u64);
+        self.0.steps.push(number.to_string());
+        self
+    }
+
+    /// Sets the step that the next [`in_item`](Self::in_item) adds to the pointer. Where a file
+    /// numbers a list's items itself and leaves gaps, look-ups go by those numbers.
+    #[cold]
+    pub(crate) fn item_numbered(mut self, number: Option<u64>) -> Self {
+        self.0.item_number = number;
         self
     }
 }
@@ -383,6 +403,21 @@ fn worded(kind: ErrorKind, wording: serde::de::value::Error) -> Error {
     Error::new(kind, wording)
 }
 
+/// How the bytes of a probe start, after a `0xFF`. TreeStructInfo offers probes to learn what a type
+/// expects, and finds them again in the message.
+pub(crate) const PROBE: &str = "<xylon probe ";
+
+/// What was found, in our words where serde's would not do.
+fn reworded(found: Unexpected<'_>) -> Unexpected<'_> {
+    match found {
+        Unexpected::Unit => Unexpected::Other("null"),
+        Unexpected::Bytes([0xFF, text @ ..]) if text.starts_with(PROBE.as_bytes()) => {
+            str::from_utf8(text).map_or(found, Unexpected::Other)
+        }
+        _ => found,
+    }
+}
+
 impl serde::de::Error for Error {
     #[cold]
     fn custom<T: Display>(message: T) -> Self {
@@ -391,13 +426,12 @@ impl serde::de::Error for Error {
 
     #[cold]
     fn invalid_type(found: Unexpected<'_>, expected: &dyn Expected) -> Self {
-        let found = if found == Unexpected::Unit { Unexpected::Other("null") } else { found };
-        worded(ErrorKind::InvalidType, serde::de::Error::invalid_type(found, expected))
+        worded(ErrorKind::InvalidType, serde::de::Error::invalid_type(reworded(found), expected))
     }
 
     #[cold]
     fn invalid_value(found: Unexpected<'_>, expected: &dyn Expected) -> Self {
-        worded(ErrorKind::InvalidValue, serde::de::Error::invalid_value(found, expected))
+        worded(ErrorKind::InvalidValue, serde::de::Error::invalid_value(reworded(found), expected))
     }
 
     #[cold]

@@ -2,11 +2,13 @@
 //!
 #![doc = include_str!("../../docs/tsi.md")]
 
+mod buffered;
 mod de;
 mod document;
 mod mapping;
 mod marks;
 mod options;
+mod restyle;
 mod ser;
 mod typed;
 mod wire;

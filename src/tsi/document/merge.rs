@@ -14,12 +14,12 @@ use foldhash::fast::RandomState;
 use hashbrown::HashMap;
 
 use super::Element;
-use super::restyle::{Meaning, collapse};
 use crate::error::Result;
 use crate::shared::name::{RESERVED, parse_digits};
 use crate::tsi::Separators;
 use crate::tsi::mapping::NAMES;
 use crate::tsi::marks::{Content, Marks, Naming};
+use crate::tsi::restyle::{Item, Meaning, collapse};
 use crate::tsi::wire::Kind;
 use crate::value::Number;
 
@@ -144,7 +144,7 @@ impl Merger {
                         && content != Some(Content::Bytes)
                 });
                 match base
-                    .and_then(|base| collapse(&was, &base.children, &new.children, self.separators))
+                    .and_then(|base| collapse(&was, &items(base)?, &items(new)?, self.separators))
                 {
                     Some(text) => {
                         content = None;
@@ -173,9 +173,9 @@ impl Merger {
 
     /// `new` in the style of `was`, which has been read as `base`.
     fn spell(&self, was: &str, base: Option<&Element>, new: &Element) -> Option<String> {
-        let meaning = Meaning::of(new, self.separators);
-        let is_alike = base.is_none_or(|base| Meaning::of(base, self.separators).is_like(&meaning));
-        meaning.spell_like(was, self.separators).filter(|_| self.care == Care::Styled && is_alike)
+        let new = meaning(new, self.separators);
+        let is_alike = base.is_none_or(|base| meaning(base, self.separators).is_like(&new));
+        new.spell_like(was, self.separators).filter(|_| self.care == Care::Styled && is_alike)
     }
 
     /// A copy of `new` that is spelled and placed like its neighbour.
@@ -266,9 +266,7 @@ impl Merger {
         match (old.value(), base.value()) {
             (Some(was), Some(text)) => {
                 was == text
-                    || Meaning::of(base, self.separators)
-                        .spell_like(was, self.separators)
-                        .as_deref()
+                    || meaning(base, self.separators).spell_like(was, self.separators).as_deref()
                         == Some(was)
             }
             (None, Some(_)) => false,
@@ -366,4 +364,13 @@ fn replace(old: &mut Element, new: &Element) {
         old.forget_layout();
     }
     (old.value, old.children) = (new.value.clone(), new.children.clone());
+}
+
+fn meaning(element: &Element, separators: Option<Separators>) -> Meaning {
+    let of = |text| Meaning::of(text, element.marks().content, separators);
+    element.value().map_or(Meaning::Other, of)
+}
+
+fn items(node: &Element) -> Option<Vec<Item<'_>>> {
+    node.children.iter().map(|it| Some((it.value()?.into(), it.marks().content))).collect()
 }

@@ -5,7 +5,6 @@ mod load;
 mod merge;
 mod place;
 mod print;
-mod restyle;
 mod update;
 
 use alloc::string::String;

@@ -31,6 +31,15 @@ impl Separators {
         }
     }
 
+    /// Whether some line of the text has a number that a [guess](Self::guess) would read otherwise.
+    pub(crate) fn change_meaning_of(self, text: &str) -> bool {
+        text.lines().any(|line| {
+            let number = line.trim_matches(|c: char| !c.is_ascii_digit());
+            let guessed = normalize(number, None);
+            guessed.is_some() && guessed != normalize(number, Some(self))
+        })
+    }
+
     /// The last mark is the decimal one, unless it is repeated or can only be a thousands mark.
     pub(crate) fn guess(text: &str) -> Separators {
         let last = text.rfind([',', '.']).and_then(|at| text[at..].chars().next()).unwrap_or('.');

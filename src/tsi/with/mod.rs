@@ -29,11 +29,12 @@ mod masked;
 pub use masked::{Civil, Masked};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use super::Options;
 use super::typed::boolean::Words;
 use super::typed::float::Notation;
 use super::typed::integer::{Base, Style};
 use super::wire::Input;
+use super::{Options, buffered};
+use crate::shared::de::{Reader, Source};
 use crate::shared::mark;
 
 /// What a mark changes.
@@ -77,10 +78,11 @@ pub(super) fn deserialize<'de, T: Deserialize<'de>, D: Deserializer<'de>>(
     deserializer: D,
 ) -> Result<T, D::Error> {
     mark::deserialize(spelling.0, deserializer, |value| {
-        let options = Options::new();
-        options
-            .read(Input::Text(options.to_string(&value)?.into()))
-            .map_err(crate::Error::without_position)
+        let (separators, value) = buffered::unpack(&value)?;
+        let options = Options { separators, ..Options::new() };
+        let (mut decoder, root) = options.decoder(Input::Text(options.to_string(value)?.into()))?;
+        let root = decoder.marked(root, spelling.0);
+        Reader::new(decoder, root, options.settings).read().map_err(crate::Error::without_position)
     })
 }
 

@@ -1,9 +1,9 @@
 //! Spelling a new value the way that an old one was spelled.
 
+use alloc::borrow::Cow;
 use alloc::string::String;
 use alloc::vec::Vec;
 
-use super::Element;
 use crate::tsi::Separators;
 use crate::tsi::marks::Content;
 use crate::tsi::typed::float::{self, Notation};
@@ -21,12 +21,11 @@ pub(super) enum Meaning {
 }
 
 impl Meaning {
-    pub(super) fn of(attr: &Element, separators: Option<Separators>) -> Meaning {
-        let (text, mut bytes) = (attr.value().unwrap_or(""), Vec::new());
-        match attr.marks().content {
-            Some(Content::Bytes)
-                if attr.value.is_some() && buffer::parse(text, &mut bytes).is_ok() =>
-            {
+    /// The meaning of an attribute that we wrote with this text and this hint.
+    pub(super) fn of(text: &str, content: Option<Content>, separators: Option<Separators>) -> Self {
+        let mut bytes = Vec::new();
+        match content {
+            Some(Content::Bytes) if buffer::parse(text, &mut bytes).is_ok() => {
                 Meaning::Bytes(bytes)
             }
             None | Some(Content::F32) => match typed::plain(text, separators) {
@@ -99,48 +98,50 @@ fn same_case(word: &str, old: &str) -> String {
     }
 }
 
-/// The children of `new` as the text of one attribute, in the shape that `old` had when it was read
-/// as those of `base`: a point, a buffer or lines. `None` if they do not fit that shape.
+/// An attribute that we wrote: its text and its hint.
+pub(super) type Item<'a> = (Cow<'a, str>, Option<Content>);
+
+/// The items of `new` as the text of one attribute, in the shape that `old` had when it was read as
+/// those of `base`: a point, a buffer or lines. `None` if they do not fit that shape.
 pub(super) fn collapse(
     old: &str,
-    base: &[Element],
-    new: &[Element],
+    base: &[Item<'_>],
+    new: &[Item<'_>],
     separators: Option<Separators>,
 ) -> Option<String> {
-    let is_one_line = |item: &Element| {
-        matches!(item.marks().content, None | Some(Content::Text | Content::F32))
-            && item.value().is_some_and(|text| !text.contains('\n'))
+    let is_one_line = |(text, content): &Item<'_>| {
+        matches!(content, None | Some(Content::Text | Content::F32)) && !text.contains('\n')
     };
     if !new.iter().all(is_one_line) {
         return None;
     }
+    let spell_like = |(text, content): &Item<'_>, model: &str| {
+        Meaning::of(text, *content, separators).spell_like(model, separators)
+    };
     let is_point = base.len() == 2 && !old.contains('\n') && old.contains(',');
     let pieces: Vec<&str> =
         if is_point { split_point(old)?.into() } else { old.split('\n').collect() };
-    let is_piece = |(piece, item): (&&str, &Element)| {
-        item.value() == Some(piece)
-            || Meaning::of(item, separators).spell_like(piece, separators).as_deref() == Some(piece)
+    let is_piece = |(&piece, item): (&&str, &Item<'_>)| {
+        item.0 == piece || spell_like(item, piece).as_deref() == Some(piece)
     };
     let is_lines = base.is_empty()
         || old == typed::BLANK_LINE
         || (pieces.len() == base.len() && pieces.iter().zip(base).all(is_piece));
     if !is_point && !is_lines && buffer::parse(old, &mut Vec::new()).is_ok() {
-        let bytes: Option<Vec<u8>> = new.iter().map(|item| item.value()?.parse().ok()).collect();
+        let bytes: Option<Vec<u8>> = new.iter().map(|item| item.0.parse().ok()).collect();
         return Meaning::Bytes(bytes.filter(|bytes| bytes.len() <= buffer::MAX)?)
             .spell_like(old, separators);
     }
     let pieces = if old == typed::BLANK_LINE { alloc::vec![""] } else { pieces };
     let was: hashbrown::HashMap<_, _, foldhash::fast::RandomState> =
-        base.iter().map(Element::value).zip(&pieces).rev().collect();
-    let spell = |(index, item): (usize, &Element)| {
+        base.iter().map(|item| &*item.0).zip(&pieces).rev().collect();
+    let spell = |(index, item): (usize, &Item<'_>)| {
         let model = pieces.get(index).or(pieces.last()).copied().unwrap_or("");
-        let unchanged = base.get(index).filter(|base| base.value == item.value).map(|_| model);
-        let kept =
-            unchanged.or_else(|| was.get(&item.value()).map(|piece| **piece)).map(String::from);
-        kept.or_else(|| Meaning::of(item, separators).spell_like(model, separators))
-            .or_else(|| item.value.clone())
+        let unchanged = base.get(index).filter(|base| base.0 == item.0).map(|_| model);
+        let kept = unchanged.or_else(|| was.get(&*item.0).map(|piece| **piece)).map(String::from);
+        kept.or_else(|| spell_like(item, model)).unwrap_or_else(|| item.0.clone().into_owned())
     };
-    let items: Vec<String> = new.iter().enumerate().map(spell).collect::<Option<_>>()?;
+    let items: Vec<String> = new.iter().enumerate().map(spell).collect();
     match &items[..] {
         [x, y] if is_point => {
             Some(alloc::format!("{x},{y}")).filter(|point| split_point(point).is_some())

@@ -1,9 +1,18 @@
 //! From TreeStructInfo's data model to serde's.
+//!
+//! An attribute is only text, so what it is read as depends on what the type asks for: a number, a
+//! list of its lines, a point or bytes. A node is a list if its children are numbered.
+
+mod elements;
+mod shortcuts;
 
 use alloc::borrow::Cow;
 use alloc::string::{String, ToString};
 use alloc::vec::Vec;
 
+use serde::Deserialize;
+
+use super::buffered;
 use super::mapping::{NAMES, ROOT_VALUE};
 use super::marks::{Content, Marks, Naming, percent_decode};
 use super::typed::{self, BLANK_LINE, boolean, buffer, float, integer, split_point, takes_point};
@@ -12,7 +21,8 @@ use super::with::Effect;
 use super::{Currency, Separators};
 use crate::error::{Error, ErrorKind, Result};
 use crate::packed::Primitive;
-use crate::shared::de::{Item, Name, Presence, Shortcuts, Source, Usual, Want};
+use crate::shared::Settings;
+use crate::shared::de::{Item, Name, Presence, Source, Want};
 use crate::shared::name::{NameRule, RESERVED, is_plain, parse_digits};
 use crate::shared::scalar::Scalar;
 use crate::value::Value;
@@ -31,7 +41,7 @@ enum Part {
 
 #[derive(Clone, Copy)]
 pub struct Node {
-    id: u32,
+    pub(super) id: u32,
     part: Part,
 }
 
@@ -88,6 +98,9 @@ pub struct Decoder<'de> {
     /// The element whose hints were parsed last, and what they say. Each line of an attribute is
     /// read by itself, and must not parse the attribute's comment again.
     last_content: (u32, Option<Content>),
+    /// Whether text has gone into one of serde's buffers that is another number without the
+    /// separators. A `with` module there cannot know them.
+    needs_separators: bool,
     key: String,
 }
 
@@ -99,11 +112,12 @@ impl<'de> Decoder<'de> {
             && tree.bytes(first.name) == ROOT_VALUE.as_bytes();
         let root = Node::whole(if is_wrapped { tree.entry(0).first } else { 0 });
         let (buffer, last_content) = ((0, None), (0, None));
-        (Decoder { tree, separators, buffer, last_content, key: String::new() }, root)
+        let (needs_separators, key) = (false, String::new());
+        (Decoder { tree, separators, buffer, last_content, needs_separators, key }, root)
     }
 
     #[inline]
-    fn marks(&self, id: u32) -> Result<Marks> {
+    pub(super) fn marks(&self, id: u32) -> Result<Marks> {
         if id == 0 || !self.tree.may_have_comment(id) {
             Ok(Marks::default())
         } else {
@@ -297,6 +311,9 @@ impl<'de> Decoder<'de> {
                 }
                 Some(Value::Number(number)) => return Ok(Item::number(number)),
                 _ => {
+                    if let (Want::Any, Some(separators)) = (want, self.separators) {
+                        self.needs_separators |= separators.change_meaning_of(&text);
+                    }
                     let lent = self.tree.lend(span).filter(|_| matches!(text, Cow::Borrowed(_)));
                     return Ok(Item::Text(
                         lent.map_or_else(|| text.into_owned().into(), Cow::Borrowed),
@@ -305,15 +322,6 @@ impl<'de> Decoder<'de> {
             },
         };
         Ok(Item::Scalar(scalar))
-    }
-
-    /// An attribute's value, if it is one line with nothing said about it.
-    #[inline(always)]
-    fn simple(&self, node: Node) -> Option<Span> {
-        let attr = self.tree.entry(node.id);
-        let is_simple =
-            matches!(node.part, Part::Whole) && attr.kind == Kind::Attr && !attr.is_split;
-        (is_simple && !self.tree.may_have_comment(node.id)).then_some(attr.value)
     }
 }
 
@@ -419,7 +427,22 @@ impl<'de> Source<'de> for Decoder<'de> {
             (_, Kind::Attr) => body.value.start,
             _ => body.name.start,
         };
-        self.tree.locate(offset, error)
+        let number = parse_digits(self.tree.bytes(self.tree.entry(node.id).name));
+        let number = number.filter(|_| !matches!(node.part, Part::Piece(_) | Part::Byte(_)));
+        self.tree.locate(offset, error).item_numbered(number)
+    }
+
+    #[inline]
+    fn reconsider<T: Deserialize<'de>>(
+        &mut self,
+        root: Node,
+        settings: Settings,
+        outcome: Result<T>,
+    ) -> Result<T> {
+        if outcome.is_ok() && !self.needs_separators {
+            return outcome;
+        }
+        buffered::read_again(self, root, settings, outcome)
     }
 
     fn marked(&mut self, node: Node, mark: &'static str) -> Node {
@@ -428,60 +451,5 @@ impl<'de> Source<'de> for Decoder<'de> {
             (Part::Whole, Effect::Buffer(_)) => Node { part: Part::Buffer, ..node },
             _ => node,
         }
-    }
-}
-
-impl<'de> Shortcuts<'de> for Decoder<'de> {
-    #[inline(always)]
-    fn usual_struct(&mut self, node: Node, _: &[&str]) -> Option<Children> {
-        let entry = self.tree.entry(node.id);
-        let is_usual = entry.kind == Kind::Node && !self.tree.may_have_comment(node.id);
-        let first_name = self.tree.bytes(self.tree.entry(entry.first).name);
-        let may_be_list = first_name.first().is_some_and(u8::is_ascii_digit);
-        (is_usual && !may_be_list).then(|| Children::chain(entry.first))
-    }
-
-    #[inline(always)]
-    fn usual_entry(&mut self, map: &mut Children) -> Usual<(Key, Node)> {
-        match (map.attr, map.next) {
-            (1.., _) => Usual::Other,
-            (0, 0) => Usual::End,
-            (0, id) => {
-                map.next = self.tree.entry(id).next;
-                Usual::Next((Key::Element(id), Node::whole(id)))
-            }
-        }
-    }
-
-    #[inline]
-    fn scalar(&mut self, node: Node, wanted: Primitive) -> Option<Scalar> {
-        match self.tree.bytes(self.simple(node)?) {
-            b"True" if wanted == Primitive::Bool => Some(true.into()),
-            b"False" if wanted == Primitive::Bool => Some(false.into()),
-            _ if wanted == Primitive::F64 && self.separators.is_none() => self
-                .tree
-                .lend(self.simple(node)?)?
-                .parse()
-                .ok()
-                .filter(|x: &f64| x.is_finite())
-                .map(Scalar::from),
-            digits if wanted.is_integer() => parse_digits(digits).map(Scalar::from),
-            _ => None,
-        }
-    }
-
-    #[inline]
-    fn text(&mut self, node: Node) -> Option<Cow<'de, str>> {
-        self.tree.lend(self.simple(node)?).map(Cow::Borrowed)
-    }
-
-    #[inline(always)]
-    fn plain_name<'s>(&'s mut self, key: Key) -> Option<(&'s str, Option<&'de str>)>
-    where
-        'de: 's,
-    {
-        let Key::Element(id) = key else { return None };
-        let name = self.tree.lend(self.tree.entry(id).name).filter(|name| is_plain(name))?;
-        (!self.tree.may_have_comment(id)).then_some((name, Some(name)))
     }
 }

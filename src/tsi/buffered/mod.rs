@@ -1,0 +1,263 @@
+//! Reading every spelling inside `flatten` and tagged enums.
+//!
+//! There serde first copies the data into a buffer, without saying which types it is for. An
+//! attribute is only text, so the decoder has to guess, and offers `"0,5"` as text and `"2024"` as a
+//! number. When a read fails for such a guess, the type is asked what it needs, in *trials*:
+//!
+//! 1. Buffered elements are offered as *probes*, which a type refuses with an error that tells what
+//!    it expected. Each trial gives one answer, which holds for a whole [class](classes) of
+//!    elements. So the number of trials depends on the type and not on the size of the file.
+//! 2. An error that names no probe is traced to its element by a [search]. If no other [reading] of
+//!    that element helps, the error is real, and is reported with that element's line and path.
+//!
+//! Most trials read a cut-down [view] of the file, and all count against the work limit. A read
+//! that succeeds at once never comes here, unless separators are set and could matter.
+
+mod classes;
+mod offer;
+mod reading;
+mod search;
+mod trial;
+mod view;
+
+use alloc::vec::Vec;
+
+use classes::{ClassId, Classes};
+use offer::{Bench, Log, Purpose, Step};
+pub(super) use offer::{Elements, Use};
+use reading::Reading;
+pub(super) use reading::unpack;
+use serde::Deserialize;
+use trial::{Failure, Trials};
+use view::{Change, Cut, View};
+
+use crate::error::{Error, ErrorKind, Result};
+use crate::limits::Work;
+use crate::shared::Settings;
+use crate::shared::de::{Reader, Want};
+
+/// Has a second look at a read that failed, or that a `with` module may have got wrong for want of
+/// the separators.
+pub(super) fn read_again<'de, T: Deserialize<'de>, S: Elements<'de>>(
+    source: &mut S,
+    root: S::Node,
+    settings: Settings,
+    first: Result<T>,
+) -> Result<T> {
+    let mut value = None;
+    let again = with_trials(source, root, settings, &mut value, |trials| match &first {
+        Ok(_) => trials.read_with_separators(),
+        Err(error) => trials.read_after(error),
+    });
+    match again {
+        None => first,
+        Some(outcome) => outcome.and_then(|()| value.map_or(first, Ok)),
+    }
+}
+
+/// What a type does with each element that it reaches. The type must be able to read the file.
+pub(super) fn survey<'de, T: Deserialize<'de>, S: Elements<'de>>(
+    source: &mut S,
+    root: S::Node,
+    settings: Settings,
+) -> Result<Vec<(S::Node, Use)>> {
+    with_trials(source, root, settings, &mut None::<T>, |trials| {
+        trials.bench.uses = Some(Vec::new());
+        if trials.settle(true)?.is_some() {
+            trials.settle(false)?;
+        }
+        Ok(trials.bench.uses.take().unwrap_or_default())
+    })
+}
+
+/// Calls `run` with trials that leave what they last read in `value`.
+fn with_trials<'de, T: Deserialize<'de>, S: Elements<'de>, R>(
+    source: &mut S,
+    root: S::Node,
+    settings: Settings,
+    value: &mut Option<T>,
+    run: impl FnOnce(&mut Trials<'_, '_, 'de, S>) -> R,
+) -> R {
+    let work = Work::new(settings.limits, source.input_length());
+    let (classes, hasher) = (Classes::new(), Default::default());
+    run(&mut Trials {
+        bench: Bench { source, classes, work, hasher, uses: None },
+        root,
+        attempt: &mut |offer, root| {
+            *value = None;
+            *value = Some(Reader::new(offer, root, settings).with_root(|it| T::deserialize(it))?);
+            Ok(())
+        },
+        log: Log::default(),
+    })
+}
+
+/// An error that no reading mends, and the positions that lead to its element if that is buffered.
+struct Blame(Error, Option<Vec<u32>>);
+
+impl<'de, S: Elements<'de>> Trials<'_, '_, 'de, S> {
+    /// `None` if the error stands as it is.
+    fn read_after(&mut self, error: &Error) -> Option<Result<()>> {
+        if error.kind() == ErrorKind::Limit {
+            return None;
+        }
+        self.run(&View::whole(false)).ok()?.filter(|failure| failure.may_be_deeper)?;
+        match self.settle(true).and_then(|_| self.conclude()) {
+            // Only a wrong type may be a spelling that more work would have read.
+            Err(limit) if limit.kind() == ErrorKind::Limit => {
+                (error.kind() == ErrorKind::InvalidType).then_some(Err(limit))
+            }
+            outcome => Some(outcome),
+        }
+    }
+
+    /// `None` if no `with` module is in a buffer.
+    fn read_with_separators(&mut self) -> Option<Result<()>> {
+        let settled = self.settle(true);
+        let matters = self.bench.classes.has(Reading::WithSeparators);
+        matters.then(|| settled.and_then(|_| self.conclude()))
+    }
+
+    /// Reads the file itself, with no probes.
+    fn conclude(&mut self) -> Result<()> {
+        match self.settle(false)? {
+            None => Ok(()),
+            Some(Blame(_, None)) => self.read(&View::whole(false), Purpose::Report(None)),
+            Some(Blame(error, Some(focus))) => {
+                self.read(&View { focus, ..View::whole(false) }, Purpose::Report(Some(error)))
+            }
+        }
+    }
+
+    /// Learns from each failure until the whole file reads, or a failure teaches nothing.
+    fn settle(&mut self, is_probing: bool) -> Result<Option<Blame>> {
+        let mut view = View::whole(is_probing);
+        loop {
+            let (failure, was_whole) = (self.run(&view)?, view.cut == Cut::Nowhere);
+            view = View::whole(is_probing);
+            match failure {
+                Some(failure @ Failure { probe: Some(_), .. }) => {
+                    view = self.take_answer(&failure)?
+                }
+                // What is cut may be what the type fails for, or what it would have failed on.
+                _ if !was_whole => {}
+                None => return Ok(None),
+                Some(failure) if !failure.may_be_deeper => {
+                    return Ok(Some(Blame(failure.error, None)));
+                }
+                Some(failure) => {
+                    let probes = self.probes_near_failure();
+                    let found = self.search(&failure, is_probing)?;
+                    if self.mend(&found, &failure)? {
+                        continue;
+                    }
+                    if probes.is_empty() {
+                        let is_deeper = found.focus.len() > failure.place.len();
+                        return Ok(Some(Blame(failure.error, is_deeper.then_some(found.focus))));
+                    }
+                    // Some probe caused this, as in a flattened untagged enum. Go on without them.
+                    for class in probes {
+                        self.bench.classes[class].reading = Reading::Plain;
+                    }
+                }
+            }
+        }
+    }
+
+    /// The classes that the latest trial offered as probes inside the element that failed.
+    fn probes_near_failure(&self) -> Vec<ClassId> {
+        let inside = &self.log.steps[self.log.failed.get().unwrap_or(0) as usize..];
+        inside.iter().filter(|step| step.is_probe).map(|step| step.class).collect()
+    }
+
+    /// Notes what a type said of a probe. Gives a cheap view in which to go on near it.
+    fn take_answer(&mut self, failure: &Failure) -> Result<View> {
+        let way = failure.probe.as_deref().unwrap_or_default();
+        let focus = way.iter().map(|step| step.position).collect();
+        let view = View { focus, cut: Cut::Everywhere, ..View::whole(true) };
+        for (above, step) in way.iter().enumerate() {
+            if step.has_name && self.bench.classes.may_be_in_map(step.class, step.is_attr) {
+                self.bench.classes[step.class].was_renamed = true;
+                let renamed = View { change: Some((above + 1, Change::Rename)), ..view.clone() };
+                // A node that takes a child just as well under another name is a map.
+                if self.run(&renamed)?.is_some_and(|again| is_same_answer(&again, failure)) {
+                    self.bench.classes[step.owner].rest.get_or_insert(step.class);
+                }
+            }
+        }
+        let class = way.last().map_or(ClassId::ROOT, |step| step.class);
+        match reading::is_from_tag(&failure.error) {
+            true => self.bench.classes.make_tag(class),
+            false => self.bench.classes.note_expected(class, reading::expected(&failure.error)),
+        }
+        Ok(view)
+    }
+
+    /// Looks for a way to offer the element in focus that the type does not refuse, and notes it.
+    fn mend(&mut self, view: &View, failure: &Failure) -> Result<bool> {
+        self.run(view)?;
+        let Some(step) = self.focus() else { return Ok(false) };
+        let is_mismatch = failure.error.kind() == ErrorKind::InvalidType;
+        let named = Reading::for_expected(reading::expected(&failure.error));
+        if let Reading::As(Want::Scalar(keys)) = named
+            && is_mismatch
+            && step.has_name
+            && step.owner != ClassId::OPAQUE
+            && self.bench.classes[step.owner].keys.is_none()
+            && self.is_about_name(view, failure)?
+        {
+            self.bench.classes[step.owner].keys = Some(keys);
+            return Ok(true);
+        }
+        if step.is_probe {
+            // The type hides what it was given, as an untagged enum does.
+            self.bench.classes[step.class].reading = Reading::Opaque;
+            return Ok(true);
+        }
+        let readings = if named == Reading::Plain { &Reading::GUESSES[..] } else { &[named] };
+        for &reading in readings.iter().filter(|_| is_mismatch) {
+            let again = self.run(&view.with(Change::Read(reading)))?;
+            if !again.is_some_and(|again| is_refusal_like(&again, failure)) {
+                return Ok(self.adopt(step, reading));
+            }
+        }
+        Ok(false)
+    }
+
+    /// Whether the failure quotes the name of the element in focus: under another name the type
+    /// expects the same, but the message changes.
+    fn is_about_name(&mut self, view: &View, failure: &Failure) -> Result<bool> {
+        let again = self.run(&view.with(Change::Rename))?;
+        Ok(again.is_some_and(|again| is_refusal_like(&again, failure) && !again.is_like(failure)))
+    }
+
+    /// Gives an element a reading: with its whole class, unless that needs another.
+    fn adopt(&mut self, step: Step, reading: Reading) -> bool {
+        let classes = &mut self.bench.classes;
+        let is_undecided = !matches!(classes[step.class].reading, Reading::As(_) | Reading::Struct);
+        if classes[step.class].reading == reading || classes.exceptions.contains_key(&step.path) {
+            return false;
+        }
+        if is_undecided && step.class != ClassId::OPAQUE {
+            classes[step.class].reading = reading;
+        } else if !classes.split_by_sibling(step.class) {
+            let own = classes.add(ClassId::OPAQUE, "");
+            classes[own].reading = reading;
+            classes.exceptions.insert(step.path, own);
+        }
+        true
+    }
+}
+
+/// Whether two failures are the same answer about the same element.
+fn is_same_answer(a: &Failure, b: &Failure) -> bool {
+    let path = |failure: &Failure| failure.probe.as_ref()?.last().map(|step| step.path);
+    path(a) == path(b) && reading::expected(&a.error) == reading::expected(&b.error)
+}
+
+/// Whether `again` refuses something where `first` did, and expects the same in its place.
+fn is_refusal_like(again: &Failure, first: &Failure) -> bool {
+    (again.error.kind(), &again.place) == (ErrorKind::InvalidType, &first.place)
+        && reading::expected(&again.error) == reading::expected(&first.error)
+        && again.probe.is_none()
+}

@@ -1,0 +1,89 @@
+//! Finding the element behind an error that names none, by hiding the others.
+//!
+//! The search starts at the node whose buffer the error came from. It looks for the child without
+//! which the error goes away, moves into that child, and repeats.
+
+use alloc::vec::Vec;
+use core::ops::Range;
+
+use super::offer::Elements;
+use super::trial::{Failure, Trials};
+use super::view::{Change, Cut, Shown, View};
+use crate::error::{ErrorKind, Result};
+use crate::reason::Reason;
+
+/// Up to so many children may be a tuple or an array, which cannot lose its first items.
+const POSITIONAL: u32 = 32;
+
+fn missing_field(failure: &Failure) -> Option<&'static str> {
+    match failure.error.reason() {
+        Some(Reason::MissingField { field }) => Some(field),
+        _ => None,
+    }
+}
+
+impl<'de, S: Elements<'de>> Trials<'_, '_, 'de, S> {
+    /// A small view that fails in the same way, with the element at fault in focus.
+    pub(super) fn search(&mut self, failure: &Failure, is_probing: bool) -> Result<View> {
+        let mut view = View { focus: failure.place.clone(), ..View::whole(is_probing) };
+        for cut in [Cut::Everywhere, Cut::OutsideFocus] {
+            if self.repeats(&View { cut, ..view.clone() }, failure)? {
+                view.cut = cut;
+                break;
+            }
+        }
+        while let Some(position) = self.guilty_child(&mut view, failure)? {
+            view.focus.push(position);
+        }
+        view.show(None);
+        Ok(view)
+    }
+
+    /// The child of the focus that the failure comes from, unless the focus itself is at fault. The
+    /// view is left showing that child and what must be there beside it.
+    fn guilty_child(&mut self, view: &mut View, failure: &Failure) -> Result<Option<u32>> {
+        if let Some(field) = missing_field(failure)
+            && !self.repeats(&view.with(Change::Supply(field)), failure)?
+        {
+            return Ok(None);
+        }
+        // Start with no children, and add each that the type says it misses.
+        let mut names = Vec::new();
+        loop {
+            view.show(Some(Shown { positions: 0..0, names: names.clone() }));
+            match self.run(view)? {
+                Some(again) if again.is_like(failure) => return Ok(self.log.named),
+                Some(other) => match missing_field(&other).filter(|name| !names.contains(name)) {
+                    Some(name) => names.push(name),
+                    None => break,
+                },
+                None => break,
+            }
+        }
+        // The type does not need the guilty child, so halve the others until one is left.
+        let count = self.log.children;
+        let show = |view: &mut View, suspects: Range<u32>| {
+            let start = if count > POSITIONAL { suspects.start } else { 0 };
+            view.show(Some(Shown { positions: start..suspects.end, names: names.clone() }));
+        };
+        let mut suspects = 0..count;
+        while suspects.len() > 1 {
+            let middle = suspects.start.midpoint(suspects.end);
+            show(view, suspects.start..middle);
+            match self.repeats(view, failure)? {
+                true => suspects.end = middle,
+                false => suspects.start = middle,
+            }
+        }
+        // A tuple that is too short needs all of its items to fail alike, but none is at fault.
+        let is_length = |failure: &Failure| failure.error.kind() == ErrorKind::InvalidLength;
+        if is_length(failure) && suspects.end == count {
+            show(view, 0..suspects.start);
+            if self.run(view)?.as_ref().is_some_and(is_length) {
+                return Ok(None);
+            }
+        }
+        show(view, suspects.clone());
+        Ok((count > 0 && self.repeats(view, failure)?).then_some(suspects.start))
+    }
+}

@@ -1,0 +1,11 @@
+//! TreeStructInfo as an application's settings: reading what people write, and saving into it.
+
+#[path = "../common/mod.rs"]
+mod common;
+
+mod buffered;
+
+/// The text of a file whose tree has this body.
+fn tree(body: &str) -> String {
+    format!("treestructinfo \"2.0\"\n{body}\nend tree\n")
+}
