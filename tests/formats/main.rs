@@ -17,3 +17,5 @@ mod streaming;
 mod tsi_document;
 mod tsi_typed;
 mod tsi_update;
+#[cfg(feature = "xml")]
+mod xml;

@@ -152,7 +152,7 @@ impl Writer {
             let done = match (&*name, name.strip_prefix(ATTRIBUTE), shape) {
                 _ if entry.name == EMPTY_MAP => Ok(()),
                 (ROOT, ..) if around.depth == 0 => Ok(()),
-                _ if entry.name.starts_with("$$") => Err(unspellable(&entry.name)),
+                _ if entry.name.starts_with("$$") => return Err(unspellable(&entry.name)),
                 (ORDER, _, shape) => shape.into_text().map(|names| order = Some(names)),
                 (_, Some(_), _) if is_repeated => Err(Error::duplicate(&name)),
                 (_, Some(attribute), shape) => self.attribute(attribute, shape, around),
