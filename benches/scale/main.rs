@@ -1,5 +1,8 @@
 //! How time and memory grow with size, and the memory of a 1 GB stream: `cargo bench --bench scale`.
+//! With `--features cli -- command` it measures the command on a million records instead.
 
+#[cfg(all(unix, feature = "cli"))]
+mod command;
 #[path = "../workloads/mod.rs"]
 mod workloads;
 
@@ -126,6 +129,12 @@ fn stream(
 }
 
 fn main() {
+    if std::env::args().any(|argument| argument == "command") {
+        #[cfg(all(unix, feature = "cli"))]
+        return command::report();
+        #[cfg(not(all(unix, feature = "cli")))]
+        return eprintln!("measuring the command needs Unix and `--features cli`");
+    }
     // Glibc reuses small blocks but takes those past 32 MiB fresh from the kernel, so only the larger
     // size would pay for page faults. With these settings neither does.
     if std::env::var_os("MALLOC_MMAP_MAX_").is_none() {
