@@ -139,9 +139,11 @@ impl<'a> Binary<'a> {
                 let (start, entry) = (self.scanner.cursor.at, self.scanner.element(kind)?);
                 out.child(Name::Key(&self.text(entry.name)), |out| {
                     let prefix = if entry.is_ref { "referenced " } else { "" };
-                    out.structure(start..start + 1, format_args!("{prefix}{noun}"));
+                    let (name, size) =
+                        (entry.name.range().start, Count(entry.name.range().len(), "byte"));
+                    out.structure(start..name, format_args!("{prefix}{noun}; name, {size}"));
+                    self.characters(entry.name, Role::Name, out);
                     element_type(&entry, &self.text(entry.value), out);
-                    self.string(entry.name, Role::Name, "name", out);
                     if kind == Kind::Attr {
                         self.string(entry.value, Role::Data, "value", out);
                     }
@@ -163,6 +165,11 @@ impl<'a> Binary<'a> {
         let range = span.range();
         let size = Count(range.len(), "byte");
         out.structure(range.start - WORD..range.start, format_args!("{what}, {size}"));
+        self.characters(span, role, out);
+    }
+
+    fn characters(&self, span: Span, role: Role, out: &mut Recorder<'_>) {
+        let range = span.range();
         if range.is_empty() {
             return;
         }
