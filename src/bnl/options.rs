@@ -1,6 +1,5 @@
 use alloc::vec::Vec;
 
-use super::Document;
 use super::Warning;
 use super::de::{Decoder, Node};
 use super::ser::Encoder;
@@ -22,7 +21,7 @@ use crate::shared::outlet::{InMemory, Outlet};
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Options {
     pub(super) settings: Settings,
-    padding: Option<Padding>,
+    pub(super) padding: Option<Padding>,
 }
 
 impl Options {
@@ -37,20 +36,6 @@ impl Options {
     pub const fn padding(mut self, padding: Padding) -> Self {
         self.padding = Some(padding);
         self
-    }
-
-    /// [`Document::from_bytes`] with these options.
-    ///
-    /// # Errors
-    ///
-    /// If the input is not a valid file, or has a key that is deeper than a `max_depth` that these
-    /// options have changed.
-    pub fn document<'a>(&self, input: &'a [u8]) -> Result<Document<'a>> {
-        Document::of_file(
-            File::open(input, self.padding)?,
-            self.padding.is_none(),
-            self.settings.limits,
-        )
     }
 
     pub(super) fn sink(&self) -> Encoder {

@@ -1,7 +1,6 @@
 use alloc::borrow::Cow;
 use alloc::vec::Vec;
 
-use super::View;
 use super::Warning;
 use super::de::Decoder;
 use super::wire::{self, Config, File, Layout, Slot, layout};
@@ -95,19 +94,8 @@ impl Options {
         self
     }
 
-    /// [`View::from_bytes`] with these options.
-    ///
-    /// # Errors
-    ///
-    /// If the header is cut short, or has another prefix or an unknown configuration.
     #[inline]
-    pub fn view<'a>(&self, input: &'a [u8]) -> Result<View<'a>> {
-        let (file, root) = self.open(input)?;
-        Ok(View::new(file, root, self.settings))
-    }
-
-    #[inline]
-    fn open<'a>(&self, input: &'a [u8]) -> Result<(File<'a>, Slot)> {
+    pub(super) fn open<'a>(&self, input: &'a [u8]) -> Result<(File<'a>, Slot)> {
         File::open(input, &self.prefix, self.layout.config)
     }
 

@@ -55,6 +55,22 @@ pub struct Document<'a> {
     catalog: Option<Box<Catalog>>,
 }
 
+impl Options {
+    /// [`Document::from_bytes`] with these options.
+    ///
+    /// # Errors
+    ///
+    /// If the input is not a valid file, or has a key that is deeper than a `max_depth` that these
+    /// options have changed.
+    pub fn document<'a>(&self, input: &'a [u8]) -> Result<Document<'a>> {
+        Document::of_file(
+            File::open(input, self.padding)?,
+            self.padding.is_none(),
+            self.settings.limits,
+        )
+    }
+}
+
 impl<'a> Document<'a> {
     /// A document with no nodes. It needs one before it can be written.
     pub fn new() -> Self {

@@ -49,6 +49,19 @@ pub(super) fn alignment_at(offset: usize) -> u16 {
     1 << (offset | MAX_ALIGNMENT).trailing_zeros()
 }
 
+impl Options {
+    /// [`View::from_bytes`] with these options.
+    ///
+    /// # Errors
+    ///
+    /// If the header is cut short, or has another prefix or an unknown configuration.
+    #[inline]
+    pub fn view<'a>(&self, input: &'a [u8]) -> Result<View<'a>> {
+        let (file, root) = self.open(input)?;
+        Ok(View::new(file, root, self.settings))
+    }
+}
+
 impl<'a> View<'a> {
     /// The root of a file. [`Options::view`] takes another prefix or configuration.
     ///
