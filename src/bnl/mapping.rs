@@ -8,7 +8,7 @@ pub(super) const SEPARATOR: char = '/';
 
 /// Which keys are steps as they are.
 pub(super) const NAMES: NameRule =
-    NameRule { allows_empty: false, forbids: |spot| matches!(spot.character, SEPARATOR | '\0') };
+    NameRule { allows_empty: false, forbids: Some(|c| matches!(c.value, SEPARATOR | '\0')) };
 
 /// The most numbers in a row: BNL's widest type has four.
 pub(super) const MAX_ROW: usize = 4;

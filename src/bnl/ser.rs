@@ -1,17 +1,20 @@
 //! From serde's data model to BNL's: nesting becomes a path, and a list of leaves one key.
+//!
+//! Only leaves are written, each as a node that spells its whole path. What BNL's types cannot say,
+//! such as that a byte is a bool, goes into hints, which are the file's last node.
 
 use alloc::vec::Vec;
 
 use super::hints::{self, Hint, HintWriter};
 use super::mapping::{MAX_ROW, NAMES, SEPARATOR};
-use super::wire::{Output, Padding, RawNode, Type, VERSION};
+use super::wire::{Key, Output, Padding, RawNode, SHORT_KEY, Type, VERSION};
 use crate::error::{Error, Result};
 use crate::limits::Limits;
 use crate::packed::{Numbers, Primitive};
 use crate::shared::name::NameRule;
 use crate::shared::outlet::{InMemory, Outlet};
 use crate::shared::scalar::Scalar;
-use crate::shared::ser::{KeyKind, MapKind, NameId, Names, Origin, ShapeId, Sink};
+use crate::shared::ser::{KeyKind, MapKind, NameId, Names, Origin, Shortcuts, Sink};
 
 /// Where a value goes: under the first `length` bytes of the path, and at a position if it is an
 /// item.
@@ -41,6 +44,8 @@ struct Frame {
 pub struct Encoder<O = InMemory> {
     output: Output<O>,
     limits: Limits,
+    /// The key of the next node, up to `place.length`. It has room to spare after that, so that it
+    /// can be written and copied in pieces of a fixed size.
     path: Vec<u8>,
     place: Place,
     frames: Vec<Frame>,
@@ -58,10 +63,10 @@ impl<O: Outlet> Encoder<O> {
         Encoder {
             output: Output::new(padding, VERSION, 0, outlet),
             limits,
-            path: Vec::new(),
+            path: alloc::vec![0; 2 * SHORT_KEY],
             place: Place::default(),
-            frames: Vec::new(),
-            keys: Vec::new(),
+            frames: Vec::with_capacity(8),
+            keys: Vec::with_capacity(32),
             hints: HintWriter::default(),
             waiting: Vec::new(),
             waiting_before: 0,
@@ -87,31 +92,53 @@ impl<O: Outlet> Encoder<O> {
         }
     }
 
-    #[inline(never)]
-    fn node(&mut self, kind: Type, content: &[u8]) -> Result<()> {
+    /// Writes a node, with `write`, at the place of the next value.
+    #[inline]
+    fn at_place(
+        &mut self,
+        write: impl FnOnce(&mut Output<O>, i32, Key<'_>) -> Result<()>,
+    ) -> Result<()> {
         if !self.waiting.is_empty() {
             self.give_waiting_hints();
         }
-        let (key, index) = (&self.path[..self.place.length], self.place.item.unwrap_or(0));
-        self.output.node(RawNode { kind, index, key, content })
+        let key = Key { buffer: &self.path, length: self.place.length };
+        write(&mut self.output, self.place.item.unwrap_or(0), key)
     }
 
-    /// The place one step below `parent`.
+    #[inline(never)]
+    fn node(&mut self, kind: Type, content: &[u8]) -> Result<()> {
+        self.at_place(|output, index, key| output.node_at(kind, index, key, content))
+    }
+
+    #[inline(never)]
+    fn number_node(&mut self, kind: Type, bits: u64, size: usize) -> Result<()> {
+        self.at_place(|output, index, key| output.number_at(kind, index, key, bits, size))
+    }
+
+    /// The place one step below `parent`. Only the first `length` bytes of `name` count.
     #[inline]
-    fn step(&mut self, parent: Place, name: &str) -> Place {
-        self.path.truncate(parent.length);
-        if parent.length > 0 {
-            self.path.push(SEPARATOR as u8);
+    fn step(&mut self, parent: Place, name: &[u8], length: usize) -> Place {
+        let start = parent.length + usize::from(parent.length > 0);
+        if self.path.len() <= start + name.len() {
+            self.path.resize(start + name.len() + SHORT_KEY, 0);
         }
-        self.path.extend_from_slice(name.as_bytes());
-        Place { length: self.path.len(), depth: parent.depth + 1, item: None }
+        self.path[parent.length] = SEPARATOR as u8;
+        self.path[start..][..name.len()].copy_from_slice(name);
+        Place { length: start + length, depth: parent.depth + 1, item: None }
     }
 
-    #[inline]
+    #[inline(never)]
+    fn long_step(&mut self, parent: Place, name: &[u8]) -> Place {
+        self.step(parent, name, name.len())
+    }
+
+    #[inline(never)]
     fn begin(&mut self) -> Result<()> {
         let outer = self.place;
-        let inner =
-            outer.item.map_or(outer, |item| self.step(outer, itoa::Buffer::new().format(item)));
+        let inner = match outer.item {
+            Some(item) => self.long_step(outer, itoa::Buffer::new().format(item).as_bytes()),
+            None => outer,
+        };
         let (nodes, keys) = (self.output.count, self.keys.len());
         self.frames.push(Frame {
             outer,
@@ -141,9 +168,20 @@ impl<O: Outlet> Encoder<O> {
         is_empty
     }
 
-    /// A field named `a/b` is written as that path, so `a` cannot be a field beside it.
+    /// Leaves the hints for a key that could be read as a position, or as several steps.
     #[cold]
-    fn check_paths(&mut self, names: &Names, first_key: usize, name: &str) -> Result<()> {
+    fn odd_key(&mut self, names: &Names<()>, name: NameId) -> Result<()> {
+        let (Some(frame), text) = (self.frames.last_mut(), names.text(name)) else { return Ok(()) };
+        frame.has_path |= names.is_path(name);
+        let Frame { inner, keys, has_path, .. } = *frame;
+        if text == "0" || (has_path && text.starts_with("0/")) {
+            self.waiting.push(Hint::Map { depth: inner.depth });
+        }
+        if has_path { self.check_paths(names, keys, text) } else { Ok(()) }
+    }
+
+    /// A field named `a/b` is written as that path, so `a` cannot be a field beside it.
+    fn check_paths(&mut self, names: &Names<()>, first_key: usize, name: &str) -> Result<()> {
         let leads_to = |short: &str, long: &str| {
             long.strip_prefix(short).is_some_and(|rest| rest.starts_with(SEPARATOR))
         };
@@ -162,20 +200,20 @@ impl<O: Outlet> Encoder<O> {
         Ok(())
     }
 
-    #[inline(always)]
-    fn numbers(&mut self, run: Numbers<'_>, has_top_bit: bool) -> Result<()> {
-        let kind = Type::vector(run.primitive, run.width())
-            .ok_or_else(|| Error::unrepresentable("a row is too wide"))?;
-        self.node(kind, run.bytes)?;
-        match run.primitive {
+    /// Says what the node just written holds, where its type alone would be read otherwise.
+    #[inline]
+    fn hint_type(&mut self, primitive: Primitive, has_top_bit: bool) {
+        match primitive {
             Primitive::Bool => self.hint(Hint::Bool),
-            primitive if !has_top_bit || primitive.is_float() => {}
-            primitive => {
-                self.hint(if primitive.is_signed() { Hint::Signed } else { Hint::Unsigned })
-            }
+            _ if !has_top_bit || primitive.is_float() => {}
+            _ => self.hint(if primitive.is_signed() { Hint::Signed } else { Hint::Unsigned }),
         }
-        Ok(())
     }
+}
+
+#[inline]
+fn vector_type(primitive: Primitive, width: usize) -> Result<Type> {
+    Type::vector(primitive, width).ok_or_else(|| Error::unrepresentable("a row is too wide"))
 }
 
 /// Whether any integer has its top bit set, and so depends on its signedness.
@@ -190,6 +228,8 @@ fn has_top_bit(run: Numbers<'_>) -> bool {
 }
 
 impl<O: Outlet> Sink for Encoder<O> {
+    type Note = ();
+
     const NAMES: NameRule = NAMES;
     const MAX_ROW: usize = MAX_ROW;
     const BOOL_RUNS: bool = true;
@@ -199,12 +239,17 @@ impl<O: Outlet> Sink for Encoder<O> {
         self.node(Type::ANY, &[])
     }
 
+    // With the scalar's type known, the node's type and size are constants.
     #[inline(always)]
-    fn scalar(&mut self, scalar: Scalar) -> Result<()> {
-        let (bytes, size) = (scalar.bits.to_le_bytes(), scalar.primitive.size());
-        self.numbers(Numbers::flat(scalar.primitive, &bytes[..size]), bytes[size - 1] >= 0x80)
+    fn scalar(&mut self, Scalar { primitive, bits }: Scalar) -> Result<()> {
+        let size = primitive.size();
+        let bits = bits & u64::MAX >> (64 - 8 * size);
+        self.number_node(vector_type(primitive, 1)?, bits, size)?;
+        self.hint_type(primitive, bits >> (8 * size - 1) != 0);
+        Ok(())
     }
 
+    #[inline]
     fn text(&mut self, text: &str) -> Result<()> {
         self.node(Type::STRING, text.as_bytes())
     }
@@ -217,15 +262,13 @@ impl<O: Outlet> Sink for Encoder<O> {
         Ok(())
     }
 
-    #[inline]
+    #[inline(never)]
     fn run(&mut self, run: Numbers<'_>, origin: Origin) -> Result<()> {
         let is_row = origin == Origin::Tuple && run.width() == 1 && (2..=4).contains(&run.count());
-        let stored = if is_row && run.primitive != Primitive::Bool {
-            Numbers { width: run.count() as u32, ..run }
-        } else {
-            run
-        };
-        self.numbers(stored, run.primitive.is_integer() && has_top_bit(run))?;
+        let width =
+            if is_row && run.primitive != Primitive::Bool { run.count() } else { run.width() };
+        self.node(vector_type(run.primitive, width)?, run.bytes)?;
+        self.hint_type(run.primitive, run.primitive.is_integer() && has_top_bit(run));
         if run.bytes.len() == run.row_size() {
             self.hint(Hint::List);
         }
@@ -253,40 +296,35 @@ impl<O: Outlet> Sink for Encoder<O> {
     }
 
     #[inline]
-    fn empty_seq(&mut self) -> Result<()> {
-        self.numbers(Numbers::flat(Primitive::I32, &[]), false)
-    }
-
-    #[inline]
     fn begin_map(&mut self, _: MapKind) -> Result<()> {
         self.begin()
     }
 
-    #[inline(always)]
-    fn key(&mut self, names: &Names, name: NameId, _: KeyKind) -> Result<()> {
-        let Some(frame) = self.frames.last_mut() else { return Ok(()) };
-        let text = names.text(name);
-        frame.has_path |= names.is_path(name);
-        let (inner, first_key, has_path) = (frame.inner, frame.keys, frame.has_path);
+    #[inline(never)]
+    fn key(&mut self, names: &mut Names<()>, name: NameId, _: KeyKind) -> Result<()> {
+        let Some(&Frame { inner, has_path, .. }) = self.frames.last() else { return Ok(()) };
         self.waiting_before = self.waiting.len();
-        self.place = self.step(inner, text);
-        if text == "0" || (has_path && text.starts_with("0/")) {
-            self.waiting.push(Hint::Map { depth: inner.depth });
-        }
-        if has_path {
-            self.check_paths(names, first_key, text)?;
+        let is_zero;
+        (self.place, is_zero) = match names.padded(name) {
+            Some((padded, length)) => {
+                (self.step(inner, padded, length), padded.starts_with(b"0\0"))
+            }
+            None => (self.long_step(inner, names.bytes(name)), false),
+        };
+        if is_zero || has_path || names.is_path(name) {
+            self.odd_key(names, name)?;
         }
         self.keys.push(name);
         self.limits.check_wire_depth(self.place.depth as usize + 1)
     }
 
-    fn retract(&mut self, _: NameId) {
+    fn retract(&mut self, _: &mut Names<()>, _: NameId) {
         self.waiting.truncate(self.waiting_before);
         self.keys.pop();
     }
 
     #[inline]
-    fn end_map(&mut self, _: &Names, _: Option<ShapeId>) -> Result<()> {
+    fn end_map(&mut self, _: &mut Names<()>) -> Result<()> {
         if self.end() {
             self.node(Type::ANY, &[])?;
             self.hint(Hint::EmptyMap);
@@ -306,12 +344,18 @@ impl<O: Outlet> Sink for Encoder<O> {
         self.output.finish()
     }
 
-    fn reset(&mut self) {
+    fn reset(&mut self, _: &mut Names<()>) {
         self.output.restart(VERSION, 0);
         (self.place, self.hints) = (Place::default(), HintWriter::default());
-        self.path.clear();
         self.frames.clear();
         self.keys.clear();
         self.waiting.clear();
+    }
+}
+
+impl<O: Outlet> Shortcuts for Encoder<O> {
+    #[inline]
+    fn empty_seq(&mut self) -> Result<()> {
+        self.node(vector_type(Primitive::I32, 1)?, &[])
     }
 }

@@ -17,10 +17,7 @@ pub(super) const EMPTY_LIST: Type = Type::Primitive(Primitive::Bool);
 /// Which keys are element names as they are. `_` alone is taken by [`ITEM`].
 pub(super) const NAMES: NameRule = NameRule {
     allows_empty: false,
-    forbids: |spot| {
-        is_forbidden_in_name(spot.character)
-            || (spot.character == '_' && spot.is_first && spot.is_last)
-    },
+    forbids: Some(|c| is_forbidden_in_name(c.value) || (c.value == '_' && c.is_first && c.is_last)),
 };
 
 /// An empty last value which says that the one before it is a list of one.

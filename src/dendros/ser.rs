@@ -1,4 +1,8 @@
-//! From serde's data model to Dendros's. Each value closes the element that was opened for it.
+//! From serde's data model to Dendros's.
+//!
+//! An element is opened for each key, each item and the root, and the value that follows closes it.
+//! A sequence of strings is the exception: they are values of the sequence's own element, and are
+//! rewritten as items if anything else turns up among them.
 
 use alloc::string::String;
 use alloc::vec::Vec;
@@ -9,19 +13,24 @@ use super::repeated;
 use super::wire::{self, Type, Utf16};
 use crate::error::Result;
 use crate::packed::{Numbers, Primitive};
-use crate::shared::cursor::{Cursor, has_byte, push_start};
+use crate::shared::cursor::{Cursor, has_byte};
 use crate::shared::name::NameRule;
 use crate::shared::scalar::Scalar;
-use crate::shared::ser::{KeyKind, MapKind, NameId, Names, Origin, ShapeId, Sink};
+use crate::shared::ser::{
+    KeyKind, MapKind, NameId, Names, Origin, Shortcuts, Sink, write_as_items,
+};
 
 /// The start of an element named `_`.
 const OPEN_ITEM: [u8; 4] = [wire::OPEN, 2, ITEM.as_bytes()[0], 0];
 
+/// The bytes that there is room for from the start.
+const FIRST_CAPACITY: usize = 512;
+/// The name of a root that is not a struct, unless the options give one.
+const ROOT: &str = "root";
+
+/// An open sequence.
 #[derive(Debug)]
 enum Frame {
-    Map {
-        content: usize,
-    },
     /// A sequence that has had only strings, which are values of its own element.
     Strings {
         content: usize,
@@ -42,40 +51,55 @@ pub struct Encoder {
     frames: Vec<Frame>,
     /// Whether the next value is an item of a `Frame::Strings`.
     in_strings: bool,
-    /// The start of the element that was opened last for a key.
-    head: Range<usize>,
+    /// Where the element that was opened last, for a key or the root, starts.
+    head: usize,
     /// Whether the next sequence is to be written as siblings.
     repeat: bool,
     utf16: Utf16,
-    /// Where in `head_bytes` each name's encoded start is.
-    heads: Vec<Range<usize>>,
-    head_bytes: Vec<u8>,
+    /// Where the content of the map that began last starts. A map that ends there is empty.
+    map_content: usize,
+    /// Where the root's content starts, while the root may still take the name of a struct.
+    unnamed_root: Option<usize>,
 }
 
 impl Encoder {
     pub(super) fn new(root_name: Option<String>) -> Self {
         let mut encoder = Encoder { root_name, ..Encoder::default() };
-        encoder.reset();
+        encoder.start_file();
         encoder
     }
 
-    /// Starts the document again, with a root of this name unless the options name it.
-    #[inline(never)]
-    fn start(&mut self, name: &str) {
-        self.out.clear();
-        self.out.reserve(256);
+    fn start_file(&mut self) {
+        self.frames.clear();
+        (self.in_strings, self.repeat) = (false, false);
+        self.out = Vec::with_capacity(FIRST_CAPACITY);
         wire::header(&mut self.out, 0);
-        let name = NAMES.escape(self.root_name.as_deref().unwrap_or(name));
-        wire::open(&mut self.out, self.utf16.encode(&name));
+        let root_name = self.root_name.take();
+        self.head = self.out.len();
+        self.open(&NAMES.escape(root_name.as_deref().unwrap_or(ROOT)));
+        self.unnamed_root = root_name.is_none().then_some(self.out.len());
+        self.root_name = root_name;
+    }
+
+    #[inline(never)]
+    fn rename_root(&mut self, name: &str) {
+        self.unnamed_root = None;
+        self.out.truncate(self.head);
+        self.open(&NAMES.escape(name));
     }
 
     /// Starts a lone element with no header, in the same buffer.
     pub(super) fn start_element(&mut self, name: &str) {
-        self.root_name = Some(String::new());
         self.frames.clear();
         self.out.clear();
-        (self.in_strings, self.repeat) = (false, false);
-        wire::open(&mut self.out, self.utf16.encode(&NAMES.escape(name)));
+        (self.in_strings, self.repeat, self.unnamed_root) = (false, false, None);
+        self.open(&NAMES.escape(name));
+    }
+
+    fn open(&mut self, name: &str) {
+        if !wire::try_open_ascii(&mut self.out, name.as_bytes()) {
+            wire::open(&mut self.out, self.utf16.encode(name));
+        }
     }
 
     pub(super) fn written(&self) -> &[u8] {
@@ -83,7 +107,7 @@ impl Encoder {
     }
 
     /// Makes sure that the next value has an element of its own.
-    #[inline(always)]
+    #[inline]
     fn begin(&mut self) -> Result<()> {
         if self.in_strings { self.strings_to_items() } else { Ok(()) }
     }
@@ -105,7 +129,7 @@ impl Encoder {
         self.item()
     }
 
-    #[inline(always)]
+    #[inline]
     fn end(&mut self) -> Result<()> {
         wire::close(&mut self.out);
         Ok(())
@@ -117,27 +141,25 @@ impl Encoder {
 
     #[inline(never)]
     fn escape(&mut self, name: &str, utf8: Option<&str>) {
-        wire::open(&mut self.out, self.utf16.encode(name));
+        self.open(name);
         if let Some(text) = utf8 {
             wire::value(&mut self.out, Type::Primitive(Primitive::U8), text.as_bytes());
         }
         wire::close(&mut self.out);
     }
 
-    #[inline(always)]
-    fn open_key(&mut self, head: Range<usize>) -> Result<()> {
-        self.head = self.out.len()..self.out.len() + head.len();
-        push_start(&mut self.out, &self.head_bytes[head.start..], head.len());
-        Ok(())
+    #[inline(never)]
+    fn open_long_key(&mut self, names: &Names<()>, name: NameId) {
+        if !wire::try_open_ascii(&mut self.out, names.bytes(name)) {
+            wire::open(&mut self.out, self.utf16.encode(names.text(name)));
+        }
     }
 
     #[inline(never)]
-    fn open_new_key(&mut self, names: &Names, name: NameId) -> Result<()> {
-        let start = self.head_bytes.len();
-        wire::open(&mut self.head_bytes, self.utf16.encode(names.text(name)));
-        self.heads.resize(self.heads.len().max(name.index() + 1), 0..0);
-        self.heads[name.index()] = start..self.head_bytes.len();
-        self.open_key(start..self.head_bytes.len())
+    fn text_with_nul(&mut self, text: &str) -> Result<()> {
+        self.begin()?;
+        self.escape(TEXT, Some(text));
+        self.end()
     }
 
     /// A lone sibling that is itself a list would read as the whole list, so it becomes an item.
@@ -155,6 +177,8 @@ impl Encoder {
 }
 
 impl Sink for Encoder {
+    type Note = ();
+
     const NAMES: NameRule = NAMES;
     const MAX_ROW: usize = MAX_ROW;
     const BOOL_RUNS: bool = true;
@@ -165,25 +189,22 @@ impl Sink for Encoder {
         self.end()
     }
 
+    // With the scalar's type known, this is a few stores of a fixed size.
     #[inline(always)]
     fn scalar(&mut self, scalar: Scalar) -> Result<()> {
         self.begin()?;
-        let size = scalar.primitive.size();
-        let mut bytes = [0; 11];
-        bytes[..2].copy_from_slice(&[Type::Primitive(scalar.primitive).marker(), size as u8]);
-        bytes[2..10].copy_from_slice(&scalar.bits.to_le_bytes());
-        bytes[2 + size] = wire::CLOSE;
-        self.out.extend_from_slice(&bytes[..3 + size]);
+        wire::last_scalar(&mut self.out, scalar);
         Ok(())
     }
 
+    #[inline(never)]
     fn text(&mut self, text: &str) -> Result<()> {
-        if has_byte(text, 0) {
-            self.begin()?;
-            self.escape(TEXT, Some(text));
-            return self.end();
+        if !wire::try_ascii_value(&mut self.out, text) {
+            if has_byte(text, 0) {
+                return self.text_with_nul(text);
+            }
+            wire::value(&mut self.out, Type::Text, self.utf16.encode(text));
         }
-        wire::value(&mut self.out, Type::Text, self.utf16.encode(text));
         match (core::mem::take(&mut self.in_strings), self.frames.last_mut()) {
             (true, Some(Frame::Strings { count, .. })) => *count += 1,
             _ => wire::close(&mut self.out),
@@ -195,9 +216,10 @@ impl Sink for Encoder {
         self.run(Numbers::flat(Primitive::U8, bytes), Origin::Packed)
     }
 
+    #[inline(never)]
     fn run(&mut self, run: Numbers<'_>, _: Origin) -> Result<()> {
         if self.repeat {
-            return self.run_as_items(run);
+            return write_as_items(self, run);
         }
         self.begin()?;
         let kind = Type::Primitive(run.primitive);
@@ -216,7 +238,7 @@ impl Sink for Encoder {
     fn begin_seq(&mut self) -> Result<()> {
         self.begin()?;
         self.frames.push(match core::mem::take(&mut self.repeat) {
-            true => Frame::Siblings { head: self.head.clone(), count: 0 },
+            true => Frame::Siblings { head: self.head..self.out.len(), count: 0 },
             false => Frame::Strings { content: self.out.len(), count: 0 },
         });
         Ok(())
@@ -251,40 +273,34 @@ impl Sink for Encoder {
     }
 
     #[inline]
-    fn empty_seq(&mut self) -> Result<()> {
-        if self.repeat || self.in_strings {
-            return self.begin_seq().and_then(|()| self.end_seq());
-        }
-        self.out.extend_from_slice(&[EMPTY_LIST.marker(), 0, wire::CLOSE]);
-        Ok(())
-    }
-
-    #[inline]
     fn begin_map(&mut self, kind: MapKind) -> Result<()> {
         self.begin()?;
-        if let (true, MapKind::Struct(name), None) = (self.frames.is_empty(), kind, &self.root_name)
+        if let MapKind::Struct(name) = kind
+            && self.unnamed_root == Some(self.out.len())
         {
-            self.start(name);
+            self.rename_root(name);
         }
-        self.frames.push(Frame::Map { content: self.out.len() });
+        self.map_content = self.out.len();
         Ok(())
     }
 
     #[inline]
-    fn key(&mut self, names: &Names, name: NameId, _: KeyKind) -> Result<()> {
-        match self.heads.get(name.index()) {
-            Some(head) if head.start < head.end => self.open_key(head.clone()),
-            _ => self.open_new_key(names, name),
+    fn key(&mut self, names: &mut Names<()>, name: NameId, _: KeyKind) -> Result<()> {
+        self.head = self.out.len();
+        match names.padded(name) {
+            Some((padded, length)) if wire::try_open_short(&mut self.out, padded, length) => {}
+            _ => self.open_long_key(names, name),
         }
+        Ok(())
     }
 
-    fn retract(&mut self, _: NameId) {
-        self.out.truncate(self.head.start);
+    fn retract(&mut self, _: &mut Names<()>, _: NameId) {
+        self.out.truncate(self.head);
     }
 
     #[inline]
-    fn end_map(&mut self, _: &Names, _: Option<ShapeId>) -> Result<()> {
-        if matches!(self.frames.pop(), Some(Frame::Map { content }) if content == self.out.len()) {
+    fn end_map(&mut self, _: &mut Names<()>) -> Result<()> {
+        if self.map_content == self.out.len() {
             self.escape(EMPTY_MAP, None);
         }
         self.end()
@@ -298,14 +314,18 @@ impl Sink for Encoder {
         Ok(core::mem::take(&mut self.out))
     }
 
-    fn reset(&mut self) {
-        self.frames.clear();
-        (self.in_strings, self.repeat) = (false, false);
-        self.start("root");
+    fn reset(&mut self, _: &mut Names<()>) {
+        self.start_file();
     }
+}
 
-    fn forget_names(&mut self) {
-        self.heads.clear();
-        self.head_bytes.clear();
+impl Shortcuts for Encoder {
+    #[inline]
+    fn empty_seq(&mut self) -> Result<()> {
+        if self.repeat || self.in_strings {
+            return self.begin_seq().and_then(|()| self.end_seq());
+        }
+        self.out.extend_from_slice(&[EMPTY_LIST.marker(), 0, wire::CLOSE]);
+        Ok(())
     }
 }

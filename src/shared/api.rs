@@ -119,7 +119,7 @@ macro_rules! format_api {
             {
                 let mut serializer = self.serializer();
                 serializer.0.write_root(|root| value.serialize(root))?;
-                serializer.finish()
+                serializer.0.finish_last()
             }
 
             /// [`from_bytes`] with these options.
@@ -158,7 +158,11 @@ macro_rules! format_api {
             ///
             /// As [`from_bytes`].
             #[allow(clippy::wrong_self_convention)]
-            pub fn from_bytes_seed<'de, S>(&self, input: &'de [u8], seed: S) -> $crate::Result<S::Value>
+            pub fn from_bytes_seed<'de, S>(
+                &self,
+                input: &'de [u8],
+                seed: S,
+            ) -> $crate::Result<S::Value>
             where
                 S: serde::de::DeserializeSeed<'de>,
             {
@@ -172,7 +176,11 @@ macro_rules! format_api {
             /// with. It is not part of the public API.
             #[doc(hidden)]
             #[allow(clippy::wrong_self_convention)]
-            pub fn from_bytes_without_shortcuts<'de, S>(&self, input: &'de [u8], seed: S) -> $crate::Result<S::Value>
+            pub fn from_bytes_without_shortcuts<'de, S>(
+                &self,
+                input: &'de [u8],
+                seed: S,
+            ) -> $crate::Result<S::Value>
             where
                 S: serde::de::DeserializeSeed<'de>,
             {
@@ -213,11 +221,18 @@ macro_rules! format_api {
             /// As [`from_reader`].
             #[cfg(feature = "std")]
             #[allow(clippy::wrong_self_convention)]
-            pub fn from_reader_seed<S, T>(&self, reader: impl std::io::Read, seed: S) -> $crate::Result<T>
+            pub fn from_reader_seed<S, T>(
+                &self,
+                reader: impl std::io::Read,
+                seed: S,
+            ) -> $crate::Result<T>
             where
                 S: for<'de> serde::de::DeserializeSeed<'de, Value = T>,
             {
-                self.from_bytes_seed(&$crate::shared::io::read_all(reader, self.settings.limits)?, seed)
+                self.from_bytes_seed(
+                    &$crate::shared::io::read_all(reader, self.settings.limits)?,
+                    seed,
+                )
             }
         }
 
@@ -251,13 +266,13 @@ macro_rules! format_api {
                 self.0.finish()
             }
 
-            fn emit(&mut self) -> $crate::Result<$crate::shared::ser::Emit<'_, $sink, false>> {
+            fn emit(&mut self) -> $crate::Result<$crate::shared::ser::Emit<'_, $sink>> {
                 self.0.root()
             }
 
             fn whole(
                 &mut self,
-                write: impl FnOnce($crate::shared::ser::Emit<'_, $sink, false>) -> $crate::Result<()>,
+                write: impl FnOnce($crate::shared::ser::Emit<'_, $sink>) -> $crate::Result<()>,
             ) -> $crate::Result<()> {
                 self.0.write_root(write)
             }

@@ -101,16 +101,6 @@ pub(crate) fn push_short<const N: usize>(out: &mut Vec<u8>, bytes: [u8; N], leng
     out.truncate(end);
 }
 
-/// Appends the first `length` bytes of `source`, as a fixed-size copy if they are few and enough
-/// others follow them.
-#[inline(always)]
-pub(crate) fn push_start(out: &mut Vec<u8>, source: &[u8], length: usize) {
-    match source.first_chunk::<32>() {
-        Some(bytes) if length <= bytes.len() => push_short(out, *bytes, length),
-        _ => out.extend_from_slice(&source[..length]),
-    }
-}
-
 /// Appends data that may be large, with room to spare for the little that usually follows, so that
 /// the buffer is not moved again for it.
 #[inline]

@@ -29,15 +29,6 @@ pub(crate) fn is_json_number(text: &str) -> bool {
     unsigned.starts_with(|first: char| first.is_ascii_digit()) && text.parse::<f64>().is_ok()
 }
 
-/// The text that a value under [`JSON_NUMBER`] serializes as.
-pub(crate) struct Digits<'a, T: ?Sized>(pub(crate) &'a T);
-
-impl<T: Serialize + ?Sized> fmt::Display for Digits<'_, T> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.serialize(f)
-    }
-}
-
 /// The names under which `packed` passes little-endian bytes, in the order of [`Primitive::ALL`].
 const PACKED: [&str; 11] = [
     "$$xylon::bool",

@@ -3,6 +3,7 @@
 //! Items are `pub` only where a public trait implementation must name them; none is reachable.
 
 pub(crate) mod api;
+pub(crate) mod append;
 pub(crate) mod cursor;
 pub(crate) mod de;
 pub(crate) mod hex;

@@ -18,8 +18,8 @@ pub(crate) const INT: &str = "$$int";
 
 /// A character with its place in a name.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Spot {
-    pub(crate) character: char,
+pub(crate) struct Character {
+    pub(crate) value: char,
     pub(crate) is_first: bool,
     pub(crate) is_last: bool,
 }
@@ -30,7 +30,7 @@ pub struct NameRule {
     pub(crate) allows_empty: bool,
     /// Must be false for ASCII letters and digits, for `%` and above U+00FF, and for `-`, `.` and
     /// `_` unless they are the whole name.
-    pub(crate) forbids: fn(Spot) -> bool,
+    pub(crate) forbids: Option<fn(Character) -> bool>,
 }
 
 /// An escape at the start of some text: `%`, `25` this many times, and a code.
@@ -41,11 +41,12 @@ struct Escape {
 }
 
 impl NameRule {
-    pub(crate) const ANY: NameRule = NameRule { allows_empty: true, forbids: |_| false };
+    pub(crate) const ANY: NameRule = NameRule { allows_empty: true, forbids: None };
 
     fn must_escape(&self, character: char, is_first: bool, after: &str) -> bool {
         let reserved = is_first && character == '$' && after.starts_with('$');
-        reserved || (self.forbids)(Spot { character, is_first, is_last: after.is_empty() })
+        let character = Character { value: character, is_first, is_last: after.is_empty() };
+        reserved || self.forbids.is_some_and(|forbids| forbids(character))
     }
 
     /// The escape that starts at the `%` at `at`, if it is one that we would write there.
@@ -60,6 +61,12 @@ impl NameRule {
         let character = parse_hex_pair(code)?.into();
         let escape = Escape { repeats, character: Some(character), length: 3 + 2 * repeats };
         self.must_escape(character, at == 0, after).then_some(escape)
+    }
+
+    /// Whether a name needs no escape, if that can be told from its first byte.
+    #[inline]
+    pub(crate) fn surely_allows(&self, name: &[u8]) -> bool {
+        self.forbids.is_none() && name.first().is_some_and(|first| !matches!(first, b'$' | b'%'))
     }
 
     #[inline]
@@ -140,7 +147,7 @@ mod tests {
 
     const STRICT: NameRule = NameRule {
         allows_empty: false,
-        forbids: |spot| spot.character == ':' || (spot.character == ' ' && spot.is_last),
+        forbids: Some(|c| c.value == ':' || (c.value == ' ' && c.is_last)),
     };
 
     #[test]

@@ -109,7 +109,7 @@ macro_rules! seekable_api {
                 let sink = self.sink_into($crate::shared::outlet::Stream::new(writer));
                 let mut writer = $crate::shared::ser::Writer::new(sink, self.settings);
                 writer.write_root(|root| value.serialize(root))?;
-                writer.finish().map(drop)
+                writer.finish_last().map(drop)
             }
         }
     };

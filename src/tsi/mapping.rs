@@ -10,8 +10,7 @@ pub(super) const ROOT_VALUE: &str = "$$value";
 /// Which keys are element names as they are. The text form would trim an outer space.
 pub(super) const NAMES: NameRule = NameRule {
     allows_empty: false,
-    forbids: |spot| {
-        is_forbidden_in_name(spot.character)
-            || (spot.character == ' ' && (spot.is_first || spot.is_last))
-    },
+    forbids: Some(|c| {
+        is_forbidden_in_name(c.value) || (c.value == ' ' && (c.is_first || c.is_last))
+    }),
 };

@@ -14,11 +14,13 @@ use super::with::Effect;
 use super::{Form, Options};
 use crate::error::{Error, Result};
 use crate::limits::Copies;
-use crate::packed::Primitive;
+use crate::packed::{Numbers, Primitive};
 use crate::shared::cursor::has_byte;
 use crate::shared::name::{NameRule, RESERVED};
 use crate::shared::scalar::Scalar;
-use crate::shared::ser::{KeyKind, MapKind, NameId, Names, ShapeId, Sink};
+use crate::shared::ser::{
+    KeyKind, MapKind, NameId, Names, Origin, Shortcuts, Sink, write_as_items,
+};
 use crate::value::Number;
 
 #[derive(Debug)]
@@ -241,6 +243,8 @@ impl Encoder {
 }
 
 impl Sink for Encoder {
+    type Note = ();
+
     const NAMES: NameRule = NAMES;
     const MAX_ROW: usize = 0;
     const BOOL_RUNS: bool = false;
@@ -249,7 +253,7 @@ impl Sink for Encoder {
         self.attr(Some(Content::Null(0)), "")
     }
 
-    fn some_null(&mut self, _: &mut Names, depth: u32) -> Result<()> {
+    fn some_null(&mut self, _: &mut Names<()>, depth: u32) -> Result<()> {
         self.attr(Some(Content::Null(depth)), "")
     }
 
@@ -274,7 +278,7 @@ impl Sink for Encoder {
         Ok(())
     }
 
-    fn wide(&mut self, _: &mut Names, number: Number) -> Result<()> {
+    fn wide(&mut self, _: &mut Names<()>, number: Number) -> Result<()> {
         self.number(number)
     }
 
@@ -305,6 +309,10 @@ impl Sink for Encoder {
         }
         self.close();
         Ok(())
+    }
+
+    fn run(&mut self, run: Numbers<'_>, _: Origin) -> Result<()> {
+        write_as_items(self, run)
     }
 
     fn begin_seq(&mut self) -> Result<()> {
@@ -362,7 +370,7 @@ impl Sink for Encoder {
 
     /// An integer or a bool is named as a person would name it, with an escape above.
     #[inline]
-    fn key(&mut self, names: &Names, name: NameId, _: KeyKind) -> Result<()> {
+    fn key(&mut self, names: &mut Names<()>, name: NameId, _: KeyKind) -> Result<()> {
         let text = names.text(name);
         let is_simple =
             |key: &&str| matches!(*key, "true" | "false") || Number::parse_integer(key).is_some();
@@ -373,11 +381,11 @@ impl Sink for Encoder {
         Ok(())
     }
 
-    fn retract(&mut self, _: NameId) {
+    fn retract(&mut self, _: &mut Names<()>, _: NameId) {
         self.naming = None;
     }
 
-    fn end_map(&mut self, _: &Names, _: Option<ShapeId>) -> Result<()> {
+    fn end_map(&mut self, _: &mut Names<()>) -> Result<()> {
         self.end();
         Ok(())
     }
@@ -401,7 +409,9 @@ impl Sink for Encoder {
         }
     }
 
-    fn reset(&mut self) {
+    fn reset(&mut self, _: &mut Names<()>) {
         *self = Encoder::new(self.options.clone());
     }
 }
+
+impl Shortcuts for Encoder {}

@@ -9,7 +9,7 @@ use core::fmt;
 
 pub(super) use read::{File, RawNode};
 pub use warning::{Warning, WarningKind};
-pub(super) use write::Output;
+pub(super) use write::{Key, Output, SHORT_KEY};
 
 use crate::packed::Primitive;
 

@@ -2,10 +2,23 @@
 
 use alloc::vec::Vec;
 
-use super::{Padding, RawNode, SIGNATURE, UNIT};
+use super::{Padding, RawNode, SIGNATURE, Type, UNIT};
 use crate::error::{Error, Result};
+use crate::shared::append::{append, put};
 use crate::shared::cursor::{push_bulk, push_short};
 use crate::shared::outlet::{InMemory, Outlet};
+
+/// The bytes that there is room for from the start.
+const FIRST_CAPACITY: usize = 1024;
+/// A key that is shorter than this, and lies in a buffer that is not, is copied in one piece.
+pub(crate) const SHORT_KEY: usize = 64;
+
+/// A node's key: the first `length` bytes of a buffer.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Key<'a> {
+    pub(crate) buffer: &'a [u8],
+    pub(crate) length: usize,
+}
 
 /// A file being written.
 #[derive(Debug)]
@@ -31,36 +44,83 @@ impl<O: Outlet> Output<O> {
 
     /// Drops what has been written, and starts a file.
     pub(crate) fn restart(&mut self, version: u32, reserved: u32) {
-        let mut bytes = Vec::with_capacity(512);
+        let mut bytes = Vec::with_capacity(FIRST_CAPACITY);
         bytes.extend_from_slice(SIGNATURE);
         bytes.extend([version, 0, reserved].into_iter().flat_map(u32::to_le_bytes));
         self.outlet.begin(&mut bytes);
         (self.bytes, self.count) = (bytes, 0);
     }
 
-    #[inline(always)]
+    #[inline]
     fn part(&mut self, part: &[u8]) {
-        match part.len() {
-            0 => {}
-            4 => self.bytes.extend_from_slice(&part[..4]),
-            8 => self.bytes.extend_from_slice(&part[..8]),
-            _ if self.outlet.bypass(&mut self.bytes, part) => {}
-            _ => push_bulk(&mut self.bytes, part),
+        if !self.outlet.bypass(&mut self.bytes, part) {
+            push_bulk(&mut self.bytes, part);
         }
         push_short(&mut self.bytes, [0; UNIT], self.padding.after(part.len()));
     }
 
-    #[inline(always)]
-    pub(crate) fn node(&mut self, node: RawNode<'_>) -> Result<()> {
-        let (Ok(key), Ok(content)) = (node.key.len().try_into(), node.content.len().try_into())
-        else {
+    /// Writes all of a node but its content.
+    #[inline]
+    fn begin(&mut self, kind: Type, index: i32, key: Key<'_>, content: usize) -> Result<()> {
+        let (Ok(key_length), Ok(content)) = (key.length.try_into(), content.try_into()) else {
             return Err(too_large());
         };
-        let head = [node.kind.0 as i32, node.index, key, content].map(i32::to_le_bytes);
-        self.bytes.extend_from_slice(head.as_flattened());
-        self.part(node.key);
-        self.part(node.content);
+        let head: [u8; UNIT] =
+            bytemuck::cast([kind.0 as i32, index, key_length, content].map(i32::to_le_bytes));
+        match key.buffer.first_chunk::<SHORT_KEY>() {
+            Some(short) if key.length < SHORT_KEY => {
+                let padding = self.padding.after(key.length);
+                append::<{ 2 * UNIT + SHORT_KEY }>(&mut self.bytes, |room| {
+                    put(room, 0, head);
+                    put(room, UNIT, *short);
+                    put(room, UNIT + key.length, [0; UNIT]);
+                    UNIT + key.length + padding
+                });
+            }
+            _ => self.begin_long(head, &key.buffer[..key.length]),
+        }
         self.count += 1;
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn begin_long(&mut self, head: [u8; UNIT], key: &[u8]) {
+        self.bytes.extend_from_slice(&head);
+        self.part(key);
+    }
+
+    pub(crate) fn node(
+        &mut self,
+        RawNode { kind, index, key, content }: RawNode<'_>,
+    ) -> Result<()> {
+        self.node_at(kind, index, Key { buffer: key, length: key.len() }, content)
+    }
+
+    #[inline]
+    pub(crate) fn node_at(
+        &mut self,
+        kind: Type,
+        index: i32,
+        key: Key<'_>,
+        content: &[u8],
+    ) -> Result<()> {
+        self.begin(kind, index, key, content.len())?;
+        self.part(content);
+        self.outlet.drain(&mut self.bytes)
+    }
+
+    /// As `node_at`, for content of 1 to 8 bytes. The rest of `bits` must be zero.
+    #[inline]
+    pub(crate) fn number_at(
+        &mut self,
+        kind: Type,
+        index: i32,
+        key: Key<'_>,
+        bits: u64,
+        size: usize,
+    ) -> Result<()> {
+        self.begin(kind, index, key, size)?;
+        self.bytes.extend_from_slice(&u128::from(bits).to_le_bytes());
         self.outlet.drain(&mut self.bytes)
     }
 

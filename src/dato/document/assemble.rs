@@ -46,7 +46,7 @@ impl Ready {
     }
 }
 
-pub(in crate::dato) struct Assembler<O> {
+pub(in crate::dato) struct Assembler<O: Outlet> {
     pub(in crate::dato) writer: Writer<Encoder<O>>,
 }
 

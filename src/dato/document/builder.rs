@@ -64,7 +64,7 @@ pub struct Builder(Assembler<InMemory>);
 /// Every method that returns a `Result` fails if a size does not fit the configuration, or once the
 /// writer has failed.
 #[cfg(feature = "std")]
-pub struct StreamBuilder<W>(Assembler<Stream<W>>);
+pub struct StreamBuilder<W: Write + Seek>(Assembler<Stream<W>>);
 
 fn application_code(code: u8) -> Result<u8> {
     if let Type::Application(code) = Type::from_code(code) {
@@ -267,7 +267,7 @@ impl fmt::Debug for Builder {
 }
 
 #[cfg(feature = "std")]
-impl<W> fmt::Debug for StreamBuilder<W> {
+impl<W: Write + Seek> fmt::Debug for StreamBuilder<W> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("StreamBuilder").finish_non_exhaustive()
     }

@@ -6,12 +6,16 @@ use core::ops::Range;
 use super::{ALIGNED, Layout, SORTED, SUBTYPES, SizeEncoding, code, is_reference, scalar_code};
 use crate::error::{Error, Result};
 use crate::packed::{self, Numbers, Primitive};
+use crate::shared::append::{append, put};
 use crate::shared::cursor::{push_bulk, push_short};
 use crate::shared::outlet::{InMemory, Outlet};
 use crate::shared::scalar::Scalar;
 
 /// The most alignment that is inferred from where data lies.
 pub(crate) const MAX_ALIGNMENT: usize = 64;
+
+/// A table of up to this many bytes is cleared without a call to `memset`.
+const SMALL_TABLE: usize = 64;
 
 /// A value that has been written, or that fits its slot.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -51,7 +55,7 @@ impl<O: Outlet> Output<O> {
 
     /// Drops what has been written, and starts a file.
     pub(in crate::dato) fn restart(&mut self, prefix: &[u8]) {
-        let (mut bytes, layout) = (Vec::with_capacity(256), self.layout);
+        let (mut bytes, layout) = (Vec::with_capacity(512), self.layout);
         bytes.extend_from_slice(prefix);
         let flags =
             if layout.aligned { ALIGNED } else { 0 } | if layout.sorted { SORTED } else { 0 };
@@ -98,18 +102,21 @@ impl<O: Outlet> Output<O> {
     }
 
     /// The padding after which what follows `head` bytes is aligned to a power of two up to 8.
-    #[inline(always)]
+    #[inline]
     fn padding(&self, head: usize, alignment: usize) -> usize {
         let mask = if self.layout.aligned { alignment - 1 } else { 0 };
         (self.position() as usize).wrapping_add(head).wrapping_neg() & mask
     }
 
-    /// Pads, and gives the offset.
-    #[inline(always)]
-    fn align(&mut self, head: usize, alignment: usize) -> u32 {
-        let padding = self.padding(head, alignment);
-        push_short(&mut self.bytes, [0; 8], padding);
-        self.position() as u32
+    /// Writes the low `length` bytes of `bits` after up to 7 zeros, and gives their offset.
+    #[inline]
+    fn word(&mut self, bits: u64, length: usize, padding: usize) -> u32 {
+        let (padding, offset) = (padding & 7, self.position());
+        append::<16>(&mut self.bytes, |room| {
+            put(room, padding, bits.to_le_bytes());
+            padding + length
+        });
+        (offset + padding as u64) as u32
     }
 
     /// Pads to any alignment, whatever the layout.
@@ -120,7 +127,7 @@ impl<O: Outlet> Output<O> {
     }
 
     /// A size's bytes, how many of them there are, and the alignment that its widest part needs.
-    #[inline(always)]
+    #[inline]
     fn encode(size: usize, encoding: SizeEncoding) -> Result<(u64, usize, usize)> {
         let wide = size as u64;
         match encoding {
@@ -134,23 +141,20 @@ impl<O: Outlet> Output<O> {
     }
 
     /// Starts an item with its size, placed so that both the size and the data are aligned.
-    #[inline(always)]
+    #[inline]
     fn begin(&mut self, size: usize, encoding: SizeEncoding, alignment: usize) -> Result<u32> {
         let (bits, length, own_alignment) = Self::encode(size, encoding)?;
-        let offset = self.align(length, alignment.max(own_alignment));
-        push_short(&mut self.bytes, bits.to_le_bytes(), length);
-        Ok(offset)
+        Ok(self.word(bits, length, self.padding(length, alignment.max(own_alignment))))
     }
 
+    // With the scalar's type known, only the code for that type is left.
     #[inline(always)]
     pub(crate) fn scalar(&mut self, scalar: Scalar) -> Stored {
         let code = scalar_code(scalar.primitive);
         if !is_reference(code) {
             return Stored { code, word: scalar.bits as u32 };
         }
-        let word = self.align(0, 8);
-        self.bytes.extend_from_slice(&scalar.bits.to_le_bytes());
-        Stored { code, word }
+        Stored { code, word: self.word(scalar.bits, 8, self.padding(0, 8)) }
     }
 
     pub(crate) fn key(&mut self, key: &[u8]) -> Result<u32> {
@@ -161,7 +165,7 @@ impl<O: Outlet> Output<O> {
     }
 
     /// A string of 8-, 16- or 32-bit code units.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn string(&mut self, units: Numbers<'_>) -> Result<Stored> {
         let unit = units.primitive.size();
         let word = self.begin(units.count(), self.layout.config.sizes.typed_array, unit)?;
@@ -196,11 +200,11 @@ impl<O: Outlet> Output<O> {
         self.end(code::BYTES, word)
     }
 
-    #[inline(always)]
-    fn vector_head(primitive: Primitive, width: usize) -> Result<[u8; 2]> {
+    #[inline]
+    fn vector_head(primitive: Primitive, width: usize) -> Result<u16> {
         let subtype = SUBTYPES.iter().position(|&known| known == primitive);
         match (subtype, u8::try_from(width)) {
-            (Some(subtype), Ok(width @ 1..)) => Ok([subtype as u8, width]),
+            (Some(subtype), Ok(width @ 1..)) => Ok(u16::from_le_bytes([subtype as u8, width])),
             _ => Err(Error::unrepresentable("a DATO vector holds 1 to 255 numbers")),
         }
     }
@@ -208,8 +212,7 @@ impl<O: Outlet> Output<O> {
     #[inline]
     pub(crate) fn vector(&mut self, numbers: Numbers<'_>) -> Result<Stored> {
         let head = Self::vector_head(numbers.primitive, numbers.count())?;
-        let word = self.align(2, numbers.primitive.size());
-        self.bytes.extend_from_slice(&head);
+        let word = self.word(head.into(), 2, self.padding(2, numbers.primitive.size()));
         self.bytes.extend_from_slice(numbers.bytes);
         self.end(code::VECTOR, word)
     }
@@ -218,9 +221,8 @@ impl<O: Outlet> Output<O> {
         let head = Self::vector_head(rows.primitive, rows.width())?;
         let encoding = self.layout.config.sizes.typed_array;
         let (bits, length, own_alignment) = Self::encode(rows.len(), encoding)?;
-        let word = self.align(2 + length, rows.primitive.size().max(own_alignment));
-        self.bytes.extend_from_slice(&head);
-        push_short(&mut self.bytes, bits.to_le_bytes(), length);
+        let padding = self.padding(2 + length, rows.primitive.size().max(own_alignment));
+        let word = self.word(u64::from(head) | bits << 16, 2 + length, padding);
         self.data(rows.bytes);
         self.end(code::VECTOR_ARRAY, word)
     }
@@ -287,7 +289,7 @@ impl<O: Outlet> Output<O> {
 
     /// Starts a table with its count, and gives its offset, where its entries start, and `size`
     /// zeros for each of them.
-    #[inline(always)]
+    #[inline]
     fn begin_table(
         &mut self,
         count: usize,
@@ -295,17 +297,22 @@ impl<O: Outlet> Output<O> {
         size: usize,
     ) -> Result<(u32, Origin, &mut [u8])> {
         let (bits, length, _) = Self::encode(count, encoding)?;
-        let padding = self.padding(length, 4);
-        let offset = self.position() + padding as u64;
-        push_short(&mut self.bytes, (bits << (8 * padding)).to_le_bytes(), padding + length);
-        let (origin, start) = (self.position(), self.bytes.len());
-        match count * size {
-            0 => {}
-            1..=32 => push_short(&mut self.bytes, [0; 32], count * size),
-            33..=128 => push_short(&mut self.bytes, [0; 128], count * size),
-            _ => self.bytes.resize(start + count * size, 0),
+        let padding = self.padding(length, 4) & 3;
+        let (offset, start) =
+            (self.position() + padding as u64, self.bytes.len() + padding + length);
+        let (head, total) =
+            ((bits << (8 * padding)).to_le_bytes(), padding + length + count * size);
+        if total <= SMALL_TABLE {
+            append::<SMALL_TABLE>(&mut self.bytes, |room| {
+                put(room, 0, head);
+                total
+            });
+        } else {
+            self.bytes.extend_from_slice(&head);
+            self.bytes.resize(start + count * size, 0);
         }
-        Ok((offset as u32, Origin(origin as u32), &mut self.bytes[start..][..count * size]))
+        let origin = Origin((offset + length as u64) as u32);
+        Ok((offset as u32, origin, &mut self.bytes[start..][..count * size]))
     }
 
     /// An array, whose keys are ignored, or a map.
@@ -322,7 +329,7 @@ impl<O: Outlet> Output<O> {
     }
 
     /// `is_raw` names the items of an application's type whose word is not a reference.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn array(
         &mut self,
         items: impl ExactSizeIterator<Item = Stored>,
@@ -339,7 +346,7 @@ impl<O: Outlet> Output<O> {
     }
 
     /// A map, from its keys and values in their final order. `is_raw` is as for an array.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn map(
         &mut self,
         code: u8,
@@ -363,7 +370,7 @@ impl<O: Outlet> Output<O> {
 struct Origin(u32);
 
 impl Origin {
-    #[inline(always)]
+    #[inline]
     fn word(self, value: Stored, is_raw: bool) -> [u8; 4] {
         let refers = is_reference(value.code) && !is_raw;
         if refers { self.0.wrapping_sub(value.word) } else { value.word }.to_le_bytes()

@@ -13,7 +13,10 @@ pub(super) use read::{Input, Parser, Token, read_value};
 pub(super) use scout::Opened;
 pub(super) use text::{Utf16, is_forbidden_in_name};
 pub use warning::Warning;
-pub(super) use write::{Emitter, close, header, open, rows, value, value_head};
+pub(super) use write::{
+    Emitter, close, header, last_scalar, open, rows, try_ascii_value, try_open_ascii,
+    try_open_short, value, value_head,
+};
 
 use crate::packed::Primitive;
 

@@ -6,7 +6,9 @@ use super::{CLOSE, GUARD, MAJOR_VERSION, OPEN, SIGNATURE, Type, Utf16, check_dat
 use crate::error::Result;
 use crate::limits::Limits;
 use crate::packed::Numbers;
+use crate::shared::append::{append, put};
 use crate::shared::cursor::push_bulk;
+use crate::shared::scalar::Scalar;
 
 pub(crate) fn header(out: &mut Vec<u8>, minor_version: u8) {
     out.extend_from_slice(SIGNATURE);
@@ -14,11 +16,16 @@ pub(crate) fn header(out: &mut Vec<u8>, minor_version: u8) {
     out.extend(GUARD);
 }
 
-#[inline(always)]
+#[inline]
 fn head(out: &mut Vec<u8>, marker: u8, size: u64) {
     if size < 0x80 {
         return out.extend_from_slice(&[marker, size as u8]);
     }
+    long_head(out, marker, size);
+}
+
+#[inline(never)]
+fn long_head(out: &mut Vec<u8>, marker: u8, size: u64) {
     out.push(marker);
     out.extend((1..=size.ilog2() / 7).rev().map(|group| (size >> (7 * group)) as u8 | 0x80));
     out.push(size as u8 & 0x7F);
@@ -30,20 +37,100 @@ pub(crate) fn open(out: &mut Vec<u8>, name: &[u8]) {
     out.extend_from_slice(name);
 }
 
-#[inline(always)]
+#[inline]
 pub(crate) fn close(out: &mut Vec<u8>) {
     out.push(CLOSE);
 }
 
-#[inline(always)]
+#[inline]
 pub(crate) fn value_head(out: &mut Vec<u8>, kind: Type, size: u64) {
     head(out, kind.marker(), size);
 }
 
-#[inline(always)]
+#[inline]
 pub(crate) fn value(out: &mut Vec<u8>, kind: Type, data: &[u8]) {
     value_head(out, kind, data.len() as u64);
     push_bulk(out, data);
+}
+
+/// Writes a value of one scalar, and closes its element.
+#[inline]
+pub(crate) fn last_scalar(out: &mut Vec<u8>, scalar: Scalar) {
+    let size = scalar.primitive.size();
+    append::<11>(out, |room| {
+        put(room, 0, [Type::Primitive(scalar.primitive).marker(), size as u8]);
+        put(room, 2, scalar.bits.to_le_bytes());
+        room[2 + size] = CLOSE;
+        3 + size
+    });
+}
+
+/// ASCII as UTF-16. `WIDE` is twice `N`. The compiler makes this a vector instruction or two.
+#[inline]
+fn widen<const N: usize, const WIDE: usize>(ascii: &[u8; N]) -> [u8; WIDE] {
+    bytemuck::pod_read_unaligned(bytemuck::cast_slice(&ascii.map(|byte| u16::from(byte).to_le())))
+}
+
+/// Opens an element whose name is the first `length` bytes of `padded`, if they are ASCII.
+#[inline]
+pub(crate) fn try_open_short(out: &mut Vec<u8>, padded: &[u8; 16], length: usize) -> bool {
+    let is_ascii = u128::from_ne_bytes(*padded) & (u128::MAX / 255 * 0x80) == 0;
+    if is_ascii {
+        append::<34>(out, |room| {
+            put(room, 0, [OPEN, 2 * length as u8]);
+            put(room, 2, widen::<16, 32>(padded));
+            2 + 2 * length
+        });
+    }
+    is_ascii
+}
+
+/// Opens an element, if its name is ASCII.
+pub(crate) fn try_open_ascii(out: &mut Vec<u8>, name: &[u8]) -> bool {
+    try_ascii(out, OPEN, name)
+}
+
+/// Writes a value of text, if that is ASCII and has no NUL.
+#[inline]
+pub(crate) fn try_ascii_value(out: &mut Vec<u8>, text: &str) -> bool {
+    try_ascii(out, Type::Text.marker(), text.as_bytes())
+}
+
+/// Checks and widens text in one pass, straight into the output. Its last piece overlaps the one
+/// before, so that there is no loop over single bytes.
+#[inline]
+fn try_ascii(out: &mut Vec<u8>, marker: u8, text: &[u8]) -> bool {
+    const ONES: u64 = u64::MAX / 255;
+    let is_plain = |word: u64| (word | word.wrapping_sub(ONES)) & ONES << 7 == 0;
+    let length = text.len();
+    let Some(last) = text.last_chunk::<8>() else {
+        let mut all_plain = true;
+        append::<16>(out, |room| {
+            put(room, 0, [marker, 2 * length as u8]);
+            for (at, &byte) in text.iter().enumerate() {
+                room[2 + 2 * at] = byte;
+                all_plain &= byte as i8 > 0;
+            }
+            if all_plain { 2 + 2 * length } else { 0 }
+        });
+        return all_plain;
+    };
+    if !is_plain(u64::from_le_bytes(*last)) {
+        return false;
+    }
+    let start = out.len();
+    head(out, marker, 2 * length as u64);
+    let last_at = out.len() + 2 * (length - 8);
+    for piece in text[..length - 1].as_chunks::<8>().0 {
+        if !is_plain(u64::from_le_bytes(*piece)) {
+            out.truncate(start);
+            return false;
+        }
+        out.extend_from_slice(&widen::<8, 16>(piece));
+    }
+    out.truncate(last_at);
+    out.extend_from_slice(&widen::<8, 16>(last));
+    true
 }
 
 /// Writes one value a row.

@@ -1,126 +1,152 @@
-//! [`Emit`], which stands for one value that is about to be written. `serializer.rs` makes it a
-//! `serde::Serializer`.
+//! The writing of one value, in the terms of a [`Sink`](super::Sink). `serializer.rs` translates
+//! serde's calls into these.
 
-use alloc::string::String;
-use core::fmt::{Display, Write};
-
-use super::{KeyKind, MapKind, Origin, ShapeId, Sink, Writer};
+use super::{MapKind, Origin, Shortcuts, Writer, write_as_items};
 use crate::error::Result;
 use crate::packed::Numbers;
 use crate::shared::scalar::Scalar;
-use crate::value::{Number, Value};
+use crate::value::Number;
 
-/// What stands between a value and its container.
-#[derive(Clone, Copy, Debug)]
-pub(super) enum Around {
-    /// Nothing, and the container is a struct: `None` may be left out.
+/// What a value is to its container.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Role {
+    /// A whole field of a struct, which may be left out if it is `None`.
     Field,
-    /// Nothing, and the container is a map.
+    /// The whole value of a map's entry.
     Entry,
-    /// This many `Some`s.
-    Somes(u32),
+    /// The root, a variant's content, or the inside of a field or entry that is a `Some` or newtype.
+    Other,
+    /// An item of a sequence, which may belong to a run.
+    Item,
+    /// The value of what may be a serde_json number. See `json_number.rs`.
+    Digits,
 }
 
-/// `ITEM` says that the value is an item of a sequence, and so may belong to a run.
+/// The serializer of one value. Where a value's type is simple, its `serialize` is inlined into the
+/// code for its container, and so the role is a constant and costs nothing.
 #[derive(Debug)]
-pub struct Emit<'a, S, const ITEM: bool> {
+pub struct Emit<'a, S: Shortcuts> {
     pub(super) writer: &'a mut Writer<S>,
-    pub(super) around: Around,
+    pub(super) role: Role,
+    /// The `Some`s around the value.
+    pub(super) somes: u32,
 }
 
-impl<'a, S: Sink, const ITEM: bool> Emit<'a, S, ITEM> {
-    #[inline]
-    pub(super) fn new(writer: &'a mut Writer<S>) -> Self {
-        Emit { writer, around: Around::Somes(0) }
-    }
-
-    #[inline]
-    pub(super) fn somes(&self) -> u32 {
-        if let Around::Somes(count) = self.around { count } else { 0 }
-    }
-
+impl<S: Shortcuts> Writer<S> {
     /// Makes way for a value that cannot be part of a run.
     #[inline]
-    pub(super) fn begin(self) -> Result<&'a mut Writer<S>> {
-        if ITEM {
-            self.writer.gather.item(&mut self.writer.sink)?;
+    pub(super) fn begin(&mut self, role: Role) -> Result<()> {
+        match role {
+            Role::Field | Role::Entry | Role::Other => Ok(()),
+            Role::Item => self.gather.item(&mut self.sink),
+            Role::Digits => self.reject_json_number(),
         }
-        Ok(self.writer)
     }
 
+    /// As `begin`, for a container.
+    #[inline]
+    pub(super) fn enter(&mut self, role: Role) -> Result<()> {
+        self.begin(role)?;
+        self.depth.enter()
+    }
+
+    /// Starts a map that is not a struct.
+    #[inline(never)]
+    pub(super) fn begin_map(&mut self, role: Role) -> Result<()> {
+        self.enter(role)?;
+        self.names.open_map();
+        self.sink.begin_map(MapKind::Map)
+    }
+
+    #[inline(never)]
+    fn null(&mut self, role: Role) -> Result<()> {
+        self.begin(role)?;
+        self.sink.null()
+    }
+
+    #[cold]
+    fn some_null(&mut self, role: Role, somes: u32) -> Result<()> {
+        self.begin(role)?;
+        self.depth.check(somes)?;
+        self.sink.some_null(&mut self.names, somes)
+    }
+
+    #[inline(never)]
+    fn text(&mut self, role: Role, text: &str) -> Result<()> {
+        if role == Role::Digits && self.take_digits(text) {
+            return Ok(());
+        }
+        self.begin(role)?;
+        self.sink.text(text)
+    }
+
+    #[cold]
+    fn scalar_for_digits(&mut self, scalar: Scalar) -> Result<()> {
+        self.reject_json_number()?;
+        self.sink.scalar(scalar)
+    }
+}
+
+impl<'a, S: Shortcuts> Emit<'a, S> {
+    #[inline]
+    pub(super) fn new(writer: &'a mut Writer<S>, role: Role) -> Self {
+        Emit { writer, role, somes: 0 }
+    }
+
+    /// Turns `Role::Digits` into an ordinary role, for a value that does not start with `begin`.
+    #[inline]
+    pub(super) fn settled(mut self) -> Result<Self> {
+        if self.role == Role::Digits {
+            self.writer.reject_json_number()?;
+            self.role = Role::Entry;
+        }
+        Ok(self)
+    }
+
+    #[inline]
+    pub(crate) fn null(self) -> Result<()> {
+        match self.somes {
+            0 => self.writer.null(self.role),
+            somes => self.writer.some_null(self.role, somes),
+        }
+    }
+
+    // The scalar's type has to reach the sink as a constant.
     #[inline(always)]
     pub(crate) fn scalar(self, scalar: Scalar) -> Result<()> {
         let Writer { gather, sink, .. } = self.writer;
-        if ITEM { gather.scalar(sink, scalar) } else { sink.scalar(scalar) }
+        match self.role {
+            Role::Field | Role::Entry | Role::Other => sink.scalar(scalar),
+            Role::Item => gather.scalar(sink, scalar),
+            Role::Digits => self.writer.scalar_for_digits(scalar),
+        }
     }
 
-    pub(super) fn wide(self, number: Number) -> Result<()> {
+    /// A number of any type, which takes the narrowest form if it is a 128-bit integer.
+    pub(crate) fn number(self, number: Number) -> Result<()> {
         if let Some(scalar) = Scalar::from_number(number) {
             return self.scalar(scalar);
         }
-        let writer = self.begin()?;
-        writer.sink.wide(&mut writer.names, number)
-    }
-
-    #[inline(never)]
-    pub(super) fn empty_seq(writer: &mut Writer<S>) -> Result<()> {
-        Emit::<S, ITEM>::new(writer).begin()?.depth.check(1)?;
-        writer.sink.empty_seq()
-    }
-
-    #[inline(never)]
-    pub(super) fn begin_struct(writer: &mut Writer<S>, name: &'static str) -> Result<()> {
-        writer.shape = ShapeId::default();
-        Emit::<S, ITEM>::new(writer).map(MapKind::Struct(name)).map(drop)
+        self.writer.begin(self.role)?;
+        self.writer.sink.wide(&mut self.writer.names, number)
     }
 
     #[inline]
-    pub(super) fn map(self, kind: MapKind) -> Result<&'a mut Writer<S>> {
-        let writer = self.begin()?;
-        writer.depth.enter()?;
-        writer.sink.begin_map(kind)?;
-        Ok(writer)
+    pub(crate) fn text(self, text: &str) -> Result<()> {
+        match self.role {
+            Role::Field | Role::Entry => self.writer.sink.text(text),
+            role => self.writer.text(role, text),
+        }
     }
 
-    /// Opens the map of one entry that holds a variant's content.
-    pub(super) fn variant(self, variant: &'static str) -> Result<Emit<'a, S, false>> {
-        let writer = self.map(MapKind::Wrapper)?;
-        let name = writer.names.field(&mut ShapeId::default(), variant, S::PATH_SEPARATOR)?;
-        writer.sink.key(&writer.names, name, KeyKind::Text)?;
-        Ok(Emit::new(writer))
-    }
-}
-
-/// `ITEM` at run time, for a value whose start is put off.
-#[derive(Clone, Copy, Debug)]
-pub(super) enum Spot {
-    Item,
-    Other,
-}
-
-impl Spot {
-    pub(super) fn of(is_item: bool) -> Spot {
-        if is_item { Spot::Item } else { Spot::Other }
-    }
-}
-
-impl<S: Sink> Writer<S> {
-    #[cold]
-    pub(super) fn json_number(&mut self, spot: Spot, digits: &dyn Display) -> Result<()> {
-        let mut text = String::new();
-        let digits = write!(text, "{digits}").map_or(Value::Null, |()| text.into());
-        let written = Number::from_json(&digits).and_then(|number| match spot {
-            Spot::Item => Emit::<S, true>::new(self).wide(number),
-            Spot::Other => Emit::<S, false>::new(self).wide(number),
-        });
-        written.map_err(|error| self.fail(error))
-    }
-
-    pub(super) fn packed_run(&mut self, run: Numbers<'_>) -> Result<()> {
-        self.depth.check(if run.width() > 1 && !run.is_empty() { 2 } else { 1 })?;
+    /// A whole run. It is written as plain items if the format has no form for it.
+    pub(crate) fn run(self, run: Numbers<'_>, origin: Origin) -> Result<()> {
+        let Emit { writer, role, .. } = self;
+        writer.begin(role)?;
+        writer.depth.check(if run.width() > 1 && !run.is_empty() { 2 } else { 1 })?;
         match run.width() <= S::MAX_ROW {
-            true => self.sink.run(run, Origin::Packed),
-            false => self.sink.run_as_items(run),
+            true => writer.sink.run(run, origin),
+            false => write_as_items(&mut writer.sink, run),
         }
     }
 }

@@ -9,7 +9,7 @@ macro_rules! serializer_basics {
         type SerializeSeq = $crate::shared::ser::Items<'a, $sink>;
         type SerializeTuple = $crate::shared::ser::Tuple<'a, $sink>;
         type SerializeTupleStruct = Self::SerializeTuple;
-        type SerializeTupleVariant = $crate::shared::ser::Variant<Self::SerializeSeq>;
+        type SerializeTupleVariant = $crate::shared::ser::Variant<Self::SerializeTuple>;
         type SerializeMap = $crate::shared::ser::Entries<'a, $sink>;
         type SerializeStruct = $crate::shared::ser::Fields<'a, $sink>;
         type SerializeStructVariant = $crate::shared::ser::Variant<Self::SerializeStruct>;
@@ -21,6 +21,7 @@ macro_rules! serializer_basics {
         }
     };
     (@scalars $($method:ident($plain:ty))*) => {$(
+        // The scalar's type has to reach the sink as a constant.
         #[inline(always)]
         fn $method(self, v: $plain) -> $crate::Result<()> {
             self.scalar(v.into())

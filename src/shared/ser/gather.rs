@@ -1,15 +1,33 @@
-//! Finding runs. A sequence is held back while its items are numbers of one type, or rows of them.
-//! If it ends that way it is one run; if anything else comes, it is spilled as plain items.
+//! Finding runs. A run is a sequence of numbers of one type, or of equally long rows of them, which
+//! a format can store as one typed array.
+//!
+//! Serde passes items one at a time, so a sequence is held back while it may still be a run. If it
+//! ends that way the sink gets it whole. If anything else comes, what was held is spilled: given to
+//! the sink as plain items.
 
 use alloc::vec::Vec;
 
-use super::{Origin, Sink};
+use super::sink::{write_item, write_items};
+use super::{Origin, Shortcuts};
 use crate::error::Result;
 use crate::packed::{Numbers, Primitive};
 use crate::shared::scalar::Scalar;
 
 /// A transcoder never says "tuple", so short inner sequences count as rows too.
 const MAX_SEQUENCE_ROW: usize = 4;
+
+/// The most room that is made on the word of a sequence's length. A transcoder passes on whatever
+/// length a file claims.
+const MAX_RESERVED: usize = 4 << 20;
+/// The least, so that a small document allocates once.
+const MIN_RESERVED: usize = 128;
+
+/// Whether numbers of these types may be in one run. JSON gives `u64` and `i64` by the sign.
+#[inline]
+pub(super) fn may_mix(a: Primitive, b: Primitive) -> bool {
+    let is_long = |primitive| matches!(primitive, Primitive::U64 | Primitive::I64);
+    a == b || is_long(a) && is_long(b)
+}
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 enum State {
@@ -39,7 +57,7 @@ impl Accepted {
         Accepted { primitive, width: 0 }
     }
 
-    #[inline(always)]
+    #[inline]
     fn tuple(numbers: Numbers<'_>) -> Self {
         Accepted { primitive: Some(numbers.primitive), width: numbers.count() as u8 }
     }
@@ -47,12 +65,14 @@ impl Accepted {
 
 #[derive(Debug, Default)]
 pub(super) struct Gather {
+    /// The numbers held back, in little-endian order.
     bytes: Vec<u8>,
     state: State,
     primitive: Option<Primitive>,
     accepted: Accepted,
     origin: Origin,
     row_origin: Origin,
+    /// Where the open row starts in `bytes`.
     row_start: usize,
     /// The bytes in a row, or 0 before the first has ended.
     row_size: usize,
@@ -61,6 +81,12 @@ pub(super) struct Gather {
 }
 
 impl Gather {
+    #[inline]
+    pub(super) fn is_idle(&self) -> bool {
+        self.state == State::Idle
+    }
+
+    #[inline]
     pub(super) fn clear(&mut self) {
         self.bytes.clear();
         (self.state, self.accepted) = (State::Idle, Accepted::NOTHING);
@@ -69,7 +95,7 @@ impl Gather {
 
     /// Announces an item that cannot be part of a run.
     #[inline]
-    pub(super) fn item<S: Sink>(&mut self, sink: &mut S) -> Result<()> {
+    pub(super) fn item<S: Shortcuts>(&mut self, sink: &mut S) -> Result<()> {
         if self.state != State::Idle {
             self.spill(sink)?;
         }
@@ -77,18 +103,20 @@ impl Gather {
     }
 
     /// Takes a scalar that is an item.
+    // With the scalar's type known, this is one comparison and one store.
     #[inline(always)]
-    pub(super) fn scalar<S: Sink>(&mut self, sink: &mut S, scalar: Scalar) -> Result<()> {
+    pub(super) fn scalar<S: Shortcuts>(&mut self, sink: &mut S, scalar: Scalar) -> Result<()> {
         if self.accepted == Accepted::number(Some(scalar.primitive)) {
             self.bytes.extend_from_slice(&scalar.bits.to_le_bytes()[..scalar.primitive.size()]);
             return Ok(());
         }
-        self.other_scalar(sink, scalar)
+        self.any_scalar(sink, scalar)
     }
 
     /// Takes a whole tuple that is an item, if it is one more row like those before.
+    // As for `scalar`, the row's size has to be a constant here.
     #[inline(always)]
-    pub(super) fn row(&mut self, tuple: Numbers<'_>) -> bool {
+    pub(super) fn try_row(&mut self, tuple: Numbers<'_>) -> bool {
         let is_row = !tuple.is_empty() && self.accepted == Accepted::tuple(tuple);
         if is_row {
             self.bytes.extend_from_slice(tuple.bytes);
@@ -96,15 +124,21 @@ impl Gather {
         is_row
     }
 
-    /// Opens the way of [`Gather::row`], if the tuple that has just ended became a row as it was.
+    /// Lets `try_row` take tuples like the one that has just ended, if that became a row unchanged.
     pub(super) fn expect_rows_like(&mut self, tuple: Numbers<'_>) {
         if self.state == State::Rows && self.primitive == Some(tuple.primitive) {
             self.accepted = Accepted::tuple(tuple);
         }
     }
 
+    /// As `scalar`, for any state and type.
     #[inline(never)]
-    fn other_scalar<S: Sink>(&mut self, sink: &mut S, scalar: Scalar) -> Result<()> {
+    pub(super) fn any_scalar<S: Shortcuts>(&mut self, sink: &mut S, scalar: Scalar) -> Result<()> {
+        if self.is_idle() { write_item(sink, scalar) } else { self.hold_or_spill(sink, scalar) }
+    }
+
+    #[inline(never)]
+    fn hold_or_spill<S: Shortcuts>(&mut self, sink: &mut S, scalar: Scalar) -> Result<()> {
         loop {
             let state = self.state;
             match state {
@@ -117,17 +151,18 @@ impl Gather {
                     return Ok(());
                 }
                 State::InRow => self.spill_rows(sink)?,
-                _ => return self.item(sink).and_then(|()| sink.scalar(scalar)),
+                _ => return self.spill(sink).and_then(|()| write_item(sink, scalar)),
             }
         }
     }
 
     /// Whether the run can take a scalar, perhaps by changing its type: `u64` and `i64` mix into
     /// `i64` if all fit, since that is how JSON gives integers.
-    fn admit<S: Sink>(&mut self, scalar: Scalar) -> bool {
+    fn admit<S: Shortcuts>(&mut self, scalar: Scalar) -> bool {
         let primitive = match (self.primitive, scalar.primitive) {
             (None, Primitive::Bool) if !S::BOOL_RUNS || self.state == State::InRow => return false,
             (None, first) => first,
+            (Some(held), next) if held == next => held,
             (Some(Primitive::I64), Primitive::U64) if scalar.bits >> 63 == 0 => Primitive::I64,
             (Some(Primitive::U64), Primitive::I64)
                 if self.bytes.chunks_exact(8).all(|item| item[7] < 0x80) =>
@@ -141,23 +176,22 @@ impl Gather {
     }
 
     /// Notes the length of the sequence that has just begun, unless that may be a row.
-    #[inline(always)]
-    pub(super) fn announce(&mut self, length: Option<usize>) {
+    #[inline]
+    pub(super) fn announce(&mut self, length: usize) {
         if self.state == State::Numbers {
-            self.announced = length.unwrap_or(0);
+            self.announced = length;
         }
     }
 
-    /// A transcoder passes on whatever length a file claims, so that is believed only so far.
     #[inline]
     fn make_room(&mut self, item_size: usize) {
-        self.bytes
-            .reserve(core::mem::take(&mut self.announced).saturating_mul(item_size).min(4 << 20));
+        let announced = core::mem::take(&mut self.announced).saturating_mul(item_size);
+        self.bytes.reserve(announced.clamp(MIN_RESERVED, MAX_RESERVED));
     }
 
     /// Starts a sequence that is not an item.
     #[inline]
-    pub(super) fn begin<S: Sink>(&mut self, sink: &mut S, origin: Origin) -> Result<()> {
+    pub(super) fn begin<S: Shortcuts>(&mut self, sink: &mut S, origin: Origin) -> Result<()> {
         if S::MAX_ROW == 0 {
             return sink.begin_seq();
         }
@@ -166,8 +200,8 @@ impl Gather {
     }
 
     /// Starts a sequence that is an item.
-    #[inline(always)]
-    pub(super) fn begin_item<S: Sink>(&mut self, sink: &mut S, origin: Origin) -> Result<()> {
+    #[inline]
+    pub(super) fn begin_item<S: Shortcuts>(&mut self, sink: &mut S, origin: Origin) -> Result<()> {
         if self.state == State::Rows && self.row_origin == origin {
             (self.state, self.accepted) = (State::InRow, Accepted::number(self.primitive));
             self.row_start = self.bytes.len();
@@ -177,7 +211,7 @@ impl Gather {
     }
 
     #[inline(never)]
-    fn begin_other_item<S: Sink>(&mut self, sink: &mut S, origin: Origin) -> Result<()> {
+    fn begin_other_item<S: Shortcuts>(&mut self, sink: &mut S, origin: Origin) -> Result<()> {
         if self.state == State::InRow {
             self.spill_rows(sink)?;
         }
@@ -189,25 +223,22 @@ impl Gather {
         self.begin(sink, origin)
     }
 
-    /// Ends the innermost sequence if it is one more row like those before, and says whether it was.
-    #[inline(always)]
-    pub(super) fn end_row(&mut self) -> bool {
-        let size = self.bytes.len().wrapping_sub(self.row_start);
-        let is_row = self.state == State::InRow && size == self.row_size && size != 0;
-        if is_row {
-            (self.state, self.accepted) = (State::Rows, Accepted::NOTHING);
-        }
-        is_row
-    }
-
-    /// Ends the innermost sequence, when `end_row` has not.
+    /// Ends the innermost sequence.
     #[inline]
-    pub(super) fn end<S: Sink>(&mut self, sink: &mut S) -> Result<()> {
-        if self.state == State::Idle { sink.end_seq() } else { self.end_held(sink) }
+    pub(super) fn end<S: Shortcuts>(&mut self, sink: &mut S) -> Result<()> {
+        let size = self.bytes.len().wrapping_sub(self.row_start);
+        match self.state {
+            State::Idle => sink.end_seq(),
+            State::InRow if size == self.row_size && size != 0 => {
+                (self.state, self.accepted) = (State::Rows, Accepted::NOTHING);
+                Ok(())
+            }
+            _ => self.end_held(sink),
+        }
     }
 
     #[inline(never)]
-    fn end_held<S: Sink>(&mut self, sink: &mut S) -> Result<()> {
+    fn end_held<S: Shortcuts>(&mut self, sink: &mut S) -> Result<()> {
         if self.state == State::InRow {
             let widest =
                 if self.row_origin == Origin::Tuple { S::MAX_ROW } else { MAX_SEQUENCE_ROW };
@@ -234,9 +265,9 @@ impl Gather {
     }
 
     /// Gives up on the outer sequence. The open row becomes a sequence of its own.
-    fn spill_rows<S: Sink>(&mut self, sink: &mut S) -> Result<()> {
+    fn spill_rows<S: Shortcuts>(&mut self, sink: &mut S) -> Result<()> {
         sink.begin_seq()?;
-        sink.items_of(self.run(&self.bytes[..self.row_start]), self.row_origin)?;
+        write_items(sink, self.run(&self.bytes[..self.row_start]), self.row_origin)?;
         self.bytes.drain(..self.row_start);
         if self.bytes.is_empty() {
             self.clear();
@@ -247,13 +278,13 @@ impl Gather {
 
     /// Gives up on everything held back.
     #[inline(never)]
-    fn spill<S: Sink>(&mut self, sink: &mut S) -> Result<()> {
+    fn spill<S: Shortcuts>(&mut self, sink: &mut S) -> Result<()> {
         if self.state == State::InRow {
             self.spill_rows(sink)?;
         }
         sink.begin_seq()?;
         if !self.bytes.is_empty() {
-            sink.items_of(self.run(&self.bytes), self.row_origin)?;
+            write_items(sink, self.run(&self.bytes), self.row_origin)?;
         }
         self.clear();
         Ok(())

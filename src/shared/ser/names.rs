@@ -1,24 +1,37 @@
 //! The names of a document, each escaped and stored once, and the check that no map repeats one.
+//!
+//! Most documents have few names, and short ones. So a name's record holds its first bytes itself,
+//! and the first names are found through a small table that needs no allocation and no real hash.
+//! Names for which that table has no room go to a [`Lookup`], which is safe against hostile keys.
 
+use alloc::boxed::Box;
 use alloc::string::String;
 use alloc::vec::Vec;
-
-use foldhash::fast::RandomState;
-use hashbrown::HashMap;
+use core::cmp::Ordering;
 
 use crate::error::{Error, Result};
-use crate::shared::key;
+use crate::shared::cursor::push_short;
 use crate::shared::lookup::Lookup;
-use crate::shared::name::NameRule;
-use crate::value::Value;
+use crate::shared::name::{NameRule, RESERVED};
+
+/// 2^64 divided by the golden ratio. Multiplying by it mixes all of a word into its top bits.
+pub(crate) const SPREAD: u64 = 0x9E37_79B9_7F4A_7C15;
+
+/// The bytes of a name that its record holds.
+const PREFIX: usize = 16;
+/// How many names the small table takes. The rest of its 256 slots stay empty, to end searches.
+const MAX_TABLED: usize = 192;
+/// How many slots of the small table a name may be in.
+const PROBES: u8 = 4;
+/// The names that there is room for from the start.
+const FIRST_CAPACITY: usize = 16;
+/// Past either size, names are not kept for the next document or record.
+const MAX_KEPT_NAMES: usize = 4096;
+const MAX_KEPT_BYTES: usize = 1 << 20;
 
 /// Names are numbered from 0 in the order of their first use.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct NameId(u32);
-
-/// A sequence of struct fields. Shapes are numbered from 0, which has no field.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub struct ShapeId(u32);
 
 impl NameId {
     #[inline]
@@ -27,250 +40,304 @@ impl NameId {
     }
 }
 
-impl ShapeId {
-    #[inline]
-    pub(crate) fn index(self) -> usize {
-        self.0 as usize
-    }
-}
-
-/// A `&'static str`, known by where it lies.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-struct Address(usize, usize);
-
-impl Address {
-    #[inline(always)]
-    fn of(field: &str) -> Self {
-        Address(field.as_ptr().addr(), field.len())
-    }
-}
-
-/// What a shape becomes with one more field.
-#[derive(Clone, Copy, Debug, Default)]
-struct Step {
-    field: Address,
-    shape: ShapeId,
-    name: NameId,
-}
-
-#[derive(Debug, Default)]
-struct Shape {
-    /// The step last taken from here, which is nearly always the next one too.
-    likely: Step,
-    parent: ShapeId,
-    last: NameId,
+/// What a name is known to stand for.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Meaning {
+    /// It is an escape, or has not been checked.
+    Unknown,
+    /// The key with the same text.
+    Itself,
+    /// A field whose name the format keeps as a path of several steps.
+    Path,
 }
 
 #[derive(Debug)]
-struct Record {
-    start: usize,
+struct Record<N> {
+    /// The first bytes, padded with zeros.
+    prefix: [u8; PREFIX],
     length: u32,
     /// The nesting of the innermost open map that has this key, or 0.
     owner: u32,
-    /// Whether this is a field whose name is kept as a path of several steps.
-    is_path: bool,
+    /// Where the whole text is in `Names::long`, if it is longer than the prefix.
+    start: usize,
+    /// Kept for `FieldLists::add`.
+    single: u32,
+    meaning: Meaning,
+    note: N,
 }
 
-impl Record {
+impl<N> Record<N> {
     #[inline]
-    fn text<'a>(&self, all: &'a str) -> &'a str {
-        &all[self.start..][..self.length as usize]
+    fn bytes<'a>(&'a self, long: &'a [u8]) -> &'a [u8] {
+        let length = self.length as usize;
+        self.prefix.get(..length).unwrap_or_else(|| &long[self.start..][..length])
     }
 }
 
-#[derive(Debug)]
-pub struct Names {
-    rule: NameRule,
-    text: String,
-    records: Vec<Record>,
+/// The names that are not in the small table.
+#[derive(Debug, Default)]
+struct Overflow {
     lookup: Lookup,
-    shapes: Vec<Shape>,
-    /// The likely steps from the empty shape, which every struct starts from, by their fields.
-    first_steps: [Step; 32],
-    steps: HashMap<(ShapeId, Address), Step, RandomState>,
-    /// The keys of all open maps, each with its owner before.
-    claims: Vec<(NameId, u32)>,
-    open_maps: u32,
-    scratch: String,
+    names: Vec<NameId>,
 }
 
-impl Names {
+/// `N` is the note that the format keeps with each name.
+#[derive(Debug)]
+pub struct Names<N> {
+    rule: NameRule,
+    records: Vec<Record<N>>,
+    /// The text of the long names, end to end.
+    long: Vec<u8>,
+    /// The small table. A slot holds a name's number plus one, or 0.
+    slots: [u8; 256],
+    overflow: Option<Box<Overflow>>,
+    /// The keys of all open maps, each with the owner that it had before.
+    claims: Vec<(NameId, u32)>,
+    open_maps: u32,
+}
+
+/// The first bytes of a name as a little-endian number, read with overlapping loads and no loop.
+#[inline]
+fn prefix_of(name: &[u8]) -> u128 {
+    let length = name.len();
+    if let Some(whole) = name.first_chunk() {
+        u128::from_le_bytes(*whole)
+    } else if let (Some(first), Some(last)) = (name.first_chunk(), name.last_chunk()) {
+        let high = u64::from_le_bytes(*last) >> 8 >> (8 * (PREFIX - 1 - length));
+        u128::from(u64::from_le_bytes(*first)) | u128::from(high) << 64
+    } else if let (Some(first), Some(last)) = (name.first_chunk(), name.last_chunk()) {
+        let [first, last] = [first, last].map(|half| u64::from(u32::from_le_bytes(*half)));
+        (first | last << (8 * (length - 4))).into()
+    } else {
+        let byte = |at: usize| name.get(at).map_or(0, |&byte| u32::from(byte) << (8 * at));
+        (byte(0) | byte(1) | byte(2)).into()
+    }
+}
+
+impl<N: Copy + Default> Names<N> {
+    #[inline]
     pub(super) fn new(rule: NameRule) -> Self {
         Names {
             rule,
-            text: String::new(),
-            records: Vec::new(),
-            lookup: Lookup::default(),
-            shapes: Vec::new(),
-            first_steps: [Step::default(); 32],
-            steps: HashMap::default(),
+            records: Vec::with_capacity(FIRST_CAPACITY),
+            long: Vec::new(),
+            slots: [0; 256],
+            overflow: None,
             claims: Vec::new(),
             open_maps: 0,
-            scratch: String::new(),
         }
     }
 
     /// The name as it is written in the file.
     #[inline]
+    pub(crate) fn bytes(&self, name: NameId) -> &[u8] {
+        self.records[name.index()].bytes(&self.long)
+    }
+
+    /// As `bytes`, but slower, since it checks the UTF-8 again.
     pub(crate) fn text(&self, name: NameId) -> &str {
-        self.records[name.index()].text(&self.text)
+        core::str::from_utf8(self.bytes(name)).unwrap_or_default()
+    }
+
+    #[inline]
+    pub(crate) fn length(&self, name: NameId) -> usize {
+        self.records[name.index()].length as usize
+    }
+
+    /// The name padded with zeros, and its length, if it is short.
+    #[inline]
+    pub(crate) fn padded(&self, name: NameId) -> Option<(&[u8; PREFIX], usize)> {
+        let Record { prefix, length, .. } = &self.records[name.index()];
+        Some((prefix, *length as usize)).filter(|&(_, length)| length <= PREFIX)
+    }
+
+    /// Appends the name to `out`.
+    #[inline]
+    pub(crate) fn write(&self, name: NameId, out: &mut Vec<u8>) {
+        match self.padded(name) {
+            Some((padded, length)) => push_short(out, *padded, length),
+            None => out.extend_from_slice(self.bytes(name)),
+        }
+    }
+
+    /// The order of two names' bytes.
+    #[inline]
+    pub(crate) fn compare(&self, a: NameId, b: NameId) -> Ordering {
+        let [a, b] = [&self.records[a.index()], &self.records[b.index()]];
+        let by_prefix = u128::from_be_bytes(a.prefix).cmp(&u128::from_be_bytes(b.prefix));
+        by_prefix.then_with(|| a.bytes(&self.long).cmp(b.bytes(&self.long)))
     }
 
     #[inline]
     pub(crate) fn is_path(&self, name: NameId) -> bool {
-        self.records[name.index()].is_path
+        self.records[name.index()].meaning == Meaning::Path
     }
 
-    /// The number of a name that is already escaped.
-    pub(crate) fn intern(&mut self, name: &str) -> Result<NameId> {
-        let (Ok(id), Ok(length)) = (self.records.len().try_into(), name.len().try_into()) else {
-            return Err(Error::unrepresentable("too many names, or a name of 4 GiB"));
-        };
-        let known = |id: u32| self.records[id as usize].text(&self.text).as_bytes();
-        if let Some(id) = self.lookup.find_or_expect(name.as_bytes(), id, known) {
-            return Ok(NameId(id));
-        }
-        self.records.push(Record { start: self.text.len(), length, owner: 0, is_path: false });
-        self.text.push_str(name);
-        Ok(NameId(id))
+    #[inline]
+    pub(crate) fn note(&mut self, name: NameId) -> &mut N {
+        &mut self.records[name.index()].note
     }
 
-    /// Adds a field to a struct's shape, if it is the one that came after that shape last time.
-    #[inline(always)]
-    pub(super) fn likely_field(&mut self, shape: &mut ShapeId, field: &str) -> Option<NameId> {
-        let address = Address::of(field);
-        let step = *self.likely(*shape, address).filter(|step| step.field == address)?;
-        *shape = step.shape;
-        Some(step.name)
+    #[inline]
+    pub(super) fn single(&mut self, name: NameId) -> &mut u32 {
+        &mut self.records[name.index()].single
     }
 
-    #[inline(always)]
-    fn likely(&mut self, from: ShapeId, field: Address) -> Option<&mut Step> {
-        match from.index() {
-            0 => {
-                self.first_steps.get_mut((field.0 as u32).wrapping_mul(0x9E37_79B1) as usize >> 27)
-            }
-            shape => self.shapes.get_mut(shape).map(|shape| &mut shape.likely),
-        }
-    }
-
-    /// Adds any field to a struct's shape.
-    pub(super) fn field(
-        &mut self,
-        shape: &mut ShapeId,
-        field: &'static str,
-        separator: Option<char>,
-    ) -> Result<NameId> {
-        if let Some(name) = self.likely_field(shape, field) {
-            return Ok(name);
-        }
-        let address = Address::of(field);
-        let step = match self.steps.get(&(*shape, address)) {
-            Some(step) => *step,
-            None => self.new_step(*shape, address, field, separator)?,
-        };
-        if let Some(likely) = self.likely(*shape, address) {
-            *likely = step;
-        }
-        *shape = step.shape;
-        Ok(step.name)
-    }
-
-    /// Takes the last field off a shape.
-    pub(super) fn retract(&self, shape: &mut ShapeId) -> NameId {
-        let last;
-        (*shape, last) = self.last_field(*shape).unwrap_or_default();
-        last
-    }
-
-    fn last_field(&self, shape: ShapeId) -> Option<(ShapeId, NameId)> {
-        let known = self.shapes.get(shape.index()).filter(|_| shape != ShapeId::default());
-        known.map(|shape| (shape.parent, shape.last))
-    }
-
-    /// The fields of a shape, last first.
-    pub(crate) fn fields(&self, shape: ShapeId) -> impl Iterator<Item = NameId> {
-        core::iter::successors(self.last_field(shape), |&(parent, _)| self.last_field(parent))
-            .map(|(_, name)| name)
-    }
-
-    #[cold]
-    fn new_step(
-        &mut self,
-        from: ShapeId,
-        address: Address,
-        field: &str,
-        separator: Option<char>,
-    ) -> Result<Step> {
-        if self.shapes.is_empty() {
-            self.shapes.reserve(32);
-            self.shapes.push(Shape::default());
-            self.steps.reserve(24);
-            self.records.reserve(24);
-            self.text.reserve(256);
-        }
-        let rule = self.rule;
-        let is_path = separator.is_some_and(|separator| {
-            field.contains(separator)
-                && field.split(separator).all(|step| rule.escape(step) == step)
-        });
-        let known = self.records.len();
-        let name = self.intern(&if is_path { field.into() } else { rule.escape(field) })?;
-        self.records[name.index()].is_path = is_path;
-        if name.index() < known && self.fields(from).any(|earlier| earlier == name) {
-            return Err(Error::duplicate(field));
-        }
-        let id = self.shapes.len().try_into();
-        let shape = ShapeId(id.map_err(|_| Error::unrepresentable("too many kinds of struct"))?);
-        self.shapes.push(Shape { likely: Step::default(), parent: from, last: name });
-        let step = Step { field: address, shape, name };
-        self.steps.insert((from, address), step);
-        Ok(step)
-    }
-
-    /// Starts a map, and gives what `close_map` needs.
-    pub(super) fn open_map(&mut self) -> usize {
-        self.open_maps += 1;
-        self.claims.len()
-    }
-
-    /// Adds a key to the innermost open map.
-    pub(super) fn key(&mut self, key: &Value) -> Result<NameId> {
-        let name = match key {
-            Value::String(text) => self.intern(&self.rule.escape(text))?,
-            _ => {
-                let mut spelled = core::mem::take(&mut self.scratch);
-                spelled.clear();
-                key::spell(key, &mut spelled);
-                let name = self.intern(&spelled);
-                self.scratch = spelled;
-                name?
-            }
-        };
-        let owner = core::mem::replace(&mut self.records[name.index()].owner, self.open_maps);
-        if owner == self.open_maps {
-            return Err(Error::duplicate(key.as_label()));
-        }
-        self.claims.push((name, owner));
-        Ok(name)
-    }
-
-    pub(super) fn close_map(&mut self, first_claim: usize) {
-        self.open_maps -= 1;
-        self.release(first_claim);
-    }
-
-    fn release(&mut self, first_claim: usize) {
-        for (name, owner) in self.claims.drain(first_claim..).rev() {
-            self.records[name.index()].owner = owner;
-        }
+    pub(crate) fn clear_notes(&mut self) {
+        self.records.iter_mut().for_each(|record| record.note = N::default());
     }
 
     /// A key as error messages show it.
     #[cold]
     pub(crate) fn label(&self, name: NameId) -> String {
         let text = self.text(name);
-        text.strip_prefix("$$").map_or_else(|| self.rule.unescape(text).into(), String::from)
+        text.strip_prefix(RESERVED).map_or_else(|| self.rule.unescape(text).into(), String::from)
+    }
+
+    #[inline]
+    pub(super) fn count(&self) -> usize {
+        self.records.len()
+    }
+
+    #[inline]
+    pub(super) fn is_large(&self) -> bool {
+        self.records.len() > MAX_KEPT_NAMES || self.long.len() > MAX_KEPT_BYTES
+    }
+
+    /// The number of a name that is already escaped.
+    #[inline(never)]
+    pub(crate) fn intern(&mut self, name: &str) -> Result<NameId> {
+        self.find_or_add(name.as_bytes())
+    }
+
+    /// The name that stands for a key. A `separator` is left as it is if it parts valid names.
+    #[inline]
+    pub(super) fn of_text(&mut self, text: &str, separator: Option<char>) -> Result<NameId> {
+        // Text rarely needs an escape, so it is looked up as it is, and checked only once.
+        let name = self.find_or_add(text.as_bytes())?;
+        match self.records[name.index()].meaning {
+            Meaning::Itself => Ok(name),
+            _ => self.escape(name, text, separator),
+        }
+    }
+
+    /// The name that stands for an integer key of up to 64 bits, as `key::spell` writes it.
+    #[inline]
+    pub(super) fn of_digits(&mut self, digits: &str) -> Result<NameId> {
+        let mut name = [0; 24];
+        let name = &mut name[..RESERVED.len() + digits.len()];
+        let (start, rest) = name.split_at_mut(RESERVED.len());
+        start.copy_from_slice(RESERVED.as_bytes());
+        rest.copy_from_slice(digits.as_bytes());
+        self.find_or_add(name)
+    }
+
+    /// As `of_text` with no separator, for where code size matters more than speed.
+    pub(super) fn of_rare_text(&mut self, text: &str) -> Result<NameId> {
+        self.intern(&self.rule.escape(text))
+    }
+
+    #[inline(never)]
+    fn escape(&mut self, name: NameId, text: &str, separator: Option<char>) -> Result<NameId> {
+        let rule = self.rule;
+        let is_path = |separator| {
+            text.contains(separator) && text.split(separator).all(|step| rule.escape(step) == step)
+        };
+        self.records[name.index()].meaning = match rule.escape(text) {
+            escaped if escaped == text => Meaning::Itself,
+            _ if separator.is_some_and(is_path) => Meaning::Path,
+            escaped => return self.intern(&escaped),
+        };
+        Ok(name)
+    }
+
+    #[inline]
+    fn find_or_add(&mut self, name: &[u8]) -> Result<NameId> {
+        let prefix = prefix_of(name);
+        let folded = (prefix as u64 ^ ((prefix >> 64) as u64) << 1).wrapping_add(name.len() as u64);
+        let home = (folded.wrapping_mul(SPREAD) >> 56) as u8;
+        for slot in (0..PROBES).map(|probe| home.wrapping_add(probe)) {
+            let id = usize::from(self.slots[usize::from(slot)]).wrapping_sub(1);
+            let Some(known) = self.records.get(id) else {
+                if self.records.len() >= MAX_TABLED {
+                    break;
+                }
+                let id = self.add(name, prefix)?;
+                self.slots[usize::from(slot)] = id.0 as u8 + 1;
+                return Ok(id);
+            };
+            if u128::from_le_bytes(known.prefix) == prefix
+                && known.length as usize == name.len()
+                && (name.len() <= PREFIX || known.bytes(&self.long) == name)
+            {
+                return Ok(NameId(id as u32));
+            }
+        }
+        self.find_or_add_overflow(name)
+    }
+
+    #[inline(never)]
+    fn find_or_add_overflow(&mut self, name: &[u8]) -> Result<NameId> {
+        let next = self.next_id(name)?;
+        let Overflow { lookup, names } = &mut **self.overflow.get_or_insert_default();
+        let known = |at: u32| self.records[names[at as usize].index()].bytes(&self.long);
+        if let Some(at) = lookup.find_or_expect(name, names.len() as u32, known) {
+            return Ok(names[at as usize]);
+        }
+        names.push(next);
+        self.add(name, prefix_of(name))
+    }
+
+    #[inline]
+    fn next_id(&self, name: &[u8]) -> Result<NameId> {
+        match (u32::try_from(self.records.len()), u32::try_from(name.len())) {
+            (Ok(id), Ok(_)) => Ok(NameId(id)),
+            _ => Err(Error::unrepresentable("too many names, or a name of 4 GiB")),
+        }
+    }
+
+    #[inline]
+    fn add(&mut self, name: &[u8], prefix: u128) -> Result<NameId> {
+        let id = self.next_id(name)?;
+        let is_plain = self.rule.surely_allows(name);
+        self.records.push(Record {
+            prefix: prefix.to_le_bytes(),
+            length: name.len() as u32,
+            owner: 0,
+            single: 0,
+            start: self.long.len(),
+            meaning: if is_plain { Meaning::Itself } else { Meaning::Unknown },
+            note: N::default(),
+        });
+        if name.len() > PREFIX {
+            self.long.extend_from_slice(name);
+        }
+        Ok(id)
+    }
+
+    /// What `close_map` needs, to be taken before the map's first key.
+    #[inline]
+    pub(super) fn claim_count(&self) -> usize {
+        self.claims.len()
+    }
+
+    #[inline]
+    pub(super) fn open_map(&mut self) {
+        self.open_maps += 1;
+    }
+
+    /// Adds a key to the innermost open map, and says whether it was new there.
+    #[inline]
+    pub(super) fn claim(&mut self, name: NameId) -> bool {
+        let owner = core::mem::replace(&mut self.records[name.index()].owner, self.open_maps);
+        self.claims.push((name, owner));
+        owner != self.open_maps
+    }
+
+    #[inline]
+    pub(super) fn close_map(&mut self, first_claim: usize) {
+        self.open_maps = self.open_maps.saturating_sub(1);
+        self.release(first_claim);
     }
 
     pub(super) fn close_all_maps(&mut self) {
@@ -278,7 +345,41 @@ impl Names {
         self.release(0);
     }
 
-    pub(super) fn is_large(&self) -> bool {
-        self.records.len().max(self.shapes.len()) > 4096 || self.text.len() > 1 << 20
+    #[inline]
+    fn release(&mut self, first_claim: usize) {
+        for &(name, owner) in self.claims.get(first_claim..).unwrap_or_default().iter().rev() {
+            self.records[name.index()].owner = owner;
+        }
+        self.claims.truncate(first_claim);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use alloc::format;
+
+    use super::*;
+
+    #[test]
+    fn a_prefix_is_the_first_bytes_padded_with_zeros() {
+        let text: Vec<u8> = (1..=20).collect();
+        for length in 0..=text.len() {
+            let mut padded = text[..length].to_vec();
+            padded.resize(PREFIX, 0);
+            assert_eq!(prefix_of(&text[..length]).to_le_bytes(), *padded);
+        }
+    }
+
+    #[test]
+    fn each_text_has_one_number_however_many_there_are() {
+        // These share a prefix, differ only in trailing zeros, and outgrow the small table.
+        let alike = (0..40).map(|n| format!("sixteen-byte-head{n:02}"));
+        let zeros = (0..20).map(|n| "\0".repeat(n));
+        let texts: Vec<_> = alike.chain(zeros).chain((0..600).map(|n| format!("k{n}"))).collect();
+        let mut names = Names::<()>::new(NameRule::ANY);
+        for (index, text) in texts.iter().enumerate().chain(texts.iter().enumerate().rev()) {
+            let name = names.intern(text).unwrap();
+            assert_eq!((name.index(), names.text(name)), (index, text.as_str()));
+        }
     }
 }

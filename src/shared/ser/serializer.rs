@@ -3,105 +3,87 @@
 
 use serde::ser::{Serialize, SerializeSeq, Serializer};
 
-use super::emit::{Around, Spot};
-use super::entries::{Role, State};
-use super::{
-    Emit, Entries, Fields, Items, Origin, Sink, Tuple, Variant, Writer, serializer_basics,
-};
+use super::emit::Role;
+use super::variant::OpenVariant;
+use super::{Emit, Entries, Fields, Items, Origin, Shortcuts, Tuple, Variant, serializer_basics};
 use crate::error::Result;
 use crate::shared::mark;
 
-impl<'a, S: Sink, const ITEM: bool> Emit<'a, S, ITEM> {
+impl<S: Shortcuts> Emit<'_, S> {
+    /// Writes the value inside a `Some` or a newtype.
     #[inline]
-    fn items(self, origin: Origin) -> Result<Items<'a, S>> {
-        let Writer { gather, sink, depth, .. } = self.writer;
-        depth.enter()?;
-        if ITEM { gather.begin_item(sink, origin) } else { gather.begin(sink, origin) }?;
-        Ok(Items { writer: self.writer, index: 0 })
-    }
-
-    #[inline(always)]
-    fn fields(self, name: &'static str) -> Result<Fields<'a, S>> {
-        let role = Role::Struct { outer: self.writer.shape };
-        Self::begin_struct(self.writer, name)?;
-        Ok(Fields { writer: self.writer, role })
-    }
-
-    #[inline]
-    fn wrapped<T: Serialize + ?Sized>(self, around: Around, value: &T) -> Result<()> {
+    fn wrapped<T: Serialize + ?Sized>(self, value: &T) -> Result<()> {
         self.writer.depth.wrap()?;
-        value.serialize(Emit::<S, ITEM> { writer: self.writer, around })?;
+        value.serialize(Emit { writer: &mut *self.writer, ..self })?;
         self.writer.depth.unwrap();
         Ok(())
     }
+
+    /// The serializer of something that is inside the value, and so not a whole field or entry.
+    #[inline]
+    fn inner(mut self) -> Self {
+        if let Role::Field | Role::Entry = self.role {
+            self.role = Role::Other;
+        }
+        self
+    }
 }
 
-impl<'a, S: Sink, const ITEM: bool> Serializer for Emit<'a, S, ITEM> {
+impl<'a, S: Shortcuts> Serializer for Emit<'a, S> {
     serializer_basics!(S);
 
     fn serialize_u128(self, value: u128) -> Result<()> {
-        self.wide(value.into())
+        self.number(value.into())
     }
 
     fn serialize_i128(self, value: i128) -> Result<()> {
-        self.wide(value.into())
+        self.number(value.into())
     }
 
     fn serialize_char(self, value: char) -> Result<()> {
-        self.serialize_str(value.encode_utf8(&mut [0; 4]))
+        self.text(value.encode_utf8(&mut [0; 4]))
     }
 
     #[inline]
     fn serialize_str(self, value: &str) -> Result<()> {
-        self.begin()?.sink.text(value)
+        self.text(value)
     }
 
     fn serialize_bytes(self, value: &[u8]) -> Result<()> {
-        let writer = self.begin()?;
-        match writer.packed.take() {
-            Some((primitive, width)) => {
-                writer.packed_run(mark::packed_numbers(primitive, width, value)?)
-            }
-            None => writer.sink.bytes(value),
+        if let Some((primitive, width)) = self.writer.packed.take() {
+            return self.run(mark::packed_numbers(primitive, width, value)?, Origin::Packed);
         }
+        self.writer.begin(self.role)?;
+        self.writer.sink.bytes(value)
     }
 
     #[inline]
     fn serialize_none(self) -> Result<()> {
-        match self.around {
-            Around::Field if self.writer.settings.omit_none => {
-                let Writer { names, sink, shape, .. } = self.writer;
-                sink.retract(names.retract(shape));
-                Ok(())
-            }
-            _ => self.serialize_unit(),
+        if self.role == Role::Field && self.writer.settings.omit_none {
+            self.writer.omit_field();
+            return Ok(());
         }
+        self.null()
     }
 
     #[inline]
     fn serialize_some<T: Serialize + ?Sized>(self, value: &T) -> Result<()> {
-        let somes = self.somes().saturating_add(1);
-        self.wrapped(Around::Somes(somes), value)
+        Emit { somes: self.somes.saturating_add(1), ..self.inner() }.wrapped(value)
     }
 
     #[inline]
     fn serialize_unit(self) -> Result<()> {
-        let somes = self.somes();
-        let writer = self.begin()?;
-        if somes == 0 {
-            return writer.sink.null();
-        }
-        writer.depth.check(somes)?;
-        writer.sink.some_null(&mut writer.names, somes)
+        self.null()
     }
 
+    #[inline]
     fn serialize_unit_struct(self, _: &'static str) -> Result<()> {
-        self.serialize_unit()
+        self.null()
     }
 
     #[inline]
     fn serialize_unit_variant(self, _: &str, _: u32, variant: &'static str) -> Result<()> {
-        self.serialize_str(variant)
+        self.text(variant)
     }
 
     #[inline]
@@ -110,16 +92,17 @@ impl<'a, S: Sink, const ITEM: bool> Serializer for Emit<'a, S, ITEM> {
         name: &'static str,
         value: &T,
     ) -> Result<()> {
-        let somes = self.somes();
         if !mark::is_mark(name) {
-            return self.wrapped(Around::Somes(somes), value);
+            return self.inner().wrapped(value);
         }
-        self.writer.sink.begin_mark(name, !matches!(self.around, Around::Somes(_)));
-        Emit::<S, ITEM>::new(self.writer).wrapped(self.around, value)?;
-        self.writer.sink.end_mark(name);
+        let Emit { writer, role, somes } = self.settled()?;
+        writer.sink.begin_mark(name, matches!(role, Role::Field | Role::Entry));
+        Emit { writer: &mut *writer, role, somes }.wrapped(value)?;
+        writer.sink.end_mark(name);
         Ok(())
     }
 
+    #[inline]
     fn serialize_newtype_variant<T: Serialize + ?Sized>(
         self,
         name: &'static str,
@@ -131,24 +114,22 @@ impl<'a, S: Sink, const ITEM: bool> Serializer for Emit<'a, S, ITEM> {
             self.writer.packed = Some((primitive, index));
             return value.serialize(self);
         }
-        let writer = self.variant(variant)?.writer;
-        let written = value.serialize(Emit::<S, false>::new(writer));
-        writer.end_variant(variant, written)
+        let (open, content) = OpenVariant::begin(self, variant)?;
+        let written = value.serialize(Emit { writer: &mut *content.writer, ..content });
+        open.end(content.writer, written)
     }
 
     #[inline]
     fn serialize_seq(self, length: Option<usize>) -> Result<Items<'a, S>> {
-        let items = self.items(Origin::Sequence)?;
-        items.writer.gather.announce(length);
-        Ok(items)
+        Items::new(self, length)
     }
 
-    /// As serde's own, with a short way for no items.
+    /// As serde's own, but an empty sequence takes one call.
     #[inline]
     fn collect_seq<I: IntoIterator<Item: Serialize>>(self, items: I) -> Result<()> {
         let mut items = items.into_iter();
         let (least, most) = items.size_hint();
-        let Some(mut item) = items.next() else { return Self::empty_seq(self.writer) };
+        let Some(mut item) = items.next() else { return self.writer.empty_seq(self.role) };
         let mut sequence = self.serialize_seq(most.filter(|&most| most == least))?;
         loop {
             sequence.serialize_element(&{ item })?;
@@ -157,52 +138,53 @@ impl<'a, S: Sink, const ITEM: bool> Serializer for Emit<'a, S, ITEM> {
         }
     }
 
+    // As in `tuple.rs`, inlining is what folds the tuple's row away.
     #[inline(always)]
     fn serialize_tuple(self, length: usize) -> Result<Tuple<'a, S>> {
-        Tuple::new(self.writer, Spot::of(ITEM), length)
+        Tuple::new(self, length)
     }
 
     #[inline(always)]
     fn serialize_tuple_struct(self, _: &str, length: usize) -> Result<Tuple<'a, S>> {
-        self.serialize_tuple(length)
+        Tuple::new(self, length)
     }
 
+    #[inline(always)]
     fn serialize_tuple_variant(
         self,
         _: &str,
         _: u32,
-        name: &'static str,
-        _: usize,
+        variant: &'static str,
+        length: usize,
     ) -> Result<Self::SerializeTupleVariant> {
-        Ok(Variant { name, content: self.variant(name)?.items(Origin::Tuple)? })
+        let (open, content) = OpenVariant::begin(self, variant)?;
+        Ok(Variant { open, content: Tuple::new(content, length)? })
     }
 
     #[inline]
     fn serialize_map(self, length: Option<usize>) -> Result<Entries<'a, S>> {
-        let mut entries =
-            Entries { writer: self.writer, state: State::Undecided(Spot::of(ITEM)), name: None };
-        if length.is_some() {
-            entries.open()?;
-        }
-        Ok(entries)
+        Entries::new(self, length)
     }
 
+    // Inlining decides the comparison of names, which drops the code for numbers from each struct.
     #[inline(always)]
     fn serialize_struct(self, name: &'static str, _: usize) -> Result<Fields<'a, S>> {
         match name == mark::JSON_NUMBER {
-            true => Ok(Fields { writer: self.writer, role: Role::JsonNumber(Spot::of(ITEM)) }),
-            false => self.fields(name),
+            true => self.settled().map(Fields::json_number),
+            false => Fields::new(self.writer, self.role, name),
         }
     }
 
+    #[inline]
     fn serialize_struct_variant(
         self,
         _: &str,
         _: u32,
-        name: &'static str,
+        variant: &'static str,
         _: usize,
     ) -> Result<Self::SerializeStructVariant> {
-        Ok(Variant { name, content: self.variant(name)?.fields(name)? })
+        let (open, content) = OpenVariant::begin(self, variant)?;
+        Ok(Variant { open, content: Fields::new(content.writer, content.role, variant)? })
     }
 
     #[inline]

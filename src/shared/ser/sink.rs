@@ -1,7 +1,10 @@
+//! What a format must provide to be written: the [`Sink`] contract, and optional [`Shortcuts`].
+
 use alloc::string::ToString;
 use alloc::vec::Vec;
+use core::fmt::Debug;
 
-use super::{NameId, Names, ShapeId};
+use super::{FieldList, NameId, Names};
 use crate::error::Result;
 use crate::packed::Numbers;
 use crate::shared::name::{INT, NameRule, SOME};
@@ -24,8 +27,6 @@ pub enum Origin {
 pub enum MapKind {
     Map,
     Struct(&'static str),
-    /// The one entry of an enum variant or an escape.
-    Wrapper,
 }
 
 /// What a key came from.
@@ -43,7 +44,13 @@ pub enum KeyKind {
 ///
 /// It is given one value. A sequence is `begin_seq`, then `item` and a value for each item, then
 /// `end_seq`; a map is the same with `key`. Names arrive escaped, and never twice in one map.
+///
+/// After an error the calls may come in any order. They must not panic, and what they write is
+/// thrown away.
 pub trait Sink {
+    /// What the format remembers about a name, such as where it has stored it.
+    type Note: Copy + Debug + Default;
+
     const NAMES: NameRule;
     /// The widest row in a run, or 0 if the format has no runs.
     const MAX_ROW: usize;
@@ -55,73 +62,114 @@ pub trait Sink {
     fn scalar(&mut self, scalar: Scalar) -> Result<()>;
     fn text(&mut self, text: &str) -> Result<()>;
     fn bytes(&mut self, bytes: &[u8]) -> Result<()>;
-
-    fn run(&mut self, run: Numbers<'_>, _origin: Origin) -> Result<()> {
-        self.run_as_items(run)
-    }
+    /// A whole sequence of numbers of one type, or of rows of them.
+    fn run(&mut self, run: Numbers<'_>, origin: Origin) -> Result<()>;
 
     fn begin_seq(&mut self) -> Result<()>;
     fn item(&mut self) -> Result<()>;
     fn end_seq(&mut self) -> Result<()>;
 
-    fn empty_seq(&mut self) -> Result<()> {
-        self.begin_seq()?;
-        self.end_seq()
-    }
-
     fn begin_map(&mut self, kind: MapKind) -> Result<()>;
-    fn key(&mut self, names: &Names, name: NameId, kind: KeyKind) -> Result<()>;
-    /// Takes back the key just given, whose value is left out.
-    fn retract(&mut self, _name: NameId) {}
-    /// Structs of one `shape` have the same keys in the same order.
-    fn end_map(&mut self, names: &Names, shape: Option<ShapeId>) -> Result<()>;
+    fn key(&mut self, names: &mut Names<Self::Note>, name: NameId, kind: KeyKind) -> Result<()>;
+    /// Takes back the field just given, whose value is left out.
+    fn retract(&mut self, names: &mut Names<Self::Note>, name: NameId);
+    fn end_map(&mut self, names: &mut Names<Self::Note>) -> Result<()>;
 
-    /// Null inside `depth` `Some`s.
-    fn some_null(&mut self, names: &mut Names, depth: u32) -> Result<()> {
+    /// Null inside `depth` `Some`s. Unless the format has a form for it, each is a map of one entry.
+    fn some_null(&mut self, names: &mut Names<Self::Note>, depth: u32) -> Result<()> {
         let name = names.intern(SOME)?;
         for _ in 0..depth {
-            self.begin_map(MapKind::Wrapper)?;
+            self.begin_map(MapKind::Map)?;
             self.key(names, name, KeyKind::Text)?;
         }
         self.null()?;
-        (0..depth).try_for_each(|_| self.end_map(names, None))
+        (0..depth).try_for_each(|_| self.end_map(names))
     }
 
-    /// An integer past 64 bits.
-    fn wide(&mut self, names: &mut Names, number: Number) -> Result<()> {
+    /// An integer past 64 bits. Unless the format has a form for it, it is a map of one entry.
+    fn wide(&mut self, names: &mut Names<Self::Note>, number: Number) -> Result<()> {
         let name = names.intern(INT)?;
-        self.begin_map(MapKind::Wrapper)?;
+        self.begin_map(MapKind::Map)?;
         self.key(names, name, KeyKind::Text)?;
         self.text(&number.to_string())?;
-        self.end_map(names, None)
+        self.end_map(names)
     }
 
-    /// Brackets a value that carries a mark. Marks of other formats are ignored. `is_entry` says
-    /// that the value is a whole entry of a struct or a map.
+    /// Brackets a value that a `with` module has wrapped in a reserved newtype name. Those of other
+    /// formats are ignored. `is_entry` says that the value is a whole entry of a struct or a map.
     fn begin_mark(&mut self, _mark: &'static str, _is_entry: bool) {}
     fn end_mark(&mut self, _mark: &'static str) {}
 
     /// Completes the document.
     fn finish(&mut self) -> Result<Vec<u8>>;
-    /// Gets ready for a new document, from any state.
-    fn reset(&mut self);
-    /// Every `NameId` and `ShapeId` so far is void.
-    fn forget_names(&mut self) {}
+    /// Gets ready for a new document, from any state. The names and their notes may be kept.
+    fn reset(&mut self, names: &mut Names<Self::Note>);
+}
 
-    /// Writes each row, or each number, of a run as an item of the open sequence.
-    fn items_of(&mut self, run: Numbers<'_>, rows: Origin) -> Result<()> {
-        if run.width() == 1 {
-            return run
-                .scalars()
-                .try_for_each(|scalar| self.item().and_then(|()| self.scalar(scalar)));
-        }
-        run.rows().try_for_each(|row| self.item().and_then(|()| self.run(row, rows)))
-    }
-
-    /// Writes a run as a plain sequence.
-    fn run_as_items(&mut self, run: Numbers<'_>) -> Result<()> {
+/// Faster ways to write what is most common. Each default says what the method must write.
+///
+/// A struct is `begin_struct`, then `field` and a value for each field, then `end_struct`, so a
+/// format overrides those three together, or none of them. The same goes for the two methods of a
+/// variant.
+pub trait Shortcuts: Sink {
+    #[inline]
+    fn empty_seq(&mut self) -> Result<()> {
         self.begin_seq()?;
-        self.items_of(run, Origin::Tuple)?;
         self.end_seq()
     }
+
+    #[inline]
+    fn begin_struct(&mut self, name: &'static str) -> Result<()> {
+        self.begin_map(MapKind::Struct(name))
+    }
+
+    #[inline]
+    fn field(&mut self, names: &mut Names<Self::Note>, name: NameId) -> Result<()> {
+        self.key(names, name, KeyKind::Field)
+    }
+
+    #[inline]
+    fn end_struct(&mut self, names: &mut Names<Self::Note>, _fields: FieldList<'_>) -> Result<()> {
+        self.end_map(names)
+    }
+
+    /// Starts the map whose one key is the name of an enum's variant.
+    #[inline]
+    fn begin_variant(&mut self, names: &mut Names<Self::Note>, name: NameId) -> Result<()> {
+        self.begin_map(MapKind::Map)?;
+        self.key(names, name, KeyKind::Text)
+    }
+
+    #[inline]
+    fn end_variant(&mut self, names: &mut Names<Self::Note>, _name: NameId) -> Result<()> {
+        self.end_map(names)
+    }
+}
+
+/// Writes each row, or each number, of a run as an item of the open sequence.
+#[inline(never)]
+pub(super) fn write_items(sink: &mut impl Sink, run: Numbers<'_>, rows: Origin) -> Result<()> {
+    if run.width() > 1 {
+        return run.rows().try_for_each(|row| sink.item().and_then(|()| sink.run(row, rows)));
+    }
+    let mut rest = run.bytes;
+    while let Some((scalar, after)) = Scalar::split(run.primitive, rest) {
+        write_item(sink, scalar)?;
+        rest = after;
+    }
+    Ok(())
+}
+
+/// Writes a scalar as an item of the open sequence.
+#[inline(never)]
+pub(super) fn write_item(sink: &mut impl Sink, scalar: Scalar) -> Result<()> {
+    sink.item()?;
+    sink.scalar(scalar)
+}
+
+/// Writes a run as a plain sequence.
+pub(crate) fn write_as_items(sink: &mut impl Sink, run: Numbers<'_>) -> Result<()> {
+    sink.begin_seq()?;
+    write_items(sink, run, Origin::Tuple)?;
+    sink.end_seq()
 }

@@ -1,55 +1,99 @@
-//! The serializer of an enum variant's members or fields.
+//! An enum's variant that has content: a map whose one key is the variant's name.
 
-use serde::ser::{
-    Serialize, SerializeSeq, SerializeStruct, SerializeStructVariant, SerializeTupleVariant,
-};
+use serde::ser::{Serialize, SerializeStruct, SerializeStructVariant, SerializeTupleVariant};
 
-use super::{Fields, Items, Sink, Writer};
+use super::emit::Role;
+use super::field_lists::Cursor;
+use super::{Emit, Fields, Shortcuts, Tuple, Writer};
 use crate::error::{Error, Result};
 
-/// A sequence or struct, inside the map of one entry that names the variant.
+/// A variant that has been started.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct OpenVariant {
+    name: &'static str,
+    /// The cursor of the struct around it.
+    outer: Cursor,
+}
+
+/// A tuple or struct, inside the map that names its variant.
 #[derive(Debug)]
 pub struct Variant<C> {
-    pub(super) name: &'static str,
+    pub(super) open: OpenVariant,
     pub(super) content: C,
 }
 
-impl<S: Sink> Writer<S> {
-    /// Closes the map around a variant whose content has been `written`.
-    pub(super) fn end_variant(&mut self, name: &str, written: Result<()>) -> Result<()> {
-        written.map_err(|error| error.in_key(name))?;
-        let ended = self.sink.end_map(&self.names, None);
+impl<S: Shortcuts> Writer<S> {
+    #[inline(never)]
+    fn begin_variant(&mut self, role: Role, variant: &'static str) -> Result<()> {
+        self.enter(role)?;
+        let name = self.names.of_text(variant, S::PATH_SEPARATOR)?;
+        self.field_lists.open_variant(name, self.names.single(name))?;
+        self.sink.begin_variant(&mut self.names, name)
+    }
+
+    #[inline(never)]
+    fn end_variant(&mut self, outer: Cursor) -> Result<()> {
+        let name = self.field_lists.close_variant(outer);
+        let ended = name.map_or(Ok(()), |name| self.sink.end_variant(&mut self.names, name));
         self.leave(ended)
     }
 }
 
-impl<S: Sink> SerializeTupleVariant for Variant<Items<'_, S>> {
-    type Ok = ();
-    type Error = Error;
-
+impl OpenVariant {
+    /// Starts a variant, and gives the serializer of its content.
     #[inline]
-    fn serialize_field<T: Serialize + ?Sized>(&mut self, member: &T) -> Result<()> {
-        self.content.serialize_element(member).map_err(|error| error.in_key(self.name))
+    pub(super) fn begin<'a, S: Shortcuts>(
+        Emit { writer, role, .. }: Emit<'a, S>,
+        name: &'static str,
+    ) -> Result<(Self, Emit<'a, S>)> {
+        let outer = writer.field_lists.cursor();
+        writer.begin_variant(role, name)?;
+        Ok((OpenVariant { name, outer }, Emit::new(writer, Role::Other)))
     }
 
-    fn end(self) -> Result<()> {
-        let ended = self.content.writer.end_items();
-        self.content.writer.end_variant(self.name, ended)
+    /// Ends a variant whose content has been `written`.
+    #[inline]
+    pub(super) fn end<S: Shortcuts>(
+        self,
+        writer: &mut Writer<S>,
+        written: Result<()>,
+    ) -> Result<()> {
+        written.map_err(|error| writer.fail_in_key(self.name, error))?;
+        writer.end_variant(self.outer)
     }
 }
 
-impl<S: Sink> SerializeStructVariant for Variant<Fields<'_, S>> {
+impl<S: Shortcuts> SerializeTupleVariant for Variant<Tuple<'_, S>> {
+    type Ok = ();
+    type Error = Error;
+
+    // As in `tuple.rs`, inlining is what folds the tuple's row away.
+    #[inline(always)]
+    fn serialize_field<T: Serialize + ?Sized>(&mut self, member: &T) -> Result<()> {
+        let written = self.content.member(member);
+        written.map_err(|error| self.content.writer.fail_in_key(self.open.name, error))
+    }
+
+    #[inline(always)]
+    fn end(mut self) -> Result<()> {
+        let ended = self.content.finish();
+        self.open.end(self.content.writer, ended)
+    }
+}
+
+impl<S: Shortcuts> SerializeStructVariant for Variant<Fields<'_, S>> {
     type Ok = ();
     type Error = Error;
 
     #[inline]
     fn serialize_field<T: Serialize + ?Sized>(&mut self, key: &'static str, v: &T) -> Result<()> {
-        self.content.serialize_field(key, v).map_err(|error| error.in_key(self.name))
+        let written = self.content.serialize_field(key, v);
+        written.map_err(|error| self.content.writer.fail_in_key(self.open.name, error))
     }
 
-    fn end(self) -> Result<()> {
-        let Fields { writer, role } = self.content;
-        let ended = Fields { writer: &mut *writer, role }.end();
-        writer.end_variant(self.name, ended)
+    #[inline]
+    fn end(mut self) -> Result<()> {
+        let ended = self.content.finish();
+        self.open.end(self.content.writer, ended)
     }
 }

@@ -7,11 +7,12 @@ use alloc::vec::Vec;
 use foldhash::fast::RandomState;
 use hashbrown::{HashMap, HashSet};
 
+use super::own::Definition;
 use crate::error::{Error, ErrorKind, Result};
 use crate::packed::{Numbers, Primitive};
 use crate::reason::Reason;
 use crate::shared::scalar::Scalar;
-use crate::shared::ser::{KeyKind, MapKind, NameId, Names, Origin, ShapeId};
+use crate::shared::ser::{NameId, Names, Origin};
 use crate::shoe::family::{DATA_DESK_PROPERTIES, DATA_DESK_TYPES};
 use crate::shoe::mapping::{ID_KEY, REF_KEY, TYPE_KEY, format};
 use crate::shoe::{Block, Content, Family, Integer, Object, Property};
@@ -42,7 +43,7 @@ fn refuse(rule: &str) -> Error {
     Error::because(ErrorKind::Unrepresentable, Reason::ShoeFamilyRule { rule: rule.into() })
 }
 
-// Kept out of line, so that our own family's path stays short.
+// The methods are marked cold to keep them out of our own family's path.
 impl Foreign {
     pub(super) fn new(family: Family) -> Self {
         Foreign { family, frames: Vec::new(), top: Vec::new() }
@@ -81,7 +82,7 @@ impl Foreign {
         Ok(())
     }
 
-    #[inline(never)]
+    #[cold]
     pub(super) fn null(&mut self) -> Result<()> {
         match self.frames.last() {
             Some(Frame::Map { .. }) => Ok(()),
@@ -89,15 +90,15 @@ impl Foreign {
         }
     }
 
-    #[inline(never)]
+    #[cold]
     pub(super) fn scalar(&mut self, scalar: Scalar) -> Result<()> {
         let bytes = scalar.bits.to_le_bytes();
         let block = Block::from(Numbers::flat(scalar.primitive, &bytes[..scalar.primitive.size()]));
         self.place(block.into(), scalar.number().as_i128().map(Integer::from))
     }
 
-    #[inline(never)]
-    pub(super) fn wide(&mut self, _: &mut Names, number: Number) -> Result<()> {
+    #[cold]
+    pub(super) fn wide(&mut self, number: Number) -> Result<()> {
         let (format, bytes, sign) = match number.as_u128() {
             Some(unsigned) => (format::UNSIGNED, unsigned.to_le_bytes(), 0),
             None => (format::SIGNED, number.as_i128().unwrap_or(0).to_le_bytes(), 0xFF),
@@ -107,7 +108,7 @@ impl Foreign {
         self.place(block.into(), Some(Integer::from_le_bytes(&[&bytes[..], &[sign]].concat())))
     }
 
-    #[inline(never)]
+    #[cold]
     pub(super) fn text(&mut self, text: &str) -> Result<()> {
         self.place(
             Block::numbers(text.as_bytes()).into(),
@@ -115,44 +116,40 @@ impl Foreign {
         )
     }
 
-    #[inline(never)]
+    #[cold]
     pub(super) fn bytes(&mut self, bytes: &[u8]) -> Result<()> {
         self.run(Numbers::flat(Primitive::U8, bytes), Origin::Packed)
     }
 
-    #[inline(never)]
+    #[cold]
     pub(super) fn run(&mut self, run: Numbers<'_>, _: Origin) -> Result<()> {
         self.place(Block::from(run).into(), None)
     }
 
-    #[inline(never)]
-    pub(super) fn some_null(&mut self, _: &mut Names, _: u32) -> Result<()> {
+    #[cold]
+    pub(super) fn some_null(&mut self, _: u32) -> Result<()> {
         Err(refuse("`Some` cannot hold null"))
     }
 
-    #[inline(never)]
+    #[cold]
     pub(super) fn begin_seq(&mut self) -> Result<()> {
         self.frames.push(Frame::List(Content::Objects(Vec::new())));
         Ok(())
     }
 
-    pub(super) fn item(&mut self) -> Result<()> {
-        Ok(())
-    }
-
-    #[inline(never)]
+    #[cold]
     pub(super) fn end_seq(&mut self) -> Result<()> {
         let Some(Frame::List(list)) = self.frames.pop() else { return Ok(()) };
         self.place(list, None)
     }
 
-    #[inline(never)]
+    #[cold]
     pub(super) fn empty_seq(&mut self) -> Result<()> {
         self.place(Content::Objects(Vec::new()), None)
     }
 
-    #[inline(never)]
-    pub(super) fn begin_map(&mut self, _: MapKind) -> Result<()> {
+    #[cold]
+    pub(super) fn begin_map(&mut self) -> Result<()> {
         self.frames.push(Frame::Map {
             object: Object::default(),
             reference: None,
@@ -161,8 +158,8 @@ impl Foreign {
         Ok(())
     }
 
-    #[inline(never)]
-    pub(super) fn key(&mut self, names: &Names, name: NameId, _: KeyKind) -> Result<()> {
+    #[cold]
+    pub(super) fn key(&mut self, names: &Names<Definition>, name: NameId) -> Result<()> {
         let name: String = names.label(name);
         let Some(Frame::Map { slot, .. }) = self.frames.last_mut() else { return Ok(()) };
         *slot = match name.as_str() {
@@ -176,8 +173,8 @@ impl Foreign {
         Ok(())
     }
 
-    #[inline(never)]
-    pub(super) fn end_map(&mut self, _: &Names, _: Option<ShapeId>) -> Result<()> {
+    #[cold]
+    pub(super) fn end_map(&mut self) -> Result<()> {
         let Some(Frame::Map { mut object, reference, .. }) = self.frames.pop() else {
             return Ok(());
         };

@@ -7,7 +7,7 @@ use alloc::boxed::Box;
 use alloc::vec::Vec;
 
 use foreign::Foreign;
-use own::Own;
+use own::{Definition, Own};
 
 use super::mapping::{MAX_ROW, NAMES, object};
 use super::wire::{END_OF_FILE, Header};
@@ -18,8 +18,11 @@ use crate::packed::Numbers;
 use crate::reason::Reason;
 use crate::shared::name::NameRule;
 use crate::shared::scalar::Scalar;
-use crate::shared::ser::{KeyKind, MapKind, NameId, Names, Origin, ShapeId, Sink};
+use crate::shared::ser::{KeyKind, MapKind, NameId, Names, Origin, Shortcuts, Sink};
 use crate::value::Number;
+
+/// The bytes that there is room for from the start.
+const FIRST_CAPACITY: usize = 512;
 
 #[derive(Debug)]
 pub struct Encoder {
@@ -35,13 +38,20 @@ pub struct Encoder {
 impl Encoder {
     pub(super) fn new(header: Header, limits: Limits) -> Self {
         let mut encoder = Encoder { header, own: Own::default(), foreign: None, limits, body: 0 };
-        encoder.reset();
+        encoder.start_file();
         encoder
     }
 
     /// The output so far, which starts with the header.
     pub(super) fn out(&mut self) -> &mut Vec<u8> {
         &mut self.own.out
+    }
+
+    fn start_file(&mut self) {
+        self.own.out = Vec::with_capacity(FIRST_CAPACITY);
+        self.header.write(&mut self.own.out);
+        self.body = self.own.out.len();
+        self.start(object::ROOT);
     }
 
     /// Starts a top-level object that is one record of many.
@@ -68,10 +78,12 @@ impl Encoder {
     }
 }
 
+/// Defines methods that call the one of the same name in the family's encoder. Arguments in
+/// brackets are not passed on.
 macro_rules! by_family {
-    ($($method:ident($($argument:ident: $kind:ty),*))*) => {$(
-        #[inline(always)]
-        fn $method(&mut self, $($argument: $kind),*) -> Result<()> {
+    ($(#[$inline:meta] $method:ident($([$unused:ty])? $($argument:ident: $kind:ty),*))*) => {$(
+        #[$inline]
+        fn $method(&mut self, $(_: $unused,)? $($argument: $kind),*) -> Result<()> {
             match &mut self.foreign {
                 None => self.own.$method($($argument),*),
                 Some(foreign) => foreign.$method($($argument),*),
@@ -80,22 +92,69 @@ macro_rules! by_family {
     )*};
 }
 
+// `Own` is never told of a value of another family. It then has no name defined and does not expect
+// a property, so its own checks keep another family off the two fast paths.
+impl Encoder {
+    #[inline(never)]
+    fn any_scalar(&mut self, scalar: Scalar) -> Result<()> {
+        match &mut self.foreign {
+            None => self.own.scalar(scalar),
+            Some(foreign) => foreign.scalar(scalar),
+        }
+    }
+
+    #[inline(never)]
+    fn new_key(&mut self, names: &mut Names<Definition>, name: NameId) -> Result<()> {
+        match &mut self.foreign {
+            None => self.own.define(names, name),
+            Some(foreign) => foreign.key(names, name),
+        }
+    }
+}
+
 impl Sink for Encoder {
+    type Note = Definition;
+
     const NAMES: NameRule = NAMES;
     const MAX_ROW: usize = MAX_ROW;
     const BOOL_RUNS: bool = true;
 
     by_family! {
-        null() scalar(scalar: Scalar) text(text: &str) bytes(bytes: &[u8])
-        run(run: Numbers<'_>, origin: Origin)
-        begin_seq() item() end_seq() empty_seq()
-        begin_map(kind: MapKind) key(names: &Names, name: NameId, kind: KeyKind)
-        end_map(names: &Names, shape: Option<ShapeId>)
-        some_null(names: &mut Names, depth: u32) wide(names: &mut Names, number: Number)
+        #[inline] null()
+        #[inline(never)] text(text: &str)
+        #[inline] bytes(bytes: &[u8])
+        #[inline(never)] run(run: Numbers<'_>, origin: Origin)
+        #[inline(never)] begin_seq()
+        #[inline] end_seq()
+        #[inline] begin_map([MapKind])
+        #[inline] end_map([&mut Names<Definition>])
+        #[cold] some_null([&mut Names<Definition>] depth: u32)
+        #[cold] wide([&mut Names<Definition>] number: Number)
     }
 
-    fn retract(&mut self, name: NameId) {
-        self.own.retract(name);
+    // The scalar's type has to reach `scalar_property` as a constant.
+    #[inline(always)]
+    fn scalar(&mut self, scalar: Scalar) -> Result<()> {
+        if !self.own.expects_property() {
+            return self.any_scalar(scalar);
+        }
+        self.own.scalar_property(scalar);
+        Ok(())
+    }
+
+    #[inline]
+    fn item(&mut self) -> Result<()> {
+        self.own.item();
+        Ok(())
+    }
+
+    #[inline]
+    fn key(&mut self, names: &mut Names<Definition>, name: NameId, _: KeyKind) -> Result<()> {
+        if self.own.use_name(*names.note(name)) { Ok(()) } else { self.new_key(names, name) }
+    }
+
+    fn retract(&mut self, names: &mut Names<Definition>, name: NameId) {
+        self.own.retract(names.note(name));
     }
 
     fn finish(&mut self) -> Result<Vec<u8>> {
@@ -108,11 +167,11 @@ impl Sink for Encoder {
         Ok(out)
     }
 
-    fn reset(&mut self) {
-        self.own.out.clear();
-        self.own.out.reserve(256);
-        self.header.write(&mut self.own.out);
-        self.body = self.own.out.len();
-        self.start(object::ROOT);
+    fn reset(&mut self, _: &mut Names<Definition>) {
+        self.start_file();
     }
+}
+
+impl Shortcuts for Encoder {
+    by_family! { #[inline] empty_seq() }
 }

@@ -1,18 +1,34 @@
 //! Writing our own family, in one pass.
+//!
+//! A value is a property. Where SHOE wants an object instead, at the top and in a list, a value that
+//! is not a map is wrapped in an object whose property 0 it is. A name is defined, by a property of
+//! its own, the first time that a top-level object uses it.
 
 use alloc::vec::Vec;
+use core::ops::Range;
 
-use crate::error::Result;
+use smallvec::SmallVec;
+
+use crate::error::{Error, Result};
 use crate::packed::{Numbers, Primitive};
 use crate::shared::cursor::push_bulk;
 use crate::shared::scalar::Scalar;
-use crate::shared::ser::{KeyKind, MapKind, NameId, Names, Origin, ShapeId};
+use crate::shared::ser::{NameId, Names, Origin};
 use crate::shoe::mapping::{block_type, format, object};
-use crate::shoe::wire::write::Id;
+use crate::shoe::wire::write::{BYTE_ELSZ, Id};
 use crate::shoe::wire::{END_OF_LIST, end_of_object, flags, write};
 use crate::value::Number;
 
-const NO_DATA: write::Tail = (0, 0);
+/// The `elsz` of a 128-bit integer.
+const WIDE_ELSZ: u8 = 7;
+
+/// The id that a name was last given.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Definition {
+    id: Id,
+    /// The id holds only while this is `Own::scope`, which is never 0.
+    scope: u64,
+}
 
 #[derive(Debug, Default)]
 pub(super) struct Own {
@@ -24,48 +40,48 @@ pub(super) struct Own {
     /// The type of object that the next value must be put in, if it stands where objects do.
     wrapper: Option<u8>,
     /// For each open list, whether it has such an object around it.
-    lists: Vec<bool>,
-    /// Each name's id in this top-level object.
-    ids: Vec<Option<Id>>,
-    /// The names that this top-level object has defined, in order.
-    defined: Vec<NameId>,
-    /// Where the last definition starts and ends.
-    definition: (usize, usize),
+    lists: SmallVec<[bool; 16]>,
+    /// Counts the top-level objects, so that starting one voids every definition at once.
+    scope: u64,
+    /// How many names this top-level object has defined.
+    defined: u32,
+    /// Where the last definition is in `out`.
+    last_definition: Range<usize>,
 }
 
 impl Own {
+    #[inline]
     pub(super) fn start(&mut self, wrapper: u8) {
-        (self.nesting, self.wrapper, self.definition) = (0, Some(wrapper), (0, 0));
+        (self.nesting, self.wrapper) = (0, Some(wrapper));
+        (self.scope, self.defined, self.last_definition) = (self.scope + 1, 0, 0..0);
         self.lists.clear();
-        for name in self.defined.drain(..) {
-            self.ids[name.index()] = None;
-        }
     }
 
-    #[inline(always)]
+    /// Whether the next value is simply a property of the open object.
+    #[inline]
+    pub(super) fn expects_property(&self) -> bool {
+        self.wrapper.is_none()
+    }
+
+    #[inline]
     fn open(&mut self, kind: u8) {
         write::small_object(&mut self.out, self.nesting, kind);
         (self.nesting, self.id) = (self.nesting.wrapping_add(1), Id::default());
     }
 
-    #[inline(always)]
+    #[inline]
     fn close(&mut self) {
         self.nesting = self.nesting.wrapping_sub(1);
         self.out.push(end_of_object(self.nesting));
     }
 
     /// Makes sure that a property may come next, and says whether that opened an object.
-    #[inline(always)]
+    #[inline]
     fn begin(&mut self) -> bool {
-        self.wrapper.is_some() && self.wrap()
-    }
-
-    #[inline(never)]
-    fn wrap(&mut self) -> bool {
         self.wrapper.take().map(|kind| self.open(kind)).is_some()
     }
 
-    #[inline(always)]
+    #[inline]
     fn end(&mut self, wrapped: bool) -> Result<()> {
         if wrapped {
             self.close();
@@ -73,79 +89,68 @@ impl Own {
         Ok(())
     }
 
-    #[inline(always)]
+    #[inline]
     fn block(&mut self, format: u32, elsz: u8, count: usize, data: &[u8]) -> Result<()> {
         let wrapped = self.begin();
-        self.id.block(&mut self.out, format, elsz, count as u64, NO_DATA);
+        self.id.block(&mut self.out, format, elsz, count as u64);
         push_bulk(&mut self.out, data);
         self.end(wrapped)
     }
 
     #[inline]
     pub(super) fn null(&mut self) -> Result<()> {
-        self.block(format::NULL, 3, 0, &[])
+        let wrapped = self.begin();
+        self.id.block(&mut self.out, format::NULL, BYTE_ELSZ, 0);
+        self.end(wrapped)
+    }
+
+    pub(super) fn scalar(&mut self, scalar: Scalar) -> Result<()> {
+        let wrapped = self.begin();
+        self.scalar_property(scalar);
+        self.end(wrapped)
     }
 
     /// An integer takes the fewest bytes, and is signed only if it is negative.
+    // With the scalar's type known, only the code for that type is left.
     #[inline(always)]
-    pub(super) fn scalar(&mut self, scalar: Scalar) -> Result<()> {
-        if scalar.primitive.is_integer() {
-            return match scalar.is_negative() {
-                true => self.integer(scalar.bits, true),
-                false => self.unsigned(scalar.bits),
+    pub(super) fn scalar_property(&mut self, scalar: Scalar) {
+        let Scalar { primitive, bits } = scalar;
+        let (mut format, mut elsz) = block_type(primitive);
+        if primitive.is_integer() {
+            let magnitude;
+            (format, magnitude) = match scalar.is_negative() {
+                true => (format::SIGNED, !bits << 1),
+                false => (format::UNSIGNED, bits),
             };
+            let exceeds = |bits: u32| u8::from(magnitude >> bits != 0);
+            elsz = BYTE_ELSZ + exceeds(8) + exceeds(16) + exceeds(32);
         }
-        let (format, elsz) = block_type(scalar.primitive);
-        let wrapped = self.begin();
-        self.id.block(&mut self.out, format, elsz, 1, (scalar.bits, scalar.primitive.size()));
-        self.end(wrapped)
+        self.id.number(&mut self.out, format as u8, elsz, bits);
     }
 
-    #[inline(never)]
-    fn unsigned(&mut self, number: u64) -> Result<()> {
-        match u32::try_from(number) {
-            Ok(small) if self.wrapper.is_none() && self.id.try_unsigned(&mut self.out, small) => {
-                Ok(())
-            }
-            _ => self.integer(number, false),
-        }
+    pub(super) fn wide(&mut self, number: Number) -> Result<()> {
+        let (format, bytes) = match (number.as_u128(), number.as_i128()) {
+            (Some(unsigned), _) => (format::UNSIGNED, unsigned.to_le_bytes()),
+            (_, signed) => (format::SIGNED, signed.unwrap_or(0).to_le_bytes()),
+        };
+        self.block(format, WIDE_ELSZ, 1, &bytes)
     }
 
-    #[inline(never)]
-    fn integer(&mut self, bits: u64, negative: bool) -> Result<()> {
-        let (format, magnitude) =
-            if negative { (format::SIGNED, !bits << 1) } else { (format::UNSIGNED, bits) };
-        let log = u8::from(magnitude >> 8 != 0)
-            + u8::from(magnitude >> 16 != 0)
-            + u8::from(magnitude >> 32 != 0);
-        let wrapped = self.begin();
-        self.id.block(&mut self.out, format, log + 3, 1, (bits, 1 << log));
-        self.end(wrapped)
-    }
-
-    pub(super) fn wide(&mut self, _: &mut Names, number: Number) -> Result<()> {
-        match (number.as_u128(), number.as_i128()) {
-            (Some(unsigned), _) => self.block(format::UNSIGNED, 7, 1, &unsigned.to_le_bytes()),
-            (_, signed) => self.block(format::SIGNED, 7, 1, &signed.unwrap_or(0).to_le_bytes()),
-        }
-    }
-
+    #[inline]
     pub(super) fn text(&mut self, text: &str) -> Result<()> {
-        self.block(format::TEXT, 3, text.len(), text.as_bytes())
+        self.block(format::TEXT, BYTE_ELSZ, text.len(), text.as_bytes())
     }
 
     pub(super) fn bytes(&mut self, bytes: &[u8]) -> Result<()> {
-        self.block(format::BYTES, 3, bytes.len(), bytes)
+        self.block(format::BYTES, BYTE_ELSZ, bytes.len(), bytes)
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn run(&mut self, run: Numbers<'_>, origin: Origin) -> Result<()> {
-        let (format, elsz) = block_type(run.primitive);
-        let format = if run.width > 1 || run.count() == 1 {
-            format + run.width * format::ROW
-        } else {
-            format
-        };
+        let (mut format, elsz) = block_type(run.primitive);
+        if run.width > 1 || run.count() == 1 {
+            format += run.width * format::ROW;
+        }
         if origin != Origin::Packed || matches!(run.primitive, Primitive::U8 | Primitive::I8) {
             return self.block(format, elsz, run.count(), run.bytes);
         }
@@ -154,21 +159,15 @@ impl Own {
 
     fn aligned_block(&mut self, format: u32, elsz: u8, run: Numbers<'_>) -> Result<()> {
         let wrapped = self.begin();
-        write::block(
-            &mut self.out,
-            &self.id.into(),
-            &format.into(),
-            elsz.into(),
-            run.count() as u64,
-            true,
-        );
+        self.id.padded_block(&mut self.out, format, elsz, run.count() as u64);
+        // The size of the padding takes one byte itself.
         let padding = (self.out.len() + 1).wrapping_neg() % run.primitive.size();
         write::padding(&mut self.out, padding);
         push_bulk(&mut self.out, run.bytes);
         self.end(wrapped)
     }
 
-    pub(super) fn some_null(&mut self, _: &mut Names, depth: u32) -> Result<()> {
+    pub(super) fn some_null(&mut self, depth: u32) -> Result<()> {
         let wrapped = self.begin();
         for _ in 0..depth {
             self.id.property(&mut self.out, flags::OBJECT);
@@ -188,9 +187,8 @@ impl Own {
     }
 
     #[inline]
-    pub(super) fn item(&mut self) -> Result<()> {
+    pub(super) fn item(&mut self) {
         self.wrapper = Some(object::ITEM);
-        Ok(())
     }
 
     #[inline]
@@ -200,22 +198,15 @@ impl Own {
         self.end(wrapped)
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn empty_seq(&mut self) -> Result<()> {
-        match self.wrapper.is_none() && self.id.try_empty_list(&mut self.out) {
-            true => Ok(()),
-            false => self.any_empty_seq(),
-        }
+        let wrapped = self.begin();
+        self.id.empty_list(&mut self.out);
+        self.end(wrapped)
     }
 
-    #[inline(never)]
-    fn any_empty_seq(&mut self) -> Result<()> {
-        self.begin_seq()?;
-        self.end_seq()
-    }
-
-    #[inline(always)]
-    pub(super) fn begin_map(&mut self, _: MapKind) -> Result<()> {
+    #[inline]
+    pub(super) fn begin_map(&mut self) -> Result<()> {
         match self.wrapper.take() {
             Some(object::ITEM) => self.open(object::MAP_ITEM),
             Some(_) => self.open(object::MAP),
@@ -227,39 +218,39 @@ impl Own {
         Ok(())
     }
 
-    #[inline(always)]
-    pub(super) fn key(&mut self, names: &Names, name: NameId, _: KeyKind) -> Result<()> {
-        match self.ids.get(name.index()) {
-            Some(&Some(id)) => self.id = id,
-            _ => return self.define(names, name),
-        }
-        Ok(())
-    }
-
-    #[inline(never)]
-    fn define(&mut self, names: &Names, name: NameId) -> Result<()> {
-        let (id, text, start) = (2 * self.defined.len() as u64, names.text(name), self.out.len());
-        self.defined.push(name);
-        self.id = Id::new(id);
-        self.ids.resize(self.ids.len().max(name.index() + 1), None);
-        self.ids[name.index()] = Some(self.id);
-        Id::new(id + 1).block(&mut self.out, format::TEXT, 3, text.len() as u64, NO_DATA);
-        self.out.extend_from_slice(text.as_bytes());
-        self.definition = (start, self.out.len());
-        Ok(())
-    }
-
-    pub(super) fn retract(&mut self, name: NameId) {
-        if self.definition.1 == self.out.len()
-            && self.defined.pop_if(|last| *last == name).is_some()
-        {
-            self.out.truncate(core::mem::take(&mut self.definition).0);
-            self.ids[name.index()] = None;
-        }
-    }
-
     #[inline]
-    pub(super) fn end_map(&mut self, _: &Names, _: Option<ShapeId>) -> Result<()> {
+    pub(super) fn end_map(&mut self) -> Result<()> {
         self.end(true)
+    }
+
+    /// Gives the next property a name's id, and says whether the name has one.
+    #[inline]
+    pub(super) fn use_name(&mut self, definition: Definition) -> bool {
+        self.id = definition.id;
+        definition.scope == self.scope
+    }
+
+    /// Gives the next property a new even id, after a property with the odd id above it that holds
+    /// the name.
+    #[inline]
+    pub(super) fn define(&mut self, names: &mut Names<Definition>, name: NameId) -> Result<()> {
+        let (id, start) = (2 * self.defined, self.out.len());
+        if id > Id::MAX {
+            return Err(Error::unrepresentable("a SHOE object cannot have more than 2^30 names"));
+        }
+        (self.defined, self.id) = (self.defined + 1, Id::new(id));
+        *names.note(name) = Definition { id: self.id, scope: self.scope };
+        Id::new(id + 1).block(&mut self.out, format::TEXT, BYTE_ELSZ, names.length(name) as u64);
+        names.write(name, &mut self.out);
+        self.last_definition = start..self.out.len();
+        Ok(())
+    }
+
+    /// Takes back a name's definition, if that is the last thing written.
+    pub(super) fn retract(&mut self, definition: &mut Definition) {
+        if !self.last_definition.is_empty() && self.last_definition.end == self.out.len() {
+            self.out.truncate(core::mem::take(&mut self.last_definition).start);
+            (self.defined, *definition) = (self.defined - 1, Definition::default());
+        }
     }
 }

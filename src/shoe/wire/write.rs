@@ -1,9 +1,9 @@
 //! The heads of objects and properties, with every default left out.
 
 use alloc::vec::Vec;
-use core::num::NonZeroU8;
 
 use super::{END_OF_LIST, Integer, flags, object_flags};
+use crate::shared::append::{append, put};
 use crate::shared::cursor::push_short;
 
 pub(crate) fn object(out: &mut Vec<u8>, nesting: u8, kind: &Integer, id: Option<&Integer>) {
@@ -13,15 +13,12 @@ pub(crate) fn object(out: &mut Vec<u8>, nesting: u8, kind: &Integer, id: Option<
     kind.into_iter().chain(id).for_each(|integer| integer.write(out));
 }
 
-/// [`object`] for a type below 240 and no id.
-#[inline(always)]
+/// [`object`] for a type of one byte and no id.
+#[inline]
 pub(crate) fn small_object(out: &mut Vec<u8>, nesting: u8, kind: u8) {
-    let first = object_flags::OBJECT | nesting << 4;
-    if kind == 0 {
-        out.push(first)
-    } else {
-        out.extend_from_slice(&[first | object_flags::TYPE, kind])
-    }
+    let has_type = if kind == 0 { 0 } else { object_flags::TYPE };
+    let first = object_flags::OBJECT | has_type | nesting << 4;
+    push_short(out, [first, kind], 1 + usize::from(kind != 0));
 }
 
 /// The start of a property of any kind.
@@ -42,16 +39,24 @@ pub(crate) fn block(
     count: u64,
     padded: bool,
 ) {
+    let start = out.len();
+    property(out, if padded { flags::PADDING } else { 0 }, id);
+    block_parts(out, start, format, elsz, count);
+}
+
+/// Completes the head that starts at `start` and has its id.
+fn block_parts(out: &mut Vec<u8>, start: usize, format: &Integer, elsz: u64, count: u64) {
     let parts = [
         (flags::FORMAT, format, 0),
-        (flags::ELSZ, &elsz.into(), 3),
+        (flags::ELSZ, &elsz.into(), BYTE_ELSZ.into()),
         (flags::COUNT, &count.into(), 1),
     ];
-    let parts = parts.into_iter().filter(|(_, value, default)| value.as_i64() != Some(*default));
-    let first =
-        parts.clone().fold(if padded { flags::PADDING } else { 0 }, |first, part| first | part.0);
-    property(out, first, id);
-    parts.for_each(|part| part.1.write(out));
+    for (flag, value, default) in parts {
+        if value.as_i64() != Some(default) {
+            out[start] |= flag;
+            value.write(out);
+        }
+    }
 }
 
 pub(crate) fn padding(out: &mut Vec<u8>, size: usize) {
@@ -59,121 +64,123 @@ pub(crate) fn padding(out: &mut Vec<u8>, size: usize) {
     out.resize(out.len() + size, 0);
 }
 
-/// A head of up to eight bytes, built in a register.
+/// The integers below this take one byte.
+const ONE_BYTE: u64 = 240;
+/// The `elsz` of bytes, which is the default.
+pub(crate) const BYTE_ELSZ: u8 = 3;
+
+/// A property's id, encoded once. Its methods are faster forms of [`property`] and [`block`].
+///
+/// The low seven bytes are the start of a property's head: the byte of flags, and the id unless
+/// that is 0. The top byte says how many of them count.
 #[derive(Clone, Copy, Debug)]
-struct Short {
-    word: u64,
-    length: u32,
-}
-
-/// The first number that does not fit two bytes.
-const SHORT: u64 = 2048;
-
-impl Short {
-    #[inline(always)]
-    fn put(mut self, flag: u8, value: u64, default: u64) -> Self {
-        if value != default {
-            let (bytes, length) =
-                if value < 240 { (value, 1) } else { (0xF0 | value & 7 | value >> 3 << 8, 2) };
-            self.word |= u64::from(flag) | bytes << (8 * self.length);
-            self.length += length;
-        }
-        self
-    }
-}
-
-/// A property's id, with the start of its head if that is short. The methods are faster forms of
-/// [`property`] and of [`block`] without padding.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Id {
-    word: u32,
-    length: NonZeroU8,
-    number: u64,
-}
+pub(crate) struct Id(u64);
 
 impl Default for Id {
-    #[inline(always)]
+    #[inline]
     fn default() -> Self {
-        Id::new(0)
+        Id(1 << 56)
     }
 }
 
-impl From<Id> for Integer {
-    fn from(id: Id) -> Self {
-        id.number.into()
+/// The rest of a block's head, while it is put together in the room for the whole head.
+struct Head<'a> {
+    room: &'a mut [u8; 24],
+    length: usize,
+    flags: u8,
+}
+
+impl Head<'_> {
+    /// Adds a number of one byte, unless it is the default. This has no branch to mispredict.
+    #[inline]
+    fn part(&mut self, flag: u8, value: u8, default: u8) {
+        self.room[self.length] = value;
+        self.length += usize::from(value != default);
+        self.flags |= if value != default { flag } else { 0 };
     }
 }
 
 impl Id {
-    #[inline(always)]
-    pub(crate) fn new(number: u64) -> Self {
-        let Short { word, length } = Short { word: 0, length: 1 }.put(flags::ID, number, 0);
-        Id { word: word as u32, length: NonZeroU8::MIN.saturating_add(length as u8 - 1), number }
-    }
+    /// The greatest id that fits, which takes a prefix and four bytes.
+    pub(crate) const MAX: u32 = i32::MAX as u32;
 
-    #[inline(always)]
-    fn head(self) -> Option<Short> {
-        (self.number < SHORT)
-            .then_some(Short { word: self.word.into(), length: self.length.get().into() })
-    }
-
-    #[inline(always)]
-    pub(crate) fn property(self, out: &mut Vec<u8>, kind: u8) {
-        let Some(head) = self.head() else { return long_property(out, kind, self.number) };
-        push_short(out, (head.word | u64::from(kind)).to_le_bytes(), head.length as usize);
-    }
-
-    /// Up to eight bytes of data can come along in `tail`.
-    #[inline(always)]
-    pub(crate) fn block(self, out: &mut Vec<u8>, format: u32, elsz: u8, count: u64, tail: Tail) {
-        let Some(head) = self.head().filter(|_| (u64::from(format) | count) < SHORT) else {
-            return long_block(out, self.number, format, elsz, count, tail);
-        };
-        let head = head.put(flags::FORMAT, format.into(), 0).put(flags::ELSZ, elsz.into(), 3);
-        let head = head.put(flags::COUNT, count, 1);
-        let whole = u128::from(head.word) | u128::from(tail.0) << (8 * head.length);
-        push_short(out, whole.to_le_bytes(), head.length as usize + tail.1);
-    }
-
-    /// Writes a block of one unsigned number in the fewest bytes, if that takes only one store.
-    #[inline(always)]
-    pub(crate) fn try_unsigned(self, out: &mut Vec<u8>, number: u32) -> bool {
-        let number = u64::from(number);
-        match number {
-            ..0x100 => self.try_word(out, 0, (number, 1)),
-            0x100..0x1_0000 => self.try_word(out, flags::ELSZ, (4 | number << 8, 3)),
-            _ => self.try_word(out, flags::ELSZ, (5 | number << 8, 5)),
+    #[inline]
+    pub(crate) fn new(number: u32) -> Self {
+        match u64::from(number) {
+            0 => Id::default(),
+            small @ ..ONE_BYTE => Id(u64::from(flags::ID) | small << 8 | 2 << 56),
+            _ => Id::long(number),
         }
     }
 
-    /// Writes a list of no objects, if that takes only one store.
-    #[inline(always)]
-    pub(crate) fn try_empty_list(self, out: &mut Vec<u8>) -> bool {
-        self.try_word(out, flags::OBJECTS, (END_OF_LIST.into(), 1))
+    fn long(number: u32) -> Self {
+        let mut head = Vec::with_capacity(8);
+        property(&mut head, 0, &number.min(Id::MAX).into());
+        let length = head.len() as u64;
+        Id(head.iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte)) | length << 56)
     }
 
-    /// This never grows the buffer, so that a caller need not prepare for a call.
-    #[inline(always)]
-    fn try_word(self, out: &mut Vec<u8>, flags: u8, rest: Tail) -> bool {
-        let Some(head) = self.head().filter(|_| out.capacity() - out.len() >= 8) else {
-            return false;
-        };
-        let word = head.word | u64::from(flags) | rest.0 << (8 * head.length);
-        push_short(out, word.to_le_bytes(), head.length as usize + rest.1);
-        true
+    #[inline]
+    fn length(self) -> usize {
+        (self.0 >> 56) as usize & 7
     }
-}
 
-/// Little-endian bytes, and how many of them count.
-pub(crate) type Tail = (u64, usize);
+    #[inline]
+    pub(crate) fn property(self, out: &mut Vec<u8>, kind: u8) {
+        push_short(out, (self.0 | u64::from(kind)).to_le_bytes(), self.length());
+    }
 
-#[inline(never)]
-fn long_property(out: &mut Vec<u8>, kind: u8, id: u64) {
-    property(out, kind, &Integer::new(id as i64));
-}
+    /// A whole property that holds a list of no objects.
+    #[inline]
+    pub(crate) fn empty_list(self, out: &mut Vec<u8>) {
+        append::<8>(out, |room| {
+            *room = (self.0 | u64::from(flags::OBJECTS)).to_le_bytes();
+            room[self.length()] = END_OF_LIST;
+            self.length() + 1
+        });
+    }
 
-#[inline(never)]
-fn long_block(out: &mut Vec<u8>, id: u64, format: u32, elsz: u8, count: u64, tail: Tail) {
-    block(out, &Integer::new(id as i64), &Integer::new(format.into()), elsz.into(), count, false);
-    push_short(out, tail.0.to_le_bytes(), tail.1);
+    /// A whole block of one element of 8 to 64 bits.
+    // The format and element size are constants at most calls, and most of this then falls away.
+    #[inline(always)]
+    pub(crate) fn number(self, out: &mut Vec<u8>, format: u8, elsz: u8, bits: u64) {
+        append(out, |room| {
+            put(room, 0, self.0.to_le_bytes());
+            let mut head = Head { room, length: self.length(), flags: self.0 as u8 };
+            head.part(flags::FORMAT, format, 0);
+            head.part(flags::ELSZ, elsz, BYTE_ELSZ);
+            head.room[0] = head.flags;
+            put(head.room, head.length, bits.to_le_bytes());
+            head.length + (1 << (elsz.wrapping_sub(BYTE_ELSZ) & 3))
+        });
+    }
+
+    /// The head of a block with no padding.
+    #[inline]
+    pub(crate) fn block(self, out: &mut Vec<u8>, format: u32, elsz: u8, count: u64) {
+        if u64::from(format).max(count) >= ONE_BYTE {
+            return self.any_block(out, 0, format, elsz, count);
+        }
+        append(out, |room| {
+            put(room, 0, self.0.to_le_bytes());
+            let mut head = Head { room, length: self.length(), flags: self.0 as u8 };
+            head.part(flags::FORMAT, format as u8, 0);
+            head.part(flags::ELSZ, elsz, BYTE_ELSZ);
+            head.part(flags::COUNT, count as u8, 1);
+            head.room[0] = head.flags;
+            head.length
+        });
+    }
+
+    /// The head of a block. [`padding`] comes next.
+    pub(crate) fn padded_block(self, out: &mut Vec<u8>, format: u32, elsz: u8, count: u64) {
+        self.any_block(out, flags::PADDING, format, elsz, count);
+    }
+
+    #[inline(never)]
+    fn any_block(self, out: &mut Vec<u8>, first: u8, format: u32, elsz: u8, count: u64) {
+        let start = out.len();
+        self.property(out, first);
+        block_parts(out, start, &Integer::new(format.into()), elsz.into(), count);
+    }
 }

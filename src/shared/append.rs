@@ -1,0 +1,20 @@
+//! Appending a few bytes to a buffer without a call to `memcpy`.
+
+use alloc::vec::Vec;
+
+/// Appends up to `N` bytes with one check of the capacity. `fill` writes to `N` zeros, at any
+/// offsets and past the end of what it needs, and says how many of them to keep.
+// Only when this is inlined can the compiler see that `fill` stays in bounds.
+#[inline(always)]
+pub(crate) fn append<const N: usize>(out: &mut Vec<u8>, fill: impl FnOnce(&mut [u8; N]) -> usize) {
+    out.extend_from_slice(&[0; N]);
+    let start = out.len() - N;
+    let kept = out.last_chunk_mut().map_or(0, fill);
+    out.truncate(start + kept);
+}
+
+/// Copies `bytes` into `room` at `at`.
+#[inline]
+pub(crate) fn put<const N: usize>(room: &mut [u8], at: usize, bytes: [u8; N]) {
+    room[at..][..N].copy_from_slice(&bytes);
+}

@@ -1,0 +1,106 @@
+//! The serializer of a struct.
+
+use serde::ser::{Serialize, SerializeStruct};
+
+use super::emit::Role;
+use super::field_lists::Cursor;
+use super::{Emit, Shortcuts, Writer};
+use crate::error::{Error, Result};
+
+#[derive(Clone, Copy, Debug)]
+enum Kind {
+    /// A struct, with the cursor of the one around it.
+    Struct { outer: Cursor },
+    /// A serde_json number. A struct's name is a constant, so the compiler drops this case.
+    JsonNumber(Role),
+}
+
+#[derive(Debug)]
+pub struct Fields<'a, S: Shortcuts> {
+    pub(super) writer: &'a mut Writer<S>,
+    kind: Kind,
+}
+
+impl<S: Shortcuts> Writer<S> {
+    #[inline(never)]
+    fn begin_struct(&mut self, role: Role, name: &'static str) -> Result<()> {
+        self.enter(role)?;
+        self.field_lists.open();
+        self.sink.begin_struct(name)
+    }
+
+    /// Writes a field. One copy of this for each type of field serves all of a program's structs,
+    /// and leaves them one call a field.
+    #[inline(never)]
+    fn field<T: Serialize + ?Sized>(&mut self, field: &'static str, value: &T) -> Result<()> {
+        let named = match self.field_lists.add_predicted(field) {
+            Some(name) => self.sink.field(&mut self.names, name),
+            None => self.unpredicted_field(field),
+        };
+        let written = match named {
+            Ok(()) => value.serialize(Emit::new(self, Role::Field)),
+            failed => failed,
+        };
+        written.map_err(|error| self.fail_in_key(field, error))
+    }
+
+    #[inline(never)]
+    fn unpredicted_field(&mut self, field: &'static str) -> Result<()> {
+        let known = self.names.count();
+        let name = self.names.of_text(field, S::PATH_SEPARATOR)?;
+        self.field_lists.add(field, name, self.names.single(name), name.index() >= known)?;
+        self.sink.field(&mut self.names, name)
+    }
+
+    /// Takes back the field just named.
+    #[cold]
+    pub(super) fn omit_field(&mut self) {
+        self.sink.retract(&mut self.names, self.field_lists.retract());
+    }
+
+    #[inline(never)]
+    fn end_struct(&mut self, outer: Cursor) -> Result<()> {
+        let ended = self.sink.end_struct(&mut self.names, self.field_lists.close(outer));
+        self.leave(ended)
+    }
+}
+
+impl<'a, S: Shortcuts> Fields<'a, S> {
+    #[inline]
+    pub(super) fn new(writer: &'a mut Writer<S>, role: Role, name: &'static str) -> Result<Self> {
+        let outer = writer.field_lists.cursor();
+        writer.begin_struct(role, name)?;
+        Ok(Fields { writer, kind: Kind::Struct { outer } })
+    }
+
+    #[inline]
+    pub(super) fn json_number(emit: Emit<'a, S>) -> Self {
+        Fields { writer: emit.writer, kind: Kind::JsonNumber(emit.role) }
+    }
+
+    #[inline]
+    pub(super) fn finish(&mut self) -> Result<()> {
+        match self.kind {
+            Kind::Struct { outer } => self.writer.end_struct(outer),
+            Kind::JsonNumber(_) => self.writer.end_json_number(),
+        }
+    }
+}
+
+impl<S: Shortcuts> SerializeStruct for Fields<'_, S> {
+    type Ok = ();
+    type Error = Error;
+
+    #[inline]
+    fn serialize_field<T: Serialize + ?Sized>(&mut self, key: &'static str, v: &T) -> Result<()> {
+        match self.kind {
+            Kind::Struct { .. } => self.writer.field(key, v),
+            Kind::JsonNumber(role) => self.writer.try_digits(role, |emit| v.serialize(emit)),
+        }
+    }
+
+    #[inline]
+    fn end(mut self) -> Result<()> {
+        self.finish()
+    }
+}
