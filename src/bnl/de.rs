@@ -12,7 +12,7 @@ use crate::limits::Limits;
 use crate::packed::{Numbers, Primitive};
 use crate::shared::cursor::{offset_in, utf8};
 use crate::shared::de::{
-    Grouping, Item, Listing, Name, Presence, Run, Shortcuts, Source, Typing, Usual, Want,
+    Grouping, Item, Listing, Name, Presence, Run, Shortcuts, Source, Text, Typing, Usual, Want,
 };
 use crate::shared::key;
 use crate::shared::name::{INT, NameRule, SOME, is_plain};
@@ -358,9 +358,6 @@ impl<'de> Shortcuts<'de> for Decoder<'de> {
     fn usual_seq(&mut self, node: Node) -> Option<Listing<'de, Children<'de>>> {
         let Node::Entry(_) = node else { return None };
         let (_, node) = self.leaf(node).filter(|(entry, _)| !entry.has_hints())?;
-        if node.content.is_empty() && node.kind != Type::STRING {
-            return Some(Listing::Empty);
-        }
         let (primitive, width) = node.kind.as_vector()?;
         let run = Run::new(Numbers::flat(primitive, node.content), Grouping::MaybeOneRow);
         (node.content.len() == width * primitive.size())
@@ -368,8 +365,8 @@ impl<'de> Shortcuts<'de> for Decoder<'de> {
     }
 
     #[inline(always)]
-    fn usual_struct(&mut self, node: Node, fields: &[&str]) -> Option<Children<'de>> {
-        let Node::Entry(id) = node else { return None };
+    fn usual_map(&mut self, node: Node, want: Want) -> Option<Children<'de>> {
+        let (Node::Entry(id), Want::Struct(fields)) = (node, want) else { return None };
         let (&Entry { first, count, node, order, has_integer_keys, .. }, (slot, address)) =
             (self.entry(id), pathless_slot(fields));
         (node == 0 && count > 1 && order == Order::Mixed && self.pathless[slot] == address).then(
@@ -427,12 +424,9 @@ impl<'de> Shortcuts<'de> for Decoder<'de> {
     }
 
     #[inline(always)]
-    fn plain_name<'s>(&'s mut self, key: Key<'de>) -> Option<(&'s str, Option<&'de str>)>
-    where
-        'de: 's,
-    {
-        let Key::Step(step) = key else { return None };
-        is_plain(step).then_some((step, Some(step)))
+    fn plain_name(&self, key: &Key<'de>) -> Option<Text<'de, '_>> {
+        let Key::Step(step) = *key else { return None };
+        is_plain(step).then_some(Text::Borrowed(step))
     }
 
     #[inline]

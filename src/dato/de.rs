@@ -1,6 +1,9 @@
 //! From DATO's data model to serde's.
+//!
+//! A file is an index already, so a node is simply a slot in one of its tables.
 
 use alloc::borrow::Cow;
+use alloc::boxed::Box;
 
 use super::View;
 use super::mapping::NAMES;
@@ -8,14 +11,22 @@ use super::wire::{File, Slot, Table, Walk, code};
 use crate::error::{Error, ErrorKind, Result};
 use crate::limits::Work;
 use crate::packed::{Numbers, Primitive};
+use crate::reason::Reason;
+use crate::shared::de::slots::slot_of;
 use crate::shared::de::{
-    Grouping, Handle, Item, Listing, Name, Presence, Run, Shortcuts, Source, Usual, Want,
+    Grouping, Handle, Item, Listing, Name, Presence, Run, Shortcuts, Source, Text, Usual, Want,
 };
 use crate::shared::name::{INT, NameRule, RESERVED, SOME, is_plain};
 use crate::shared::scalar::Scalar;
 use crate::shared::{Settings, key};
 
-const CACHED_KEYS: usize = 256;
+/// The cache of keys has two to the power of this many slots.
+const CACHE_BITS: u32 = 9;
+/// This many keys are read before the cache is made, which a small document would not repay.
+const UNCACHED_KEYS: u32 = 64;
+
+/// Plain keys with their offsets. A file stores most keys once, so most are checked once.
+type KeyCache<'de> = [(u32, Option<&'de str>); 1 << CACHE_BITS];
 
 pub struct Decoder<'de> {
     file: File<'de>,
@@ -24,9 +35,8 @@ pub struct Decoder<'de> {
     work: Work,
     /// What the root is, if it has no slot of its own.
     piece: Option<Piece<'de>>,
-    /// Plain keys by their offsets, so that most are checked once a file.
-    keys: [Option<&'de str>; CACHED_KEYS],
-    key_offsets: [u32; CACHED_KEYS],
+    keys: Option<Box<KeyCache<'de>>>,
+    uncached_keys: u32,
 }
 
 /// Part of a vector, a vector array or a byte array.
@@ -36,6 +46,7 @@ pub(super) enum Piece<'de> {
     Number(Numbers<'de>),
 }
 
+/// A position in an array or a map.
 pub struct Children<'de> {
     table: Table<'de>,
     next: usize,
@@ -43,7 +54,11 @@ pub struct Children<'de> {
 }
 
 #[derive(Clone, Copy)]
-pub enum Key {
+#[repr(u8)] // With a tag of its own, testing it takes one instruction.
+pub enum Key<'de> {
+    /// Text with no escape, whose work has been charged.
+    Plain(&'de str),
+    /// Text that has not been looked at.
     Offset(u32),
     Int(u32),
 }
@@ -52,15 +67,7 @@ impl<'de> Decoder<'de> {
     #[inline]
     pub(super) fn new(file: File<'de>, root: Slot, settings: Settings) -> Self {
         let work = Work::new(settings.limits, file.input.len());
-        Decoder {
-            file,
-            root,
-            settings,
-            work,
-            piece: None,
-            keys: [None; CACHED_KEYS],
-            key_offsets: [0; CACHED_KEYS],
-        }
+        Decoder { file, root, settings, work, piece: None, keys: None, uncached_keys: 0 }
     }
 
     /// Makes a piece the root, and gives a slot for it whose type no shortcut takes.
@@ -69,11 +76,25 @@ impl<'de> Decoder<'de> {
         Slot { code: u8::MAX, word: offset as u32, at: offset }
     }
 
-    #[inline(always)]
+    #[inline]
     fn children(&mut self, slot: Slot) -> Result<Children<'de>> {
         let table = self.file.table(slot)?;
         self.work.charge(table_cost(table.len()))?;
         Ok(Children { table, next: 0, code: slot.code })
+    }
+
+    fn cache(&mut self, offset: u32, key: &'de str) {
+        match &mut self.keys {
+            Some(keys) => keys[slot_of(offset, CACHE_BITS)] = (offset, Some(key)),
+            None if self.uncached_keys < UNCACHED_KEYS => self.uncached_keys += 1,
+            None => self.make_cache(),
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn make_cache(&mut self) {
+        self.keys = alloc::vec![(0, None); 1 << CACHE_BITS].try_into().ok();
     }
 
     /// The name and value of a string map's entry, if it has just one.
@@ -113,15 +134,13 @@ impl<'de> Decoder<'de> {
             }
             code::VECTOR | code::VECTOR_ARRAY => Item::Run(self.run(slot)?),
             code => {
-                let message = format_args!(
-                    "a value has the application's type {code}, which only a `dato::View` can read"
-                );
-                return Err(Error::new(ErrorKind::Unsupported, message));
+                let reason = Reason::DatoApplicationType { code };
+                return Err(Error::because(ErrorKind::Unsupported, reason));
             }
         })
     }
 
-    #[inline(always)]
+    #[inline]
     fn run(&mut self, slot: Slot) -> Result<Run<'de>> {
         let numbers = self.file.numbers(slot)?;
         let cost = if numbers.width == 1 { Work::NUMBER } else { 2 * Work::NUMBER };
@@ -130,19 +149,29 @@ impl<'de> Decoder<'de> {
     }
 }
 
-#[inline(always)]
+impl Children<'_> {
+    #[inline]
+    fn next_slot(&mut self) -> Option<Slot> {
+        self.table.slot(self.next).inspect(|_| self.next += 1)
+    }
+
+    #[inline]
+    fn next_entry<'de>(&mut self) -> Option<(Key<'de>, Slot)> {
+        let key = self.table.key(self.next)?;
+        let key = if self.code == code::INT_MAP { Key::Int(key) } else { Key::Offset(key) };
+        Some((key, self.next_slot()?))
+    }
+}
+
+/// The work of reading a table: that of its values, and of three more for itself.
+#[inline]
 fn table_cost(length: usize) -> u64 {
     (length as u64 + 3) * Work::NODE
 }
 
-#[inline(always)]
-fn cache_index(offset: u32) -> usize {
-    (offset.wrapping_mul(0x9E37_79B1) >> 24) as usize % CACHED_KEYS
-}
-
 impl<'de> Source<'de> for Decoder<'de> {
     type Node = Slot;
-    type Key = Key;
+    type Key = Key<'de>;
     type Seq = Children<'de>;
     type Map = Children<'de>;
 
@@ -175,15 +204,16 @@ impl<'de> Source<'de> for Decoder<'de> {
     }
 
     fn next_item(&mut self, array: &mut Children<'de>) -> Result<Option<Slot>> {
-        Ok(self.usual_item(array).next())
+        Ok(array.next_slot())
     }
 
-    fn next_entry(&mut self, map: &mut Children<'de>) -> Result<Option<(Key, Slot)>> {
-        Ok(self.usual_entry(map).next())
+    fn next_entry(&mut self, map: &mut Children<'de>) -> Result<Option<(Key<'de>, Slot)>> {
+        Ok(map.next_entry())
     }
 
-    fn name(&mut self, key: Key) -> Result<Name<'de, '_>> {
+    fn name(&mut self, key: Key<'de>) -> Result<Name<'de, '_>> {
         let offset = match key {
+            Key::Plain(text) => return Ok(Name::Lent(text)),
             Key::Offset(offset) => offset,
             Key::Int(number) => return Ok(Name::Unsigned(number)),
         };
@@ -192,8 +222,7 @@ impl<'de> Source<'de> for Decoder<'de> {
         if !is_plain(text) {
             return Ok(Name::Escaped(text));
         }
-        (self.keys[cache_index(offset)], self.key_offsets[cache_index(offset)]) =
-            (Some(text), offset);
+        self.cache(offset, text);
         Ok(Name::Lent(text))
     }
 
@@ -221,53 +250,46 @@ impl<'de> Source<'de> for Decoder<'de> {
 }
 
 impl<'de> Shortcuts<'de> for Decoder<'de> {
-    #[inline(always)]
+    #[inline]
     fn usual_seq(&mut self, slot: Slot) -> Option<Listing<'de, Children<'de>>> {
         match slot.code {
-            code::ARRAY if self.file.is_empty_array(slot) => {
-                self.work.try_charge(table_cost(0)).then_some(Listing::Empty)
-            }
             code::ARRAY => self.children(slot).ok().map(Listing::Items),
             code::VECTOR | code::VECTOR_ARRAY => self.run(slot).ok().map(Listing::Run),
             _ => None,
         }
     }
 
-    #[inline(always)]
-    fn usual_struct(&mut self, slot: Slot, _: &[&str]) -> Option<Children<'de>> {
+    #[inline]
+    fn usual_map(&mut self, slot: Slot, _: Want) -> Option<Children<'de>> {
         if slot.code != code::STRING_MAP {
             return None;
         }
         let table = self.file.table(slot).ok()?;
         let is_escape = (self.only_entry(&table).ok()?)
             .is_some_and(|(name, _)| name.starts_with(RESERVED.as_bytes()));
-        (!is_escape && self.work.try_charge(table_cost(table.len()))).then_some(Children {
-            table,
-            next: 0,
-            code: slot.code,
-        })
+        let is_usual = !is_escape && self.work.try_charge(table_cost(table.len()));
+        is_usual.then_some(Children { table, next: 0, code: slot.code })
     }
 
-    #[inline(always)]
+    #[inline]
     fn usual_item(&mut self, array: &mut Children<'de>) -> Usual<Slot> {
-        let Some(item) = array.table.slot(array.next) else { return Usual::End };
-        array.next += 1;
-        Usual::Next(item)
+        array.next_slot().map_or(Usual::End, Usual::Next)
     }
 
-    #[inline(always)]
-    fn usual_entry(&mut self, map: &mut Children<'de>) -> Usual<(Key, Slot)> {
-        let (Some(key), Some(value)) = (map.table.key(map.next), map.table.slot(map.next)) else {
-            return Usual::End;
-        };
-        map.next += 1;
-        Usual::Next((
-            if map.code == code::INT_MAP { Key::Int(key) } else { Key::Offset(key) },
-            value,
-        ))
+    #[inline]
+    fn usual_entry(&mut self, map: &mut Children<'de>) -> Usual<(Key<'de>, Slot)> {
+        let Some((key, value)) = map.next_entry() else { return Usual::End };
+        if let (Key::Offset(offset), Some(keys)) = (key, &self.keys)
+            && let (cached, Some(text)) = keys[slot_of(offset, CACHE_BITS)]
+            && cached == offset
+            && self.work.try_charge(text.len() as u64)
+        {
+            return Usual::Next((Key::Plain(text), value));
+        }
+        Usual::Next((key, value))
     }
 
-    #[inline(always)]
+    #[inline]
     fn scalar(&mut self, slot: Slot, _: Primitive) -> Option<Scalar> {
         self.file.try_scalar(slot)
     }
@@ -282,15 +304,9 @@ impl<'de> Shortcuts<'de> for Decoder<'de> {
         self.file.utf8(bytes).ok().map(Cow::Borrowed)
     }
 
-    #[inline(always)]
-    fn plain_name<'s>(&'s mut self, key: Key) -> Option<(&'s str, Option<&'de str>)>
-    where
-        'de: 's,
-    {
-        let Key::Offset(offset) = key else { return None };
-        let text = self.keys[cache_index(offset)]
-            .filter(|_| self.key_offsets[cache_index(offset)] == offset)?;
-        self.work.try_charge(text.len() as u64).then_some((text, Some(text)))
+    #[inline]
+    fn plain_name(&self, key: &Key<'de>) -> Option<Text<'de, '_>> {
+        if let Key::Plain(text) = *key { Some(Text::Borrowed(text)) } else { None }
     }
 
     #[inline]

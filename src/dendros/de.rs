@@ -10,7 +10,7 @@ use crate::error::{Error, Result};
 use crate::packed::{Numbers, Primitive};
 use crate::shared::cursor::{Cursor, offset_in, utf8};
 use crate::shared::de::{
-    Grouping, Item, Listing, Name, Presence, Run, Shortcuts, Source, Usual, Want,
+    Grouping, Item, Listing, Name, Presence, Run, Shortcuts, Source, Text, Usual, Want,
 };
 use crate::shared::key;
 use crate::shared::name::NameRule;
@@ -256,7 +256,6 @@ impl<'de> Shortcuts<'de> for Decoder<'de> {
             Shape::Items => Some(Listing::Items(List::Items { next: id + 1, left: element.count })),
             _ if element.has_only_a_value() => {
                 match read_value(&mut self.cursor(element.content)).ok()? {
-                    (Type::Primitive(_), []) => Some(Listing::Empty),
                     (Type::Primitive(primitive), data) => Some(Listing::Run(Run::new(
                         Numbers::flat(primitive, data),
                         Grouping::MaybeOneRow,
@@ -269,7 +268,7 @@ impl<'de> Shortcuts<'de> for Decoder<'de> {
     }
 
     #[inline(always)]
-    fn usual_struct(&mut self, node: Node, _: &[&str]) -> Option<Children> {
+    fn usual_map(&mut self, node: Node, _: Want) -> Option<Children> {
         let (id, element) = self.single(node)?;
         (element.shape == Shape::Entries).then_some(Children { next: id + 1, end: element.end })
     }
@@ -313,12 +312,9 @@ impl<'de> Shortcuts<'de> for Decoder<'de> {
     }
 
     #[inline(always)]
-    fn plain_name<'s>(&'s mut self, key: u32) -> Option<(&'s str, Option<&'de str>)>
-    where
-        'de: 's,
-    {
+    fn plain_name(&self, &key: &u32) -> Option<Text<'de, '_>> {
         (self.index.names[key as usize].meaning == Meaning::Plain)
-            .then(|| (self.index.name(key), None))
+            .then(|| Text::Transient(self.index.name(key)))
     }
 
     #[inline]

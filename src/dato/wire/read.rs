@@ -133,12 +133,6 @@ impl<'a> File<'a> {
         self.try_scalar(slot).ok_or_else(|| Error::truncated(slot.position(), "a 64-bit number"))
     }
 
-    /// For a slot of an array.
-    #[inline(always)]
-    pub(crate) fn is_empty_array(&self, slot: Slot) -> bool {
-        matches!(size(&mut self.cursor(slot.word), self.layout.config.sizes.array, ""), Ok(0))
-    }
-
     /// For a slot of an array or a map.
     #[inline(always)]
     pub(crate) fn table(&self, slot: Slot) -> Result<Table<'a>> {

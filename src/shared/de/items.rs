@@ -2,12 +2,11 @@
 
 use alloc::vec::Vec;
 use core::fmt;
-use core::marker::PhantomData;
 
 use serde::de::value::{BorrowedBytesDeserializer, U64Deserializer};
-use serde::de::{Deserialize, DeserializeSeed, SeqAccess, Visitor};
+use serde::de::{DeserializeSeed, SeqAccess, Visitor};
 
-use super::{Handle, Reader, Shortcuts, Usual, Visit};
+use super::{Handle, Reader, Shortcuts, Source, Usual, Visit};
 use crate::error::{Error, ErrorKind, Result};
 
 #[cold]
@@ -15,9 +14,10 @@ pub(super) fn leftover(taken: usize) -> Error {
     Error::new(ErrorKind::InvalidLength, format_args!("too many elements: expected {taken}"))
 }
 
-pub(super) struct Items<'a, 'de, S: Shortcuts<'de>> {
+/// The `SeqAccess` of a sequence that is not a run.
+pub(super) struct Items<'a, 'de, S: Source<'de>> {
     reader: &'a mut Reader<'de, S>,
-    seq: S::Seq,
+    seq: &'a mut S::Seq,
     current: Option<S::Node>,
     /// The number of steps taken, the one that found the end included.
     steps: usize,
@@ -27,7 +27,7 @@ impl<'a, 'de, S: Shortcuts<'de>> Items<'a, 'de, S> {
     #[inline]
     pub(super) fn visit<V: Visitor<'de>>(
         reader: &'a mut Reader<'de, S>,
-        seq: S::Seq,
+        seq: &'a mut S::Seq,
         visitor: V,
     ) -> Result<V::Value> {
         reader.context.depth.enter()?;
@@ -40,20 +40,20 @@ impl<'a, 'de, S: Shortcuts<'de>> Items<'a, 'de, S> {
         value
     }
 
-    #[inline(always)]
+    #[inline(never)]
     fn step(&mut self) -> Result<()> {
         self.steps += 1;
-        match self.reader.source.usual_item(&mut self.seq) {
+        match self.reader.source.usual_item(self.seq) {
             Usual::Next(item) => self.current = Some(item),
             Usual::End => self.current = None,
-            Usual::Other => self.other_step()?,
+            Usual::Other => return self.other_step(),
         }
         Ok(())
     }
 
     #[inline(never)]
     fn other_step(&mut self) -> Result<()> {
-        self.current = self.reader.source.next_item(&mut self.seq)?;
+        self.current = self.reader.source.next_item(self.seq)?;
         Ok(())
     }
 
@@ -73,43 +73,22 @@ impl<'a, 'de, S: Shortcuts<'de>> Items<'a, 'de, S> {
     }
 }
 
-impl<'de, S: Shortcuts<'de>> SeqAccess<'de> for &mut Items<'_, 'de, S> {
+impl<'de, S: Shortcuts<'de>> SeqAccess<'de> for Items<'_, 'de, S> {
     type Error = Error;
 
     #[inline]
     fn next_element_seed<T: DeserializeSeed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
         self.step()?;
         let Some(node) = &self.current else { return Ok(None) };
-        seed.deserialize(Visit { reader: self.reader, node })
-            .map(Some)
-            .map_err(|error| self.in_current(error))
-    }
-
-    #[inline]
-    fn next_element<T: Deserialize<'de>>(&mut self) -> Result<Option<T>> {
-        self.next_element_seed(PhantomData)
+        match seed.deserialize(Visit { reader: self.reader, node }) {
+            Ok(item) => Ok(Some(item)),
+            Err(error) => Err(self.in_current(error)),
+        }
     }
 
     #[inline]
     fn size_hint(&self) -> Option<usize> {
-        self.reader.source.items_left(&self.seq)
-    }
-}
-
-/// An empty sequence. A visitor of this compiles to next to nothing.
-pub(super) struct NoItems;
-
-impl<'de> SeqAccess<'de> for NoItems {
-    type Error = Error;
-
-    #[inline(always)]
-    fn next_element_seed<T: DeserializeSeed<'de>>(&mut self, _: T) -> Result<Option<T::Value>> {
-        Ok(None)
-    }
-
-    #[inline(always)]
-    fn size_hint(&self) -> Option<usize> {
-        Some(0)
+        self.reader.source.items_left(self.seq)
     }
 }
 

@@ -1,12 +1,12 @@
 //! Reading a key as any type.
 
-use alloc::string::ToString;
+use alloc::string::{String, ToString};
 use core::cell::Cell;
 
 use serde::de::value::StrDeserializer;
 use serde::de::{DeserializeSeed, Deserializer, Visitor};
 
-use super::{Context, Name, Want};
+use super::{Context, Name, Text, Want};
 use crate::error::{Error, Result};
 use crate::packed::Primitive;
 use crate::shared::name::{NameRule, RESERVED};
@@ -26,20 +26,23 @@ pub(super) fn resolve(name: Name<'_, '_>, rule: NameRule, context: &Context) -> 
     })
 }
 
-/// Reads the name of a field or a variant. Those never go by position, so any key is text to them.
-pub(super) fn deserialize_field<'de, K: DeserializeSeed<'de>>(
-    name: Name<'de, '_>,
+/// A name as that of a field or a variant. Those never go by position, so any key is text to them.
+pub(super) fn field_name<'de, 's>(
+    name: Name<'de, 's>,
     rule: NameRule,
     context: &Context,
-    seed: K,
-) -> Result<K::Value> {
-    if let Name::Lent(text) = name {
-        return seed.deserialize(TextKey::of((text, Some(text)), context));
+    buffer: &'s mut String,
+) -> Result<Text<'de, 's>> {
+    match name {
+        Name::Lent(text) => return Ok(Text::Borrowed(text)),
+        Name::Local(text) => return Ok(Text::Transient(text)),
+        _ => {}
     }
-    match resolve(name, rule, context)? {
-        Value::String(text) => seed.deserialize(TextKey::local(&text, context)),
-        key => seed.deserialize(TextKey::local(&key.to_string(), context)),
-    }
+    *buffer = match resolve(name, rule, context)? {
+        Value::String(text) => text,
+        key => key.to_string(),
+    };
+    Ok(Text::Transient(buffer))
 }
 
 /// Reads the key of a map, which keeps its kind, and notes what the type `asked` for.
@@ -50,30 +53,25 @@ pub(super) fn deserialize_in_map<'de, K: DeserializeSeed<'de>>(
     seed: K,
 ) -> Result<K::Value> {
     match key {
-        Value::String(text) => seed.deserialize(TextKey::local(text, context).noting(asked)),
+        Value::String(text) => {
+            seed.deserialize(TextKey::new(Text::Transient(text), context).noting(asked))
+        }
         key => key.key_reader(context.settings, asked).with_root(|root| seed.deserialize(root)),
     }
 }
 
 /// A key that is text, and is parsed if the type asks for a number or a bool.
 pub(super) struct TextKey<'de, 'a> {
-    text: &'a str,
-    /// The same text, if it lives as long as the input.
-    lent: Option<&'de str>,
+    text: Text<'de, 'a>,
     context: &'a Context,
     /// Where to note that the text was parsed, and as what.
     asked: Option<&'a Cell<Want>>,
 }
 
-impl<'de, 'a> TextKey<'de, 'a> {
+impl<'de: 'a, 'a> TextKey<'de, 'a> {
     #[inline]
-    pub(super) fn local(text: &'a str, context: &'a Context) -> Self {
-        TextKey { text, lent: None, context, asked: None }
-    }
-
-    #[inline]
-    pub(super) fn of((text, lent): (&'a str, Option<&'de str>), context: &'a Context) -> Self {
-        TextKey { text, lent, context, asked: None }
+    pub(super) fn new(text: Text<'de, 'a>, context: &'a Context) -> Self {
+        TextKey { text, context, asked: None }
     }
 
     #[inline]
@@ -89,10 +87,11 @@ impl<'de, 'a> TextKey<'de, 'a> {
         if let Some(asked) = self.asked {
             asked.set(Want::Scalar(T::PRIMITIVE));
         }
+        let text = self.text.as_str();
         let scalar = match T::PRIMITIVE {
-            Primitive::Bool => self.text.parse::<bool>().ok().map(Scalar::from),
-            Primitive::F32 | Primitive::F64 => self.text.parse::<f64>().ok().map(Scalar::from),
-            _ => match Number::parse_integer(self.text) {
+            Primitive::Bool => text.parse::<bool>().ok().map(Scalar::from),
+            Primitive::F32 | Primitive::F64 => text.parse::<f64>().ok().map(Scalar::from),
+            _ => match Number::parse_integer(text) {
                 Some(number) => return number.visit(visitor),
                 None => None,
             },
@@ -116,11 +115,11 @@ impl<'de> Deserializer<'de> for TextKey<'de, '_> {
 
     deserialize_scalars!();
 
-    #[inline(always)]
+    #[inline]
     fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        match self.lent {
-            Some(text) => visitor.visit_borrowed_str(text),
-            None => visitor.visit_str(self.text),
+        match self.text {
+            Text::Borrowed(text) => visitor.visit_borrowed_str(text),
+            Text::Transient(text) => visitor.visit_str(text),
         }
     }
 
@@ -145,7 +144,7 @@ impl<'de> Deserializer<'de> for TextKey<'de, '_> {
         _: &[&str],
         visitor: V,
     ) -> Result<V::Value> {
-        visitor.visit_enum(StrDeserializer::new(self.text))
+        visitor.visit_enum(StrDeserializer::new(self.text.as_str()))
     }
 
     fn is_human_readable(&self) -> bool {

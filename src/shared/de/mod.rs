@@ -1,22 +1,32 @@
 //! The serde side of reading. It settles options, enums, keys, runs and conversions once, and asks
 //! a format's [`Source`] for the rest.
+//!
+//! Whatever is generic over a visitor is compiled again for each type that a program reads. So that
+//! code is kept thin: it calls functions that are compiled once a format, which are marked
+//! `#[inline(never)]` and have the format's [`Shortcuts`] inlined into them.
 
+mod element;
 mod entries;
+mod fields;
 mod items;
 mod key;
+mod keyed;
 mod run;
 mod seen;
 #[allow(missing_debug_implementations, reason = "nothing here is exported")]
 mod shortcuts;
+pub(crate) mod slots;
 #[allow(missing_debug_implementations, reason = "nothing here is exported")]
 mod source;
+mod variant;
 mod visit;
 
+use alloc::string::String;
 use core::marker::PhantomData;
 
 pub(crate) use run::{Grouping, Run, Typing};
 use serde::de::Deserialize;
-pub(crate) use shortcuts::{Listing, Shortcuts, Usual, WithoutShortcuts};
+pub(crate) use shortcuts::{Listing, Shortcuts, Text, Usual, WithoutShortcuts};
 pub(crate) use source::{Handle, Item, Name, Presence, Source, Want};
 
 use super::Settings;
@@ -28,6 +38,8 @@ pub struct Reader<'de, S: Source<'de>> {
     pub(crate) source: S,
     root: S::Node,
     context: Context,
+    /// The name of the current field or variant, when it had to be unescaped or spelled out.
+    name: String,
     input: PhantomData<&'de [u8]>,
 }
 
@@ -49,7 +61,7 @@ impl<'de, S: Shortcuts<'de>> Reader<'de, S> {
     #[inline]
     pub(crate) fn new(source: S, root: S::Node, settings: Settings) -> Self {
         let context = Context { depth: Depth::new(settings.limits), settings };
-        Reader { source, root, context, input: PhantomData }
+        Reader { source, root, context, name: String::new(), input: PhantomData }
     }
 
     pub(crate) fn is_human_readable(&self) -> bool {

@@ -7,8 +7,9 @@ use alloc::string::{String, ToString};
 
 use smallvec::SmallVec;
 
-use super::Want;
+use super::{Text, Want};
 use crate::packed::Primitive;
+use crate::shared::de::slots::fingerprint;
 use crate::shared::key;
 use crate::shared::lookup::Lookup;
 use crate::shared::name::parse_digits;
@@ -17,35 +18,77 @@ use crate::value::{Number, Value};
 /// Starts the record of a key that was not taken as text. UTF-8 never has this byte.
 const NOT_TEXT: u8 = 0xFF;
 
-/// The keys of one map so far. A small map's need no allocation.
+/// How many keys that borrow from the input are kept as they are. Later ones are copied.
+const MAX_BORROWED: usize = 64;
+
+/// The keys of one map so far. A small map's need no allocation and no hashing.
 #[derive(Default)]
-pub(super) struct SeenKeys {
+pub(super) struct SeenKeys<'de> {
+    /// One bit for each borrowed key. A key whose bit is clear needs no comparing with those.
+    filter: [u64; 4],
+    borrowed: SmallVec<[&'de str; MAX_BORROWED]>,
+    copied: Option<CopiedKeys>,
+}
+
+#[derive(Default)]
+struct CopiedKeys {
     bytes: SmallVec<[u8; 256]>,
     /// Where each key starts.
     starts: SmallVec<[usize; 12]>,
     lookup: Lookup,
 }
 
-impl SeenKeys {
+impl CopiedKeys {
+    fn insert(&mut self, name: &[u8]) -> bool {
+        let (bytes, starts) = (&self.bytes[..], &self.starts[..]);
+        let Ok(count) = starts.len().try_into() else { return true };
+        let known = |id: u32| {
+            &bytes[starts[id as usize]..starts.get(id as usize + 1).map_or(bytes.len(), |&end| end)]
+        };
+        let is_new = self.lookup.find_or_expect(name, count, known).is_none();
+        if is_new {
+            self.starts.push(self.bytes.len());
+            self.bytes.extend_from_slice(name);
+        }
+        is_new
+    }
+}
+
+/// The word of the filter that stands for a name, and the bit in it.
+#[inline]
+fn filter_bit(name: &[u8]) -> (usize, u64) {
+    let place = fingerprint(name);
+    (usize::from(place / 64), 1 << (place % 64))
+}
+
+impl<'de> SeenKeys<'de> {
     /// Adds a text key that the type has `asked` for, and says whether it is new. Unless names
     /// `may_repeat` in the format, only text that has another spelling is remembered.
     #[inline]
-    pub(super) fn insert_text(&mut self, text: &str, asked: Want, may_repeat: bool) -> bool {
-        match asked {
-            Want::Scalar(wanted) => self.insert_parsed(text, wanted),
-            _ if may_repeat || could_be_scalar(text) => self.insert(text.as_bytes()),
-            _ => true,
+    pub(super) fn insert_text(
+        &mut self,
+        text: Text<'de, '_>,
+        asked: Want,
+        may_repeat: bool,
+    ) -> bool {
+        match (asked, text) {
+            (Want::Scalar(wanted), _) => self.insert_parsed(text.as_str(), wanted),
+            _ if !may_repeat && !could_be_scalar(text.as_str()) => true,
+            (_, Text::Borrowed(text)) => self.insert_borrowed(text),
+            (_, Text::Transient(text)) => self.insert(text.as_bytes()),
         }
     }
 
     /// Adds a key of any kind that the type has `asked` for, and says whether it is new.
     pub(super) fn insert_value(&mut self, key: &Value, asked: Want) -> bool {
         let is_converted = matches!(asked, Want::Text | Want::Scalar(_) | Want::Enum([_, ..]));
+        let insert =
+            |seen: &mut Self, text: &str| seen.insert_text(Text::Transient(text), asked, true);
         match key {
-            Value::String(text) => self.insert_text(text, asked, true),
+            Value::String(text) => insert(self, text),
             Value::Number(_) | Value::Bool(_) if is_converted => match key.as_u64() {
-                Some(number) => self.insert_text(itoa::Buffer::new().format(number), asked, true),
-                None => self.insert_text(&key.to_string(), asked, true),
+                Some(number) => insert(self, itoa::Buffer::new().format(number)),
+                None => insert(self, &key.to_string()),
             },
             Value::Bytes(bytes) if asked == Want::Text || asked == Want::Bytes => {
                 self.insert(bytes)
@@ -72,19 +115,29 @@ impl SeenKeys {
         }
     }
 
+    fn insert_borrowed(&mut self, name: &'de str) -> bool {
+        let (word, bit) = filter_bit(name.as_bytes());
+        if self.borrowed.len() >= MAX_BORROWED || self.copied.is_some() {
+            return self.insert(name.as_bytes());
+        }
+        if self.filter[word] & bit != 0 && self.is_borrowed(name.as_bytes()) {
+            return false;
+        }
+        self.filter[word] |= bit;
+        self.borrowed.push(name);
+        true
+    }
+
+    #[inline(never)]
+    fn is_borrowed(&self, name: &[u8]) -> bool {
+        self.borrowed.iter().any(|known| known.as_bytes() == name)
+    }
+
     #[inline(never)]
     fn insert(&mut self, name: &[u8]) -> bool {
-        let (bytes, starts) = (&self.bytes[..], &self.starts[..]);
-        let Ok(count) = starts.len().try_into() else { return true };
-        let known = |id: u32| {
-            &bytes[starts[id as usize]..starts.get(id as usize + 1).map_or(bytes.len(), |&end| end)]
-        };
-        let is_new = self.lookup.find_or_expect(name, count, known).is_none();
-        if is_new {
-            self.starts.push(self.bytes.len());
-            self.bytes.extend_from_slice(name);
-        }
-        is_new
+        let (word, bit) = filter_bit(name);
+        !(self.filter[word] & bit != 0 && self.is_borrowed(name))
+            && self.copied.get_or_insert_default().insert(name)
     }
 }
 

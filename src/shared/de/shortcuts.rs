@@ -17,7 +17,6 @@ use crate::shared::scalar::Scalar;
 
 /// A node read as a sequence.
 pub enum Listing<'de, Seq> {
-    Empty,
     Run(Run<'de>),
     Items(Seq),
 }
@@ -39,6 +38,23 @@ impl<T> Usual<T> {
     }
 }
 
+/// A name that has no escape.
+#[derive(Clone, Copy)]
+pub enum Text<'de, 's> {
+    /// Part of the input, which a type may keep.
+    Borrowed(&'de str),
+    /// Gone after the next call to the source.
+    Transient(&'s str),
+}
+
+impl<'de: 's, 's> Text<'de, 's> {
+    #[inline]
+    pub(super) fn as_str(self) -> &'s str {
+        let (Text::Borrowed(text) | Text::Transient(text)) = self;
+        text
+    }
+}
+
 /// Faster answers for the data that most files are made of. Every method declines by default.
 pub trait Shortcuts<'de>: Source<'de> {
     /// `read` for a sequence or a tuple.
@@ -47,9 +63,9 @@ pub trait Shortcuts<'de>: Source<'de> {
         None
     }
 
-    /// `read` for a struct.
+    /// `read` for a struct, a map or an enum, if the node is a map.
     #[inline]
-    fn usual_struct(&mut self, _node: Self::Node, _fields: &[&str]) -> Option<Self::Map> {
+    fn usual_map(&mut self, _node: Self::Node, _want: Want) -> Option<Self::Map> {
         None
     }
 
@@ -71,18 +87,16 @@ pub trait Shortcuts<'de>: Source<'de> {
         None
     }
 
-    /// `read` for text.
+    /// `read` for text or an enum, if the node is text.
     #[inline]
     fn text(&mut self, _node: Self::Node) -> Option<Cow<'de, str>> {
         None
     }
 
-    /// `name` for text with no escape. The second text is the same one, if it is in the input.
+    /// `name`, if it has no escape. This one is called from each struct's own code, so only a
+    /// very small one should be `#[inline]`.
     #[inline]
-    fn plain_name<'s>(&'s mut self, _key: Self::Key) -> Option<(&'s str, Option<&'de str>)>
-    where
-        'de: 's,
-    {
+    fn plain_name(&self, _key: &Self::Key) -> Option<Text<'de, '_>> {
         None
     }
 

@@ -65,7 +65,7 @@ pub enum Item<'de, S: Source<'de> + ?Sized> {
     Map(S::Map),
     /// The escape for `Some` around something null.
     Some(S::Node),
-    /// An integer past 64 bits, or a map that the format has made up.
+    /// An integer past 64 bits.
     Other(Box<Value>),
 }
 

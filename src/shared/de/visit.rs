@@ -1,4 +1,8 @@
 //! The deserializer of one node.
+//!
+//! Each method tries the format's shortcut for what it wants, and otherwise calls `read`. A sequence
+//! or a map is then walked where `read` has left it: moving it would stall the processor, which
+//! cannot forward several small stores to one wide load.
 
 use alloc::borrow::Cow;
 use alloc::string::ToString;
@@ -7,10 +11,13 @@ use alloc::vec::Vec;
 use serde::de::value::SeqDeserializer;
 use serde::de::{Deserializer, Error as _, Expected, Unexpected, Visitor};
 
-use super::entries::{Entries, Variant};
-use super::items::{ByteCollector, HandleAccess, Items, NoItems};
+use super::element::{MemberList, Members};
+use super::fields::Fields;
+use super::items::{ByteCollector, HandleAccess, Items};
 use super::key::TextKey;
-use super::{Item, Listing, Presence, Run, Shortcuts, Source, Visit, Want};
+use super::keyed::Keyed;
+use super::variant::Variant;
+use super::{Item, Listing, Presence, Reader, Run, Shortcuts, Source, Text, Visit, Want};
 use crate::error::{Error, Result};
 use crate::packed::Primitive;
 use crate::shared::mark;
@@ -53,21 +60,101 @@ impl<'de, S: Source<'de>> Item<'de, S> {
             Item::Bytes(Cow::Owned(bytes)) => visitor.visit_byte_buf(bytes),
             Item::Other(value) => match *value {
                 Value::Number(number) => number.visit(visitor),
-                _ => Err(Error::invalid_type(Unexpected::Map, &visitor)),
+                _ => visitor.visit_unit(),
             },
             container => Err(container.mismatch(&visitor)),
         }
     }
 }
 
+/// The part that is compiled once a format.
 impl<'de, S: Shortcuts<'de>> Visit<'_, 'de, S> {
-    /// Keeps a format's whole `read` out of each caller, where speed does not ask for it.
     #[inline(never)]
     fn read(&mut self, want: Want) -> Result<Item<'de, S>> {
         self.reader.source.read(*self.node, want)
     }
 
-    #[inline(always)]
+    /// Reads a tuple of this length, or any sequence.
+    #[inline(never)]
+    fn read_seq(&mut self, length: Option<usize>) -> Result<Item<'de, S>> {
+        match self.reader.source.usual_seq(*self.node) {
+            Some(Listing::Items(seq)) => Ok(Item::Seq(seq)),
+            Some(Listing::Run(run)) => Ok(Item::Run(run)),
+            None => self.read_other_seq(length.map_or(Want::Seq, Want::Tuple)),
+        }
+    }
+
+    #[inline(never)]
+    fn read_other_seq(&mut self, want: Want) -> Result<Item<'de, S>> {
+        Ok(match self.read(want)? {
+            Item::Bytes(Cow::Borrowed(bytes)) => Item::Run(Run::of_bytes(bytes)),
+            item => item,
+        })
+    }
+
+    #[inline(never)]
+    fn read_map(&mut self, want: Want) -> Result<Item<'de, S>> {
+        match self.reader.source.usual_map(*self.node, want) {
+            Some(map) => Ok(Item::Map(map)),
+            None => self.read(want),
+        }
+    }
+
+    /// Reads a variant, which is its name or a map of one entry.
+    #[inline(never)]
+    fn read_variant(&mut self, variants: &'static [&'static str]) -> Result<Item<'de, S>> {
+        if let Some(name) = self.reader.source.text(*self.node) {
+            return Ok(Item::Text(name));
+        }
+        let mut item = self.read_map(Want::Enum(variants));
+        if let Ok(Item::Scalar(number)) = item {
+            item = Ok(Item::Text(number.to_value().to_string().into()));
+        }
+        item
+    }
+
+    /// The numbers with which something other than a map fills a struct of `count` fields.
+    #[cold]
+    #[inline(never)]
+    fn members<'s>(
+        &mut self,
+        item: Result<Item<'de, S>>,
+        count: usize,
+        scalars: &'s mut Vec<Scalar>,
+        expected: &dyn Expected,
+    ) -> Result<MemberList<'s, 'de>> {
+        let Reader { source, context, .. } = &mut *self.reader;
+        let mut seq = match item? {
+            Item::Run(run) if run.len() == count => {
+                return context.depth.check(run.levels()).map(|()| MemberList::Run(run));
+            }
+            Item::Seq(seq) => seq,
+            other => return Err(other.mismatch(expected)),
+        };
+        let refusal = || Error::invalid_type(Unexpected::Seq, expected);
+        while let Some(item) = source.next_item(&mut seq)? {
+            match source.read(item, Want::Any)? {
+                Item::Scalar(scalar) if scalars.len() < count => scalars.push(scalar),
+                _ => return Err(refusal()),
+            }
+        }
+        if scalars.is_empty() || scalars.len() < count {
+            return Err(refusal());
+        }
+        context.depth.check(1).map(|()| MemberList::Scalars(scalars))
+    }
+}
+
+/// The error for an item that is not what was `expected`, or the one that reading it gave.
+#[cold]
+#[inline(never)]
+fn refuse<'de, S: Source<'de>>(item: Result<Item<'de, S>>, expected: &dyn Expected) -> Error {
+    item.map_or_else(|error| error, |item| item.mismatch(expected))
+}
+
+/// The part that is compiled for each visitor.
+impl<'de, S: Shortcuts<'de>> Visit<'_, 'de, S> {
+    #[inline]
     fn scalar<T: FromScalar, V: Visitor<'de>>(
         self,
         visitor: V,
@@ -88,78 +175,48 @@ impl<'de, S: Shortcuts<'de>> Visit<'_, 'de, S> {
     }
 
     fn any<V: Visitor<'de>>(mut self, want: Want, visitor: V) -> Result<V::Value> {
-        match self.read(want)? {
-            Item::Run(run) => run.visit(&self.reader.context, visitor),
-            Item::Seq(seq) => Items::visit(self.reader, seq, visitor),
-            Item::Map(map) => Entries::visit_map(self.reader, map, visitor),
-            Item::Some(node) => {
+        match self.read(want) {
+            Ok(Item::Text(Cow::Borrowed(text))) => visitor.visit_borrowed_str(text),
+            Ok(Item::Run(ref run)) => run.visit(&self.reader.context, visitor),
+            Ok(Item::Seq(ref mut seq)) => Items::visit(self.reader, seq, visitor),
+            Ok(Item::Map(ref mut map)) => Keyed::visit(self.reader, map, visitor),
+            Ok(Item::Some(ref node)) => {
                 self.reader.context.depth.enter()?;
-                let value = visitor.visit_some(Visit { reader: self.reader, node: &node });
+                let value = visitor.visit_some(Visit { reader: self.reader, node });
                 self.reader.context.depth.leave();
                 value
             }
-            Item::Other(value) if value.as_map().is_some() => value.deserialize_map(visitor),
-            Item::Scalar(key) if self.reader.source.is_key() && mark::is_buffer::<V::Value>() => {
+            Ok(Item::Scalar(key))
+                if self.reader.source.is_key() && mark::is_buffer::<V::Value>() =>
+            {
                 visit_buffered_key(key, visitor)
             }
-            leaf => leaf.visit_leaf(visitor),
+            Ok(Item::Scalar(scalar)) => scalar.visit(visitor),
+            leaf => leaf?.visit_leaf(visitor),
         }
     }
 
     #[inline]
-    fn seq<V: Visitor<'de>>(mut self, want: Want, visitor: V) -> Result<V::Value> {
-        match self.reader.source.usual_seq(*self.node) {
-            Some(Listing::Empty) => {
-                self.reader.context.depth.check(1)?;
-                visitor.visit_seq(NoItems)
-            }
-            Some(Listing::Items(seq)) => Items::visit(self.reader, seq, visitor),
-            Some(Listing::Run(run)) => run.visit(&self.reader.context, visitor),
-            None => self.read(want).and_then(|item| self.other_seq(item, visitor)),
+    fn seq<V: Visitor<'de>>(mut self, length: Option<usize>, visitor: V) -> Result<V::Value> {
+        match self.read_seq(length) {
+            Ok(Item::Seq(ref mut seq)) => Items::visit(self.reader, seq, visitor),
+            Ok(Item::Run(ref run)) => run.visit(&self.reader.context, visitor),
+            Ok(Item::Bytes(bytes)) => visit_owned_bytes(bytes.into_owned(), visitor),
+            other => Err(refuse(other, &visitor)),
         }
     }
 
+    #[cold]
     #[inline(never)]
     fn other_struct<V: Visitor<'de>>(
         mut self,
-        fields: &'static [&'static str],
+        item: Result<Item<'de, S>>,
+        count: usize,
         visitor: V,
     ) -> Result<V::Value> {
-        match self.read(Want::Struct(fields))? {
-            Item::Map(map) => Entries::visit_struct(self.reader, map, fields, visitor),
-            // Another program's vector, read into the likes of `struct Point { x, y }`.
-            Item::Run(run) if run.len() == fields.len() => run.visit(&self.reader.context, visitor),
-            Item::Seq(seq) => match self.count_scalars(seq)? == Some(fields.len()) {
-                true => self.read(Want::Struct(fields)).and_then(|it| self.other_seq(it, visitor)),
-                false => Err(Error::invalid_type(Unexpected::Seq, &visitor)),
-            },
-            other => Err(other.mismatch(&visitor)),
-        }
-    }
-
-    /// The length of a sequence, if it has items and they are all numbers or bools, as a run's are.
-    #[inline(never)]
-    fn count_scalars(&mut self, mut seq: S::Seq) -> Result<Option<usize>> {
-        let mut count = 0;
-        while let Some(item) = self.reader.source.next_item(&mut seq)? {
-            let Item::Scalar(_) = self.reader.source.read(item, Want::Any)? else {
-                return Ok(None);
-            };
-            count += 1;
-        }
-        Ok(Some(count).filter(|&count| count > 0))
-    }
-
-    #[inline(never)]
-    fn other_seq<V: Visitor<'de>>(self, item: Item<'de, S>, visitor: V) -> Result<V::Value> {
-        let run = match item {
-            Item::Seq(seq) => return Items::visit(self.reader, seq, visitor),
-            Item::Run(run) => run,
-            Item::Bytes(Cow::Borrowed(bytes)) => Run::of_bytes(bytes),
-            Item::Bytes(Cow::Owned(bytes)) => return visit_owned_bytes(bytes, visitor),
-            other => return Err(other.mismatch(&visitor)),
-        };
-        run.visit(&self.reader.context, visitor)
+        let mut scalars = Vec::new();
+        let members = self.members(item, count, &mut scalars, &visitor)?;
+        Members::visit(members, &self.reader.context, visitor)
     }
 
     /// Reads `node` inside a `Some` or a newtype.
@@ -247,7 +304,7 @@ impl<'de, S: Shortcuts<'de>> Deserializer<'de> for Visit<'_, 'de, S> {
                 Some(bytes) => return visitor.visit_borrowed_bytes(bytes),
                 None => run.visit(&self.reader.context, ByteCollector)?,
             },
-            Item::Seq(seq) => Items::visit(self.reader, seq, ByteCollector)?,
+            Item::Seq(mut seq) => Items::visit(self.reader, &mut seq, ByteCollector)?,
             item => return item.visit_leaf(visitor),
         };
         if bytes.is_empty() {
@@ -296,12 +353,12 @@ impl<'de, S: Shortcuts<'de>> Deserializer<'de> for Visit<'_, 'de, S> {
 
     #[inline]
     fn deserialize_seq<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        self.seq(Want::Seq, visitor)
+        self.seq(None, visitor)
     }
 
     #[inline]
     fn deserialize_tuple<V: Visitor<'de>>(self, length: usize, visitor: V) -> Result<V::Value> {
-        self.seq(Want::Tuple(length), visitor)
+        self.seq(Some(length), visitor)
     }
 
     #[inline]
@@ -314,36 +371,34 @@ impl<'de, S: Shortcuts<'de>> Deserializer<'de> for Visit<'_, 'de, S> {
         let Some(primitive) = mark::packed_type(name) else {
             return self.deserialize_tuple(length, visitor);
         };
-        let item = self.read(Want::Seq)?;
-        let bulk = match item {
-            Item::Run(run) => run.in_bulk(primitive, length),
-            Item::Bytes(Cow::Borrowed(bytes)) => Run::of_bytes(bytes).in_bulk(primitive, length),
-            _ => None,
-        };
-        match bulk {
-            Some(bytes) => visitor.visit_borrowed_bytes(bytes),
-            None => self.other_seq(item, visitor),
+        match self.read_other_seq(Want::Seq) {
+            Ok(Item::Run(run)) => match run.in_bulk(primitive, length) {
+                Some(bytes) => visitor.visit_borrowed_bytes(bytes),
+                None => run.visit(&self.reader.context, visitor),
+            },
+            Ok(Item::Seq(ref mut seq)) => Items::visit(self.reader, seq, visitor),
+            Ok(Item::Bytes(bytes)) => visit_owned_bytes(bytes.into_owned(), visitor),
+            other => Err(refuse(other, &visitor)),
         }
     }
 
     fn deserialize_map<V: Visitor<'de>>(mut self, visitor: V) -> Result<V::Value> {
-        match self.read(Want::Map)? {
-            Item::Map(map) => Entries::visit_map(self.reader, map, visitor),
-            Item::Other(value) if value.as_map().is_some() => value.deserialize_map(visitor),
-            other => Err(other.mismatch(&visitor)),
+        match self.read_map(Want::Map) {
+            Ok(Item::Map(ref mut map)) => Keyed::visit(self.reader, map, visitor),
+            other => Err(refuse(other, &visitor)),
         }
     }
 
     #[inline]
     fn deserialize_struct<V: Visitor<'de>>(
-        self,
+        mut self,
         _: &'static str,
         fields: &'static [&'static str],
         visitor: V,
     ) -> Result<V::Value> {
-        match self.reader.source.usual_struct(*self.node, fields) {
-            Some(map) => Entries::visit_struct(self.reader, map, fields, visitor),
-            None => self.other_struct(fields, visitor),
+        match self.read_map(Want::Struct(fields)) {
+            Ok(Item::Map(ref mut map)) => Fields::visit(self.reader, map, fields, visitor),
+            other => self.other_struct(other, fields.len(), visitor),
         }
     }
 
@@ -353,13 +408,12 @@ impl<'de, S: Shortcuts<'de>> Deserializer<'de> for Visit<'_, 'de, S> {
         variants: &'static [&'static str],
         visitor: V,
     ) -> Result<V::Value> {
-        let name = match self.read(Want::Enum(variants))? {
-            Item::Map(map) => return Variant::visit(self.reader, map, visitor),
-            Item::Text(name) => name,
-            Item::Scalar(scalar) => scalar.to_value().to_string().into(),
-            other => return Err(other.mismatch(&visitor)),
-        };
-        TextKey::local(&name, &self.reader.context).deserialize_enum("", variants, visitor)
+        match self.read_variant(variants) {
+            Ok(Item::Map(ref mut map)) => Variant::visit(self.reader, map, visitor),
+            Ok(Item::Text(ref name)) => TextKey::new(Text::Transient(name), &self.reader.context)
+                .deserialize_enum("", variants, visitor),
+            other => Err(refuse(other, &visitor)),
+        }
     }
 
     #[inline]

@@ -1,10 +1,9 @@
 //! What a data block reads as.
 
 use alloc::borrow::Cow;
-use alloc::boxed::Box;
 use alloc::string::String;
 
-use super::container::List;
+use super::container::{List, Map};
 use super::{Decoder, Dialect, Kind, Node};
 use crate::error::{Error, ErrorKind, Result};
 use crate::limits::Work;
@@ -16,17 +15,17 @@ use crate::shared::key::unknown_escape;
 use crate::shared::scalar::Scalar;
 use crate::shoe::mapping::{BLOCK_KEYS, format, primitive_of};
 use crate::shoe::wire::data_size;
-use crate::value::{Number, Value};
+use crate::value::Number;
 
 impl<'de> Decoder<'de> {
-    #[inline(always)]
+    #[inline]
     fn data(&self, block: Node) -> &'de [u8] {
         let size = data_size(block.elsz.into(), block.count as u64).map_or(0, |(size, _)| size);
         self.input.get(block.at..).and_then(|rest| rest.get(..size as usize)).unwrap_or_default()
     }
 
     /// A block of our family as a run, if its format has one.
-    #[inline(always)]
+    #[inline]
     pub(super) fn own_run(&self, block: Node) -> Option<Run<'de>> {
         let (primitive, bytes) =
             (primitive_of(block.format % format::ROW, block.elsz)?, self.data(block));
@@ -89,6 +88,14 @@ impl<'de> Decoder<'de> {
         })
     }
 
+    /// One value of the map that [`opaque`] makes.
+    pub(super) fn read_opaque_part(&self, part: Node) -> Item<'de, Self> {
+        match primitive_of(format::UNSIGNED, part.elsz).filter(|_| part.kind == Kind::Fact) {
+            Some(primitive) => Item::Scalar(Scalar { primitive, bits: part.count as u64 }),
+            None => Item::Bytes(Cow::Borrowed(self.data(part))),
+        }
+    }
+
     /// An element below a byte or of 128 bits.
     pub(super) fn read_element(&self, element: Node, want: Want) -> Item<'de, Self> {
         let (data, signed) =
@@ -139,7 +146,16 @@ fn opaque<'de>(block: Node, data: &'de [u8], want: Want) -> Result<Item<'de, Dec
     if block.format == u32::MAX || block.elsz == u8::MAX {
         return Err(Error::because(ErrorKind::Unsupported, Reason::ShoeBlockOutOfRange));
     }
-    let parts =
-        [block.format.into(), block.elsz.into(), block.count.into(), Value::Bytes(data.into())];
-    Ok(Item::Other(Box::new(BLOCK_KEYS.into_iter().zip(parts).collect())))
+    if let Want::Struct(_) | Want::Enum(_) = want {
+        let message = "invalid type: a block of an unknown format; read it as bytes or as a map";
+        return Err(Error::new(ErrorKind::InvalidType, message));
+    }
+    let fact = |elsz, count| Node { kind: Kind::Fact, elsz, count, ..block };
+    let [format, elsz, count, data] = BLOCK_KEYS;
+    Ok(Item::Map(Map::made_up([
+        Some((format, fact(5, block.format as usize))),
+        Some((elsz, fact(3, block.elsz.into()))),
+        Some((count, fact(6, block.count))),
+        Some((data, Node { kind: Kind::Data, ..block })),
+    ])))
 }

@@ -19,6 +19,8 @@ pub struct Frame {
     /// Identifies the container in `Decoder::closed`.
     pub(super) tag: usize,
     pub(super) at: usize,
+    /// See [`Node::top_level`]. In the list of top-level objects it is that of the current one.
+    pub(super) top_level: usize,
     /// The nesting of the object, or of the list's objects.
     pub(super) nesting: u8,
     /// The kind of the container that starts at `at` and was handed out last.
@@ -26,20 +28,31 @@ pub struct Frame {
 }
 
 /// A list and its first object start at one offset, so their tags differ in the lowest bit.
-#[inline(always)]
+#[inline]
 pub(super) fn tag(kind: Kind, at: usize) -> usize {
     at << 1 | usize::from(!matches!(kind, Kind::Object | Kind::Item))
 }
 
 impl Frame {
     /// At the first property of an object, whose head has this length.
-    #[inline(always)]
+    #[inline]
     pub(super) fn of_object(object: Node, head: usize) -> Frame {
         let Node { at, nesting, .. } = object;
-        Frame { tag: tag(Kind::Object, at), at: at + head, nesting, child: None }
+        let top_level = object.top_level();
+        Frame { tag: tag(Kind::Object, at), at: at + head, top_level, nesting, child: None }
     }
 
-    #[inline(always)]
+    /// The object that starts here, in a list that ends with `terminator`.
+    #[inline]
+    pub(super) fn item(&mut self, terminator: u8) -> Node {
+        if terminator == END_OF_FILE {
+            self.top_level = self.at;
+        }
+        Node::container(Kind::Item, self.at, self.nesting, self.top_level)
+    }
+
+    /// Gives out a child. `after` is the offset after it or, if that is not known yet, its own.
+    #[inline]
     pub(super) fn hand_out(&mut self, node: Node, after: usize) -> Node {
         self.at = after;
         if matches!(node.kind, Kind::Object | Kind::Item | Kind::Objects | Kind::Refs) {
@@ -50,17 +63,26 @@ impl Frame {
 }
 
 #[derive(Clone, Copy)]
+#[repr(u8)] // With a tag of its own, testing it takes one instruction.
 pub enum List {
-    Objects { frame: Frame, terminator: u8, in_wrapper: bool },
+    /// `in_wrapper` says that the last item was the content of an object, whose end is yet to come.
+    Objects {
+        frame: Frame,
+        terminator: u8,
+        in_wrapper: bool,
+    },
     Refs(usize),
-    Elements { block: Node, next: usize },
+    Elements {
+        block: Node,
+        next: usize,
+    },
     One(Option<Node>),
 }
 
 impl List {
-    #[inline(always)]
-    pub(super) fn objects(at: usize, nesting: u8, terminator: u8) -> Self {
-        let frame = Frame { tag: tag(Kind::Objects, at), at, nesting, child: None };
+    #[inline]
+    pub(super) fn objects(list: Node, terminator: u8) -> Self {
+        let frame = Frame { tag: tag(Kind::Objects, list.at), ..Frame::of_object(list, 0) };
         List::Objects { frame, terminator, in_wrapper: false }
     }
 }
@@ -70,34 +92,37 @@ pub struct Map {
     pub(super) foreign: Option<Box<Foreign>>,
 }
 
-/// What reading a reference, or an object of another family, needs.
+/// What reading an object of another family needs, or a map that is not an object at all.
 pub(super) struct Foreign {
-    /// The entries that come before the properties, last first.
-    extras: [Option<(&'static str, Node)>; 2],
+    /// The entries that come before the properties.
+    extras: [Option<(&'static str, Node)>; 4],
     has_properties: bool,
     object_type: i64,
     fields: &'static [&'static str],
 }
 
 impl Map {
-    #[inline(always)]
+    #[inline]
     pub(super) fn own(frame: Frame) -> Self {
         Map { frame, foreign: None }
     }
 
     pub(super) fn reference(at: usize) -> Self {
-        let extras = [Some((REF_KEY, Node { count: 1, ..Node::new(Kind::Id, at, 0) })), None];
+        let id = Node { count: 1, ..Node::new(Kind::Id, at, 0) };
+        Map::made_up([Some((REF_KEY, id)), None, None, None])
+    }
+
+    /// A map of just these entries, which stands for something that serde has no form for.
+    pub(super) fn made_up(extras: [Option<(&'static str, Node)>; 4]) -> Self {
         let foreign = Foreign { extras, has_properties: false, object_type: 0, fields: &[] };
-        Map {
-            frame: Frame { tag: 0, at, nesting: 0, child: None },
-            foreign: Some(Box::new(foreign)),
-        }
+        let frame = Frame { tag: 0, at: 0, top_level: 0, nesting: 0, child: None };
+        Map { frame, foreign: Some(Box::new(foreign)) }
     }
 }
 
 impl<'de> Decoder<'de> {
     /// The offset after a container.
-    #[inline(always)]
+    #[inline]
     pub(super) fn end_of(&mut self, node: Node) -> Result<usize> {
         if self.closed.0 == tag(node.kind, node.at) {
             Ok(self.closed.1)
@@ -107,17 +132,19 @@ impl<'de> Decoder<'de> {
     }
 
     /// Moves past the child that was handed out last.
-    #[inline(always)]
+    #[inline]
     fn resume(&mut self, frame: &mut Frame) -> Result<Scanner<'de>> {
         if let Some((kind, nesting)) = frame.child.take() {
-            frame.at = self.end_of(Node::new(kind, frame.at, nesting))?;
+            frame.at = self.end_of(Node::container(kind, frame.at, nesting, frame.top_level))?;
         }
         Ok(self.scanner(frame.at))
     }
 
-    /// The node for a property that started at `start`, of an object at `nesting`.
-    fn node(&self, body: Body<'de>, start: usize, after: usize, nesting: u8) -> Result<Node> {
-        let inner = nesting.wrapping_add(1);
+    /// The node for the property of an `object` that started at `start`.
+    #[inline]
+    fn node(&self, body: Body<'de>, start: usize, after: usize, object: Frame) -> Result<Node> {
+        let inner =
+            |kind| Node::container(kind, after, object.nesting.wrapping_add(1), object.top_level);
         Ok(match body {
             Body::Block(block) => Node {
                 kind: Kind::Block,
@@ -134,8 +161,8 @@ impl<'de> Decoder<'de> {
                     .try_into()
                     .map_err(|_| Error::malformed(start, "a block has too many elements"))?,
             },
-            Body::Object => Node::new(Kind::Object, after, inner),
-            Body::Objects => Node::new(Kind::Objects, after, inner),
+            Body::Object => inner(Kind::Object),
+            Body::Objects => inner(Kind::Objects),
             Body::Refs => Node::new(Kind::Refs, after, 0),
             Body::Ref(_) => {
                 let mut scanner = self.scanner(start);
@@ -154,7 +181,7 @@ impl<'de> Decoder<'de> {
         match scanner.checked_property(wrapper.nesting)? {
             Some((id, body)) if id == Int::of(0) => {
                 self.work.charge((scanner.at - start) as u64)?;
-                Ok((self.node(body, start, scanner.at, wrapper.nesting)?, scanner.at))
+                Ok((self.node(body, start, scanner.at, Frame::of_object(wrapper, 0))?, scanner.at))
             }
             _ => Err(Error::malformed(
                 start,
@@ -195,11 +222,8 @@ impl<'de> Decoder<'de> {
             self.closed = (frame.tag, scanner.at);
             return Ok(None);
         }
-        if terminator == END_OF_FILE {
-            self.tables.enter_top_level(frame.at);
-        }
         self.work.charge(Work::NODE)?;
-        let item = Node::new(Kind::Item, frame.at, frame.nesting);
+        let item = frame.item(terminator);
         *in_wrapper =
             matches!(self.own_type(item.at, item.nesting), Some(object::ITEM | object::ROOT));
         let (node, after) = if *in_wrapper { self.unwrap(item)? } else { (item, item.at) };
@@ -222,7 +246,7 @@ impl<'de> Decoder<'de> {
         let id =
             head.id.map(|_| (ID_KEY, Node { count: 1, ..Node::new(Kind::Id, after_type.at, 0) }));
         // A struct is shown only those that it asks for, so that `deny_unknown_fields` works.
-        let extras = [id, Some(kind)]
+        let extras = [Some(kind), id, None, None]
             .map(|extra| extra.filter(|(key, _)| fields.is_none_or(|fields| fields.contains(key))));
         let (object_type, fields) = (head.kind.small().unwrap_or(-1), fields.unwrap_or_default());
         let foreign = Foreign { extras, has_properties: true, object_type, fields };
@@ -232,12 +256,13 @@ impl<'de> Decoder<'de> {
     #[inline(never)]
     pub(super) fn next_in_map(&mut self, map: &mut Map) -> Result<Option<(Key<'de>, Node)>> {
         if let Some(foreign) = &mut map.foreign {
-            let extra = foreign.extras.iter_mut().rev().find_map(Option::take);
+            let extra = foreign.extras.iter_mut().find_map(Option::take);
             if extra.is_some() || !foreign.has_properties {
                 return Ok(extra.map(|(key, node)| (Key::Plain(key), node)));
             }
         }
         let frame = &mut map.frame;
+        self.tables.enter_top_level(frame.top_level);
         loop {
             let (mut scanner, start) = (self.resume(frame)?, frame.at);
             let Some((id, body)) = scanner.checked_property(frame.nesting)? else {
@@ -247,7 +272,7 @@ impl<'de> Decoder<'de> {
             self.work
                 .charge(Work::NODE + (scanner.at - start) as u64)
                 .map_err(|error| error.at(start))?;
-            let mut node = self.node(body, start, scanner.at, frame.nesting)?;
+            let mut node = self.node(body, start, scanner.at, *frame)?;
             let key = match (&map.foreign, body) {
                 (None, Body::Block(block)) if self.tables.define(self.input, id, block)? => {
                     frame.at = scanner.at;

@@ -9,22 +9,18 @@ mod container;
 mod tables;
 mod usual;
 
-use alloc::borrow::Cow;
 use alloc::string::{String, ToString};
 
-use container::{List, Map};
+use container::{List, Map, tag};
 use tables::Tables;
 
-use super::mapping::{NAMES, REF_KEY, block_type, format, object};
-use super::wire::{END_OF_FILE, END_OF_LIST, END_OF_REFS, Header, Scanner, Walk};
+use super::mapping::{NAMES, REF_KEY, format, object};
+use super::wire::{END_OF_FILE, END_OF_LIST, END_OF_REFS, Header, Scanner, Walk, short};
 use super::{Family, Integer};
 use crate::error::{Error, ErrorKind, Result};
 use crate::limits::{Limits, Work};
-use crate::packed::Primitive;
-use crate::shared::cursor::utf8;
-use crate::shared::de::{Item, Listing, Name, Presence, Shortcuts, Source, Usual, Want};
+use crate::shared::de::{Item, Name, Presence, Source, Want};
 use crate::shared::name::NameRule;
-use crate::shared::scalar::Scalar;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Kind {
@@ -43,6 +39,11 @@ enum Kind {
     Type,
     /// An object's or a reference's dictionary id.
     Id,
+    /// The format, element size or length of a block whose elements mean nothing to us. `count` is
+    /// the number, and `elsz` says how wide it is.
+    Fact,
+    /// The data of such a block.
+    Data,
     /// All the top-level objects.
     Root,
 }
@@ -52,18 +53,31 @@ pub struct Node {
     kind: Kind,
     /// How many objects are around this one, or around those in this list.
     nesting: u8,
-    /// These two saturate.
+    /// A block's element size and format. One that is too large is the type's maximum.
     elsz: u8,
     format: u32,
     /// The offset of the data, the object or the list's first item.
     at: usize,
+    /// The number of a block's elements. For an object or a list, see [`Node::top_level`].
     count: usize,
 }
 
 impl Node {
-    #[inline(always)]
+    #[inline]
     fn new(kind: Kind, at: usize, nesting: u8) -> Self {
         Node { kind, nesting, elsz: 0, format: 0, at, count: 0 }
+    }
+
+    /// An object or a list, inside the top-level object at the offset `top_level`.
+    #[inline]
+    fn container(kind: Kind, at: usize, nesting: u8, top_level: usize) -> Self {
+        Node { count: top_level, ..Node::new(kind, at, nesting) }
+    }
+
+    /// The offset of the top-level object that defines the names in this object or list.
+    #[inline]
+    fn top_level(self) -> usize {
+        self.count
     }
 }
 
@@ -90,8 +104,8 @@ pub struct Decoder<'de> {
     work: Work,
     /// The offset of the first top-level object.
     body: usize,
-    /// The top-level list and its only item, once the root has been taken to be that item.
-    only: Option<(List, Node)>,
+    /// Whether the root has been taken to be the only top-level object, and not a list of them.
+    root_is_object: bool,
     /// The last container that was read to its end, and the offset after it.
     closed: (usize, usize),
     tables: Tables<'de>,
@@ -99,6 +113,7 @@ pub struct Decoder<'de> {
 }
 
 impl<'de> Decoder<'de> {
+    #[inline]
     fn new(input: &'de [u8], header: Header, body: usize, limits: Limits) -> Self {
         let dialect = match &header.family {
             family if *family == Family::XYLON => Dialect::Own,
@@ -113,7 +128,7 @@ impl<'de> Decoder<'de> {
             limits,
             work,
             body,
-            only: None,
+            root_is_object: false,
             closed: (usize::MAX, 0),
             tables,
             digits: String::new(),
@@ -121,6 +136,7 @@ impl<'de> Decoder<'de> {
     }
 
     /// Verifies our checksum first, so that damage is reported as that.
+    #[inline]
     pub(super) fn of_file(input: &'de [u8], limits: Limits) -> Result<(Self, Node)> {
         let (header, body) = Header::read(input)?;
         if header.has_crc32() {
@@ -128,10 +144,12 @@ impl<'de> Decoder<'de> {
             walk.objects(0, END_OF_FILE)?;
             header.read_trailer(walk.scanner, || crc32fast::hash(&input[body..walk.scanner.at]))?;
         }
-        Ok((Decoder::new(input, header, body, limits), Node::new(Kind::Root, body, 0)))
+        let root = Node::container(Kind::Root, body, 0, body);
+        Ok((Decoder::new(input, header, body, limits), root))
     }
 
-    /// For an input that is one top-level object.
+    /// For an input that starts with one top-level object.
+    #[inline]
     pub(super) fn of_record(
         input: &'de [u8],
         family: Family,
@@ -147,29 +165,42 @@ impl<'de> Decoder<'de> {
         &self.header
     }
 
-    #[inline(always)]
+    #[inline]
     fn scanner(&self, at: usize) -> Scanner<'de> {
         Scanner::new(self.input, at)
     }
 
     /// The type of an object, if the file is of our family and the type is a small one.
-    #[inline(always)]
+    #[inline]
     fn own_type(&self, at: usize, nesting: u8) -> Option<u8> {
-        let kind =
-            self.scanner(at).object(nesting).ok().filter(|_| self.dialect == Dialect::Own)?.kind;
-        kind.small()?.try_into().ok()
+        if self.dialect != Dialect::Own {
+            return None;
+        }
+        match short::word(self.input, at).and_then(|word| short::object(word, nesting)) {
+            Some((kind, _)) => Some(kind),
+            None => self.long_type(at, nesting),
+        }
+    }
+
+    #[inline(never)]
+    fn long_type(&self, at: usize, nesting: u8) -> Option<u8> {
+        self.scanner(at).object(nesting).ok()?.kind.small()?.try_into().ok()
+    }
+
+    fn root(&self) -> Node {
+        Node::container(Kind::Root, self.body, 0, self.body)
+    }
+
+    fn top_level_objects(&self) -> List {
+        List::objects(self.root(), END_OF_FILE)
     }
 
     fn only_object(&mut self) -> Result<Node> {
-        if let Some((_, node)) = self.only {
-            return Ok(node);
-        }
-        let mut top = List::objects(self.body, 0, END_OF_FILE);
-        let node = self.next_in_list(&mut top)?;
+        let node = self.next_in_list(&mut self.top_level_objects())?;
         let node = node.ok_or_else(|| {
             Error::new(ErrorKind::InvalidLength, "the file has no object: expected one")
         })?;
-        self.only = Some((top, node));
+        self.root_is_object = true;
         Ok(node)
     }
 
@@ -186,7 +217,7 @@ impl<'de> Decoder<'de> {
         let is_list = match self.own_type(self.body, 0) {
             _ if self.scanner(self.body).ends(END_OF_FILE)? => true,
             Some(object::ROOT) if !want.is_untyped() => {
-                let content = self.unwrap(Node::new(Kind::Object, self.body, 0))?.0;
+                let content = self.unwrap(self.root())?.0;
                 want.is_seq()
                     && !self.is_list(content)
                     && !self.has_one(self.body, 0, END_OF_FILE)?
@@ -196,7 +227,7 @@ impl<'de> Decoder<'de> {
             _ => want.is_seq(),
         };
         if is_list {
-            return Ok(Item::Seq(List::objects(self.body, 0, END_OF_FILE)));
+            return Ok(Item::Seq(self.top_level_objects()));
         }
         let node = self.only_object()?;
         self.read(node, want)
@@ -208,6 +239,7 @@ impl<'de> Decoder<'de> {
     }
 
     /// In our family, a list of one object that is no item is just that object.
+    #[inline]
     fn without_needless_list(&mut self, node: Node) -> Result<Node> {
         let is_object = node.kind == Kind::Objects
             && matches!(self.own_type(node.at, node.nesting), Some(object::MAP | object::SOME))
@@ -262,11 +294,12 @@ impl<'de> Source<'de> for Decoder<'de> {
 
     fn read(&mut self, node: Node, want: Want) -> Result<Item<'de, Self>> {
         let as_list = want.is_seq() || want.is_untyped() || want == Want::Bytes;
-        let node = self.without_needless_list(node)?;
+        let node = if want.is_seq() { node } else { self.without_needless_list(node)? };
         match node.kind {
             Kind::Root => self.read_root(want),
             Kind::Block | Kind::Characters => self.read_block(node, want),
             Kind::Element => Ok(self.read_element(node, want)),
+            Kind::Fact | Kind::Data => Ok(self.read_opaque_part(node)),
             Kind::Type | Kind::Id => self.read_integer(node, want),
             Kind::Object | Kind::Item => self.read_object(node, want),
             Kind::Objects
@@ -276,7 +309,7 @@ impl<'de> Source<'de> for Decoder<'de> {
             {
                 self.read_object(Node { kind: Kind::Item, ..node }, want)
             }
-            Kind::Objects => Ok(Item::Seq(List::objects(node.at, node.nesting, END_OF_LIST))),
+            Kind::Objects => Ok(Item::Seq(List::objects(node, END_OF_LIST))),
             Kind::Refs => {
                 let mut scanner = self.scanner(node.at);
                 match !as_list && scanner.id().is_ok() && scanner.ends(END_OF_REFS)? {
@@ -327,15 +360,15 @@ impl<'de> Source<'de> for Decoder<'de> {
     }
 
     fn end(&mut self) -> Result<()> {
-        let end = match self.only {
-            Some((mut top, _)) => match (self.next_in_list(&mut top)?, self.closed) {
-                (None, (_, end)) => end,
-                (Some(second), _) => {
-                    let message = "the file has several top-level objects: expected one; read it as a sequence";
-                    return Err(Error::new(ErrorKind::TrailingBytes, message).at(second.at));
-                }
-            },
-            None => self.end_of(Node::new(Kind::Root, self.body, 0))?,
+        let end = match self.closed {
+            (closed, end)
+                if closed == tag(Kind::Object, self.body)
+                    && self.input.get(end) == Some(&END_OF_FILE) =>
+            {
+                end + 1
+            }
+            _ if self.root_is_object => self.end_of_only_object()?,
+            _ => self.end_of(self.root())?,
         };
         // Our checksum was verified at the start.
         if self.header.has_crc32() {
@@ -346,69 +379,16 @@ impl<'de> Source<'de> for Decoder<'de> {
     }
 }
 
-impl<'de> Shortcuts<'de> for Decoder<'de> {
-    #[inline(always)]
-    fn usual_seq(&mut self, node: Node) -> Option<Listing<'de, List>> {
-        self.short_list(node)
-    }
-
-    #[inline(always)]
-    fn usual_struct(&mut self, node: Node, _: &[&str]) -> Option<Map> {
-        self.short_map(node)
-    }
-
-    #[inline(always)]
-    fn usual_item(&mut self, list: &mut List) -> Usual<Node> {
-        self.short_item(list)
-    }
-
-    #[inline(always)]
-    fn usual_entry(&mut self, map: &mut Map) -> Usual<(Key<'de>, Node)> {
-        self.short_entry(map)
-    }
-
-    #[inline(always)]
-    fn scalar(&mut self, node: Node, wanted: Primitive) -> Option<Scalar> {
-        if node.kind != Kind::Block || node.count != 1 || self.dialect != Dialect::Own {
-            return None;
-        }
-        let data = self.input.get(node.at..)?;
-        if !wanted.is_integer() {
-            let is_wanted = (node.format, node.elsz) == block_type(wanted);
-            return Some(Scalar::split(wanted, data).filter(|_| is_wanted)?.0);
-        }
-        // Eight bytes are nearly always there, and shifting them is cheaper than a branch on size.
-        let unused = *[56, 48, 32, 0].get(usize::from(node.elsz.wrapping_sub(3)))?;
-        let high = u64::from_le_bytes(*data.first_chunk()?) << unused;
-        match node.format {
-            format::UNSIGNED => Some((high >> unused).into()),
-            format::SIGNED => Some((high as i64 >> unused).into()),
-            _ => None,
-        }
-    }
-
-    #[inline]
-    fn text(&mut self, node: Node) -> Option<Cow<'de, str>> {
-        let is_text = (node.kind, node.format, node.elsz, self.dialect)
-            == (Kind::Block, format::TEXT, 3, Dialect::Own);
-        let bytes = self.input.get(node.at..)?.get(..node.count).filter(|_| is_text)?;
-        utf8(bytes, 0).ok().map(Cow::Borrowed)
-    }
-
-    #[inline(always)]
-    fn plain_name<'s>(&'s mut self, key: Key<'de>) -> Option<(&'s str, Option<&'de str>)>
-    where
-        'de: 's,
-    {
-        if let Key::Plain(text) = key { Some((text, Some(text))) } else { None }
-    }
-
-    fn items_left(&self, list: &List) -> Option<usize> {
-        if let List::Elements { block, next } = list { Some(block.count - next) } else { None }
-    }
-}
-
 impl<'de> Decoder<'de> {
+    /// The offset after the top-level objects, of which there must be no second.
+    fn end_of_only_object(&mut self) -> Result<usize> {
+        let mut objects = self.top_level_objects();
+        self.next_in_list(&mut objects)?;
+        let Some(second) = self.next_in_list(&mut objects)? else { return Ok(self.closed.1) };
+        let message = "the file has several top-level objects: expected one; read it as a sequence";
+        Err(Error::new(ErrorKind::TrailingBytes, message).at(second.at))
+    }
+
     #[inline(never)]
     fn presence_of_object(&mut self, node: Node) -> Result<Presence<Node>> {
         let node = self.without_needless_list(node)?;

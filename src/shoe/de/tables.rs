@@ -1,5 +1,6 @@
 //! Names and dictionary ids, which may be defined after their first use.
 
+use alloc::boxed::Box;
 use alloc::vec::Vec;
 
 use foldhash::fast::RandomState;
@@ -14,17 +15,22 @@ use crate::shoe::Integer;
 use crate::shoe::mapping::format;
 use crate::shoe::wire::{END_OF_FILE, END_OF_LIST, Int, RawBlock, Seen, Walk};
 
+/// The names that the first allocation has room for. Most records have no more.
+const FIRST_NAMES: usize = 32;
+
+/// The names of one top-level object, and the dictionary of the whole file.
 #[derive(Default)]
 pub(super) struct Tables<'de> {
-    /// The plain names of this top-level object that came in the order of their numbers.
-    plain: Vec<Option<&'de str>>,
-    /// All its other names.
-    others: HashMap<u64, &'de str, RandomState>,
+    /// The offset of that object.
     top_level: usize,
-    /// Whether all of the top-level object has been searched for names.
+    /// Its names that came in the order of their numbers, with `None` for one that has an escape.
+    plain: Vec<Option<&'de str>>,
+    /// All its other names. Most files have none, and so make no hash table.
+    others: Option<Box<HashMap<u64, &'de str, RandomState>>>,
+    /// Whether all of it has been searched for names.
     searched: bool,
     /// Each labelled object's offset and nesting, once a reference has needed them.
-    dictionary: Option<HashMap<Integer, (usize, u8), RandomState>>,
+    dictionary: Option<Box<HashMap<Integer, (usize, u8), RandomState>>>,
 }
 
 /// What to take note of while passing a container.
@@ -35,22 +41,50 @@ pub(super) enum Record {
 }
 
 impl<'de> Tables<'de> {
-    pub(super) fn enter_top_level(&mut self, at: usize) {
-        self.plain.clear();
-        // Clearing would take time in proportion to the largest object so far.
-        if !self.others.is_empty() {
-            self.others = HashMap::default();
-        }
-        (self.top_level, self.searched) = (at, false);
+    #[inline]
+    pub(super) fn is_in(&self, top_level: usize) -> bool {
+        self.top_level == top_level
     }
 
-    #[inline(always)]
+    /// Turns to the names of the top-level object at this offset.
+    #[inline]
+    pub(super) fn enter_top_level(&mut self, at: usize) {
+        if !self.is_in(at) {
+            self.forget_names(at);
+        }
+    }
+
+    #[inline(never)]
+    fn forget_names(&mut self, top_level: usize) {
+        self.plain.clear();
+        (self.top_level, self.others, self.searched) = (top_level, None, false);
+    }
+
+    #[inline]
     pub(super) fn plain_name(&self, id: usize) -> Option<&'de str> {
         *self.plain.get(id / 2).filter(|_| id.is_multiple_of(2))?
     }
 
     fn name(&self, id: u64) -> Option<&'de str> {
-        self.plain_name(id.try_into().ok()?).or_else(|| self.others.get(&id).copied())
+        self.plain_name(id.try_into().ok()?).or_else(|| self.others.as_ref()?.get(&id).copied())
+    }
+
+    /// Takes note of the name that the property `id` defines, if it is plain and the next in order.
+    #[inline]
+    pub(super) fn define_next(&mut self, id: usize, name: &'de str) -> bool {
+        let is_next = id == 2 * self.plain.len() + 1 && self.others.is_none() && is_plain(name);
+        if is_next {
+            self.push(Some(name));
+        }
+        is_next
+    }
+
+    #[inline]
+    fn push(&mut self, name: Option<&'de str>) {
+        if self.plain.capacity() == 0 {
+            self.plain = Vec::with_capacity(FIRST_NAMES);
+        }
+        self.plain.push(name);
     }
 
     /// Takes note of a block if it defines a name, and says whether it does.
@@ -79,10 +113,10 @@ impl<'de> Tables<'de> {
             None => {
                 let is_next = named / 2 == self.plain.len() as u64;
                 if is_next {
-                    self.plain.push(Some(text).filter(|text| is_plain(text)));
+                    self.push(Some(text).filter(|text| is_plain(text)));
                 }
                 if !is_next || !is_plain(text) {
-                    self.others.insert(named, text);
+                    self.others.get_or_insert_default().insert(named, text);
                 }
             }
         }
@@ -96,6 +130,9 @@ impl<'de> Decoder<'de> {
     pub(super) fn pass(&mut self, node: Node, record: Record) -> Result<usize> {
         let records =
             record == Record::Names && self.dialect == Dialect::Own && node.kind != Kind::Root;
+        if records && node.kind != Kind::Refs {
+            self.tables.enter_top_level(node.top_level());
+        }
         let (input, scanner, tables) = (self.input, self.scanner(node.at), &mut self.tables);
         let mut walk = Walk::new(scanner, self.limits, |seen| match seen {
             Seen::Block(id, block) if records => tables.define(input, id, block).map(drop),
@@ -116,7 +153,8 @@ impl<'de> Decoder<'de> {
     pub(super) fn own_key(&mut self, id: Int<'de>) -> Result<Option<Key<'de>>> {
         let Some(id) = id.small().and_then(|id| u64::try_from(id).ok()) else { return Ok(None) };
         if self.tables.name(id).is_none() && !core::mem::replace(&mut self.tables.searched, true) {
-            self.pass(Node::new(Kind::Object, self.tables.top_level, 0), Record::Names)?;
+            let at = self.tables.top_level;
+            self.pass(Node::container(Kind::Object, at, 0, at), Record::Names)?;
         }
         let Some(name) = self.tables.name(id) else { return Ok(None) };
         self.work.charge(name.len() as u64)?;
@@ -138,13 +176,15 @@ impl<'de> Decoder<'de> {
             while walk.scanner.peek().is_ok_and(|next| next != END_OF_FILE) {
                 walk.object(0)?;
             }
-            self.tables.dictionary = Some(dictionary);
+            self.tables.dictionary = Some(Box::new(dictionary));
         }
         let mut scanner = self.scanner(at);
         let id = Integer::from(scanner.id()?);
         self.work.charge((scanner.at - at) as u64)?;
         match self.tables.dictionary.as_ref().and_then(|dictionary| dictionary.get(&id)) {
-            Some(&(at, nesting)) => Ok(Node::new(Kind::Item, at, nesting)),
+            Some(&(at, nesting)) => {
+                Ok(Node::container(Kind::Item, at, nesting, self.tables.top_level))
+            }
             None => Err(Error::new(
                 ErrorKind::NotFound,
                 format_args!("a reference names the id {id}, which no object has"),

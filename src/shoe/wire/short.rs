@@ -1,26 +1,45 @@
-//! The heads that most files are made of, read with no `Int` and no error. Any other is left to the
-//! [`Scanner`](super::Scanner).
+//! The heads that most files are made of, read from one word with no `Int` and no error. Any other
+//! head is left to the [`Scanner`](super::Scanner).
 
 use super::{flags, object_flags};
 
-/// The type of the object at the start of `bytes` and the length of its head, if it has no
+/// An integer below this is its own one byte.
+const ONE_BYTE: u8 = 0xF0;
+/// An integer whose first byte is from [`ONE_BYTE`] to below this has its three low bits there, and
+/// eight more in the next byte.
+const TWO_BYTES: u8 = 0xF8;
+
+/// The eight bytes at `at`, as a little-endian number. Those past the end of the input are `FF`,
+/// which no short head holds.
+#[inline]
+pub(crate) fn word(input: &[u8], at: usize) -> Option<u64> {
+    if let Some(bytes) = input.get(at..)?.first_chunk() {
+        return Some(u64::from_le_bytes(*bytes));
+    }
+    let missing_bits = 8 * (at + 8 - input.len()) as u32;
+    (!u64::from_le_bytes(*input.last_chunk()?)).checked_shr(missing_bits).map(|word| !word)
+}
+
+/// The type of the object that `word` starts with and the length of its head, if it has no
 /// dictionary id and its type takes a byte at most.
-#[inline(always)]
-pub(crate) fn object(bytes: &[u8], nesting: u8) -> Option<(u8, usize)> {
-    let [first, kind] = *bytes.first_chunk()?;
+#[inline]
+pub(crate) fn object(word: u64, nesting: u8) -> Option<(u8, usize)> {
+    let [first, kind, ..] = word.to_le_bytes();
     match first ^ nesting << 4 ^ object_flags::OBJECT {
         0 => Some((0, 1)),
-        object_flags::TYPE if kind < 0xF0 => Some((kind, 2)),
+        object_flags::TYPE if kind < ONE_BYTE => Some((kind, 2)),
         _ => None,
     }
 }
 
 /// The head of a property whose numbers take one or two bytes each.
-pub(crate) struct Property<'a> {
-    /// Enough for the first byte and four numbers.
-    bytes: &'a [u8; 9],
+#[derive(Clone, Copy)]
+pub(crate) struct Property {
+    flags: u8,
+    /// The bytes of the head that have not been read yet.
+    rest: u64,
     pub(crate) id: usize,
-    /// The bytes read so far.
+    /// The number of bytes read so far.
     pub(crate) length: usize,
 }
 
@@ -29,53 +48,59 @@ pub(crate) struct Block {
     pub(crate) format: u32,
     pub(crate) elsz: u8,
     pub(crate) count: usize,
+    /// The bytes of its data.
+    pub(crate) size: usize,
 }
 
-impl<'a> Property<'a> {
+impl Property {
     /// Reads as far as the id.
-    #[inline(always)]
-    pub(crate) fn start(bytes: &'a [u8]) -> Option<Self> {
-        let mut property = Property { bytes: bytes.first_chunk()?, id: 0, length: 1 };
+    #[inline]
+    pub(crate) fn start(word: u64) -> Option<Self> {
+        let mut property = Property { flags: word as u8, rest: word >> 8, id: 0, length: 1 };
         property.id = property.number(flags::ID, 0)?;
         Some(property)
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn is_object(&self) -> bool {
-        self.bytes[0] & !flags::ID == flags::OBJECT
+        self.flags & !flags::ID == flags::OBJECT
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn is_list(&self) -> bool {
-        self.bytes[0] & !flags::ID == flags::OBJECTS
+        self.flags & !flags::ID == flags::OBJECTS
     }
 
     /// Reads the rest of the head, if it is a block's.
-    #[inline(always)]
+    #[inline(always)] // Out of line, the head and the block would pass through memory.
     pub(crate) fn block(&mut self) -> Option<Block> {
-        if self.bytes[0] & (flags::OBJECT | flags::PADDING | 3) != 0 {
+        if self.flags & !(flags::ID | flags::FORMAT | flags::ELSZ | flags::COUNT) != 0 {
             return None;
         }
-        Some(Block {
-            format: self.number(flags::FORMAT, 0)? as u32,
-            elsz: self.number(flags::ELSZ, 3).filter(|elsz| (3..=6).contains(elsz))? as u8,
-            count: self.number(flags::COUNT, 1)?,
-        })
+        let (format, mut elsz) = (self.number(flags::FORMAT, 0)? as u32, 3);
+        if self.flags & flags::ELSZ != 0 {
+            elsz = Some(self.byte()).filter(|elsz| (3..=6).contains(elsz))?;
+        }
+        let count = self.number(flags::COUNT, 1)?;
+        Some(Block { format, elsz, count, size: count << (elsz - 3) })
     }
 
-    #[inline(always)]
+    #[inline]
+    fn byte(&mut self) -> u8 {
+        let byte = self.rest as u8;
+        (self.rest, self.length) = (self.rest >> 8, self.length + 1);
+        byte
+    }
+
+    #[inline]
     fn number(&mut self, flag: u8, default: usize) -> Option<usize> {
-        if self.bytes[0] & flag == 0 {
+        if self.flags & flag == 0 {
             return Some(default);
         }
-        let (value, length) = match *self.bytes.get(self.length)? {
-            small @ ..0xF0 => (usize::from(small), 1),
-            low @ 0xF0..0xF8 => {
-                (usize::from(*self.bytes.get(self.length + 1)?) << 3 | usize::from(low & 7), 2)
-            }
-            _ => return None,
-        };
-        self.length += length;
-        Some(value)
+        match self.byte() {
+            small @ ..ONE_BYTE => Some(small.into()),
+            low @ ..TWO_BYTES => Some(usize::from(self.byte()) << 3 | usize::from(low & 7)),
+            _ => None,
+        }
     }
 }

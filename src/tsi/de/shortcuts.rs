@@ -4,14 +4,14 @@ use alloc::borrow::Cow;
 
 use super::{Children, Decoder, Key, Node, Part};
 use crate::packed::Primitive;
-use crate::shared::de::{Shortcuts, Usual};
+use crate::shared::de::{Shortcuts, Text, Usual, Want};
 use crate::shared::name::{is_plain, parse_digits};
 use crate::shared::scalar::Scalar;
 use crate::tsi::wire::{Kind, Span};
 
 impl Decoder<'_> {
     /// An attribute's value, if it is one line with nothing said about it.
-    #[inline(always)]
+    #[inline]
     fn simple(&self, node: Node) -> Option<Span> {
         let attr = self.tree.entry(node.id);
         let is_simple =
@@ -21,8 +21,8 @@ impl Decoder<'_> {
 }
 
 impl<'de> Shortcuts<'de> for Decoder<'de> {
-    #[inline(always)]
-    fn usual_struct(&mut self, node: Node, _: &[&str]) -> Option<Children> {
+    #[inline]
+    fn usual_map(&mut self, node: Node, _: Want) -> Option<Children> {
         let entry = self.tree.entry(node.id);
         let is_usual = entry.kind == Kind::Node && !self.tree.may_have_comment(node.id);
         let first_name = self.tree.bytes(self.tree.entry(entry.first).name);
@@ -30,7 +30,7 @@ impl<'de> Shortcuts<'de> for Decoder<'de> {
         (is_usual && !may_be_list).then(|| Children::chain(entry.first))
     }
 
-    #[inline(always)]
+    #[inline]
     fn usual_entry(&mut self, map: &mut Children) -> Usual<(Key, Node)> {
         match (map.attr, map.next) {
             (1.., _) => Usual::Other,
@@ -64,13 +64,9 @@ impl<'de> Shortcuts<'de> for Decoder<'de> {
         self.tree.lend(self.simple(node)?).map(Cow::Borrowed)
     }
 
-    #[inline(always)]
-    fn plain_name<'s>(&'s mut self, key: Key) -> Option<(&'s str, Option<&'de str>)>
-    where
-        'de: 's,
-    {
-        let Key::Element(id) = key else { return None };
+    fn plain_name(&self, key: &Key) -> Option<Text<'de, '_>> {
+        let Key::Element(id) = *key else { return None };
         let name = self.tree.lend(self.tree.entry(id).name).filter(|name| is_plain(name))?;
-        (!self.tree.may_have_comment(id)).then_some((name, Some(name)))
+        (!self.tree.may_have_comment(id)).then_some(Text::Borrowed(name))
     }
 }
