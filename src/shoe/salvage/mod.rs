@@ -7,6 +7,7 @@
 mod log;
 mod quotes;
 mod spans;
+mod spelling;
 
 use alloc::vec::Vec;
 use core::ops::Range;
@@ -15,13 +16,12 @@ use foldhash::fast::RandomState;
 use hashbrown::{HashMap, HashSet};
 use quotes::Quotes;
 use spans::Spans;
+use spelling::{EMPTY_ITEM, definition, is_map, is_ours};
 
 use super::document::{Parser, descendants};
 use super::log::frame::Frame;
-use super::mapping::{format, object};
-use super::wire::{
-    Body, END_OF_FILE, Fault, Header, Int, RawBlock, SIGNATURE, Scanner, Skim, end_of_object,
-};
+use super::mapping::object;
+use super::wire::{END_OF_FILE, Fault, Header, RawBlock, SIGNATURE, Scanner, Skim, end_of_object};
 use super::{Content, Document, Family, Object, Options, Property, Variation};
 use crate::error::{Error, ErrorKind, Result};
 use crate::limits::{Limits, Work};
@@ -71,9 +71,6 @@ pub fn salvage(input: &[u8]) -> Result<Salvage> {
     Options::new().salvage(input)
 }
 
-/// A map with no entries, as a record of a stream.
-const EMPTY_ITEM: [u8; 3] = [0x06, object::MAP_ITEM, 0x07];
-
 struct Search<'a> {
     input: &'a [u8],
     spans: Spans<'a>,
@@ -86,14 +83,6 @@ struct Search<'a> {
     /// The names defined so far in the damaged object at hand.
     names: HashMap<i64, RawBlock<'a>, RandomState>,
     work: Work,
-}
-
-/// The id and the text of the definition of one of our names, if one starts here.
-fn definition(input: &[u8], at: usize) -> Option<(i64, RawBlock<'_>)> {
-    let (id, Body::Block(block)) = Scanner::new(input, at).property().ok()? else { return None };
-    let is_text =
-        block.format == Int::of(format::TEXT.into()) && block.elsz == 3 && block.padding.is_empty();
-    id.small().filter(|id| id % 2 == 1 && is_text).map(|id| (id, block))
 }
 
 impl Salvage {
@@ -204,13 +193,28 @@ impl<'a> Search<'a> {
             .ok()
             .filter(|head| head.id.is_none() && first <= at + 2)?;
         let is_record = match head.kind.small()?.try_into().ok()? {
-            object::MAP | object::MAP_ITEM => self.starts_with_name(at),
-            object::ITEM => {
-                self.input[..at].ends_with(&[end_of_object(0)]) && self.is_followed_well(span.end())
-            }
-            _ => false,
+            object::MAP | object::MAP_ITEM if self.starts_with_name(at) => true,
+            _ => self.input[..at].ends_with(&[end_of_object(0)]) && self.is_bare_item(at),
         };
         is_record.then_some(at..span.end())
+    }
+
+    /// Whether an item with no name to know it by starts here, and is followed as a record would be.
+    fn is_bare_item(&self, at: usize) -> bool {
+        let rest = &self.input[at..];
+        (rest.starts_with(&EMPTY_ITEM) || rest.starts_with(&[EMPTY_ITEM[0], object::ITEM]))
+            && self.spans.object(at).is_some_and(|(span, _)| self.is_followed_well(span.end()))
+    }
+
+    /// Whether a top-level object of our family has lost its own end, and taken that of the next.
+    fn has_run_on(&self, object: &Object, bytes: Range<usize>) -> bool {
+        let reaches_the_end = |inner: usize| {
+            (self.is_bare_item(inner) || self.record(inner).is_some())
+                && self.spans.object(inner).is_some_and(|(span, _)| span.end() >= bytes.end)
+        };
+        bytes.end > self.sound_until
+            && bytes.clone().skip(1).any(reaches_the_end)
+            && !is_ours(object)
     }
 
     fn is_followed_well(&self, end: usize) -> bool {
@@ -237,7 +241,7 @@ impl<'a> Search<'a> {
         let swallows =
             last_inside.is_some_and(|record| record.start > at && (record.end >= end || !believed));
         // Two bytes are too easily an empty object by chance, but an empty map of a stream has three.
-        let is_empty_item = self.input[at..end] == EMPTY_ITEM && self.is_followed_well(end);
+        let is_empty_item = self.input[at..end] == EMPTY_ITEM && self.is_bare_item(at);
         let has_substance =
             first + 1 < end && (!is_top || self.records.is_empty() || self.is_followed_well(end));
         (!swallows && (believed || has_substance || is_empty_item)).then_some(end)
@@ -247,11 +251,18 @@ impl<'a> Search<'a> {
         let (input, body) = (self.input, header.as_ref().map_or(0, |header| header.1));
         // A damaged header may have taken the start of the first object for its own.
         let body = self.records.first().map_or(body, |first| first.start.min(body));
+        let is_our_family = found.document.family == Family::XYLON;
         let (mut at, mut recovered) = (body, body);
         while at < input.len()
             && !header.as_ref().is_some_and(|(header, _)| self.ends_at(header, at))
         {
-            let Some((object, end)) = self.object(at, at == recovered && header.is_some()) else {
+            let object =
+                self.object(at, at == recovered && header.is_some()).filter(|(object, end)| {
+                    !(is_our_family
+                        && self.spans.nesting(at) == 0
+                        && self.has_run_on(object, at..*end))
+                });
+            let Some((object, end)) = object else {
                 self.note_name(at);
                 at += 1;
                 continue;
@@ -262,8 +273,7 @@ impl<'a> Search<'a> {
                 found.document.objects.push(object);
             } else {
                 (at..end).for_each(|inside| self.note_name(inside));
-                let is_ours = found.document.family == Family::XYLON;
-                found.fragments.push(if is_ours { self.with_names(object) } else { object });
+                found.fragments.push(if is_our_family { self.with_names(object) } else { object });
             }
             (at, recovered) = (end, end);
         }
@@ -277,12 +287,11 @@ impl<'a> Search<'a> {
             header.filter(|(header, _)| header.family == found.document.family)
         {
             // The file is not intact, so a checksum would vouch for what has not been verified.
-            let is_ours = header.family == Family::XYLON;
             found.document.variations = header.variations;
             found
                 .document
                 .variations
-                .retain(|variation| !is_ours || *variation != Variation::CRC32);
+                .retain(|variation| !is_our_family || *variation != Variation::CRC32);
         }
     }
 
@@ -318,12 +327,9 @@ impl<'a> Search<'a> {
     /// Defines the names that a fragment uses and that the object around it defined.
     fn with_names(&mut self, mut fragment: Object) -> Object {
         let objects = || descendants(core::slice::from_ref(&fragment));
-        let is_map = |object: &&Object| {
-            object.kind.as_i64().is_some_and(|kind| kind <= object::MAP_ITEM.into())
-        };
         let ids = || {
             objects()
-                .filter(is_map)
+                .filter(|object| is_map(object))
                 .flat_map(|object| &object.properties)
                 .filter_map(|property| property.id.as_i64())
         };
@@ -338,12 +344,12 @@ impl<'a> Search<'a> {
         }
         // An object that only wraps a value has no place for names; the first map inside it has.
         let mut home = &mut fragment;
-        while !is_map(&&*home)
+        while !is_map(home)
             && home.properties.first().is_some_and(|first| !first.content.objects().is_empty())
         {
             home = &mut home.properties[0].content.objects_mut()[0];
         }
-        if is_map(&&*home) {
+        if is_map(home) {
             home.properties.splice(..0, definitions);
         }
         fragment
