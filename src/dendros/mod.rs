@@ -8,6 +8,7 @@ mod index;
 mod mapping;
 mod options;
 pub mod repeated;
+mod salvage;
 mod ser;
 #[cfg(feature = "std")]
 mod stream;
@@ -17,6 +18,7 @@ pub mod xml;
 
 pub use document::{Content, Data, Document, Element};
 pub use options::Options;
+pub use salvage::{Keep, Salvage, salvage};
 #[cfg(feature = "std")]
 pub use stream::{Event, Reader, Writer};
 pub use wire::{Type, Warning};

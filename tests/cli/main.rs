@@ -8,6 +8,7 @@ mod harness;
 mod hostile;
 mod inspect;
 mod lines;
+mod log;
 mod salvage;
 mod set;
 #[cfg(unix)]

@@ -52,3 +52,45 @@ fn nothing_is_written_when_nothing_is_found() {
     folder.run("salvage mesh.bnl").fails(2, &["--output"]);
     assert!(!folder.path("out.sho").exists());
 }
+
+#[test]
+fn a_cut_dendros_file_is_closed() {
+    let bytes =
+        encode(r#"[{"id":1,"to":"Ann"},{"id":2,"to":"Bo"},{"id":3,"to":"Cleo"}]"#, "dendros");
+    let (cut, whole) = (&bytes[..bytes.len() - 6], r#"{"id":1,"to":"Ann"},{"id":2,"to":"Bo"}"#);
+    let run = feed("salvage - -o -", cut);
+    assert_has(&run.stderr, &["closed 2 elements"]);
+    assert_eq!(feed("convert", run.bytes()).json(), json(&format!(r#"[{whole},{{"id":3}}]"#)));
+    let records = feed("salvage - -o - --whole-only", cut).bytes();
+    assert_eq!(feed("convert", records).json(), json(&format!("[{whole}]")));
+
+    assert_eq!(feed("salvage - -o -", &bytes).bytes(), bytes);
+    feed("salvage - -o -", &bytes[..20]).fails(1, &["nothing before that is whole"]);
+    feed("salvage - -o -", [cut, b"\0\0\0\xEE\xEE\xEE"].concat())
+        .fails(1, &["only if it is merely cut"]);
+}
+
+#[test]
+fn dendros_cut_at_any_byte_gives_a_start_of_its_records() {
+    use xylon::dendros::{self, Keep};
+
+    let records =
+        [value!({ "a": [1, 2], "b": null }), value!("text"), value!([{ "c": ["x", "y"] }, 1])];
+    let (bytes, mut counts) = (dendros::to_bytes(&records).unwrap(), vec![]);
+    for length in 0..bytes.len() {
+        if let Ok(found) = dendros::salvage(&bytes[..length], Keep::Parts) {
+            assert_eq!(
+                (found.lost.end, &found.bytes[..found.lost.start]),
+                (length, &bytes[..found.lost.start])
+            );
+            dendros::from_bytes::<xylon::Value>(&found.bytes).unwrap();
+        }
+        if let Ok(found) = dendros::salvage(&bytes[..length], Keep::WholeChildren) {
+            let kept: Vec<xylon::Value> = dendros::from_bytes(&found.bytes).unwrap();
+            assert!(records.starts_with(&kept));
+            counts.push(kept.len());
+        }
+    }
+    counts.dedup();
+    assert_eq!(counts, [1, 2, 3]);
+}

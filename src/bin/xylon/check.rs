@@ -97,6 +97,8 @@ fn check(input: Input<'_>) -> Result<Warnings, Problem> {
     };
     match problem.kind() {
         ErrorKind::Limit | ErrorKind::Encoding | ErrorKind::TrailingBytes => return Err(problem),
+        // Only a log that is still open gets this far, and it has had its warning.
+        ErrorKind::Truncated if input.form == Form::Shoe => return Ok(warnings),
         _ if input.form.is_ours() => {}
         // The rest of the file has yet to be checked.
         ErrorKind::DuplicateKey | ErrorKind::Unsupported => {

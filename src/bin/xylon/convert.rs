@@ -5,15 +5,15 @@ use std::path::PathBuf;
 use clap::Args;
 use xylon::tsi;
 
-use crate::failure::Outcome;
+use crate::failure::{Failure, Outcome};
 use crate::flags::{Loss, ReadFlags, WriteFlags};
 use crate::form::Form;
 use crate::input::{Input, Opened, name_of};
-use crate::output::Output;
+use crate::log::{self, Destination};
+use crate::output::{Output, is_standard};
 use crate::problem::Problem;
 use crate::records::Records;
-use crate::terminal::{self, DOUBTFUL, paint};
-use crate::text::clean;
+use crate::terminal::warn;
 use crate::transcode::{Source, xml};
 use crate::{encoding, progress, stored};
 
@@ -24,7 +24,9 @@ Examples:
   zcat log.gz | xylon convert -f jsonl -o log.sho         JSON Lines, from a pipe
   xylon convert app.tsinfo --to tsi-binary -o app.bin     Comments and references stay
   xylon convert mesh.bnl --bnl-padding spec -o mesh.bnl   In place
-  xylon convert readings.sho --lossy                      Write NaN as null";
+  xylon convert readings.sho --lossy                      Write NaN as null
+  xylon convert today.jsonl -o log.sho --append           Add records to a log
+  xylon convert log.sho --follow                          Print its records as they come";
 
 /// Convert a file to another format
 ///
@@ -42,6 +44,12 @@ pub struct Convert {
     /// The output's format [default: from its extension, else json]
     #[arg(short, long, value_name = "FORMAT", ignore_case = true)]
     to: Option<Form>,
+    /// Add the input's records to the SHOE log OUT, which is created if need be
+    #[arg(long, conflicts_with_all = ["shoe_family", "shoe_checksum"])]
+    append: bool,
+    /// Print the records of a SHOE log as JSON Lines, and wait for more
+    #[arg(long)]
+    follow: bool,
     #[command(flatten)]
     write: WriteFlags,
     #[command(flatten)]
@@ -51,6 +59,11 @@ pub struct Convert {
 impl Convert {
     pub fn run(self) -> Outcome {
         let named = self.to.or_else(|| Form::from_extension(&self.output));
+        if self.append || self.follow {
+            return self
+                .run_on_log(named)
+                .map_err(|failure| failure.in_file(&name_of(&self.input)));
+        }
         let to = named.unwrap_or(Form::Json);
         let mut output = Output::start(&self.output, &self.input)?;
         output.accept(to.look())?;
@@ -60,13 +73,46 @@ impl Convert {
             self.stream_or_convert(input, to, &mut output).map_err(|it| it.in_file(&name))?;
         output.finish(&bytes, to.look())?;
         if named.is_none() && self.output.extension().is_some() {
-            terminal::tell(format_args!(
-                "{} {}: the extension names no format, so JSON was written; --to picks one",
-                paint(DOUBTFUL, "warning:"),
-                clean(&self.output.to_string_lossy())
-            ));
+            let advice = "the extension names no format, so JSON was written; --to picks one";
+            warn(&self.output.to_string_lossy(), advice);
         }
         Ok(())
+    }
+
+    /// `--append`, `--follow`, or both, which copies one log to another as it grows.
+    fn run_on_log(&self, named: Option<Form>) -> Outcome {
+        if let Some(rule) = self.broken_log_rule(named) {
+            return Err(Failure::Usage(rule.into()));
+        }
+        let flags = log::Flags { read: &self.read, write: &self.write };
+        if !self.follow {
+            return log::append(&self.input, &self.output, flags);
+        }
+        self.write.check(Form::Shoe, if self.append { Form::Shoe } else { Form::Jsonl })?;
+        let input = Opened::new(&self.input, None)?;
+        let destination = match self.append {
+            true => Destination::log(&self.output, flags)?,
+            false => Destination::Lines(Output::standard(), Vec::new()),
+        };
+        log::follow(input, &name_of(&self.input), destination, flags)
+    }
+
+    fn broken_log_rule(&self, named: Option<Form>) -> Option<&'static str> {
+        let is_json = matches!(named, None | Some(Form::Json | Form::Jsonl));
+        if self.follow && self.read.from.is_some_and(|form| form != Form::Shoe) {
+            Some("--follow reads only SHOE")
+        } else if !self.append {
+            (!is_standard(&self.output) || !is_json)
+                .then_some("--follow prints JSON Lines to standard output, or goes with --append")
+        } else if is_standard(&self.output) {
+            Some("--append needs the log's file: -o FILE")
+        } else if named.is_some_and(|form| form != Form::Shoe) {
+            Some("--append adds only to a SHOE log")
+        } else {
+            let real = |path: &PathBuf| path.canonicalize().ok();
+            (real(&self.input).is_some() && real(&self.input) == real(&self.output))
+                .then_some("a log cannot be appended to itself")
+        }
     }
 
     /// Gives the bytes that are still to be written.
@@ -76,19 +122,24 @@ impl Convert {
         to: Form,
         output: &mut Output,
     ) -> Outcome<Vec<u8>> {
-        let Some(records) = Records::open(&mut input, &self.read, to, &self.write)? else {
+        let Some(mut records) = Records::open(&mut input, &self.read, to, &self.write)? else {
             return input.with(&self.read, |input, name| {
                 self.write.check(input.form, to)?;
-                Ok(progress::show(name, input.bytes.len(), || convert(input, to, &self.write))?)
+                log::with_whole_records(input, name, |input| {
+                    Ok(progress::show(name, input.bytes.len(), || convert(input, to, &self.write))?)
+                })
             });
         };
         self.write.check(records.form, to)?;
         let size = input.size().filter(|_| !output.is_terminal());
-        let write = || records.write(to, &self.write, output).map(|()| Vec::new());
+        let name = name_of(&self.input);
+        let mut write = || records.write(to, &self.write, output);
         match size {
-            Some(size) => progress::show(&name_of(&self.input), size, write),
+            Some(size) => progress::show(&name, size, write),
             None => write(),
-        }
+        }?;
+        records.unclosed.iter().for_each(|unclosed| unclosed.warn(&name));
+        Ok(Vec::new())
     }
 }
 

@@ -14,7 +14,7 @@ use crate::output::Output;
 use crate::pointer::{self, Found, Pointer, Step};
 use crate::problem::Problem;
 use crate::transcode::Source;
-use crate::{progress, stored};
+use crate::{log, progress, stored};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -51,7 +51,9 @@ type Printed = (Vec<u8>, Look);
 impl Get {
     pub fn run(self) -> Outcome {
         let (bytes, look) = Input::with(&self.file, &self.read, |input, name| {
-            Ok(progress::show(name, input.bytes.len(), || self.get(input))?)
+            log::with_whole_records(input, name, |input| {
+                Ok(progress::show(name, input.bytes.len(), || self.get(input))?)
+            })
         })?;
         Output::standard().finish(&bytes, look)
     }

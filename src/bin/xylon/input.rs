@@ -1,6 +1,6 @@
 //! Opening a file or standard input.
 
-use std::fs::{File, Metadata};
+use std::fs::File;
 use std::io::{self, BufRead, BufReader, Cursor, IsTerminal, Read};
 use std::ops::Deref;
 use std::path::{Path, PathBuf};
@@ -49,13 +49,17 @@ impl Opened {
         Ok(Opened { path: path.into(), file, start: Vec::new() })
     }
 
-    /// The size of a regular file.
-    pub fn size(&self) -> Option<usize> {
-        let metadata = self.file.as_ref()?.metadata().ok().filter(Metadata::is_file)?;
-        metadata.len().try_into().ok()
+    pub fn regular_file(&self) -> Option<&File> {
+        self.file.as_ref().filter(|file| file.metadata().is_ok_and(|found| found.is_file()))
     }
 
-    fn rest(&self) -> io::Result<Box<dyn Read>> {
+    /// The size of a regular file.
+    pub fn size(&self) -> Option<usize> {
+        self.regular_file()?.metadata().ok()?.len().try_into().ok()
+    }
+
+    /// What has not yet been read.
+    pub fn rest(&self) -> io::Result<Box<dyn Read>> {
         Ok(match &self.file {
             Some(file) => Box::new(file.try_clone()?),
             None => Box::new(io::stdin()),

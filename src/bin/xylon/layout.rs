@@ -7,9 +7,9 @@ use crate::flags::Loss;
 use crate::form::Form;
 use crate::input::Input;
 use crate::problem::Problem;
-use crate::progress;
 use crate::transcode::Source;
 use crate::validate::Warnings;
+use crate::{log, progress};
 
 /// Tells `visit` a file's layout. A form that is not ours has a tree, but no fields.
 pub fn walk(input: Input<'_>, visit: &mut dyn FnMut(Event<'_>)) -> Result<Warnings, Problem> {
@@ -25,7 +25,16 @@ pub fn walk(input: Input<'_>, visit: &mut dyn FnMut(Event<'_>)) -> Result<Warnin
         Form::Dato => Warnings::of(flags.dato().inspect(bytes, visit)?),
         Form::Dendros => Warnings::of(flags.dendros().inspect(bytes, visit)?),
         Form::DendrosXml => Warnings::of(flags.dendros().inspect(&input.dendros_bytes()?, visit)?),
-        Form::Shoe => Warnings::of(flags.shoe().inspect(bytes, visit)?),
+        Form::Shoe => match flags.shoe().inspect(bytes, visit) {
+            // A log that is being written ends between two records. A torn record is an error.
+            Err(error)
+                if error.is_pending()
+                    && log::unclosed(input).is_some_and(|it| it.end == bytes.len() as u64) =>
+            {
+                Warnings::of(["the log is not closed"])
+            }
+            walked => Warnings::of(walked?),
+        },
         Form::Bnl => Warnings::of(flags.bnl().inspect(bytes, visit)?.iter().map(|warning| {
             let is_ambiguous = *warning == xylon::bnl::Warning::AmbiguousPadding;
             format!("{warning}{}", if is_ambiguous { "; --input-padding picks one" } else { "" })

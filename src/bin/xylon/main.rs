@@ -12,6 +12,7 @@ mod get;
 mod input;
 mod inspect;
 mod layout;
+mod log;
 mod output;
 mod pointer;
 mod problem;
@@ -43,7 +44,7 @@ Examples:
   xylon get scene.dato /meshes/0/name         Print one value
   xylon set app.tsinfo /window/width 1280     Change one value
   xylon check *.bnl                           Validate files
-  xylon salvage cut.sho -o whole.sho          Repair a SHOE file
+  xylon salvage cut.sho -o whole.sho          Repair a SHOE or Dendros file
 
 Exit status: 0 done, 1 bad data or I/O, 2 bad usage.";
 

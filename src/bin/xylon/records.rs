@@ -15,11 +15,25 @@ use crate::input::Opened;
 use crate::output::Output;
 use crate::problem::Problem;
 use crate::progress;
+use crate::terminal::warn;
 use crate::transcode::xml::ITEM;
 use crate::transcode::{Lines, Source};
 
-/// How many bytes of lines are gathered for one write.
-const BATCH: usize = 1 << 16;
+/// A log that is not closed, and the offset after its last whole record.
+#[derive(Clone, Copy)]
+pub struct Unclosed {
+    pub end: u64,
+}
+
+impl Unclosed {
+    pub fn warn(self, name: &str) {
+        let end = self.end;
+        warn(
+            name,
+            format_args!("the log is not closed; its whole records, up to byte {end}, were read"),
+        );
+    }
+}
 
 enum Reader {
     Lines(Lines<'static>),
@@ -31,6 +45,8 @@ enum Reader {
 /// The records of an input.
 pub struct Records {
     pub form: Form,
+    /// Set once the input has turned out to be a log that is still open.
+    pub unclosed: Option<Unclosed>,
     reader: Reader,
     bounds: Bounds,
     loss: Loss,
@@ -38,6 +54,9 @@ pub struct Records {
 }
 
 impl Records {
+    /// How many bytes of lines are gathered for one write.
+    pub const BATCH: usize = 1 << 16;
+
     /// The input's records, if they can be streamed to the form `to`. If not, `input` can still be
     /// read whole.
     pub fn open(
@@ -56,7 +75,7 @@ impl Records {
             Some(Form::Jsonl) => Reader::Lines(Lines::new(input.reader()?)?),
             // Within one format the file is copied as it is stored.
             _ if form == Some(to) || write.shoe_family.is_some() => return Ok(None),
-            Some(Form::Shoe) if has_two_objects(input.start()?, read) => {
+            Some(Form::Shoe) if is_shoe_series(input.start()?, read) => {
                 Reader::Shoe(Box::new(read.shoe().reader(input.reader()?)?))
             }
             Some(Form::Dendros) => match repeated_name(input.start()?, read) {
@@ -72,6 +91,7 @@ impl Records {
         };
         Ok(form.map(|form| Records {
             form,
+            unclosed: None,
             reader,
             bounds: read.bounds,
             loss: write.loss,
@@ -92,7 +112,13 @@ impl Records {
             }
             Reader::Shoe(reader) => {
                 progress::reach(reader.offset() as usize);
-                Ok(reader.deserialize()?)
+                match reader.deserialize() {
+                    Err(error) if error.kind() == ErrorKind::Truncated && reader.is_log() => {
+                        self.unclosed = Some(Unclosed { end: reader.offset() });
+                        Ok(None)
+                    }
+                    record => Ok(record?),
+                }
             }
             Reader::Dendros(reader, expected) => {
                 let offset = reader.offset() as usize;
@@ -123,7 +149,7 @@ impl Records {
     }
 
     /// Writes all the records. `output` still has to be finished.
-    pub fn write(mut self, to: Form, flags: &WriteFlags, output: &mut Output) -> Outcome {
+    pub fn write(&mut self, to: Form, flags: &WriteFlags, output: &mut Output) -> Outcome {
         let (bounds, name) = (self.bounds, output.name().to_owned());
         let failed = |error: xylon::Error| match error.kind() {
             ErrorKind::Io => Failure::of_output(error.into(), &name),
@@ -151,7 +177,7 @@ impl Records {
                 let (flags, mut batch) = (WriteFlags::for_json(flags.loss, true), Vec::new());
                 let written = self.each(|record| {
                     batch.extend(Source::Value(record, bounds).write(Form::Json, &flags)?);
-                    match batch.len() < BATCH {
+                    match batch.len() < Self::BATCH {
                         true => Ok(()),
                         false => output.send(&std::mem::take(&mut batch), to.look()),
                     }
@@ -162,7 +188,8 @@ impl Records {
         }
     }
 
-    fn each(&mut self, mut write: impl FnMut(&Value) -> Outcome) -> Outcome {
+    /// Calls `write` with each record, and places its failure in that record.
+    pub fn each(&mut self, mut write: impl FnMut(&Value) -> Outcome) -> Outcome {
         while let Some(record) = self.next()? {
             write(&record).map_err(|failure| match failure {
                 Failure::Data(problem) if problem.kind() != ErrorKind::Io => {
@@ -175,9 +202,12 @@ impl Records {
     }
 }
 
-fn has_two_objects(start: &[u8], flags: &ReadFlags) -> bool {
+/// Whether a SHOE file is a log, or has at least two top-level objects.
+fn is_shoe_series(start: &[u8], flags: &ReadFlags) -> bool {
     let reader = flags.shoe().reader(start);
-    reader.is_ok_and(|mut reader| (0..2).all(|_| matches!(reader.next_object(), Ok(Some(_)))))
+    reader.is_ok_and(|mut reader| {
+        reader.is_log() || (0..2).all(|_| matches!(reader.next_object(), Ok(Some(_))))
+    })
 }
 
 /// The name of the root's first two children, if they have the same.

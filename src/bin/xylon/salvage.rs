@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use xylon::{ErrorKind, shoe};
+use xylon::{ErrorKind, dendros, shoe};
 
 use crate::failure::Outcome;
 use crate::flags::Bounds;
@@ -23,10 +23,11 @@ Examples:
 /// The most stretches of lost bytes that are listed.
 const LISTED: usize = 20;
 
-/// Repair a damaged SHOE file, and report what was lost
+/// Repair a damaged SHOE file or a cut Dendros file, and report what was lost
 ///
-/// The new file has every intact top-level object, and after them the intact objects from inside
-/// damaged ones. The report goes to standard error.
+/// Of a SHOE log, the records whose checksums hold are kept. Of another SHOE file, every intact
+/// top-level object is, and after them the intact objects from inside damaged ones. A Dendros file is
+/// closed after its last whole part. The report goes to standard error.
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Salvage {
@@ -35,7 +36,7 @@ pub struct Salvage {
     /// The file to write; `-` is standard output
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
-    /// Leave out the objects from inside damaged ones
+    /// Leave out the parts of a record that is not whole
     #[arg(long)]
     whole_only: bool,
     #[command(flatten)]
@@ -58,10 +59,38 @@ impl Salvage {
 
     /// The new file, and the lines of the report.
     fn repair(&self, damaged: &[u8]) -> Result<(Vec<u8>, Vec<String>), Problem> {
-        if let Some(form) = Form::signed(damaged).filter(|form| *form != Form::Shoe) {
-            let message = format!("this is {form}, and only SHOE can be salvaged");
-            return Err(Problem::new(ErrorKind::WrongFormat, message));
+        match Form::signed(damaged) {
+            Some(Form::Shoe) | None => self.repair_shoe(damaged),
+            Some(Form::Dendros) => self.close_dendros(damaged),
+            Some(form) => {
+                let message = format!("this is {form}, and only SHOE and Dendros can be salvaged");
+                Err(Problem::new(ErrorKind::WrongFormat, message))
+            }
         }
+    }
+
+    fn close_dendros(&self, cut: &[u8]) -> Result<(Vec<u8>, Vec<String>), Problem> {
+        let keep =
+            if self.whole_only { dendros::Keep::WholeChildren } else { dendros::Keep::Parts };
+        let options = dendros::Options::new().limits(self.bounds.limits());
+        let found = options.salvage(cut, keep).map_err(|error| match error.kind() {
+            ErrorKind::Limit => Problem::from(error),
+            ErrorKind::Truncated => Problem::from(error).advising("nothing before that is whole"),
+            _ => Problem::from(error).advising("Dendros can be salvaged only if it is merely cut"),
+        })?;
+        let report = match found.closed {
+            0 => "the file is whole; nothing was lost".into(),
+            open => format!(
+                "closed {} at byte {}; lost the end of the file, with its last {}",
+                count(open, "element"),
+                found.lost.start,
+                count(found.lost.len(), "byte")
+            ),
+        };
+        Ok((found.bytes, vec![report]))
+    }
+
+    fn repair_shoe(&self, damaged: &[u8]) -> Result<(Vec<u8>, Vec<String>), Problem> {
         let options = shoe::Options::new().limits(self.bounds.limits());
         let mut found = options.salvage(damaged)?;
         let report = self.report(&found, damaged.len());
@@ -71,7 +100,10 @@ impl Salvage {
         if !self.whole_only {
             found.document.objects.append(&mut found.fragments);
         }
-        if found.document.objects.is_empty() && !found.lost.is_empty() {
+        // A log that is cut before its first record has lost nothing but its end.
+        let is_log = found.document.variations.contains(&shoe::Variation::LOG);
+        let has_lost = found.lost.iter().any(|range| !is_log || !range.is_empty());
+        if found.document.objects.is_empty() && has_lost {
             return Err(Problem::malformed(match found.fragments.len() {
                 0 => "no intact SHOE object was found".into(),
                 parts => format!(

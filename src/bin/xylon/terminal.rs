@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use anstream::{AutoStream, ColorChoice};
 use anstyle::{AnsiColor, Style};
 
-use crate::text::string_end;
+use crate::text::{clean, string_end};
 
 pub const BAD: Style = AnsiColor::Red.on_default().bold();
 pub const DOUBTFUL: Style = AnsiColor::Yellow.on_default().bold();
@@ -28,6 +28,11 @@ pub fn has_colour() -> bool {
 /// Writes a line to standard error. There is nowhere to report a failure of that.
 pub fn tell(line: impl Display) {
     let _ = writeln!(anstream::stderr(), "{line}");
+}
+
+/// Warns about the file that has this name.
+pub fn warn(name: &str, message: impl Display) {
+    tell(format_args!("{} {}: {message}", paint(DOUBTFUL, "warning:"), clean(name)));
 }
 
 /// Colours the keys and strings of valid JSON.
