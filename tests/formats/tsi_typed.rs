@@ -382,3 +382,19 @@ fn a_long_comment_is_parsed_once_for_all_the_lines_below_it() {
     let text = format!("treestructinfo \"2.0\"\n{comment}attr $$value {lines}end tree");
     assert_eq!(tsi::from_str::<Vec<Option<&str>>>(&text).unwrap(), [Some("x"); 100_000]);
 }
+
+#[test]
+fn a_field_can_have_a_decimal_comma() {
+    #[derive(Debug, PartialEq, serde::Serialize, serde::Deserialize)]
+    struct Mixer {
+        #[serde(with = "tsi::with::decimal_comma")]
+        gain: f32,
+    }
+    let mixer = Mixer { gain: -1234.567 };
+    let text = tsi::to_string(&mixer).unwrap();
+    assert!(text.contains("attr gain \"-1234,567\"\n"), "{text}");
+    assert_eq!(tsi::from_str::<Mixer>(&text).unwrap(), mixer);
+
+    let english = tsi::Options::new().separators(tsi::Separators::new('.', Some(',')).unwrap());
+    assert_eq!(english.from_str::<Mixer>(&english.to_string(&mixer).unwrap()).unwrap(), mixer);
+}

@@ -15,6 +15,7 @@ pub struct Separators {
 impl Separators {
     /// What is written unless the options name others.
     pub(crate) const PLAIN: Separators = Separators { decimal: '.', thousands: None };
+    const COMMA: Separators = Separators { decimal: ',', thousands: None };
     const GROUPED: Separators = Separators { decimal: '.', thousands: Some(',') };
 
     /// The decimal mark, and the mark that may stand between groups of three digits. A thousands
@@ -64,6 +65,8 @@ pub(crate) enum Notation {
     General,
     Exponent,
     Grouped,
+    /// As `General`, with a comma unless the options name the marks.
+    DecimalComma,
 }
 
 /// The same number with `.` as its decimal mark and no groups, if the groups are of three digits.
@@ -155,6 +158,9 @@ pub(crate) fn write(
     let _ = match (notation, number) {
         _ if wide.is_nan() => return out.push_str("Nan"),
         _ if wide.is_infinite() => return out.push_str(if wide < 0.0 { "-Inf" } else { "Inf" }),
+        (Notation::DecimalComma, _) => {
+            return write(number, Notation::General, separators.or(Some(Separators::COMMA)), out);
+        }
         (Notation::General, Number::F32(narrow)) => return general(narrow, separators, out),
         (Notation::General, _) => out.write_str(zmij::Buffer::new().format_finite(wide)),
         (Notation::Exponent, Number::F32(narrow)) => write!(out, "{narrow:E}"),

@@ -143,6 +143,8 @@ spellings! {
     exponent => Effect::Float(Notation::Exponent),
     /// Floats with thousands separators, as `1,500.0`.
     grouped => Effect::Float(Notation::Grouped),
+    /// Floats as `0,95`, unless `Options::separators` names the marks.
+    decimal_comma => Effect::Float(Notation::DecimalComma),
     /// A pair of integers as `640,480`.
     point => Effect::Joined(','),
     /// A sequence as one attribute, an item a line. Its items are bools, numbers or single lines of
