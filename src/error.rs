@@ -304,6 +304,15 @@ impl Error {
         self
     }
 
+    /// Records that the error happened at a pointer, or below it.
+    #[cold]
+    pub(crate) fn under(self, pointer: &Pointer) -> Self {
+        pointer.steps().rev().fold(self, |error, step| match crate::pointer::position(&step) {
+            Some(index) => error.in_item(index),
+            None => error.in_key(step),
+        })
+    }
+
     /// Records that the error happened inside the item `index`.
     #[cold]
     pub(crate) fn in_item(mut self, index: usize) -> Self {

@@ -70,6 +70,7 @@ mod replace;
 mod shared;
 #[cfg(feature = "shoe")]
 pub mod shoe;
+pub mod tree;
 #[cfg(feature = "tsi")]
 pub mod tsi;
 pub mod value;
@@ -81,6 +82,8 @@ pub use pointer::{Pointer, PointerError};
 pub use reason::Reason;
 #[cfg(feature = "std")]
 pub use replace::Replacement;
+#[doc(inline)]
+pub use tree::{Patch, Tree};
 #[doc(inline)]
 pub use value::{Value, from_value, to_value};
 

@@ -159,6 +159,10 @@ impl Work {
         Work((input as u64).saturating_mul(limits.work_factor.into()).max(limits.min_work))
     }
 
+    pub(crate) fn times(self, factor: u64) -> Self {
+        Work(self.0.saturating_mul(factor))
+    }
+
     #[inline]
     pub(crate) fn charge(&mut self, cost: u64) -> Result<()> {
         if self.try_charge(cost) { Ok(()) } else { Err(Work::exhausted()) }

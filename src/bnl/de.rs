@@ -1,5 +1,7 @@
 //! From BNL's data model to serde's.
 
+mod tree;
+
 use alloc::borrow::Cow;
 use alloc::vec::Vec;
 
@@ -45,6 +47,8 @@ pub struct Decoder<'de> {
     index: Index<'de>,
     /// Structs that are known to have no field that is a path, by the address of their fields.
     pathless: [usize; 64],
+    /// Whether such a field has changed the index.
+    has_hoisted: bool,
 }
 
 impl<'de> Decoder<'de> {
@@ -52,7 +56,7 @@ impl<'de> Decoder<'de> {
     pub(super) fn new(file: File<'de>, limits: Limits) -> Result<(Self, Node)> {
         let mut index = Index::new(file);
         index.build(limits)?;
-        Ok((Decoder { index, pathless: [0; 64] }, Node::Entry(0)))
+        Ok((Decoder { index, pathless: [0; 64], has_hoisted: false }, Node::Entry(0)))
     }
 
     pub(super) fn padding(&self) -> Padding {
@@ -157,6 +161,7 @@ impl<'de> Decoder<'de> {
         for (steps, path) in paths.into_iter().rev() {
             if let Some(found) = self.index.descend(id, path) {
                 self.index.hoist(found, steps);
+                self.has_hoisted = true;
             }
         }
     }

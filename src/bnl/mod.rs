@@ -4,6 +4,7 @@
 
 mod de;
 mod document;
+mod edit;
 mod hints;
 mod index;
 mod mapping;
@@ -11,6 +12,7 @@ mod options;
 mod ser;
 mod wire;
 
+pub(crate) use de::Decoder;
 pub use document::{Document, Node};
 pub use options::Options;
 pub use wire::{Padding, Type, Warning, WarningKind};

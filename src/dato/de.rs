@@ -2,6 +2,8 @@
 //!
 //! A file is an index already, so a node is simply a slot in one of its tables.
 
+mod tree;
+
 use alloc::borrow::Cow;
 use alloc::boxed::Box;
 

@@ -4,12 +4,14 @@
 
 mod de;
 mod document;
+mod edit;
 mod mapping;
 mod options;
 mod ser;
 mod wire;
 
 #[cfg(feature = "std")]
+pub(crate) use de::Decoder;
 pub use document::StreamBuilder;
 pub use document::{Builder, Entries, Key, Ref, View};
 pub use options::Options;

@@ -1,5 +1,7 @@
 //! From Dendros's data model to serde's.
 
+mod tree;
+
 use alloc::borrow::Cow;
 
 use super::index::{Element, Index, Meaning, Shape};

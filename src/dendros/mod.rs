@@ -4,6 +4,7 @@
 
 mod de;
 mod document;
+mod edit;
 mod index;
 mod mapping;
 mod options;
@@ -16,6 +17,7 @@ mod wire;
 #[cfg(feature = "xml")]
 pub mod xml;
 
+pub(crate) use de::Decoder;
 pub use document::{Content, Data, Document, Element};
 pub use options::Options;
 pub use salvage::{Keep, Salvage, salvage};

@@ -32,6 +32,10 @@ impl Primitive {
         [Bool, U8, I8, U16, I16, U32, I32, U64, I64, F32, F64]
     };
 
+    pub(crate) const fn name(self) -> &'static str {
+        ["bool", "u8", "i8", "u16", "i16", "u32", "i32", "u64", "i64", "f32", "f64"][self as usize]
+    }
+
     /// The bytes that one item takes.
     #[inline]
     pub const fn size(self) -> usize {
@@ -72,8 +76,7 @@ impl Primitive {
 /// The name of the Rust type.
 impl fmt::Display for Primitive {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let names = ["bool", "u8", "i8", "u16", "i16", "u32", "i32", "u64", "i64", "f32", "f64"];
-        f.pad(names[*self as usize])
+        f.pad(self.name())
     }
 }
 

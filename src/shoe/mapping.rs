@@ -1,7 +1,7 @@
 //! The names and constants of the mapping between serde and SHOE, which writing, reading and
 //! editing share. `docs/shoe.md` describes the mapping.
 
-use crate::packed::Primitive;
+use crate::packed::{Numbers, Primitive};
 use crate::shared::name::NameRule;
 
 /// The keys under which another family's object shows its type and dictionary id, and a reference
@@ -19,6 +19,9 @@ pub(super) const NAMES: NameRule = NameRule::ANY;
 
 /// The most numbers in a row.
 pub(super) const MAX_ROW: usize = 255;
+
+/// The element size of an integer past 64 bits.
+pub(super) const WIDE_ELSZ: u8 = 7;
 
 /// The object types of our family. All but the maps hold their content in property 0.
 pub(super) mod object {
@@ -74,4 +77,11 @@ pub(super) fn primitive_of(format: u32, elsz: u8) -> Option<Primitive> {
         [Some(Bool), None, None, None],
     ];
     *TABLE.get(format as usize)?.get(usize::from(elsz.wrapping_sub(3)))?
+}
+
+/// The block format of a typed array in our family, which also has the width of its rows.
+#[inline]
+pub(super) fn run_format(run: Numbers<'_>) -> u32 {
+    let (format, _) = block_type(run.primitive);
+    if run.width > 1 || run.count() == 1 { format + run.width * format::ROW } else { format }
 }

@@ -4,6 +4,7 @@
 
 mod de;
 mod document;
+mod edit;
 mod family;
 mod log;
 mod mapping;
@@ -14,6 +15,7 @@ mod ser;
 mod stream;
 mod wire;
 
+pub(crate) use de::Decoder;
 pub use document::{Block, Content, Dictionary, Document, Object, Property, Warning};
 pub use family::Family;
 pub use options::Options;

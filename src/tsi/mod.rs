@@ -5,6 +5,7 @@
 mod buffered;
 mod de;
 mod document;
+mod edit;
 mod mapping;
 mod marks;
 mod options;
@@ -17,6 +18,7 @@ pub mod with;
 use alloc::string::String;
 use alloc::vec::Vec;
 
+pub(crate) use de::Decoder;
 pub use document::{Document, Element};
 pub use options::Options;
 #[cfg(feature = "jiff")]

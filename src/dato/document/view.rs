@@ -78,6 +78,10 @@ impl<'a> View<'a> {
         View { file, slot, part: Part::Whole, settings }
     }
 
+    pub(in crate::dato) fn slot(&self) -> Slot {
+        self.slot
+    }
+
     /// The file's configuration.
     pub fn config(&self) -> Config {
         self.file.layout.config

@@ -1,5 +1,6 @@
 //! Dendros's bytes.
 
+mod extent;
 mod grammar;
 pub(super) mod layout;
 mod read;
@@ -8,6 +9,7 @@ mod text;
 mod warning;
 mod write;
 
+pub(super) use extent::{HEADER_SIZE, content_end, minor_version, name_in, pass_component};
 pub(super) use grammar::check_data;
 pub(super) use read::{Input, Parser, Token, read_value};
 pub(super) use scout::Opened;

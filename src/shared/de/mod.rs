@@ -68,6 +68,11 @@ impl<'de, S: Shortcuts<'de>> Reader<'de, S> {
         self.context.settings.human_readable
     }
 
+    /// Makes another node the root.
+    pub(crate) fn start_at(&mut self, root: S::Node) {
+        self.root = root;
+    }
+
     /// Calls `read` with the deserializer of the root value.
     #[inline]
     pub(crate) fn with_root<T>(

@@ -7,12 +7,14 @@
 mod block;
 mod container;
 mod tables;
+mod tree;
 mod usual;
 
 use alloc::string::{String, ToString};
 
 use container::{List, Map, tag};
 use tables::Tables;
+pub(super) use tree::{Origin, Part};
 
 use super::mapping::{NAMES, REF_KEY, format, object};
 use super::wire::{END_OF_FILE, END_OF_LIST, END_OF_REFS, Header, Scanner, Walk, short};

@@ -31,16 +31,22 @@ impl<'a, F: FnMut(Seen<'a>) -> Result<()>> Walk<'a, F> {
             (self.report)(Seen::Labelled(id, at, nesting))?;
         }
         while let Some((id, body)) = self.scanner.checked_property(nesting)? {
-            match body {
-                Body::Block(block) => (self.report)(Seen::Block(id, block))?,
-                Body::Ref(_) => {}
-                Body::Object => self.object(nesting.wrapping_add(1))?,
-                Body::Objects => self.objects(nesting.wrapping_add(1), END_OF_LIST)?,
-                Body::Refs => self.refs()?,
-            }
+            self.property(id, body, nesting)?;
         }
         self.depth -= 1;
         Ok(())
+    }
+
+    /// Passes the rest of a property of an object at `nesting`, once its head has been read.
+    #[inline]
+    pub(crate) fn property(&mut self, id: Int<'a>, body: Body<'a>, nesting: u8) -> Result<()> {
+        match body {
+            Body::Block(block) => (self.report)(Seen::Block(id, block)),
+            Body::Ref(_) => Ok(()),
+            Body::Object => self.object(nesting.wrapping_add(1)),
+            Body::Objects => self.objects(nesting.wrapping_add(1), END_OF_LIST),
+            Body::Refs => self.refs(),
+        }
     }
 
     pub(crate) fn objects(&mut self, nesting: u8, terminator: u8) -> Result<()> {

@@ -5,6 +5,7 @@
 
 mod elements;
 mod shortcuts;
+mod tree;
 
 use alloc::borrow::Cow;
 use alloc::string::{String, ToString};

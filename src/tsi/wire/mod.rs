@@ -2,6 +2,7 @@
 
 mod binary;
 mod encoding;
+mod extent;
 pub(super) mod layout;
 mod lines;
 mod references;
@@ -236,13 +237,15 @@ impl<'a> Tree<'a> {
     pub(super) fn locate(&self, offset: u32, error: Error) -> Error {
         match &self.input {
             Input::Text(text) => error.in_text(text, offset as usize),
-            Input::Binary(_) if !self.is_legacy_binary => error.at(offset as usize),
-            Input::Binary(_) => {
-                let before = self.entries.iter().take_while(|entry| entry.name.start <= offset);
-                let growth: usize = before.map(|entry| self.growth(entry, offset)).sum();
-                error.at(offset as usize - growth)
-            }
+            Input::Binary(_) => error.at(self.binary_offset(offset)),
         }
+    }
+
+    /// Turns an offset in decoded binary input into one in the file.
+    fn binary_offset(&self, offset: u32) -> usize {
+        let is_before = |entry: &&Entry| self.is_legacy_binary && entry.name.start <= offset;
+        let before = self.entries.iter().take_while(is_before);
+        offset as usize - before.map(|entry| self.growth(entry, offset)).sum::<usize>()
     }
 
     /// How many bytes decoding has added to the strings of a binary entry, before `offset`.

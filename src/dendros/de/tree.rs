@@ -1,0 +1,89 @@
+//! Dendros's half of the tree layer.
+
+use alloc::vec::Vec;
+use core::ops::Range;
+
+use super::{Decoder, Node};
+use crate::dendros::Options;
+use crate::dendros::index::Shape;
+use crate::dendros::wire::{content_end, read_value};
+use crate::error::Result;
+use crate::tree::cursor::{Place, Variety};
+use crate::tree::file::{File, Stored};
+
+impl Options {
+    pub(crate) fn file<'a>(&self, input: &'a [u8]) -> Result<File<'a, Decoder<'a>>> {
+        File::new(input, self.source(input)?, self.clone(), self.settings)
+    }
+}
+
+impl Decoder<'_> {
+    /// Where the content of each child element starts, in the file's order.
+    pub(in crate::dendros) fn children_of(&self, node: Node) -> Vec<usize> {
+        let Some((id, parent)) = self.single(node) else { return Vec::new() };
+        let inside = |id: u32| Some(id).filter(|&id| id < parent.end);
+        let children = core::iter::successors(inside(id + 1), |&id| inside(self.element(id).end));
+        children.map(|id| self.element(id).content).collect()
+    }
+
+    /// Where a value starts, or the content of an element or of the first of several.
+    pub(in crate::dendros) fn start_of(&self, node: Node) -> usize {
+        match node {
+            Node::Element(id) | Node::Group(id) | Node::Repeated(id) => self.element(id).content,
+            Node::Value(at) => at,
+        }
+    }
+
+    /// The bytes of a value, or those between an element's name and its close marker.
+    pub(in crate::dendros) fn extent(&self, node: Node) -> Result<Range<usize>> {
+        let start = self.start_of(node);
+        let mut cursor = self.cursor(start);
+        match node {
+            Node::Value(_) => drop(read_value(&mut cursor)?),
+            Node::Element(_) => cursor.at = content_end(cursor)?,
+            Node::Group(mut last) | Node::Repeated(mut last) => {
+                while let twin @ 1.. = self.element(last).twin {
+                    last = twin;
+                }
+                cursor.at = content_end(self.cursor(self.element(last).content))?;
+            }
+        }
+        Ok(start..cursor.at)
+    }
+}
+
+impl<'a> Stored<'a> for Decoder<'a> {
+    type Options = Options;
+
+    fn pack(node: Node) -> Place {
+        Place(match node {
+            Node::Element(id) => [0, id.into(), 0],
+            Node::Group(id) | Node::Repeated(id) => [1, id.into(), 0],
+            Node::Value(at) => [2, at as u64, 0],
+        })
+    }
+
+    fn unpack(Place([variant, number, _]): Place) -> Node {
+        match variant {
+            0 => Node::Element(number as u32),
+            1 => Node::Group(number as u32),
+            _ => Node::Value(number as usize),
+        }
+    }
+
+    fn span(file: &File<'a, Self>, place: Place) -> Result<Range<usize>> {
+        file.with(place, |decoder, node| decoder.extent(node))
+    }
+
+    /// Each row of an array is a value of its own, so a list of values may be one typed array.
+    fn variety(&mut self, node: Node) -> Variety {
+        let is_list = |hint: Option<_>, count| hint.is_some() || count > 1;
+        match (node, self.single(node).map(|(_, element)| (element.shape, element.count))) {
+            (Node::Value(_), _) => Variety::Plain,
+            (_, None) => Variety::Siblings,
+            (_, Some((Shape::Rows, _))) => Variety::Untyped,
+            (_, Some((Shape::Values(hint), count))) if is_list(hint, count) => Variety::Untyped,
+            _ => Variety::Plain,
+        }
+    }
+}

@@ -1,0 +1,220 @@
+//! Which items of an old list became which items of a new one.
+//!
+//! Each item gets a hash, and a diff of the hashes finds those that stayed. Between them, the items
+//! that share the most children are paired. A hash only guides the pairing: the caller still
+//! compares each pair, so a collision can cost an operation but cannot give a wrong result.
+
+use alloc::vec;
+use alloc::vec::Vec;
+use core::hash::BuildHasher;
+
+use foldhash::quality::FixedState;
+use similar::{Algorithm, DiffTag};
+
+use super::cursor::{Content, Leaf};
+use super::data::{Children, Data};
+use super::walk::inside;
+use crate::error::Result;
+use crate::limits::Depth;
+use crate::packed::Numbers;
+use crate::value::Number;
+
+/// What happens to the next items of the two lists.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Step {
+    /// So many items of each have the same bytes.
+    Identical(usize),
+    /// So many items of each are probably the same.
+    Alike(usize),
+    /// An old item has become a new one.
+    Changed,
+    Removed,
+    Inserted,
+}
+
+impl Step {
+    pub(super) fn is_change(self) -> bool {
+        !matches!(self, Step::Identical(_) | Step::Alike(_))
+    }
+}
+
+/// A summary of one item.
+#[derive(Clone, Copy)]
+struct Print {
+    hash: u64,
+    /// Each child sets one bit, so two items that share children share bits.
+    children: u64,
+}
+
+/// Hashes are fixed, so that the same two files always give the same patch.
+fn hash(value: impl core::hash::Hash) -> u64 {
+    FixedState::default().hash_one(value)
+}
+
+/// Equal for numbers that any comparison may take as the same, whatever their types.
+fn hash_number(number: Number) -> u64 {
+    /// Below this, an `f32` holds every integer.
+    const EXACT_IN_F32: u64 = 1 << f32::MANTISSA_DIGITS;
+    match number.as_i128() {
+        Some(integer) if integer.unsigned_abs() >= EXACT_IN_F32.into() => hash(integer),
+        _ => hash((number.to_f64() as f32).to_bits()),
+    }
+}
+
+fn print(data: Data<'_>, depth: Depth) -> Result<Print> {
+    let content = data.content()?;
+    if let Content::Leaf(leaf) = &content {
+        let hash = match leaf {
+            Leaf::Null(somes) => hash(somes),
+            Leaf::Bool(value) => hash((value, "bool")),
+            Leaf::Number(number) => hash_number(*number),
+            Leaf::Text(text) => hash(text),
+            Leaf::Opaque(opaque) => hash(&opaque.bytes),
+        };
+        return Ok(Print { hash, children: 0 });
+    }
+    // The children's hashes are summed, since the order of a map does not count.
+    let (mut sum, is_map) = (Print { hash: 0, children: 0 }, matches!(content, Content::Map(_)));
+    for (position, child) in Children::of(content).enumerate() {
+        let (key, child) = child?;
+        let child = print(child, inside(depth)?)?.hash;
+        let entry = if is_map { hash((key.step(), child)) } else { hash((position, child)) };
+        sum.hash = sum.hash.wrapping_add(entry);
+        sum.children |= 1 << (entry % u64::from(u64::BITS));
+    }
+    Ok(Print { hash: hash((is_map, sum.hash)), ..sum })
+}
+
+fn prints(items: Children<'_>, depth: Depth) -> Result<Vec<Print>> {
+    items.map(|item| print(item?.1, depth)).collect()
+}
+
+/// The steps from one list to another. `depth` is what is left inside them.
+pub(super) fn align(old: Data<'_>, new: Data<'_>, depth: Depth) -> Result<Vec<Step>> {
+    let (old, new) = (old.content()?, new.content()?);
+    if let (Some(old), Some(new)) = (old.numbers(), new.numbers())
+        && (old.primitive, old.width) == (new.primitive, new.width)
+    {
+        return align_arrays(old, new, depth);
+    }
+    Ok(align_prints(&prints(Children::of(old), depth)?, &prints(Children::of(new), depth)?))
+}
+
+/// A typed array can be very long, so its unchanged ends are cut off before anything is hashed.
+fn align_arrays(old: Numbers<'_>, new: Numbers<'_>, depth: Depth) -> Result<Vec<Step>> {
+    let size = old.row_size();
+    let start =
+        old.bytes.chunks(size).zip(new.bytes.chunks(size)).take_while(|(a, b)| a == b).count();
+    let (old_rest, new_rest) = (&old.bytes[start * size..], &new.bytes[start * size..]);
+    let end =
+        old_rest.rchunks(size).zip(new_rest.rchunks(size)).take_while(|(a, b)| a == b).count();
+    let middle = |rest: &[u8]| {
+        prints(Children::Run(Numbers { bytes: &rest[..rest.len() - end * size], ..old }, 0), depth)
+    };
+    let steps = align_prints(&middle(old_rest)?, &middle(new_rest)?);
+    Ok([Step::Identical(start)].into_iter().chain(steps).chain([Step::Identical(end)]).collect())
+}
+
+fn align_prints(old: &[Print], new: &[Print]) -> Vec<Step> {
+    let hashes = |prints: &[Print]| prints.iter().map(|print| print.hash).collect::<Vec<_>>();
+    let mut steps = Vec::new();
+    for part in similar::capture_diff_slices(Algorithm::Myers, &hashes(old), &hashes(new)) {
+        match part.as_tag_tuple() {
+            (DiffTag::Equal, range, _) => steps.push(Step::Alike(range.len())),
+            (_, from, to) => pair_up(&old[from], &new[to], &mut steps),
+        }
+    }
+    // Among repeated values, a diff may shift items where changing them in place is shorter.
+    let differs = |(old, new): (&Print, &Print)| old.hash != new.hash;
+    let in_place = old.iter().zip(new).map(differs);
+    let changes = steps.iter().filter(|step| step.is_change()).count();
+    let are_leaves = old.iter().all(|print| print.children == 0);
+    let in_place_changes = in_place.clone().filter(|&differs| differs).count();
+    if old.len() == new.len() && in_place_changes + usize::from(!are_leaves) <= changes {
+        return in_place
+            .map(|differs| if differs { Step::Changed } else { Step::Alike(1) })
+            .collect();
+    }
+    steps
+}
+
+/// Pairs the items of two stretches that have no item in common, in order, so that the pairs share
+/// as many children as they can.
+fn pair_up(old: &[Print], new: &[Print], steps: &mut Vec<Step>) {
+    /// The table below has a cell for each possible pair. This keeps its size linear.
+    const MAX_SHORTER_SIDE: usize = 32;
+    let shorter = old.len().min(new.len());
+    if shorter == 0 || shorter > MAX_SHORTER_SIDE {
+        steps.extend((0..shorter).map(|_| Step::Changed));
+        steps.extend(old[shorter..].iter().map(|_| Step::Removed));
+        steps.extend(new[shorter..].iter().map(|_| Step::Inserted));
+        return;
+    }
+    // Any pair is better than none, and one shared child is worth more than all such pairs.
+    let worth = |from: usize, to: usize| {
+        1 + (old[from].children & new[to].children).count_ones() * (MAX_SHORTER_SIDE as u32 + 1)
+    };
+    // `best[cell(from, to)]` is the most that the items from these two on can be worth.
+    let cell = |from: usize, to: usize| from * (new.len() + 1) + to;
+    let mut best = vec![0; cell(old.len(), new.len()) + 1];
+    for (from, to) in (0..old.len()).flat_map(|a| (0..new.len()).map(move |b| (a, b))).rev() {
+        let paired = worth(from, to) + best[cell(from + 1, to + 1)];
+        best[cell(from, to)] = paired.max(best[cell(from + 1, to)]).max(best[cell(from, to + 1)]);
+    }
+    let (mut from, mut to) = (0, 0);
+    while from < old.len() || to < new.len() {
+        let here = best[cell(from, to)];
+        let step = match (from < old.len(), to < new.len()) {
+            (true, true) if here == worth(from, to) + best[cell(from + 1, to + 1)] => Step::Changed,
+            (true, _) if here == best[cell(from + 1, to)] => Step::Removed,
+            _ => Step::Inserted,
+        };
+        from += usize::from(step != Step::Inserted);
+        to += usize::from(step != Step::Removed);
+        steps.push(step);
+    }
+}
+
+/// One difference between two lists, at its position once the earlier ones have been made.
+pub(super) enum Difference<'o, 'n> {
+    Changed(usize, Data<'o>, Data<'n>),
+    Removed(usize, Data<'o>),
+    Inserted(usize, Data<'n>),
+}
+
+/// Walks two lists along their steps, and reports each item that is not `same` in both.
+pub(super) fn differences<'o, 'n>(
+    (old, new): (Data<'o>, Data<'n>),
+    steps: &[Step],
+    mut same: impl FnMut(Data<'o>, Data<'n>) -> Result<bool>,
+) -> Result<Vec<Difference<'o, 'n>>> {
+    let (mut old, mut new, mut position) = (old.children()?, new.children()?, 0);
+    let mut found = Vec::new();
+    for &step in steps {
+        let count = match step {
+            Step::Identical(0) => 0,
+            Step::Identical(count) => {
+                old.nth(count - 1).transpose()?;
+                new.nth(count - 1).transpose()?;
+                position += count;
+                0
+            }
+            Step::Alike(count) => count,
+            _ => 1,
+        };
+        for _ in 0..count {
+            let from = if step == Step::Inserted { None } else { old.next().transpose()? };
+            let to = if step == Step::Removed { None } else { new.next().transpose()? };
+            found.extend(match (from, to) {
+                (Some((key, from)), Some((_, to))) => {
+                    let is_same = same(from, to).map_err(|error| key.around(error))?;
+                    (!is_same).then_some(Difference::Changed(position, from, to))
+                }
+                (Some((_, from)), None) => Some(Difference::Removed(position, from)),
+                (None, to) => to.map(|(_, to)| Difference::Inserted(position, to)),
+            });
+            position += usize::from(step != Step::Removed);
+        }
+    }
+    Ok(found)
+}

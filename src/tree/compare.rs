@@ -1,0 +1,315 @@
+//! Whether two values are the same, and which entries of two maps belong together.
+
+use alloc::collections::VecDeque;
+use alloc::string::String;
+use alloc::vec::Vec;
+
+use foldhash::fast::RandomState;
+use hashbrown::HashMap;
+
+use super::cursor::{Content, Leaf, Variety};
+use super::data::{Children, Data, TypedArray};
+use super::key::Key;
+use super::walk::inside;
+use crate::error::Result;
+use crate::limits::Depth;
+use crate::packed::Numbers;
+use crate::value::Number;
+
+/// How alike two values must be to count as the same. Each is looser than the one before.
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
+pub(super) enum Likeness {
+    /// As `Data`, and in the same stored types.
+    Types,
+    /// As `==` on `Value`.
+    Data,
+    /// Also bytes and a list of those numbers, which Dendros stores alike.
+    Stored,
+    /// Also keys that print alike, and an old float and a new integer that is equal to it. These
+    /// are the changes that data undergoes on its way through JSON.
+    Respelled,
+    /// Also any integer and float that are equal.
+    Loose,
+}
+
+pub(super) fn same(old: Data<'_>, new: Data<'_>, likeness: Likeness, depth: Depth) -> Result<bool> {
+    if let Some(array) = old.typed_array()
+        && let Some(numbers) = new.content()?.numbers()
+        && likeness == Likeness::Stored
+        && holds(array, numbers)
+    {
+        return Ok(true);
+    }
+    let contents = (old.content()?, new.content()?);
+    if !are_comparable((old, &contents.0), (new, &contents.1), likeness) {
+        return Ok(false);
+    }
+    match contents {
+        (Content::Leaf(old), Content::Leaf(new)) => Ok(same_leaf(&old, &new, likeness)),
+        (Content::Map(old), Content::Map(new)) => {
+            for pair in Pairs::new(old, new, likeness) {
+                let Pair::Both(old, new) = pair? else { return Ok(false) };
+                let same = same(old.data, new.data, likeness, inside(depth)?);
+                if !same.map_err(|error| old.key.around(error))? {
+                    return Ok(false);
+                }
+            }
+            Ok(true)
+        }
+        (old, new) if old.numbers().is_some() && old.numbers() == new.numbers() => Ok(true),
+        (old, new) => same_items(Children::of(old), Children::of(new), likeness, inside(depth)?),
+    }
+}
+
+fn same_items(
+    mut old: Children<'_>,
+    mut new: Children<'_>,
+    likeness: Likeness,
+    depth: Depth,
+) -> Result<bool> {
+    loop {
+        match (old.next().transpose()?, new.next().transpose()?) {
+            (Some((key, old)), Some((_, new))) => {
+                if !same(old, new, likeness, depth).map_err(|error| key.around(error))? {
+                    return Ok(false);
+                }
+            }
+            (old, new) => return Ok(old.is_none() && new.is_none()),
+        }
+    }
+}
+
+/// Whether a changed array has exactly these bytes. A large one is not read a number at a time.
+fn holds(array: &TypedArray<'_>, numbers: Numbers<'_>) -> bool {
+    let rest =
+        array.pieces.iter().try_fold(numbers.bytes, |rest, piece| rest.strip_prefix(&**piece));
+    (array.primitive, array.width, rest) == (numbers.primitive, numbers.width(), Some(&[]))
+}
+
+/// Whether two values are of a kind, so that what they hold decides whether they are the same.
+pub(super) fn are_comparable<O, N>(
+    (old_data, old): (Data<'_>, &Content<'_, O>),
+    (new_data, new): (Data<'_>, &Content<'_, N>),
+    likeness: Likeness,
+) -> bool {
+    if likeness == Likeness::Types {
+        return StoredType::of(old_data, old) == StoredType::of(new_data, new);
+    }
+    match (old, new) {
+        (Content::Run(_) | Content::List(_), Content::Run(_) | Content::List(_)) => true,
+        (Content::Bytes(_), Content::Run(_) | Content::List(_))
+        | (Content::Run(_) | Content::List(_), Content::Bytes(_)) => likeness >= Likeness::Stored,
+        (Content::Leaf(_), Content::Leaf(_))
+        | (Content::Bytes(_), Content::Bytes(_))
+        | (Content::Map(_), Content::Map(_)) => true,
+        _ => false,
+    }
+}
+
+fn same_leaf(old: &Leaf<'_>, new: &Leaf<'_>, likeness: Likeness) -> bool {
+    let becomes = |integer: Number, float: Number| {
+        !integer.is_float() && float.is_float() && integer.with_type_of(float) == Some(float)
+    };
+    match (old, new) {
+        (Leaf::Null(old), Leaf::Null(new)) => old == new,
+        (Leaf::Bool(old), Leaf::Bool(new)) => old == new,
+        (Leaf::Text(old), Leaf::Text(new)) => old == new,
+        (Leaf::Opaque(old), Leaf::Opaque(new)) => old == new,
+        (&Leaf::Number(old), &Leaf::Number(new)) => {
+            old == new
+                || (likeness >= Likeness::Respelled && becomes(new, old))
+                || (likeness == Likeness::Loose && becomes(old, new))
+        }
+        _ => false,
+    }
+}
+
+/// The type that a value is stored as, in terms that all formats share.
+///
+/// It prints as `u16`, `text`, `list`, `f32 vector` or `[f32; 3] array`, for example. An integer in
+/// TreeStructInfo, which records no widths, is a `u64` or an `i64`, and a float there is an `f64`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct StoredType {
+    /// The type of a leaf or of a typed array's numbers, or else the kind of container.
+    name: &'static str,
+    /// The numbers in a row of a typed array.
+    width: Option<usize>,
+    variety: Variety,
+}
+
+impl StoredType {
+    /// Whether this is a typed array of one row, which is how a tuple of numbers is written.
+    pub fn is_vector(self) -> bool {
+        self.variety == Variety::Vector
+    }
+
+    /// Whether this is a list that Dendros stores as sibling elements of one name.
+    pub fn is_siblings(self) -> bool {
+        self.variety == Variety::Siblings
+    }
+
+    pub(super) fn of<C>(data: Data<'_>, content: &Content<'_, C>) -> Self {
+        let (name, width) = match content {
+            Content::Leaf(Leaf::Null(_)) => ("null", None),
+            Content::Leaf(Leaf::Bool(_)) => ("bool", None),
+            Content::Leaf(Leaf::Number(number)) => (number_type(*number), None),
+            Content::Leaf(Leaf::Text(_)) => ("text", None),
+            Content::Leaf(Leaf::Opaque(_)) => ("opaque", None),
+            Content::Bytes(_) => ("bytes", None),
+            Content::Run(numbers) => (numbers.primitive.name(), Some(numbers.width())),
+            Content::List(_) => ("list", None),
+            Content::Map(_) => ("map", None),
+        };
+        let variety = match data.variety() {
+            Variety::Untyped | Variety::Unsized => Variety::Plain,
+            variety => variety,
+        };
+        StoredType { name, width, variety }
+    }
+}
+
+impl core::fmt::Display for StoredType {
+    fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+        let name = self.name;
+        match (self.variety, self.width) {
+            (Variety::Vector, _) => write!(f, "{name} vector"),
+            (Variety::Siblings, _) => f.write_str("repeated siblings"),
+            (Variety::Utf16, _) => write!(f, "16-bit {name}"),
+            (Variety::Utf32, _) => write!(f, "32-bit {name}"),
+            (_, None) => f.write_str(name),
+            (_, Some(1)) => write!(f, "{name} array"),
+            (_, Some(width)) => write!(f, "[{name}; {width}] array"),
+        }
+    }
+}
+
+fn number_type(number: Number) -> &'static str {
+    match (crate::shared::scalar::Scalar::from_number(number), number) {
+        (Some(scalar), _) => scalar.primitive.name(),
+        (None, Number::U128(_)) => "u128",
+        (None, _) => "i128",
+    }
+}
+
+/// An entry of a map, with its position there.
+pub(super) struct Keyed<'t> {
+    pub(super) position: usize,
+    pub(super) key: Key<'t>,
+    pub(super) data: Data<'t>,
+}
+
+pub(super) enum Pair<'o, 'n> {
+    Both(Keyed<'o>, Keyed<'n>),
+    Old(Keyed<'o>),
+    New(Keyed<'n>),
+}
+
+/// One of the two maps that are being paired.
+struct Side<'t> {
+    entries: core::iter::Fuse<core::iter::Enumerate<Children<'t>>>,
+    /// Entries whose partners have not come yet. A repeated key has several.
+    waiting: HashMap<(bool, String), VecDeque<Keyed<'t>>, RandomState>,
+    /// Those that are left at the end, last first.
+    unpaired: Vec<Keyed<'t>>,
+}
+
+impl<'t> Side<'t> {
+    fn new(entries: Children<'t>) -> Self {
+        Side {
+            entries: entries.enumerate().fuse(),
+            waiting: HashMap::default(),
+            unpaired: Vec::new(),
+        }
+    }
+
+    fn next(&mut self) -> Result<Option<Keyed<'t>>> {
+        let Some((position, entry)) = self.entries.next() else { return Ok(None) };
+        entry.map(|(key, data)| Some(Keyed { position, key, data }))
+    }
+
+    fn take(&mut self, identity: &(bool, String)) -> Option<Keyed<'t>> {
+        let queue = self.waiting.get_mut(identity)?;
+        let entry = queue.pop_front();
+        if queue.is_empty() {
+            self.waiting.remove(identity);
+        }
+        entry
+    }
+
+    fn next_unpaired(&mut self) -> Option<Keyed<'t>> {
+        if !self.waiting.is_empty() {
+            self.unpaired = self.waiting.drain().flat_map(|(_, queue)| queue).collect();
+            self.unpaired.sort_unstable_by_key(|entry| core::cmp::Reverse(entry.position));
+        }
+        self.unpaired.pop()
+    }
+}
+
+/// The entries of two maps, paired by key. Those with no partner come last, the old ones first.
+///
+/// Both maps are walked at once, so two that are in nearly the same order need nearly no memory.
+pub(super) struct Pairs<'o, 'n> {
+    old: Side<'o>,
+    new: Side<'n>,
+    likeness: Likeness,
+    /// A step can find two pairs, and this is the second.
+    ready: Option<Pair<'o, 'n>>,
+}
+
+impl<'o, 'n> Pairs<'o, 'n> {
+    pub(super) fn new(old: Children<'o>, new: Children<'n>, likeness: Likeness) -> Self {
+        Pairs { old: Side::new(old), new: Side::new(new), likeness, ready: None }
+    }
+
+    fn identity(&self, key: &Key<'_>) -> (bool, String) {
+        (key.as_str().is_some() || self.likeness >= Likeness::Respelled, key.step().into_owned())
+    }
+
+    fn step(&mut self) -> Result<Option<Pair<'o, 'n>>> {
+        while self.ready.is_none() {
+            let is_in_step = self.old.waiting.is_empty() && self.new.waiting.is_empty();
+            let (old, new) = match (self.old.next()?, self.new.next()?) {
+                (Some(old), Some(new)) if is_in_step && old.key == new.key => {
+                    return Ok(Some(Pair::Both(old, new)));
+                }
+                (None, None) => {
+                    let old = self.old.next_unpaired().map(Pair::Old);
+                    return Ok(old.or_else(|| self.new.next_unpaired().map(Pair::New)));
+                }
+                entries => entries,
+            };
+            let first = old.and_then(|old| self.offer_old(old));
+            self.ready = new.and_then(|new| self.offer_new(new));
+            if first.is_some() {
+                return Ok(first);
+            }
+        }
+        Ok(self.ready.take())
+    }
+
+    fn offer_old(&mut self, old: Keyed<'o>) -> Option<Pair<'o, 'n>> {
+        let identity = self.identity(&old.key);
+        if let Some(new) = self.new.take(&identity) {
+            return Some(Pair::Both(old, new));
+        }
+        self.old.waiting.entry(identity).or_default().push_back(old);
+        None
+    }
+
+    fn offer_new(&mut self, new: Keyed<'n>) -> Option<Pair<'o, 'n>> {
+        let identity = self.identity(&new.key);
+        if let Some(old) = self.old.take(&identity) {
+            return Some(Pair::Both(old, new));
+        }
+        self.new.waiting.entry(identity).or_default().push_back(new);
+        None
+    }
+}
+
+impl<'o, 'n> Iterator for Pairs<'o, 'n> {
+    type Item = Result<Pair<'o, 'n>>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        self.step().transpose()
+    }
+}

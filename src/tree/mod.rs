@@ -1,0 +1,28 @@
+//! Looking into, changing, comparing and converting a file of any format. Start at [`Tree`].
+//!
+#![doc = include_str!("../../docs/tree.md")]
+
+mod align;
+mod apply;
+mod compare;
+mod container;
+pub(crate) mod cursor;
+pub(crate) mod data;
+mod diff;
+pub(crate) mod file;
+mod fit;
+mod formats;
+mod key;
+mod node;
+mod patch;
+pub(crate) mod serialize;
+mod settle;
+pub(crate) mod walk;
+mod whole;
+
+pub use compare::StoredType;
+pub use diff::{Change, Comparison};
+pub use key::Key;
+pub use node::{Children, Kind, Node};
+pub use patch::{Operation, Patch};
+pub use whole::Tree;
