@@ -5,7 +5,7 @@ use super::Warning;
 use super::de::{Decoder, Node};
 use super::ser::Encoder;
 use super::wire::{Header, SIGNATURE, Variation, layout};
-use super::{Document, Family, Salvage};
+use super::{Document, Family};
 use crate::error::{Error, ErrorKind, Result};
 use crate::layout::Recorder;
 use crate::reason::Reason;
@@ -74,15 +74,6 @@ impl Options {
     pub fn document(&self, input: &[u8]) -> Result<Document> {
         self.admit(input)?;
         Document::parse(input, self.settings.limits)
-    }
-
-    /// [`salvage`](super::salvage) with these options.
-    ///
-    /// # Errors
-    ///
-    /// As [`salvage`](super::salvage).
-    pub fn salvage(&self, input: &[u8]) -> Result<Salvage> {
-        Salvage::of(input, self.settings.limits)
     }
 
     pub(super) fn header(&self) -> Header {

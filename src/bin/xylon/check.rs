@@ -10,11 +10,11 @@ use crate::flags::{Loss, ReadFlags};
 use crate::form::Form;
 use crate::input::{Input, name_of};
 use crate::layout;
+use crate::layout::Warnings;
 use crate::problem::Problem;
 use crate::terminal::{BAD, DOUBTFUL, GOOD, paint};
 use crate::text::{abridge, clean, count};
 use crate::transcode::Source;
-use crate::validate::Warnings;
 use crate::{output, progress};
 
 const EXAMPLES: &str = "\

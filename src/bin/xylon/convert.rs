@@ -15,7 +15,7 @@ use crate::problem::Problem;
 use crate::records::Records;
 use crate::terminal::warn;
 use crate::transcode::{Source, xml};
-use crate::{encoding, progress, stored};
+use crate::{encoding, progress};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -168,11 +168,7 @@ fn convert(input: Input<'_>, to: Form, flags: &WriteFlags) -> Result<Vec<u8>, Pr
         }
         (Form::Shoe, Form::Shoe) => {
             let mut document = input.flags.shoe().document(input.bytes)?;
-            match flags.shoe_checksum {
-                Some(true) => stored::shoe::add_checksum(&mut document)?,
-                Some(false) => stored::shoe::remove_checksum(&mut document),
-                None => {}
-            }
+            flags.shoe_checksum.map_or(Ok(()), |has_one| document.set_checksum(has_one))?;
             Ok(document.to_bytes()?)
         }
         (Form::Bnl, Form::Bnl) => {

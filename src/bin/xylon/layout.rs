@@ -1,5 +1,7 @@
 //! Walking a file of any form as it is stored, for `inspect` and `check`.
 
+use std::fmt::Display;
+
 use xylon::Value;
 use xylon::layout::{Content, Event, Name};
 
@@ -8,8 +10,30 @@ use crate::form::Form;
 use crate::input::Input;
 use crate::problem::Problem;
 use crate::transcode::Source;
-use crate::validate::Warnings;
 use crate::{log, progress};
+
+/// The warnings of one file that are listed.
+const LISTED: usize = 10;
+
+/// How many warnings a file has, and the text of the first few.
+#[derive(Default)]
+pub struct Warnings {
+    pub count: usize,
+    pub first: Vec<String>,
+}
+
+impl Warnings {
+    pub fn push(&mut self, warning: impl Display) {
+        self.count += 1;
+        self.first.extend((self.count <= LISTED).then(|| warning.to_string()));
+    }
+
+    fn of(all: impl IntoIterator<Item: Display>) -> Warnings {
+        let mut warnings = Warnings::default();
+        all.into_iter().for_each(|warning| warnings.push(warning));
+        warnings
+    }
+}
 
 /// Tells `visit` a file's layout. A form that is not ours has a tree, but no fields.
 pub fn walk(input: Input<'_>, visit: &mut dyn FnMut(Event<'_>)) -> Result<Warnings, Problem> {

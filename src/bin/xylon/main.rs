@@ -24,7 +24,6 @@ mod stored;
 mod terminal;
 mod text;
 mod transcode;
-mod validate;
 
 use std::process::ExitCode;
 use std::thread;

@@ -13,8 +13,10 @@ pub use warning::Warning;
 
 use super::mapping::{self, block_type, primitive_of};
 use super::{Family, Integer, Variation};
+use crate::error::{Error, ErrorKind, Result};
 use crate::limits::Limits;
 use crate::packed::{self, Numbers};
+use crate::reason::Reason;
 
 /// All of level 1 of a file, in any family.
 ///
@@ -43,8 +45,7 @@ pub struct Document {
     /// The checksum value. Our CRC-32 is verified on reading and computed anew on writing; any
     /// other is kept as it is.
     ///
-    /// To write ours, put [`Variation::CRC32`] among the variations, and also set this to any
-    /// `Some`.
+    /// [`set_checksum`](Self::set_checksum) asks for ours.
     pub checksum: Option<Integer>,
     limits: Limits,
 }
@@ -243,5 +244,30 @@ impl Document {
             objects.entry(id).or_insert(object);
         }
         Dictionary(objects)
+    }
+
+    /// Has the file written with our CRC-32, or with no checksum at all.
+    ///
+    /// ```
+    /// use xylon::shoe::{self, Document, Options};
+    ///
+    /// let mut document = Document::from_bytes(&shoe::to_bytes("text")?)?;
+    /// document.set_checksum(true)?;
+    /// assert_eq!(document.to_bytes()?, Options::new().checksum(true).to_bytes("text")?);
+    /// # Ok::<(), xylon::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If a checksum is asked for in another family than [`Family::XYLON`].
+    pub fn set_checksum(&mut self, has_checksum: bool) -> Result<()> {
+        if self.family == Family::XYLON {
+            self.variations.retain(|variation| *variation != Variation::CRC32);
+            self.variations.extend(has_checksum.then_some(Variation::CRC32));
+        } else if has_checksum {
+            return Err(Error::because(ErrorKind::Unrepresentable, Reason::ShoeChecksumUndefined));
+        }
+        self.checksum = has_checksum.then(Integer::default);
+        Ok(())
     }
 }

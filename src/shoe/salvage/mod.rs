@@ -85,6 +85,17 @@ struct Search<'a> {
     work: Work,
 }
 
+impl Options {
+    /// [`salvage`](super::salvage) with these options.
+    ///
+    /// # Errors
+    ///
+    /// As [`salvage`](super::salvage).
+    pub fn salvage(&self, input: &[u8]) -> Result<Salvage> {
+        Salvage::of(input, self.settings.limits)
+    }
+}
+
 impl Salvage {
     fn new(mut document: Document, limits: Limits) -> Salvage {
         document.set_limits(limits);

@@ -1,9 +1,7 @@
 //! What SHOE's object types, block formats and checksum mean.
 
 use xylon::packed::Primitive;
-use xylon::shoe::{Document, Family, Integer, Variation};
-
-use crate::problem::Problem;
+use xylon::shoe::{Family, Integer};
 
 pub const MAP_ITEM: i64 = 1;
 pub const ITEM: i64 = 2;
@@ -19,25 +17,6 @@ pub fn is_map(kind: &Integer) -> bool {
 /// Whether an object of our family only holds an item, or the root, in property 0.
 pub fn is_wrapper(kind: &Integer) -> bool {
     matches!(kind.as_i64(), Some(ITEM | ROOT))
-}
-
-/// Asks for a checksum, whose value is computed when the file is written.
-pub fn add_checksum(document: &mut Document) -> Result<(), Problem> {
-    if document.family != Family::XYLON {
-        let message = format!("no checksum is defined for SHOE family {}", document.family.0);
-        return Err(Problem::unrepresentable(message));
-    }
-    remove_checksum(document);
-    document.variations.push(Variation::CRC32);
-    document.checksum = Some(Integer::default());
-    Ok(())
-}
-
-pub fn remove_checksum(document: &mut Document) {
-    if document.family == Family::XYLON {
-        document.variations.retain(|variation| *variation != Variation::CRC32);
-    }
-    document.checksum = None;
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
