@@ -22,12 +22,13 @@ use crate::shared::outlet::{InMemory, Outlet};
 pub struct Options {
     pub(super) settings: Settings,
     pub(super) padding: Option<Padding>,
+    pub(super) integer_keys: bool,
 }
 
 impl Options {
     /// The default options.
     pub const fn new() -> Self {
-        Options { settings: Settings::new(), padding: None }
+        Options { settings: Settings::new(), padding: None, integer_keys: false }
     }
 
     /// Fixes the padding. By default writing uses [`Padding::Author`], and reading finds out. When
@@ -38,12 +39,36 @@ impl Options {
         self
     }
 
+    /// Writes a map's integer keys that fit `i32` as the indices of its nodes, which is how other
+    /// programs number them. By default each is a step such as `$$7`. A text key of digits cannot
+    /// follow such a key in one map.
+    ///
+    /// ```
+    /// use xylon::{bnl, value};
+    ///
+    /// let lods = value!({ "lod": { 2: "near", 9: "far" } });
+    /// let bytes = bnl::Options::new().integer_keys(true).to_bytes(&lods)?;
+    /// assert_eq!(bnl::Document::from_bytes(&bytes)?.get("lod", 9).unwrap().as_str(), Some("far"));
+    /// assert_eq!(bnl::from_bytes::<xylon::Value>(&bytes)?, lods);
+    /// # Ok::<(), xylon::Error>(())
+    /// ```
+    #[must_use]
+    pub const fn integer_keys(mut self, as_indices: bool) -> Self {
+        self.integer_keys = as_indices;
+        self
+    }
+
     pub(super) fn sink(&self) -> Encoder {
         self.sink_into(InMemory)
     }
 
     pub(super) fn sink_into<O: Outlet>(&self, outlet: O) -> Encoder<O> {
-        Encoder::new(self.padding.unwrap_or_default(), self.settings.limits, outlet)
+        Encoder::new(
+            self.padding.unwrap_or_default(),
+            self.settings.limits,
+            self.integer_keys,
+            outlet,
+        )
     }
 
     #[inline]

@@ -3,10 +3,14 @@
 //! Only leaves are written, each as a node that spells its whole path. What BNL's types cannot say,
 //! such as that a byte is a bool, goes into hints, which are the file's last node.
 
+mod indices;
+
 use alloc::vec::Vec;
 
+use indices::MapKeys;
+
 use super::hints::{self, Hint, HintWriter};
-use super::mapping::{MAX_ROW, NAMES, SEPARATOR};
+use super::mapping::{MAX_ROW, NAMES, SEPARATOR, has_top_bit, index_step, type_hint};
 use super::wire::{Key, Output, Padding, RawNode, SHORT_KEY, Type, VERSION};
 use crate::error::{Error, Result};
 use crate::limits::Limits;
@@ -56,10 +60,12 @@ pub struct Encoder<O = InMemory> {
     waiting: Vec<Hint>,
     /// How many of those came before the last key.
     waiting_before: usize,
+    /// With `Options::integer_keys`, the open maps that have had a key.
+    maps: Option<Vec<MapKeys>>,
 }
 
 impl<O: Outlet> Encoder<O> {
-    pub(super) fn new(padding: Padding, limits: Limits, outlet: O) -> Self {
+    pub(super) fn new(padding: Padding, limits: Limits, integer_keys: bool, outlet: O) -> Self {
         Encoder {
             output: Output::new(padding, VERSION, 0, outlet),
             limits,
@@ -70,6 +76,7 @@ impl<O: Outlet> Encoder<O> {
             hints: HintWriter::default(),
             waiting: Vec::new(),
             waiting_before: 0,
+            maps: integer_keys.then(Vec::new),
         }
     }
 
@@ -136,6 +143,7 @@ impl<O: Outlet> Encoder<O> {
     fn begin(&mut self) -> Result<()> {
         let outer = self.place;
         let inner = match outer.item {
+            Some(index) if self.maps.is_some() => self.index_step(outer, index),
             Some(item) => self.long_step(outer, itoa::Buffer::new().format(item).as_bytes()),
             None => outer,
         };
@@ -150,6 +158,40 @@ impl<O: Outlet> Encoder<O> {
             has_path: false,
         });
         Ok(())
+    }
+
+    /// The keys so far of the innermost container, if it is a map whose keys may be indices.
+    fn open_map(&mut self) -> Option<&mut MapKeys> {
+        self.maps.as_mut()?.last_mut().filter(|map| map.level == self.frames.len())
+    }
+
+    /// The place inside a container that is an item, or is under an integer key.
+    #[cold]
+    fn index_step(&mut self, outer: Place, index: i32) -> Place {
+        let hint = self.open_map().and_then(MapKeys::hint_for_container);
+        self.waiting.extend(hint);
+        self.long_step(outer, index_step(index).as_bytes())
+    }
+
+    /// Makes a key of the map at `inner` the next node's index if it can be, and says whether it is.
+    #[cold]
+    fn index_key(&mut self, inner: Place, name: &str) -> Result<bool> {
+        if let (None, level) = (self.open_map().copied(), self.frames.len()) {
+            self.maps.iter_mut().for_each(|maps| maps.push(MapKeys::new(level, inner.depth)));
+        }
+        let Some(map) = self.open_map() else { return Ok(false) };
+        let (item, hint) = (map.add(name)?, map.hint_for_key());
+        self.waiting.extend(hint);
+        self.place = Place { item, ..inner };
+        Ok(item.is_some())
+    }
+
+    #[cold]
+    fn end_index_keys(&mut self) {
+        let Some(map) = self.open_map().copied() else { return };
+        self.maps.as_mut().and_then(Vec::pop);
+        let has_branch = self.frames.last().is_some_and(|frame| frame.has_branch);
+        map.last_hints(has_branch).for_each(|hint| self.hint(hint));
     }
 
     /// Closes a container, and says whether it was empty and so has still to be written.
@@ -203,10 +245,8 @@ impl<O: Outlet> Encoder<O> {
     /// Says what the node just written holds, where its type alone would be read otherwise.
     #[inline]
     fn hint_type(&mut self, primitive: Primitive, has_top_bit: bool) {
-        match primitive {
-            Primitive::Bool => self.hint(Hint::Bool),
-            _ if !has_top_bit || primitive.is_float() => {}
-            _ => self.hint(if primitive.is_signed() { Hint::Signed } else { Hint::Unsigned }),
+        if let Some(hint) = type_hint(primitive, has_top_bit) {
+            self.hint(hint);
         }
     }
 }
@@ -214,17 +254,6 @@ impl<O: Outlet> Encoder<O> {
 #[inline]
 fn vector_type(primitive: Primitive, width: usize) -> Result<Type> {
     Type::vector(primitive, width).ok_or_else(|| Error::unrepresentable("a row is too wide"))
-}
-
-/// Whether any integer has its top bit set, and so depends on its signedness.
-fn has_top_bit(run: Numbers<'_>) -> bool {
-    let tops = [0x8080_8080_8080_8080, 0x8000_8000_8000_8000, 0x8000_0000_8000_0000, 1 << 63];
-    let (words, rest) = run.bytes.as_chunks();
-    let mut last = [0; 8];
-    last[..rest.len()].copy_from_slice(rest);
-    let any =
-        words.iter().fold(u64::from_le_bytes(last), |any, word| any | u64::from_le_bytes(*word));
-    any & tops[usize::from(run.primitive.size_log2())] != 0
 }
 
 impl<O: Outlet> Sink for Encoder<O> {
@@ -275,6 +304,19 @@ impl<O: Outlet> Sink for Encoder<O> {
         Ok(())
     }
 
+    /// Every node is aligned to 16. Rows that are too wide for a type are stored flat, with a hint.
+    fn pod_run(&mut self, run: Numbers<'_>, _: usize) -> Result<()> {
+        if run.width() <= MAX_ROW {
+            return self.run(run, Origin::Packed);
+        }
+        self.run(run.flattened(), Origin::Packed)?;
+        self.hint(Hint::Rows { width: run.width });
+        if run.len() == 1 {
+            self.hint(Hint::List);
+        }
+        Ok(())
+    }
+
     fn begin_seq(&mut self) -> Result<()> {
         self.begin()
     }
@@ -303,6 +345,9 @@ impl<O: Outlet> Sink for Encoder<O> {
     #[inline(never)]
     fn key(&mut self, names: &mut Names<()>, name: NameId, _: KeyKind) -> Result<()> {
         let Some(&Frame { inner, has_path, .. }) = self.frames.last() else { return Ok(()) };
+        if self.maps.is_some() && self.index_key(inner, names.text(name))? {
+            return Ok(());
+        }
         self.waiting_before = self.waiting.len();
         let is_zero;
         (self.place, is_zero) = match names.padded(name) {
@@ -325,6 +370,9 @@ impl<O: Outlet> Sink for Encoder<O> {
 
     #[inline]
     fn end_map(&mut self, _: &mut Names<()>) -> Result<()> {
+        if self.maps.is_some() {
+            self.end_index_keys();
+        }
         if self.end() {
             self.node(Type::ANY, &[])?;
             self.hint(Hint::EmptyMap);
@@ -350,6 +398,7 @@ impl<O: Outlet> Sink for Encoder<O> {
         self.frames.clear();
         self.keys.clear();
         self.waiting.clear();
+        self.maps.iter_mut().for_each(Vec::clear);
     }
 }
 

@@ -27,6 +27,7 @@ pub struct Options {
     pub(super) bytes_alignment: u16,
     pub(super) narrow_integers: bool,
     pub(super) numeric_fields: bool,
+    pub(super) integer_keys: bool,
 }
 
 impl Options {
@@ -39,6 +40,7 @@ impl Options {
             bytes_alignment: 1,
             narrow_integers: false,
             numeric_fields: false,
+            integer_keys: false,
         }
     }
 
@@ -91,6 +93,23 @@ impl Options {
     #[must_use]
     pub const fn numeric_fields(mut self, as_int_map: bool) -> Self {
         self.numeric_fields = as_int_map;
+        self
+    }
+
+    /// Writes a map as an int map if all its keys are integers that fit `u32`, whatever their type.
+    /// By default only `u8`, `u16` and `u32` keys make one, so that the type alone settles it.
+    ///
+    /// ```
+    /// use xylon::dato::{Options, View};
+    ///
+    /// let names = std::collections::BTreeMap::from([(7i64, "seven")]);
+    /// let bytes = Options::new().integer_keys(true).to_bytes(&names)?;
+    /// assert_eq!(View::from_bytes(&bytes)?.get_int(7)?.unwrap().as_str()?, "seven");
+    /// # Ok::<(), xylon::Error>(())
+    /// ```
+    #[must_use]
+    pub const fn integer_keys(mut self, as_int_map: bool) -> Self {
+        self.integer_keys = as_int_map;
         self
     }
 

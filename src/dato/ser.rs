@@ -11,11 +11,12 @@ use super::mapping::{MAX_ROW, NAMES};
 use super::wire::{Output, Stored, code};
 use crate::error::Result;
 use crate::packed::{Numbers, Primitive};
+use crate::shared::key;
 use crate::shared::name::{NameRule, parse_digits};
 use crate::shared::outlet::{InMemory, Outlet};
 use crate::shared::scalar::{FromScalar, Scalar};
 use crate::shared::ser::{
-    FieldList, KeyKind, MapKind, NameId, Names, Origin, SPREAD, Shortcuts, Sink,
+    FieldList, KeyKind, MapKind, NameId, Names, Origin, SPREAD, Shortcuts, Sink, write_as_items,
 };
 
 /// The values that there is room for from the start.
@@ -267,6 +268,14 @@ impl<O: Outlet> Sink for Encoder<O> {
         self.push(value)
     }
 
+    fn pod_run(&mut self, run: Numbers<'_>, alignment: usize) -> Result<()> {
+        if run.width() > MAX_ROW {
+            return write_as_items(self, run);
+        }
+        let value = self.output.vector_array_of(run, &[run.bytes], alignment)?;
+        self.push(value)
+    }
+
     #[inline]
     fn begin_seq(&mut self) -> Result<()> {
         // A count past 32 bits is cut, but then the file is too large anyway.
@@ -299,6 +308,9 @@ impl<O: Outlet> Sink for Encoder<O> {
             KeyKind::Unsigned(number) => Some(number),
             KeyKind::Field if self.options.numeric_fields => {
                 parse_digits(names.bytes(name)).and_then(|number| number.try_into().ok())
+            }
+            KeyKind::Other if self.options.integer_keys => {
+                key::parse_integer(names.text(name)).and_then(|number| number.try_into().ok())
             }
             _ => None,
         };

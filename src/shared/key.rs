@@ -71,6 +71,11 @@ pub(crate) fn parse(name: &str, depth: Depth) -> Result<Value> {
     }
 }
 
+/// The integer key that a name stands for, if it is one that fits `i64`.
+pub(crate) fn parse_integer(name: &str) -> Option<i64> {
+    name.strip_prefix(RESERVED)?.parse().ok()
+}
+
 #[cold]
 pub(crate) fn unknown_escape(name: &str) -> Error {
     let message = format_args!("unknown escape `{name}`; a later xylon may have written it");

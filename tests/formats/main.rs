@@ -8,6 +8,7 @@ mod bnl_document;
 mod dato;
 mod dato_copy;
 mod dendros;
+mod integer_keys;
 mod layout;
 mod native;
 mod pod;

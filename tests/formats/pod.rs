@@ -177,3 +177,43 @@ fn values_are_copied_when_they_are_not_aligned() {
         });
     }
 }
+
+#[test]
+fn values_are_stored_in_bulk_and_borrowed_wherever_they_fall() {
+    for format in [Format::Dato, Format::Bnl, Format::Shoe] {
+        for name in (0..17).map(|length| "n".repeat(length)) {
+            let bones = vec![Mat4::IDENTITY; 3].into();
+            let lent = Lent { name: &name, vertices: vertices(10_000).into(), bones };
+            let bytes = format.to_bytes(&lent).unwrap();
+            assert!(bytes.len() < 240_600, "{format}: {}", bytes.len());
+            placed(&bytes, 0, |bytes| {
+                let read: Lent = format.from_bytes(bytes).unwrap();
+                assert!(read.vertices == lent.vertices && read.bones == lent.bones);
+                let is_lent =
+                    matches!((read.vertices, read.bones), (Cow::Borrowed(_), Cow::Borrowed(_)));
+                assert_eq!(is_lent, cfg!(target_endian = "little"), "{format}");
+            });
+        }
+    }
+}
+
+#[test]
+fn rows_wider_than_bnls_types_are_one_flat_node_with_a_hint() {
+    #[derive(Serialize)]
+    struct Wide {
+        #[serde(with = "As::<[f32; 6]>")]
+        v: Vec<Vertex>,
+    }
+    let bytes = bnl::to_bytes(&Wide { v: vertices(2) }).unwrap();
+    let document = bnl::Document::from_bytes(&bytes).unwrap();
+    let [node, hints] = document.nodes() else { panic!("{document:?}") };
+    assert_eq!(node.kind.to_string(), "VEC1F");
+    assert_eq!(*node.to_cow_as::<[f32; 6], Vertex>().unwrap(), vertices(2));
+    assert_eq!(*hints.content, [10, 6, 0, 0, 1, b'v']);
+
+    #[derive(Deserialize)]
+    struct Plain {
+        v: Vec<[f32; 6]>,
+    }
+    assert_eq!(bnl::from_bytes::<Plain>(&bytes).unwrap().v[1], [1.0, 0.5, -1.0, 0.0, 1.0, 0.0]);
+}

@@ -149,6 +149,9 @@ pub struct WriteFlags {
     /// DATO: write a lone 64-bit integer in 32 bits if it fits
     #[arg(long)]
     dato_narrow_integers: bool,
+    /// DATO, BNL: write integer keys that fit as an int map, or as the indices of nodes
+    #[arg(long)]
+    integer_keys: bool,
     /// Dendros, XML: the root element's name [default: root]
     #[arg(long, visible_alias = "xml-root", value_name = "NAME")]
     pub dendros_root: Option<String>,
@@ -179,10 +182,15 @@ impl WriteFlags {
 
     /// Refuses a flag that would have no effect on this conversion.
     pub fn check(&self, from: Form, to: Form) -> Outcome {
+        if self.integer_keys && !matches!(to, Form::Dato | Form::Bnl) {
+            let message = format!("--integer-keys is for DATO and BNL, but the output is {to}");
+            return Err(Failure::Usage(message));
+        }
         // These choose how values are stored, which a copy within one format leaves as it is.
         let respelling = [
             (Form::Dato, "--dato-bytes-alignment", self.dato_bytes_alignment.is_some()),
             (Form::Dato, "--dato-narrow-integers", self.dato_narrow_integers),
+            (to.family(), "--integer-keys", self.integer_keys),
             (Form::Shoe, "--shoe-family", self.shoe_family.is_some()),
             (Form::Tsi, "--tsi-decimal", self.tsi_decimal.is_some()),
         ];
@@ -216,7 +224,8 @@ impl WriteFlags {
     }
 
     pub fn dato(&self, base: dato::Options) -> dato::Options {
-        let options = base.narrow_integers(self.dato_narrow_integers);
+        let options =
+            base.narrow_integers(self.dato_narrow_integers).integer_keys(self.integer_keys);
         let options = with(options, self.dato_config.map(Into::into), dato::Options::config);
         let options = with(options, self.dato_aligned, dato::Options::aligned);
         let options = with(options, self.dato_sorted, dato::Options::sorted);
@@ -236,7 +245,7 @@ impl WriteFlags {
     }
 
     pub fn bnl(&self, limits: Limits) -> bnl::Options {
-        let options = bnl::Options::new().limits(limits);
+        let options = bnl::Options::new().limits(limits).integer_keys(self.integer_keys);
         with(options, self.bnl_padding.map(Into::into), bnl::Options::padding)
     }
 

@@ -83,7 +83,8 @@ impl<'a> Document<'a> {
             let Some(Err(next)) = at.map(|at| kept.binary_search(&at)) else {
                 return hints.push(hint, key, index);
             };
-            if let Hint::Map { depth } | Hint::Joined { depth, .. } = hint
+            if let Hint::Map { depth } | Hint::IntegerKeys { depth } | Hint::Joined { depth, .. } =
+                hint
                 && let Some(heir) = kept.get(next).map(|&at| &self.nodes[at])
                 && heir.key != hints::KEY
                 && shares_steps(&heir.key, key, depth)

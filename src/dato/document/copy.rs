@@ -111,9 +111,11 @@ impl<'a> Copier<'a> {
         match view.slot.code {
             code::BYTES => output.byte_array(numbers.bytes, view.bytes_alignment()?.into()),
             code::VECTOR => output.vector(numbers),
-            code::VECTOR_ARRAY => {
-                output.aligned_vector_array(numbers, rows_alignment(view.file.input, numbers))
-            }
+            code::VECTOR_ARRAY => output.vector_array_of(
+                numbers,
+                &[numbers.bytes],
+                rows_alignment(view.file.input, numbers),
+            ),
             _ => output.string(numbers),
         }
     }

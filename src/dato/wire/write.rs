@@ -46,6 +46,11 @@ fn file_too_large() -> Error {
     Error::unrepresentable("a DATO file cannot be larger than 4 GiB")
 }
 
+#[inline]
+fn total_size(parts: &[&[u8]]) -> usize {
+    parts.iter().map(|part| part.len()).sum()
+}
+
 impl<O: Outlet> Output<O> {
     pub(in crate::dato) fn new(prefix: &[u8], layout: Layout, outlet: O) -> Self {
         let mut output = Output { bytes: Vec::new(), outlet, layout, root_code_at: 0, root_at: 0 };
@@ -89,6 +94,14 @@ impl<O: Outlet> Output<O> {
         if !self.outlet.bypass(&mut self.bytes, data) {
             push_bulk(&mut self.bytes, data);
         }
+    }
+
+    #[inline]
+    fn parts(&mut self, parts: &[&[u8]]) -> Result<()> {
+        parts.iter().try_for_each(|part| {
+            self.data(part);
+            self.outlet.drain(&mut self.bytes)
+        })
     }
 
     /// Ends an item, and lets the outlet take it. A stream stops as soon as it is too long.
@@ -190,13 +203,19 @@ impl<O: Outlet> Output<O> {
     }
 
     pub(crate) fn byte_array(&mut self, data: &[u8], alignment: usize) -> Result<Stored> {
-        let encoding = self.layout.config.sizes.typed_array;
-        let (_, length, own_alignment) = Self::encode(data.len(), encoding)?;
+        self.byte_array_of(&[data], alignment)
+    }
+
+    /// A byte array whose data is `parts`, one after another.
+    #[inline]
+    pub(crate) fn byte_array_of(&mut self, parts: &[&[u8]], alignment: usize) -> Result<Stored> {
+        let (encoding, size) = (self.layout.config.sizes.typed_array, total_size(parts));
+        let (_, length, own_alignment) = Self::encode(size, encoding)?;
         let own_alignment = if self.layout.aligned { own_alignment } else { 1 };
         let both = (1..=4).map(|n| alignment.max(1) * n).find(|n| n.is_multiple_of(own_alignment));
         self.force_align(length, both.unwrap_or(1));
-        let word = self.begin(data.len(), encoding, 1)?;
-        self.data(data);
+        let word = self.begin(size, encoding, 1)?;
+        self.parts(parts)?;
         self.end(code::BYTES, word)
     }
 
@@ -218,26 +237,29 @@ impl<O: Outlet> Output<O> {
     }
 
     pub(crate) fn vector_array(&mut self, rows: Numbers<'_>) -> Result<Stored> {
-        let head = Self::vector_head(rows.primitive, rows.width())?;
-        let encoding = self.layout.config.sizes.typed_array;
-        let (bits, length, own_alignment) = Self::encode(rows.len(), encoding)?;
-        let padding = self.padding(2 + length, rows.primitive.size().max(own_alignment));
-        let word = self.word(u64::from(head) | bits << 16, 2 + length, padding);
-        self.data(rows.bytes);
-        self.end(code::VECTOR_ARRAY, word)
+        self.vector_array_of(rows, &[rows.bytes], 1)
     }
 
-    /// A vector array whose data starts at a multiple of a power of two, if the file is aligned.
-    pub(crate) fn aligned_vector_array(
+    /// A vector array whose data is `parts`, in rows of the type and width of `like`. In an aligned
+    /// file the data starts at a multiple of `alignment`, a power of two.
+    #[inline]
+    pub(crate) fn vector_array_of(
         &mut self,
-        rows: Numbers<'_>,
+        like: Numbers<'_>,
+        parts: &[&[u8]],
         alignment: usize,
     ) -> Result<Stored> {
-        if self.layout.aligned {
-            let (_, length, _) = Self::encode(rows.len(), self.layout.config.sizes.typed_array)?;
+        let head = Self::vector_head(like.primitive, like.width())?;
+        let rows = total_size(parts) / like.row_size();
+        let (bits, length, own_alignment) =
+            Self::encode(rows, self.layout.config.sizes.typed_array)?;
+        if alignment > 1 && self.layout.aligned {
             self.force_align(2 + length, alignment);
         }
-        self.vector_array(rows)
+        let padding = self.padding(2 + length, like.primitive.size().max(own_alignment));
+        let word = self.word(u64::from(head) | bits << 16, 2 + length, padding);
+        self.parts(parts)?;
+        self.end(code::VECTOR_ARRAY, word)
     }
 
     /// The data of an application's type.

@@ -1,7 +1,7 @@
 //! The writing of one value, in the terms of a [`Sink`](super::Sink). `serializer.rs` translates
 //! serde's calls into these.
 
-use super::{MapKind, Origin, Shortcuts, Writer, write_as_items};
+use super::{MapKind, Origin, Shortcuts, Writer, write_run};
 use crate::error::Result;
 use crate::packed::Numbers;
 use crate::shared::scalar::Scalar;
@@ -141,12 +141,18 @@ impl<'a, S: Shortcuts> Emit<'a, S> {
 
     /// A whole run. It is written as plain items if the format has no form for it.
     pub(crate) fn run(self, run: Numbers<'_>, origin: Origin) -> Result<()> {
+        write_run(self.begin_run(run)?, run, origin)
+    }
+
+    /// See [`Sink::pod_run`](super::Sink::pod_run).
+    pub(crate) fn pod_run(self, run: Numbers<'_>, alignment: usize) -> Result<()> {
+        self.begin_run(run)?.pod_run(run, alignment)
+    }
+
+    fn begin_run(self, run: Numbers<'_>) -> Result<&'a mut S> {
         let Emit { writer, role, .. } = self;
         writer.begin(role)?;
         writer.depth.check(if run.width() > 1 && !run.is_empty() { 2 } else { 1 })?;
-        match run.width() <= S::MAX_ROW {
-            true => writer.sink.run(run, origin),
-            false => write_as_items(&mut writer.sink, run),
-        }
+        Ok(&mut writer.sink)
     }
 }

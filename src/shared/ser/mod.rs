@@ -33,7 +33,7 @@ pub(crate) use forward::{forward_serializer, serializer_basics};
 use gather::Gather;
 pub(crate) use items::Items;
 pub(crate) use names::{NameId, Names, SPREAD};
-pub(crate) use sink::{KeyKind, MapKind, Origin, Shortcuts, Sink, write_as_items};
+pub(crate) use sink::{KeyKind, MapKind, Origin, Shortcuts, Sink, write_as_items, write_run};
 pub(crate) use tuple::Tuple;
 pub(crate) use variant::Variant;
 
@@ -51,8 +51,9 @@ pub struct Writer<S: Sink> {
     gather: Gather,
     depth: Depth,
     settings: Settings,
-    /// The type and width of the bytes that `packed` is about to pass.
-    packed: Option<(Primitive, u32)>,
+    /// The type and width of the bytes that `packed` is about to pass, and the alignment that
+    /// `packed::As` asks for.
+    packed: Option<(Primitive, u32, Option<u8>)>,
     json_number: Option<json_number::Candidate>,
     progress: Progress,
 }

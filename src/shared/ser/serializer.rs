@@ -50,8 +50,12 @@ impl<'a, S: Shortcuts> Serializer for Emit<'a, S> {
     }
 
     fn serialize_bytes(self, value: &[u8]) -> Result<()> {
-        if let Some((primitive, width)) = self.writer.packed.take() {
-            return self.run(mark::packed_numbers(primitive, width, value)?, Origin::Packed);
+        if let Some((primitive, width, alignment)) = self.writer.packed.take() {
+            let run = mark::packed_numbers(primitive, width, value)?;
+            return match alignment {
+                Some(alignment) => self.pod_run(run, alignment.into()),
+                None => self.run(run, Origin::Packed),
+            };
         }
         self.writer.begin(self.role)?;
         self.writer.sink.bytes(value)
@@ -111,7 +115,7 @@ impl<'a, S: Shortcuts> Serializer for Emit<'a, S> {
         value: &T,
     ) -> Result<()> {
         if let Some(primitive) = mark::packed_type(name) {
-            self.writer.packed = Some((primitive, index));
+            self.writer.packed = Some((primitive, index, variant.parse().ok()));
             return value.serialize(self);
         }
         let (open, content) = OpenVariant::begin(self, variant)?;

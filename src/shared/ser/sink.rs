@@ -65,6 +65,15 @@ pub trait Sink {
     /// A whole sequence of numbers of one type, or of rows of them.
     fn run(&mut self, run: Numbers<'_>, origin: Origin) -> Result<()>;
 
+    /// A run from `packed::As`, whose rows may be of any width. Its values can be borrowed if its
+    /// data starts at a multiple of `alignment`.
+    fn pod_run(&mut self, run: Numbers<'_>, _alignment: usize) -> Result<()>
+    where
+        Self: Sized,
+    {
+        write_run(self, run, Origin::Packed)
+    }
+
     fn begin_seq(&mut self) -> Result<()>;
     fn item(&mut self) -> Result<()>;
     fn end_seq(&mut self) -> Result<()>;
@@ -165,6 +174,11 @@ pub(super) fn write_items(sink: &mut impl Sink, run: Numbers<'_>, rows: Origin) 
 pub(super) fn write_item(sink: &mut impl Sink, scalar: Scalar) -> Result<()> {
     sink.item()?;
     sink.scalar(scalar)
+}
+
+/// Writes a run whole, or as plain items if its rows are too wide for the format.
+pub(crate) fn write_run<S: Sink>(sink: &mut S, run: Numbers<'_>, origin: Origin) -> Result<()> {
+    if run.width() <= S::MAX_ROW { sink.run(run, origin) } else { write_as_items(sink, run) }
 }
 
 /// Writes a run as a plain sequence.

@@ -132,6 +132,13 @@ impl Sink for Encoder {
         #[cold] wide([&mut Names<Definition>] number: Number)
     }
 
+    fn pod_run(&mut self, run: Numbers<'_>, alignment: usize) -> Result<()> {
+        match self.foreign.is_none() && run.width() <= MAX_ROW {
+            true => self.own.aligned_run(run, alignment.max(run.primitive.size())),
+            false => crate::shared::ser::write_run(self, run, Origin::Packed),
+        }
+    }
+
     // The scalar's type has to reach `scalar_property` as a constant.
     #[inline(always)]
     fn scalar(&mut self, scalar: Scalar) -> Result<()> {

@@ -10,7 +10,7 @@ use core::ops::Range;
 use smallvec::SmallVec;
 
 use crate::error::{Error, Result};
-use crate::packed::{Numbers, Primitive};
+use crate::packed::Numbers;
 use crate::shared::cursor::push_bulk;
 use crate::shared::scalar::Scalar;
 use crate::shared::ser::{NameId, Names, Origin};
@@ -147,21 +147,33 @@ impl Own {
 
     #[inline]
     pub(super) fn run(&mut self, run: Numbers<'_>, origin: Origin) -> Result<()> {
+        self.aligned_run(run, if origin == Origin::Packed { run.primitive.size() } else { 1 })
+    }
+
+    /// A run whose data starts at a multiple of a power of two up to 64.
+    #[inline]
+    pub(super) fn aligned_run(&mut self, run: Numbers<'_>, alignment: usize) -> Result<()> {
         let (mut format, elsz) = block_type(run.primitive);
         if run.width > 1 || run.count() == 1 {
             format += run.width * format::ROW;
         }
-        if origin != Origin::Packed || matches!(run.primitive, Primitive::U8 | Primitive::I8) {
+        if alignment == 1 {
             return self.block(format, elsz, run.count(), run.bytes);
         }
-        self.aligned_block(format, elsz, run)
+        self.aligned_block(format, elsz, run, alignment)
     }
 
-    fn aligned_block(&mut self, format: u32, elsz: u8, run: Numbers<'_>) -> Result<()> {
+    fn aligned_block(
+        &mut self,
+        format: u32,
+        elsz: u8,
+        run: Numbers<'_>,
+        alignment: usize,
+    ) -> Result<()> {
         let wrapped = self.begin();
         self.id.padded_block(&mut self.out, format, elsz, run.count() as u64);
         // The size of the padding takes one byte itself.
-        let padding = (self.out.len() + 1).wrapping_neg() % run.primitive.size();
+        let padding = (self.out.len() + 1).wrapping_neg() % alignment;
         write::padding(&mut self.out, padding);
         push_bulk(&mut self.out, run.bytes);
         self.end(wrapped)
