@@ -27,6 +27,8 @@ pub const TARGETS: &[(&str, Check)] = &[
     ("tsi", tsi),
     #[cfg(feature = "xml")]
     ("xml", xml),
+    #[cfg(feature = "xml")]
+    ("plain_xml", plain_xml),
     ("round_trip", round_trip),
 ];
 
@@ -238,6 +240,25 @@ pub fn xml(bytes: &[u8]) {
     let Ok(document) = dendros::Document::from_xml(&String::from_utf8_lossy(bytes)) else { return };
     assert_eq!(dendros::Document::from_xml(&document.to_xml().unwrap()).unwrap(), document);
     assert_eq!(dendros::Document::from_bytes(&document.to_bytes().unwrap()).unwrap(), document);
+}
+
+/// Whatever reads as ordinary XML is written, and comes back the same, also through its data.
+#[cfg(feature = "xml")]
+pub fn plain_xml(bytes: &[u8]) {
+    use dendros::xml::{Notes, Options, from_bytes, to_string};
+
+    let Ok(document) = Options::new().limits(LIMITS).from_bytes(bytes) else { return };
+    let text = to_string(&document).unwrap();
+    assert_eq!(from_bytes(text.as_bytes()).unwrap(), document);
+
+    let noted = Options::new().notes(Notes::KeysInOrder).from_bytes(bytes).unwrap();
+    let roomy = dendros::Options::new().limits(Limits::new().max_depth(300));
+    let data: Value = roomy.from_bytes(&noted.to_bytes().unwrap()).unwrap();
+    let rebuilt = roomy.document(&roomy.to_bytes(&data).unwrap()).unwrap();
+    assert_eq!(to_string(&rebuilt).unwrap(), text);
+
+    let numbers = Options::new().numbers(true).from_bytes(bytes).unwrap();
+    to_string(&numbers).unwrap();
 }
 
 pub fn shoe(bytes: &[u8]) {

@@ -3,6 +3,8 @@
 use xylon::dendros::{self, Document, xml};
 use xylon::{ErrorKind, Limits, Position, Value, value};
 
+use crate::common::checks;
+
 fn data_with(options: xml::Options, text: impl AsRef<[u8]>) -> Value {
     dendros::from_bytes(&options.from_bytes(text.as_ref()).unwrap().to_bytes().unwrap()).unwrap()
 }
@@ -44,9 +46,7 @@ fn each_construct_has_its_documented_data() {
         ("<r>\n<a/>&#32;</r>", value!({ "$text": ["\n", " "], "a": null })),
     ] {
         assert_eq!(data(text), wanted, "{text}");
-        let document = xml::from_bytes(text.as_bytes()).unwrap();
-        let again = xml::to_string(&document).unwrap();
-        assert_eq!(xml::from_bytes(again.as_bytes()).unwrap(), document, "{again}");
+        checks::plain_xml(text.as_bytes());
     }
 }
 
