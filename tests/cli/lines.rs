@@ -75,7 +75,10 @@ fn an_error_names_its_line_and_leaves_the_output_file_alone() {
         folder.write(to, "old");
         for (line, cause) in [
             (&b"{\"a\":x}"[..], "column 6: expected value"),
-            (b"{\"a\":", "ends on the line"),
+            (b"{\"a\":", "one whole value"),
+            (b"{},", "one whole value"),
+            (b"[-Infinity]", "no NaN or infinity"),
+            (b"// note", "no comments"),
             (b"1 2", "second value"),
             (b"\"\xFF\"", "UTF-8"),
             (b"{\"a\":1,\"a\":2}", "duplicate key"),

@@ -41,24 +41,35 @@ impl Json<'_> {
         reading.read(&mut from, take).map_err(|error| {
             // serde_json has no way to get a message without its place.
             let place = format!(" at line {} column {}", error.line(), error.column());
-            let problem = Problem::malformed(error.to_string().trim_end_matches(&place));
-            let problem = match self.line.is_some() && error.is_eof() {
-                true => problem.advising("in JSON Lines a value ends on the line where it starts"),
-                false => problem,
-            };
-            self.place(problem, self.offset_of(&error))
+            self.explain(Problem::malformed(error.to_string().trim_end_matches(&place)), &error)
         })?;
         from.end().map_err(|error| {
-            let offset = self.offset_of(&error);
-            let rest = self.text.get(offset..).unwrap_or("");
+            let rest = self.text.get(self.offset_of(&error)..).unwrap_or("");
             let starts_value = rest.starts_with(|c: char| "{[\"-tfn".contains(c) || c.is_numeric());
             let message = match (starts_value, self.line) {
                 (false, _) => "trailing characters",
-                (true, Some(_)) => "a second value on one line",
+                (true, Some(_)) => "a second value: expected a line feed between values",
                 (true, None) => "a second value follows; for JSON Lines, use --from jsonl",
             };
-            self.place(Problem::new(ErrorKind::TrailingBytes, message), offset)
+            self.explain(Problem::new(ErrorKind::TrailingBytes, message), &error)
         })
+    }
+
+    /// Places a syntax error, and names its cause if that is a well-known one.
+    fn explain(self, problem: Problem, error: &serde_json::Error) -> Problem {
+        let (offset, is_line) = (self.offset_of(error), self.line.is_some());
+        let rest = self.text.get(offset..).filter(|_| error.is_syntax()).unwrap_or("");
+        let starts_with = |words: &[&str]| words.iter().any(|word| rest.starts_with(word));
+        let advice = if starts_with(&["NaN", "Infinity"]) {
+            "JSON has no NaN or infinity"
+        } else if starts_with(&["//", "/*", "#"]) {
+            "JSON has no comments"
+        } else if is_line && (error.is_eof() || rest == ",") {
+            "in JSON Lines each line is one whole value; --from json reads an array"
+        } else {
+            return self.place(problem, offset);
+        };
+        self.place(problem.advising(advice), offset)
     }
 
     fn offset_of(self, error: &serde_json::Error) -> usize {
