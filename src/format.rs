@@ -2,7 +2,6 @@
 
 use alloc::vec::Vec;
 use core::fmt;
-use core::marker::PhantomData;
 use core::str::FromStr;
 
 use serde::de::DeserializeSeed;
@@ -94,6 +93,15 @@ macro_rules! formats {
                 match self.format {
                     $(#[cfg(feature = $feature)] Format::$variant => {
                         $options(crate::$module::Options::new().limits(self.limits)).to_bytes(value)
+                    })*
+                }
+            }
+
+            /// The format's `from_bytes`, and its errors.
+            pub fn from_bytes<'de, T: Deserialize<'de>>(self, input: &'de [u8]) -> Result<T> {
+                match self.format {
+                    $(#[cfg(feature = $feature)] Format::$variant => {
+                        crate::$module::Options::new().limits(self.limits).from_bytes(input)
                     })*
                 }
             }
@@ -198,11 +206,6 @@ impl Format {
 }
 
 impl FormatOptions {
-    /// The format's `from_bytes`, and its errors.
-    pub fn from_bytes<'de, T: Deserialize<'de>>(self, input: &'de [u8]) -> Result<T> {
-        self.from_bytes_seed(input, PhantomData)
-    }
-
     /// The format's `to_writer`, and its errors.
     #[cfg(feature = "std")]
     pub fn to_writer<W, T>(self, writer: W, value: &T) -> Result<()>
@@ -219,7 +222,7 @@ impl FormatOptions {
         self,
         reader: impl std::io::Read,
     ) -> Result<T> {
-        self.from_reader_seed(reader, PhantomData)
+        self.from_bytes(&crate::shared::io::read_all(reader, self.limits)?)
     }
 
     /// The format's `Options::from_reader_seed`, and its errors.
