@@ -149,7 +149,7 @@ fn duplicate<E: de::Error>(key: Value) -> E {
 /// A value, and how it was handed over if it is text.
 ///
 /// With `arbitrary_precision`, serde_json passes a number as a map whose one key is borrowed and
-/// whose value is an owned `String`. It never hands over a real map's entry in that way, so a map
+/// whose digits are not. A real map's key and plain text are both borrowed or both not, so a map
 /// that merely looks like such a number stays a map.
 enum Passed<'de> {
     Borrowed(&'de str),
@@ -199,11 +199,15 @@ impl<'de> Visitor<'de> for PassedVisitor {
         Ok(Passed::Owned(text))
     }
 
+    fn visit_str<E>(self, text: &str) -> Result<Passed<'de>, E> {
+        Ok(Passed::Owned(text.into()))
+    }
+
     visit_as_value! {
         visit_unit() visit_none() visit_bool(v: bool) visit_f32(v: f32) visit_f64(v: f64)
         visit_u8(v: u8) visit_u16(v: u16) visit_u32(v: u32) visit_u64(v: u64) visit_u128(v: u128)
         visit_i8(v: i8) visit_i16(v: i16) visit_i32(v: i32) visit_i64(v: i64) visit_i128(v: i128)
-        visit_str(v: &str) visit_bytes(v: &[u8]) visit_byte_buf(v: Vec<u8>)
+        visit_bytes(v: &[u8]) visit_byte_buf(v: Vec<u8>)
     }
 
     fn visit_some<D: Deserializer<'de>>(self, inner: D) -> Result<Passed<'de>, D::Error> {
