@@ -77,10 +77,17 @@ impl<'de> Decoder<'de> {
             return opaque(block, data, want);
         };
         let numbers = Numbers::flat(primitive, data);
-        let is_text = matches!(want, Want::Text | Want::Enum([_, ..]))
-            || (want.is_untyped() && block.kind == Kind::Characters);
+        let wants_text = matches!(want, Want::Text | Want::Enum([_, ..]));
+        if block.format == format::UNSIGNED
+            && (wants_text || (want.is_untyped() && block.kind == Kind::Characters))
+        {
+            match characters(numbers) {
+                // Without a type, codes that are no characters are still numbers.
+                Err(_) if !wants_text => {}
+                text => return text.map(Item::Text),
+            }
+        }
         Ok(match (numbers.first().filter(|_| block.count == 1), want) {
-            _ if is_text && block.format == format::UNSIGNED => Item::Text(characters(numbers)?),
             (None, _) | (_, Want::Seq | Want::Tuple(_) | Want::Struct(_) | Want::Bytes) => {
                 Item::Run(Run { typing: Typing::Bools, ..Run::new(numbers, Grouping::Free) })
             }
