@@ -146,7 +146,7 @@ impl Depth {
 }
 
 /// What is left of the work that one document may cause, in bytes.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Work(u64);
 
 impl Work {
@@ -186,13 +186,15 @@ impl Work {
 /// A writer does not know the size of its input, so each copy brings its own allowance: the work
 /// factor times the least input that it could have come from. What it takes beyond that comes out
 /// of the minimum work.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Copies {
     left: Work,
     factor: usize,
 }
 
 impl Copies {
+    /// The input that a small value is taken to have come from: `null` in JSON, or a slot in DATO.
+    pub(crate) const VALUE: usize = 4;
     /// The input that a line of text is taken to have come from: its line break.
     pub(crate) const LINE: usize = 1;
 

@@ -13,7 +13,7 @@ use super::hints::{self, Hint, HintWriter};
 use super::mapping::{MAX_ROW, NAMES, SEPARATOR, has_top_bit, index_step, type_hint};
 use super::wire::{Key, Output, Padding, RawNode, SHORT_KEY, Type, VERSION};
 use crate::error::{Error, Result};
-use crate::limits::Limits;
+use crate::limits::{Copies, Limits};
 use crate::packed::{Numbers, Primitive};
 use crate::shared::name::NameRule;
 use crate::shared::outlet::{InMemory, Outlet};
@@ -48,6 +48,7 @@ struct Frame {
 pub struct Encoder<O = InMemory> {
     output: Output<O>,
     limits: Limits,
+    copies: Copies,
     /// The key of the next node, up to `place.length`. It has room to spare after that, so that it
     /// can be written and copied in pieces of a fixed size.
     path: Vec<u8>,
@@ -69,6 +70,7 @@ impl<O: Outlet> Encoder<O> {
         Encoder {
             output: Output::new(padding, VERSION, 0, outlet),
             limits,
+            copies: Copies::new(limits),
             path: alloc::vec![0; 2 * SHORT_KEY],
             place: Place::default(),
             frames: Vec::with_capacity(8),
@@ -99,14 +101,25 @@ impl<O: Outlet> Encoder<O> {
         }
     }
 
+    /// Each node repeats the path of its container. That is work, as far as it outweighs the content.
+    #[cold]
+    fn charge_for_path(&mut self, content_size: usize) -> Result<()> {
+        let repeated = self.frames.last().map_or(0, |frame| frame.inner.length);
+        self.copies.charge(repeated.saturating_sub(content_size), Copies::VALUE)
+    }
+
     /// Writes a node, with `write`, at the place of the next value.
     #[inline]
     fn at_place(
         &mut self,
+        content_size: usize,
         write: impl FnOnce(&mut Output<O>, i32, Key<'_>) -> Result<()>,
     ) -> Result<()> {
         if !self.waiting.is_empty() {
             self.give_waiting_hints();
+        }
+        if self.place.length >= SHORT_KEY {
+            self.charge_for_path(content_size)?;
         }
         let key = Key { buffer: &self.path, length: self.place.length };
         write(&mut self.output, self.place.item.unwrap_or(0), key)
@@ -114,12 +127,12 @@ impl<O: Outlet> Encoder<O> {
 
     #[inline(never)]
     fn node(&mut self, kind: Type, content: &[u8]) -> Result<()> {
-        self.at_place(|output, index, key| output.node_at(kind, index, key, content))
+        self.at_place(content.len(), |output, index, key| output.node_at(kind, index, key, content))
     }
 
     #[inline(never)]
     fn number_node(&mut self, kind: Type, bits: u64, size: usize) -> Result<()> {
-        self.at_place(|output, index, key| output.number_at(kind, index, key, bits, size))
+        self.at_place(size, |output, index, key| output.number_at(kind, index, key, bits, size))
     }
 
     /// The place one step below `parent`. Only the first `length` bytes of `name` count.
@@ -394,6 +407,7 @@ impl<O: Outlet> Sink for Encoder<O> {
 
     fn reset(&mut self, _: &mut Names<()>) {
         self.output.restart(VERSION, 0);
+        self.copies = Copies::new(self.limits);
         (self.place, self.hints) = (Place::default(), HintWriter::default());
         self.frames.clear();
         self.keys.clear();

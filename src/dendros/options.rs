@@ -49,7 +49,7 @@ impl Options {
     }
 
     pub(super) fn sink(&self) -> Encoder {
-        Encoder::new(self.root_name.clone())
+        Encoder::new(self.root_name.clone(), self.settings.limits)
     }
 
     pub(super) fn source<'de>(&self, input: &'de [u8]) -> Result<(Decoder<'de>, Node)> {

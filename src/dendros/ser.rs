@@ -12,6 +12,7 @@ use super::mapping::{EMPTY_LIST, EMPTY_MAP, ITEM, ListHint, MAX_ROW, NAMES, TEXT
 use super::repeated;
 use super::wire::{self, Type, Utf16};
 use crate::error::Result;
+use crate::limits::{Copies, Limits};
 use crate::packed::{Numbers, Primitive};
 use crate::shared::cursor::{Cursor, has_byte};
 use crate::shared::name::NameRule;
@@ -46,6 +47,9 @@ enum Frame {
 
 #[derive(Debug, Default)]
 pub struct Encoder {
+    limits: Limits,
+    /// For the name that each sibling repeats.
+    copies: Copies,
     out: Vec<u8>,
     root_name: Option<String>,
     frames: Vec<Frame>,
@@ -63,13 +67,14 @@ pub struct Encoder {
 }
 
 impl Encoder {
-    pub(super) fn new(root_name: Option<String>) -> Self {
-        let mut encoder = Encoder { root_name, ..Encoder::default() };
+    pub(super) fn new(root_name: Option<String>, limits: Limits) -> Self {
+        let mut encoder = Encoder { root_name, limits, ..Encoder::default() };
         encoder.start_file();
         encoder
     }
 
     fn start_file(&mut self) {
+        self.copies = Copies::new(self.limits);
         self.frames.clear();
         (self.in_strings, self.repeat) = (false, false);
         self.out = Vec::with_capacity(FIRST_CAPACITY);
@@ -90,6 +95,7 @@ impl Encoder {
 
     /// Starts a lone element with no header, in the same buffer.
     pub(super) fn start_element(&mut self, name: &str) {
+        self.copies = Copies::new(self.limits);
         self.frames.clear();
         self.out.clear();
         (self.in_strings, self.repeat, self.unnamed_root) = (false, false, None);
@@ -250,6 +256,7 @@ impl Sink for Encoder {
             Some(Frame::Strings { .. }) => self.in_strings = true,
             Some(Frame::Siblings { head, count }) => {
                 if *count > 0 {
+                    self.copies.charge(head.len(), Copies::VALUE)?;
                     self.out.extend_from_within(head.clone());
                 }
                 *count += 1;

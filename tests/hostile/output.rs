@@ -10,7 +10,11 @@ fn under_a_name(length: usize, value: impl Into<Value>) -> Value {
 
 /// Data of a few kilobytes that the format would write as 4 MB.
 fn quadratic() -> Vec<(Format, Value)> {
+    let fields: Value = (0..2000).map(|at| (format!("f{at}"), at)).collect();
     vec![
+        (Format::Bnl, under_a_name(2000, vec![Value::Null; 2000])),
+        (Format::Bnl, under_a_name(2000, fields)),
+        (Format::Bnl, under_a_name(2000, vec![value!({ "a": true }); 2000])),
         (Format::Tsi, under_a_name(2000, "\n".repeat(2000))),
         (Format::Tsi, value!([[(under_a_name(2000, "line\n".repeat(2000)))]])),
     ]
@@ -56,6 +60,24 @@ fn ordinary_names_cost_nothing_however_often_they_are_repeated() {
             assert!(format.limits(Limits::new().min_work(0)).to_bytes(&value).is_ok(), "{format}");
         }
     }
+}
+
+#[test]
+fn repeated_siblings_in_dendros_count_too() {
+    struct Siblings;
+
+    impl serde::Serialize for Siblings {
+        fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+            xylon::dendros::repeated::serialize(&vec![(); 2000], serializer)
+        }
+    }
+
+    let write = |length| {
+        let named = std::collections::BTreeMap::from([("k".repeat(length), Siblings)]);
+        Format::Dendros.limits(MEGABYTE).to_bytes(&named)
+    };
+    assert!(write(100).unwrap().len() > 400_000);
+    assert_eq!(write(2000).unwrap_err().kind(), ErrorKind::Limit);
 }
 
 #[test]

@@ -45,7 +45,8 @@ pub(super) struct Output<'a> {
 
 /// The id that a block gives a name to, if it is a definition.
 fn defined_by(id: Int<'_>, block: &RawBlock<'_>) -> Option<i64> {
-    let is_text = block.format == Int::of(format::TEXT.into()) && block.elsz == u64::from(BYTE_ELSZ);
+    let is_text =
+        block.format == Int::of(format::TEXT.into()) && block.elsz == u64::from(BYTE_ELSZ);
     id.small().filter(|id| is_text && id % 2 == 1).map(|id| id - 1)
 }
 

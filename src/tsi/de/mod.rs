@@ -189,8 +189,14 @@ impl<'de> Decoder<'de> {
             };
         }
         let has_gaps = sorted.last().is_some_and(|last| last.0 >= count);
+        // Numbers that are marked as keys are data, which a list would lose.
+        for &(_, child) in sorted.iter().filter(|_| has_gaps) {
+            if dense || self.marks(child)?.naming.is_some() {
+                return Ok(None);
+            }
+        }
         let listed = sorted.into_iter().rev().map(|(_, child)| Node::whole(child)).collect();
-        Ok((!(dense && has_gaps)).then_some(Children { listed, ..Children::chain(0) }))
+        Ok(Some(Children { listed, ..Children::chain(0) }))
     }
 
     /// The bytes of an attribute, or of a node of such attributes.
@@ -347,15 +353,15 @@ impl<'de> Source<'de> for Decoder<'de> {
                 Item::Some(Decoder::inside_some(node))
             });
         }
+        let is_marked = content == Some(Content::Bytes);
         let is_buffer = match node.part {
-            Part::Buffer => {
-                content == Some(Content::Bytes) || self.tree.body(node.id).kind == Kind::Attr
-            }
-            Part::Whole => content == Some(Content::Bytes),
+            Part::Buffer => is_marked || self.tree.body(node.id).kind == Kind::Attr,
+            Part::Whole => is_marked,
             _ => false,
         };
+        // Hex that is marked as bytes is no number or text, though it may look like one.
         if is_buffer
-            && (want.is_untyped() || want.is_seq() || want == Want::Bytes)
+            && (is_marked || want.is_untyped() || want.is_seq() || want == Want::Bytes)
             && let Ok(Some(bytes)) = self.bytes(node.id)
         {
             return Ok(Item::Bytes(bytes.into()));

@@ -49,6 +49,11 @@ impl Trail {
         Trail { from: Some(input.form), work, ..Trail::new(bounds, loss) }
     }
 
+    /// The limits for a writer. It cannot know the input's size, so it is told the work outright.
+    pub fn output_limits(&self) -> xylon::Limits {
+        self.bounds.limits().work_factor(0).min_work(self.work as u64)
+    }
+
     /// Refuses `cost` bytes of work, caused by `what`, if that is past the limit.
     pub fn afford(&self, cost: usize, what: &str) -> Result<(), Problem> {
         if cost <= self.work {

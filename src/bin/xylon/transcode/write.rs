@@ -49,7 +49,7 @@ fn encode(
     writing: Writing<'_>,
     flags: &WriteFlags,
 ) -> Result<Vec<u8>, Problem> {
-    let limits = writing.trail.bounds.limits();
+    let limits = writing.trail.output_limits();
     Ok(match writing.form {
         Form::Dato => flags.dato(xylon::dato::Options::new().limits(limits)).to_bytes(data)?,
         Form::Dendros => flags.dendros(limits).to_bytes(data)?,
