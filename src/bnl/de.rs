@@ -44,7 +44,7 @@ pub struct Children<'de> {
 }
 
 pub struct Decoder<'de> {
-    index: Index<'de>,
+    pub(super) index: Index<'de>,
     /// Structs that are known to have no field that is a path, by the address of their fields.
     pathless: [usize; 64],
     /// Whether such a field has changed the index.
@@ -64,13 +64,13 @@ impl<'de> Decoder<'de> {
     }
 
     #[inline(always)]
-    fn entry(&self, id: u32) -> &Entry<'de> {
+    pub(super) fn entry(&self, id: u32) -> &Entry<'de> {
         &self.index.entries[id as usize]
     }
 
     /// The entry and its node, if the node is all there is.
     #[inline(always)]
-    fn leaf(&self, node: Node) -> Option<(&Entry<'de>, RawNode<'de>)> {
+    pub(super) fn leaf(&self, node: Node) -> Option<(&Entry<'de>, RawNode<'de>)> {
         let entry = match node {
             Node::Own(id) => self.entry(id),
             Node::Entry(id) => {
@@ -80,9 +80,18 @@ impl<'de> Decoder<'de> {
         Some((entry, self.index.file.node(entry.node).filter(|_| entry.node != 0)?))
     }
 
-    fn visible(&self, first: u32) -> impl Iterator<Item = u32> {
+    pub(super) fn visible(&self, first: u32) -> impl Iterator<Item = u32> {
         let chain = core::iter::successors(Some(first), |&id| Some(self.entry(id).next));
         chain.take_while(|&id| id != 0).filter(|&id| !self.entry(id).is_hidden)
+    }
+
+    /// Where a value starts. A branch has no bytes of its own, so that is its first node.
+    pub(super) fn first_node(&self, node: Node) -> usize {
+        let (Node::Entry(mut id) | Node::Own(mut id)) = node;
+        while self.entry(id).node == 0 && self.entry(id).first != 0 {
+            id = self.entry(id).first;
+        }
+        self.entry(id).node
     }
 
     /// The only child, if it has this name.
@@ -348,13 +357,8 @@ impl<'de> Source<'de> for Decoder<'de> {
         })
     }
 
-    /// A branch has no bytes of its own, so its place is that of the first node below it.
     fn locate(&self, node: Node, error: Error) -> Error {
-        let (Node::Entry(mut id) | Node::Own(mut id)) = node;
-        while self.entry(id).node == 0 && self.entry(id).first != 0 {
-            id = self.entry(id).first;
-        }
-        error.at(self.entry(id).node)
+        error.at(self.first_node(node))
     }
 }
 

@@ -3,9 +3,14 @@
 //! Each hint names its node by key and index, so that it survives other nodes being added, removed
 //! or moved.
 
+use alloc::collections::BTreeMap;
 use alloc::vec::Vec;
 
 use smallvec::SmallVec;
+
+use super::wire::File;
+use crate::error::Result;
+use crate::limits::{Limits, Work};
 
 pub(super) const KEY: &str = "$$hints";
 
@@ -47,7 +52,10 @@ pub(super) enum Hint {
 }
 
 impl Hint {
-    const SIMPLE: [Hint; 7] = [
+    /// How many of the simple hints, from the first, give the type of numbers.
+    pub(super) const OF_TYPE: usize = 3;
+    /// The hints with no argument, in the order of their codes.
+    pub(super) const SIMPLE: [Hint; 7] = [
         Hint::Signed,
         Hint::Unsigned,
         Hint::Bool,
@@ -125,7 +133,11 @@ pub(super) struct HintWriter {
 
 impl HintWriter {
     pub(super) fn push(&mut self, hint: Hint, key: &[u8], index: i32) {
-        let ((code, argument), shared) = (hint.encode(), shared_length(&self.key, key));
+        self.push_record(hint.encode(), key, index);
+    }
+
+    fn push_record(&mut self, (code, argument): (u64, u64), key: &[u8], index: i32) {
+        let shared = shared_length(&self.key, key);
         for mut number in
             [code, argument, (index as u32).into(), shared as u64, (key.len() - shared) as u64]
         {
@@ -161,7 +173,8 @@ impl<'a> HintReader<'a> {
         while self.hint.is_none() && self.record().is_some() {}
     }
 
-    fn record(&mut self) -> Option<()> {
+    /// Moves to the next record, and gives its code and argument.
+    fn record(&mut self) -> Option<(u64, u64)> {
         let (code, argument, index) = (self.number()?, self.number()?, self.number()?);
         let (shared, length) = (self.number()?.try_into().ok()?, self.number()?.try_into().ok()?);
         let suffix;
@@ -169,7 +182,7 @@ impl<'a> HintReader<'a> {
         self.key.truncate(shared);
         self.key.extend_from_slice(suffix);
         (self.hint, self.index) = (Hint::decode(code, argument), index as i32);
-        Some(())
+        Some((code, argument))
     }
 
     #[inline]
@@ -178,5 +191,34 @@ impl<'a> HintReader<'a> {
         let groups;
         (groups, self.rest) = self.rest.split_at(length);
         Some(groups.iter().rev().fold(0, |number, &group| number << 7 | u64::from(group & 0x7F)))
+    }
+}
+
+/// The records of a file that a later version has written, by the index and key of their nodes. A
+/// patch keeps them with the nodes that it does not touch.
+pub(super) struct UnknownHints(BTreeMap<(i32, Vec<u8>), Vec<(u64, u64)>>);
+
+impl UnknownHints {
+    pub(super) fn of(file: File<'_>, limits: Limits) -> Result<Self> {
+        let (mut unknown, mut work) =
+            (BTreeMap::<_, Vec<_>>::new(), Work::new(limits, file.input.len()));
+        for (_, node) in file.nodes().filter(|(_, node)| node.key == KEY.as_bytes()) {
+            let mut reader = HintReader { rest: node.content, ..HintReader::new(&[]) };
+            while let Some(record) = reader.record() {
+                if reader.hint.is_none() && record.0 != u64::from(NO_HINT) {
+                    work.charge(Work::NODE + reader.key.len() as u64)?;
+                    unknown.entry((reader.index, reader.key.to_vec())).or_default().push(record);
+                }
+            }
+        }
+        Ok(UnknownHints(unknown))
+    }
+
+    /// Writes those of one node.
+    pub(super) fn copy(&self, key: &[u8], index: i32, hints: &mut HintWriter) {
+        if !self.0.is_empty() {
+            let records = self.0.get(&(index, key.to_vec())).into_iter().flatten();
+            records.for_each(|&record| hints.push_record(record, key, index));
+        }
     }
 }

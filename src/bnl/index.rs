@@ -74,7 +74,7 @@ pub(super) struct Entry<'a> {
     /// The offset of the node that has exactly this path, or 0.
     pub(super) node: usize,
     bits: u64,
-    parent: u32,
+    pub(super) parent: u32,
     /// The root is nobody's child, so 0 is none.
     pub(super) first: u32,
     pub(super) last: u32,
@@ -242,6 +242,14 @@ impl<'a> Index<'a> {
             trail.push((id, 0));
         }
         if index == 0 { Some(id) } else { self.find(id, Label::Number(index)) }
+    }
+
+    /// The hints about what an entry's node holds.
+    pub(super) fn content_hints(&self, entry: &Entry<'_>) -> impl Iterator<Item = Hint> {
+        let rows = self.widths.get(&entry.node).map(|&width| Hint::Rows { width });
+        let (of_type, others) = Hint::SIMPLE.split_at(Hint::OF_TYPE);
+        let all = of_type.iter().copied().chain(rows).chain(others.iter().copied());
+        all.filter(|&hint| hint.is_about_content() && entry.has(hint))
     }
 
     /// The type of a node's numbers and how many make a row, by its type and its hint.

@@ -7,8 +7,10 @@ mod document;
 mod edit;
 mod hints;
 mod index;
+mod kept;
 mod mapping;
 mod options;
+mod plan;
 mod ser;
 mod wire;
 

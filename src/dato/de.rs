@@ -201,8 +201,13 @@ impl<'de> Source<'de> for Decoder<'de> {
     }
 
     fn skip(&mut self, slot: Slot) -> Result<()> {
-        Walk { file: self.file, limits: self.settings.limits, work: &mut self.work, found: drop }
-            .visit(slot, 0)
+        Walk {
+            file: self.file,
+            limits: self.settings.limits,
+            work: &mut self.work,
+            found: |_, _| (),
+        }
+        .visit(slot, 0)
     }
 
     fn next_item(&mut self, array: &mut Children<'de>) -> Result<Option<Slot>> {
@@ -243,7 +248,7 @@ impl<'de> Source<'de> for Decoder<'de> {
         let mut end = self.file.end(self.root)?.max(self.root.at + 4);
         if end < length {
             let (limits, found) =
-                (self.settings.limits, |item: core::ops::Range<usize>| end = end.max(item.end));
+                (self.settings.limits, |_, item: core::ops::Range<usize>| end = end.max(item.end));
             Walk { file: self.file, limits, work: &mut Work::new(limits, length), found }
                 .visit(self.root, 0)?;
         }

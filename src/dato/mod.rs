@@ -7,6 +7,7 @@ mod document;
 mod edit;
 mod mapping;
 mod options;
+mod overwrite;
 mod ser;
 mod wire;
 

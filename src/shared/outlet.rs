@@ -13,6 +13,9 @@ pub trait Outlet {
     /// Starts a file whose header is all that the buffer holds.
     fn begin(&mut self, buffer: &mut Vec<u8>);
 
+    /// Says about how long the file will be.
+    fn expect(&mut self, buffer: &mut Vec<u8>, size: usize);
+
     /// How many bytes of the file come before those in the buffer.
     fn sent(&self) -> u64;
 
@@ -30,13 +33,18 @@ pub trait Outlet {
     fn finish(&mut self, buffer: &mut Vec<u8>) -> Result<Vec<u8>>;
 }
 
-/// Keeps the whole file in the buffer. Its methods compile to nothing.
+/// Keeps the whole file in the buffer. Writing pays nothing for it.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct InMemory;
 
 impl Outlet for InMemory {
     #[inline]
     fn begin(&mut self, _: &mut Vec<u8>) {}
+
+    fn expect(&mut self, buffer: &mut Vec<u8>, size: usize) {
+        // With a little to spare, a file that grows slightly is not moved.
+        buffer.reserve(size + size / 64);
+    }
 
     #[inline]
     fn sent(&self) -> u64 {
@@ -117,7 +125,7 @@ macro_rules! seekable_api {
 
 pub(crate) use seekable_api;
 #[cfg(feature = "std")]
-pub(crate) use stream::Stream;
+pub(crate) use stream::{Seekable, Stream};
 
 #[cfg(feature = "std")]
 mod stream {
@@ -127,6 +135,11 @@ mod stream {
     use super::Outlet;
     use crate::error::Result;
     use crate::shared::io::CHUNK;
+
+    /// A writer that can seek, as one trait object.
+    pub(crate) trait Seekable: Write + Seek {}
+
+    impl<W: Write + Seek> Seekable for W {}
 
     /// Sends the file to a writer, from wherever that stands.
     ///
@@ -193,6 +206,8 @@ mod stream {
             buffer.fill(0);
             self.sent = 0;
         }
+
+        fn expect(&mut self, _: &mut Vec<u8>, _: usize) {}
 
         #[inline]
         fn sent(&self) -> u64 {

@@ -11,6 +11,7 @@ use super::key::Key;
 use crate::error::{Error, ErrorKind, Result};
 use crate::limits::Limits;
 use crate::packed::Numbers;
+use crate::shared::scalar::Scalar;
 use crate::value::{Number, Value};
 
 /// One value in a file: the format's own node, packed so that its type need not be known.
@@ -45,6 +46,15 @@ impl Opaque<'_> {
 }
 
 impl Leaf<'_> {
+    /// The bool, or the number if it has up to 64 bits.
+    pub(crate) fn scalar(&self) -> Option<Scalar> {
+        match *self {
+            Leaf::Bool(value) => Some(value.into()),
+            Leaf::Number(number) => Scalar::from_number(number),
+            _ => None,
+        }
+    }
+
     pub(crate) fn to_value(&self) -> Result<Value> {
         Ok(match self {
             Leaf::Null(somes) => (*somes).try_into().map_or(Value::Null, Value::SomeNull),

@@ -14,6 +14,8 @@ use crate::limits::{Depth, Limits, Work};
 use crate::packed::Primitive;
 use crate::shared::Settings;
 use crate::shared::de::{Item, Reader, Shortcuts, Want};
+#[cfg(feature = "std")]
+use crate::shared::outlet::Seekable;
 use crate::value::Value;
 
 /// What the tree layer needs of a format beyond reading it.
@@ -67,6 +69,12 @@ pub(crate) trait Stored<'a>: Shortcuts<'a> + Sized {
 pub(crate) trait Editable<'a>: Stored<'a> {
     /// Writes the file again with `root` as its data. The caller verifies the result.
     fn edit(file: &File<'a, Self>, root: Data<'_>) -> Result<Vec<u8>>;
+
+    /// As `edit`, to a writer. A format that can do so writes without holding the file in memory.
+    #[cfg(feature = "std")]
+    fn stream(file: &File<'a, Self>, root: Data<'_>, writer: &mut dyn Seekable) -> Result<()> {
+        crate::shared::io::write_all(writer, &Self::edit(file, root)?)
+    }
 }
 
 /// An open file of one format.

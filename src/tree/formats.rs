@@ -10,6 +10,8 @@ use super::data::Data;
 use super::file::{Editable, File};
 use crate::error::Result;
 use crate::format::Format;
+#[cfg(feature = "std")]
+use crate::shared::outlet::Seekable;
 
 macro_rules! files {
     ($($feature:literal $variant:ident $module:ident;)*) => {
@@ -92,6 +94,11 @@ impl<'a> AnyFile<'a> {
 
     pub(super) fn edit(&self, root: Data<'_>) -> Result<Vec<u8>> {
         with_file!(self, |file| Editable::edit(file, root))
+    }
+
+    #[cfg(feature = "std")]
+    pub(super) fn stream(&self, root: Data<'_>, writer: &mut dyn Seekable) -> Result<()> {
+        with_file!(self, |file| Editable::stream(file, root, writer))
     }
 
     /// Opens other bytes with the options that this file was opened with.

@@ -6,7 +6,7 @@ use core::fmt;
 use super::apply::Editor;
 use super::compare::{Likeness, same};
 use super::cursor::Allowance;
-use super::data::Data;
+use super::data::{Data, Draft};
 use super::diff::{self, Change, Comparison};
 use super::formats::AnyFile;
 use super::node::Node;
@@ -149,15 +149,57 @@ impl<'a> Tree<'a> {
     /// If a pointer leads nowhere, a test fails, the file is damaged, or the format cannot hold the
     /// result. The result is read back before it is given, and is an error unless it is right.
     pub fn patch(&self, patch: &Patch) -> Result<Vec<u8>> {
-        let (cursor, input) = (self.0.cursor(), self.0.input());
-        cursor.check_end()?;
-        let draft = Editor::new(self.data(), cursor.limits(), input.len()).run(patch)?;
-        if draft.data().kept() == Some(cursor.root()) {
-            return Ok(input.into());
-        }
-        cursor.allow(Allowance::WHOLE_FILE);
+        let Some(draft) = self.draft(patch)? else { return Ok(self.0.input().into()) };
         let output = self.0.edit(draft.data())?;
         self.verify(draft.data(), &output).map(|()| output)
+    }
+
+    /// As [`patch`](Self::patch), to a writer. DATO and BNL stream what the patch does not touch, so
+    /// the new file is never in memory.
+    ///
+    /// The result still has to be checked. `read_back` is given the flushed writer, and gives the
+    /// bytes that were written, which are then returned. For a large file it makes a memory map.
+    ///
+    /// ```
+    /// use std::io::Cursor;
+    /// use xylon::{Patch, Tree, bnl, value};
+    ///
+    /// let old = bnl::to_bytes(&value!({ "name": "cave", "heights": [1.0, 2.0] }))?;
+    /// let (tree, writer) = (Tree::from_bytes(&old)?, Cursor::new(Vec::new()));
+    /// let new = tree.patch_to(Patch::new().remove("/name")?, writer, |new| Ok(new.into_inner()))?;
+    /// assert_eq!(new, bnl::to_bytes(&value!({ "heights": [1.0, 2.0] }))?);
+    /// # Ok::<(), xylon::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As `patch`, or if the writer or `read_back` fails. What has been written must then be thrown
+    /// away, so never write to the file that this tree reads: use a
+    /// [`Replacement`](crate::Replacement).
+    #[cfg(feature = "std")]
+    pub fn patch_to<W: std::io::Write + std::io::Seek, B: AsRef<[u8]>>(
+        &self,
+        patch: &Patch,
+        mut writer: W,
+        read_back: impl FnOnce(W) -> std::io::Result<B>,
+    ) -> Result<B> {
+        let draft = self.draft(patch)?;
+        match &draft {
+            Some(draft) => self.0.stream(draft.data(), &mut writer)?,
+            None => crate::shared::io::write_all(&mut writer, self.0.input())?,
+        }
+        let output = read_back(writer)?;
+        self.verify(draft.as_ref().map_or(self.data(), Draft::data), output.as_ref())?;
+        Ok(output)
+    }
+
+    /// The tree that a patch makes of this one, unless it changes nothing.
+    fn draft<'t>(&'t self, patch: &'t Patch) -> Result<Option<Draft<'t>>> {
+        let cursor = self.0.cursor();
+        cursor.check_end()?;
+        let draft = Editor::new(self.data(), cursor.limits(), self.0.input().len()).run(patch)?;
+        cursor.allow(Allowance::WHOLE_FILE);
+        Ok(Some(draft).filter(|draft| draft.data().kept() != Some(cursor.root())))
     }
 
     /// Checks that what a format has written reads as the draft that it was given.

@@ -51,11 +51,21 @@ impl<O: Outlet> Output<O> {
         (self.bytes, self.count) = (bytes, 0);
     }
 
+    /// Says about how long the file will be.
+    pub(crate) fn expect(&mut self, size: usize) {
+        self.outlet.expect(&mut self.bytes, size);
+    }
+
+    #[inline]
+    fn data(&mut self, data: &[u8]) {
+        if !self.outlet.bypass(&mut self.bytes, data) {
+            push_bulk(&mut self.bytes, data);
+        }
+    }
+
     #[inline]
     fn part(&mut self, part: &[u8]) {
-        if !self.outlet.bypass(&mut self.bytes, part) {
-            push_bulk(&mut self.bytes, part);
-        }
+        self.data(part);
         push_short(&mut self.bytes, [0; UNIT], self.padding.after(part.len()));
     }
 
@@ -107,6 +117,24 @@ impl<O: Outlet> Output<O> {
         self.begin(kind, index, key, content.len())?;
         self.part(content);
         self.outlet.drain(&mut self.bytes)
+    }
+
+    /// A node whose content is `parts`, one after another.
+    pub(crate) fn node_in_parts(
+        &mut self,
+        kind: Type,
+        index: i32,
+        key: &[u8],
+        parts: &[impl AsRef<[u8]>],
+    ) -> Result<()> {
+        let size = parts.iter().map(|part| part.as_ref().len()).sum();
+        self.begin(kind, index, Key { buffer: key, length: key.len() }, size)?;
+        for part in parts {
+            self.data(part.as_ref());
+            self.outlet.drain(&mut self.bytes)?;
+        }
+        push_short(&mut self.bytes, [0; UNIT], self.padding.after(size));
+        Ok(())
     }
 
     /// As `node_at`, for content of 1 to 8 bytes. The rest of `bits` must be zero.

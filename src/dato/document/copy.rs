@@ -11,14 +11,12 @@ use foldhash::fast::RandomState;
 use hashbrown::HashMap;
 
 use super::assemble::{Assembler, Ready, Ref};
-use super::view::{Part, alignment_at};
+use super::view::Part;
 use super::{Key, View};
-use crate::dato::wire::{Stored, Walk, code};
+use crate::dato::wire::{Slot, Stored, Walk, code};
 use crate::error::{Error, ErrorKind, Result};
 use crate::limits::Work;
-use crate::packed::Numbers;
 use crate::pointer;
-use crate::shared::cursor::offset_in;
 use crate::shared::outlet::Outlet;
 
 /// Where each item has been copied to, so that a shared one stays shared.
@@ -109,13 +107,11 @@ impl<'a> Copier<'a> {
         let (numbers, output) = (view.as_numbers()?, out.output());
         self.charge(numbers.bytes.len(), view)?;
         match view.slot.code {
-            code::BYTES => output.byte_array(numbers.bytes, view.bytes_alignment()?.into()),
+            code::BYTES => output.byte_array(numbers.bytes, view.alignment_to_keep()?),
             code::VECTOR => output.vector(numbers),
-            code::VECTOR_ARRAY => output.vector_array_of(
-                numbers,
-                &[numbers.bytes],
-                rows_alignment(view.file.input, numbers),
-            ),
+            code::VECTOR_ARRAY => {
+                output.vector_array_of(numbers, &[numbers.bytes], view.alignment_to_keep()?)
+            }
             _ => output.string(numbers),
         }
     }
@@ -155,9 +151,7 @@ impl<'a> Copier<'a> {
             let Some(slot) = table.slot(index as usize) else { continue };
             children[index as usize].1 = self.value(out, View { slot, ..view }, depth + 1)?;
         }
-        if view.slot.code == code::STRING_MAP {
-            self.store_new_keys(out, table.keys, &children)?;
-        }
+        self.store_new_keys(out, view, |_| true)?;
         let ready = ready(out, view.slot.code, &children)?;
         if !targets.is_empty() {
             let pieces = self.application_data(targets, view)?;
@@ -172,19 +166,24 @@ impl<'a> Copier<'a> {
         out.table(ready)
     }
 
-    /// Stores the keys that lie beyond all keys so far, in the order in which the input has them.
-    fn store_new_keys<O: Outlet>(
+    /// Stores those keys of a map that lie beyond all keys so far and are still used, in the order
+    /// in which the input has them.
+    pub(in crate::dato) fn store_new_keys<O: Outlet>(
         &mut self,
         out: &mut Assembler<O>,
-        offsets: &[[u8; 4]],
-        children: &Children<'_>,
+        View { file, slot, .. }: View<'a>,
+        is_used: impl Fn(&[u8]) -> bool,
     ) -> Result<()> {
-        let keys = offsets.iter().map(|&offset| u32::from_le_bytes(offset)).zip(children);
-        let mut new: Vec<_> = keys.filter(|&(offset, _)| offset > self.last_key).collect();
-        new.sort_unstable_by_key(|&(offset, _)| offset);
-        for (offset, (key, _)) in new {
+        if slot.code != code::STRING_MAP {
+            return Ok(());
+        }
+        let offsets = file.table(slot)?.keys.iter().map(|&offset| u32::from_le_bytes(offset));
+        let mut new: Vec<u32> = offsets.filter(|&offset| offset > self.last_key).collect();
+        new.sort_unstable();
+        for offset in new {
             self.last_key = offset;
-            if let Key::Text(text) = key {
+            let key = file.key(offset)?;
+            if let (Ok(text), true) = (core::str::from_utf8(key), is_used(key)) {
                 out.key(text)?;
             }
         }
@@ -200,9 +199,9 @@ impl<'a> Copier<'a> {
     ) -> Result<Vec<Range<usize>>> {
         let View { file, slot, settings, .. } = self.root;
         if self.starts.is_empty() {
-            // The walk runs an application's type to the end of the file, where only a root ends.
-            let found = |item: Range<usize>| {
-                self.starts.extend(Some(item.start).filter(|_| item.end < file.input.len()))
+            let found = |slot: Option<Slot>, item: Range<usize>| {
+                let is_standard = slot.is_none_or(|slot| slot.code <= code::VECTOR_ARRAY);
+                self.starts.extend(is_standard.then_some(item.start));
             };
             Walk { file, limits: settings.limits, work: &mut self.work, found }.visit(slot, 0)?;
             self.starts.push(file.input.len());
@@ -252,15 +251,6 @@ impl<'a> Copier<'a> {
     }
 }
 
-/// The alignment to keep for a vector array that lies in `input`. The size of a type is a multiple
-/// of its alignment, so no more than the data's size has can matter to a program that borrows it.
-pub(in crate::dato) fn rows_alignment(input: &[u8], rows: Numbers<'_>) -> usize {
-    match rows.bytes.len() {
-        0 => 1,
-        size => alignment_at(offset_in(input, rows.bytes) | size).into(),
-    }
-}
-
 fn ready<O: Outlet>(out: &mut Assembler<O>, code: u8, children: &Children<'_>) -> Result<Ready> {
     let children = children.iter();
     match code {
@@ -285,7 +275,7 @@ fn key_bytes<'a>(key: &Key<'a>) -> &'a [u8] {
 
 /// Whether a slot of an unknown type could be a reference. One in a table counts back from the
 /// table, and the root's counts from the start of the file and leads past the header.
-fn may_refer(view: View<'_>) -> bool {
+pub(in crate::dato) fn may_refer(view: View<'_>) -> bool {
     let (target, word) = (u64::from(view.slot.word), u64::from(view.raw_slot()));
     let (at, is_inside) = (view.slot.at as u64, view.offset() <= view.file.input.len());
     let is_root = target == word && at < target + word;
@@ -293,7 +283,7 @@ fn may_refer(view: View<'_>) -> bool {
 }
 
 #[cold]
-fn needs_its_table(view: View<'_>) -> Error {
+pub(in crate::dato) fn needs_its_table(view: View<'_>) -> Error {
     let message = format_args!(
         "the slot of type {} may be a value or a reference, so it can only be copied with its array or map",
         view.slot.code

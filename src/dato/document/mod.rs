@@ -8,8 +8,10 @@ mod through_serde;
 mod view;
 
 pub use assemble::Ref;
+pub(super) use assemble::{Assembler, Ready};
 pub use builder::Builder;
 #[cfg(feature = "std")]
 pub use builder::StreamBuilder;
+pub(super) use copy::{Copier, may_refer, needs_its_table};
 pub use lookup::{Entries, Key};
 pub use view::View;

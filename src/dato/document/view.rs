@@ -29,15 +29,15 @@ use crate::value::Number;
 /// ```
 #[derive(Clone, Copy)]
 pub struct View<'a> {
-    pub(super) file: File<'a>,
-    pub(super) slot: Slot,
-    pub(super) part: Part<'a>,
-    pub(super) settings: Settings,
+    pub(in crate::dato) file: File<'a>,
+    pub(in crate::dato) slot: Slot,
+    pub(in crate::dato) part: Part<'a>,
+    pub(in crate::dato) settings: Settings,
 }
 
 /// How much of its slot's value a view stands for.
 #[derive(Clone, Copy)]
-pub(super) enum Part<'a> {
+pub(in crate::dato) enum Part<'a> {
     Whole,
     /// One row of a vector array.
     Row(Numbers<'a>),
@@ -45,7 +45,7 @@ pub(super) enum Part<'a> {
     Number(Numbers<'a>),
 }
 
-pub(super) fn alignment_at(offset: usize) -> u16 {
+fn alignment_at(offset: usize) -> u16 {
     1 << (offset | MAX_ALIGNMENT).trailing_zeros()
 }
 
@@ -220,6 +220,20 @@ impl<'a> View<'a> {
     /// As [`as_bytes`](Self::as_bytes).
     pub fn bytes_alignment(&self) -> Result<u16> {
         Ok(alignment_at(offset_in(self.file.input, self.as_bytes()?)))
+    }
+
+    /// The alignment that a copy of a byte array or a vector array must have, in case a program
+    /// counts on it.
+    pub(in crate::dato) fn alignment_to_keep(&self) -> Result<usize> {
+        /// The highest power of two that a writer can be asked for.
+        const MOST: usize = 1 << 15;
+        let data = self.as_numbers()?.bytes;
+        let start = offset_in(self.file.input, data);
+        Ok(match self.slot.code {
+            code::BYTES => 1 << (start | MOST).trailing_zeros(),
+            // The size of a type is a multiple of its alignment, so no more than that can matter.
+            _ => alignment_at(start | data.len()).into(),
+        })
     }
 
     /// The numbers of a vector, a vector array or a byte array, or the code units of a string.

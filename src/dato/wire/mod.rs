@@ -10,7 +10,7 @@ pub use read::Slot;
 pub(super) use read::{File, Table};
 pub(super) use walk::Walk;
 pub use warning::{Warning, WarningKind};
-pub(super) use write::{MAX_ALIGNMENT, Output, Stored};
+pub(super) use write::{MAX_ALIGNMENT, Output, Stored, code_units};
 
 use crate::packed::Primitive;
 

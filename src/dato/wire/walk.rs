@@ -1,3 +1,5 @@
+//! Visiting every item of a file.
+
 use core::ops::Range;
 
 use super::{File, Slot, code};
@@ -9,7 +11,8 @@ pub(crate) struct Walk<'w, 'a, F> {
     pub(crate) file: File<'a>,
     pub(crate) limits: Limits,
     pub(crate) work: &'w mut Work,
-    /// Told the bytes of each item. An application's type has no known size, and runs to the end.
+    /// Told the bytes of each item, with its slot unless it is a key. An application's type has no
+    /// known size, and runs to the end.
     pub(crate) found: F,
 }
 
@@ -31,10 +34,10 @@ impl File<'_> {
     }
 }
 
-impl<F: FnMut(Range<usize>)> Walk<'_, '_, F> {
+impl<F: FnMut(Option<Slot>, Range<usize>)> Walk<'_, '_, F> {
     pub(crate) fn visit(&mut self, slot: Slot, depth: usize) -> Result<()> {
         let start = slot.position();
-        (self.found)(start..self.file.end(slot)?);
+        (self.found)(Some(slot), start..self.file.end(slot)?);
         if !matches!(slot.code, code::ARRAY..=code::INT_MAP) {
             return Ok(());
         }
@@ -44,7 +47,7 @@ impl<F: FnMut(Range<usize>)> Walk<'_, '_, F> {
             .map_err(|error| error.at(start))?;
         for (index, child) in (0..).map_while(|index| table.slot(index)).enumerate() {
             if let (code::STRING_MAP, Some(key)) = (slot.code, table.key(index)) {
-                (self.found)(key as usize..self.file.end_of(self.file.key(key)?) + 1);
+                (self.found)(None, key as usize..self.file.end_of(self.file.key(key)?) + 1);
             }
             self.visit(child, depth + 1)?;
         }

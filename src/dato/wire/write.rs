@@ -1,11 +1,12 @@
 //! Writing DATO's items: numbers, strings, typed arrays and tables.
 
+use alloc::borrow::Cow;
 use alloc::vec::Vec;
 use core::ops::Range;
 
 use super::{ALIGNED, Layout, SORTED, SUBTYPES, SizeEncoding, code, is_reference, scalar_code};
 use crate::error::{Error, Result};
-use crate::packed::{self, Numbers, Primitive};
+use crate::packed::{Numbers, Primitive};
 use crate::shared::append::{append, put};
 use crate::shared::cursor::{push_bulk, push_short};
 use crate::shared::outlet::{InMemory, Outlet};
@@ -46,6 +47,15 @@ fn file_too_large() -> Error {
     Error::unrepresentable("a DATO file cannot be larger than 4 GiB")
 }
 
+/// Text as the little-endian code units of the string type `code`.
+pub(crate) fn code_units(text: &str, code: u8) -> Cow<'_, [u8]> {
+    match code {
+        code::STRING16 => text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        code::STRING32 => text.chars().flat_map(|unit| u32::from(unit).to_le_bytes()).collect(),
+        _ => text.as_bytes().into(),
+    }
+}
+
 #[inline]
 fn total_size(parts: &[&[u8]]) -> usize {
     parts.iter().map(|part| part.len()).sum()
@@ -69,6 +79,28 @@ impl<O: Outlet> Output<O> {
         bytes.resize(root_at + 4, 0);
         self.outlet.begin(&mut bytes);
         (self.bytes, self.root_code_at, self.root_at) = (bytes, prefix.len() + 2, root_at);
+    }
+
+    /// Says about how long the file will be.
+    pub(crate) fn expect(&mut self, size: usize) {
+        self.outlet.expect(&mut self.bytes, size);
+    }
+
+    /// Starts the file as a copy of `input`, which has this prefix and layout. Each of the
+    /// `changes`, in rising order, takes the place of the bytes at its offset.
+    pub(crate) fn resume(
+        &mut self,
+        input: &[u8],
+        changes: &[(usize, Cow<'_, [u8]>)],
+    ) -> Result<()> {
+        let mut copied = self.root_at + 4;
+        self.outlet.header(&mut self.bytes)[..copied].copy_from_slice(&input[..copied]);
+        for (at, bytes) in changes {
+            // Only a damaged file has an item inside its header, and the result is then refused.
+            self.parts(&[input.get(copied..*at).unwrap_or_default(), bytes])?;
+            copied = at + bytes.len();
+        }
+        self.parts(&[&input[copied..]])
     }
 
     /// Offsets past 32 bits are cut where they are made; this is where that is caught.
@@ -189,17 +221,12 @@ impl<O: Outlet> Output<O> {
 
     /// Text as the string type `code`.
     pub(crate) fn text(&mut self, text: &str, code: u8) -> Result<Stored> {
-        match code {
-            code::STRING16 => {
-                let units: Vec<u16> = text.encode_utf16().collect();
-                self.string(Numbers::flat(Primitive::U16, &packed::encode(&units)))
-            }
-            code::STRING32 => {
-                let units: Vec<u32> = text.chars().map(u32::from).collect();
-                self.string(Numbers::flat(Primitive::U32, &packed::encode(&units)))
-            }
-            _ => self.string(Numbers::flat(Primitive::U8, text.as_bytes())),
-        }
+        let unit = match code {
+            code::STRING16 => Primitive::U16,
+            code::STRING32 => Primitive::U32,
+            _ => Primitive::U8,
+        };
+        self.string(Numbers::flat(unit, &code_units(text, code)))
     }
 
     pub(crate) fn byte_array(&mut self, data: &[u8], alignment: usize) -> Result<Stored> {
