@@ -11,6 +11,8 @@ mod lines;
 mod log;
 mod salvage;
 mod set;
+mod structs;
+mod structs_corpus;
 #[cfg(unix)]
 mod unix;
 mod xml;

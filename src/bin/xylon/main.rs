@@ -21,6 +21,7 @@ mod records;
 mod salvage;
 mod set;
 mod stored;
+mod structs;
 mod terminal;
 mod text;
 mod transcode;
@@ -42,6 +43,7 @@ Examples:
   xylon convert app.json -o app.tsinfo        Change its format
   xylon get scene.dato /meshes/0/name         Print one value
   xylon set app.tsinfo /window/width 1280     Change one value
+  xylon structs scene.dato --name Scene       Print Rust types that read it
   xylon check *.bnl                           Validate files
   xylon salvage cut.sho -o whole.sho          Repair a SHOE or Dendros file
 
@@ -62,6 +64,7 @@ enum Command {
     Set(set::Set),
     Inspect(inspect::Inspect),
     Check(check::Check),
+    Structs(structs::Structs),
     Salvage(salvage::Salvage),
     /// Print a completion script for a shell
     #[command(after_help = "Examples:\n  source <(xylon completions bash)\n  \
@@ -80,6 +83,7 @@ impl Command {
             Command::Set(command) => command.run(),
             Command::Inspect(command) => command.run(),
             Command::Check(command) => command.run(),
+            Command::Structs(command) => command.run(),
             Command::Salvage(command) => command.run(),
             Command::Completions { shell } => {
                 let mut script = Vec::new();

@@ -1,0 +1,216 @@
+//! Judging whether shapes are alike: the guesses behind maps, recursive types and shared types.
+
+use std::collections::HashSet;
+
+use super::shape::{Body, Field, List, Ordered, RecordId, Records, Shape};
+
+/// From so many entries, records of one shape make a map, whatever their keys.
+const MANY_RECORDS: usize = 8;
+/// The same for other values. A struct may well have a dozen strings.
+const MANY_LEAVES: usize = 40;
+/// From so many entries, values under keys such as `item1` and `item2` make a map.
+const NUMBERED_LEAVES: usize = 5;
+
+/// Whether a record's keys are data and not the names of fields, and its values are alike.
+pub fn is_map(id: RecordId, records: &Records) -> bool {
+    let (Body::Fields(fields), count) = (&records[id].body, records[id].count) else {
+        return false;
+    };
+    let values = || fields.values().map(|field| &field.shape);
+    let Some(model) = values().max_by_key(|shape| (shape.kinds().len(), width(shape, records)))
+    else {
+        return false;
+    };
+    let holds_records = records.of(model).next().is_some();
+    // Fields come again in each map. Keys that are data seldom do.
+    let uses: usize = fields.values().map(|field| field.count).sum();
+    let are_steady = count > 1 && 2 * uses > count * fields.len();
+    let are_rare = 4 * uses < count * fields.len() && records[id].widest > 1;
+    let has_data_keys = match fields.len() {
+        _ if fields.keys().all(|key| is_id(key)) => true,
+        _ if are_steady => false,
+        keys if are_numbered(fields) => keys >= if holds_records { 2 } else { NUMBERED_LEAVES },
+        keys => keys >= if holds_records || are_rare { MANY_RECORDS } else { MANY_LEAVES },
+    };
+    has_data_keys && values().all(|value| are_alike(model, value, records))
+}
+
+/// The most fields of a record in a shape.
+fn width(shape: &Shape, records: &Records) -> usize {
+    records.of(shape).map(|id| records.members(id).len()).max().unwrap_or(0)
+}
+
+/// Whether a key is a number, a date, a hash, an address or a path.
+fn is_id(key: &str) -> bool {
+    let is_made_of = |digit: fn(&u8) -> bool| {
+        key.bytes().any(|byte| byte.is_ascii_digit())
+            && key.bytes().all(|byte| digit(&byte) || b"-+.:/ TZ".contains(&byte))
+    };
+    is_made_of(u8::is_ascii_digit)
+        || (key.len() >= 8 && is_made_of(u8::is_ascii_hexdigit))
+        || key.starts_with('/')
+        || key.contains("://")
+        || key.split_once('@').is_some_and(|(user, host)| !user.is_empty() && host.contains('.'))
+}
+
+/// Whether all keys are one word followed by a number.
+fn are_numbered(fields: &Ordered<Field>) -> bool {
+    let stems = fields.keys().map(|key| {
+        Some(key.trim_end_matches(|c: char| c.is_ascii_digit()))
+            .filter(|stem| stem.len() < key.len())
+    });
+    matches!(Vec::from_iter(stems.collect::<HashSet<_>>())[..], [Some(_)])
+}
+
+/// Whether one type for both would serve: each kind of value in `other` is in `model` too, and
+/// their records have most fields in common.
+fn are_alike(model: &Shape, other: &Shape, records: &Records) -> bool {
+    let are_items_alike = |(model, other): (&List, &List)| {
+        are_alike(&model.item, &other.item, records) || are_alike(&other.item, &model.item, records)
+    };
+    let are_records_alike = |(model, other)| {
+        let overlap = Overlap::of(model, other, records);
+        have_one_tag(model, other, records)
+            || (overlap.conflicts == 0 && 2 * overlap.shared >= overlap.fewer)
+    };
+    let kinds = model.kinds();
+    other.kinds().iter().all(|kind| kinds.contains(kind))
+        && model.list.as_deref().zip(other.list.as_deref()).is_none_or(are_items_alike)
+        && model.row.as_deref().zip(other.row.as_deref()).is_none_or(are_items_alike)
+        && model.record.zip(other.record).is_none_or(are_records_alike)
+        && have_one_width(model, other)
+        && have_one_reading(model, other)
+}
+
+fn have_one_tag(one: RecordId, other: RecordId, records: &Records) -> bool {
+    matches!((&records[one].body, &records[other].body), (Body::Tagged(a, _), Body::Tagged(b, _)) if a == b)
+}
+
+/// Numbers that a file stores in different types are different things.
+fn have_one_width(one: &Shape, other: &Shape) -> bool {
+    let both = one.numbers.zip(other.numbers).filter(|(a, b)| a.is_sized() && b.is_sized());
+    both.is_none_or(|(one, other)| one.rust_type() == other.rust_type())
+}
+
+fn have_one_reading(one: &Shape, other: &Shape) -> bool {
+    let both = one.texts.as_ref().zip(other.texts.as_ref());
+    both.is_none_or(|(one, other)| one.reading() == other.reading())
+}
+
+/// How the fields of two records compare.
+struct Overlap {
+    shared: usize,
+    /// The shared fields that have no kind of value in common.
+    conflicts: usize,
+    /// The fields of the smaller record, and of both together.
+    fewer: usize,
+    all: usize,
+}
+
+impl Overlap {
+    fn of(one: RecordId, other: RecordId, records: &Records) -> Overlap {
+        let by_name = |id| std::collections::HashMap::<_, _>::from_iter(records.members(id));
+        let (one, other) = (by_name(one), by_name(other));
+        let pairs = one.iter().filter_map(|(name, &shape)| Some((shape, *other.get(name)?)));
+        // One sibling and several are the same thing.
+        let kinds = |shape: &Shape| shape.siblings.as_deref().unwrap_or(shape).kinds();
+        let is_conflict = |&(one, other): &(&Shape, &Shape)| {
+            let (one, other) = (kinds(one), kinds(other));
+            !one.is_empty() && !other.is_empty() && !one.iter().any(|kind| other.contains(kind))
+        };
+        let (shared, conflicts) = (pairs.clone().count(), pairs.filter(is_conflict).count());
+        let (fewer, all) = (one.len().min(other.len()), one.len() + other.len() - shared);
+        Overlap { shared, conflicts, fewer, all }
+    }
+}
+
+/// Whether `inner`, which `outer` holds somewhere in the field `link`, is another of its kind.
+pub fn is_recursion(outer: RecordId, link: &str, inner: RecordId, records: &Records) -> bool {
+    let overlap = Overlap::of(outer, inner, records);
+    match (&records[outer].body, &records[inner].body) {
+        (Body::Tagged(key, variants), Body::Tagged(inner_key, others)) => {
+            let is_known = |(tag, other): (&String, &super::shape::Variant)| {
+                let known =
+                    variants.get(tag).map(|it| Overlap::of(it.record, other.record, records));
+                known.is_some_and(|it| it.conflicts == 0 && 2 * it.shared >= it.all)
+            };
+            key == inner_key && others.iter().any(is_known)
+        }
+        (Body::Fields(_), Body::Fields(fields)) if overlap.conflicts == 0 => {
+            // Without the link, a few common fields such as `id` and `name` prove nothing.
+            let is_near_copy = overlap.shared >= 4 && 4 * overlap.shared >= 3 * overlap.all;
+            let links_on = fields.get(link).is_some_and(|field| {
+                let is_blank = |shape: &&Shape| shape.numbers.is_none() && shape.texts.is_none();
+                records.of(&field.shape).next().is_some()
+                    || field.shape.with_items().iter().all(is_blank)
+            });
+            // A record that holds itself already has leaves, which lack the link.
+            let holds_itself = |(_, shape): (_, &Shape)| records.of(shape).any(|id| id == outer);
+            let is_leaf = overlap.shared == fields.len()
+                && 2 * overlap.shared >= overlap.all.saturating_sub(1)
+                && !fields.is_empty()
+                && records.members(outer).into_iter().any(holds_itself);
+            is_near_copy || is_leaf || (links_on && 2 * overlap.shared >= overlap.all)
+        }
+        _ => false,
+    }
+}
+
+/// Compares shapes that may hold themselves.
+pub struct Sameness<'a> {
+    records: &'a Records,
+    /// The pairs that are being compared, which are the same unless something else differs.
+    assumed: HashSet<(RecordId, RecordId)>,
+}
+
+impl Sameness<'_> {
+    /// Whether two records have the same fields of the same types. Null and an empty list say
+    /// nothing about a type, and so match any.
+    pub fn holds(one: RecordId, other: RecordId, records: &Records) -> bool {
+        Sameness { records, assumed: HashSet::new() }.records(one, other)
+    }
+
+    fn records(&mut self, one: RecordId, other: RecordId) -> bool {
+        let records = self.records;
+        let (one, other) = (records.find(one), records.find(other));
+        if one == other || !self.assumed.insert((one, other)) {
+            return true;
+        }
+        match (&records[one].body, &records[other].body) {
+            (Body::Fields(one), Body::Fields(other)) => {
+                self.entries(one, other, |this, one, other| this.shapes(&one.shape, &other.shape))
+            }
+            (Body::Map(one), Body::Map(other)) => {
+                self.shapes(&one.keys, &other.keys) && self.shapes(&one.values, &other.values)
+            }
+            (Body::Tagged(key, one), Body::Tagged(other_key, other)) if key == other_key => {
+                self.entries(one, other, |this, one, other| this.records(one.record, other.record))
+            }
+            _ => false,
+        }
+    }
+
+    fn entries<T>(
+        &mut self,
+        one: &Ordered<T>,
+        other: &Ordered<T>,
+        mut are_same: impl FnMut(&mut Self, &T, &T) -> bool,
+    ) -> bool {
+        one.len() == other.len()
+            && one.iter().all(|(key, one)| other.get(key).is_some_and(|it| are_same(self, one, it)))
+    }
+
+    fn shapes(&mut self, one: &Shape, other: &Shape) -> bool {
+        let (kinds, other_kinds) = (one.kinds(), other.kinds());
+        let rows = one.row.as_ref().zip(other.row.as_ref());
+        let lists = one.list.as_ref().zip(other.list.as_ref());
+        let items = rows.into_iter().chain(lists).map(|(one, other)| (&one.item, &other.item));
+        let mut items = items.chain(one.siblings.as_deref().zip(other.siblings.as_deref()));
+        (kinds == other_kinds || kinds.is_empty() || other_kinds.is_empty())
+            && have_one_width(one, other)
+            && have_one_reading(one, other)
+            && rows.is_none_or(|(one, other)| one.fixed_length() == other.fixed_length())
+            && items.all(|(one, other)| self.shapes(one, other))
+            && one.record.zip(other.record).is_none_or(|(one, other)| self.records(one, other))
+    }
+}

@@ -1,0 +1,181 @@
+//! The text at one position, and what it plainly means if it comes from TreeStructInfo.
+//!
+//! There every value is text, and many have several readings: `120,80` is a point or a float. Each
+//! text *allows* the readings that the library would accept, and *suggests* at most one. A position
+//! gets a reading that all its texts allow and one of them suggests. Otherwise it is a `String`,
+//! which loses nothing.
+
+use std::collections::BTreeSet;
+
+use xylon::tree::Node;
+use xylon::tsi::Currency;
+use xylon::value::Number;
+
+use super::numbers::Numbers;
+
+/// The most different words that may be the variants of an enum, and the longest one.
+pub const MAX_WORDS: usize = 32;
+const MAX_WORD: usize = 64;
+/// An amount with any other symbol may as well be a length or a weight.
+const CURRENCY_SYMBOLS: [&str; 12] =
+    ["$", "€", "£", "¥", "₽", "₹", "zł", "Kč", "USD", "EUR", "GBP", "PLN"];
+
+/// In the order in which they are preferred.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Reading {
+    Bool,
+    Integer,
+    Point,
+    Float,
+    Currency,
+    Buffer,
+    IntegerLines,
+    Lines,
+}
+
+#[derive(Default)]
+pub struct Texts {
+    /// The different texts, as long as they are a few words that could each name a variant.
+    pub words: Option<BTreeSet<String>>,
+    allowed: Vec<Reading>,
+    /// Each with the module in `xylon::tsi::with` that writes the first text that suggested it.
+    suggested: Vec<(Reading, Option<&'static str>)>,
+    /// The texts that are integers or floats.
+    pub numbers: Numbers,
+}
+
+/// Whether text looks like the name of a Rust variant.
+pub fn is_word(text: &str) -> bool {
+    text.len() <= MAX_WORD
+        && text.starts_with(|first: char| first.is_ascii_uppercase())
+        && text.bytes().all(|byte| byte.is_ascii_alphanumeric())
+}
+
+impl Texts {
+    /// Text that is only text.
+    pub fn of(text: &str) -> Texts {
+        Texts { words: is_word(text).then(|| [text.into()].into()), ..Texts::default() }
+    }
+
+    /// The value of a TreeStructInfo attribute.
+    pub fn of_attribute(text: &str, node: &Node<'_, '_>) -> Texts {
+        let mut texts = Texts::of(text);
+        if text.contains('\n') {
+            texts.read_lines(text, node);
+            return texts;
+        }
+        texts.allowed.push(Reading::Lines);
+        if is_buffer(text) {
+            texts.allowed.push(Reading::Buffer);
+        }
+        let bools =
+            [("yes", "no", Some("yes_no")), ("on", "off", Some("on_off")), ("true", "false", None)];
+        let is_one_of = |yes, no| text.eq_ignore_ascii_case(yes) || text.eq_ignore_ascii_case(no);
+        // What a read without a type takes for a bool or a number is text only by a hint.
+        if let Some(&(.., with)) = bools.iter().find(|(yes, no, _)| is_one_of(yes, no)) {
+            texts.offer(Reading::Bool, !matches!(text, "True" | "False"), with);
+        } else if text.contains(|c: char| c.is_ascii_digit()) && text.len() <= MAX_WORD {
+            texts.read_digits(text, node);
+        }
+        texts
+    }
+
+    fn offer(&mut self, reading: Reading, is_suggested: bool, with: Option<&'static str>) {
+        self.allowed.push(reading);
+        self.suggested
+            .extend((is_suggested && self.suggested.is_empty()).then_some((reading, with)));
+    }
+
+    fn read_digits(&mut self, text: &str, node: &Node<'_, '_>) {
+        let unsigned = text.trim_start_matches(['+', '-']);
+        // Zeros in front belong to codes, dates and times.
+        if matches!(unsigned.as_bytes(), [b'0', b'0'..=b'9', ..]) || text.trim() != text {
+            return;
+        }
+        let signed = text.starts_with('+').then_some("signed");
+        if let Ok(integer) = node.deserialize::<i128>() {
+            let bases = [("0x", "hex"), ("0o", "octal"), ("0b", "binary")];
+            let base = bases.iter().find(|(prefix, _)| unsigned.to_lowercase().starts_with(prefix));
+            let with = base.map(|&(_, module)| module).or(signed);
+            self.offer(Reading::Integer, with.is_some(), with);
+            self.allowed.push(Reading::IntegerLines);
+            self.allowed.extend(base.is_none().then_some(Reading::Float));
+            self.numbers = Numbers::without_width(Number::I128(integer));
+            return;
+        }
+        let float = node.deserialize::<f64>().ok().filter(|_| has_one_decimal_mark(text));
+        if let Ok((x, _)) = node.deserialize::<(i32, i32)>() {
+            let y = text.rsplit(',').next().unwrap_or("");
+            let is_fraction = y.starts_with('0') && y.len() > 1;
+            let is_large = x != 0 && (y.len() > 2 || (x.unsigned_abs() >= 100 && y.len() > 1));
+            if !is_fraction || float.is_none() {
+                self.offer(Reading::Point, is_large || float.is_none(), None);
+            }
+        }
+        if let Some(float) = float {
+            let with = match text.rfind([',', '.']).map(|mark| text.split_at(mark)) {
+                Some((_, fraction)) if fraction.starts_with(',') => Some("decimal_comma"),
+                Some((whole, _)) if whole.contains(',') => Some("grouped"),
+                Some((_, fraction)) if fraction.contains(['e', 'E']) => Some("exponent"),
+                _ => signed,
+            };
+            self.offer(Reading::Float, format!("{float:?}") != text, with);
+            self.numbers = Numbers::without_width(Number::F64(float));
+        } else if node
+            .deserialize::<Currency>()
+            .is_ok_and(|it| CURRENCY_SYMBOLS.contains(&&*it.symbol))
+        {
+            self.offer(Reading::Currency, true, None);
+        }
+    }
+
+    fn read_lines(&mut self, text: &str, node: &Node<'_, '_>) {
+        let is_padded = |line: &str| line.len() > 1 && line.starts_with('0');
+        if text.split('\n').all(is_buffer) {
+            let first = text.split('\n').next().unwrap_or("");
+            let modules =
+                [(16, "buffer_8"), (32, "buffer_16"), (64, "buffer_32"), (128, "buffer_64")];
+            let with = modules.iter().find(|(digits, _)| *digits == first.len());
+            self.offer(Reading::Buffer, with.is_some(), with.map(|&(_, module)| module));
+        }
+        if node.deserialize::<Vec<i64>>().is_ok() && !text.split('\n').any(is_padded) {
+            self.offer(Reading::IntegerLines, true, Some("lines"));
+        }
+        let is_prose = |line: &str| {
+            line.is_empty() || line.ends_with(['.', ',', '!', '?']) || line.matches(' ').count() > 3
+        };
+        if !text.contains('\r') {
+            self.offer(Reading::Lines, !text.split('\n').any(is_prose), Some("lines"));
+        }
+    }
+
+    pub fn merge(&mut self, other: Texts) {
+        self.words = self.words.take().zip(other.words).map(|(mut words, others)| {
+            words.extend(others);
+            words
+        });
+        self.words.take_if(|words| words.len() > MAX_WORDS);
+        self.allowed.retain(|reading| other.allowed.contains(reading));
+        for suggestion in other.suggested {
+            if self.suggested.iter().all(|(reading, _)| *reading != suggestion.0) {
+                self.suggested.push(suggestion);
+            }
+        }
+        self.numbers.merge(other.numbers);
+    }
+
+    /// What all the texts mean, and the module in `xylon::tsi::with` that spells it so.
+    pub fn reading(&self) -> Option<(Reading, Option<&'static str>)> {
+        self.suggested.iter().copied().filter(|(reading, _)| self.allowed.contains(reading)).min()
+    }
+}
+
+/// The library also takes `192.168.100.200` for a number, with dots between its thousands.
+fn has_one_decimal_mark(text: &str) -> bool {
+    let last = text.chars().rfind(|c| matches!(c, ',' | '.'));
+    last.is_some_and(|mark| text.matches(mark).count() == 1)
+}
+
+fn is_buffer(line: &str) -> bool {
+    line.len().is_multiple_of(2) && line.bytes().all(|byte| byte.is_ascii_hexdigit())
+}
