@@ -13,6 +13,13 @@ pub(crate) fn append<const N: usize>(out: &mut Vec<u8>, fill: impl FnOnce(&mut [
     out.truncate(start + kept);
 }
 
+/// Whether `count` more elements fit. After this check the compiler leaves the code that grows the
+/// buffer out of an append, and a function that calls nothing need not save registers.
+#[inline]
+pub(crate) fn has_room<T>(buffer: &Vec<T>, count: usize) -> bool {
+    buffer.capacity() - buffer.len() >= count
+}
+
 /// Copies `bytes` into `room` at `at`.
 #[inline]
 pub(crate) fn put<const N: usize>(room: &mut [u8], at: usize, bytes: [u8; N]) {

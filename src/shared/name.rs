@@ -16,6 +16,16 @@ pub(crate) const SOME: &str = "$$some";
 /// The only key of the map that holds an integer past 64 bits, in decimal.
 pub(crate) const INT: &str = "$$int";
 
+/// The bytes that every format allows in a name of two or more.
+static ALWAYS_ALLOWED: [bool; 256] = {
+    let (mut allowed, mut byte) = ([false; 256], 0u8);
+    while byte.is_ascii() {
+        allowed[byte as usize] = byte.is_ascii_alphanumeric() || matches!(byte, b'-' | b'.' | b'_');
+        byte += 1;
+    }
+    allowed
+};
+
 /// A character with its place in a name.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Character {
@@ -63,20 +73,20 @@ impl NameRule {
         self.must_escape(character, at == 0, after).then_some(escape)
     }
 
-    /// Whether a name needs no escape, if that can be told from its first byte.
+    /// Whether it is plain to see that a name needs no escape.
     #[inline]
     pub(crate) fn surely_allows(&self, name: &[u8]) -> bool {
-        self.forbids.is_none() && name.first().is_some_and(|first| !matches!(first, b'$' | b'%'))
+        match (name, self.forbids) {
+            ([] | [b'$' | b'%', ..], _) => false,
+            (_, None) => true,
+            ([only], _) => only.is_ascii_alphanumeric(),
+            _ => name.iter().all(|&byte| ALWAYS_ALLOWED[usize::from(byte)]),
+        }
     }
 
     #[inline]
     pub(crate) fn escape<'a>(&self, name: &'a str) -> Cow<'a, str> {
-        let is_safe = |byte: u8| byte.is_ascii_alphanumeric() | matches!(byte, b'-' | b'.' | b'_');
-        if name.len() > 1 && name.bytes().all(is_safe) {
-            name.into()
-        } else {
-            self.escape_any(name)
-        }
+        if self.surely_allows(name.as_bytes()) { name.into() } else { self.escape_any(name) }
     }
 
     fn escape_any<'a>(&self, name: &'a str) -> Cow<'a, str> {

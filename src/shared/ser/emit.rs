@@ -38,8 +38,17 @@ impl<S: Shortcuts> Writer<S> {
     pub(super) fn begin(&mut self, role: Role) -> Result<()> {
         match role {
             Role::Field | Role::Entry | Role::Other => Ok(()),
-            Role::Item => self.gather.item(&mut self.sink),
-            Role::Digits => self.reject_json_number(),
+            Role::Item if self.gather.is_idle() => self.sink.item(),
+            _ => self.begin_after_held(role),
+        }
+    }
+
+    #[inline(never)]
+    fn begin_after_held(&mut self, role: Role) -> Result<()> {
+        if role == Role::Item {
+            self.gather.item(&mut self.sink)
+        } else {
+            self.reject_json_number()
         }
     }
 
@@ -116,6 +125,7 @@ impl<'a, S: Shortcuts> Emit<'a, S> {
     pub(crate) fn scalar(self, scalar: Scalar) -> Result<()> {
         let Writer { gather, sink, .. } = self.writer;
         match self.role {
+            Role::Field | Role::Entry | Role::Other if sink.try_scalar(scalar) => Ok(()),
             Role::Field | Role::Entry | Role::Other => sink.scalar(scalar),
             Role::Item => gather.scalar(sink, scalar),
             Role::Digits => self.writer.scalar_for_digits(scalar),

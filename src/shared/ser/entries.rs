@@ -88,7 +88,7 @@ impl<'a, S: Shortcuts> Entries<'a, S> {
                 }
                 _ => self.open()?,
             }
-            let name = self.writer.names.of_text(text, None)?;
+            let name = self.writer.names.of_usual_text(text, None)?;
             self.begin_entry(name, KeyKind::Text, text)
         };
         write().map_err(|error| self.writer.fail(error))

@@ -132,14 +132,36 @@ impl FieldLists {
         self.cursor = Cursor::default();
     }
 
-    /// Adds a field and gives its name, if it is the one that was predicted.
+    /// The field's name and the cursor after it, if it is the one that was predicted.
     #[inline]
-    pub(super) fn add_predicted(&mut self, field: &'static str) -> Option<NameId> {
+    pub(super) fn predicted(&self, field: &'static str) -> Option<(NameId, Cursor)> {
         let list = self.lists.get(self.cursor.predicted as usize)?;
-        (list.field == Address::of(field)).then(|| {
-            self.cursor = list.after;
-            list.name
-        })
+        (list.field == Address::of(field)).then_some((list.name, list.after))
+    }
+
+    #[inline]
+    pub(super) fn advance(&mut self, after: Cursor) {
+        self.cursor = after;
+    }
+
+    /// Adds a field and gives its name, if it was predicted or has followed the same fields before.
+    #[inline]
+    pub(super) fn add_known(&mut self, field: &'static str) -> Option<NameId> {
+        if let Some((name, after)) = self.predicted(field) {
+            self.cursor = after;
+            return Some(name);
+        }
+        let parent = self.cursor.list as usize;
+        let mut child = self.lists.get(parent)?.first_child;
+        while child != EMPTY {
+            let List { field: known, name, after, next_sibling, .. } = self.lists[child as usize];
+            if known == Address::of(field) {
+                (self.lists[parent].after.predicted, self.cursor) = (child, after);
+                return Some(name);
+            }
+            child = next_sibling;
+        }
+        None
     }
 
     /// Adds any field, and predicts it for next time.
@@ -154,21 +176,35 @@ impl FieldLists {
         single: &mut u32,
         is_new: bool,
     ) -> Result<()> {
-        let parent = self.current();
+        let (parent, next) = (self.current(), self.next_list()?);
         let known = match parent {
-            EMPTY => *single,
             _ if is_new => EMPTY,
-            _ => self.child(parent, name),
+            EMPTY => *single,
+            _ => self.child(parent, name, field)?,
         };
-        let child = match known {
-            EMPTY if !is_new && self.has(parent, name) => return Err(Error::duplicate(field)),
-            EMPTY => self.add_child(parent, name, single)?,
-            known => known,
-        };
+        let child = if known == EMPTY { next } else { known };
         let before = &mut self.lists[(self.cursor.list & !AT_START) as usize];
-        *(if parent == EMPTY { &mut before.inside } else { &mut before.after.predicted }) = child;
-        let child = &mut self.lists[child as usize];
-        (child.field, self.cursor) = (Address::of(field), child.after);
+        let (predicted, first) = match parent {
+            EMPTY => (&mut before.inside, single),
+            _ => (&mut before.after.predicted, &mut before.first_child),
+        };
+        *predicted = child;
+        let field = Address::of(field);
+        if known != EMPTY {
+            let list = &mut self.lists[known as usize];
+            (list.field, self.cursor) = (field, list.after);
+            return Ok(());
+        }
+        let next_sibling = core::mem::replace(first, child);
+        self.cursor = Cursor { list: child, predicted: EMPTY };
+        self.lists.push(List {
+            field,
+            name,
+            parent,
+            after: self.cursor,
+            next_sibling,
+            ..List::default()
+        });
         Ok(())
     }
 
@@ -177,7 +213,7 @@ impl FieldLists {
     #[inline]
     pub(super) fn open_variant(&mut self, name: NameId, single: &mut u32) -> Result<()> {
         if *single == EMPTY {
-            self.add_child(EMPTY, name, single)?;
+            *single = self.add_variant(name)?;
         }
         self.cursor = Cursor { list: *single, predicted: EMPTY };
         Ok(())
@@ -198,30 +234,30 @@ impl FieldLists {
         name
     }
 
-    fn has(&self, list: u32, name: NameId) -> bool {
-        FieldList { lists: self, list }.names().any(|earlier| earlier == name)
-    }
-
-    #[inline]
-    fn child(&self, parent: u32, name: NameId) -> u32 {
+    /// The child of `parent` that ends with a name, or `EMPTY` if there is none but could be.
+    #[inline(never)]
+    fn child(&self, parent: u32, name: NameId, field: &str) -> Result<u32> {
         let mut child = self.lists[parent as usize].first_child;
         while child != EMPTY && self.lists[child as usize].name != name {
             child = self.lists[child as usize].next_sibling;
         }
-        child
+        let mut earlier = FieldList { lists: self, list: parent }.names();
+        match child == EMPTY && earlier.any(|earlier| earlier == name) {
+            true => Err(Error::duplicate(field)),
+            false => Ok(child),
+        }
     }
 
     #[inline]
-    fn add_child(&mut self, parent: u32, name: NameId, single: &mut u32) -> Result<u32> {
-        let child = u32::try_from(self.lists.len()).ok().filter(|&child| child < AT_START);
-        let child = child.ok_or_else(|| Error::unrepresentable("too many kinds of struct"))?;
-        let first = match parent {
-            EMPTY => single,
-            _ => &mut self.lists[parent as usize].first_child,
-        };
-        let next_sibling = core::mem::replace(first, child);
-        let after = Cursor { list: child, predicted: EMPTY };
-        self.lists.push(List { name, parent, after, next_sibling, ..List::default() });
-        Ok(child)
+    fn next_list(&self) -> Result<u32> {
+        let next = u32::try_from(self.lists.len()).ok().filter(|&next| next < AT_START);
+        next.ok_or_else(|| Error::unrepresentable("too many kinds of struct"))
+    }
+
+    #[cold]
+    fn add_variant(&mut self, name: NameId) -> Result<u32> {
+        let list = self.next_list()?;
+        self.lists.push(List { name, after: Cursor { list, predicted: EMPTY }, ..List::default() });
+        Ok(list)
     }
 }

@@ -33,22 +33,34 @@ impl<S: Shortcuts> Writer<S> {
     /// and leaves them one call a field.
     #[inline(never)]
     fn field<T: Serialize + ?Sized>(&mut self, field: &'static str, value: &T) -> Result<()> {
-        let named = match self.field_lists.add_predicted(field) {
-            Some(name) => self.sink.field(&mut self.names, name),
-            None => self.unpredicted_field(field),
-        };
-        let written = match named {
-            Ok(()) => value.serialize(Emit::new(self, Role::Field)),
-            failed => failed,
-        };
-        written.map_err(|error| self.fail_in_key(field, error))
+        match self.field_lists.predicted(field) {
+            Some((name, after)) if self.sink.try_field(&mut self.names, name) => {
+                self.field_lists.advance(after);
+                value.serialize(Emit::new(self, Role::Field))
+            }
+            _ => self.any_field(field, value),
+        }
+    }
+
+    /// Being apart from `field` keeps that free of calls that it would have to return from.
+    #[inline(never)]
+    fn any_field<T: Serialize + ?Sized>(&mut self, field: &'static str, value: &T) -> Result<()> {
+        self.begin_field(field)?;
+        value.serialize(Emit::new(self, Role::Field))
     }
 
     #[inline(never)]
-    fn unpredicted_field(&mut self, field: &'static str) -> Result<()> {
-        let known = self.names.count();
-        let name = self.names.of_text(field, S::PATH_SEPARATOR)?;
-        self.field_lists.add(field, name, self.names.single(name), name.index() >= known)?;
+    fn begin_field(&mut self, field: &'static str) -> Result<()> {
+        let name = match self.field_lists.add_known(field) {
+            Some(name) => name,
+            None => {
+                let known = self.names.count();
+                let name = self.names.of_text(field, S::PATH_SEPARATOR)?;
+                let is_new = name.index() >= known;
+                self.field_lists.add(field, name, self.names.single(name), is_new)?;
+                name
+            }
+        };
         self.sink.field(&mut self.names, name)
     }
 
@@ -94,7 +106,9 @@ impl<S: Shortcuts> SerializeStruct for Fields<'_, S> {
     #[inline]
     fn serialize_field<T: Serialize + ?Sized>(&mut self, key: &'static str, v: &T) -> Result<()> {
         match self.kind {
-            Kind::Struct { .. } => self.writer.field(key, v),
+            Kind::Struct { .. } => {
+                self.writer.field(key, v).map_err(|error| self.writer.fail_in_key(key, error))
+            }
             Kind::JsonNumber(role) => self.writer.try_digits(role, |emit| v.serialize(emit)),
         }
     }

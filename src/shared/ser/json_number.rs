@@ -45,7 +45,7 @@ impl<S: Shortcuts> Writer<S> {
     pub(super) fn reject_json_number(&mut self) -> Result<()> {
         let Some(Candidate { role, digits }) = self.json_number.take() else { return Ok(()) };
         self.begin_map(role)?;
-        let name = self.names.of_rare_text(JSON_NUMBER)?;
+        let name = self.names.of_text(JSON_NUMBER, None)?;
         self.names.claim(name);
         self.sink.key(&mut self.names, name, KeyKind::Text)?;
         digits.map_or(Ok(()), |digits| self.sink.text(&digits))

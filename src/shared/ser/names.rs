@@ -68,6 +68,11 @@ struct Record<N> {
 
 impl<N> Record<N> {
     #[inline]
+    fn starts_as(&self, prefix: u128, length: usize) -> bool {
+        u128::from_le_bytes(self.prefix) == prefix && self.length as usize == length
+    }
+
+    #[inline]
     fn bytes<'a>(&'a self, long: &'a [u8]) -> &'a [u8] {
         let length = self.length as usize;
         self.prefix.get(..length).unwrap_or_else(|| &long[self.start..][..length])
@@ -94,6 +99,14 @@ pub struct Names<N> {
     /// The keys of all open maps, each with the owner that it had before.
     claims: Vec<(NameId, u32)>,
     open_maps: u32,
+}
+
+/// The slots of the small table that a name may be in.
+#[inline]
+fn slots_for(prefix: u128, length: usize) -> impl Iterator<Item = usize> {
+    let folded = (prefix as u64 ^ ((prefix >> 64) as u64) << 1).wrapping_add(length as u64);
+    let home = (folded.wrapping_mul(SPREAD) >> 56) as u8;
+    (0..PROBES).map(move |probe| home.wrapping_add(probe).into())
 }
 
 /// The first bytes of a name as a little-endian number, read with overlapping loads and no loop.
@@ -139,11 +152,6 @@ impl<N: Copy + Default> Names<N> {
         core::str::from_utf8(self.bytes(name)).unwrap_or_default()
     }
 
-    #[inline]
-    pub(crate) fn length(&self, name: NameId) -> usize {
-        self.records[name.index()].length as usize
-    }
-
     /// The name padded with zeros, and its length, if it is short.
     #[inline]
     pub(crate) fn padded(&self, name: NameId) -> Option<(&[u8; PREFIX], usize)> {
@@ -160,12 +168,15 @@ impl<N: Copy + Default> Names<N> {
         }
     }
 
-    /// The order of two names' bytes.
+    /// A number that sorts as the name does, where two such numbers differ.
     #[inline]
+    pub(crate) fn rank(&self, name: NameId) -> u64 {
+        (u128::from_be_bytes(self.records[name.index()].prefix) >> 64) as u64
+    }
+
+    #[inline(never)]
     pub(crate) fn compare(&self, a: NameId, b: NameId) -> Ordering {
-        let [a, b] = [&self.records[a.index()], &self.records[b.index()]];
-        let by_prefix = u128::from_be_bytes(a.prefix).cmp(&u128::from_be_bytes(b.prefix));
-        by_prefix.then_with(|| a.bytes(&self.long).cmp(b.bytes(&self.long)))
+        self.bytes(a).cmp(self.bytes(b))
     }
 
     #[inline]
@@ -205,7 +216,6 @@ impl<N: Copy + Default> Names<N> {
     }
 
     /// The number of a name that is already escaped.
-    #[inline(never)]
     pub(crate) fn intern(&mut self, name: &str) -> Result<NameId> {
         self.find_or_add(name.as_bytes())
     }
@@ -221,6 +231,23 @@ impl<N: Copy + Default> Names<N> {
         }
     }
 
+    /// As `of_text`, for a key that is probably short and has probably been seen.
+    // A call would cost a fifth as much again, for each key of a map.
+    #[inline(always)]
+    pub(super) fn of_usual_text(&mut self, text: &str, separator: Option<char>) -> Result<NameId> {
+        if text.len() <= PREFIX {
+            let prefix = prefix_of(text.as_bytes());
+            for slot in slots_for(prefix, text.len()).take(2) {
+                let id = usize::from(self.slots[slot]).wrapping_sub(1);
+                let Some(known) = self.records.get(id) else { break };
+                if known.starts_as(prefix, text.len()) && known.meaning == Meaning::Itself {
+                    return Ok(NameId(id as u32));
+                }
+            }
+        }
+        self.of_text(text, separator)
+    }
+
     /// The name that stands for an integer key of up to 64 bits, as `key::spell` writes it.
     #[inline]
     pub(super) fn of_digits(&mut self, digits: &str) -> Result<NameId> {
@@ -230,11 +257,6 @@ impl<N: Copy + Default> Names<N> {
         start.copy_from_slice(RESERVED.as_bytes());
         rest.copy_from_slice(digits.as_bytes());
         self.find_or_add(name)
-    }
-
-    /// As `of_text` with no separator, for where code size matters more than speed.
-    pub(super) fn of_rare_text(&mut self, text: &str) -> Result<NameId> {
-        self.intern(&self.rule.escape(text))
     }
 
     #[inline(never)]
@@ -251,54 +273,45 @@ impl<N: Copy + Default> Names<N> {
         Ok(name)
     }
 
-    #[inline]
+    #[inline(never)]
     fn find_or_add(&mut self, name: &[u8]) -> Result<NameId> {
-        let prefix = prefix_of(name);
-        let folded = (prefix as u64 ^ ((prefix >> 64) as u64) << 1).wrapping_add(name.len() as u64);
-        let home = (folded.wrapping_mul(SPREAD) >> 56) as u8;
-        for slot in (0..PROBES).map(|probe| home.wrapping_add(probe)) {
-            let id = usize::from(self.slots[usize::from(slot)]).wrapping_sub(1);
+        if u32::try_from(self.records.len() | name.len()).is_err() {
+            return Err(Error::unrepresentable("too many names, or a name of 4 GiB"));
+        }
+        let (prefix, mut free) = (prefix_of(name), None);
+        for slot in slots_for(prefix, name.len()) {
+            let id = usize::from(self.slots[slot]).wrapping_sub(1);
             let Some(known) = self.records.get(id) else {
-                if self.records.len() >= MAX_TABLED {
-                    break;
-                }
-                let id = self.add(name, prefix)?;
-                self.slots[usize::from(slot)] = id.0 as u8 + 1;
-                return Ok(id);
+                free = Some(slot).filter(|_| self.records.len() < MAX_TABLED);
+                break;
             };
-            if u128::from_le_bytes(known.prefix) == prefix
-                && known.length as usize == name.len()
+            if known.starts_as(prefix, name.len())
                 && (name.len() <= PREFIX || known.bytes(&self.long) == name)
             {
                 return Ok(NameId(id as u32));
             }
         }
-        self.find_or_add_overflow(name)
+        if let Some(slot) = free {
+            self.slots[slot] = self.records.len() as u8 + 1;
+        } else if let Some(known) = self.find_in_overflow(name) {
+            return Ok(known);
+        }
+        Ok(self.add(name, prefix))
     }
 
+    /// If the name is not found, the caller adds it as the next record.
     #[inline(never)]
-    fn find_or_add_overflow(&mut self, name: &[u8]) -> Result<NameId> {
-        let next = self.next_id(name)?;
+    fn find_in_overflow(&mut self, name: &[u8]) -> Option<NameId> {
         let Overflow { lookup, names } = &mut **self.overflow.get_or_insert_default();
         let known = |at: u32| self.records[names[at as usize].index()].bytes(&self.long);
-        if let Some(at) = lookup.find_or_expect(name, names.len() as u32, known) {
-            return Ok(names[at as usize]);
-        }
-        names.push(next);
-        self.add(name, prefix_of(name))
+        let found = lookup.find_or_expect(name, names.len() as u32, known);
+        names.extend(found.is_none().then_some(NameId(self.records.len() as u32)));
+        found.map(|at| names[at as usize])
     }
 
     #[inline]
-    fn next_id(&self, name: &[u8]) -> Result<NameId> {
-        match (u32::try_from(self.records.len()), u32::try_from(name.len())) {
-            (Ok(id), Ok(_)) => Ok(NameId(id)),
-            _ => Err(Error::unrepresentable("too many names, or a name of 4 GiB")),
-        }
-    }
-
-    #[inline]
-    fn add(&mut self, name: &[u8], prefix: u128) -> Result<NameId> {
-        let id = self.next_id(name)?;
+    fn add(&mut self, name: &[u8], prefix: u128) -> NameId {
+        let id = NameId(self.records.len() as u32);
         let is_plain = self.rule.surely_allows(name);
         self.records.push(Record {
             prefix: prefix.to_le_bytes(),
@@ -312,7 +325,7 @@ impl<N: Copy + Default> Names<N> {
         if name.len() > PREFIX {
             self.long.extend_from_slice(name);
         }
-        Ok(id)
+        id
     }
 
     /// What `close_map` needs, to be taken before the map's first key.

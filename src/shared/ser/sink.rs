@@ -120,7 +120,22 @@ pub trait Sink {
 /// A struct is `begin_struct`, then `field` and a value for each field, then `end_struct`, so a
 /// format overrides those three together, or none of them. The same goes for the two methods of a
 /// variant.
+///
+/// The `try_` methods are inlined into the code for each type of field. They take only the usual
+/// case, in which nothing has to be called, and otherwise write nothing and answer `false`.
 pub trait Shortcuts: Sink {
+    /// As `scalar`.
+    #[inline]
+    fn try_scalar(&mut self, _scalar: Scalar) -> bool {
+        false
+    }
+
+    /// As `field`.
+    #[inline]
+    fn try_field(&mut self, _names: &mut Names<Self::Note>, _name: NameId) -> bool {
+        false
+    }
+
     #[inline]
     fn empty_seq(&mut self) -> Result<()> {
         self.begin_seq()?;
@@ -170,7 +185,7 @@ pub(super) fn write_items(sink: &mut impl Sink, run: Numbers<'_>, rows: Origin) 
 }
 
 /// Writes a scalar as an item of the open sequence.
-#[inline(never)]
+#[inline]
 pub(super) fn write_item(sink: &mut impl Sink, scalar: Scalar) -> Result<()> {
     sink.item()?;
     sink.scalar(scalar)

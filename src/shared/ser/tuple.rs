@@ -11,6 +11,7 @@ use core::mem::needs_drop;
 use serde::ser::{Serialize, SerializeTuple, SerializeTupleStruct, Serializer};
 
 use super::emit::Role;
+use super::gather::may_mix;
 use super::sink::write_item;
 use super::{Emit, Origin, Shortcuts, Writer, forward_serializer};
 use crate::error::{Error, Result};
@@ -33,7 +34,7 @@ impl Row {
     const EMPTY: Row = Row { primitive: Primitive::U8, bits: [0; ROW], count: 0 };
 
     /// Takes one more number, if it fits.
-    #[inline]
+    #[inline(always)]
     fn push(&mut self, Scalar { primitive, bits }: Scalar) -> bool {
         let fits = match self.count {
             0 => primitive != Primitive::Bool,
@@ -69,10 +70,12 @@ pub struct Tuple<'a, S: Shortcuts> {
 }
 
 impl<S: Shortcuts> Writer<S> {
-    /// Starts a tuple that has been held back, and writes what it has had. `is_mixed` says that the
-    /// next member keeps it from being a run.
+    /// Starts a tuple that has been held back, and writes what it has had. `next` is the type of
+    /// the next member, if that is a scalar.
+    #[cold]
     #[inline(never)]
-    fn release(&mut self, role: Role, row: &Row, is_mixed: bool) -> Result<()> {
+    fn release(&mut self, role: Role, row: Row, next: Option<Primitive>) -> Result<()> {
+        let is_mixed = row.count > 0 && next.is_some_and(|next| !may_mix(row.primitive, next));
         if is_mixed && self.gather.is_idle() {
             self.enter(role)?;
             self.sink.begin_seq()?;
@@ -109,16 +112,16 @@ impl<'a, S: Shortcuts> Tuple<'a, S> {
         writer.depth.check(1)?;
         let mut tuple = Tuple { writer, index: 0, held: Some((role, Row::EMPTY)) };
         if length > ROW.min(S::MAX_ROW) {
-            tuple.release(false)?;
+            tuple.release(None)?;
         }
         Ok(tuple)
     }
 
     /// Starts the tuple if it has been held back, and gives the serializer of the next member.
     #[inline(always)]
-    fn release(&mut self, is_mixed: bool) -> Result<Emit<'_, S>> {
+    fn release(&mut self, next: Option<Primitive>) -> Result<Emit<'_, S>> {
         if let Some((role, row)) = self.held.take() {
-            self.writer.release(role, &row, is_mixed)?;
+            self.writer.release(role, row, next)?;
         }
         Ok(Emit::new(self.writer, Role::Item))
     }
@@ -127,7 +130,7 @@ impl<'a, S: Shortcuts> Tuple<'a, S> {
     pub(super) fn member<T: Serialize + ?Sized>(&mut self, member: &T) -> Result<()> {
         // A type that owns memory is no plain number, and need not be compiled for `Member` too.
         let written = if const { needs_drop::<T>() || S::MAX_ROW == 0 } {
-            self.release(false).and_then(|emit| member.serialize(emit))
+            self.release(None).and_then(|emit| member.serialize(emit))
         } else {
             member.serialize(Member(self))
         };
@@ -182,17 +185,16 @@ struct Member<'a, 'w, S: Shortcuts>(&'a mut Tuple<'w, S>);
 impl<'a, S: Shortcuts> Member<'a, '_, S> {
     #[inline(always)]
     fn scalar(self, scalar: Scalar) -> Result<()> {
-        let Some((_, row)) = &mut self.0.held else { return self.emit()?.scalar(scalar) };
-        if row.push(scalar) {
+        if self.0.held.as_mut().is_some_and(|(_, row)| row.push(scalar)) {
             return Ok(());
         }
-        let is_mixed = row.count > 0 && !super::gather::may_mix(row.primitive, scalar.primitive);
-        self.0.release(is_mixed)?.scalar(scalar)
+        let Writer { gather, sink, .. } = self.0.release(Some(scalar.primitive))?.writer;
+        gather.scalar(sink, scalar)
     }
 
     #[inline]
     fn emit(self) -> Result<Emit<'a, S>> {
-        self.0.release(false)
+        self.0.release(None)
     }
 
     #[inline]

@@ -26,7 +26,7 @@ impl<S: Shortcuts> Writer<S> {
     #[inline(never)]
     fn begin_variant(&mut self, role: Role, variant: &'static str) -> Result<()> {
         self.enter(role)?;
-        let name = self.names.of_text(variant, S::PATH_SEPARATOR)?;
+        let name = self.names.of_usual_text(variant, S::PATH_SEPARATOR)?;
         self.field_lists.open_variant(name, self.names.single(name))?;
         self.sink.begin_variant(&mut self.names, name)
     }

@@ -92,17 +92,7 @@ macro_rules! by_family {
     )*};
 }
 
-// `Own` is never told of a value of another family. It then has no name defined and does not expect
-// a property, so its own checks keep another family off the two fast paths.
 impl Encoder {
-    #[inline(never)]
-    fn any_scalar(&mut self, scalar: Scalar) -> Result<()> {
-        match &mut self.foreign {
-            None => self.own.scalar(scalar),
-            Some(foreign) => foreign.scalar(scalar),
-        }
-    }
-
     #[inline(never)]
     fn new_key(&mut self, names: &mut Names<Definition>, name: NameId) -> Result<()> {
         match &mut self.foreign {
@@ -121,6 +111,7 @@ impl Sink for Encoder {
 
     by_family! {
         #[inline] null()
+        #[inline(never)] scalar(scalar: Scalar)
         #[inline(never)] text(text: &str)
         #[inline] bytes(bytes: &[u8])
         #[inline(never)] run(run: Numbers<'_>, origin: Origin)
@@ -137,16 +128,6 @@ impl Sink for Encoder {
             true => self.own.aligned_run(run, alignment.max(run.primitive.size())),
             false => crate::shared::ser::write_run(self, run, Origin::Packed),
         }
-    }
-
-    // The scalar's type has to reach `scalar_property` as a constant.
-    #[inline(always)]
-    fn scalar(&mut self, scalar: Scalar) -> Result<()> {
-        if !self.own.expects_property() {
-            return self.any_scalar(scalar);
-        }
-        self.own.scalar_property(scalar);
-        Ok(())
     }
 
     #[inline]
@@ -179,6 +160,19 @@ impl Sink for Encoder {
     }
 }
 
+// `Own` is never told of a value of another family. It then has no name defined and is still waiting
+// for a top-level object, so its own checks keep another family off these paths.
 impl Shortcuts for Encoder {
+    // The scalar's type has to reach `Own` as a constant.
+    #[inline(always)]
+    fn try_scalar(&mut self, scalar: Scalar) -> bool {
+        self.own.try_scalar(scalar)
+    }
+
+    #[inline]
+    fn try_field(&mut self, names: &mut Names<Definition>, name: NameId) -> bool {
+        self.own.use_name(*names.note(name))
+    }
+
     by_family! { #[inline] empty_seq() }
 }

@@ -11,11 +11,12 @@ use smallvec::SmallVec;
 
 use crate::error::{Error, Result};
 use crate::packed::Numbers;
+use crate::shared::append::has_room;
 use crate::shared::cursor::push_bulk;
 use crate::shared::scalar::Scalar;
 use crate::shared::ser::{NameId, Names, Origin};
 use crate::shoe::mapping::{block_type, format, object};
-use crate::shoe::wire::write::{BYTE_ELSZ, Id};
+use crate::shoe::wire::write::{BYTE_ELSZ, Id, NUMBER_ROOM};
 use crate::shoe::wire::{END_OF_LIST, end_of_object, flags, write};
 use crate::value::Number;
 
@@ -57,12 +58,6 @@ impl Own {
         self.lists.clear();
     }
 
-    /// Whether the next value is simply a property of the open object.
-    #[inline]
-    pub(super) fn expects_property(&self) -> bool {
-        self.wrapper.is_none()
-    }
-
     #[inline]
     fn open(&mut self, kind: u8) {
         write::small_object(&mut self.out, self.nesting, kind);
@@ -78,6 +73,11 @@ impl Own {
     /// Makes sure that a property may come next, and says whether that opened an object.
     #[inline]
     fn begin(&mut self) -> bool {
+        self.wrapper.is_some() && self.wrap()
+    }
+
+    #[inline(never)]
+    fn wrap(&mut self) -> bool {
         self.wrapper.take().map(|kind| self.open(kind)).is_some()
     }
 
@@ -110,10 +110,19 @@ impl Own {
         self.end(wrapped)
     }
 
-    /// An integer takes the fewest bytes, and is signed only if it is negative.
-    // With the scalar's type known, only the code for that type is left.
+    // As in `Id::number`, the scalar's type has to be a constant here.
     #[inline(always)]
-    pub(super) fn scalar_property(&mut self, scalar: Scalar) {
+    pub(super) fn try_scalar(&mut self, scalar: Scalar) -> bool {
+        let is_usual = self.wrapper.is_none() && has_room(&self.out, NUMBER_ROOM);
+        if is_usual {
+            self.scalar_property(scalar);
+        }
+        is_usual
+    }
+
+    /// An integer takes the fewest bytes, and is signed only if it is negative.
+    #[inline(always)]
+    fn scalar_property(&mut self, scalar: Scalar) {
         let Scalar { primitive, bits } = scalar;
         let (mut format, mut elsz) = block_type(primitive);
         if primitive.is_integer() {
@@ -138,7 +147,12 @@ impl Own {
 
     #[inline]
     pub(super) fn text(&mut self, text: &str) -> Result<()> {
-        self.block(format::TEXT, BYTE_ELSZ, text.len(), text.as_bytes())
+        if self.wrapper.is_some() {
+            return self.block(format::TEXT, BYTE_ELSZ, text.len(), text.as_bytes());
+        }
+        self.id.block(&mut self.out, format::TEXT, BYTE_ELSZ, text.len() as u64);
+        push_bulk(&mut self.out, text.as_bytes());
+        Ok(())
     }
 
     pub(super) fn bytes(&mut self, bytes: &[u8]) -> Result<()> {
@@ -220,11 +234,13 @@ impl Own {
     #[inline]
     pub(super) fn begin_map(&mut self) -> Result<()> {
         match self.wrapper.take() {
-            Some(object::ITEM) => self.open(object::MAP_ITEM),
-            Some(_) => self.open(object::MAP),
+            Some(kind) => {
+                self.open(if kind == object::ITEM { object::MAP_ITEM } else { object::MAP })
+            }
             None => {
-                self.id.property(&mut self.out, flags::OBJECT);
-                self.open(object::MAP);
+                const { assert!(object::MAP == 0) };
+                self.id.object(&mut self.out, self.nesting);
+                (self.nesting, self.id) = (self.nesting.wrapping_add(1), Id::default());
             }
         }
         Ok(())
@@ -252,10 +268,20 @@ impl Own {
         }
         (self.defined, self.id) = (self.defined + 1, Id::new(id));
         *names.note(name) = Definition { id: self.id, scope: self.scope };
-        Id::new(id + 1).block(&mut self.out, format::TEXT, BYTE_ELSZ, names.length(name) as u64);
-        names.write(name, &mut self.out);
+        let is_written = names.padded(name).is_some_and(|(padded, length)| {
+            write::try_short_block(&mut self.out, id + 1, format::TEXT as u8, padded, length)
+        });
+        if !is_written {
+            self.long_definition(id + 1, names.bytes(name));
+        }
         self.last_definition = start..self.out.len();
         Ok(())
+    }
+
+    #[inline(never)]
+    fn long_definition(&mut self, id: u32, name: &[u8]) {
+        Id::new(id).block(&mut self.out, format::TEXT, BYTE_ELSZ, name.len() as u64);
+        self.out.extend_from_slice(name);
     }
 
     /// Takes back a name's definition, if that is the last thing written.

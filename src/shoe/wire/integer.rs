@@ -122,6 +122,9 @@ impl Integer {
             Repr::Small(small @ 240..2048) => {
                 return out.extend([0xF0 | (small & 7) as u8, (small >> 3) as u8]);
             }
+            Repr::Small(small @ 2048..0x8000) => {
+                return out.extend([0xF8, *small as u8, (small >> 8) as u8]);
+            }
             Repr::Small(small) => {
                 let bits = 65 - (small ^ (small >> 63)).leading_zeros();
                 &small.to_le_bytes()[..bits.div_ceil(8) as usize]

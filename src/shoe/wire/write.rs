@@ -64,6 +64,29 @@ pub(crate) fn padding(out: &mut Vec<u8>, size: usize) {
     out.resize(out.len() + size, 0);
 }
 
+/// A whole block of the first `length` bytes of `data`, if its id, which is not 0, and its format
+/// take one byte each.
+#[inline]
+pub(crate) fn try_short_block(
+    out: &mut Vec<u8>,
+    id: u32,
+    format: u8,
+    data: &[u8; 16],
+    length: usize,
+) -> bool {
+    let is_short = u64::from(id) < ONE_BYTE;
+    if is_short {
+        append::<20>(out, |room| {
+            let has_count = u8::from(length != 1);
+            let first = flags::ID | flags::FORMAT | (has_count * flags::COUNT);
+            put(room, 0, [first, id as u8, format, length as u8]);
+            put(room, 3 + usize::from(has_count), *data);
+            3 + usize::from(has_count) + length
+        });
+    }
+    is_short
+}
+
 /// The integers below this take one byte.
 const ONE_BYTE: u64 = 240;
 /// The `elsz` of bytes, which is the default.
@@ -83,22 +106,8 @@ impl Default for Id {
     }
 }
 
-/// The rest of a block's head, while it is put together in the room for the whole head.
-struct Head<'a> {
-    room: &'a mut [u8; 24],
-    length: usize,
-    flags: u8,
-}
-
-impl Head<'_> {
-    /// Adds a number of one byte, unless it is the default. This has no branch to mispredict.
-    #[inline]
-    fn part(&mut self, flag: u8, value: u8, default: u8) {
-        self.room[self.length] = value;
-        self.length += usize::from(value != default);
-        self.flags |= if value != default { flag } else { 0 };
-    }
-}
+/// The most that [`Id::number`] appends before it cuts the buffer back.
+pub(crate) const NUMBER_ROOM: usize = 17;
 
 impl Id {
     /// The greatest id that fits, which takes a prefix and four bytes.
@@ -133,26 +142,45 @@ impl Id {
     /// A whole property that holds a list of no objects.
     #[inline]
     pub(crate) fn empty_list(self, out: &mut Vec<u8>) {
+        self.with_byte(out, flags::OBJECTS, END_OF_LIST);
+    }
+
+    /// A property of one object, and the head of that object, whose type is 0.
+    #[inline]
+    pub(crate) fn object(self, out: &mut Vec<u8>, nesting: u8) {
+        self.with_byte(out, flags::OBJECT, object_flags::OBJECT | nesting << 4);
+    }
+
+    #[inline]
+    fn with_byte(self, out: &mut Vec<u8>, kind: u8, byte: u8) {
         append::<8>(out, |room| {
-            *room = (self.0 | u64::from(flags::OBJECTS)).to_le_bytes();
-            room[self.length()] = END_OF_LIST;
+            *room = (self.0 | u64::from(kind)).to_le_bytes();
+            room[self.length()] = byte;
             self.length() + 1
         });
     }
 
     /// A whole block of one element of 8 to 64 bits.
-    // The format and element size are constants at most calls, and most of this then falls away.
+    // This and `head` have constant formats at most calls, and most of them then falls away.
     #[inline(always)]
     pub(crate) fn number(self, out: &mut Vec<u8>, format: u8, elsz: u8, bits: u64) {
-        append(out, |room| {
-            put(room, 0, self.0.to_le_bytes());
-            let mut head = Head { room, length: self.length(), flags: self.0 as u8 };
-            head.part(flags::FORMAT, format, 0);
-            head.part(flags::ELSZ, elsz, BYTE_ELSZ);
-            head.room[0] = head.flags;
-            put(head.room, head.length, bits.to_le_bytes());
-            head.length + (1 << (elsz.wrapping_sub(BYTE_ELSZ) & 3))
+        append::<NUMBER_ROOM>(out, |room| {
+            let at = self.head(room, 0, format, elsz);
+            put(room, at, bits.to_le_bytes());
+            at + (1 << (elsz.wrapping_sub(BYTE_ELSZ) & 3))
         });
+    }
+
+    /// Writes a block's head as far as the count, with no branch, and gives its length.
+    #[inline(always)]
+    fn head(self, room: &mut [u8], first: u8, format: u8, elsz: u8) -> usize {
+        let (has_format, has_elsz) = (u8::from(format != 0), u8::from(elsz != BYTE_ELSZ));
+        let first = first | (has_format * flags::FORMAT) | (has_elsz * flags::ELSZ);
+        put(room, 0, (self.0 | u64::from(first)).to_le_bytes());
+        room[self.length()] = format;
+        let at = self.length() + usize::from(has_format);
+        room[at] = elsz;
+        at + usize::from(has_elsz)
     }
 
     /// The head of a block with no padding.
@@ -161,14 +189,11 @@ impl Id {
         if u64::from(format).max(count) >= ONE_BYTE {
             return self.any_block(out, 0, format, elsz, count);
         }
-        append(out, |room| {
-            put(room, 0, self.0.to_le_bytes());
-            let mut head = Head { room, length: self.length(), flags: self.0 as u8 };
-            head.part(flags::FORMAT, format as u8, 0);
-            head.part(flags::ELSZ, elsz, BYTE_ELSZ);
-            head.part(flags::COUNT, count as u8, 1);
-            head.room[0] = head.flags;
-            head.length
+        append::<10>(out, |room| {
+            let has_count = u8::from(count != 1);
+            let at = self.head(room, has_count * flags::COUNT, format as u8, elsz);
+            room[at] = count as u8;
+            at + usize::from(has_count)
         });
     }
 
