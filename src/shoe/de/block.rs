@@ -13,6 +13,7 @@ use crate::shared::cursor::utf8;
 use crate::shared::de::{Grouping, Item, Run, Typing, Want};
 use crate::shared::key::unknown_escape;
 use crate::shared::scalar::Scalar;
+use crate::shoe::log::shared::{SHARED_TEXT, defined_by, undefined};
 use crate::shoe::mapping::{BLOCK_KEYS, format, primitive_of};
 use crate::shoe::wire::data_size;
 use crate::value::Number;
@@ -37,6 +38,14 @@ impl<'de> Decoder<'de> {
         Some(Run::new(numbers, Grouping::Exact))
     }
 
+    /// The text that a block of a log stands for, if it is the number of one that is defined.
+    #[inline]
+    pub(super) fn shared_text(&self, block: Node) -> Option<&'de str> {
+        let is_number =
+            (block.kind, block.format, block.elsz, block.count) == (Kind::Block, SHARED_TEXT, 3, 1);
+        self.tables.log.as_ref().filter(|_| is_number)?.text(block.at, *self.input.get(block.at)?)
+    }
+
     pub(super) fn read_block(&mut self, block: Node, want: Want) -> Result<Item<'de, Self>> {
         let data = self.data(block);
         self.work.charge(data.len() as u64 * Work::NUMBER)?;
@@ -55,6 +64,14 @@ impl<'de> Decoder<'de> {
         Ok(match (block.format, block.elsz, self.own_run(block)) {
             (format::NULL, _, _) if data.is_empty() => Item::Null,
             (format::TEXT, 3, _) => Item::Text(Cow::Borrowed(utf8(data, block.at)?)),
+            (SHARED_TEXT, 3, _) if self.tables.log.is_some() => {
+                let text = self.shared_text(block).ok_or_else(|| undefined(block.at))?;
+                self.work.charge(text.len() as u64)?;
+                Item::Text(Cow::Borrowed(text))
+            }
+            (defining, 3, _) if self.tables.log.is_some() && defined_by(defining).is_some() => {
+                Item::Text(Cow::Borrowed(utf8(data, block.at)?))
+            }
             (format::BYTES, 3, _) => Item::Bytes(Cow::Borrowed(data)),
             (_, _, Some(run)) => {
                 run.numbers.first().filter(|_| is_lone).map_or(Item::Run(run), Item::Scalar)

@@ -16,9 +16,11 @@ use container::{List, Map, tag};
 use tables::Tables;
 pub(super) use tree::{Origin, Part};
 
+use super::log::frame::Frame;
+use super::log::shared::{Lender, OwnedShared};
 use super::mapping::{NAMES, REF_KEY, format, object};
 use super::wire::{END_OF_FILE, END_OF_LIST, END_OF_REFS, Header, Scanner, Walk, short};
-use super::{Family, Integer};
+use super::{Family, Integer, log};
 use crate::error::{Error, ErrorKind, Result};
 use crate::limits::{Limits, Work};
 use crate::shared::de::{Item, Name, Presence, Source, Want};
@@ -137,7 +139,7 @@ impl<'de> Decoder<'de> {
         }
     }
 
-    /// Verifies our checksum first, so that damage is reported as that.
+    /// Verifies our checksums first, so that damage is reported as that.
     #[inline]
     pub(super) fn of_file(input: &'de [u8], limits: Limits) -> Result<(Self, Node)> {
         let (header, body) = Header::read(input)?;
@@ -147,19 +149,29 @@ impl<'de> Decoder<'de> {
             header.read_trailer(walk.scanner, || crc32fast::hash(&input[body..walk.scanner.at]))?;
         }
         let root = Node::container(Kind::Root, body, 0, body);
-        Ok((Decoder::new(input, header, body, limits), root))
+        let mut decoder = Decoder::new(input, header, body, limits);
+        if decoder.header.is_log() {
+            decoder.tables.log = Some(log::verify(input, body, limits)?);
+        }
+        Ok((decoder, root))
     }
 
-    /// For an input that starts with one top-level object.
+    /// For an input that starts with one top-level object. A log's record comes with what its page
+    /// shares.
     #[inline]
     pub(super) fn of_record(
         input: &'de [u8],
         family: Family,
+        shared: Option<&'de OwnedShared>,
         limits: Limits,
     ) -> Result<(Self, Node)> {
         let header = Header { family, variations: alloc::vec::Vec::new(), has_checksum: false };
         let mut decoder = Decoder::new(input, header, 0, limits);
-        let record = decoder.only_object()?;
+        decoder.tables.log = shared.map(Lender::Stream);
+        let record = match decoder.own_type(0, 0) {
+            Some(object::MAP | object::MAP_ITEM) => Node::container(Kind::Item, 0, 0, 0),
+            _ => decoder.only_object()?,
+        };
         Ok((decoder, record))
     }
 
@@ -178,10 +190,20 @@ impl<'de> Decoder<'de> {
         if self.dialect != Dialect::Own {
             return None;
         }
-        match short::word(self.input, at).and_then(|word| short::object(word, nesting)) {
+        match short::word(self.input, at).and_then(|word| self.short_object(word, nesting)) {
             Some((kind, _)) => Some(kind),
             None => self.long_type(at, nesting),
         }
+    }
+
+    /// The type of the object that `word` starts with and the length of its head, if that is short or
+    /// is the head of a log's record.
+    #[inline]
+    fn short_object(&self, word: u64, nesting: u8) -> Option<(u8, usize)> {
+        short::object(word, nesting).or_else(|| {
+            Frame::kind_and_head(word.to_le_bytes())
+                .filter(|_| nesting == 0 && self.tables.log.is_some())
+        })
     }
 
     #[inline(never)]

@@ -12,6 +12,7 @@ use crate::limits::Work;
 use crate::shared::cursor::{offset_in, utf8};
 use crate::shared::name::is_plain;
 use crate::shoe::Integer;
+use crate::shoe::log::shared::{Lender, NameNumber, undefined};
 use crate::shoe::mapping::format;
 use crate::shoe::wire::{END_OF_FILE, END_OF_LIST, Int, RawBlock, Seen, Walk};
 
@@ -23,6 +24,8 @@ const FIRST_NAMES: usize = 32;
 pub(super) struct Tables<'de> {
     /// The offset of that object.
     top_level: usize,
+    /// In a log, what its records share. The object's own names are then its local ones.
+    pub(super) log: Option<Lender<'de>>,
     /// Its names that came in the order of their numbers, with `None` for one that has an escape.
     plain: Vec<Option<&'de str>>,
     /// All its other names. Most files have none, and so make no hash table.
@@ -60,19 +63,45 @@ impl<'de> Tables<'de> {
         (self.top_level, self.others, self.searched) = (top_level, None, false);
     }
 
+    /// What an even id stands for.
+    #[inline]
+    fn number(&self, id: usize) -> Option<NameNumber> {
+        let number =
+            if self.log.is_some() { NameNumber::of(id) } else { NameNumber::Local(id / 2) };
+        id.is_multiple_of(2).then_some(number)
+    }
+
     #[inline]
     pub(super) fn plain_name(&self, id: usize) -> Option<&'de str> {
-        *self.plain.get(id / 2).filter(|_| id.is_multiple_of(2))?
+        match self.number(id)? {
+            NameNumber::Local(number) => *self.plain.get(number)?,
+            NameNumber::Shared(number) => {
+                let (name, is_plain) = self.log.as_ref()?.name(self.top_level, number)?;
+                is_plain.then_some(name)
+            }
+        }
     }
 
     fn name(&self, id: u64) -> Option<&'de str> {
-        self.plain_name(id.try_into().ok()?).or_else(|| self.others.as_ref()?.get(&id).copied())
+        let small = usize::try_from(id).ok()?;
+        match self.number(small)? {
+            NameNumber::Local(_) => {
+                self.plain_name(small).or_else(|| self.others.as_ref()?.get(&id).copied())
+            }
+            NameNumber::Shared(number) => Some(self.log.as_ref()?.name(self.top_level, number)?.0),
+        }
+    }
+
+    /// Whether `id` is that of the next name in the order of their numbers.
+    #[inline]
+    fn is_next(&self, id: usize) -> bool {
+        self.number(id) == Some(NameNumber::Local(self.plain.len()))
     }
 
     /// Takes note of the name that the property `id` defines, if it is plain and the next in order.
     #[inline]
     pub(super) fn define_next(&mut self, id: usize, name: &'de str) -> bool {
-        let is_next = id == 2 * self.plain.len() + 1 && self.others.is_none() && is_plain(name);
+        let is_next = self.is_next(id.wrapping_sub(1)) && self.others.is_none() && is_plain(name);
         if is_next {
             self.push(Some(name));
         }
@@ -111,7 +140,7 @@ impl<'de> Tables<'de> {
                 ));
             }
             None => {
-                let is_next = named / 2 == self.plain.len() as u64;
+                let is_next = usize::try_from(named).is_ok_and(|id| self.is_next(id));
                 if is_next {
                     self.push(Some(text).filter(|text| is_plain(text)));
                 }
@@ -151,12 +180,19 @@ impl<'de> Decoder<'de> {
 
     /// The name of a property of our family, looking ahead for it if need be.
     pub(super) fn own_key(&mut self, id: Int<'de>) -> Result<Option<Key<'de>>> {
-        let Some(id) = id.small().and_then(|id| u64::try_from(id).ok()) else { return Ok(None) };
+        // A property with no name goes by its id. In a log it can only have lost its name.
+        let nameless = |tables: &Tables<'_>| match tables.log {
+            Some(_) => Err(undefined(tables.top_level)),
+            None => Ok(None),
+        };
+        let Some(id) = id.small().and_then(|id| u64::try_from(id).ok()) else {
+            return nameless(&self.tables);
+        };
         if self.tables.name(id).is_none() && !core::mem::replace(&mut self.tables.searched, true) {
             let at = self.tables.top_level;
             self.pass(Node::container(Kind::Object, at, 0, at), Record::Names)?;
         }
-        let Some(name) = self.tables.name(id) else { return Ok(None) };
+        let Some(name) = self.tables.name(id) else { return nameless(&self.tables) };
         self.work.charge(name.len() as u64)?;
         Ok(Some(if is_plain(name) { Key::Plain(name) } else { Key::Escaped(name) }))
     }

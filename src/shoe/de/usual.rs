@@ -29,7 +29,7 @@ impl<'de> Shortcuts<'de> for Decoder<'de> {
         let is_object = matches!(node.kind, Kind::Object | Kind::Item | Kind::Root);
         let word = short::word(self.input, node.at).filter(|_| self.dialect == Dialect::Own)?;
         let (object::MAP | object::MAP_ITEM, head) =
-            short::object(word, node.nesting).filter(|_| is_object)?
+            self.short_object(word, node.nesting).filter(|_| is_object)?
         else {
             return None;
         };
@@ -54,7 +54,7 @@ impl<'de> Shortcuts<'de> for Decoder<'de> {
             return Usual::End;
         }
         let item = frame.item(*terminator);
-        match short::object(word, frame.nesting) {
+        match self.short_object(word, frame.nesting) {
             Some((object::MAP | object::MAP_ITEM, _)) if self.work.try_charge(Work::NODE) => {
                 Usual::Next(frame.hand_out(item, item.at))
             }
@@ -122,8 +122,11 @@ impl<'de> Shortcuts<'de> for Decoder<'de> {
     fn text(&mut self, node: Node) -> Option<Cow<'de, str>> {
         let is_text = (node.kind, node.format, node.elsz, self.dialect)
             == (Kind::Block, format::TEXT, 3, Dialect::Own);
-        let bytes = self.input.get(node.at..).filter(|_| is_text)?.get(..node.count)?;
-        utf8(bytes, 0).ok().map(Cow::Borrowed)
+        if !is_text {
+            let text = self.shared_text(node)?;
+            return self.work.try_charge(text.len() as u64).then_some(Cow::Borrowed(text));
+        }
+        utf8(self.input.get(node.at..)?.get(..node.count)?, 0).ok().map(Cow::Borrowed)
     }
 
     #[inline]

@@ -23,6 +23,10 @@ const LONG_TYPE: u8 = 0xFB;
 pub(crate) const SHORT_HEAD: usize = 10;
 pub(crate) const LONG_HEAD: usize = 18;
 
+/// Padded data starts at a multiple of this. It is also what the long head adds to the short one, so
+/// the choice between them can wait until a record is written.
+pub(crate) const ALIGNMENT: usize = LONG_HEAD - SHORT_HEAD;
+
 const CHECKSUM_AT: usize = 2;
 /// The checksum covers the record from here to its end.
 const FLAGS_AT: usize = 6;
@@ -150,10 +154,10 @@ impl Frame {
 
     /// The ordinary type and the length of a head that has already been verified.
     #[inline]
-    pub(crate) fn kind_and_head(bytes: &[u8]) -> Option<(u8, usize)> {
-        match *bytes.first_chunk::<{ FLAGS_AT + 1 }>()? {
-            [FIRST_BYTE, SHORT_TYPE, .., flags] => Some((flags & KIND, SHORT_HEAD)),
-            [FIRST_BYTE, LONG_TYPE, .., flags] => Some((flags & KIND, LONG_HEAD)),
+    pub(crate) fn kind_and_head(start: [u8; 8]) -> Option<(u8, usize)> {
+        match start {
+            [FIRST_BYTE, SHORT_TYPE, .., flags, _] => Some((flags & KIND, SHORT_HEAD)),
+            [FIRST_BYTE, LONG_TYPE, .., flags, _] => Some((flags & KIND, LONG_HEAD)),
             _ => None,
         }
     }
@@ -184,7 +188,6 @@ impl Frame {
     }
 }
 
-/// The content moves by eight bytes, so packed numbers stay aligned.
 #[cold]
 fn write_long_head(out: &mut Vec<u8>, start: usize, flags: u8) {
     let length = ((out.len() - start + LONG_HEAD - SHORT_HEAD) as u64).to_le_bytes();

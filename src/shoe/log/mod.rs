@@ -19,7 +19,7 @@ use alloc::vec::Vec;
 
 use frame::{Flaw, Frame, is_torn};
 use page::Page;
-use shared::{Lender, PAGE, Shared};
+use shared::{FilePage, Lender, PAGE};
 
 use super::wire::{END_OF_FILE, Header, Scanner, Skim};
 use crate::error::{Error, Result};
@@ -30,15 +30,17 @@ pub(super) fn verify(input: &[u8], body: usize, limits: Limits) -> Result<Lender
     let (mut at, mut pages) = (body, Vec::new());
     while input.get(at) != Some(&END_OF_FILE) {
         let (frame, record) = record_at(input, at, limits)?;
+        let (page, end) = (at / PAGE as usize, at + record.len());
+        pages.resize_with(page + 1, FilePage::default);
         if frame.shares() {
-            let page = at / PAGE as usize;
-            pages.resize_with(page + 1, Shared::default);
-            pages[page].learn(record, limits).map_err(|error| error.shifted(at as u64))?;
+            pages[page].shared.learn(record, limits).map_err(|error| error.shifted(at as u64))?;
         }
-        at += record.len();
+        let reached = || FilePage { overhang: at..end, ..FilePage::default() };
+        pages.resize_with(end.div_ceil(PAGE as usize), reached);
+        at = end;
     }
     match at + 1 == input.len() {
-        true => Ok(Lender::File(pages, 0)),
+        true => Ok(Lender::File(pages)),
         false => Err(Error::trailing(at + 1)),
     }
 }
@@ -67,11 +69,10 @@ pub(super) fn wrong_length() -> Error {
 /// A closed log as an ordinary file, with a top-level object that stands alone for each record.
 pub(super) fn to_plain(input: &[u8], limits: Limits) -> Result<Vec<u8>> {
     let mut at = Header::read(input)?.1;
-    let (mut shared, mut work) = (verify(input, at, limits)?, Work::new(limits, input.len()));
+    let (shared, mut work) = (verify(input, at, limits)?, Work::new(limits, input.len()));
     let mut out = Vec::new();
     Header::plain().write(&mut out);
     while let Ok(frame) = Frame::read(&input[at..]) {
-        shared.enter(at);
         rewrite::unframe(input, at, &shared, (limits, &mut work), &mut out)
             .map_err(|error| error.at(at))?;
         at += frame.length as usize;

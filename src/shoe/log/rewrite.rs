@@ -10,7 +10,7 @@ use alloc::vec::Vec;
 use foldhash::fast::RandomState;
 use hashbrown::HashMap;
 
-use super::frame::Frame;
+use super::frame::{ALIGNMENT, Frame};
 use super::page::{Page, TextUse};
 use super::shared::{Lender, NameNumber, Role, SHARED_TEXT, defining_format, undefined};
 use crate::error::{Error, Result};
@@ -74,6 +74,8 @@ enum Way<'a, 'r> {
 
 struct Rewrite<'a, 'r> {
     scanner: Scanner<'a>,
+    /// The offset of the old object.
+    start: usize,
     /// The names that the old object defines, by the ids that use them.
     names: HashMap<i64, &'a str, RandomState>,
     way: Way<'a, 'r>,
@@ -100,7 +102,7 @@ impl<'a, 'r> Rewrite<'a, 'r> {
             Ok(())
         });
         walk.object(0)?;
-        Ok(Rewrite { scanner, names, way, out })
+        Ok(Rewrite { scanner, start: at, names, way, out })
     }
 
     /// Copies an object, under the type `new_kind` if that is given.
@@ -133,7 +135,9 @@ impl<'a, 'r> Rewrite<'a, 'r> {
                 let even =
                     id.small().and_then(|id| usize::try_from(id).ok()).filter(|id| id % 2 == 0);
                 let name = match even.map(NameNumber::of) {
-                    Some(NameNumber::Shared(number)) => shared.name(number).map(|(name, _)| name),
+                    Some(NameNumber::Shared(number)) => {
+                        shared.name(self.start, number).map(|(name, _)| name)
+                    }
                     _ => own,
                 };
                 let name = Cow::Borrowed(name.ok_or_else(|| undefined(at))?);
@@ -195,7 +199,7 @@ impl<'a, 'r> Rewrite<'a, 'r> {
         match (&mut self.way, role) {
             (Way::FromLog { .. }, Role::Text(_)) => self.bytes(id, format::TEXT, block.data),
             (Way::FromLog { shared, work, .. }, Role::SharedText(number)) => {
-                let text = shared.text(number).ok_or_else(|| undefined(at))?;
+                let text = shared.text(at, number).ok_or_else(|| undefined(at))?;
                 work.charge(text.len() as u64)?;
                 self.bytes(id, format::TEXT, text.as_bytes());
             }
@@ -227,11 +231,10 @@ impl<'a, 'r> Rewrite<'a, 'r> {
     fn other_block(&mut self, id: &Integer, block: RawBlock<'a>, is_padded: bool) {
         write::block(self.out, id, &block.format.into(), block.elsz, block.count, is_padded);
         if is_padded {
-            let size = 1 << (block.elsz.clamp(3, 6) - 3);
-            let padding = (self.out.len() + 1).wrapping_neg() % size;
+            let padding = (self.out.len() + 1).wrapping_neg() % ALIGNMENT;
             // A `Block` cannot tell padding of no bytes from none, and would lose the alignment.
             let keeps_mark = padding == 0 && matches!(self.way, Way::FromLog { .. });
-            write::padding(self.out, if keeps_mark { size } else { padding });
+            write::padding(self.out, if keeps_mark { ALIGNMENT } else { padding });
         }
         self.out.extend_from_slice(block.data);
     }

@@ -3,6 +3,7 @@
 
 use alloc::boxed::Box;
 use alloc::vec::Vec;
+use core::ops::Range;
 
 use crate::error::{Error, Result};
 use crate::limits::Limits;
@@ -161,38 +162,43 @@ impl<T> Shared<T> {
     }
 }
 
+/// A page of a log that is wholly in memory.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct FilePage<'de> {
+    pub(crate) shared: Shared<&'de str>,
+    /// The bytes of the record that starts in an earlier page and reaches into this one.
+    pub(crate) overhang: Range<usize>,
+}
+
 /// The shared names and texts that a deserializer lends out.
 #[derive(Clone, Debug)]
 pub(crate) enum Lender<'de> {
     /// Those of the one record that a stream has in hand.
     Stream(&'de OwnedShared),
-    /// Those of every page of a file, and the index of the page being read.
-    File(Vec<Shared<&'de str>>, usize),
+    /// Those of every page of a file, so that its records can be read in any order.
+    File(Vec<FilePage<'de>>),
 }
 
 impl<'de> Lender<'de> {
-    /// Turns to the page of the record that starts at `offset`.
+    /// A name of the record that starts at `record`, and whether it is plain.
     #[inline]
-    pub(crate) fn enter(&mut self, offset: usize) {
-        if let Lender::File(_, page) = self {
-            *page = offset / PAGE as usize;
-        }
-    }
-
-    /// A name, and whether it is plain.
-    #[inline]
-    pub(crate) fn name(&self, number: usize) -> Option<(&'de str, bool)> {
+    pub(crate) fn name(&self, record: usize, number: usize) -> Option<(&'de str, bool)> {
         match self {
             Lender::Stream(shared) => shared.name(number).map(|(name, plain)| (&**name, *plain)),
-            Lender::File(pages, page) => pages.get(*page)?.name(number).copied(),
+            Lender::File(pages) => pages.get(record / PAGE as usize)?.shared.name(number).copied(),
         }
     }
 
+    /// A text of the record that the offset `at` lies in.
     #[inline]
-    pub(crate) fn text(&self, number: u8) -> Option<&'de str> {
+    pub(crate) fn text(&self, at: usize, number: u8) -> Option<&'de str> {
         match self {
             Lender::Stream(shared) => shared.text(number).map(|text| &**text),
-            Lender::File(pages, page) => pages.get(*page)?.text(number).copied(),
+            Lender::File(pages) => {
+                let overhang = &pages.get(at / PAGE as usize)?.overhang;
+                let record = if at < overhang.end { overhang.start } else { at };
+                pages.get(record / PAGE as usize)?.shared.text(number).copied()
+            }
         }
     }
 }

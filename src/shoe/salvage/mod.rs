@@ -21,7 +21,9 @@ use spelling::{EMPTY_ITEM, definition, is_map, is_ours};
 use super::document::{Parser, descendants};
 use super::log::frame::Frame;
 use super::mapping::object;
-use super::wire::{END_OF_FILE, Fault, Header, RawBlock, SIGNATURE, Scanner, Skim, end_of_object};
+use super::wire::{
+    END_OF_FILE, Fault, Header, LOG_HEADER, RawBlock, SIGNATURE, Scanner, Skim, end_of_object,
+};
 use super::{Content, Document, Family, Object, Options, Property, Variation};
 use crate::error::{Error, ErrorKind, Result};
 use crate::limits::{Limits, Work};
@@ -168,9 +170,8 @@ impl Salvage {
 
 /// Whether a log's record follows where a log's header ends, whatever the header says now.
 fn has_first_record(input: &[u8]) -> bool {
-    let mut header = Vec::new();
-    Header::log().write(&mut header);
-    input.get(header.len()..).is_some_and(|rest| Frame::verify(rest, header.len() as u64).is_ok())
+    let body = LOG_HEADER.len();
+    input.get(body..).is_some_and(|rest| Frame::verify(rest, body as u64).is_ok())
 }
 
 impl<'a> Search<'a> {

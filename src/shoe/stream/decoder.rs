@@ -307,7 +307,8 @@ impl StreamDecoder {
     pub(super) fn value<'a, T: Deserialize<'a>>(&'a self, length: usize) -> Result<T> {
         let settings = self.options.settings;
         let bytes = &self.buffer.since(length)[..length];
-        Decoder::of_record(bytes, self.header.family.clone(), settings.limits)
+        let shared = if let Stage::Log(log) = &self.stage { Some(&log.shared) } else { None };
+        Decoder::of_record(bytes, self.header.family.clone(), shared, settings.limits)
             .and_then(|(decoder, record)| de::Reader::new(decoder, record, settings).read())
             .map_err(|error| self.in_record(error, length))
     }

@@ -17,7 +17,7 @@ use crate::shoe::Options;
 use crate::shoe::log::frame::{Frame, without_zeros};
 use crate::shoe::log::page::Page;
 use crate::shoe::log::shared::PAGE;
-use crate::shoe::wire::Header;
+use crate::shoe::wire::LOG_HEADER;
 
 /// A file of records that survives restarts and crashes.
 ///
@@ -97,14 +97,11 @@ impl Options {
     /// Checks every record of a file, a piece at a time.
     fn survey(&self, mut file: &File, length: u64) -> Result<Survey> {
         let written = length_without_zeros(file, length)?;
-        let mut header = Vec::new();
-        Header::log().write(&mut header);
+        let header = LOG_HEADER.len() as u64;
         // A longer file of nothing but zeros is not what a crash leaves of a header.
-        if written < header.len() as u64 && (written > 0 || length <= header.len() as u64) {
-            let start = read_range(file, 0..written)?;
-            if header.starts_with(&start) {
-                return Ok(Survey::default());
-            }
+        let may_be_torn = written < header && (written > 0 || length <= header);
+        if may_be_torn && LOG_HEADER.starts_with(&read_range(file, 0..written)?) {
+            return Ok(Survey::default());
         }
         file.rewind()?;
         let options = Options::new().limits(self.settings.limits);

@@ -205,8 +205,8 @@ impl<R: Read + Seek> Reader<R> {
     /// the next call goes on after it.
     pub fn follow<'a, T: Deserialize<'a>>(&'a mut self) -> Result<Option<T>> {
         let mut found = self.next_record();
-        // What looks like damage may be the old end, followed by the rest of what replaced it.
-        if found.as_ref().is_err_and(|error| !error.is_pending() && error.kind() != ErrorKind::Io) {
+        // The fault may lie in an old end, which is followed by the rest of what replaced it.
+        if found.as_ref().is_err_and(|error| error.kind() != ErrorKind::Io) {
             self.restart(self.offset())?;
             found = self.next_record();
         }

@@ -1,6 +1,7 @@
 //! What comes before and after a file's objects.
 
 use alloc::vec::Vec;
+use core::ops::Range;
 
 use super::{Fault, Integer, SIGNATURE, Scanner};
 use crate::error::{Error, ErrorKind, Result};
@@ -15,6 +16,10 @@ const CHECKSUM: u8 = 8;
 const VARIATION_ID: u8 = 2;
 const VARIATION_VALUE: u8 = 4;
 const END_OF_VARIATIONS: u8 = 3;
+
+/// The bytes of [`Header::log`], in which the family is at `LOG_FAMILY`.
+pub(crate) const LOG_HEADER: &[u8; 13] = b"Shoe\x06\xF8\x79\x78\x02\xF8LG\x03";
+const LOG_FAMILY: Range<usize> = 5..8;
 
 /// A declared departure from a family's usual form.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -67,6 +72,9 @@ impl Header {
         if flags >= 0x10 {
             return Err(Error::malformed(SIGNATURE.len(), "the file's flags have bits 4 to 7 set"));
         }
+        if is_log_with_changed_family(input) {
+            return Err(damaged_log());
+        }
         let version = Integer::from(scanner.int_if(flags & VERSION != 0, 0)?);
         if version != Integer::new(0) {
             let message = format_args!("SHOE level 1 version {version}: expected version 0");
@@ -92,22 +100,10 @@ impl Header {
             passed(scanner.at);
         }
         let header = Header { family, variations, has_checksum: flags & CHECKSUM != 0 };
-        if header.is_of_damaged_log() {
-            let message = "the header of the log is damaged: expected our family and no checksum";
-            return Err(Error::malformed(SIGNATURE.len(), message));
+        if header.has_checksum && header.is_log() {
+            return Err(damaged_log());
         }
         Ok((header, scanner.at))
-    }
-
-    /// No checksum covers a header, and a log with one byte of its family changed would read as
-    /// another family's numbered properties. So such a header is taken for what it surely is.
-    fn is_of_damaged_log(&self) -> bool {
-        let ours = Family::XYLON.0.as_i64().unwrap_or_default();
-        self.variations.contains(&Variation::LOG)
-            && match self.family.0.as_i64().and_then(|family| i16::try_from(family ^ ours).ok()) {
-                Some(0) => self.has_checksum,
-                changed => changed.is_some_and(|bits| bits.to_le_bytes().contains(&0)),
-            }
     }
 
     #[inline]
@@ -165,4 +161,20 @@ impl Header {
         }
         Ok(checksum)
     }
+}
+
+/// No checksum covers a header, and a log with a byte of its family changed would read as another
+/// family's numbered properties. So such a header is taken for what it surely is.
+#[inline]
+fn is_log_with_changed_family(input: &[u8]) -> bool {
+    let differences = |range: Range<usize>| range.filter(|&at| input[at] != LOG_HEADER[at]).count();
+    input.get(LOG_FAMILY.end..LOG_HEADER.len()) == Some(&LOG_HEADER[LOG_FAMILY.end..])
+        && differences(0..LOG_FAMILY.start) == 0
+        && differences(LOG_FAMILY) == 1
+}
+
+#[cold]
+fn damaged_log() -> Error {
+    let message = "the header of the log is damaged: expected our family and no checksum";
+    Error::malformed(SIGNATURE.len(), message)
 }

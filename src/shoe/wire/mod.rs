@@ -10,8 +10,8 @@ mod skim;
 mod walk;
 pub(super) mod write;
 
-pub(super) use header::Header;
 pub use header::Variation;
+pub(super) use header::{Header, LOG_HEADER};
 pub(super) use integer::Int;
 pub use integer::Integer;
 pub(super) use read::{Body, Fault, RawBlock, Scanner};
