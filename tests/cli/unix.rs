@@ -18,7 +18,7 @@ fn a_file_is_replaced_whole_or_not_at_all() {
     folder.run("convert a.json -o absent/a.json").fails(1, &["absent/a.json"]);
 
     folder.run("set link.json /a 1").bytes();
-    assert_eq!(folder.read("a.json"), b"{\"a\":1}\n");
+    assert_eq!(folder.read("a.json"), br#"{"a":1}"#);
     assert!(folder.path("link.json").is_symlink());
     assert_eq!(fs::metadata(folder.path("a.json")).unwrap().permissions().mode() & 0o777, 0o640);
     assert_eq!(fs::read_dir(folder.path("")).unwrap().count(), 2);

@@ -15,7 +15,7 @@ use crate::problem::Problem;
 use crate::records::Records;
 use crate::terminal::warn;
 use crate::transcode::{Source, xml};
-use crate::{encoding, progress};
+use crate::{encoding, progress, splice};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -153,6 +153,11 @@ fn convert(input: Input<'_>, to: Form, flags: &WriteFlags) -> Result<Vec<u8>, Pr
         }
         (Form::Xml, Form::Xml) if flags.dendros_root.is_none() => {
             input.dendros().map(|_| input.bytes.into())
+        }
+        (Form::Dendros, _) if input.form == Form::DendrosXml && to == input.form => {
+            let mut document = input.dendros()?;
+            flags.dendros_root.iter().for_each(|name| document.root.name.clone_from(name));
+            splice::dendros_xml::rewrite(input, &document)
         }
         (Form::Dendros | Form::Xml, Form::Dendros | Form::Xml) => {
             xml::write(input.dendros()?, to, flags)

@@ -32,6 +32,16 @@ impl Encoding {
             _ => (Encoding::Utf8, 0),
         }
     }
+
+    /// Converts UTF-8 to this encoding.
+    pub fn encode(self, utf8: Vec<u8>) -> Vec<u8> {
+        let order = match self {
+            Encoding::Utf8 => return utf8,
+            Encoding::Utf16Le => u16::to_le_bytes,
+            Encoding::Utf16Be => u16::to_be_bytes,
+        };
+        String::from_utf8_lossy(&utf8).encode_utf16().flat_map(order).collect()
+    }
 }
 
 /// Decodes UTF-8 or UTF-16, without its byte order mark.

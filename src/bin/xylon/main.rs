@@ -20,6 +20,7 @@ mod progress;
 mod records;
 mod salvage;
 mod set;
+mod splice;
 mod stored;
 mod structs;
 mod terminal;

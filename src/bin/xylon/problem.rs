@@ -28,9 +28,7 @@ fn wording(error: &xylon::Error) -> String {
     const INSPECT: &str = "`xylon inspect` can show";
     match error.reason() {
         Some(Reason::TooDeep { limit, .. }) => too_deep(*limit),
-        Some(Reason::TooMuchWork { .. }) => "shared references or reused names expand past the \
-            work limit; raise it with `--work-factor` or `--min-work`"
-            .into(),
+        Some(Reason::TooMuchWork { .. }) => too_much("shared references or reused names expand"),
         Some(Reason::DatoConfig { byte, .. }) => {
             format!("unknown configuration {byte}: expected 0, 1 or 2")
         }
@@ -62,6 +60,10 @@ fn too_deep(limit: u32) -> String {
     format!("nesting is deeper than the limit of {limit}; raise it with `--max-depth`")
 }
 
+fn too_much(what: &str) -> String {
+    format!("{what} past the work limit; raise it with `--work-factor` or `--min-work`")
+}
+
 impl Problem {
     pub fn new(kind: ErrorKind, message: impl Display) -> Self {
         Problem(Box::new(Details {
@@ -84,6 +86,11 @@ impl Problem {
 
     pub fn too_deep(limit: u32) -> Self {
         Problem::new(ErrorKind::Limit, too_deep(limit))
+    }
+
+    /// `what` says which things grow.
+    pub fn too_much(what: &str) -> Self {
+        Problem::new(ErrorKind::Limit, too_much(what))
     }
 
     pub fn kind(&self) -> ErrorKind {

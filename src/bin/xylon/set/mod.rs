@@ -72,14 +72,20 @@ impl Set {
         let value = self.value()?;
         let output = Output::start(self.output.as_ref().unwrap_or(&self.file), &self.file)?;
         let (bytes, form) = Input::for_output(&self.file, &output, &self.read, |input, name| {
-            if let Form::Yaml | Form::Toml = input.form {
+            if let Form::Yaml | Form::Toml | Form::Xml = input.form {
                 let form = input.form;
                 return Err(Failure::Usage(format!(
                     "{name}: set would lose a {form} file's comments, so it does not edit one"
                 )));
             }
             output.accept(input.form.look())?;
-            let work = || Change::new(input, &self.pointer, value)?.apply();
+            let work = || match input.form.is_ours() && input.form != Form::DendrosXml {
+                true => Change::new(input, &self.pointer, value)?.apply(),
+                false => {
+                    let pointer = xylon::Pointer::from_iter(&self.pointer.0);
+                    crate::splice::patch(input, xylon::Patch::new().set(pointer, value)?)
+                }
+            };
             Ok((progress::show(name, input.bytes.len(), work)?, input.form))
         })?;
         output.finish(&bytes, form.look())

@@ -3,6 +3,7 @@
 
 use std::borrow::Cow;
 use std::cell::OnceCell;
+use std::ops::Range;
 
 use ciborium_ll::{Decoder, Encoder, Header, simple, tag};
 use xylon::ErrorKind;
@@ -14,34 +15,71 @@ use crate::problem::Problem;
 use crate::progress;
 
 /// Tags that lose nothing when dropped: a date as text, a URI, and "this is CBOR".
-const TRANSPARENT: [u64; 3] = [0, 32, 55799];
+const TRANSPARENT: [u64; 3] = [0, 32, SELF_DESCRIBED];
+pub const SELF_DESCRIBED: u64 = 55799;
 // The first bytes of floats of 16, 32 and 64 bits.
 const HALF: u8 = 0xF9;
 const SINGLE: u8 = 0xFA;
 const DOUBLE: u8 = 0xFB;
 
 /// Reads one item, and gives its size.
-pub fn read(bytes: &[u8], trail: &Trail, take: Take<'_>) -> Result<usize, Problem> {
+pub(super) fn read(bytes: &[u8], trail: &Trail, take: Take<'_>) -> Result<usize, Problem> {
     let mut reader = Reader { bytes, trail, at: 0, start: 0, is_single: OnceCell::new() };
     let read = reader.header().and_then(|header| reader.item(header, take));
     read.map(|()| reader.at).map_err(|Stop| stopped().at_byte(reader.start))
 }
 
-/// Whether the widest floats in a file have 32 bits.
-fn widest_is_single(mut bytes: &[u8]) -> bool {
-    let mut has_single = false;
-    while let Some(&first) = bytes.first().filter(|&&first| first != DOUBLE) {
-        has_single |= first == SINGLE;
-        let mut decoder = Decoder::from(bytes);
-        let content = match decoder.pull() {
-            Ok(Header::Bytes(length) | Header::Text(length)) => length.unwrap_or(0),
-            Ok(_) => 0,
-            Err(_) => break,
-        };
-        let size = decoder.offset().saturating_add(content);
-        bytes = bytes.get(size..).unwrap_or_default();
+/// The header that `bytes` start with, and its size.
+pub fn header(bytes: &[u8]) -> Option<(Header, usize)> {
+    let mut decoder = Decoder::from(bytes);
+    decoder.pull().ok().map(|header| (header, decoder.offset()))
+}
+
+/// The first header that is not a tag, and where it is.
+pub fn after_tags(bytes: &[u8]) -> Option<(Header, Range<usize>)> {
+    headers(bytes).find(|(header, _)| !matches!(header, Header::Tag(_)))
+}
+
+/// Every header, with its span. That of a string includes its content.
+fn headers(bytes: &[u8]) -> impl Iterator<Item = (Header, Range<usize>)> {
+    let mut at = 0;
+    std::iter::from_fn(move || {
+        let (start, (header, size)) = (at, header(bytes.get(at..)?)?);
+        at += size;
+        if let Header::Bytes(Some(length)) | Header::Text(Some(length)) = header {
+            at = at.checked_add(length)?;
+        }
+        Some((header, start..at))
+    })
+}
+
+/// The size of the valid item that `bytes` start with.
+pub fn size(bytes: &[u8]) -> Option<usize> {
+    // How many items each open container still has. A break ends those with no count.
+    let mut left = vec![Some(1)];
+    for (header, span) in headers(bytes).filter(|(header, _)| !matches!(header, Header::Tag(_))) {
+        if let Some(Some(count)) = left.last_mut() {
+            *count -= 1;
+        }
+        match header {
+            Header::Break => drop(left.pop()),
+            Header::Array(count) => left.push(count),
+            Header::Map(count) => left.push(count.map(|entries| entries.saturating_mul(2))),
+            Header::Bytes(None) | Header::Text(None) => left.push(None),
+            _ => {}
+        }
+        while left.pop_if(|count| *count == Some(0)).is_some() {}
+        if left.is_empty() {
+            return Some(span.end);
+        }
     }
-    has_single && bytes.is_empty()
+    None
+}
+
+/// Whether the widest floats in a file have 32 bits.
+fn widest_is_single(bytes: &[u8]) -> bool {
+    let floats = headers(bytes).filter(|(header, _)| matches!(header, Header::Float(_)));
+    floats.map(|(_, span)| bytes[span.start]).max() == Some(SINGLE)
 }
 
 struct Reader<'a> {
@@ -204,7 +242,7 @@ impl Children for Container<'_, '_> {
     }
 }
 
-pub fn write(item: Item<'_>, trail: &Trail, out: &mut Vec<u8>) -> Flow {
+pub(super) fn write(item: Item<'_>, trail: &Trail, out: &mut Vec<u8>) -> Flow {
     match item {
         Item::Leaf(leaf) => return write_leaf(leaf, trail, out),
         Item::Seq(items) => {
@@ -223,7 +261,7 @@ pub fn write(item: Item<'_>, trail: &Trail, out: &mut Vec<u8>) -> Flow {
     Ok(())
 }
 
-fn push(out: &mut Vec<u8>, header: Header, content: &[u8]) {
+pub fn push(out: &mut Vec<u8>, header: Header, content: &[u8]) {
     let mut longest = [0; 9];
     let mut unused = &mut longest[..];
     let _ = Encoder::from(&mut unused).push(header);

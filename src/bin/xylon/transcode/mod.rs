@@ -5,7 +5,7 @@
 //! in one place, the [`Trail`]. Each side's error travels back through that side's own frames, and
 //! so keeps its position.
 
-mod cbor;
+pub mod cbor;
 mod deserializer;
 mod item;
 mod json;
@@ -25,6 +25,7 @@ use crate::form::Form;
 use crate::input::Input;
 use crate::pointer::Pointer;
 use crate::problem::Problem;
+pub use item::label;
 use item::{Flow, Item, Stop};
 pub use json::{Json, Lines};
 use trail::{Trail, stopped};

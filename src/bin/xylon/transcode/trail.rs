@@ -56,11 +56,7 @@ impl Trail {
 
     /// Refuses `cost` bytes of work, caused by `what`, if that is past the limit.
     pub fn afford(&self, cost: usize, what: &str) -> Result<(), Problem> {
-        if cost <= self.work {
-            return Ok(());
-        }
-        let advice = "raise it with `--work-factor` or `--min-work`";
-        Err(Problem::new(ErrorKind::Limit, format!("{what} past the work limit; {advice}")))
+        if cost <= self.work { Ok(()) } else { Err(Problem::too_much(what)) }
     }
 
     fn blame(&self, culprit: Culprit) -> Stop {
