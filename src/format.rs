@@ -97,6 +97,14 @@ macro_rules! formats {
                 }
             }
 
+            pub(crate) fn copy(self, data: crate::tree::data::Data<'_>) -> Result<Vec<u8>> {
+                match self.format {
+                    $(#[cfg(feature = $feature)] Format::$variant => {
+                        $options(crate::$module::Options::new().limits(self.limits)).copy(data)
+                    })*
+                }
+            }
+
             /// The format's `from_bytes`, and its errors.
             pub fn from_bytes<'de, T: Deserialize<'de>>(self, input: &'de [u8]) -> Result<T> {
                 match self.format {

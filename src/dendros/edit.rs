@@ -95,7 +95,7 @@ impl Editor<'_, '_> {
     /// Writes a list as values of one element, if it was that or is a new list of text, and if each
     /// item can be a value. Otherwise it writes nothing, and says so.
     fn values(&mut self, list: Data<'_>) -> Result<bool> {
-        let was_values = list.variety() == Variety::Untyped;
+        let was_values = list.variety() == Variety::Values;
         let old = list.model().map(|old| self.file.data(old).content()).transpose()?;
         if !was_values && matches!(old, Some(Content::List(_))) && list.children()?.next().is_some()
         {

@@ -122,6 +122,16 @@ macro_rules! format_api {
                 serializer.0.finish_last()
             }
 
+            /// Writes a value of a tree as a whole document, in its stored types.
+            pub(crate) fn copy(
+                &self,
+                data: $crate::tree::data::Data<'_>,
+            ) -> $crate::Result<alloc::vec::Vec<u8>> {
+                let mut serializer = self.serializer();
+                serializer.0.write_root(|root| $crate::tree::copy::copy(data, root))?;
+                serializer.0.finish_last()
+            }
+
             /// [`from_bytes`] with these options.
             #[allow(clippy::missing_errors_doc, clippy::wrong_self_convention)]
             pub fn from_bytes<'de, T>(&self, input: &'de [u8]) -> $crate::Result<T>

@@ -161,7 +161,7 @@ impl StoredType {
             Content::Map(_) => ("map", None),
         };
         let variety = match data.variety() {
-            Variety::Untyped | Variety::Unsized => Variety::Plain,
+            Variety::Values | Variety::Unsized => Variety::Plain,
             variety => variety,
         };
         StoredType { name, width, variety }

@@ -119,8 +119,9 @@ pub(crate) enum Variety {
     Plain,
     /// A typed array that is one row, as a tuple is written.
     Vector,
-    /// A list whose format cannot store it as one typed array, even if its items would make one.
-    Untyped,
+    /// A list that is stored as the values of one Dendros element. Each has a type of its own, so
+    /// they are no typed array, but numbers or rows of one type become one in another format.
+    Values,
     /// A number whose format does not record a width.
     Unsized,
     /// A list that is stored as siblings of one name.

@@ -101,6 +101,23 @@ impl<'a> AnyFile<'a> {
         with_file!(self, |file| Editable::stream(file, root, writer))
     }
 
+    /// The file in `format`, if that is its own or another form of it, so that nothing is lost.
+    pub(super) fn in_own_terms(&self, format: Format) -> Option<Result<Vec<u8>>> {
+        match (self, format) {
+            _ if format == self.format() => Some(Ok(self.input().into())),
+            #[cfg(feature = "tsi")]
+            (AnyFile::Tsi(file), Format::Tsi | Format::TsiBinary) => {
+                use crate::tsi::Form;
+                let form = if format == Format::Tsi { Form::Text } else { Form::Binary };
+                Some(file.options.document(file.input).and_then(|mut document| {
+                    document.set_form(form);
+                    document.to_bytes()
+                }))
+            }
+            _ => None,
+        }
+    }
+
     /// Opens other bytes with the options that this file was opened with.
     pub(super) fn open_like<'b>(&self, input: &'b [u8]) -> Result<AnyFile<'b>> {
         with_file!(self, |file| file.options.file(input).map(AnyFile::from))

@@ -6,6 +6,7 @@ mod align;
 mod apply;
 mod compare;
 mod container;
+pub(crate) mod copy;
 pub(crate) mod cursor;
 pub(crate) mod data;
 mod diff;

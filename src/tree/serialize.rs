@@ -74,7 +74,7 @@ impl Walker<'_> {
     /// Our own formats take a typed array in bulk, as from `packed`. A vector is a tuple.
     fn run<S: Serializer>(&self, run: Numbers<'_>, serializer: S) -> Result<S::Ok, S::Error> {
         let is_ours = mark::is_ours::<S::Error>();
-        if is_ours && self.data.variety() == Variety::Vector {
+        if is_ours && self.data.variety() == Variety::Vector && run.width == 1 {
             let mut tuple = serializer.serialize_tuple(run.len())?;
             run.values().try_for_each(|number| tuple.serialize_element(&number))?;
             return tuple.end();
@@ -90,6 +90,10 @@ impl Walker<'_> {
 
 impl Serialize for Walker<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        if let Some(array) = self.data.typed_array().filter(|array| !array.is_bytes) {
+            let (primitive, width) = (array.primitive, array.width as u32);
+            return self.run(Numbers { primitive, width, bytes: &array.joined() }, serializer);
+        }
         match self.data.content().map_err(|error| self.fail(error))? {
             Content::Leaf(Leaf::Text(text)) => serializer.serialize_str(&text),
             Content::Leaf(leaf) => leaf.to_value().map_err(|e| self.fail(e))?.serialize(serializer),

@@ -254,13 +254,19 @@ impl<'a> Tree<'a> {
     }
 
     /// The same data in another format, with every stored type that the format has a form for.
+    /// Between the two forms of TreeStructInfo, comments and references stay too.
     ///
     /// # Errors
     ///
     /// If the file is damaged or is not plain data, or if the format cannot hold the data.
     pub fn convert(&self, format: Format) -> Result<Vec<u8>> {
-        self.0.cursor().check_end()?;
-        format.to_bytes(&self.root()?)
+        let cursor = self.0.cursor();
+        cursor.check_end()?;
+        if let Some(converted) = self.0.in_own_terms(format) {
+            return self.validate().and(converted);
+        }
+        cursor.allow(Allowance::WHOLE_FILE);
+        format.limits(cursor.limits()).copy(self.data())
     }
 }
 

@@ -49,12 +49,10 @@ impl<'a> Stored<'a> for Decoder<'a> {
     }
 
     fn variety(&mut self, slot: Slot) -> Variety {
-        let first_code = || self.file.table(slot).ok()?.slot(0).map(|first| first.code);
         match slot.code {
             code::VECTOR => Variety::Vector,
             code::STRING16 => Variety::Utf16,
             code::STRING32 => Variety::Utf32,
-            code::ARRAY if first_code() == Some(code::BOOL) => Variety::Untyped,
             _ => Variety::Plain,
         }
     }

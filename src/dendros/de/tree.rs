@@ -81,8 +81,8 @@ impl<'a> Stored<'a> for Decoder<'a> {
         match (node, self.single(node).map(|(_, element)| (element.shape, element.count))) {
             (Node::Value(_), _) => Variety::Plain,
             (_, None) => Variety::Siblings,
-            (_, Some((Shape::Rows, _))) => Variety::Untyped,
-            (_, Some((Shape::Values(hint), count))) if is_list(hint, count) => Variety::Untyped,
+            (_, Some((Shape::Rows, _))) => Variety::Values,
+            (_, Some((Shape::Values(hint), count))) if is_list(hint, count) => Variety::Values,
             _ => Variety::Plain,
         }
     }

@@ -120,6 +120,17 @@ impl<'a, S: Shortcuts> Emit<'a, S> {
         }
     }
 
+    /// Null inside so many `Some`s.
+    pub(crate) fn null_in(self, somes: u32) -> Result<()> {
+        Emit { somes, ..self }.null()
+    }
+
+    /// A scalar that keeps its width, and does not join the items around it in a run.
+    pub(crate) fn exact_scalar(self, scalar: Scalar) -> Result<()> {
+        self.writer.begin(self.role)?;
+        self.writer.sink.exact_scalar(scalar)
+    }
+
     // The scalar's type has to reach the sink as a constant.
     #[inline(always)]
     pub(crate) fn scalar(self, scalar: Scalar) -> Result<()> {

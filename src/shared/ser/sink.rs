@@ -65,6 +65,11 @@ pub trait Sink {
     /// A whole sequence of numbers of one type, or of rows of them.
     fn run(&mut self, run: Numbers<'_>, origin: Origin) -> Result<()>;
 
+    /// As `scalar`, for a format that would otherwise write an integer in the fewest bytes.
+    fn exact_scalar(&mut self, scalar: Scalar) -> Result<()> {
+        self.scalar(scalar)
+    }
+
     /// A run from `packed::As`, whose rows may be of any width. Its values can be borrowed if its
     /// data starts at a multiple of `alignment`.
     fn pod_run(&mut self, run: Numbers<'_>, _alignment: usize) -> Result<()>

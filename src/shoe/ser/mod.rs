@@ -123,6 +123,13 @@ impl Sink for Encoder {
         #[cold] wide([&mut Names<Definition>] number: Number)
     }
 
+    fn exact_scalar(&mut self, scalar: Scalar) -> Result<()> {
+        match &mut self.foreign {
+            None => self.own.exact_scalar(scalar),
+            Some(foreign) => foreign.scalar(scalar),
+        }
+    }
+
     fn pod_run(&mut self, run: Numbers<'_>, alignment: usize) -> Result<()> {
         match self.foreign.is_none() && run.width() <= MAX_ROW {
             true => self.own.aligned_run(run, alignment.max(run.primitive.size())),

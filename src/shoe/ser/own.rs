@@ -15,13 +15,10 @@ use crate::shared::append::has_room;
 use crate::shared::cursor::push_bulk;
 use crate::shared::scalar::Scalar;
 use crate::shared::ser::{NameId, Names, Origin};
-use crate::shoe::mapping::{block_type, format, object};
+use crate::shoe::mapping::{WIDE_ELSZ, block_type, format, object, run_format};
 use crate::shoe::wire::write::{BYTE_ELSZ, Id, NUMBER_ROOM};
 use crate::shoe::wire::{END_OF_LIST, end_of_object, flags, write};
 use crate::value::Number;
-
-/// The `elsz` of a 128-bit integer.
-const WIDE_ELSZ: u8 = 7;
 
 /// The id that a name was last given.
 #[derive(Clone, Copy, Debug, Default)]
@@ -110,6 +107,11 @@ impl Own {
         self.end(wrapped)
     }
 
+    pub(super) fn exact_scalar(&mut self, Scalar { primitive, bits }: Scalar) -> Result<()> {
+        let (format, elsz) = block_type(primitive);
+        self.block(format, elsz, 1, &bits.to_le_bytes()[..primitive.size()])
+    }
+
     // As in `Id::number`, the scalar's type has to be a constant here.
     #[inline(always)]
     pub(super) fn try_scalar(&mut self, scalar: Scalar) -> bool {
@@ -167,10 +169,7 @@ impl Own {
     /// A run whose data starts at a multiple of a power of two up to 64.
     #[inline]
     pub(super) fn aligned_run(&mut self, run: Numbers<'_>, alignment: usize) -> Result<()> {
-        let (mut format, elsz) = block_type(run.primitive);
-        if run.width > 1 || run.count() == 1 {
-            format += run.width * format::ROW;
-        }
+        let (format, (_, elsz)) = (run_format(run), block_type(run.primitive));
         if alignment == 1 {
             return self.block(format, elsz, run.count(), run.bytes);
         }

@@ -39,7 +39,7 @@ impl<'a> Stored<'a> for Decoder<'a> {
 
     fn variety(&mut self, node: Node) -> Variety {
         match self.tree.body(node.id).kind {
-            Kind::Node => Variety::Untyped,
+            Kind::Node => Variety::Plain,
             Kind::Attr => Variety::Unsized,
         }
     }
