@@ -3,6 +3,7 @@
 #[path = "../common/mod.rs"]
 mod common;
 
+mod changing_types;
 mod errors;
 mod fast_paths;
 mod golden;

@@ -281,3 +281,29 @@ fn an_integer_becomes_a_float_only_if_that_is_exact() {
         }
     }
 }
+
+#[test]
+fn a_data_desk_name_that_is_no_text_reads_as_its_numbers() {
+    use xylon::shoe::{self, Block, Document, Family, Object};
+
+    const NAME: u8 = 8;
+    let file = |name: Block| {
+        Document::new(Family::DATA_DESK, [Object::new(2).with(NAME, name)]).to_bytes().unwrap()
+    };
+    for (name, expected) in [
+        (Block::numbers(&[0xD800u32, 0x7FFF_FFFF]), value!([0xD800, 0x7FFF_FFFF])),
+        (Block::numbers(&[0x41u16, 0xDC00]), value!([0x41, 0xDC00])),
+        (Block::numbers(&[u64::MAX]), value!(u64::MAX)),
+        (Block::numbers(&[0x41u32, 0x1F600]), value!("A😀")),
+    ] {
+        assert_eq!(shoe::from_bytes::<Value>(&file(name)).unwrap()["Name"], expected);
+    }
+
+    #[derive(Debug, Deserialize)]
+    struct Named {
+        #[serde(rename = "Name")]
+        _name: String,
+    }
+    let as_text = shoe::from_bytes::<Named>(&file(Block::numbers(&[0xD800u32])));
+    assert_eq!(as_text.unwrap_err().kind(), ErrorKind::Encoding);
+}
