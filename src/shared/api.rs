@@ -138,7 +138,11 @@ macro_rules! format_api {
             where
                 T: serde::Deserialize<'de>,
             {
-                self.from_bytes_seed(input, core::marker::PhantomData)
+                // Unlike a seed, a type can be read twice, as `Source::reconsider` may need.
+                let mut deserializer = self.deserializer(input)?;
+                let value = deserializer.0.read()?;
+                deserializer.end()?;
+                Ok(value)
             }
 
             /// [`from_bytes`] with these options, for a `DeserializeSeed`: a type that needs some
@@ -220,7 +224,7 @@ macro_rules! format_api {
             where
                 T: serde::de::DeserializeOwned,
             {
-                self.from_reader_seed(reader, core::marker::PhantomData)
+                self.from_bytes(&$crate::shared::io::read_all(reader, self.settings.limits)?)
             }
 
             /// [`from_reader`] with these options, for a `DeserializeSeed` whose value borrows
