@@ -1,61 +1,30 @@
 //! From serde's data model to DATO's.
 //!
 //! A container's table comes after its children, so values wait on a stack until their container
-//! ends. A map's table is sorted by key. The order is worked out once, as a [`Plan`], for each list
-//! of fields that structs have, and for each list of keys that small maps keep having.
+//! ends.
+
+mod plans;
 
 use alloc::vec::Vec;
+
+use plans::{Key, KeyOffset, Plan, Plans};
 
 use super::Options;
 use super::mapping::{MAX_ROW, NAMES};
 use super::wire::{Output, Stored, code};
 use crate::error::Result;
 use crate::packed::{Numbers, Primitive};
+use crate::shared::append::has_room;
 use crate::shared::key;
 use crate::shared::name::{NameRule, parse_digits};
 use crate::shared::outlet::{InMemory, Outlet};
 use crate::shared::scalar::{FromScalar, Scalar};
 use crate::shared::ser::{
-    FieldList, KeyKind, MapKind, NameId, Names, Origin, SPREAD, Shortcuts, Sink, write_as_items,
+    FieldList, KeyKind, MapKind, NameId, Names, Origin, Shortcuts, Sink, write_as_items,
 };
 
 /// The values that there is room for from the start.
 const FIRST_CAPACITY: usize = 32;
-/// The slots for the plans of maps, as a power of two.
-const MAP_PLAN_BITS: u32 = 7;
-/// The plan of a map is kept only if the map is small, and while there are few plans.
-const MAX_PLANNED_KEYS: usize = 256;
-const MAX_PLANNED_ENTRIES: usize = 1 << 14;
-
-/// Where a name is stored in the file, or 0 before it is.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct KeyOffset(u32);
-
-#[derive(Clone, Copy, Debug)]
-struct Key {
-    name: NameId,
-    /// The key in an int map, if it can be one.
-    number: Option<u32>,
-}
-
-/// One row of a map's table.
-#[derive(Clone, Copy, Debug)]
-struct Entry {
-    /// The key as the table has it: a number, or the offset of a name.
-    word: u32,
-    /// How many entries were given before this one.
-    position: u32,
-    name: NameId,
-}
-
-/// How the entries of a map go into its table: a part of `Encoder::entries`.
-#[derive(Clone, Copy, Debug, Default)]
-struct Plan {
-    start: usize,
-    count: u32,
-    /// The type of the map, or `code::NULL` if there is no plan yet.
-    code: u8,
-}
 
 #[derive(Debug)]
 pub struct Encoder<O = InMemory> {
@@ -68,11 +37,7 @@ pub struct Encoder<O = InMemory> {
     first: usize,
     /// The keys of all open maps.
     keys: Vec<Key>,
-    /// By the index of the list of fields.
-    struct_plans: Vec<Plan>,
-    /// By a hash of the keys. A slot may hold the plan of another map.
-    map_plans: Vec<Plan>,
-    entries: Vec<Entry>,
+    plans: Plans,
 }
 
 impl Options {
@@ -94,9 +59,7 @@ impl<O: Outlet> Encoder<O> {
             values: Vec::with_capacity(FIRST_CAPACITY),
             first: 0,
             keys: Vec::new(),
-            struct_plans: Vec::new(),
-            map_plans: Vec::new(),
-            entries: Vec::new(),
+            plans: Plans::default(),
         }
     }
 
@@ -110,24 +73,14 @@ impl<O: Outlet> Encoder<O> {
     }
 
     /// Where a name is stored. It is stored now if it is new.
-    #[inline]
     pub(super) fn key_offset(&mut self, names: &mut Names<KeyOffset>, name: NameId) -> Result<u32> {
-        if names.note(name).0 == 0 {
-            names.note(name).0 = self.output.key(names.bytes(name))?;
-        }
-        Ok(names.note(name).0)
+        plans::key_offset(&mut self.output, names, name)
     }
 
     #[inline]
     fn push(&mut self, value: Stored) -> Result<()> {
         self.values.push(value);
         Ok(())
-    }
-
-    /// The values of the innermost open sequence or map.
-    #[inline]
-    fn open_count(&self) -> usize {
-        self.values.len().saturating_sub(self.first)
     }
 
     /// Replaces the innermost open sequence or map with its table.
@@ -139,81 +92,51 @@ impl<O: Outlet> Encoder<O> {
         }
     }
 
-    /// Stores those of the keys from `first` on that are new, and settles their order.
-    #[inline(never)]
-    fn plan(&mut self, names: &mut Names<KeyOffset>, first: usize) -> Result<Plan> {
-        let (start, count) = (self.entries.len(), self.keys.len() - first);
-        let is_int_map = count > 0 && self.keys[first..].iter().all(|key| key.number.is_some());
-        self.entries.reserve(count.max(FIRST_CAPACITY));
-        for position in 0..count {
-            let Key { name, number } = self.keys[first + position];
-            let word = match number {
-                Some(number) if is_int_map => number,
-                _ => self.key_offset(names, name)?,
-            };
-            self.entries.push(Entry { word, position: position as u32, name });
-        }
-        if self.options.layout.sorted {
-            self.entries[start..].sort_unstable_by(|a, b| match is_int_map {
-                true => a.word.cmp(&b.word),
-                false => names.compare(a.name, b.name),
-            });
-        }
-        let code = if is_int_map { code::INT_MAP } else { code::STRING_MAP };
-        Ok(Plan { start, count: count as u32, code })
-    }
-
     #[inline(never)]
     fn plan_struct(&mut self, names: &mut Names<KeyOffset>, fields: FieldList<'_>) -> Result<Plan> {
-        let first = self.keys.len();
-        fields.names().try_for_each(|name| self.key(names, name, KeyKind::Field))?;
-        self.keys[first..].reverse();
-        let plan = self.plan(names, first)?;
-        self.keys.truncate(first);
-        if self.struct_plans.len() <= fields.index() {
-            self.struct_plans.resize(fields.index() + 1, Plan::default());
-        }
-        self.struct_plans[fields.index()] = plan;
-        Ok(plan)
+        let keys = fields.names().map(|name| table_key(&self.options, names, name, KeyKind::Field));
+        let is_int_map = self.plans.begin_struct(keys);
+        self.plans.end_struct(&mut self.output, names, fields.index(), is_int_map)
     }
 
-    /// The slot for the plan of the map whose keys start at `first`, if such a plan is kept.
-    #[inline]
-    fn map_plan_slot(&mut self, first: usize) -> Option<usize> {
-        let keys = &self.keys[first..];
-        if keys.len() > MAX_PLANNED_KEYS || keys.first()?.number.is_some() {
-            return None;
-        }
-        if self.map_plans.is_empty() {
-            self.map_plans.resize(1 << MAP_PLAN_BITS, Plan::default());
-        }
-        let add = |hash: u64, key: &Key| (hash + 1 + key.name.index() as u64).wrapping_mul(SPREAD);
-        Some(
-            (keys.iter().fold(0, |hash, key| add(hash >> 1, key)) >> (64 - MAP_PLAN_BITS)) as usize,
-        )
-    }
-
-    /// Whether a plan was made for the keys from `first` on.
-    #[inline]
-    fn fits(&self, plan: Plan, first: usize) -> bool {
-        let (keys, entries) = (&self.keys[first..], &self.entries[plan.start..]);
-        let is_in_place = |entry: &Entry| {
-            keys.get(entry.position as usize).is_some_and(|key| key.name == entry.name)
-        };
-        plan.count as usize == keys.len() && entries[..keys.len()].iter().all(is_in_place)
-    }
-
-    /// Writes the table of the map whose values start at `first`.
-    #[inline]
-    fn table(&mut self, plan: Plan, first: usize) -> Result<Stored> {
-        let entries = &self.entries[plan.start..][..plan.count as usize];
-        let values = self.values.get(first..).unwrap_or_default();
+    /// Replaces the last values with the table of their map.
+    #[inline(never)]
+    fn table(&mut self, plan: Plan) -> Result<()> {
+        let entries = self.plans.entries(plan);
         // Values are missing only if an error was ignored, and then there will be no file.
-        let value =
-            |entry: &Entry| values.get(entry.position as usize).copied().unwrap_or_default();
-        self.output
-            .map(plan.code, entries.iter().map(|entry| (entry.word, value(entry))), |_| false)
+        let Some(first) = self.values.len().checked_sub(entries.len()) else { return Ok(()) };
+        let values = &self.values[first..];
+        let rows = entries.iter().map(|entry| (entry.word, values[entry.position as usize]));
+        let map = self.output.map(plan.code, rows, |_| false)?;
+        self.values.truncate(first);
+        self.push(map)
     }
+
+    /// With the option, a 64-bit integer takes 32 bits if it fits them.
+    #[inline]
+    fn narrowed(&self, scalar: Scalar) -> Option<Scalar> {
+        let narrows = self.options.narrow_integers;
+        match scalar.primitive {
+            Primitive::U64 if narrows => u32::from_scalar(scalar).map(Scalar::from),
+            Primitive::I64 if narrows => i32::from_scalar(scalar).map(Scalar::from),
+            _ => None,
+        }
+    }
+}
+
+#[inline]
+fn table_key(options: &Options, names: &Names<KeyOffset>, name: NameId, kind: KeyKind) -> Key {
+    let number = match kind {
+        KeyKind::Unsigned(number) => Some(number),
+        KeyKind::Field if options.numeric_fields => {
+            parse_digits(names.bytes(name)).and_then(|number| number.try_into().ok())
+        }
+        KeyKind::Other if options.integer_keys => {
+            key::parse_integer(names.text(name)).and_then(|number| number.try_into().ok())
+        }
+        _ => None,
+    };
+    Key { name, number }
 }
 
 impl<O: Outlet> Sink for Encoder<O> {
@@ -228,22 +151,9 @@ impl<O: Outlet> Sink for Encoder<O> {
         self.push(Stored::default())
     }
 
-    // With the scalar's type known, only the code for that type is left.
-    #[inline(always)]
+    #[inline(never)]
     fn scalar(&mut self, scalar: Scalar) -> Result<()> {
-        let narrowed = match scalar.primitive {
-            Primitive::U64 if self.options.narrow_integers => {
-                u32::from_scalar(scalar).map(Scalar::from)
-            }
-            Primitive::I64 if self.options.narrow_integers => {
-                i32::from_scalar(scalar).map(Scalar::from)
-            }
-            _ => None,
-        };
-        let value = match narrowed {
-            Some(narrowed) => self.output.scalar(narrowed),
-            None => self.output.scalar(scalar),
-        };
+        let value = self.output.scalar(self.narrowed(scalar).unwrap_or(scalar));
         self.push(value)
     }
 
@@ -304,20 +214,10 @@ impl<O: Outlet> Sink for Encoder<O> {
 
     #[inline]
     fn key(&mut self, names: &mut Names<KeyOffset>, name: NameId, kind: KeyKind) -> Result<()> {
-        let number = match kind {
-            KeyKind::Unsigned(number) => Some(number),
-            KeyKind::Field if self.options.numeric_fields => {
-                parse_digits(names.bytes(name)).and_then(|number| number.try_into().ok())
-            }
-            KeyKind::Other if self.options.integer_keys => {
-                key::parse_integer(names.text(name)).and_then(|number| number.try_into().ok())
-            }
-            _ => None,
-        };
         if self.keys.capacity() == 0 {
             self.keys = Vec::with_capacity(FIRST_CAPACITY);
         }
-        self.keys.push(Key { name, number });
+        self.keys.push(table_key(&self.options, names, name, kind));
         Ok(())
     }
 
@@ -326,19 +226,12 @@ impl<O: Outlet> Sink for Encoder<O> {
 
     #[inline(never)]
     fn end_map(&mut self, names: &mut Names<KeyOffset>) -> Result<()> {
-        let (first_key, mut kept) =
-            (self.keys.len().saturating_sub(self.open_count()), self.entries.len());
-        let slot = self.map_plan_slot(first_key);
-        let plan = match slot.map(|slot| self.map_plans[slot]) {
-            Some(plan) if self.fits(plan, first_key) => plan,
-            _ => self.plan(names, first_key)?,
-        };
-        if let Some(slot) = slot.filter(|_| kept < MAX_PLANNED_ENTRIES) {
-            (self.map_plans[slot], kept) = (plan, self.entries.len());
-        }
-        let map = self.table(plan, self.first)?;
-        self.entries.truncate(kept);
+        let count = self.values.len().saturating_sub(self.first);
+        let first_key = self.keys.len().saturating_sub(count);
+        let plan = self.plans.of_map(&mut self.output, names, &self.keys[first_key..])?;
         self.keys.truncate(first_key);
+        self.table(plan)?;
+        let map = self.values.pop().unwrap_or_default();
         self.close(map);
         Ok(())
     }
@@ -352,13 +245,28 @@ impl<O: Outlet> Sink for Encoder<O> {
         self.take_root();
         self.output.restart(&self.options.prefix);
         names.clear_notes();
-        self.struct_plans.clear();
-        self.map_plans.clear();
-        self.entries.clear();
+        self.plans.clear();
     }
 }
 
 impl<O: Outlet> Shortcuts for Encoder<O> {
+    // With the scalar's type known, only the code for that type is left.
+    #[inline(always)]
+    fn try_scalar(&mut self, scalar: Scalar) -> bool {
+        let is_usual = has_room(&self.values, 1)
+            && self.output.has_room_for(scalar)
+            && self.narrowed(scalar).is_none();
+        if is_usual {
+            self.values.push(self.output.scalar(scalar));
+        }
+        is_usual
+    }
+
+    #[inline]
+    fn try_field(&mut self, _: &mut Names<KeyOffset>, _: NameId) -> bool {
+        true
+    }
+
     #[inline]
     fn empty_seq(&mut self) -> Result<()> {
         let array = self.output.array(core::iter::empty(), |_| false)?;
@@ -377,14 +285,10 @@ impl<O: Outlet> Shortcuts for Encoder<O> {
 
     #[inline]
     fn end_struct(&mut self, names: &mut Names<KeyOffset>, fields: FieldList<'_>) -> Result<()> {
-        let plan = match self.struct_plans.get(fields.index()) {
-            Some(&plan) if plan.code != code::NULL => plan,
-            _ => self.plan_struct(names, fields)?,
-        };
-        let first = self.values.len().saturating_sub(plan.count as usize);
-        let map = self.table(plan, first)?;
-        self.values.truncate(first);
-        self.push(map)
+        match self.plans.of_struct(fields.index()) {
+            Some(plan) => self.table(plan),
+            None => self.plan_struct(names, fields).and_then(|plan| self.table(plan)),
+        }
     }
 
     #[inline]
@@ -394,7 +298,7 @@ impl<O: Outlet> Shortcuts for Encoder<O> {
 
     #[inline]
     fn end_variant(&mut self, names: &mut Names<KeyOffset>, name: NameId) -> Result<()> {
-        let key = self.key_offset(names, name)?;
+        let key = plans::key_offset(&mut self.output, names, name)?;
         if let Some(content) = self.values.last_mut() {
             *content =
                 self.output.map(code::STRING_MAP, [(key, *content)].into_iter(), |_| false)?;

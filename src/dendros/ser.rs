@@ -10,10 +10,11 @@ use core::ops::Range;
 
 use super::mapping::{EMPTY_LIST, EMPTY_MAP, ITEM, ListHint, MAX_ROW, NAMES, TEXT};
 use super::repeated;
-use super::wire::{self, Type, Utf16};
+use super::wire::{self, SCALAR_ROOM, ShortOpen, Type, Utf16};
 use crate::error::Result;
 use crate::limits::{Copies, Limits};
 use crate::packed::{Numbers, Primitive};
+use crate::shared::append::has_room;
 use crate::shared::cursor::{Cursor, has_byte};
 use crate::shared::name::NameRule;
 use crate::shared::scalar::Scalar;
@@ -155,7 +156,13 @@ impl Encoder {
     }
 
     #[inline(never)]
-    fn open_long_key(&mut self, names: &Names<()>, name: NameId) {
+    fn open_any_key(&mut self, names: &mut Names<ShortOpen>, name: NameId) {
+        if let Some(open) = names.padded(name).and_then(|(padded, n)| ShortOpen::new(padded, n)) {
+            *names.note(name) = open;
+            if open.try_write(&mut self.out) {
+                return;
+            }
+        }
         if !wire::try_open_ascii(&mut self.out, names.bytes(name)) {
             wire::open(&mut self.out, self.utf16.encode(names.text(name)));
         }
@@ -183,7 +190,7 @@ impl Encoder {
 }
 
 impl Sink for Encoder {
-    type Note = ();
+    type Note = ShortOpen;
 
     const NAMES: NameRule = NAMES;
     const MAX_ROW: usize = MAX_ROW;
@@ -195,8 +202,7 @@ impl Sink for Encoder {
         self.end()
     }
 
-    // With the scalar's type known, this is a few stores of a fixed size.
-    #[inline(always)]
+    #[inline(never)]
     fn scalar(&mut self, scalar: Scalar) -> Result<()> {
         self.begin()?;
         wire::last_scalar(&mut self.out, scalar);
@@ -292,21 +298,19 @@ impl Sink for Encoder {
     }
 
     #[inline]
-    fn key(&mut self, names: &mut Names<()>, name: NameId, _: KeyKind) -> Result<()> {
-        self.head = self.out.len();
-        match names.padded(name) {
-            Some((padded, length)) if wire::try_open_short(&mut self.out, padded, length) => {}
-            _ => self.open_long_key(names, name),
+    fn key(&mut self, names: &mut Names<ShortOpen>, name: NameId, _: KeyKind) -> Result<()> {
+        if !self.try_field(names, name) {
+            self.open_any_key(names, name);
         }
         Ok(())
     }
 
-    fn retract(&mut self, _: &mut Names<()>, _: NameId) {
+    fn retract(&mut self, _: &mut Names<ShortOpen>, _: NameId) {
         self.out.truncate(self.head);
     }
 
     #[inline]
-    fn end_map(&mut self, _: &mut Names<()>) -> Result<()> {
+    fn end_map(&mut self, _: &mut Names<ShortOpen>) -> Result<()> {
         if self.map_content == self.out.len() {
             self.escape(EMPTY_MAP, None);
         }
@@ -321,12 +325,28 @@ impl Sink for Encoder {
         Ok(core::mem::take(&mut self.out))
     }
 
-    fn reset(&mut self, _: &mut Names<()>) {
+    fn reset(&mut self, _: &mut Names<ShortOpen>) {
         self.start_file();
     }
 }
 
 impl Shortcuts for Encoder {
+    // With the scalar's type known, this is a few stores of a fixed size.
+    #[inline(always)]
+    fn try_scalar(&mut self, scalar: Scalar) -> bool {
+        let is_usual = !self.in_strings && has_room(&self.out, SCALAR_ROOM);
+        if is_usual {
+            wire::last_scalar(&mut self.out, scalar);
+        }
+        is_usual
+    }
+
+    #[inline]
+    fn try_field(&mut self, names: &mut Names<ShortOpen>, name: NameId) -> bool {
+        self.head = self.out.len();
+        names.note(name).try_write(&mut self.out)
+    }
+
     #[inline]
     fn empty_seq(&mut self) -> Result<()> {
         if self.repeat || self.in_strings {

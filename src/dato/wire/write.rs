@@ -7,7 +7,7 @@ use core::ops::Range;
 use super::{ALIGNED, Layout, SORTED, SUBTYPES, SizeEncoding, code, is_reference, scalar_code};
 use crate::error::{Error, Result};
 use crate::packed::{Numbers, Primitive};
-use crate::shared::append::{append, put};
+use crate::shared::append::{append, has_room, put};
 use crate::shared::cursor::{push_bulk, push_short};
 use crate::shared::outlet::{InMemory, Outlet};
 use crate::shared::scalar::Scalar;
@@ -15,6 +15,8 @@ use crate::shared::scalar::Scalar;
 /// The most alignment that is inferred from where data lies.
 pub(crate) const MAX_ALIGNMENT: usize = 64;
 
+/// The most that `Output::word` appends before it cuts the buffer back.
+const WORD_ROOM: usize = 16;
 /// A table of up to this many bytes is cleared without a call to `memset`.
 const SMALL_TABLE: usize = 64;
 
@@ -157,7 +159,7 @@ impl<O: Outlet> Output<O> {
     #[inline]
     fn word(&mut self, bits: u64, length: usize, padding: usize) -> u32 {
         let (padding, offset) = (padding & 7, self.position());
-        append::<16>(&mut self.bytes, |room| {
+        append::<WORD_ROOM>(&mut self.bytes, |room| {
             put(room, padding, bits.to_le_bytes());
             padding + length
         });
@@ -175,8 +177,10 @@ impl<O: Outlet> Output<O> {
     #[inline]
     fn encode(size: usize, encoding: SizeEncoding) -> Result<(u64, usize, usize)> {
         let wide = size as u64;
+        if encoding == SizeEncoding::U32 && wide <= u32::MAX.into() {
+            return Ok((wide, 4, 4));
+        }
         match encoding {
-            SizeEncoding::U32 if wide <= u32::MAX.into() => Ok((wide, 4, 4)),
             SizeEncoding::U8 if wide <= 255 => Ok((wide, 1, 1)),
             SizeEncoding::U16 if wide <= 65535 => Ok((wide, 2, 2)),
             SizeEncoding::Variable if wide < 255 => Ok((wide, 1, 1)),
@@ -192,6 +196,12 @@ impl<O: Outlet> Output<O> {
         Ok(self.word(bits, length, self.padding(length, alignment.max(own_alignment))))
     }
 
+    /// Whether `scalar` can write this one without growing the buffer.
+    #[inline]
+    pub(crate) fn has_room_for(&self, scalar: Scalar) -> bool {
+        !is_reference(scalar_code(scalar.primitive)) || has_room(&self.bytes, WORD_ROOM)
+    }
+
     // With the scalar's type known, only the code for that type is left.
     #[inline(always)]
     pub(crate) fn scalar(&mut self, scalar: Scalar) -> Stored {
@@ -200,6 +210,20 @@ impl<O: Outlet> Output<O> {
             return Stored { code, word: scalar.bits as u32 };
         }
         Stored { code, word: self.word(scalar.bits, 8, self.padding(0, 8)) }
+    }
+
+    /// As `key`, for the first `length` bytes of `padded`, if sizes take four bytes as usual.
+    #[inline]
+    pub(crate) fn try_short_key(&mut self, padded: &[u8; 16], length: usize) -> Option<u32> {
+        (self.layout.config.sizes.key == SizeEncoding::U32).then(|| {
+            let (padding, offset) = (self.padding(4, 4) & 3, self.position());
+            append::<24>(&mut self.bytes, |room| {
+                put(room, padding, (length as u32).to_le_bytes());
+                put(room, padding + 4, *padded);
+                padding + 4 + length + 1
+            });
+            (offset + padding as u64) as u32
+        })
     }
 
     pub(crate) fn key(&mut self, key: &[u8]) -> Result<u32> {
@@ -338,7 +362,8 @@ impl<O: Outlet> Output<O> {
 
     /// Starts a table with its count, and gives its offset, where its entries start, and `size`
     /// zeros for each of them.
-    #[inline]
+    // Out of line, passing the three results back would cost as much as the work.
+    #[inline(always)]
     fn begin_table(
         &mut self,
         count: usize,
@@ -406,6 +431,7 @@ impl<O: Outlet> Output<O> {
         let (word, origin, table) = self.begin_table(count, self.layout.config.sizes.map, 9)?;
         let (words, codes) = table.split_at_mut(count * 8);
         let (keys, words) = words.as_chunks_mut().0.split_at_mut(count);
+        let (words, codes) = (&mut words[..count], &mut codes[..count]);
         for (index, (key, value)) in (0..count).zip(entries) {
             keys[index] = key.to_le_bytes();
             (words[index], codes[index]) = (origin.word(value, is_raw(index)), value.code);

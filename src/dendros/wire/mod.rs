@@ -16,8 +16,8 @@ pub(super) use scout::Opened;
 pub(super) use text::{Utf16, is_forbidden_in_name};
 pub use warning::Warning;
 pub(super) use write::{
-    Emitter, close, header, last_scalar, open, rows, try_ascii_value, try_open_ascii,
-    try_open_short, value, value_head,
+    Emitter, SCALAR_ROOM, ShortOpen, close, header, last_scalar, open, rows, try_ascii_value,
+    try_open_ascii, value, value_head,
 };
 
 use crate::packed::Primitive;

@@ -6,8 +6,8 @@ use super::{CLOSE, GUARD, MAJOR_VERSION, OPEN, SIGNATURE, Type, Utf16, check_dat
 use crate::error::Result;
 use crate::limits::Limits;
 use crate::packed::Numbers;
-use crate::shared::append::{append, put};
-use crate::shared::cursor::push_bulk;
+use crate::shared::append::{append, has_room, put};
+use crate::shared::cursor::{push_bulk, push_short};
 use crate::shared::scalar::Scalar;
 
 pub(crate) fn header(out: &mut Vec<u8>, minor_version: u8) {
@@ -57,7 +57,7 @@ pub(crate) fn value(out: &mut Vec<u8>, kind: Type, data: &[u8]) {
 #[inline]
 pub(crate) fn last_scalar(out: &mut Vec<u8>, scalar: Scalar) {
     let size = scalar.primitive.size();
-    append::<11>(out, |room| {
+    append::<SCALAR_ROOM>(out, |room| {
         put(room, 0, [Type::Primitive(scalar.primitive).marker(), size as u8]);
         put(room, 2, scalar.bits.to_le_bytes());
         room[2 + size] = CLOSE;
@@ -65,24 +65,70 @@ pub(crate) fn last_scalar(out: &mut Vec<u8>, scalar: Scalar) {
     });
 }
 
-/// ASCII as UTF-16. `WIDE` is twice `N`. The compiler makes this a vector instruction or two.
+/// The most that [`last_scalar`] appends before it cuts the buffer back.
+pub(crate) const SCALAR_ROOM: usize = 11;
+
+/// Writes ASCII as UTF-16. The compiler makes this a few vector instructions.
 #[inline]
-fn widen<const N: usize, const WIDE: usize>(ascii: &[u8; N]) -> [u8; WIDE] {
-    bytemuck::pod_read_unaligned(bytemuck::cast_slice(&ascii.map(|byte| u16::from(byte).to_le())))
+fn widen<const N: usize>(units: &mut [[u8; 2]; N], ascii: &[u8; N]) {
+    for (unit, &byte) in units.iter_mut().zip(ascii) {
+        *unit = u16::from(byte).to_le_bytes();
+    }
 }
 
-/// Opens an element whose name is the first `length` bytes of `padded`, if they are ASCII.
+/// Widens text to as many `units`, `N` bytes at a time, and says whether it was ASCII with no NUL.
+/// The last piece overlaps the one before, so that there is no loop over single bytes.
 #[inline]
-pub(crate) fn try_open_short(out: &mut Vec<u8>, padded: &[u8; 16], length: usize) -> bool {
-    let is_ascii = u128::from_ne_bytes(*padded) & (u128::MAX / 255 * 0x80) == 0;
-    if is_ascii {
-        append::<34>(out, |room| {
-            put(room, 0, [OPEN, 2 * length as u8]);
-            put(room, 2, widen::<16, 32>(padded));
-            2 + 2 * length
-        });
+fn widen_pieces<const N: usize>(units: &mut [[u8; 2]], text: &[u8]) -> bool {
+    let is_plain = |piece: &[u8; N]| piece.iter().fold(true, |all, &byte| all & (byte as i8 > 0));
+    let (Some(last_units), Some(last)) = (units.last_chunk_mut(), text.last_chunk()) else {
+        return text.is_empty();
+    };
+    widen(last_units, last);
+    let mut pieces = units.as_chunks_mut().0.iter_mut().zip(text[..text.len() - 1].as_chunks().0);
+    is_plain(last)
+        && pieces.all(|(units, piece)| {
+            widen(units, piece);
+            is_plain(piece)
+        })
+}
+
+// As a function of its own, the compiler knows that the two slices do not overlap.
+#[inline(never)]
+fn widen_text(units: &mut [[u8; 2]], text: &[u8]) -> bool {
+    match text.len() {
+        8.. => widen_pieces::<8>(units, text),
+        4.. => widen_pieces::<4>(units, text),
+        _ => widen_pieces::<1>(units, text),
     }
-    is_ascii
+}
+
+/// The start of an element whose name is short, encoded once.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct ShortOpen {
+    bytes: [u8; 32],
+}
+
+impl ShortOpen {
+    /// For a name of the first `length` bytes of `padded`, if they are ASCII and fit.
+    #[inline]
+    pub(crate) fn new(padded: &[u8; 16], length: usize) -> Option<Self> {
+        let mut units = [[0; 2]; 17];
+        units[0] = [OPEN, 2 * length as u8];
+        widen(units.last_chunk_mut()?, padded);
+        let bytes = *units.as_flattened().first_chunk()?;
+        (length < 16 && padded.is_ascii()).then_some(ShortOpen { bytes })
+    }
+
+    /// Opens the element, unless this is the default or the buffer would have to grow.
+    #[inline]
+    pub(crate) fn try_write(&self, out: &mut Vec<u8>) -> bool {
+        let is_usual = self.bytes[0] == OPEN && has_room(out, self.bytes.len());
+        if is_usual {
+            push_short(out, self.bytes, 2 + usize::from(self.bytes[1] & 30));
+        }
+        is_usual
+    }
 }
 
 /// Opens an element, if its name is ASCII.
@@ -96,41 +142,29 @@ pub(crate) fn try_ascii_value(out: &mut Vec<u8>, text: &str) -> bool {
     try_ascii(out, Type::Text.marker(), text.as_bytes())
 }
 
-/// Checks and widens text in one pass, straight into the output. Its last piece overlaps the one
-/// before, so that there is no loop over single bytes.
+/// Checks and widens text in one pass, straight into the output.
 #[inline]
 fn try_ascii(out: &mut Vec<u8>, marker: u8, text: &[u8]) -> bool {
-    const ONES: u64 = u64::MAX / 255;
-    let is_plain = |word: u64| (word | word.wrapping_sub(ONES)) & ONES << 7 == 0;
-    let length = text.len();
-    let Some(last) = text.last_chunk::<8>() else {
-        let mut all_plain = true;
-        append::<16>(out, |room| {
-            put(room, 0, [marker, 2 * length as u8]);
-            for (at, &byte) in text.iter().enumerate() {
-                room[2 + 2 * at] = byte;
-                all_plain &= byte as i8 > 0;
-            }
-            if all_plain { 2 + 2 * length } else { 0 }
+    /// Text of up to this many bytes needs no call to `memset`.
+    const SHORT: usize = 47;
+    let (start, size) = (out.len(), 2 * text.len());
+    if text.len() <= SHORT {
+        append::<{ 2 + 2 * SHORT }>(out, |room| {
+            put(room, 0, [marker, size as u8]);
+            2 + size
         });
-        return all_plain;
-    };
-    if !is_plain(u64::from_le_bytes(*last)) {
+    } else if text.is_ascii() {
+        head(out, marker, size as u64);
+        out.resize(out.len() + size, 0);
+    } else {
         return false;
     }
-    let start = out.len();
-    head(out, marker, 2 * length as u64);
-    let last_at = out.len() + 2 * (length - 8);
-    for piece in text[..length - 1].as_chunks::<8>().0 {
-        if !is_plain(u64::from_le_bytes(*piece)) {
-            out.truncate(start);
-            return false;
-        }
-        out.extend_from_slice(&widen::<8, 16>(piece));
+    let units_at = out.len() - size;
+    let is_plain = widen_text(out[units_at..].as_chunks_mut().0, text);
+    if !is_plain {
+        out.truncate(start);
     }
-    out.truncate(last_at);
-    out.extend_from_slice(&widen::<8, 16>(last));
-    true
+    is_plain
 }
 
 /// Writes one value a row.
