@@ -21,9 +21,9 @@
 //! | feature | default | gives |
 //! |---|---|---|
 //! | `dato`, `dendros`, `shoe`, `bnl`, `tsi` | yes | that format |
-//! | `std` | yes | readers, writers and streams; without it the crate is `no_std` with `alloc` |
+//! | `std` | yes | readers, writers, streams and `Replacement`; without it the crate is `no_std` with `alloc` |
 //! | `jiff` | no | TreeStructInfo's dates and times |
-//! | `xml` | no | Dendros's XML form |
+//! | `xml` | no | Dendros's XML form, and ordinary XML |
 //! | `cli` | no | the `xylon` command |
 //!
 //! No feature changes a result.
