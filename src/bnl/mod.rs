@@ -1,4 +1,6 @@
 //! [shared rules]: crate#what-all-formats-share
+//! [shared changes]: crate#reading-one-type-as-another
+//! [work limit]: crate::Limits
 //!
 #![doc = include_str!("../../docs/bnl.md")]
 

@@ -1,4 +1,5 @@
 //! [shared rules]: crate#what-all-formats-share
+//! [shared changes]: crate#reading-one-type-as-another
 //!
 #![doc = include_str!("../../docs/dendros.md")]
 
