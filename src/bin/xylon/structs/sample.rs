@@ -74,7 +74,7 @@ impl Sampler<'_> {
             (Kind::Bytes, ..) => shape.has_bytes = true,
             (_, Some(number), _) => self.number(number, shape),
             (.., Some(text)) if self.dialect == Dialect::Tsi => {
-                join(&mut shape.texts, Some(Texts::of_attribute(text, node)), Texts::merge);
+                join(&mut shape.texts, Some(Texts::of_attribute(text)), Texts::merge);
             }
             (.., Some(text)) => join(&mut shape.texts, Some(Texts::of(text)), Texts::merge),
             (Kind::List, ..) if stored.is_siblings() => {

@@ -7,8 +7,8 @@
 
 use std::collections::BTreeSet;
 
-use xylon::tree::Node;
-use xylon::tsi::Currency;
+use serde::de::DeserializeOwned;
+use xylon::tsi::{self, Currency};
 use xylon::value::Number;
 
 use super::numbers::Numbers;
@@ -58,10 +58,10 @@ impl Texts {
     }
 
     /// The value of a TreeStructInfo attribute.
-    pub fn of_attribute(text: &str, node: &Node<'_, '_>) -> Texts {
+    pub fn of_attribute(text: &str) -> Texts {
         let mut texts = Texts::of(text);
         if text.contains('\n') {
-            texts.read_lines(text, node);
+            texts.read_lines(text);
             return texts;
         }
         texts.allowed.push(Reading::Lines);
@@ -74,8 +74,8 @@ impl Texts {
         // What a read without a type takes for a bool or a number is text only by a hint.
         if let Some(&(.., with)) = bools.iter().find(|(yes, no, _)| is_one_of(yes, no)) {
             texts.offer(Reading::Bool, !matches!(text, "True" | "False"), with);
-        } else if text.contains(|c: char| c.is_ascii_digit()) && text.len() <= MAX_WORD {
-            texts.read_digits(text, node);
+        } else if may_be_numeric(text) {
+            texts.read_digits(text);
         }
         texts
     }
@@ -86,14 +86,14 @@ impl Texts {
             .extend((is_suggested && self.suggested.is_empty()).then_some((reading, with)));
     }
 
-    fn read_digits(&mut self, text: &str, node: &Node<'_, '_>) {
+    fn read_digits(&mut self, text: &str) {
         let unsigned = text.trim_start_matches(['+', '-']);
         // Zeros in front belong to codes, dates and times.
         if matches!(unsigned.as_bytes(), [b'0', b'0'..=b'9', ..]) || text.trim() != text {
             return;
         }
         let signed = text.starts_with('+').then_some("signed");
-        if let Ok(integer) = node.deserialize::<i128>() {
+        if let Ok(integer) = read::<i128>(text) {
             let bases = [("0x", "hex"), ("0o", "octal"), ("0b", "binary")];
             let base = bases.iter().find(|(prefix, _)| unsigned.to_lowercase().starts_with(prefix));
             let with = base.map(|&(_, module)| module).or(signed);
@@ -103,8 +103,8 @@ impl Texts {
             self.numbers = Numbers::without_width(Number::I128(integer));
             return;
         }
-        let float = node.deserialize::<f64>().ok().filter(|_| has_one_decimal_mark(text));
-        if let Ok((x, _)) = node.deserialize::<(i32, i32)>() {
+        let float = read::<f64>(text).ok().filter(|_| has_one_decimal_mark(text));
+        if let Ok((x, _)) = read::<(i32, i32)>(text) {
             let y = text.rsplit(',').next().unwrap_or("");
             let is_fraction = y.starts_with('0') && y.len() > 1;
             let is_large = x != 0 && (y.len() > 2 || (x.unsigned_abs() >= 100 && y.len() > 1));
@@ -121,15 +121,12 @@ impl Texts {
             };
             self.offer(Reading::Float, format!("{float:?}") != text, with);
             self.numbers = Numbers::without_width(Number::F64(float));
-        } else if node
-            .deserialize::<Currency>()
-            .is_ok_and(|it| CURRENCY_SYMBOLS.contains(&&*it.symbol))
-        {
+        } else if read::<Currency>(text).is_ok_and(|it| CURRENCY_SYMBOLS.contains(&&*it.symbol)) {
             self.offer(Reading::Currency, true, None);
         }
     }
 
-    fn read_lines(&mut self, text: &str, node: &Node<'_, '_>) {
+    fn read_lines(&mut self, text: &str) {
         let is_padded = |line: &str| line.len() > 1 && line.starts_with('0');
         if text.split('\n').all(is_buffer) {
             let first = text.split('\n').next().unwrap_or("");
@@ -138,7 +135,7 @@ impl Texts {
             let with = modules.iter().find(|(digits, _)| *digits == first.len());
             self.offer(Reading::Buffer, with.is_some(), with.map(|&(_, module)| module));
         }
-        if node.deserialize::<Vec<i64>>().is_ok() && !text.split('\n').any(is_padded) {
+        if read::<Vec<i64>>(text).is_ok() && !text.split('\n').any(is_padded) {
             self.offer(Reading::IntegerLines, true, Some("lines"));
         }
         let is_prose = |line: &str| {
@@ -168,6 +165,20 @@ impl Texts {
     pub fn reading(&self) -> Option<(Reading, Option<&'static str>)> {
         self.suggested.iter().copied().filter(|(reading, _)| self.allowed.contains(reading)).min()
     }
+}
+
+/// Reads text as the library would read an attribute. This goes through a file of its own, since an
+/// error in the real one would cost a count of all the lines before it.
+fn read<T: DeserializeOwned>(text: &str) -> xylon::Result<T> {
+    tsi::from_bytes(&tsi::to_binary(text)?)
+}
+
+/// Spares most text the attempts to read it as numbers.
+fn may_be_numeric(text: &str) -> bool {
+    let is_foreign = |c: &char| c.is_alphabetic() && !c.is_ascii_hexdigit();
+    text.len() <= MAX_WORD
+        && text.contains(|c: char| c.is_ascii_digit())
+        && text.chars().filter(is_foreign).count() <= "PLN".len()
 }
 
 /// The library also takes `192.168.100.200` for a number, with dots between its thousands.
