@@ -2,10 +2,8 @@
 
 use std::fmt::Display;
 
-use xylon::Value;
-use xylon::layout::{Content, Event, Name};
+use xylon::layout::Event;
 
-use crate::flags::Loss;
 use crate::form::Form;
 use crate::input::Input;
 use crate::problem::Problem;
@@ -64,40 +62,6 @@ pub fn walk(input: Input<'_>, visit: &mut dyn FnMut(Event<'_>)) -> Result<Warnin
             format!("{warning}{}", if is_ambiguous { "; --input-padding picks one" } else { "" })
         })),
         Form::Tsi | Form::TsiBinary => Warnings::of(flags.tsi().inspect(bytes, visit)?),
-        _ => {
-            place(Name::Key("root"), &Source::File(input).to_value(Loss::Forbidden)?, visit);
-            Warnings::default()
-        }
+        _ => Source::File(input).layout(visit).map(|()| Warnings::default())?,
     })
-}
-
-fn place(name: Name<'_>, value: &Value, visit: &mut dyn FnMut(Event<'_>)) {
-    visit(Event::Enter(name));
-    let (kind, content) = match value {
-        Value::Array(_) => ("array", Content::Items),
-        Value::Map(_) => ("map", Content::Entries),
-        Value::String(text) => ("string", Content::Text(text.as_bytes())),
-        Value::Bytes(bytes) => ("bytes", Content::Bytes(bytes)),
-        Value::Number(number) if number.is_float() => ("float", Content::Other(number)),
-        Value::Number(number) => ("integer", Content::Other(number)),
-        Value::Bool(value) => ("bool", Content::Other(value)),
-        _ => ("null", Content::None),
-    };
-    visit(Event::Value { kind: format_args!("{kind}"), content });
-    match value {
-        Value::Array(items) => {
-            (0..).zip(items.iter()).for_each(|(at, item)| place(Name::Index(at), item, visit))
-        }
-        Value::Map(map) => {
-            for (key, value) in map {
-                place(
-                    Name::Key(&key.as_str().map_or_else(|| key.to_string(), Into::into)),
-                    value,
-                    visit,
-                );
-            }
-        }
-        _ => {}
-    }
-    visit(Event::Leave);
 }

@@ -9,6 +9,7 @@ pub mod cbor;
 mod deserializer;
 mod item;
 mod json;
+mod layout;
 mod read;
 mod serializer;
 mod toml;
@@ -19,6 +20,7 @@ mod yaml;
 
 use xylon::Value;
 use xylon::dato::View;
+use xylon::layout::{Event, Name};
 
 use crate::flags::{Bounds, Loss, WriteFlags};
 use crate::form::Form;
@@ -64,6 +66,13 @@ impl Source<'_> {
     /// Reads all the data, and keeps none of it.
     pub fn read_through(self, loss: Loss) -> Result<(), Problem> {
         self.run(loss, |item, trail| trail.skip(item))
+    }
+
+    /// Reads all the data, and tells `visit` its tree.
+    pub fn layout(self, visit: &mut dyn FnMut(Event<'_>)) -> Result<(), Problem> {
+        self.run(Loss::Forbidden, |item, trail| {
+            layout::place(Name::Key("root"), item, trail, visit)
+        })
     }
 
     /// Refuses a small file that expands past the limit before any memory is spent on its output.
