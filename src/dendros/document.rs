@@ -211,6 +211,17 @@ impl Element {
     }
 }
 
+impl Options {
+    /// [`Document::from_bytes`] with these options.
+    ///
+    /// # Errors
+    ///
+    /// If the input is not a valid file, or passes a limit.
+    pub fn document(&self, input: &[u8]) -> Result<Document> {
+        Document::parse(input, self.settings.limits)
+    }
+}
+
 impl Document {
     /// A version 2.0 document.
     pub fn new(root: Element) -> Self {

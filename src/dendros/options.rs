@@ -1,7 +1,6 @@
 use alloc::string::String;
 use alloc::vec::Vec;
 
-use super::Document;
 use super::Warning;
 use super::de::{Decoder, Node};
 use super::ser::Encoder;
@@ -37,15 +36,6 @@ impl Options {
     pub fn root_name(mut self, name: impl Into<String>) -> Self {
         self.root_name = Some(name.into());
         self
-    }
-
-    /// [`Document::from_bytes`] with these options.
-    ///
-    /// # Errors
-    ///
-    /// If the input is not a valid file, or passes a limit.
-    pub fn document(&self, input: &[u8]) -> Result<Document> {
-        Document::parse(input, self.settings.limits)
     }
 
     pub(super) fn sink(&self) -> Encoder {

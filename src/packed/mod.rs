@@ -26,6 +26,7 @@ mod container;
 mod element;
 mod numbers;
 mod pod;
+mod primitive;
 
 use serde::de::Deserializer;
 use serde::ser::Serializer;
@@ -34,8 +35,9 @@ pub use container::{Container, PodContainer};
 pub use element::Element;
 pub(crate) use element::encode;
 use element::{Plain, in_bulk};
-pub use numbers::{Numbers, Primitive};
+pub use numbers::Numbers;
 pub use pod::As;
+pub use primitive::Primitive;
 
 use crate::shared::mark;
 
