@@ -130,10 +130,10 @@ impl<'t, 'old, 'new> Differ<'t, 'old, 'new> {
         Ok(true)
     }
 
-    /// Names the items that differ, unless the whole list is shorter to give.
+    /// Names the items that differ, unless the whole list makes a shorter patch.
     fn lists(&mut self, old: &Node<'t, 'old>, new: &Node<'t, 'new>) -> Result<bool> {
         let steps = align(old.data, new.data, inside(old.depth)?)?;
-        if is_mostly_new(old.data, new.data, &steps)? {
+        if self.purpose == Purpose::Patch && is_mostly_new(old.data, new.data, &steps)? {
             return Ok(false);
         }
         let found = differences((old.data, new.data), &steps, |a, b| self.same(a, b, old.depth))?;
