@@ -6,6 +6,9 @@ mod buffered;
 mod de;
 mod document;
 mod edit;
+#[cfg(feature = "std")]
+mod file;
+mod layer;
 mod mapping;
 mod marks;
 mod options;
@@ -19,7 +22,10 @@ use alloc::string::String;
 use alloc::vec::Vec;
 
 pub(crate) use de::Decoder;
-pub use document::{Document, Element};
+pub use document::{Document, Element, UnknownKey};
+#[cfg(feature = "std")]
+pub use file::File;
+pub use layer::Layer;
 pub use options::Options;
 #[cfg(feature = "jiff")]
 pub use typed::date::{DateFormat, DateMask, DateNames};

@@ -1,8 +1,11 @@
+//! An attribute or a node of a document, with its comments and its text.
+
+use alloc::boxed::Box;
 use alloc::string::String;
 use alloc::vec::Vec;
 
-use super::place::{Place, Site, check_text};
-use super::steps;
+use super::children::{Children, Named};
+use super::place::{Lines, Place, Site, check_text};
 use crate::error::{Error, Result};
 use crate::tsi::marks::{Marks, word_for};
 use crate::tsi::wire::{Kind, check_new_name};
@@ -27,35 +30,61 @@ use crate::tsi::wire::{Kind, check_new_name};
 /// ```
 #[derive(Clone, Debug)]
 pub struct Element {
-    pub(super) name: String,
+    pub(super) name: Box<str>,
     /// `None` for a node.
-    pub(super) value: Option<String>,
-    pub(super) children: Vec<Element>,
+    pub(super) value: Option<Box<str>>,
+    pub(super) children: Children<Element>,
     pub(super) is_ref: bool,
+    pub(super) origin: Origin,
     pub(super) declaration: Place,
-    /// Has lines only for a referenced element.
-    pub(super) definition: Place,
-    /// The place of the definition among those in the text.
+    /// Few elements have one, so it is kept out of line.
+    pub(super) definition: Option<Box<Definition>>,
+}
+
+/// The second place of a referenced element, after the tree.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Definition {
+    pub(super) place: Place,
+    /// Its order among the definitions in the text.
     pub(super) rank: Option<u32>,
+}
+
+/// What saving has found out about an element, or has done to it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Origin {
+    /// It was read from a file, or made by the caller.
+    Given,
+    /// It was written for a serde value, and has yet to get its field's description.
+    Added,
+    /// The type passes over it, so it is not a field under another name.
+    Unknown,
+    /// The value no longer has this node, which stays for the unknown keys in it.
+    Remnant,
+}
+
+impl Named for Element {
+    fn name(&self) -> &str {
+        &self.name
+    }
 }
 
 #[allow(clippy::missing_errors_doc)]
 impl Element {
     /// A new attribute. The name and value are checked when they are inserted or written.
     pub fn attr(name: impl Into<String>, value: impl Into<String>) -> Self {
-        Element { value: Some(value.into()), ..Element::node(name) }
+        Element { value: Some(value.into().into()), ..Element::node(name) }
     }
 
     /// A new, empty node.
     pub fn node(name: impl Into<String>) -> Self {
         Element {
-            name: name.into(),
+            name: name.into().into(),
             value: None,
-            children: Vec::new(),
+            children: Children::new(Vec::new()),
             is_ref: false,
             declaration: Place::default(),
-            definition: Place::default(),
-            rank: None,
+            origin: Origin::Given,
+            definition: None,
         }
     }
 
@@ -78,7 +107,7 @@ impl Element {
     pub fn children_mut(
         &mut self,
     ) -> impl DoubleEndedIterator<Item = &mut Element> + ExactSizeIterator {
-        self.children.iter_mut()
+        self.children.edit().iter_mut()
     }
 
     /// Whether it is declared with `ref`, and defined after the tree.
@@ -94,19 +123,7 @@ impl Element {
 
     /// The comment above a referenced element's definition, with any `@xylon` lines.
     pub fn definition_comment(&self) -> &str {
-        &self.definition.comment
-    }
-
-    /// The element at a path from this node.
-    pub fn get(&self, path: &str) -> Option<&Element> {
-        steps(path).try_fold(self, |parent, (name, kind)| {
-            parent.children.get(parent.position(name, kind)?)
-        })
-    }
-
-    /// The element at a path from this node, to change.
-    pub fn get_mut(&mut self, path: &str) -> Option<&mut Element> {
-        self.follow_mut(steps(path))
+        self.definition.as_ref().map_or("", |definition| &definition.place.comment)
     }
 
     /// Changes the name. Fails if the format does not allow it.
@@ -114,7 +131,7 @@ impl Element {
         check_new_name(name)?;
         let old = core::mem::replace(&mut self.name, name.into());
         self.declaration.rename(&old, name);
-        self.definition.rename(&old, name);
+        self.definition.iter_mut().for_each(|definition| definition.place.rename(&old, name));
         Ok(())
     }
 
@@ -123,11 +140,12 @@ impl Element {
         check_text(value)?;
         let old =
             self.value.as_mut().ok_or_else(|| Error::unrepresentable("a node has no value"))?;
-        if old != value {
+        if **old != *value {
             *old = value.into();
-            let place = if self.is_ref { &mut self.definition } else { &mut self.declaration };
-            if let Some(lines) = &mut place.lines {
-                lines.set_value(value);
+            match (self.is_ref, &mut self.definition) {
+                (false, _) => self.declaration.set_value(value),
+                (true, Some(definition)) => definition.place.set_value(value),
+                (true, None) => {}
             }
         }
         Ok(())
@@ -141,7 +159,7 @@ impl Element {
 
     /// As [`set_comment`](Self::set_comment), for the comment above the definition.
     pub fn set_definition_comment(&mut self, comment: &str) -> Result<()> {
-        self.definition.set_comment(&self.name, comment)
+        self.definition.get_or_insert_default().place.set_comment(&self.name, comment)
     }
 
     /// Moves the value or the children after the tree, or back. They are laid out anew.
@@ -159,23 +177,26 @@ impl Element {
         }
         check_new_name(&child.name)?;
         child.forget_layout();
-        self.children.insert(position.min(self.children.len()), child);
+        match position < self.children.len() {
+            true => self.children.edit().insert(position, child),
+            false => self.children.push(child),
+        }
         Ok(())
     }
 
     /// Takes out the child at a position, with its comments.
     pub fn remove_child(&mut self, position: usize) -> Option<Element> {
-        (position < self.children.len()).then(|| self.children.remove(position))
+        (position < self.children.len()).then(|| self.children.edit().remove(position))
     }
 
     pub(super) fn kind(&self) -> Kind {
         if self.value.is_some() { Kind::Attr } else { Kind::Node }
     }
 
-    pub(super) fn place(&self, site: Site) -> &Place {
+    pub(super) fn place(&self, site: Site) -> Option<&Place> {
         match site {
-            Site::Declaration => &self.declaration,
-            Site::Definition => &self.definition,
+            Site::Declaration => Some(&self.declaration),
+            Site::Definition => self.definition.as_ref().map(|definition| &definition.place),
         }
     }
 
@@ -184,27 +205,18 @@ impl Element {
         if self.is_ref { Site::Definition } else { Site::Declaration }
     }
 
-    pub(super) fn position(&self, name: &str, kind: Option<Kind>) -> Option<usize> {
-        self.children
-            .iter()
-            .position(|child| child.name == name && kind.is_none_or(|kind| kind == child.kind()))
-    }
-
-    pub(super) fn follow_mut<'a>(
-        &mut self,
-        steps: impl IntoIterator<Item = (&'a str, Option<Kind>)>,
-    ) -> Option<&mut Element> {
-        steps.into_iter().try_fold(self, |parent, (name, kind)| {
-            parent.position(name, kind).map(|at| &mut parent.children[at])
-        })
+    pub(super) fn lines(&self, site: Site) -> Option<&Lines> {
+        self.place(site)?.lines.as_ref()
     }
 
     pub(super) fn forget_layout(&mut self) {
         let mut pending = alloc::vec![self];
         while let Some(element) = pending.pop() {
-            (element.declaration.lines, element.definition.lines, element.rank) =
-                (None, None, None);
-            pending.extend(&mut element.children);
+            element.declaration.lines = None;
+            if let Some(definition) = &mut element.definition {
+                (definition.place.lines, definition.rank) = (None, None);
+            }
+            pending.extend(element.children.edit());
         }
     }
 
@@ -219,7 +231,7 @@ impl Element {
             marks.write(&self.name, &mut lines);
             let is_mark = |line: &str| word_for(line, &self.name).is_some();
             self.declaration.edit_comment(is_mark, &lines);
-            self.definition.edit_comment(is_mark, "");
+            self.definition.iter_mut().for_each(|it| it.place.edit_comment(is_mark, ""));
         }
     }
 }
@@ -230,7 +242,7 @@ impl PartialEq for Element {
         (&self.name, &self.value, self.is_ref) == (&other.name, &other.value, other.is_ref)
             && (self.comment(), self.definition_comment())
                 == (other.comment(), other.definition_comment())
-            && self.children == other.children
+            && *self.children == *other.children
     }
 }
 

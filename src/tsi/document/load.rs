@@ -1,10 +1,12 @@
 //! A document from its bytes.
 
-use alloc::string::String;
+use alloc::boxed::Box;
 use alloc::vec::Vec;
 
+use super::Document;
+use super::children::Children;
+use super::element::{Definition, Element, Origin};
 use super::place::{Lines, Place};
-use super::{Document, Element};
 use crate::error::Result;
 use crate::tsi::wire::{Entry, Input, Kind, Span, Tree};
 use crate::tsi::{Form, Options};
@@ -20,20 +22,27 @@ impl Document {
             options: options.clone().form(form).tree_name(""),
             storage,
             warnings: tree.warnings()?,
+            #[cfg(feature = "schemars")]
+            schema: None,
         })
+    }
+
+    /// Takes the elements from text that this document was printed as.
+    pub(super) fn reload(&mut self, text: &str) -> Result<()> {
+        let tree = Tree::parse(Input::Text(text.into()), self.options.settings.limits)?;
+        // The old elements go first, so that both are not in memory at once.
+        self.root = Element::node("");
+        (self.root, self.trailer) = (element(&tree, 0)?, tree.text(tree.trailer)?.into());
+        Ok(())
     }
 }
 
 fn lines(tree: &Tree<'_>, entry: &Entry) -> Result<Option<Lines>> {
     let Input::Text(_) = tree.input else { return Ok(None) };
-    let (start, text) = (entry.lead.end, |span| tree.text(span).map(String::from));
+    let start = entry.lead.end;
     let name = Span { start: entry.name.start - start, end: entry.name.end - start }.range();
-    Ok(Some(Lines {
-        lead: text(entry.lead)?,
-        head: text(Span { start, end: entry.head_end })?,
-        name,
-        tail: text(entry.tail)?,
-    }))
+    let head = tree.text(Span { start, end: entry.head_end })?;
+    Ok(Lines::new([tree.text(entry.lead)?, head, tree.text(entry.tail)?], name))
 }
 
 fn element(tree: &Tree<'_>, id: u32) -> Result<Element> {
@@ -44,16 +53,21 @@ fn element(tree: &Tree<'_>, id: u32) -> Result<Element> {
     for child in tree.children(id) {
         children.push(element(tree, child)?);
     }
-    Ok(Element {
-        name: tree.text(entry.name)?.into(),
-        value: if body.kind == Kind::Attr { Some(tree.value(body)?.into()) } else { None },
-        children,
-        is_ref: entry.is_ref,
-        declaration: Place { comment: comment.into(), lines: lines(tree, entry)? },
-        definition: Place {
+    let definition = Definition {
+        place: Place {
             comment: definition_comment.into(),
             lines: if is_defined { lines(tree, body)? } else { None },
         },
         rank: is_defined.then_some(entry.body),
+    };
+    Ok(Element {
+        name: tree.text(entry.name)?.into(),
+        value: if body.kind == Kind::Attr { Some(tree.value(body)?.into()) } else { None },
+        children: Children::new(children),
+        is_ref: entry.is_ref,
+        origin: Origin::Given,
+        declaration: Place { comment: comment.into(), lines: lines(tree, entry)? },
+        definition: (is_defined || !definition.place.comment.is_empty())
+            .then(|| Box::new(definition)),
     })
 }

@@ -1,30 +1,29 @@
-//! Merging new elements into a person's.
+//! Merging a new value into a person's elements.
 //!
 //! The merge has three sides: the person's elements (`old`), what we would write for the value that
 //! they read as (`base`), and what we would write for the new value (`new`). Only what differs
 //! between `base` and `new` is touched, which is how unknown keys, absent defaults and spellings
-//! survive.
+//! survive. With no `base`, everything in `new` is written.
 
-use alloc::collections::VecDeque;
+use alloc::borrow::Cow;
 use alloc::string::{String, ToString};
 use alloc::vec::Vec;
-use core::hash::BuildHasher;
 
 use foldhash::fast::RandomState;
 use hashbrown::HashMap;
 
-use super::Element;
+use super::element::{Element, Origin};
+use super::likeness::{Branch, InPlace, align};
+use super::written::{Entries, Part};
 use crate::error::Result;
-use crate::shared::name::{RESERVED, parse_digits};
+use crate::shared::name::parse_digits;
 use crate::tsi::Separators;
-use crate::tsi::mapping::NAMES;
-use crate::tsi::marks::{Content, Marks, Naming};
-use crate::tsi::restyle::{Item, Meaning, collapse};
+use crate::tsi::marks::{Content, Marks};
+use crate::tsi::restyle::collapse;
 use crate::tsi::wire::Kind;
-use crate::value::Number;
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Care {
+pub(super) enum Spelling {
     /// Changed values take the style of the old ones.
     Styled,
     /// Changed values are written as we would, with every hint.
@@ -40,126 +39,80 @@ pub(super) enum Extras {
     Remove,
 }
 
-/// Whether the order of a list's items counts.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Order {
-    Kept,
-    Ignored,
+/// How much is written and removed. Less may not read back, which only the type can tell.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+pub(super) enum Reach {
+    /// A node that was absent gets only what has changed. One that is no longer written stays for
+    /// the sake of its unknown keys.
+    Least,
+    /// A node that is no longer written goes.
+    Firm,
+    /// And one that was absent is written whole.
+    Whole,
+    /// And so is every absent field, changed or not.
+    Everything,
 }
 
+#[derive(Clone, Copy)]
 pub(super) struct Merger {
-    care: Care,
-    extras: Extras,
-    separators: Option<Separators>,
-    hasher: RandomState,
+    pub(super) spelling: Spelling,
+    pub(super) extras: Extras,
+    pub(super) reach: Reach,
+    pub(super) separators: Option<Separators>,
 }
 
-/// What tells an entry from its siblings: its name as we would spell it, and the kind of key that
-/// it is.
-type Key = (String, Naming);
+/// One of a person's children, as an entry of `base` and of `new`.
+type Sides<'a> = (Option<Part<'a>>, Option<Part<'a>>);
 
-type ByKey<'a> = HashMap<Key, &'a Element, RandomState>;
-
-fn key_of(element: &Element) -> Key {
-    let name = match element.name.starts_with(RESERVED) {
-        true => element.name.clone(),
-        false => NAMES.escape(&NAMES.unescape(&element.name)).into_owned(),
-    };
-    (name, element.marks().naming.unwrap_or(Naming::Text))
-}
-
-/// The key under which `map` has a person's element. Their `80` or `080` answers to the integer key
-/// too, unless the text key is also there.
-fn find(map: &ByKey<'_>, element: &Element) -> Option<Key> {
-    let (name, naming) = key_of(element);
-    let other = if naming == Naming::Text { Naming::Typed } else { Naming::Text };
-    let number = Number::parse_integer(&name).map(|number| (number.to_string(), Naming::Typed));
-    [(name.clone(), naming), (name, other)]
-        .into_iter()
-        .chain(number)
-        .find(|key| map.contains_key(key))
-}
-
-fn by_key(node: &Element) -> ByKey<'_> {
-    node.children.iter().map(|child| (key_of(child), child)).collect()
-}
-
-/// Whether two of our own elements hold the same, whatever the order of their maps.
-fn is_same(a: &Element, b: &Element) -> bool {
-    if (&a.value, a.marks().content, a.children.len())
-        != (&b.value, b.marks().content, b.children.len())
-    {
-        return false;
+impl<'a> Branch<'a> for &'a Element {
+    fn name(self) -> &'a str {
+        &self.name
     }
-    let theirs = by_key(b);
-    a.children.iter().all(|child| {
-        theirs
-            .get(&key_of(child))
-            .is_some_and(|other| child.marks() == other.marks() && is_same(child, other))
-    })
-}
 
-/// Whether one of our own nodes is a list.
-fn is_list(node: &Element) -> bool {
-    let starts_at_zero = node
-        .children
-        .first()
-        .is_some_and(|first| first.name == "0" && first.marks().naming.is_none());
-    starts_at_zero || node.marks().content == Some(Content::List)
+    fn value(self) -> Option<Cow<'a, str>> {
+        self.value.as_deref().map(Cow::Borrowed)
+    }
+
+    fn children(self) -> impl Iterator<Item = Self> {
+        self.children.iter()
+    }
 }
 
 impl Merger {
-    pub(super) fn new(care: Care, extras: Extras, separators: Option<Separators>) -> Self {
-        Merger { care, extras, separators, hasher: RandomState::default() }
-    }
-
-    pub(super) fn merge(
-        &self,
-        old: &mut Element,
-        base: Option<&Element>,
-        new: &Element,
-    ) -> Result<()> {
-        if base.is_some_and(|base| is_same(base, new)) {
+    pub(super) fn merge(&self, old: &mut Element, base: Option<Part>, new: Part) -> Result<()> {
+        let may_lack_fields = self.reach == Reach::Everything && old.kind() == Kind::Node;
+        if base.is_some_and(|base| base.is_same(new)) && !(may_lack_fields && has_fields(new)) {
             return Ok(());
         }
         let mut content = new.marks().content;
-        match (old.value.clone(), &new.value) {
+        match (old.value.as_deref(), new.value()) {
             (Some(was), Some(text)) => {
-                let spelled = self.spell(&was, base, new);
+                let spelled = self.spell(was, base, new);
                 // A hint that the old value did without is not needed by the new one either.
                 let is_typed = old.marks().content.is_none()
                     && base.is_some_and(|base| base.marks().content == content);
-                if self.care == Care::Styled
+                if self.spelling == Spelling::Styled
                     && is_typed
                     && matches!(content, Some(Content::Text | Content::Bytes))
                 {
                     content = None;
                 }
-                old.set_value(spelled.as_deref().unwrap_or(text))?;
+                old.set_value(spelled.as_deref().unwrap_or(&text))?;
             }
-            (Some(was), None) => {
-                let base = base.filter(|base| {
-                    self.care == Care::Styled
-                        && base.value.is_none()
-                        && content != Some(Content::Bytes)
-                });
-                match base
-                    .and_then(|base| collapse(&was, &items(base)?, &items(new)?, self.separators))
-                {
-                    Some(text) => {
-                        content = None;
-                        old.set_value(&text)?;
-                    }
-                    None => replace(old, new),
+            (Some(was), None) => match self.spell(was, base, new) {
+                Some(text) => {
+                    content = None;
+                    old.set_value(&text)?;
                 }
-            }
+                None => replace(old, new),
+            },
             (None, Some(_)) => replace(old, new),
             (None, None) => {
-                let base = base.filter(|base| base.value.is_none());
+                let base = base.filter(|base| base.is_node());
                 let has_positions =
-                    old.children.iter().all(|child| parse_digits(&child.name).is_some());
-                match (is_list(new), base.map(is_list)) {
-                    (true, Some(true) | None) if has_positions => {
+                    || old.children.iter().all(|it| parse_digits(&*it.name).is_some());
+                match (new.is_list(), base.map(Part::is_list)) {
+                    (true, Some(true) | None) if has_positions() => {
                         self.merge_items(old, base, new)?
                     }
                     (false, Some(false) | None) => self.merge_entries(old, base, new)?,
@@ -167,210 +120,250 @@ impl Merger {
                 }
             }
         }
-        old.set_marks(Marks { content, ..old.marks() });
+        if base.is_none_or(|base| !base.is_same(new)) {
+            old.set_marks(Marks { content, ..old.marks() });
+        }
         Ok(())
     }
 
-    /// `new` in the style of `was`, which has been read as `base`.
-    fn spell(&self, was: &str, base: Option<&Element>, new: &Element) -> Option<String> {
-        let new = meaning(new, self.separators);
-        let is_alike = base.is_none_or(|base| meaning(base, self.separators).is_like(&new));
-        new.spell_like(was, self.separators).filter(|_| self.care == Care::Styled && is_alike)
+    /// `new` as an attribute in the style of `was`, which has been read as `base`.
+    fn spell(&self, was: &str, base: Option<Part>, new: Part) -> Option<String> {
+        if self.spelling == Spelling::Plain {
+            return None;
+        }
+        if new.is_node() {
+            let items = new.attrs().filter(|_| new.marks().content != Some(Content::Bytes))?;
+            let base = base.filter(|base| base.is_list() == new.is_list())?;
+            return collapse(was, &base.attrs()?, &items, self.separators);
+        }
+        let meaning = new.meaning();
+        let is_alike = base.is_none_or(|base| base.meaning().is_like(&meaning));
+        meaning.spell_like(was, self.separators).filter(|_| is_alike)
     }
 
-    /// A copy of `new` that is spelled and placed like its neighbour.
-    fn matching(&self, new: &Element, neighbour: Option<(&Element, Option<&Element>)>) -> Element {
-        let mut element = new.clone();
-        if let Some((neighbour, Some(base))) = neighbour
-            && let Some(text) = neighbour.value().and_then(|was| self.spell(was, Some(base), new))
-        {
-            element.value = Some(text);
-        }
+    /// A new element that is spelled like a neighbour, which has this text and was read as this.
+    fn like_neighbour(&self, new: Part, neighbour: Option<(&str, Part)>) -> Element {
+        let Some(text) = neighbour.and_then(|(was, base)| self.spell(was, Some(base), new)) else {
+            return new.to_element();
+        };
+        let mut element = new.to_shell();
+        element.value = Some(text.into());
         element
     }
 
-    fn merge_entries(
-        &self,
-        old: &mut Element,
-        base: Option<&Element>,
-        new: &Element,
-    ) -> Result<()> {
-        let (known, wanted) = (base.map(by_key).unwrap_or_default(), by_key(new));
-        old.children.retain(|child| match find(&known, child) {
-            Some(key) => wanted.contains_key(&key),
-            None => self.extras != Extras::Remove || find(&wanted, child).is_some(),
-        });
-        let mut places = HashMap::<_, usize, RandomState>::default();
-        let mut unknown = Vec::new();
-        for (at, child) in old.children.iter().enumerate() {
-            match find(&known, child).or_else(|| find(&wanted, child)) {
-                Some(key) => _ = places.entry(key).or_insert(at),
-                None => unknown.push(at),
-            }
+    fn merge_entries(&self, old: &mut Element, base: Option<Part>, new: Part) -> Result<()> {
+        let (known, wanted) = (base.map(Part::entries), new.entries());
+        let aliases = base.map(|base| self.aliases(old, base, &wanted)).unwrap_or_default();
+        // The children that stay, and where each entry of `new` is among them.
+        let (mut kept, mut places) = (Vec::new(), HashMap::<u32, u32, RandomState>::default());
+        for (at, child) in old.children.edit().iter_mut().enumerate() {
+            let base = aliases.get(&at).copied().or_else(|| known.as_ref()?.of(child));
+            let sides: Sides =
+                (base, base.map_or_else(|| wanted.of(child), |base| wanted.like(base)));
+            let stays = match sides {
+                (_, Some(entry)) => {
+                    places.entry(entry.id).or_insert(at as u32);
+                    true
+                }
+                (Some(base), None) => self.reach == Reach::Least && keep_unknown(child, base),
+                (None, None) => self.extras != Extras::Remove,
+            };
+            kept.extend(stays.then_some(at));
         }
         // Each new element goes after the one that the value has before it, among its own kind.
-        let mut after = [
-            old.children.iter().rposition(|child| child.value.is_some()),
-            old.children.len().checked_sub(1),
-        ];
+        let is_attr = |at: &&usize| old.children[**at].kind() == Kind::Attr;
+        let mut after = [kept.iter().rfind(is_attr).copied(), kept.last().copied()];
         let mut added = Vec::new();
-        for child in &new.children {
-            let (key, side) = (key_of(child), usize::from(child.kind() == Kind::Node));
-            let base = known.get(&key).copied();
-            let alias = || {
-                let base = base.filter(|_| self.extras == Extras::MayBeAliases)?;
-                let found =
-                    unknown.iter().position(|&at| self.could_be(&old.children[at], base))?;
-                Some(unknown.remove(found))
-            };
-            let place = places.get(&key).copied();
-            match place.or_else(alias) {
-                Some(at) => {
-                    self.merge(&mut old.children[at], base, child)
-                        .map_err(|error| error.in_key(&child.name))?;
-                    if base.is_none() {
-                        let marks =
-                            Marks { naming: child.marks().naming, ..old.children[at].marks() };
-                        old.children[at].set_marks(marks);
-                    }
-                    after[usize::from(old.children[at].kind() == Kind::Node)] = Some(at);
+        for entry in new.children() {
+            let base = known.as_ref().and_then(|known| known.like(entry));
+            if let Some(at) = places.get(&entry.id).map(|&at| at as usize) {
+                let child = &mut old.children.edit()[at];
+                self.merge(child, base, entry).map_err(|error| error.in_key(entry.name()))?;
+                if base.is_none() {
+                    child.set_marks(Marks { naming: entry.marks().naming, ..child.marks() });
                 }
-                None if base.is_some_and(|base| is_same(base, child)) => {}
-                None => {
-                    let neighbour = after[side].map(|at| &old.children[at]);
-                    let neighbour = neighbour.map(|neighbour| {
-                        (neighbour, find(&known, neighbour).map(|key| known[&key]))
-                    });
-                    added.push((
-                        after[side].map_or(0, |at| at + 1),
-                        side,
-                        self.matching(child, neighbour),
-                    ));
-                }
+                after[usize::from(child.kind() == Kind::Node)] = Some(at);
+            } else if self.reach == Reach::Everything || base.is_none_or(|it| !it.is_same(entry)) {
+                let previous = after[usize::from(entry.is_node())];
+                let neighbour = previous.map(|at| &old.children[at]).filter(|_| !entry.is_node());
+                let neighbour =
+                    neighbour.and_then(|it| it.value.as_deref().zip(known.as_ref()?.of(it)));
+                let element = self.absent_entry(base, entry, neighbour)?;
+                added.push((previous.map_or(0, |at| at + 1), element));
             }
         }
-        added.sort_by_key(|&(place, side, _)| (place, side));
-        let mut added = added.into_iter().peekable();
-        for (at, child) in core::mem::take(&mut old.children).into_iter().enumerate() {
-            old.children.extend(
-                core::iter::from_fn(|| added.next_if(|next| next.0 == at)).map(|next| next.2),
-            );
-            old.children.push(child);
+        if !added.is_empty() || kept.len() < old.children.len() {
+            // An added element sorts before the old one at its place, and attributes before nodes.
+            let mut order: Vec<_> = kept.into_iter().map(|at| (at, 2, at)).collect();
+            old.children.edit().reserve_exact(added.len());
+            for (place, element) in added {
+                order.push((place, u8::from(element.kind() == Kind::Node), old.children.len()));
+                old.children.edit().push(element);
+            }
+            order.sort_unstable();
+            old.children.arrange(&order.into_iter().map(|(.., at)| at).collect::<Vec<_>>());
         }
-        old.children.extend(added.map(|next| next.2));
         Ok(())
     }
 
+    /// The element for an entry that the file leaves to its default, `base`, or does not have.
+    fn absent_entry(
+        &self,
+        base: Option<Part>,
+        new: Part,
+        neighbour: Option<(&str, Part)>,
+    ) -> Result<Element> {
+        if self.reach >= Reach::Whole || !new.is_map() || !base.is_some_and(Part::is_map) {
+            return Ok(self.like_neighbour(new, neighbour));
+        }
+        let mut node = new.to_shell();
+        self.merge_entries(&mut node, base, new).map(|()| node)
+    }
+
+    /// By position, the children that seem to be changed fields under another name.
+    fn aliases<'a>(
+        &self,
+        old: &Element,
+        base: Part<'a>,
+        wanted: &Entries,
+    ) -> HashMap<usize, Part<'a>, RandomState> {
+        if self.extras != Extras::MayBeAliases {
+            return HashMap::default();
+        }
+        let (known, mut present, mut extras) = (base.entries(), Vec::new(), Vec::new());
+        for (at, child) in old.children.iter().enumerate() {
+            match known.of(child) {
+                Some(entry) => present.push(entry.id),
+                None if child.origin == Origin::Unknown || wanted.of(child).is_some() => {}
+                None => extras.push(at),
+            }
+        }
+        present.sort_unstable();
+        let is_changed = |entry: &Part| wanted.like(*entry).is_none_or(|new| !new.is_same(*entry));
+        let absent = base.children().filter(|entry| present.binary_search(&entry.id).is_err());
+        let absent = absent.filter(|entry| self.reach == Reach::Everything || is_changed(entry));
+        let paired = absent.filter_map(|entry| {
+            let found = extras.iter().position(|&at| self.could_be(&old.children[at], entry))?;
+            Some((extras.remove(found), entry))
+        });
+        paired.collect()
+    }
+
     /// Whether a person's element could have been read as `base`.
-    fn could_be(&self, old: &Element, base: &Element) -> bool {
-        match (old.value(), base.value()) {
+    fn could_be(&self, old: &Element, base: Part) -> bool {
+        match (old.value.as_deref(), base.value()) {
             (Some(was), Some(text)) => {
                 was == text
-                    || meaning(base, self.separators).spell_like(was, self.separators).as_deref()
-                        == Some(was)
+                    || base.meaning().spell_like(was, self.separators).as_deref() == Some(was)
             }
             (None, Some(_)) => false,
             (_, None) => true,
         }
     }
 
-    /// Items that are still there keep their comments, wherever they have moved to.
-    fn merge_items(&self, old: &mut Element, base: Option<&Element>, new: &Element) -> Result<()> {
-        let mut order: Vec<usize> = (0..old.children.len()).collect();
-        order.sort_by_key(|&at| parse_digits(&old.children[at].name));
-        let known = base.map_or(&[][..], |base| &base.children[..]);
-        let known = if known.len() == order.len() { known } else { &[] };
-        let sources = self.align(known, order.len(), &new.children);
-        if sources.len() == order.len()
-            && sources.iter().enumerate().all(|(at, source)| *source == Some(at))
-        {
-            return order.iter().zip(&new.children).enumerate().try_for_each(
-                |(index, (&at, item))| {
-                    self.merge(&mut old.children[at], known.get(index), item)
-                        .map_err(|error| error.in_item(index))
-                },
-            );
-        }
-        let model = order.last().map(|&at| old.children[at].clone());
-        let mut items: Vec<Option<Element>> =
-            core::mem::take(&mut old.children).into_iter().map(Some).collect();
-        for (index, (item, source)) in new.children.iter().zip(sources).enumerate() {
-            let element = match source
-                .and_then(|source| Some((items[order[source]].take()?, known.get(source))))
-            {
-                Some((mut element, base)) => {
-                    element.set_name(&index.to_string())?;
-                    self.merge(&mut element, base, item).map_err(|error| error.in_item(index))?;
-                    element
+    /// Items keep their comments and unknown keys, wherever they have moved to.
+    fn merge_items(&self, old: &mut Element, base: Option<Part>, new: Part) -> Result<()> {
+        let mut numbered: Vec<usize> = (0..old.children.len()).collect();
+        numbered.sort_by_key(|&at| parse_digits(&*old.children[at].name));
+        let theirs: Vec<&Element> = numbered.iter().map(|&at| &old.children[at]).collect();
+        let items = continuations(&theirs, base, new);
+        let model = theirs.last().map(|last| (last.value.clone(), last.is_ref)).unwrap_or_default();
+        let model_base = base.and_then(|base| base.children().last());
+
+        let is_in_place = items.len() == numbered.len()
+            && items.iter().enumerate().all(|(index, item)| item.source == Some(index));
+        let mut order = Vec::with_capacity(items.len());
+        old.children.edit().reserve_exact(items.iter().filter(|it| it.source.is_none()).count());
+        for (index, Continuation { source, base, new }) in items.into_iter().enumerate() {
+            let children = old.children.edit();
+            let at = source.map_or(children.len(), |source| numbered[source]);
+            match source {
+                Some(_) => {
+                    self.merge(&mut children[at], base, new).map_err(|it| it.in_item(index))?
                 }
                 None => {
-                    let is_ref = model.as_ref().is_some_and(Element::is_ref);
-                    Element {
-                        is_ref,
-                        ..self.matching(item, model.as_ref().map(|model| (model, known.last())))
-                    }
+                    children.push(self.like_neighbour(new, model.0.as_deref().zip(model_base)));
+                    children[at].is_ref = model.1;
                 }
-            };
-            old.children.push(element);
+            }
+            if !is_in_place && parse_digits(&*children[at].name) != Some(index as u64) {
+                children[at].set_name(&index.to_string())?;
+            }
+            order.push(at);
+        }
+        if !is_in_place {
+            old.children.arrange(&order);
         }
         Ok(())
     }
+}
 
-    /// For each new item, the old one that it continues: the same one in its place, else an equal
-    /// one elsewhere, else the unclaimed one that follows its predecessor's.
-    fn align(&self, known: &[Element], count: usize, new: &[Element]) -> Vec<Option<usize>> {
-        let stays = |at: usize| {
-            known.get(at).zip(new.get(at)).is_some_and(|(was, item)| is_same(was, item))
-        };
-        let mut sources: Vec<_> = (0..new.len()).map(|at| stays(at).then_some(at)).collect();
-        let mut claimed: Vec<bool> = (0..count).map(stays).collect();
-        let mut equals = HashMap::<u64, VecDeque<usize>, RandomState>::default();
-        for (at, item) in known.iter().enumerate().filter(|&(at, _)| !claimed[at]) {
-            equals.entry(self.fingerprint(item, Order::Kept)).or_default().push_back(at);
-        }
-        for (source, item) in sources.iter_mut().zip(new).filter(|(source, _)| source.is_none()) {
-            *source = equals
-                .get_mut(&self.fingerprint(item, Order::Kept))
-                .and_then(VecDeque::pop_front)
-                .inspect(|&at| claimed[at] = true);
-        }
-        let mut next = 0;
-        for source in &mut sources {
-            if source.is_none() && claimed.get(next) == Some(&false) {
-                (*source, claimed[next]) = (Some(next), true);
-            }
-            next = source.map_or(next, |at| at + 1);
-        }
-        sources
-    }
+/// An item of the new list, with the person's item that it continues and what that was read as.
+struct Continuation<'a> {
+    source: Option<usize>,
+    base: Option<Part<'a>>,
+    new: Part<'a>,
+}
 
-    /// Equal for elements that [`is_same`] takes to be the same.
-    pub(super) fn fingerprint(&self, element: &Element, order: Order) -> u64 {
-        let has_names = order == Order::Kept || !is_list(element);
-        let entries = element.children.iter().map(|child| {
-            self.hasher.hash_one((has_names.then(|| key_of(child)), self.fingerprint(child, order)))
-        });
-        self.hasher.hash_one((
-            &element.value,
-            element.marks().content,
-            entries.fold(0, u64::wrapping_add),
-        ))
+/// The items of `new`, in the order that the file is to have them.
+fn continuations<'a>(
+    theirs: &[&Element],
+    base: Option<Part<'a>>,
+    new: Part<'a>,
+) -> Vec<Continuation<'a>> {
+    let items: Vec<Part> = new.children().collect();
+    let Some(known) = base.map(|base| base.children().collect::<Vec<_>>()) else {
+        let sources = align(theirs, &items, InPlace::Anything).into_iter();
+        return sources
+            .zip(items)
+            .map(|(source, new)| Continuation { source, base, new })
+            .collect();
+    };
+    // A set reads its items in an order of its own, so those have to be found too.
+    let mut read_from = align(theirs, &known, InPlace::Anything);
+    let mut is_read = alloc::vec![false; theirs.len()];
+    read_from.iter().flatten().for_each(|&at| is_read[at] = true);
+    let mut unread = (0..theirs.len()).filter(|&at| !is_read[at]);
+    read_from.iter_mut().filter(|it| it.is_none()).for_each(|source| *source = unread.next());
+
+    let continued = align(&known, &items, InPlace::FewChanges).into_iter().zip(items);
+    let mut items: Vec<_> = continued
+        .map(|(at, new)| {
+            let (source, base) = (at.and_then(|at| read_from[at]), at.map(|at| known[at]));
+            Continuation { source, base, new }
+        })
+        .collect();
+    // Such a type does not mind the order, so the person's stays.
+    if !read_from.iter().flatten().is_sorted() {
+        items.sort_by_key(|item| item.source.unwrap_or(usize::MAX));
     }
+    items
+}
+
+/// Whether a value has a struct or a map in it, or is one.
+fn has_fields(value: Part) -> bool {
+    value.is_map() || value.children().any(has_fields)
+}
+
+/// Strips a node that is no longer written of all that the type knows, and says whether anything is
+/// left.
+fn keep_unknown(node: &mut Element, base: Part) -> bool {
+    if node.kind() == Kind::Attr || !base.is_map() {
+        return false;
+    }
+    let known = base.entries();
+    node.children
+        .edit()
+        .retain_mut(|child| known.of(child).is_none_or(|it| keep_unknown(child, it)));
+    node.origin = Origin::Remnant;
+    !node.children.is_empty()
 }
 
 /// Gives `old` other content, and keeps its comments and its place.
-fn replace(old: &mut Element, new: &Element) {
+fn replace(old: &mut Element, new: Part) {
+    let new = new.to_element();
     if old.kind() != new.kind() {
         old.forget_layout();
     }
-    (old.value, old.children) = (new.value.clone(), new.children.clone());
-}
-
-fn meaning(element: &Element, separators: Option<Separators>) -> Meaning {
-    let of = |text| Meaning::of(text, element.marks().content, separators);
-    element.value().map_or(Meaning::Other, of)
-}
-
-fn items(node: &Element) -> Option<Vec<Item<'_>>> {
-    node.children.iter().map(|it| Some((it.value()?.into(), it.marks().content))).collect()
+    (old.value, old.children) = (new.value, new.children);
 }

@@ -1,30 +1,50 @@
 //! The file itself, with nothing interpreted and every byte of its layout kept.
+//!
+//! `load` and `print` turn bytes into [`Element`]s and back. `update` puts serde values into them:
+//! it has the value `written` as we would write it, and `merge` changes only what differs.
 
+mod children;
+mod complete;
+#[cfg(feature = "schemars")]
+mod describe;
 mod element;
+mod layer;
+mod likeness;
 mod load;
 mod merge;
+mod path;
 mod place;
 mod print;
+mod rebase;
+mod review;
+mod save;
+mod unknown;
 mod update;
+mod written;
 
 use alloc::string::String;
 use alloc::vec::Vec;
 use core::str::FromStr;
 
 pub use element::Element;
+use path::not_found;
 use serde::de::DeserializeOwned;
+pub use unknown::UnknownKey;
 
-use super::de::Node;
-use super::wire::{Entry, Input, Kind, Storage};
+use super::de::{Decoder, Node};
+use super::wire::{Input, Kind, Storage};
 use super::{Encoding, Form, Options, Warning};
-use crate::error::{Error, ErrorKind, Result};
-use crate::shared::de::Reader;
+use crate::error::{Error, Result};
+use crate::shared::de::{Reader, Source};
 
 /// A whole TreeStructInfo file, to edit without losing anything that a person did to it.
 ///
 /// A file that is read and written comes back byte for byte, and an edit touches only its own
 /// lines. Paths are the format's own: `Window\Size`, where `~` is the current node and a final `\`
 /// asks for a node. The empty path is the tree. Of repeated names, a path finds the first.
+///
+/// A [`Pointer`](crate::Pointer) works as a path too, so `document.get(&error.pointer())` finds the
+/// element that an error is about. It is taken as one unless an element has its very text as a name.
 ///
 /// ```
 /// let text = "treestructinfo \"2.0\"\n\t:: a mask\n\tattr Flags \"0x0F\"\nend tree\n";
@@ -48,17 +68,9 @@ pub struct Document {
     options: Options,
     storage: Storage,
     warnings: Vec<Warning>,
-}
-
-/// The names of a path's steps, each with the kind that it must be.
-fn steps(path: &str) -> impl Iterator<Item = (&str, Option<Kind>)> {
-    let mut steps = path.split('\\').peekable();
-    core::iter::from_fn(move || Some((steps.next()?, steps.peek().map(|_| Kind::Node))))
-        .filter(|(name, _)| !matches!(*name, "" | "~"))
-}
-
-fn not_found(path: &str) -> Error {
-    Error::new(ErrorKind::NotFound, format_args!("no element has the path `{path}`"))
+    /// Where the comments of added fields come from.
+    #[cfg(feature = "schemars")]
+    schema: Option<schemars::Schema>,
 }
 
 #[allow(clippy::missing_errors_doc)]
@@ -75,8 +87,23 @@ impl Document {
             options: options.clone(),
             storage: Storage::new(options.encoding),
             warnings: Vec::new(),
+            #[cfg(feature = "schemars")]
+            schema: None,
         }
     }
+
+    /// Reads another file with this document's options and descriptions.
+    #[cfg(feature = "std")]
+    pub(super) fn read_like(&self, input: &[u8]) -> Result<Self> {
+        Ok(Document {
+            #[cfg(feature = "schemars")]
+            schema: self.schema.clone(),
+            ..Document::parse(input, &self.options)?
+        })
+    }
+
+    #[cfg(not(feature = "schemars"))]
+    fn explain_added(&mut self) {}
 
     /// Reads either form. [`Options::document`] takes an encoding, separators or limits.
     pub fn from_bytes(input: &[u8]) -> Result<Self> {
@@ -143,22 +170,22 @@ impl Document {
 
     /// Adds an element as the last of the node at a path.
     pub fn insert(&mut self, parent: &str, element: Element) -> Result<()> {
-        let node =
-            self.root.get_mut(&alloc::format!("{parent}\\")).ok_or_else(|| not_found(parent))?;
+        let found = self.root.locate(parent, Some(Kind::Node));
+        let node = self.root.at_mut(&found.ok_or_else(|| not_found(parent))?);
         node.insert_child(node.children().len(), element)
     }
 
     /// Renames the element at a path, in its declaration, its definition and its hints.
     pub fn rename(&mut self, path: &str, name: &str) -> Result<()> {
-        self.get_mut(path).ok_or_else(|| not_found(path))?.set_name(name)
+        let found = self.root.locate(path, None).ok_or_else(|| not_found(path))?;
+        self.root.at_mut(&found).set_name(name)
     }
 
     /// Takes out the element at a path, with its comments.
     pub fn remove(&mut self, path: &str) -> Option<Element> {
-        let mut steps: Vec<_> = steps(path).collect();
-        let (name, kind) = steps.pop()?;
-        let parent = self.root.follow_mut(steps)?;
-        parent.remove_child(parent.position(name, kind)?)
+        let found = self.root.locate(path, None)?;
+        let (&last, parent) = found.split_last()?;
+        self.root.at_mut(parent).remove_child(last)
     }
 
     /// Reads the whole tree as a serde type.
@@ -169,27 +196,41 @@ impl Document {
     /// Reads the element at a path as a serde type, in time linear in the whole document. An error's
     /// position is one in the document as it would be written now.
     pub fn deserialize_at<T: DeserializeOwned>(&self, path: &str) -> Result<T> {
-        let input = match self.form() {
+        let found = self.root.locate(path, None).ok_or_else(|| not_found(path))?;
+        let (decoder, node) = self.decoder_at(&found)?;
+        Reader::new(decoder, node, self.options.settings).read()
+    }
+
+    /// The document as it would be written now, but not yet encoded.
+    fn printed(&self) -> Result<Input<'static>> {
+        Ok(match self.form() {
             Form::Text => Input::Text(self.to_text()?.into()),
             Form::Binary => Input::Binary(self.to_binary()?.into()),
-        };
-        let (decoder, root) = self.options.decoder(input)?;
-        let tree = &decoder.tree;
-        let found = steps(path).try_fold(0, |parent, (name, kind)| {
-            let is_it = |entry: &Entry| {
-                tree.bytes(entry.name) == name.as_bytes()
-                    && kind.is_none_or(|kind| kind == entry.kind)
-            };
-            tree.children(parent)
-                .find(|&child| is_it(tree.entry(child)))
-                .ok_or_else(|| not_found(path))
-        })?;
-        Reader::new(
-            decoder,
-            if found == 0 { root } else { Node::whole(found) },
-            self.options.settings,
-        )
-        .read()
+        })
+    }
+
+    /// A decoder of the printed document, and its node for the element at these positions.
+    fn decoder_at(&self, positions: &[usize]) -> Result<(Decoder<'static>, Node)> {
+        let (decoder, root) = self.options.decoder(self.printed()?)?;
+        let (mut element, mut id) = (&self.root, 0);
+        for &at in positions {
+            // The binary form moves attributes before nodes, but keeps the order of each.
+            let kind = element.children[at].kind();
+            let earlier = element.children[..at].iter().filter(|it| it.kind() == kind).count();
+            let mut alike =
+                decoder.tree.children(id).filter(|&it| decoder.tree.entry(it).kind == kind);
+            (element, id) = (&element.children[at], alike.nth(earlier).unwrap_or(id));
+        }
+        Ok((decoder, if id == 0 { root } else { Node::whole(id) }))
+    }
+
+    /// Gives an error from a changed copy of this document its position in this one.
+    fn relocate(&self, error: Error) -> Error {
+        let found = self.root.follow_pointer(&error.pointer()).found;
+        match self.decoder_at(&found) {
+            Ok((decoder, node)) => decoder.locate(node, error.without_position()),
+            Err(_) => error.without_position(),
+        }
     }
 }
 

@@ -1,5 +1,6 @@
 //! Where an element is written, and the text that it has there.
 
+use alloc::boxed::Box;
 use alloc::string::String;
 use alloc::vec::Vec;
 use core::ops::Range;
@@ -20,36 +21,70 @@ pub(super) enum Site {
 /// One of the two places where an element is written.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Place {
-    pub(super) comment: String,
+    pub(super) comment: Box<str>,
     /// `None` if it did not come from text, and is to be laid out like its neighbours.
     pub(super) lines: Option<Lines>,
 }
 
-/// The text of a place, with its line ends.
+/// The text of a place, with its line ends. Its three parts share one allocation.
 #[derive(Clone, Debug)]
 pub(super) struct Lines {
-    /// The blank and comment lines above.
-    pub(super) lead: String,
-    /// The line with the name, and those that continue its value. Empty for a renamed tree.
-    pub(super) head: String,
-    /// Where the name is in `head`.
-    pub(super) name: Range<usize>,
-    /// A node's last line, and the blank and comment lines above it.
-    pub(super) tail: String,
+    text: Box<str>,
+    /// Where the head is in `text`.
+    head: Range<u32>,
+    /// Where the name is in the head.
+    name: Range<u32>,
 }
 
 impl Lines {
+    /// `None` if the text is longer than a file can be.
+    pub(super) fn new([lead, head, tail]: [&str; 3], name: Range<usize>) -> Option<Lines> {
+        let narrow =
+            |range: Range<usize>| Some(range.start.try_into().ok()?..range.end.try_into().ok()?);
+        let (head_range, name) = (narrow(lead.len()..lead.len() + head.len())?, narrow(name)?);
+        Some(Lines { text: [lead, head, tail].concat().into(), head: head_range, name })
+    }
+
+    /// The blank and comment lines above.
+    pub(super) fn lead(&self) -> &str {
+        &self.text[..self.head.start as usize]
+    }
+
+    /// The line with the name, and those that continue its value. Empty for a renamed tree.
+    pub(super) fn head(&self) -> &str {
+        &self.text[self.head.start as usize..self.head.end as usize]
+    }
+
+    /// A node's last line, and the blank and comment lines above it.
+    pub(super) fn tail(&self) -> &str {
+        &self.text[self.head.end as usize..]
+    }
+
+    fn name(&self) -> Range<usize> {
+        self.name.start as usize..self.name.end as usize
+    }
+
+    /// Only a tree can be nameless, and its header is then written anew.
+    fn with_name(&self, new: &str) -> Option<Lines> {
+        let (head, name) = (self.head(), self.name());
+        if name.is_empty() {
+            return Lines::new([self.lead(), "", self.tail()], name);
+        }
+        let head = [&head[..name.start], new, &head[name.end..]].concat();
+        Lines::new([self.lead(), &head, self.tail()], name.start..name.start + new.len())
+    }
+
     /// Keeps the lines that did not change, and on a changed one all but its value.
-    pub(super) fn set_value(&mut self, value: &str) {
+    fn with_value(&self, value: &str) -> Option<Lines> {
         let old: Vec<(&str, &str)> =
-            split_lines(&self.head).filter_map(|line| Some((line, quoted(line)?))).collect();
+            split_lines(self.head()).filter_map(|line| Some((line, quoted(line)?))).collect();
         let before =
             |(line, quoted): (&str, &str)| offset_in(line.as_bytes(), quoted.as_bytes()) - 1;
-        let Some(&first) = old.first() else { return };
+        let first = *old.first()?;
         let aligned: String =
             first.0[..before(first)].chars().map(|c| if c == '\t' { c } else { ' ' }).collect();
         let indent = old.get(1).map_or(&*aligned, |&second| &second.0[..before(second)]);
-        let mut out = TextOutput::like(&self.head);
+        let mut out = TextOutput::like(self.head());
         for (index, new) in value.split('\n').enumerate() {
             match old.get(index) {
                 Some(&(line, was)) => {
@@ -60,14 +95,18 @@ impl Lines {
                 None => out.line(&[indent, "\"", new, "\""]),
             }
         }
-        if !self.head.ends_with(['\r', '\n']) {
+        if !self.head().ends_with(['\r', '\n']) {
             out.text.truncate(out.text.len() - out.line_end.len());
         }
-        self.head = out.text;
+        Lines::new([self.lead(), &out.text, self.tail()], self.name())
     }
 }
 
 impl Place {
+    pub(super) fn set_value(&mut self, value: &str) {
+        self.lines = self.lines.as_ref().and_then(|lines| lines.with_value(value));
+    }
+
     /// Replaces the comment, but keeps the marks on the element `name`, which are part of its data.
     pub(super) fn set_comment(&mut self, name: &str, comment: &str) -> Result<()> {
         check_text(comment)?;
@@ -89,40 +128,33 @@ impl Place {
         if !marks.is_empty() {
             self.edit_comment(|line| word_for(line, old).is_some(), &marks.join("\n"));
         }
-        match &mut self.lines {
-            // Only a tree can be nameless, and its header is then written anew.
-            Some(lines) if lines.name.is_empty() => lines.head.clear(),
-            Some(lines) => {
-                lines.head.replace_range(lines.name.clone(), new);
-                lines.name.end = lines.name.start + new.len();
-            }
-            None => {}
-        }
+        self.lines = self.lines.as_ref().and_then(|lines| lines.with_name(new));
     }
 
     /// Drops the comment lines that `drop` names, and adds those of `added` after the last one left.
     pub(super) fn edit_comment(&mut self, drop: impl Fn(&str) -> bool, added: &str) {
-        let Some(lines) = &mut self.lines else {
+        let Some(lines) = &self.lines else {
             let kept =
                 self.comment.split('\n').filter(|line| !self.comment.is_empty() && !drop(line));
             self.comment = kept
                 .chain(Some(added).filter(|added| !added.is_empty()))
                 .collect::<Vec<_>>()
-                .join("\n");
+                .join("\n")
+                .into();
             return;
         };
-        let old: Vec<&str> = split_lines(&lines.lead).collect();
+        let old: Vec<&str> = split_lines(lines.lead()).collect();
         let is_comment = |line: &&str| line.contains("::");
         let (above, below) =
             old.split_at(old.iter().rposition(is_comment).map_or(old.len(), |last| last + 1));
-        let mut out = TextOutput::like(&lines.head);
+        let mut out = TextOutput::like(lines.head());
         out.text.extend(
             above.iter().copied().filter(|line| !is_comment(line) || !drop(&comment_text(line))),
         );
-        out.comment(indent_of(&lines.head), added);
+        out.comment(indent_of(lines.head()), added);
         out.text.extend(below.iter().copied());
-        lines.lead = out.text;
-        self.comment = comment_text(&lines.lead);
+        self.lines = Lines::new([&out.text, lines.head(), lines.tail()], lines.name());
+        self.comment = comment_text(&out.text).into();
     }
 }
 

@@ -6,8 +6,9 @@ use alloc::vec::Vec;
 use foldhash::fast::RandomState;
 use hashbrown::HashMap;
 
+use super::Document;
+use super::element::Element;
 use super::place::{Lines, Site, check_text};
-use super::{Document, Element};
 use crate::error::Result;
 use crate::limits::{Copies, Limits};
 use crate::tsi::wire::{
@@ -25,8 +26,8 @@ impl Document {
     pub fn to_text(&self) -> Result<String> {
         self.check_given_name()?;
         let lines = self.root.declaration.lines.as_ref();
-        let sample =
-            lines.map_or("", |lines| if lines.head.is_empty() { &lines.tail } else { &lines.head });
+        let sample = lines
+            .map_or("", |lines| if lines.head().is_empty() { lines.tail() } else { lines.head() });
         let unit = self.root.children.iter().find_map(indent_in_text).unwrap_or("  ");
         let out = TextOutput::like(sample);
         let limits = self.options.settings.limits;
@@ -62,7 +63,7 @@ impl Document {
     /// that came from a file is written back as it is.
     fn check_given_name(&self) -> Result<()> {
         let name = &self.options.tree_name;
-        if self.root.name == *name { check_tree_name(name) } else { Ok(()) }
+        if *self.root.name == **name { check_tree_name(name) } else { Ok(()) }
     }
 }
 
@@ -78,7 +79,7 @@ fn write_children(
     limits: Limits,
 ) -> Result<()> {
     limits.check_wire_depth(depth)?;
-    for child in &node.children {
+    for child in node.children.iter() {
         let comment = join(&core::mem::take(stray), child.comment());
         let head = Head {
             is_ref: child.is_ref,
@@ -93,14 +94,16 @@ fn write_children(
             out.close();
         }
     }
-    for lines in node.declaration.lines.iter().chain(&node.definition.lines) {
-        *stray = join(stray, &comment_text(&lines.tail));
+    for lines in
+        [Site::Declaration, Site::Definition].into_iter().filter_map(|site| node.lines(site))
+    {
+        *stray = join(stray, &comment_text(lines.tail()));
     }
     Ok(())
 }
 
 fn indent_in_text(element: &Element) -> Option<&str> {
-    Some(indent_of(&element.declaration.lines.as_ref()?.head))
+    Some(indent_of(element.declaration.lines.as_ref()?.head()))
 }
 
 struct Printer<'a> {
@@ -135,12 +138,12 @@ impl Printer<'_> {
         let definitions = self.definitions(root)?;
         let lines = root.declaration.lines.as_ref();
         match lines {
-            Some(lines) => self.raw(&lines.lead),
+            Some(lines) => self.raw(lines.lead()),
             None if root.comment().is_empty() => {}
             None => self.comment("", root.comment()).map(|()| self.out.line(&[]))?,
         }
-        match lines.filter(|lines| !lines.head.is_empty()) {
-            Some(lines) => self.raw(&lines.head),
+        match lines.filter(|lines| !lines.head().is_empty()) {
+            Some(lines) => self.raw(lines.head()),
             None => self.out.header(&root.name)?,
         }
         self.body(root, lines, "", "end tree")?;
@@ -151,7 +154,7 @@ impl Printer<'_> {
         };
         let mut after_brief = false;
         for element in definitions {
-            if element.definition.lines.is_none() && !(after_brief && is_brief(element)) {
+            if element.lines(Site::Definition).is_none() && !(after_brief && is_brief(element)) {
                 self.start_line();
                 self.out.line(&[]);
             }
@@ -173,7 +176,7 @@ impl Printer<'_> {
                 continue;
             };
             if element.is_ref {
-                rank = element.rank.unwrap_or(rank);
+                rank = element.definition.as_ref().and_then(|it| it.rank).unwrap_or(rank);
                 found.push((rank, element));
             }
             if element.value.is_none() {
@@ -191,18 +194,18 @@ impl Printer<'_> {
     }
 
     fn place(&mut self, element: &Element, site: Site, indent: &str) -> Result<()> {
-        let (place, has_body) = (element.place(site), site == element.body_site());
+        let (lines, has_body) = (element.lines(site), site == element.body_site());
         let prefix = if element.is_ref { "ref " } else { "" };
-        if let Some(lines) = &place.lines {
-            self.raw(&lines.lead);
+        if let Some(lines) = lines {
+            self.raw(lines.lead());
         } else {
-            self.comment(indent, &place.comment)?;
+            self.comment(indent, element.place(site).map_or("", |place| &place.comment))?;
         }
         if !element.is_ref {
             self.comment(indent, element.definition_comment())?;
         }
-        match (&place.lines, &element.value) {
-            (Some(lines), _) => self.raw(&lines.head),
+        match (lines, &element.value) {
+            (Some(lines), _) => self.raw(lines.head()),
             (None, value) => {
                 check_name(&element.name)?;
                 let keyword = if value.is_some() { "attr " } else { "node " };
@@ -220,7 +223,7 @@ impl Printer<'_> {
         if has_body && element.value.is_none() {
             self.body(
                 element,
-                place.lines.as_ref(),
+                lines,
                 indent,
                 if element.is_ref { "end ref node" } else { "end node" },
             )?;
@@ -237,13 +240,13 @@ impl Printer<'_> {
     ) -> Result<()> {
         let deeper = [indent, self.unit].concat();
         let mut inner = node.children.iter().find_map(indent_in_text).unwrap_or(&deeper);
-        for child in &node.children {
+        for child in node.children.iter() {
             inner = indent_in_text(child).unwrap_or(inner);
             self.place(child, Site::Declaration, inner)
                 .map_err(|error| error.in_key(&child.name))?;
         }
         match lines {
-            Some(lines) => self.raw(&lines.tail),
+            Some(lines) => self.raw(lines.tail()),
             None => self.out.line(&[indent, closer]),
         }
         Ok(())

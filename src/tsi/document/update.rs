@@ -1,15 +1,24 @@
-//! Saving serde values into a document.
+//! The ways to put a serde value into a document.
 
-use alloc::vec::Vec;
+use alloc::borrow::Cow;
+use alloc::string::String;
+use core::marker::PhantomData;
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::merge::{Care, Extras, Merger, Order};
-use super::{Document, Element, steps};
-use crate::error::{Error, ErrorKind, Result};
-use crate::tsi::wire::check_new_name;
-use crate::tsi::{Encoding, Form};
+use super::Document;
+use super::element::{Element, Origin};
+use super::likeness::Branch;
+use super::merge::{Extras, Merger, Reach, Spelling};
+use super::path::{Route, not_found};
+use super::rebase::{Grain, rebase};
+use super::save::Save;
+use super::written::Scribe;
+use crate::error::Result;
+use crate::pointer::Pointer;
+use crate::reason::Reason;
+use crate::tsi::wire::{Kind, check_new_name};
 
 impl Document {
     /// Saves a value into the document, and changes no more than it must.
@@ -19,6 +28,11 @@ impl Document {
     /// items match their neighbours. A field that the file leaves to its default stays out until it
     /// changes. The type has to be `Deserialize` so that all this can be told from what the
     /// document holds now.
+    ///
+    /// An item of a list keeps its comments and unknown keys wherever it moves. It is known by a
+    /// field such as `id`, `name` or `host`, or else by its other values, and one that is like no
+    /// old item inherits nothing. A map keeps the file's order, and a new key goes after the one
+    /// that the map has before it.
     ///
     /// For a first file with every field, use [`set("", &value)`](Self::set).
     ///
@@ -40,42 +54,121 @@ impl Document {
     /// If the value fails to serialize, or if the document would not read back as it, as with an
     /// unknown key under `deny_unknown_fields`. The document is then unchanged.
     pub fn update<T: Serialize + DeserializeOwned>(&mut self, value: &T) -> Result<()> {
-        let new = self.elements_of(value)?;
-        let read = |document: &Document| document.elements_of(&document.deserialize::<T>()?);
-        let mut start = self.clone();
-        let base = match read(&start) {
-            Ok(base) => base,
-            // A new or broken file is first given every value, and then reads like any other.
-            Err(_) => start
-                .merger(Care::Styled, Extras::Keep)
-                .merge(&mut start.root, None, &new)
-                .and_then(|()| read(&start))?,
+        let scribe = Scribe::new(&self.options);
+        let new = scribe.write(value)?;
+        let save = |document: &mut Document, base: &str| {
+            Save::<T> { scribe: &scribe, base, new: &new, is_partial: false, of: PhantomData }
+                .apply(document, Reach::Least)
         };
-        // Not `new`, since a type need not read back all that it writes.
-        let goal = read(&Document { root: new.clone(), ..self.options.new_document() })?;
-        let attempt = |care, extras| {
-            let mut document = start.clone();
-            start.merger(care, extras).merge(&mut document.root, Some(&base), &new)?;
-            read(&document).map(|result| (result, document))
-        };
-        let mut extras = Extras::Keep;
-        let mut styled = attempt(Care::Styled, extras);
-        if styled.as_ref().is_err_and(|error| error.kind() == ErrorKind::DuplicateKey) {
-            extras = Extras::MayBeAliases;
-            styled = attempt(Care::Styled, extras);
+        if let Ok(base) = self.deserialize::<T>().and_then(|base| scribe.write(&base)) {
+            return save(self, &base);
         }
-        // The order of lists is left out of the check, because a hash set reads back in another.
-        let merger = self.merger(Care::Plain, extras);
-        let check = |(result, document)| match merger.fingerprint(&result, Order::Ignored)
-            == merger.fingerprint(&goal, Order::Ignored)
-        {
-            true => Ok(document),
-            false => Err(Error::unrepresentable(
-                "the value cannot be saved into this document so that it reads back",
-            )),
-        };
-        *self = styled.and_then(check).or_else(|_| attempt(Care::Plain, extras).and_then(check))?;
+        // A new or broken file is first given every value, and then reads like any other.
+        let mut filled = self.clone();
+        self.writer(Extras::Keep).merge(&mut filled.root, None, scribe.index(&new)?.root())?;
+        let base = scribe.write(&filled.deserialize::<T>()?)?;
+        save(&mut filled, &base)?;
+        filled.explain_added();
+        *self = filled;
         Ok(())
+    }
+
+    /// Saves only what differs between two values, as [`update`](Self::update) would.
+    ///
+    /// Whatever else the document holds stays, though `before` may have it otherwise: from the
+    /// environment, from a flag, or because the file has been edited since. Where both have changed
+    /// one value, `after` wins. The document need not have the fields that another layer gives.
+    ///
+    /// ```
+    /// #[derive(Clone, serde::Serialize, serde::Deserialize)]
+    /// struct Settings { port: u16, theme: String }
+    ///
+    /// let text = "treestructinfo \"2.0\"\n  attr port \"80\"\n  attr theme \"light\"\nend tree\n";
+    /// let mut document: xylon::tsi::Document = text.parse()?;
+    /// let mut before: Settings = document.deserialize()?;
+    /// before.port = 9000; // from an environment variable
+    ///
+    /// let after = Settings { theme: "dark".into(), ..before.clone() };
+    /// document.update_changed(&before, &after)?;
+    /// assert_eq!(document.to_text()?, text.replace("light", "dark"));
+    /// # Ok::<(), xylon::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As [`update`](Self::update), or if the document has a value that the type cannot read.
+    pub fn update_changed<T: Serialize + DeserializeOwned>(
+        &mut self,
+        before: &T,
+        after: &T,
+    ) -> Result<()> {
+        self.update_since(&Scribe::new(&self.options).write(before)?, after)
+    }
+
+    /// [`update_changed`](Self::update_changed), with `before` as text of our own.
+    pub(in crate::tsi) fn update_since<T>(&mut self, before: &str, after: &T) -> Result<()>
+    where
+        T: Serialize + DeserializeOwned,
+    {
+        let scribe = Scribe::new(&self.options);
+        let after = scribe.write(after)?;
+        let (theirs, read) = self.read_completed::<T>(scribe.index(before)?.root())?;
+        let is_partial = matches!({ read }, Cow::Owned(_));
+        let base = scribe.write(&{ theirs })?;
+        let rebased = |grain| -> Result<String> {
+            let (theirs, before) = (scribe.index(&base)?, scribe.index(before)?);
+            let root =
+                rebase(theirs.root(), Some(before.root()), scribe.index(&after)?.root(), grain)?;
+            let text = Document { root, ..scribe.options.new_document() }.to_text()?;
+            scribe.options.from_str::<T>(&text).map_err(crate::Error::without_position)?;
+            Ok(text)
+        };
+        let new = match base == before {
+            true => after,
+            false => rebased(Grain::Fine).or_else(|_| rebased(Grain::Coarse))?,
+        };
+        Save::<T> { scribe: &scribe, base: &base, new: &new, is_partial, of: PhantomData }
+            .apply(self, Reach::Least)
+    }
+
+    /// Writes out each field that the document leaves to its default, such as those that a later
+    /// version of a program has added. What the document reads as does not change.
+    ///
+    /// ```
+    /// #[derive(serde::Serialize, serde::Deserialize)]
+    /// struct Audio {
+    ///     gain: f32,
+    ///     #[serde(default)]
+    ///     gapless: bool,
+    /// }
+    ///
+    /// let mut document: xylon::tsi::Document = "treestructinfo \"2.0\"\nattr gain \"1\"\nend tree".parse()?;
+    /// document.add_missing::<Audio>()?;
+    /// assert!(document.to_text()?.contains("attr gain \"1\"\nattr gapless \"False\"\n"));
+    /// # Ok::<(), xylon::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If the document does not read as the type. It is then unchanged.
+    pub fn add_missing<T: Serialize + DeserializeOwned>(&mut self) -> Result<()> {
+        let scribe = Scribe::new(&self.options);
+        let base = scribe.write(&self.deserialize::<T>()?)?;
+        Save::<T> { scribe: &scribe, base: &base, new: &base, is_partial: false, of: PhantomData }
+            .apply(self, Reach::Everything)
+    }
+
+    /// Gives the document the required fields that it lacks, from text of our own, and reads it.
+    #[cfg(feature = "std")]
+    pub(in crate::tsi) fn completed<T: DeserializeOwned>(
+        &self,
+        source: &str,
+    ) -> Result<(T, Option<Document>)> {
+        let (value, read) =
+            self.read_completed(Scribe::new(&self.options).index(source)?.root())?;
+        let Cow::Owned(mut completed) = read else { return Ok((value, None)) };
+        completed.explain_added();
+        Ok((value, Some(completed)))
     }
 
     /// Puts a serde value at a path, in the style of what was there, and adds any missing nodes.
@@ -84,42 +177,73 @@ impl Document {
     /// Unlike [`update`](Self::update), it writes every field, and removes whatever is below the
     /// path and not in the value, with its comments.
     ///
+    /// A name may start with `/`, so a pointer whose first step is not in the tree yet would be
+    /// taken for such a name. [`set_at`](Self::set_at) leaves no doubt.
+    ///
     /// # Errors
     ///
-    /// If the value fails to serialize, or a new name is not allowed.
+    /// If the value fails to serialize or would nest too deep, or a new name is not allowed.
     pub fn set<T: Serialize + ?Sized>(&mut self, path: &str, value: &T) -> Result<()> {
-        let merger = self.merger(Care::Styled, Extras::Remove);
-        let steps: Vec<_> = steps(path).collect();
-        if steps.is_empty() {
-            let new = self.elements_of(value)?;
-            return merger.merge(&mut self.root, None, &new);
-        }
-        let (mut found, mut missing) = (&self.root, steps.iter().peekable());
-        while let Some(at) = missing.peek().and_then(|&&(name, kind)| found.position(name, kind)) {
-            (found, _) = (&found.children[at], missing.next());
-        }
-        missing.try_for_each(|(name, _)| check_new_name(name))?;
-        self.options.settings.limits.check_wire_depth(steps.len())?;
-        let new = self.elements_of(&(value,))?.children.pop().unwrap_or_else(|| Element::node(""));
-        let mut element = &mut self.root;
-        for (name, kind) in steps {
-            let position = element.position(name, kind).unwrap_or_else(|| {
-                element.children.push(Element::node(name));
-                element.children.len() - 1
-            });
-            element = &mut element.children[position];
-        }
-        merger.merge(element, None, &new)
+        self.put(path, self.root.route(path, None), value)
     }
 
-    fn elements_of<T: Serialize + ?Sized>(&self, value: &T) -> Result<Element> {
-        let options = self.options.clone().form(Form::Text).encoding(Encoding::Utf8);
-        let mut root = options.document(&options.to_bytes(value)?)?.root;
-        root.forget_layout();
-        Ok(root)
+    /// As [`set`](Self::set), for a pointer and nothing else.
+    ///
+    /// ```
+    /// let mut document = xylon::tsi::Document::new();
+    /// document.set_at(&"/window/width".parse()?, &640)?;
+    /// assert_eq!(document.deserialize_at::<u16>("window\\width")?, 640);
+    /// # Ok::<(), xylon::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As [`set`](Self::set), or if the pointer leads into an attribute.
+    pub fn set_at<T: Serialize + ?Sized>(&mut self, pointer: &Pointer, value: &T) -> Result<()> {
+        self.put(pointer, self.root.follow_pointer(pointer), value)
     }
 
-    fn merger(&self, care: Care, extras: Extras) -> Merger {
-        Merger::new(care, extras, self.options.separators)
+    fn put<T: Serialize + ?Sized>(&mut self, path: &str, route: Route, value: &T) -> Result<()> {
+        let (limits, depth) =
+            (self.options.settings.limits, route.found.len() + route.missing.len());
+        if !route.missing.is_empty() {
+            route.missing.iter().try_for_each(|name| check_new_name(name))?;
+            if self.root.at(&route.found).kind() == Kind::Attr {
+                return Err(not_found(path));
+            }
+            if depth > limits.depth as usize {
+                return Err(limits.too_deep());
+            }
+        }
+        // Below the root a value is written as the only item of a tuple, which stands for its parent.
+        let levels_left = limits.depth.saturating_sub(depth.saturating_sub(1) as u32).max(1);
+        let scribe = Scribe::new(&self.options.clone().limits(limits.max_depth(levels_left)));
+        let text = if depth == 0 {
+            Scribe::new(&self.options).write(value)
+        } else {
+            scribe.write(&(value,))
+        };
+        let text = text.map_err(|error| match error.reason() {
+            Some(Reason::TooDeep { .. }) => limits.too_deep(),
+            _ => error,
+        })?;
+        let written = scribe.index(&text)?;
+        let new = written.root().children().next().filter(|_| depth > 0).unwrap_or(written.root());
+
+        let writer = self.writer(Extras::Remove);
+        let mut element = self.root.at_mut(&route.found);
+        for name in route.missing {
+            element.children.push(Element { origin: Origin::Added, ..Element::node(name) });
+            element = element.children.lend(element.children.len() - 1);
+        }
+        writer.merge(element, None, new)?;
+        self.explain_added();
+        Ok(())
+    }
+
+    /// A merger that writes every field.
+    fn writer(&self, extras: Extras) -> Merger {
+        let separators = self.options.separators;
+        Merger { spelling: Spelling::Styled, extras, reach: Reach::Whole, separators }
     }
 }

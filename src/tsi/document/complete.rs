@@ -1,0 +1,86 @@
+//! Reading a file that lacks fields which the type requires, as a layer or an older file may.
+//!
+//! Serde names one missing field at a time, so each is copied from a value that has it, and the
+//! read is repeated.
+
+use alloc::borrow::Cow;
+
+use serde::de::DeserializeOwned;
+
+use super::Document;
+use super::element::{Element, Origin};
+use super::likeness::Branch;
+use super::written::Part;
+use crate::error::{Error, Result};
+use crate::limits::Work;
+use crate::reason::Reason;
+use crate::shared::name::parse_digits;
+use crate::tsi::mapping::NAMES;
+use crate::tsi::wire::Kind;
+
+pub(super) fn missing_field(error: &Error) -> Option<&'static str> {
+    match error.reason() {
+        Some(Reason::MissingField { field }) => Some(field),
+        _ => None,
+    }
+}
+
+impl Document {
+    /// Reads the document with its missing fields taken from `source`, and gives the document that
+    /// was read. An error has its position in this one.
+    pub(super) fn read_completed<T: DeserializeOwned>(
+        &self,
+        source: Part,
+    ) -> Result<(T, Cow<'_, Document>)> {
+        let (mut document, mut work) = (Cow::Borrowed(self), None);
+        loop {
+            let error = match document.deserialize() {
+                Ok(value) => return Ok((value, document)),
+                Err(error) => error,
+            };
+            let is_original = matches!(document, Cow::Borrowed(_));
+            if missing_field(&error).is_none() || !document.to_mut().supply(&error, source) {
+                return Err(if is_original { error } else { self.relocate(error) });
+            }
+            let length = document.printed()?.bytes().len();
+            let limits = self.options.settings.limits;
+            work.get_or_insert(Work::new(limits, length)).charge(length as u64)?;
+        }
+    }
+
+    /// Mends what a [`Reason::MissingField`] is about: the field is copied from `source`, or its
+    /// node is removed if that is only a remnant. Says whether it could.
+    pub(super) fn supply(&mut self, error: &Error, mut source: Part) -> bool {
+        let (Some(field), pointer) = (missing_field(error), error.pointer()) else { return false };
+        let mut node = &mut self.root;
+        for at in node.follow_pointer(&pointer).found {
+            match counterpart(node, at, source) {
+                Some(part) => (node, source) = (node.children.lend(at), part),
+                None if node.children[at].origin == Origin::Remnant => {
+                    return node.remove_child(at).is_some();
+                }
+                None => return false,
+            }
+        }
+        let name = NAMES.escape(field);
+        let Some(part) = source.children().find(|part| part.name() == name) else { return false };
+        if node.kind() == Kind::Attr || node.children.find(&name, |_| true).is_some() {
+            return false;
+        }
+        let earlier = source.children().take_while(|other| other.id != part.id);
+        let earlier = earlier.filter(|other| part.is_node() || !other.is_node());
+        let previous = earlier.filter_map(|other| node.children.find(other.name(), |_| true)).max();
+        node.children.edit().insert(previous.map_or(0, |at| at + 1), part.to_element());
+        true
+    }
+}
+
+/// The child of `source` that stands for a node's child.
+fn counterpart<'a>(node: &Element, at: usize, source: Part<'a>) -> Option<Part<'a>> {
+    let child = &node.children[at];
+    if !source.is_list() {
+        return source.entries().of(child);
+    }
+    let is_earlier = |other: &&Element| parse_digits(&*other.name) < parse_digits(&*child.name);
+    source.children().nth(node.children.iter().filter(is_earlier).count())
+}

@@ -1,0 +1,123 @@
+//! Merging a value into a document until it reads back, or leaving the document as it was.
+//!
+//! Only the type knows what it needs to be told. So the smallest change is made first, the document
+//! is read, and whatever came out wrong is written more fully.
+
+use alloc::string::String;
+use core::marker::PhantomData;
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use super::Document;
+use super::element::{Element, Origin};
+use super::merge::{Extras, Merger, Reach, Spelling};
+use super::written::Scribe;
+use crate::error::{Error, Result};
+use crate::tsi::Form;
+
+/// How many missing fields are supplied one by one, before their nodes are written whole.
+const MOST_SUPPLIED: usize = 32;
+
+/// One save of a `T`. Values are held as text, and are indexed only while they are merged.
+pub(super) struct Save<'a, T> {
+    pub(super) scribe: &'a Scribe,
+    /// What the document reads as now.
+    pub(super) base: &'a str,
+    pub(super) new: &'a str,
+    /// Whether the document lacks required fields, which other layers give.
+    pub(super) is_partial: bool,
+    pub(super) of: PhantomData<T>,
+}
+
+/// A document's elements, to go back to.
+enum Backup {
+    /// Text holds all that a document of that form does, in a tenth of the memory.
+    Text(String),
+    Elements(Element),
+}
+
+impl<T: Serialize + DeserializeOwned> Save<'_, T> {
+    /// Merges with the `least` reach that works.
+    pub(super) fn apply(&self, document: &mut Document, least: Reach) -> Result<()> {
+        if self.base == self.new && least != Reach::Everything {
+            return Ok(());
+        }
+        // Not `new` itself, since a type need not read back all that it writes.
+        let read_back = self.scribe.options.from_str::<T>(self.new);
+        let read_back = read_back.map_err(Error::without_position)?;
+        let goal = self.scribe.essence(&self.scribe.write(&{ read_back })?)?;
+        let backup = match document.form() {
+            Form::Text => Backup::Text(document.to_text()?),
+            Form::Binary => Backup::Elements(document.root.clone()),
+        };
+        let most = if least > Reach::Whole { least } else { Reach::Whole };
+        let mut outcome = Ok(());
+        for (spelling, extras, reach) in [
+            (Spelling::Styled, Extras::Keep, least),
+            (Spelling::Styled, Extras::MayBeAliases, least),
+            (Spelling::Styled, Extras::MayBeAliases, most),
+            (Spelling::Plain, Extras::MayBeAliases, most),
+        ] {
+            let merger = Merger { spelling, extras, reach, separators: self.scribe.separators() };
+            outcome = self.attempt(document, merger, goal);
+            if outcome.is_ok() {
+                document.explain_added();
+                break;
+            }
+            match &backup {
+                Backup::Text(text) => document.reload(text)?,
+                Backup::Elements(root) => document.root = root.clone(),
+            }
+        }
+        outcome.map_err(Error::without_position)
+    }
+
+    fn attempt(&self, document: &mut Document, mut merger: Merger, goal: u64) -> Result<()> {
+        if merger.extras == Extras::MayBeAliases {
+            let value: T = self.scribe.options.from_str(self.base)?;
+            for unknown in document.unknown_keys(&value)? {
+                let route = document.root.follow_pointer(&unknown.pointer);
+                document.root.at_mut(&route.found).origin = Origin::Unknown;
+            }
+        }
+        self.merge(document, self.base, merger)?;
+        let mut supplied = 0;
+        loop {
+            match self.reading(document) {
+                Ok(result) if self.scribe.essence(&result)? == goal => return Ok(()),
+                Ok(result) => {
+                    merger.reach = match merger.reach {
+                        Reach::Least => Reach::Firm,
+                        Reach::Firm => Reach::Whole,
+                        Reach::Whole | Reach::Everything => break,
+                    };
+                    self.merge(document, &result, merger)?;
+                }
+                Err(error) => {
+                    supplied += 1;
+                    let new = self.scribe.index(self.new)?;
+                    if supplied > MOST_SUPPLIED || !document.supply(&error, new.root()) {
+                        return Err(error);
+                    }
+                }
+            }
+        }
+        Err(Error::unrepresentable(
+            "the value cannot be saved into this document so that it reads back",
+        ))
+    }
+
+    fn merge(&self, document: &mut Document, base: &str, merger: Merger) -> Result<()> {
+        let (base, new) = (self.scribe.index(base)?, self.scribe.index(self.new)?);
+        merger.merge(&mut document.root, Some(base.root()), new.root())
+    }
+
+    /// What we would write for the value that the document reads as.
+    fn reading(&self, document: &Document) -> Result<String> {
+        self.scribe.write(&match self.is_partial {
+            true => document.read_completed::<T>(self.scribe.index(self.new)?.root())?.0,
+            false => document.deserialize()?,
+        })
+    }
+}

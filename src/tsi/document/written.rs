@@ -1,0 +1,222 @@
+//! A value as we would write it, which is what a save compares a person's elements with.
+//!
+//! It is kept as text and the flat index of that text, which is a third of the size of elements.
+
+use alloc::borrow::Cow;
+use alloc::string::{String, ToString};
+use alloc::vec::Vec;
+use core::hash::BuildHasher;
+
+use foldhash::fast::RandomState;
+use hashbrown::HashMap;
+use serde::Serialize;
+
+use super::element::{Element, Origin};
+use super::likeness::Branch;
+use crate::error::Result;
+use crate::shared::name::RESERVED;
+use crate::tsi::mapping::NAMES;
+use crate::tsi::marks::{Content, Marks, Naming};
+use crate::tsi::restyle::{Item, Meaning};
+use crate::tsi::wire::{Input, Kind, Tree};
+use crate::tsi::{Options, Separators};
+use crate::value::Number;
+
+/// Writes and indexes the values of one save, so that their hashes can be compared.
+pub(super) struct Scribe {
+    pub(super) options: Options,
+    hasher: RandomState,
+}
+
+pub(super) struct Written<'a> {
+    tree: Tree<'a>,
+    /// For each entry, the hash of what it holds. The order of a map does not count.
+    hashes: Vec<u64>,
+    scribe: &'a Scribe,
+}
+
+/// One element of a [`Written`].
+#[derive(Clone, Copy)]
+pub(super) struct Part<'a> {
+    written: &'a Written<'a>,
+    pub(super) id: u32,
+}
+
+/// The children of a [`Part`], by key.
+pub(super) struct Entries<'a> {
+    written: &'a Written<'a>,
+    by_key: HashMap<u64, u32, RandomState>,
+}
+
+/// Whether the order of a list's items counts in a hash.
+#[derive(Clone, Copy, PartialEq)]
+enum Order {
+    Kept,
+    Ignored,
+}
+
+impl Scribe {
+    pub(super) fn new(options: &Options) -> Self {
+        Scribe { options: options.clone().tree_name(""), hasher: RandomState::default() }
+    }
+
+    pub(super) fn separators(&self) -> Option<Separators> {
+        self.options.separators
+    }
+
+    pub(super) fn write<T: Serialize + ?Sized>(&self, value: &T) -> Result<String> {
+        self.options.to_string(value)
+    }
+
+    pub(super) fn index<'a>(&'a self, text: &'a str) -> Result<Written<'a>> {
+        self.index_with(text, Order::Kept)
+    }
+
+    /// The hash of a whole value, without the order of its lists: a hash set reads back in another.
+    pub(super) fn essence(&self, text: &str) -> Result<u64> {
+        Ok(self.index_with(text, Order::Ignored)?.hashes[0])
+    }
+
+    fn index_with<'a>(&'a self, text: &'a str, order: Order) -> Result<Written<'a>> {
+        let mut tree = Tree::parse(Input::Text(text.into()), self.options.settings.limits)?;
+        tree.entries.shrink_to_fit();
+        let mut written =
+            Written { hashes: alloc::vec![0; tree.entries.len()], tree, scribe: self };
+        // Children come after their parent.
+        for id in (0..written.hashes.len()).rev() {
+            let part = Part { written: &written, id: id as u32 };
+            let has_keys = order == Order::Kept || !part.is_list();
+            let entries = part
+                .children()
+                .map(|child| self.hasher.hash_one((has_keys.then(|| child.key()), child.hash())));
+            let content = (part.value(), part.marks().content, entries.fold(0, u64::wrapping_add));
+            let hash = self.hasher.hash_one(content);
+            written.hashes[id] = hash;
+        }
+        Ok(written)
+    }
+}
+
+impl<'a> Written<'a> {
+    pub(super) fn root(&'a self) -> Part<'a> {
+        Part { written: self, id: 0 }
+    }
+}
+
+impl<'a> Branch<'a> for Part<'a> {
+    fn name(self) -> &'a str {
+        let tree = &self.written.tree;
+        tree.text(tree.entry(self.id).name).unwrap_or_default()
+    }
+
+    fn value(self) -> Option<Cow<'a, str>> {
+        let (tree, entry) = (&self.written.tree, self.written.tree.entry(self.id));
+        (entry.kind == Kind::Attr).then(|| tree.value(entry).unwrap_or_default())
+    }
+
+    fn children(self) -> impl Iterator<Item = Self> {
+        self.written.tree.children(self.id).map(move |id| Part { id, ..self })
+    }
+}
+
+impl<'a> Part<'a> {
+    pub(super) fn hash(self) -> u64 {
+        self.written.hashes[self.id as usize]
+    }
+
+    /// Whether both hold the same, whatever their names and the order of their maps.
+    pub(super) fn is_same(self, other: Part<'_>) -> bool {
+        self.hash() == other.hash()
+    }
+
+    fn comment(self) -> Cow<'a, str> {
+        let tree = &self.written.tree;
+        let comments = tree.may_have_comment(self.id).then(|| tree.comments(self.id).ok());
+        comments.flatten().map(|[comment, _]| comment).unwrap_or_default()
+    }
+
+    pub(super) fn marks(self) -> Marks {
+        Marks::parse([&*self.comment()], self.name()).unwrap_or_default()
+    }
+
+    pub(super) fn is_node(self) -> bool {
+        self.written.tree.entry(self.id).kind == Kind::Node
+    }
+
+    pub(super) fn is_list(self) -> bool {
+        let is_item = |first: Part<'_>| first.name() == "0" && first.marks().naming.is_none();
+        self.children().next().is_some_and(is_item) || self.marks().content == Some(Content::List)
+    }
+
+    pub(super) fn is_map(self) -> bool {
+        self.is_node() && !self.is_list()
+    }
+
+    pub(super) fn meaning(self) -> Meaning {
+        let separators = self.written.scribe.separators();
+        let of = |text: Cow<'_, str>| Meaning::of(&text, self.marks().content, separators);
+        self.value().map_or(Meaning::Other, of)
+    }
+
+    /// The children's texts and hints, if this is a node of attributes alone.
+    pub(super) fn attrs(self) -> Option<Vec<Item<'a>>> {
+        let item = |child: Part<'a>| Some((child.value()?, child.marks().content));
+        self.is_node().then(|| self.children().map(item).collect())?
+    }
+
+    /// What tells an entry from its siblings: its name, and the kind of key that it is.
+    fn key(self) -> u64 {
+        let naming = self.marks().naming.unwrap_or(Naming::Text);
+        self.written.scribe.hasher.hash_one((self.name(), naming))
+    }
+
+    pub(super) fn entries(self) -> Entries<'a> {
+        let mut by_key =
+            HashMap::with_capacity_and_hasher(self.children().count(), Default::default());
+        by_key.extend(self.children().map(|child| (child.key(), child.id)));
+        Entries { written: self.written, by_key }
+    }
+
+    /// A new element with this one's name and hints, but with no children.
+    pub(super) fn to_shell(self) -> Element {
+        let mut element = Element::node(self.name());
+        (element.value, element.origin) = (self.value().map(Into::into), Origin::Added);
+        element.declaration.comment = self.comment().into();
+        element
+    }
+
+    pub(super) fn to_element(self) -> Element {
+        let mut element = self.to_shell();
+        element.children.edit().reserve_exact(self.children().count());
+        element.children.edit().extend(self.children().map(Part::to_element));
+        element
+    }
+}
+
+impl<'a> Entries<'a> {
+    fn by_hash(&self, key: u64) -> Option<Part<'a>> {
+        self.by_key.get(&key).map(|&id| Part { written: self.written, id })
+    }
+
+    /// The entry with the same key as one of another value.
+    pub(super) fn like(&self, entry: Part<'_>) -> Option<Part<'a>> {
+        self.by_hash(entry.key())
+    }
+
+    /// The entry that a person's element is. Their `80` or `080` answers to the integer key too,
+    /// unless the text key is also there.
+    pub(super) fn of(&self, element: &Element) -> Option<Part<'a>> {
+        let (plain, naming) = (NAMES.unescape(element.name()), element.marks().naming);
+        let name = match element.name().starts_with(RESERVED) {
+            true => element.name().into(),
+            false => NAMES.escape(&plain),
+        };
+        let get = |name: &str, naming: Naming| {
+            self.by_hash(self.written.scribe.hasher.hash_one((name, naming)))
+        };
+        get(&name, naming.unwrap_or(Naming::Text))
+            .or_else(|| get(&name, Naming::Typed))
+            .or_else(|| get(&name, Naming::Text))
+            .or_else(|| get(&Number::parse_integer(&name)?.to_string(), Naming::Typed))
+    }
+}
