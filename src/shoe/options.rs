@@ -3,6 +3,7 @@ use alloc::vec::Vec;
 
 use super::Warning;
 use super::de::{Decoder, Node};
+use super::log;
 use super::ser::Encoder;
 use super::wire::{Header, SIGNATURE, Variation, layout};
 use super::{Document, Family};
@@ -74,6 +75,21 @@ impl Options {
     pub fn document(&self, input: &[u8]) -> Result<Document> {
         self.admit(input)?;
         Document::parse(input, self.settings.limits)
+    }
+
+    /// If `input` is a log, gives `change` an ordinary file of the same records, and makes a log of
+    /// what comes back. Each record gets the checksum and the definitions of its new place.
+    pub(crate) fn change_log(
+        &self,
+        input: &[u8],
+        change: impl FnOnce(&[u8]) -> Result<Vec<u8>>,
+    ) -> Option<Result<Vec<u8>>> {
+        let (header, limits) = (Header::read(input).ok()?.0, self.settings.limits);
+        header.is_log().then(|| {
+            let changed =
+                change(&log::to_plain(input, limits)?).map_err(Error::without_position)?;
+            log::from_plain(&changed, &header, limits)
+        })
     }
 
     pub(super) fn header(&self) -> Header {

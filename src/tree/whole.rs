@@ -150,8 +150,21 @@ impl<'a> Tree<'a> {
     /// result. The result is read back before it is given, and is an error unless it is right.
     pub fn patch(&self, patch: &Patch) -> Result<Vec<u8>> {
         let Some(draft) = self.draft(patch)? else { return Ok(self.0.input().into()) };
-        let output = self.0.edit(draft.data())?;
+        let output = self.patch_log(patch).unwrap_or_else(|| self.0.edit(draft.data()))?;
         self.verify(draft.data(), &output).map(|()| output)
+    }
+
+    /// A SHOE log is patched as an ordinary file, since its records depend on each other and on their
+    /// offsets. `None` for any other file.
+    #[cfg_attr(not(feature = "shoe"), allow(unused_variables))]
+    fn patch_log(&self, patch: &Patch) -> Option<Result<Vec<u8>>> {
+        #[cfg(feature = "shoe")]
+        #[allow(irrefutable_let_patterns, reason = "SHOE may be the only format")]
+        if let AnyFile::Shoe(file) = &self.0 {
+            let options = &file.options;
+            return options.change_log(file.input, |plain| options.tree(plain)?.patch(patch));
+        }
+        None
     }
 
     /// As [`patch`](Self::patch), to a writer. DATO and BNL stream what the patch does not touch, so

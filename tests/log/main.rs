@@ -12,6 +12,7 @@ mod described;
 mod file;
 mod growing;
 mod sharing;
+mod tree;
 
 use std::collections::BTreeMap;
 
