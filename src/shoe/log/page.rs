@@ -17,7 +17,6 @@ use super::frame::Frame;
 use super::shared::{MAX_NAMES, MAX_TEXTS, NameNumber, PAGE, Role, each_block};
 use crate::error::Result;
 use crate::limits::Limits;
-use crate::shared::cursor::{offset_in, utf8};
 
 /// This many records define a shared name or text before any does without.
 const COPIES: u8 = 3;
@@ -30,8 +29,9 @@ const STRETCH: u64 = 16 << 10;
 const TEXT_LENGTHS: RangeInclusive<usize> = 2..=160;
 /// The table of texts has `2^SLOT_BITS` slots.
 const SLOT_BITS: u32 = 10;
-/// 2^64 divided by the golden ratio, which spreads a word's bits when it is multiplied in.
-const SPREAD: u64 = 0x9E37_79B9_7F4A_7C15;
+/// An odd multiplier that mixes a text's sample. It decides which texts are shared, and so which
+/// bytes are written: it is not to be tuned along with the crate's other hashes.
+const MIXER: u64 = 0x9E37_79B9_7F4A_7C15;
 
 /// When a shared name or text must next be defined.
 #[derive(Clone, Copy, Debug, Default)]
@@ -81,8 +81,8 @@ pub(crate) struct NameUse {
     pub(crate) id: u64,
     /// Whether the name's definition goes first.
     pub(crate) define: bool,
-    /// Whether later records may use the id without asking, until [`Page::begin`] says otherwise.
-    pub(crate) lasts: bool,
+    /// The id may be used without asking again by a record that starts at this offset or before.
+    pub(crate) lasts_until: u64,
 }
 
 /// How a record spells a text.
@@ -107,23 +107,20 @@ struct Tally {
 pub(crate) struct Page {
     /// The offset of the record being written.
     offset: u64,
-    /// A record that starts here or later may not rely on ids given out before.
-    ids_last_until: u64,
-    names: IndexMap<Box<str>, Name, RandomState>,
+    names: IndexMap<Box<[u8]>, Name, RandomState>,
     /// How many of `names` earlier records brought.
     older_names: usize,
     tally: Tally,
     /// What defining the last name changed: its place in `names`, its state before, and the tally.
     undo: Option<(usize, Option<Name>, Tally)>,
     slots: Vec<Slot>,
-    texts: Vec<(Box<str>, Schedule)>,
+    texts: Vec<(Box<[u8]>, Schedule)>,
 }
 
 impl Page {
     pub(crate) fn new() -> Self {
         Page {
             offset: 0,
-            ids_last_until: 0,
             names: IndexMap::default(),
             older_names: 0,
             tally: Tally::default(),
@@ -133,25 +130,19 @@ impl Page {
         }
     }
 
-    /// Starts the record at this offset of the log, and says whether the ids that were to last
-    /// still do.
+    /// Starts the record at this offset of the log.
     #[inline]
-    pub(crate) fn begin(&mut self, offset: u64) -> bool {
-        let ids_last = offset < self.ids_last_until;
-        if !ids_last {
-            self.enter_stretch(offset);
+    pub(crate) fn begin(&mut self, offset: u64) {
+        if offset / PAGE != self.offset / PAGE {
+            self.turn();
         }
         (self.offset, self.older_names) = (offset, self.names.len());
         (self.tally.local_names, self.tally.shares) = (0, false);
-        ids_last
     }
 
     #[cold]
-    fn enter_stretch(&mut self, offset: u64) {
-        if offset / PAGE != self.offset / PAGE {
-            *self = Page::new();
-        }
-        self.ids_last_until = next_stretch(offset);
+    fn turn(&mut self) {
+        *self = Page::new();
     }
 
     /// Gives the record that `out` has from `start` on its head.
@@ -160,7 +151,8 @@ impl Page {
         Frame::seal(out, start, self.offset, self.tally.shares);
     }
 
-    /// Gives up the record being written. Since its definitions go with it, all are made anew.
+    /// Gives up the record being written. Since its definitions go with it, all are made anew,
+    /// and no id lasts.
     #[cold]
     pub(crate) fn abandon(&mut self) {
         self.names.truncate(self.older_names);
@@ -172,10 +164,9 @@ impl Page {
             }
         }
         self.texts.iter_mut().for_each(|(_, schedule)| *schedule = Schedule::default());
-        self.ids_last_until = 0;
     }
 
-    pub(crate) fn name(&mut self, text: &str) -> NameUse {
+    pub(crate) fn name(&mut self, text: &[u8]) -> NameUse {
         let (offset, before) = (self.offset, self.tally);
         let known = self.names.get_full(text).map(|(index, _, name)| (index, *name));
         let (name, define) = match known.map(|(_, name)| name) {
@@ -205,16 +196,14 @@ impl Page {
             };
             self.undo = Some((index, known.map(|(_, name)| name), before));
         }
-        match name {
-            Name::Local(_, number) => {
-                NameUse { id: NameNumber::Local(number).id(), define, lasts: false }
-            }
+        let (number, lasts_until) = match name {
+            Name::Local(_, number) => (NameNumber::Local(number), offset),
             Name::Shared(number, schedule) => {
                 self.tally.shares |= define;
-                let lasts = !define && schedule.copies >= COPIES;
-                NameUse { id: NameNumber::Shared(number).id(), define, lasts }
+                (NameNumber::Shared(number), schedule.due - 1)
             }
-        }
+        };
+        NameUse { id: number.id(), define, lasts_until }
     }
 
     /// Takes back the definition that [`name`](Self::name) has just asked for.
@@ -228,8 +217,8 @@ impl Page {
     }
 
     #[inline]
-    pub(crate) fn text(&mut self, text: &str) -> TextUse {
-        let Some((index, mark)) = slot_of(text.as_bytes()) else { return TextUse::Plain };
+    pub(crate) fn text(&mut self, text: &[u8]) -> TextUse {
+        let Some((index, mark)) = slot_of(text) else { return TextUse::Plain };
         let number = match self.slots[index] {
             Slot::Shared(number) => number,
             Slot::Seen(seen) if seen == mark && self.texts.len() < MAX_TEXTS => {
@@ -252,11 +241,11 @@ impl Page {
     }
 
     #[cold]
-    fn share_text(&mut self, number: u8, text: &str) -> u8 {
+    fn share_text(&mut self, number: u8, text: &[u8]) -> u8 {
         let index = usize::from(number);
         self.texts.resize_with(self.texts.len().max(index + 1), Default::default);
         self.texts[index].0 = text.into();
-        if let Some((slot, _)) = slot_of(text.as_bytes()) {
+        if let Some((slot, _)) = slot_of(text) {
             self.slots[slot] = Slot::Shared(number);
         }
         number
@@ -266,22 +255,21 @@ impl Page {
     pub(crate) fn recall(&mut self, record: &[u8], offset: u64, limits: Limits) -> Result<()> {
         self.begin(offset);
         each_block(record, limits, |role, data| {
-            let text = || utf8(data, offset_in(record, data));
             match role {
                 Role::Name(NameNumber::Local(number)) => {
-                    self.names.entry(text()?.into()).or_insert(Name::Local(offset, number));
+                    self.names.entry(data.into()).or_insert(Name::Local(offset, number));
                 }
                 Role::Name(NameNumber::Shared(number)) => {
-                    let mut schedule = match self.names.get(text()?) {
+                    let mut schedule = match self.names.get(data) {
                         Some(&Name::Shared(known, schedule)) if known == number => schedule,
                         _ => Schedule::default(),
                     };
                     schedule.take_turn(offset);
-                    self.names.insert(text()?.into(), Name::Shared(number, schedule));
+                    self.names.insert(data.into(), Name::Shared(number, schedule));
                     self.tally.shared_names = self.tally.shared_names.max(number + 1);
                 }
                 Role::Text(Some(number)) => {
-                    self.share_text(number, text()?);
+                    self.share_text(number, data);
                     self.texts[usize::from(number)].1.take_turn(offset);
                 }
                 Role::Text(None) => {
@@ -313,6 +301,6 @@ fn slot_of(text: &[u8]) -> Option<(usize, u16)> {
         4.. => u64::from(half(0)) << 32 | u64::from(half(last - 3)),
         _ => u32::from_le_bytes([text[0], text[middle], text[last], 0]).into(),
     };
-    let hash = (sample ^ sample >> 32).wrapping_add(text.len() as u64).wrapping_mul(SPREAD);
+    let hash = (sample ^ sample >> 32).wrapping_add(text.len() as u64).wrapping_mul(MIXER);
     Some(((hash >> (u64::BITS - SLOT_BITS)) as usize, (hash >> 32) as u16))
 }

@@ -149,7 +149,7 @@ impl<'a, 'r> Rewrite<'a, 'r> {
             Way::ToLog(page) => {
                 // A property with no name reads as its number, so that becomes its name.
                 let name = own.map_or_else(|| Integer::from(id).to_string().into(), Cow::Borrowed);
-                let spelling = page.name(&name);
+                let spelling = page.name(name.as_bytes());
                 (name, spelling.id, spelling.define)
             }
         };
@@ -204,9 +204,9 @@ impl<'a, 'r> Rewrite<'a, 'r> {
                 self.bytes(id, format::TEXT, text.as_bytes());
             }
             (Way::ToLog(page), Role::Text(None)) => {
-                match core::str::from_utf8(block.data)
-                    .map_or(TextUse::Plain, |text| page.text(text))
-                {
+                // Only valid text may be defined, or the damage would spread to the whole page.
+                let is_valid = core::str::from_utf8(block.data).is_ok();
+                match if is_valid { page.text(block.data) } else { TextUse::Plain } {
                     TextUse::Plain => self.bytes(id, format::TEXT, block.data),
                     TextUse::Define(number) => self.bytes(id, defining_format(number), block.data),
                     TextUse::Shared(number) => self.bytes(id, SHARED_TEXT, &[number]),

@@ -65,7 +65,7 @@ impl<'a> Records<'a> {
                     continue;
                 }
                 let damage_end = *damage_end.get_or_insert_with(|| records.end_of_damaged(end));
-                if candidate.bytes.start > end && candidate.bytes.end <= damage_end {
+                if candidate.bytes.end < damage_end {
                     continue;
                 }
             }

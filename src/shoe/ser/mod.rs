@@ -9,6 +9,7 @@ use alloc::vec::Vec;
 use foreign::Foreign;
 use own::{Definition, Own};
 
+use super::log::page::Page;
 use super::mapping::{MAX_ROW, NAMES, object};
 use super::wire::{END_OF_FILE, Header};
 use super::{Family, Integer};
@@ -43,6 +44,7 @@ impl Encoder {
     }
 
     /// The output so far, which starts with the header.
+    #[inline]
     pub(super) fn out(&mut self) -> &mut Vec<u8> {
         &mut self.own.out
     }
@@ -54,9 +56,22 @@ impl Encoder {
         self.start(object::ROOT);
     }
 
-    /// Starts a top-level object that is one record of many.
-    pub(super) fn start_record(&mut self) {
+    /// Starts a top-level object that is one record of many, at this offset of the file.
+    #[inline]
+    pub(super) fn start_record(&mut self, offset: u64) {
         self.start(object::ITEM);
+        self.own.place_in_log(offset);
+    }
+
+    /// Makes the records those of a log, whose current page this is.
+    pub(super) fn share_in(&mut self, page: Page) {
+        self.own.page = Some(Box::new(page));
+    }
+
+    /// The log's current page, with the output.
+    #[inline]
+    pub(super) fn page(&mut self) -> Option<(&mut Page, &mut Vec<u8>)> {
+        Some((self.own.page.as_mut()?, &mut self.own.out))
     }
 
     fn start(&mut self, wrapper: u8) {
@@ -66,8 +81,13 @@ impl Encoder {
     }
 
     /// Completes the output of the value just given.
+    #[inline]
     pub(super) fn end_objects(&mut self) -> Result<()> {
-        let Some(foreign) = self.foreign.take() else { return Ok(()) };
+        self.foreign.take().map_or(Ok(()), |foreign| self.end_foreign(*foreign))
+    }
+
+    #[inline(never)]
+    fn end_foreign(&mut self, foreign: Foreign) -> Result<()> {
         if self.header.has_checksum {
             return Err(Error::because(ErrorKind::Unrepresentable, Reason::ShoeChecksumUndefined));
         }

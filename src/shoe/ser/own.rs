@@ -2,8 +2,9 @@
 //!
 //! A value is a property. Where SHOE wants an object instead, at the top and in a list, a value that
 //! is not a map is wrapped in an object whose property 0 it is. A name is defined, by a property of
-//! its own, the first time that a top-level object uses it.
+//! its own, the first time that a top-level object uses it. In a log, its `Page` decides instead.
 
+use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::ops::Range;
 
@@ -15,6 +16,9 @@ use crate::shared::append::has_room;
 use crate::shared::cursor::push_bulk;
 use crate::shared::scalar::Scalar;
 use crate::shared::ser::{NameId, Names, Origin};
+use crate::shoe::log::frame::{ALIGNMENT, Frame};
+use crate::shoe::log::page::{Page, TextUse};
+use crate::shoe::log::shared::{SHARED_TEXT, defining_format};
 use crate::shoe::mapping::{WIDE_ELSZ, block_type, format, object, run_format};
 use crate::shoe::wire::write::{BYTE_ELSZ, Id, NUMBER_ROOM};
 use crate::shoe::wire::{END_OF_LIST, end_of_object, flags, write};
@@ -24,7 +28,7 @@ use crate::value::Number;
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Definition {
     id: Id,
-    /// The id holds only while this is `Own::scope`, which is never 0.
+    /// The id holds until `Own::scope`, which is never 0, passes this.
     scope: u64,
 }
 
@@ -39,8 +43,11 @@ pub(super) struct Own {
     wrapper: Option<u8>,
     /// For each open list, whether it has such an object around it.
     lists: SmallVec<[bool; 16]>,
-    /// Counts the top-level objects, so that starting one voids every definition at once.
+    /// Counts the top-level objects, so that starting one voids every definition at once. In a log
+    /// it is the record's offset, and a definition may hold for later records too.
     scope: u64,
+    /// What the records share, if the file is a log.
+    pub(super) page: Option<Box<Page>>,
     /// How many names this top-level object has defined.
     defined: u32,
     /// Where the last definition is in `out`.
@@ -53,6 +60,16 @@ impl Own {
         (self.nesting, self.wrapper) = (0, Some(wrapper));
         (self.scope, self.defined, self.last_definition) = (self.scope + 1, 0, 0..0);
         self.lists.clear();
+    }
+
+    /// Makes the object just started the record at this offset, if the file is a log.
+    #[inline]
+    pub(super) fn place_in_log(&mut self, offset: u64) {
+        if let Some(page) = &mut self.page {
+            page.begin(offset);
+            self.scope = offset;
+            Frame::leave_room(&mut self.out);
+        }
     }
 
     #[inline]
@@ -149,12 +166,26 @@ impl Own {
 
     #[inline]
     pub(super) fn text(&mut self, text: &str) -> Result<()> {
-        if self.wrapper.is_some() {
-            return self.block(format::TEXT, BYTE_ELSZ, text.len(), text.as_bytes());
+        if self.wrapper.is_some() || self.page.is_some() {
+            return self.any_text(text.as_bytes());
         }
         self.id.block(&mut self.out, format::TEXT, BYTE_ELSZ, text.len() as u64);
         push_bulk(&mut self.out, text.as_bytes());
         Ok(())
+    }
+
+    #[inline(never)]
+    fn any_text(&mut self, text: &[u8]) -> Result<()> {
+        let block_format = match self.page.as_mut().map_or(TextUse::Plain, |page| page.text(text)) {
+            TextUse::Plain => format::TEXT,
+            TextUse::Define(number) => defining_format(number),
+            TextUse::Shared(number) => {
+                let wrapped = self.begin();
+                self.id.number(&mut self.out, SHARED_TEXT as u8, BYTE_ELSZ, number.into());
+                return self.end(wrapped);
+            }
+        };
+        self.block(block_format, BYTE_ELSZ, text.len(), text)
     }
 
     pub(super) fn bytes(&mut self, bytes: &[u8]) -> Result<()> {
@@ -185,6 +216,7 @@ impl Own {
     ) -> Result<()> {
         let wrapped = self.begin();
         self.id.padded_block(&mut self.out, format, elsz, run.count() as u64);
+        let alignment = if self.page.is_some() { ALIGNMENT } else { alignment };
         // The size of the padding takes one byte itself.
         let padding = (self.out.len() + 1).wrapping_neg() % alignment;
         write::padding(&mut self.out, padding);
@@ -254,16 +286,19 @@ impl Own {
     #[inline]
     pub(super) fn use_name(&mut self, definition: Definition) -> bool {
         self.id = definition.id;
-        definition.scope == self.scope
+        definition.scope >= self.scope
     }
 
     /// Gives the next property a new even id, after a property with the odd id above it that holds
     /// the name.
     #[inline]
     pub(super) fn define(&mut self, names: &mut Names<Definition>, name: NameId) -> Result<()> {
+        if self.page.is_some() {
+            return self.define_in_page(names, name);
+        }
         let (id, start) = (2 * self.defined, self.out.len());
         if id > Id::MAX {
-            return Err(Error::unrepresentable("a SHOE object cannot have more than 2^30 names"));
+            return Err(too_many_names());
         }
         (self.defined, self.id) = (self.defined + 1, Id::new(id));
         *names.note(name) = Definition { id: self.id, scope: self.scope };
@@ -277,6 +312,24 @@ impl Own {
         Ok(())
     }
 
+    /// As `define`, but the name may have an id and need no definition.
+    #[inline(never)]
+    fn define_in_page(&mut self, names: &mut Names<Definition>, name: NameId) -> Result<()> {
+        let Some(page) = &mut self.page else { return Ok(()) };
+        let (spelling, start) = (page.name(names.bytes(name)), self.out.len());
+        let id = u32::try_from(spelling.id)
+            .ok()
+            .filter(|&id| id < Id::MAX)
+            .ok_or_else(too_many_names)?;
+        self.id = Id::new(id);
+        *names.note(name) = Definition { id: self.id, scope: spelling.lasts_until };
+        if spelling.define {
+            self.long_definition(id + 1, names.bytes(name));
+            self.last_definition = start..self.out.len();
+        }
+        Ok(())
+    }
+
     #[inline(never)]
     fn long_definition(&mut self, id: u32, name: &[u8]) {
         Id::new(id).block(&mut self.out, format::TEXT, BYTE_ELSZ, name.len() as u64);
@@ -287,7 +340,16 @@ impl Own {
     pub(super) fn retract(&mut self, definition: &mut Definition) {
         if !self.last_definition.is_empty() && self.last_definition.end == self.out.len() {
             self.out.truncate(core::mem::take(&mut self.last_definition).start);
-            (self.defined, *definition) = (self.defined - 1, Definition::default());
+            *definition = Definition::default();
+            match &mut self.page {
+                Some(page) => page.retract(),
+                None => self.defined -= 1,
+            }
         }
     }
+}
+
+#[cold]
+fn too_many_names() -> Error {
+    Error::unrepresentable("a SHOE object cannot have more than 2^30 names, or 2^29 in a log")
 }

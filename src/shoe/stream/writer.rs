@@ -1,5 +1,6 @@
 //! Writing top-level objects one at a time, as an ordinary file or as a log.
 
+use alloc::vec::Vec;
 use core::fmt;
 use std::io::Write;
 
@@ -9,14 +10,12 @@ use crate::error::{Error, Result};
 use crate::limits::Limits;
 use crate::shared::io::{CHUNK, Fuse};
 use crate::shared::ser;
+use crate::shoe::log::frame::ALIGNMENT;
 use crate::shoe::log::page::Page;
 use crate::shoe::log::rewrite;
 use crate::shoe::ser::Encoder;
 use crate::shoe::wire::{END_OF_FILE, Header};
 use crate::shoe::{Integer, Object, Options};
-
-/// The widest number that is aligned in a file. The sink aligns by the length of its buffer.
-const ALIGNMENT: u64 = 8;
 
 /// Writes top-level objects one at a time, to a writer that needs no buffering. Each stands alone,
 /// with its own names, unless the writer came from [`Options::log_writer`].
@@ -28,8 +27,6 @@ pub struct Writer<W> {
     writer: W,
     records: ser::Writer<Encoder>,
     limits: Limits,
-    /// What the records share, if the file is a log.
-    page: Option<Page>,
     /// The offset in the file of the start of the sink's buffer.
     base: u64,
     /// The part of the buffer that is still to be passed on. After it may lie what a panic in
@@ -64,8 +61,9 @@ impl Options {
     /// # Ok::<(), xylon::Error>(())
     /// ```
     pub fn log_writer<W: Write>(&self, writer: W) -> Writer<W> {
-        let sink = Encoder::new(Header::log(), self.settings.limits);
-        Writer { page: Some(Page::new()), ..Writer::over(sink, self, writer) }
+        let mut sink = Encoder::new(Header::log(), self.settings.limits);
+        sink.share_in(Page::new());
+        Writer::over(sink, self, writer)
     }
 }
 
@@ -82,7 +80,6 @@ impl<W: Write> Writer<W> {
             writer,
             records: ser::Writer::new(sink, options.settings),
             limits: options.settings.limits,
-            page: None,
             base: 0,
             unsent: 0..header,
             crc32: None,
@@ -93,7 +90,7 @@ impl<W: Write> Writer<W> {
 
     /// Makes a new log's writer go on from `offset` of an old log, whose last page is `page`.
     pub(super) fn continue_log(&mut self, offset: u64, page: Page) {
-        self.page = Some(page);
+        self.records.sink.share_in(page);
         self.empty_buffer(offset);
     }
 
@@ -107,13 +104,16 @@ impl<W: Write> Writer<W> {
     fn begin_value(&mut self) -> Result<()> {
         self.begin()?;
         self.records.tidy();
-        self.records.sink.start_record();
+        self.records.sink.start_record(self.offset());
         Ok(())
     }
 
     fn end_value(&mut self, written: Result<()>) -> Result<()> {
         let whole = written.and(self.records.end_value());
         let whole = whole.and_then(|()| self.records.sink.end_objects());
+        if let (Ok(()), Some((page, out))) = (&whole, self.records.sink.page()) {
+            page.seal(out, self.unsent.end);
+        }
         self.end(whole)
     }
 
@@ -121,7 +121,17 @@ impl<W: Write> Writer<W> {
     /// dictionary id.
     pub fn write_object(&mut self, object: &Object) -> Result<()> {
         self.begin()?;
-        let written = object.write(self.records.sink.out(), 0, self.limits);
+        let (offset, limits, mut plain) = (self.offset(), self.limits, Vec::new());
+        let written = match self.records.sink.page() {
+            Some((page, out)) => {
+                page.begin(offset);
+                object
+                    .write(&mut plain, 0, limits)
+                    .and_then(|()| rewrite::frame(&plain, 0, page, limits, out).map(drop))
+                    .map_err(Error::without_position)
+            }
+            None => object.write(self.records.sink.out(), 0, limits),
+        };
         self.end(written)
     }
 
@@ -139,18 +149,10 @@ impl<W: Write> Writer<W> {
     /// Keeps the record just written, or takes it back.
     #[inline]
     fn end(&mut self, written: Result<()>) -> Result<()> {
-        let (offset, out) = (self.offset(), self.records.sink.out());
-        let written = written.and_then(|()| {
-            let Some(page) = &mut self.page else { return Ok(()) };
-            let plain = out.split_off(self.unsent.end);
-            page.begin(offset);
-            rewrite::frame(&plain, 0, page, self.limits, out)
-                .map(drop)
-                .map_err(Error::without_position)
-        });
-        let end = out.len();
+        let end = self.records.sink.out().len();
         // Such a record would keep the log from being opened again with these limits.
-        let is_too_long = (end - self.unsent.end) as u64 > self.limits.input && self.page.is_some();
+        let is_too_long = (end - self.unsent.end) as u64 > self.limits.input
+            && self.records.sink.page().is_some();
         let written =
             written.and_then(|()| if is_too_long { Err(self.limits.too_long()) } else { Ok(()) });
         written.inspect_err(|_| self.abandon())?;
@@ -161,7 +163,8 @@ impl<W: Write> Writer<W> {
     #[cold]
     fn abandon(&mut self) {
         self.records.sink.out().truncate(self.unsent.end);
-        if let Some(page) = &mut self.page {
+        self.records.names.clear_notes();
+        if let Some((page, _)) = self.records.sink.page() {
             page.abandon();
         }
     }
@@ -226,7 +229,7 @@ impl<W: Write> Writer<W> {
 
     /// Empties the buffer, for bytes that go at `offset` of the file.
     fn empty_buffer(&mut self, offset: u64) {
-        let filler = if self.page.is_some() { offset % ALIGNMENT } else { 0 };
+        let filler = if self.records.sink.page().is_some() { offset % ALIGNMENT as u64 } else { 0 };
         self.records.sink.out().resize(filler as usize, 0);
         (self.base, self.unsent) = (offset - filler, filler as usize..filler as usize);
     }
