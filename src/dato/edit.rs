@@ -32,6 +32,7 @@ use crate::value::{Number, Value};
 
 /// The most bytes that are repeated so that a changed table can keep an application's slots.
 const MAX_LEAD_IN: usize = 16 << 20;
+const SIMD_ALIGNMENT: usize = 16;
 
 impl<'a> Editable<'a> for Decoder<'a> {
     fn edit(file: &File<'a, Self>, root: Data<'_>) -> Result<Vec<u8>> {
@@ -160,7 +161,9 @@ impl<'a, O: Outlet> Editor<'_, 'a, O> {
             return self.out.output().vector(Numbers::flat(row.primitive, &bytes)).map(Ref::new);
         }
         let model = model.filter(|model| model.slot.code == code::VECTOR_ARRAY);
-        let alignment = model.map_or(Ok(1), |model| model.alignment_to_keep())?;
+        // A patch does not know the type of new rows, which may be one for SIMD, such as a matrix.
+        let new = if row.row_size().is_multiple_of(SIMD_ALIGNMENT) { SIMD_ALIGNMENT } else { 1 };
+        let alignment = model.map_or(Ok(new), |model| model.alignment_to_keep())?;
         self.out.output().vector_array_of(row, parts, alignment).map(Ref::new)
     }
 

@@ -7,7 +7,7 @@ use core::ops::Range;
 
 use super::View;
 use super::de::Decoder;
-use super::document::may_refer;
+use super::document::{item_starts, may_refer, referred_data};
 use super::wire::{Slot, Walk, code, code_units, scalar_code};
 use crate::error::Result;
 use crate::limits::Work;
@@ -124,24 +124,27 @@ impl<'f, 'a, 't> Overwrites<'f, 'a, 't> {
     /// Whether any of the bytes are reached in more than one way, so that another value would
     /// change with them.
     fn any_is_shared(&mut self) -> Result<bool> {
-        let (View { file, slot, settings, .. }, mut is_shared) = (self.old, false);
-        let found = |slot: Option<Slot>, mut item: Range<usize>| {
-            if let Some(slot) = slot.filter(|slot| slot.code > code::VECTOR_ARRAY) {
-                // How far an application's data reaches is not known, only where it would start.
-                let length = may_refer(View { slot, ..self.old }).into();
-                item = item.start..item.start.saturating_add(length);
+        let (root, mut is_shared, mut references) = (self.old, false, Vec::new());
+        let found = |slot: Option<Slot>, item| match slot {
+            Some(slot) if slot.code > code::VECTOR_ARRAY => {
+                references.extend(Some(View { slot, ..root }).filter(|&view| may_refer(view)));
             }
-            if is_shared || item.is_empty() {
-                return;
-            }
-            let first = self.found.partition_point(|new| new.at + new.bytes.len() <= item.start);
-            for new in self.found[first..].iter_mut().take_while(|new| new.at < item.end) {
-                is_shared |= new.holders == 0;
-                new.holders = new.holders.saturating_sub(1);
-            }
+            _ => is_shared = is_shared || self.is_held_too_often(item),
         };
-        let work = &mut Work::new(settings.limits, file.input.len());
-        Walk { file, limits: settings.limits, work, found }.visit(slot, 0)?;
-        Ok(is_shared)
+        let limits = root.settings.limits;
+        let work = &mut Work::new(limits, root.file.input.len());
+        Walk { file: root.file, limits, work, found }.visit(root.slot, 0)?;
+        if is_shared || references.is_empty() {
+            return Ok(is_shared);
+        }
+        let starts = item_starts(root)?;
+        Ok(references.into_iter().any(|view| self.is_held_too_often(referred_data(view, &starts))))
+    }
+
+    /// Counts an item as a holder of the bytes that it overlaps.
+    fn is_held_too_often(&mut self, item: Range<usize>) -> bool {
+        let first = self.found.partition_point(|new| new.at + new.bytes.len() <= item.start);
+        let mut held = self.found[first..].iter_mut().take_while(|new| new.at < item.end);
+        held.any(|new| new.holders.checked_sub(1).map(|left| new.holders = left).is_none())
     }
 }

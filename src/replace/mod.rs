@@ -127,6 +127,21 @@ impl Replacement {
         matches!(self.plan, Plan::Stream).then(|| self.out.get_ref())
     }
 
+    /// The new file with all that has been written so far, to map and check before the commit. Do
+    /// not write to it or move its position.
+    ///
+    /// # Errors
+    /// If flushing fails, or the bytes have gone into a [`stream`](Self::stream).
+    pub fn written(&mut self) -> io::Result<&File> {
+        self.flush()?;
+        match self.plan {
+            Plan::Stream => {
+                Err(io::Error::new(ErrorKind::Unsupported, "a stream cannot be read back"))
+            }
+            _ => Ok(self.out.get_ref()),
+        }
+    }
+
     /// Puts the new contents in the file's place. Once this returns, they survive a power cut.
     ///
     /// For a moment inside this call the new file has a hidden name beside the old one. A program

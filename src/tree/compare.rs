@@ -45,6 +45,9 @@ pub(super) fn same(old: Data<'_>, new: Data<'_>, likeness: Likeness, depth: Dept
         return Ok(false);
     }
     match contents {
+        (Content::Leaf(Leaf::Opaque(a)), Content::Leaf(Leaf::Opaque(b))) => {
+            Ok(a == b && refer_to_the_same(old, new)?)
+        }
         (Content::Leaf(old), Content::Leaf(new)) => Ok(same_leaf(&old, &new, likeness)),
         (Content::Map(old), Content::Map(new)) => {
             for pair in Pairs::new(old, new, likeness) {
@@ -59,6 +62,15 @@ pub(super) fn same(old: Data<'_>, new: Data<'_>, likeness: Likeness, depth: Dept
         (old, new) if old.numbers().is_some() && old.numbers() == new.numbers() => Ok(true),
         (old, new) => same_items(Children::of(old), Children::of(new), likeness, inside(depth)?),
     }
+}
+
+/// The data behind two opaque values has no known length, so it is compared as far as both reach.
+fn refer_to_the_same(old: Data<'_>, new: Data<'_>) -> Result<bool> {
+    let (Data::Stored(old, old_place), Data::Stored(new, new_place)) = (old, new) else {
+        return Ok(true);
+    };
+    let (old, new) = (old.referred_data(old_place)?, new.referred_data(new_place)?);
+    Ok(old.starts_with(new) || new.starts_with(old))
 }
 
 fn same_items(
@@ -114,7 +126,6 @@ fn same_leaf(old: &Leaf<'_>, new: &Leaf<'_>, likeness: Likeness) -> bool {
         (Leaf::Null(old), Leaf::Null(new)) => old == new,
         (Leaf::Bool(old), Leaf::Bool(new)) => old == new,
         (Leaf::Text(old), Leaf::Text(new)) => old == new,
-        (Leaf::Opaque(old), Leaf::Opaque(new)) => old == new,
         (&Leaf::Number(old), &Leaf::Number(new)) => {
             old == new
                 || (likeness >= Likeness::Respelled && becomes(new, old))

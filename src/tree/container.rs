@@ -21,6 +21,9 @@ const WALKS_BEFORE_LISTING: u8 = 4;
 impl<'t> Draft<'t> {
     /// Makes the children of a list, a map, a typed array or bytes changeable.
     pub(super) fn open(&mut self) -> Result<()> {
+        if let Body::Bulk(bulk) = &self.body {
+            self.body = bulk.to_list()?;
+        }
         let Body::Same(base) = self.body else { return Ok(()) };
         let content = base.content()?;
         let wrap = match content {

@@ -170,6 +170,8 @@ pub(crate) trait Cursor {
     fn locate(&self, place: Place, error: Error) -> Error;
     /// What to store in place of `new` so that the old value's spelling is kept, if anything.
     fn respell(&self, place: Place, new: &Leaf<'_>) -> Option<Value>;
+    /// The bytes that an opaque value may refer to. Where they end is not known, so they can be more.
+    fn referred_data(&self, place: Place) -> Result<&[u8]>;
     /// Checks what opening the file has left unchecked, apart from its values.
     fn check_end(&self) -> Result<()>;
 }

@@ -53,6 +53,15 @@ pub(super) enum Body<'t> {
     Map(Box<Container<'t>>),
     /// What a list of numbers becomes once all operations are done.
     Array(TypedArray<'t>),
+    Bulk(Box<Bulk<'t>>),
+}
+
+/// A long new list that has been made a typed array at once, with what it was made from.
+#[derive(Clone)]
+pub(super) struct Bulk<'t> {
+    pub(super) array: TypedArray<'t>,
+    pub(super) new: Data<'t>,
+    pub(super) like: Option<Data<'t>>,
 }
 
 /// The children of a list or a map in a draft.
@@ -113,6 +122,14 @@ pub(crate) struct TypedArray<'t> {
 }
 
 impl TypedArray<'_> {
+    /// The widest rows that every format with rows can hold.
+    pub(super) const MAX_ROW: usize = 255;
+
+    fn items(&self) -> Children<'_> {
+        let rows = self.parts().flat_map(|numbers| Children::Run(numbers, 0));
+        numbered(rows.map(|row| Ok(row?.1)))
+    }
+
     pub(crate) fn parts(&self) -> impl Iterator<Item = Numbers<'_>> {
         let (primitive, width) = (self.primitive, self.width as u32);
         self.pieces.iter().map(move |bytes| Numbers { primitive, width, bytes })
@@ -146,10 +163,8 @@ impl<'t> Draft<'t> {
             Body::List(items) => Content::List(numbered(items.children()?.map(|item| Ok(item?.1)))),
             Body::Map(entries) => Content::Map(Children::Other(Box::new(entries.children()?))),
             Body::Array(array) if array.is_bytes => Content::Bytes(array.joined()),
-            Body::Array(array) => {
-                let rows = array.parts().flat_map(|numbers| Children::Run(numbers, 0));
-                Content::List(numbered(rows.map(|row| Ok(row?.1))))
-            }
+            Body::Array(array) => Content::List(array.items()),
+            Body::Bulk(bulk) => Content::List(bulk.array.items()),
         })
     }
 }
@@ -241,6 +256,7 @@ impl<'t> Data<'t> {
     pub(crate) fn typed_array(self) -> Option<&'t TypedArray<'t>> {
         match self {
             Data::Draft(Draft { body: Body::Array(array), .. }) => Some(array),
+            Data::Draft(Draft { body: Body::Bulk(bulk), .. }) => Some(&bulk.array),
             _ => None,
         }
     }

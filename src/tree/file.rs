@@ -3,7 +3,7 @@
 use alloc::borrow::Cow;
 use alloc::boxed::Box;
 use alloc::vec::Vec;
-use core::cell::RefCell;
+use core::cell::{OnceCell, RefCell};
 use core::ops::Range;
 
 use super::cursor::{Allowance, Content, Cursor, Found, Leaf, Opaque, Place, Places, Variety};
@@ -59,6 +59,11 @@ pub(crate) trait Stored<'a>: Shortcuts<'a> + Sized {
         Ok(file.input.get(Self::span(file, place)?).unwrap_or_default().into())
     }
 
+    /// See [`Cursor::referred_data`].
+    fn referred_data(_file: &File<'a, Self>, _place: Place) -> Result<&'a [u8]> {
+        Ok(&[])
+    }
+
     /// See [`Cursor::respell`].
     fn respell(&mut self, _node: Self::Node, _new: &Leaf<'_>) -> Option<Value> {
         None
@@ -85,6 +90,8 @@ pub(crate) struct File<'a, S: Stored<'a>> {
     /// A source reads through `&mut`, but any number of nodes share the file.
     reader: RefCell<Reader<'a, S>>,
     root: Place,
+    /// Where the file's items start, once a format has had to find that out.
+    pub(crate) item_starts: OnceCell<Vec<usize>>,
 }
 
 impl<'a, S: Stored<'a>> File<'a, S> {
@@ -98,7 +105,8 @@ impl<'a, S: Stored<'a>> File<'a, S> {
             source.end()?;
         }
         let (place, reader) = (S::pack(root), Reader::new(source, root, settings));
-        Ok(File { input, options, settings, reader: RefCell::new(reader), root: place })
+        let (reader, item_starts) = (RefCell::new(reader), OnceCell::new());
+        Ok(File { input, options, settings, reader, root: place, item_starts })
     }
 
     fn with_reader<T>(&self, work: impl FnOnce(&mut Reader<'a, S>) -> Result<T>) -> Result<T> {
@@ -270,6 +278,10 @@ impl<'a, S: Stored<'a>> Cursor for File<'a, S> {
 
     fn respell(&self, place: Place, new: &Leaf<'_>) -> Option<Value> {
         self.with(place, |source, node| Ok(source.respell(node, new))).ok()?
+    }
+
+    fn referred_data(&self, place: Place) -> Result<&[u8]> {
+        S::referred_data(self, place)
     }
 
     fn check_end(&self) -> Result<()> {

@@ -3,6 +3,8 @@
 //! A value that replaces another is merged into it: whatever is the same in both stays as the file
 //! has it, so only the real differences reach the format.
 
+mod bulk;
+
 use alloc::boxed::Box;
 use alloc::vec::Vec;
 
@@ -67,6 +69,14 @@ impl Fit {
         depth: Depth,
     ) -> Result<()> {
         if same(draft.data(), new, self.likeness(), depth)? {
+            return Ok(());
+        }
+        if let (Model::None, &Body::Same(old)) = (draft.model, &draft.body)
+            && let Some(bulk) = self.bulk(new, Some(old))?
+        {
+            if !bulk.is_unchanged()? {
+                *draft = Draft { model: Model::Was(old), body: Body::Bulk(bulk) };
+            }
             return Ok(());
         }
         let Some(changes) = self.changes(draft.data(), new, depth)? else {
@@ -170,9 +180,12 @@ impl Fit {
             }
             // Taking the type of bytes would make a list bytes.
             (_, Some(Content::Bytes(_))) if self == Fit::Exact => {
-                return self.conform(new, None, depth);
+                self.bulk(new, None)?.map_or(Body::Same(new), Body::Bulk)
             }
-            (items, _) => self.conform_list(Children::of(items), like, inside(depth)?)?,
+            (items, _) => match self.bulk(new, like)? {
+                Some(bulk) => Body::Bulk(bulk),
+                None => self.conform_list(Children::of(items), like, inside(depth)?)?,
+            },
         };
         Ok(Draft { model: like.map_or(Model::None, Model::Like), body })
     }

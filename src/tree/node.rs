@@ -1,11 +1,13 @@
 //! One value of a tree, as users see it.
 
+use alloc::borrow::Cow;
 use alloc::rc::Rc;
 use core::fmt;
 use core::marker::PhantomData;
 use core::ops::Range;
 
-use serde::de::{Deserialize, DeserializeSeed};
+use bytemuck::Pod;
+use serde::de::{Deserialize, DeserializeSeed, Deserializer};
 use serde::ser::{Serialize, Serializer};
 
 use super::compare::StoredType;
@@ -17,7 +19,7 @@ use super::serialize::Walker;
 use super::walk::{self, inside, to_value};
 use crate::error::{Error, ErrorKind, Position, Result};
 use crate::limits::Depth;
-use crate::packed::Numbers;
+use crate::packed::{As, Element, Numbers};
 use crate::pointer::Pointer;
 use crate::shared::cursor::offset_in;
 use crate::value::Number;
@@ -196,6 +198,39 @@ impl<'t, 'a> Node<'t, 'a> {
         let bytes =
             if bytes.is_empty() { &[] } else { &self.file.input()[self.range_of(bytes)?] };
         Some(Numbers { primitive, width, bytes })
+    }
+
+    /// A list as values of your own type, as a field with [`As::<Row>`](As) would read it. They
+    /// are borrowed from the input if it stores such rows and they are aligned in memory.
+    ///
+    /// ```
+    /// use xylon::{Tree, bnl};
+    ///
+    /// let bytes = bnl::to_bytes(&vec![[0u32, 1, 2], [2, 1, 3]])?;
+    /// let tree = Tree::from_bytes(&bytes)?;
+    /// let faces = tree.root()?.to_cow_as::<[u32; 3], glam::UVec3>()?;
+    /// assert_eq!(faces[1], glam::uvec3(2, 1, 3));
+    /// # Ok::<(), xylon::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If this is not a list of such rows, or they do not make a whole number of values.
+    pub fn to_cow_as<Row: Element, T: Pod>(&self) -> Result<Cow<'a, [T]>> {
+        struct Rows<Row, T>(PhantomData<(Row, T)>);
+
+        impl<'a, Row: Element, T: Pod> DeserializeSeed<'a> for Rows<Row, T> {
+            type Value = Cow<'a, [T]>;
+
+            fn deserialize<D: Deserializer<'a>>(self, rows: D) -> Result<Self::Value, D::Error> {
+                As::<Row>::deserialize(rows)
+            }
+        }
+
+        match self.as_numbers().map(|numbers| numbers.to_cow_as::<Row, T>()) {
+            Some(Ok(values)) => Ok(values),
+            _ => self.deserialize_seed(Rows::<Row, T>(PhantomData)),
+        }
     }
 
     /// The bytes that identify a node of the kind [`Kind::Opaque`].

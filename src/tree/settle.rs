@@ -13,8 +13,6 @@ use crate::shared::scalar::Scalar;
 
 /// The widest rows in a new typed array. As when serializing, longer lists are not taken as rows.
 const MAX_NEW_ROW: usize = 4;
-/// The widest rows that every format with rows can hold.
-pub(super) const MAX_ROW: usize = 255;
 
 impl<'t> Draft<'t> {
     pub(super) fn settle(&mut self) -> Result<()> {
@@ -157,11 +155,13 @@ impl<'t> Packer<'t> {
 
     /// The array in the stored type, else in the narrowest wider integer, else in the items' own.
     fn finish_like(self, stored: Numbers<'_>) -> Option<TypedArray<'t>> {
-        if self.row.flatten() > Some(stored.width().max(MAX_ROW)) {
+        if self.row.flatten() > Some(stored.width().max(TypedArray::MAX_ROW)) {
             return None;
         }
         if !stored.primitive.is_integer() {
-            return self.in_type(stored.primitive, stored.width()).or_else(|| self.finish(MAX_ROW));
+            return self
+                .in_type(stored.primitive, stored.width())
+                .or_else(|| self.finish(TypedArray::MAX_ROW));
         }
         let wider =
             WIDER.into_iter().filter(|&wider| size_of_number(wider) >= stored.primitive.size());

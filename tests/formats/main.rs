@@ -11,6 +11,8 @@ mod dendros;
 mod integer_keys;
 mod layout;
 mod native;
+mod patch_bnl;
+mod patch_dato;
 mod pod;
 mod shoe;
 mod shoe_salvage;

@@ -1,6 +1,7 @@
 //! `packed::As`, with glam's types and a vertex struct.
 
 use std::borrow::Cow;
+use std::collections::BTreeMap;
 use std::fmt::Debug;
 
 use bytemuck::{Pod, Zeroable};
@@ -8,7 +9,7 @@ use glam::{DVec2, Mat3, Mat4, Quat, UVec3, Vec3, Vec4, vec3};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use xylon::packed::As;
-use xylon::{ErrorKind, Format, Value, bnl, dato, value};
+use xylon::{ErrorKind, Format, Patch, Tree, Value, bnl, dato, value};
 
 #[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
 #[repr(C)]
@@ -107,7 +108,7 @@ fn other_readers_see_ordinary_rows() {
 
 #[derive(Debug, Serialize, Deserialize)]
 struct Lent<'a> {
-    name: &'a str,
+    name: String,
     #[serde(borrow, with = "As::<[f32; 6]>")]
     vertices: Cow<'a, [Vertex]>,
     #[serde(borrow, with = "As::<[f32; 4]>")]
@@ -124,7 +125,7 @@ fn placed(bytes: &[u8], shift: usize, read: impl FnOnce(&[u8])) {
 
 #[test]
 fn the_file_holds_little_endian_rows() {
-    let lent = Lent { name: "", vertices: vertices(2).into(), bones: Cow::Borrowed(&[]) };
+    let lent = Lent { name: "".into(), vertices: vertices(2).into(), bones: Cow::Borrowed(&[]) };
     let second = [1.0f32, 0.5, -1.0, 0.0, 1.0, 0.0].map(f32::to_le_bytes);
     let bytes = dato::to_bytes(&lent).unwrap();
     let view = dato::View::from_bytes(&bytes).unwrap().get("vertices").unwrap().unwrap();
@@ -168,7 +169,8 @@ fn rows_of_another_type_convert_and_a_partial_value_is_an_error() {
 
 #[test]
 fn values_are_copied_when_they_are_not_aligned() {
-    let lent = Lent { name: "a", vertices: vertices(9).into(), bones: vec![Mat4::IDENTITY].into() };
+    let lent =
+        Lent { name: "a".into(), vertices: vertices(9).into(), bones: vec![Mat4::IDENTITY].into() };
     for format in [Format::Dato, Format::Bnl, Format::Shoe] {
         placed(&format.to_bytes(&lent).unwrap(), 1, |bytes| {
             let read: Lent = format.from_bytes(bytes).unwrap();
@@ -183,7 +185,7 @@ fn values_are_stored_in_bulk_and_borrowed_wherever_they_fall() {
     for format in [Format::Dato, Format::Bnl, Format::Shoe] {
         for name in (0..17).map(|length| "n".repeat(length)) {
             let bones = vec![Mat4::IDENTITY; 3].into();
-            let lent = Lent { name: &name, vertices: vertices(10_000).into(), bones };
+            let lent = Lent { name, vertices: vertices(10_000).into(), bones };
             let bytes = format.to_bytes(&lent).unwrap();
             assert!(bytes.len() < 240_600, "{format}: {}", bytes.len());
             placed(&bytes, 0, |bytes| {
@@ -216,4 +218,58 @@ fn rows_wider_than_bnls_types_are_one_flat_node_with_a_hint() {
         v: Vec<[f32; 6]>,
     }
     assert_eq!(bnl::from_bytes::<Plain>(&bytes).unwrap().v[1], [1.0, 0.5, -1.0, 0.0, 1.0, 0.0]);
+}
+
+#[test]
+fn a_tree_lends_values_where_it_can_and_reads_them_in_any_format() {
+    for &format in Format::ALL {
+        placed(&format.to_bytes(&model(3)).unwrap(), 0, |bytes| {
+            let tree = Tree::from_bytes(bytes).unwrap();
+            let faces = tree.require("/faces").unwrap().to_cow_as::<[u32; 3], UVec3>().unwrap();
+            let poses = tree.require("/poses").unwrap().to_cow_as::<[f32; 16], Mat4>().unwrap();
+            assert_eq!((&*faces, &*poses), (&*model(3).faces, &*model(3).poses));
+            let lends = matches!(format, Format::Dato | Format::Bnl | Format::Shoe);
+            let is_lent = matches!((faces, poses), (Cow::Borrowed(_), Cow::Borrowed(_)));
+            assert_eq!(is_lent, lends && cfg!(target_endian = "little"), "{format}");
+            let error =
+                tree.require("/points").unwrap().to_cow_as::<[f32; 3], Vertex>().unwrap_err();
+            assert_eq!((error.kind(), error.path()), (ErrorKind::InvalidLength, "points"));
+        });
+    }
+}
+
+#[test]
+fn a_patch_puts_whole_meshes_in_and_can_go_on_to_change_them() {
+    let mesh = |count, height| {
+        let bones = vec![Mat4::from_translation(Vec3::Y * height); count].into();
+        Lent { name: "mesh".into(), vertices: vertices(count).into(), bones }
+    };
+    for &format in Format::ALL {
+        let old = format
+            .to_bytes(&BTreeMap::from([("a", mesh(300, 0.0)), ("b", mesh(300, 0.0))]))
+            .unwrap();
+        let tree = Tree::from_bytes(&old).unwrap();
+        assert!(tree.patch(Patch::new().set("/a", mesh(300, 0.0)).unwrap()).unwrap() == old);
+
+        let mut patch = Patch::new();
+        for key in ["/a", "/b", "/c"] {
+            patch.set(key, mesh(310, 2.0)).unwrap();
+        }
+        let new = tree.patch(patch.set("/b/vertices/9/1", 0.1f64).unwrap()).unwrap();
+        placed(&new, 0, |bytes| {
+            let read: BTreeMap<String, Lent> = format.from_bytes(bytes).unwrap();
+            assert_eq!(read["b"].vertices[9].position.y, 0.1);
+            for key in ["a", "c"] {
+                assert!(
+                    read[key].vertices == vertices(310) && read[key].bones == mesh(310, 2.0).bones
+                );
+            }
+            if matches!(format, Format::Dato | Format::Bnl) && cfg!(target_endian = "little") {
+                let is_lent = |mesh: &Lent| {
+                    matches!((&mesh.vertices, &mesh.bones), (Cow::Borrowed(_), Cow::Borrowed(_)))
+                };
+                assert!(read.values().all(is_lent), "{format}");
+            }
+        });
+    }
 }

@@ -4,6 +4,7 @@ use alloc::borrow::Cow;
 use core::ops::Range;
 
 use super::Decoder;
+use crate::dato::document::{item_starts, may_refer, referred_data};
 use crate::dato::mapping::NAMES;
 use crate::dato::wire::{Slot, code};
 use crate::dato::{Options, View};
@@ -87,6 +88,22 @@ impl<'a> Stored<'a> for Decoder<'a> {
         file.with(place, |decoder, slot| match slot.code {
             code::STRING8..=code::STRING32 => Ok(decoder.file.units(slot)?.bytes.into()),
             _ => Ok(decoder.view(slot).raw_slot().to_le_bytes().to_vec().into()),
+        })
+    }
+
+    fn referred_data(file: &File<'a, Self>, place: Place) -> Result<&'a [u8]> {
+        file.with(place, |decoder, slot| {
+            let view = decoder.view(slot);
+            // The header is no application's data, and changes with every patch.
+            if !may_refer(view) || view.offset() < decoder.root.at + 4 {
+                return Ok(&[][..]);
+            }
+            if file.item_starts.get().is_none() {
+                let starts = item_starts(decoder.view(decoder.root))?;
+                file.item_starts.get_or_init(|| starts);
+            }
+            let starts = file.item_starts.get().map_or(&[][..], |starts| starts);
+            Ok(&file.input[referred_data(view, starts)])
         })
     }
 }

@@ -10,10 +10,11 @@ use core::ops::Range;
 use foldhash::fast::RandomState;
 use hashbrown::HashMap;
 
+use super::application::{item_starts, may_refer, needs_its_table, referred_data};
 use super::assemble::{Assembler, Ready, Ref};
 use super::view::Part;
 use super::{Key, View};
-use crate::dato::wire::{Slot, Stored, Walk, code};
+use crate::dato::wire::{Stored, code};
 use crate::error::{Error, ErrorKind, Result};
 use crate::limits::Work;
 use crate::pointer;
@@ -56,8 +57,8 @@ pub(in crate::dato) struct Copier<'a> {
     copies: Copies,
     /// The highest offset of a key that has been copied.
     last_key: u32,
-    /// Where each item of a standard type starts, in order. Only an application's type needs this.
-    starts: Vec<usize>,
+    /// Where each item starts, found when an application's type first needs it.
+    starts: Option<Vec<usize>>,
     work: Work,
 }
 
@@ -67,7 +68,7 @@ type Children<'k> = Vec<(Key<'k>, Ref)>;
 impl<'a> Copier<'a> {
     pub(in crate::dato) fn new(root: View<'a>) -> Self {
         let work = Work::new(root.settings.limits, root.file.input.len());
-        Copier { root, copies: Copies::default(), last_key: 0, starts: Vec::new(), work }
+        Copier { root, copies: Copies::default(), last_key: 0, starts: None, work }
     }
 
     pub(in crate::dato) fn value<O: Outlet>(
@@ -128,14 +129,14 @@ impl<'a> Copier<'a> {
         limits.check_wire_depth(depth + 1).map_err(|error| error.at(view.offset()))?;
         let (table, entries) = (view.file.table(view.slot)?, view.entries()?);
         let mut children: Children<'_> = Vec::with_capacity(entries.len() + 1);
-        let (mut waiting, mut targets, mut change) = (Vec::new(), Vec::new(), change);
+        let (mut waiting, mut references, mut change) = (Vec::new(), Vec::new(), change);
         for entry in entries {
             let (key, child) = entry?;
             self.charge(Work::NODE as usize + key_bytes(&key).len(), view)?;
             let value = match change.take_if(|(changed, _)| *changed == key) {
                 Some((_, value)) => value,
                 None if child.slot.code > code::VECTOR_ARRAY => {
-                    targets.extend(Some(child.offset()).filter(|&target| target < view.offset()));
+                    references.extend(may_refer(child).then_some(child));
                     Ref::raw(child.slot.code, child.raw_slot())
                 }
                 None => {
@@ -153,8 +154,8 @@ impl<'a> Copier<'a> {
         }
         self.store_new_keys(out, view, |_| true)?;
         let ready = ready(out, view.slot.code, &children)?;
-        if !targets.is_empty() {
-            let pieces = self.application_data(targets, view)?;
+        if !references.is_empty() {
+            let pieces = self.application_data(&references, view)?;
             out.output().lead_in(
                 view.file.input,
                 &pieces,
@@ -190,32 +191,22 @@ impl<'a> Copier<'a> {
         Ok(())
     }
 
-    /// The bytes that belong to the slots of an application's types in one table, if those are
-    /// references: from each target up to the next item of a standard type.
+    /// The bytes that a table's slots of an application's types could refer to, in rising order.
     fn application_data(
         &mut self,
-        mut targets: Vec<usize>,
+        slots: &[View<'a>],
         table: View<'a>,
     ) -> Result<Vec<Range<usize>>> {
-        let View { file, slot, settings, .. } = self.root;
-        if self.starts.is_empty() {
-            let found = |slot: Option<Slot>, item: Range<usize>| {
-                let is_standard = slot.is_none_or(|slot| slot.code <= code::VECTOR_ARRAY);
-                self.starts.extend(is_standard.then_some(item.start));
-            };
-            Walk { file, limits: settings.limits, work: &mut self.work, found }.visit(slot, 0)?;
-            self.starts.push(file.input.len());
-            self.starts.sort_unstable();
-        }
-        targets.sort_unstable();
-        self.charge(table.offset() - targets[0], table)?;
-        let piece = |target: usize| {
-            let next = self.starts.get(self.starts.partition_point(|&start| start <= target));
-            target..next.map_or(table.offset(), |&next| next.min(table.offset()))
+        let starts = match &mut self.starts {
+            Some(starts) => starts,
+            unknown => unknown.insert(item_starts(self.root)?),
         };
-        let mut pieces: Vec<_> = targets.into_iter().map(piece).collect();
+        let mut pieces: Vec<_> = slots.iter().map(|&slot| referred_data(slot, starts)).collect();
+        pieces.retain(|piece| !piece.is_empty());
+        pieces.sort_unstable_by_key(|piece| piece.start);
         pieces.dedup_by_key(|piece| piece.end);
-        Ok(pieces)
+        let distance = pieces.first().map_or(0, |first| table.offset().saturating_sub(first.start));
+        self.charge(distance, table).map(|()| pieces)
     }
 
     /// Copies a value with `replacement` at the end of `steps`.
@@ -271,22 +262,4 @@ fn key_bytes<'a>(key: &Key<'a>) -> &'a [u8] {
         Key::Bytes(bytes) => bytes,
         Key::Int(_) | Key::Index(_) => &[],
     }
-}
-
-/// Whether a slot of an unknown type could be a reference. One in a table counts back from the
-/// table, and the root's counts from the start of the file and leads past the header.
-pub(in crate::dato) fn may_refer(view: View<'_>) -> bool {
-    let (target, word) = (u64::from(view.slot.word), u64::from(view.raw_slot()));
-    let (at, is_inside) = (view.slot.at as u64, view.offset() <= view.file.input.len());
-    let is_root = target == word && at < target + word;
-    is_inside && if is_root { target >= at + 4 } else { word > 0 && target + word <= at }
-}
-
-#[cold]
-pub(in crate::dato) fn needs_its_table(view: View<'_>) -> Error {
-    let message = format_args!(
-        "the slot of type {} may be a value or a reference, so it can only be copied with its array or map",
-        view.slot.code
-    );
-    Error::new(ErrorKind::Unsupported, message).at(view.offset())
 }

@@ -1,5 +1,6 @@
 //! The file itself, with nothing interpreted.
 
+mod application;
 mod assemble;
 mod builder;
 mod copy;
@@ -7,11 +8,12 @@ mod lookup;
 mod through_serde;
 mod view;
 
+pub(super) use application::{item_starts, may_refer, needs_its_table, referred_data};
 pub use assemble::Ref;
 pub(super) use assemble::{Assembler, Ready};
 pub use builder::Builder;
 #[cfg(feature = "std")]
 pub use builder::StreamBuilder;
-pub(super) use copy::{Copier, may_refer, needs_its_table};
+pub(super) use copy::Copier;
 pub use lookup::{Entries, Key};
 pub use view::View;
