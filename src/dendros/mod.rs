@@ -1,3 +1,4 @@
+//! [ordinary XML]: xml/index.html
 //! [shared rules]: crate#what-all-formats-share
 //! [shared changes]: crate#reading-one-type-as-another
 //!

@@ -95,12 +95,12 @@ impl Encoder {
     }
 
     /// Starts a lone element with no header, in the same buffer.
-    pub(super) fn start_element(&mut self, name: &str) {
+    pub(super) fn start_element(&mut self, stored_name: &str) {
         self.copies = Copies::new(self.limits);
         self.frames.clear();
         self.out.clear();
         (self.in_strings, self.repeat, self.unnamed_root) = (false, false, None);
-        self.open(&NAMES.escape(name));
+        self.open(stored_name);
     }
 
     fn open(&mut self, name: &str) {

@@ -1,7 +1,6 @@
 //! Reading and writing a document a piece at a time, in bounded memory.
 
 use alloc::string::String;
-use alloc::vec::Vec;
 use core::fmt;
 use std::io::{Read, Write};
 
@@ -9,9 +8,9 @@ use serde::{Deserialize, Serialize};
 
 use super::Options;
 use super::de::Decoder;
-use super::mapping::ITEM;
+use super::mapping::{ITEM, NAMES};
 use super::ser::Encoder;
-use super::wire::{self, Emitter, Input, Parser, Token, Type, Utf16, check_data};
+use super::wire::{Emitter, Input, Parser, Token, Type, Utf16, check_data};
 use crate::error::{Error, Result};
 use crate::packed::{self, Numbers};
 use crate::shared::cursor::Cursor;
@@ -312,9 +311,7 @@ impl<W: Write> Writer<W> {
 
     /// Writes a value as a whole element. If the value fails, nothing is written.
     pub fn serialize<T: Serialize + ?Sized>(&mut self, name: &str, value: &T) -> Result<()> {
-        self.encode(name, value)?;
-        self.emitter.element(self.records.sink.written())?;
-        self.drain(CHUNK)
+        self.element(&NAMES.escape(name), value)
     }
 
     /// Writes a value as the next item of the open element, which then reads as a list.
@@ -334,21 +331,17 @@ impl<W: Write> Writer<W> {
     /// # Ok::<(), xylon::Error>(())
     /// ```
     pub fn serialize_item<T: Serialize + ?Sized>(&mut self, value: &T) -> Result<()> {
-        // The encoder would escape an item's name, so one of the same length stands in for it.
-        self.encode("i", value)?;
-        let mut element = Vec::new();
-        wire::open(&mut element, self.utf16.encode(ITEM));
-        element.extend_from_slice(&self.records.sink.written()[element.len()..]);
-        self.emitter.element(&element)?;
-        self.drain(CHUNK)
+        self.element(ITEM, value)
     }
 
-    fn encode<T: Serialize + ?Sized>(&mut self, name: &str, value: &T) -> Result<()> {
+    fn element<T: Serialize + ?Sized>(&mut self, stored_name: &str, value: &T) -> Result<()> {
         self.fuse.check()?;
         self.records.tidy();
-        self.records.sink.start_element(name);
+        self.records.sink.start_element(stored_name);
         let written = self.records.write_root(|root| value.serialize(root));
-        written.and(self.records.end_value())
+        written.and(self.records.end_value())?;
+        self.emitter.element(self.records.sink.written())?;
+        self.drain(CHUNK)
     }
 
     /// Passes on all that is buffered, and flushes the writer.

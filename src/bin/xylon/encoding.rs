@@ -9,9 +9,6 @@ use crate::problem::Problem;
 /// The byte order mark.
 pub const MARK: &str = "\u{FEFF}";
 
-/// Makes a UTF-16 code unit of its two bytes.
-pub type ByteOrder = fn([u8; 2]) -> u16;
-
 #[derive(Clone, Copy, PartialEq)]
 pub enum Encoding {
     Utf8,
@@ -47,7 +44,7 @@ impl Encoding {
 /// Decodes UTF-8 or UTF-16, without its byte order mark.
 pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, Problem> {
     let (encoding, mark) = Encoding::of(bytes);
-    let unit: ByteOrder = match encoding {
+    let unit = match encoding {
         Encoding::Utf8 => return utf8(&bytes[mark..], 1).map(Cow::Borrowed),
         Encoding::Utf16Le => u16::from_le_bytes,
         Encoding::Utf16Be => u16::from_be_bytes,
