@@ -1,8 +1,10 @@
 //! How time and memory grow with size, and the memory of a 1 GB stream: `cargo bench --bench scale`.
-//! With `--features cli -- command` it measures the command on a million records instead.
+//! With `--features cli -- command` it measures the command on a million records instead, and with
+//! `-- pack` it writes and patches a pack of 1 GB in the temporary folder.
 
 #[cfg(all(unix, feature = "cli"))]
 mod command;
+mod pack;
 #[path = "../workloads/mod.rs"]
 mod workloads;
 
@@ -134,6 +136,9 @@ fn main() {
         return command::report();
         #[cfg(not(all(unix, feature = "cli")))]
         return eprintln!("measuring the command needs Unix and `--features cli`");
+    }
+    if std::env::args().any(|argument| argument == "pack") {
+        return pack::report();
     }
     // Glibc reuses small blocks but takes those past 32 MiB fresh from the kernel, so only the larger
     // size would pay for page faults. With these settings neither does.

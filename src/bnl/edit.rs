@@ -23,6 +23,7 @@ use crate::shared::name::{INT, SOME, parse_digits};
 use crate::shared::outlet::{InMemory, Outlet};
 #[cfg(feature = "std")]
 use crate::shared::outlet::{Seekable, Stream};
+use crate::shared::scalar::Scalar;
 use crate::tree::Key;
 use crate::tree::cursor::{Content, Cursor, Leaf, Place};
 use crate::tree::data::{Children, Data};
@@ -179,6 +180,10 @@ impl<'a: 't, 't> Editor<'_, 'a, 't> {
         model: Option<&Old<'a>>,
         [rows, list]: [Option<Hint>; 2],
     ) -> Result<bool> {
+        let (primitive, parts) = model
+            .and_then(Old::unhinted_type)
+            .and_then(|stored| in_other_sign(stored, primitive, &parts))
+            .unwrap_or((primitive, parts));
         let kind = Type::vector(primitive, width)
             .ok_or_else(|| Error::unrepresentable("a row is too wide"))?;
         // Another program's integers may be read as signed or as unsigned, and a hint would end that.
@@ -261,6 +266,23 @@ impl<'a: 't, 't> Editor<'_, 'a, 't> {
         self.plan.leave(outer);
         Ok(false)
     }
+}
+
+/// Integers that have outgrown a stored type, in the type of its size and the other signedness if
+/// they fit that. BNL stores the two alike, so the node then keeps its type.
+fn in_other_sign<'t>(
+    stored: Primitive,
+    wider: Primitive,
+    parts: &Parts<'_>,
+) -> Option<(Primitive, Parts<'t>)> {
+    if !stored.is_integer() || !wider.is_integer() || wider.size() <= stored.size() {
+        return None;
+    }
+    let (model, mut bytes) = (Scalar { primitive: stored.other_sign(), bits: 0 }, Vec::new());
+    for scalar in parts.iter().flat_map(|part| Numbers::flat(wider, part).scalars()) {
+        Scalar::from_number(scalar.number().with_type_of(model.number())?)?.write(&mut bytes);
+    }
+    Some((model.primitive, [bytes.into()].into()))
 }
 
 /// The key as a node's index, if it can be one.

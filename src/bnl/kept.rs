@@ -93,15 +93,16 @@ impl<'a> Old<'a> {
         self.node.is_some_and(is_row) && !self.entry.has(Hint::List)
     }
 
+    /// The type of its numbers, unless a hint says more about them than the node's type does.
+    pub(super) fn unhinted_type(&self) -> Option<Primitive> {
+        let is_hinted = Hint::SIMPLE[..Hint::OF_TYPE].iter().any(|&hint| self.entry.has(hint));
+        Some(self.node.filter(|_| !is_hinted)?.kind.as_vector()?.0)
+    }
+
     /// Whether it holds integers of this type whose value depends on a sign that no hint gives.
     pub(super) fn leaves_sign_open(&self, primitive: Primitive) -> bool {
-        let is_open = |node: RawNode<'_>| {
-            node.kind.as_vector().is_some_and(|(stored, _)| stored == primitive)
-                && has_top_bit(Numbers::flat(primitive, node.content))
-        };
-        !self.entry.has(Hint::Signed)
-            && !self.entry.has(Hint::Unsigned)
-            && self.node.is_some_and(is_open)
+        self.unhinted_type() == Some(primitive)
+            && self.node.is_some_and(|node| has_top_bit(Numbers::flat(primitive, node.content)))
     }
 }
 

@@ -19,7 +19,8 @@ use super::key::Key;
 use super::walk::inside;
 use crate::error::Result;
 use crate::limits::Depth;
-use crate::packed::Numbers;
+use crate::packed::{Numbers, Primitive};
+use crate::shared::scalar::Scalar;
 use crate::value::{Number, Value};
 
 /// How far a new value may be changed to take a stored type.
@@ -33,19 +34,16 @@ pub(super) enum Fit {
     Exact,
 }
 
-/// The integer types to try, in order, for numbers that do not fit the stored one.
-pub(super) const WIDER: [Number; 6] = [
-    Number::U16(0),
-    Number::I16(0),
-    Number::U32(0),
-    Number::I32(0),
-    Number::I64(0),
-    Number::U64(0),
-];
-
-/// The bytes that a number takes.
-pub(super) fn size_of_number(number: Number) -> usize {
-    crate::shared::scalar::Scalar::from_number(number).map_or(16, |scalar| scalar.primitive.size())
+/// The integer types to try, in order, for a number that does not fit the stored one. Those of its
+/// own signedness come first.
+pub(super) fn wider_types(stored: Primitive) -> impl Iterator<Item = Primitive> {
+    use Primitive::*;
+    let types: &[Primitive] = match stored {
+        _ if !stored.is_integer() => &[],
+        _ if stored.is_signed() => &[I16, I32, I64, U64],
+        _ => &[U16, U32, U64, I16, I32, I64],
+    };
+    types.iter().copied().filter(move |wider| wider.size() >= stored.size())
 }
 
 /// What a change to a map's entry or a list's item is. All are found before the first is made.
@@ -250,9 +248,9 @@ impl Fit {
 
     /// A number in another's type. An integer that does not fit takes the next type that holds it.
     fn number(self, new: Number, old: Number) -> Option<Number> {
-        let is_wider =
-            |wider: &Number| !old.is_float() && size_of_number(*wider) >= size_of_number(old);
-        let mut types = [old].into_iter().chain(WIDER.into_iter().filter(is_wider));
+        let wider = Scalar::from_number(old).into_iter().flat_map(|old| wider_types(old.primitive));
+        let wider = wider.map(|primitive| Scalar { primitive, bits: 0 }.number());
+        let mut types = [old].into_iter().chain(wider);
         let fitted = types.find_map(|model| new.with_type_of(model))?;
         let fitted = match (new, fitted) {
             // The `f64` with the same digits, which is what whoever wrote `0.1f32` meant.

@@ -6,7 +6,7 @@ use alloc::vec::Vec;
 
 use super::cursor::{Content, Leaf};
 use super::data::{Body, Children, Container, Data, Draft, Model, Piece, TypedArray};
-use super::fit::{WIDER, size_of_number};
+use super::fit::wider_types;
 use crate::error::Result;
 use crate::packed::{Numbers, Primitive};
 use crate::shared::scalar::Scalar;
@@ -163,9 +163,7 @@ impl<'t> Packer<'t> {
                 .in_type(stored.primitive, stored.width())
                 .or_else(|| self.finish(TypedArray::MAX_ROW));
         }
-        let wider =
-            WIDER.into_iter().filter(|&wider| size_of_number(wider) >= stored.primitive.size());
-        let wider = wider.filter_map(Scalar::from_number).map(|wider| wider.primitive);
+        let wider = wider_types(stored.primitive);
         let own = self.stretches.first().map(|first| first.0);
         let mut types = [stored.primitive].into_iter().chain(wider).chain(own);
         types.find_map(|primitive| self.in_type(primitive, stored.width()))

@@ -172,3 +172,13 @@ fn an_empty_arrays_type_survives_dato_and_being_emptied() {
         Tree::from_bytes(&full).unwrap().patch(Patch::new().set("/points", value!([])).unwrap());
     assert_eq!(emptied.unwrap(), empty);
 }
+
+#[test]
+fn unsigned_integers_keep_their_type_when_they_pass_the_signed_range() {
+    let file = |one: u16, many: [u32; 5]| bnl::to_bytes(&(one, many)).unwrap();
+    let operations = value!([
+        { "op": "replace", "path": "/0", "value": 40_000 },
+        { "op": "replace", "path": "/1/2", "value": u32::MAX },
+    ]);
+    assert_eq!(patched(&file(1, [1; 5]), operations), file(40_000, [1, 1, u32::MAX, 1, 1]));
+}
