@@ -91,4 +91,5 @@ pub use value::{Value, from_value, to_value};
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]
 #[doc = include_str!("../docs/limits.md")]
+#[doc = include_str!("../docs/guide/large-files.md")]
 struct Manual;
