@@ -70,6 +70,8 @@ fn yaml_merges_fill_in_what_a_map_lacks() {
     let wanted = r#"[{"x":1,"y":2},{"y":5,"w":1,"x":1},{"z":0,"x":9,"y":5,"w":1},{"<<":1}]"#;
     assert_eq!(yaml(text), wanted);
     feed("convert -f yaml", "a: {<<: 1}").fails(1, &["`<<` merges"]);
+    let keys_in_keys = format!("{}0{}", "{<<: {}, ? ".repeat(60), " : 1}".repeat(60));
+    assert_has(&feed("check - -f yaml", keys_in_keys).text(), &["ok"]);
     feed("convert -f yaml", "&a [*a]").fails(1, &["its own anchor"]);
 }
 

@@ -312,6 +312,10 @@ impl Editor<'_> {
                 let old = self.value(node)?;
                 let mut fitted = old.clone();
                 self.on_value(Patch::new().replace("", value)?, &mut fitted)?;
+                // `20` is not what `get` shows for 19.999999999999999999, though it rounds to that.
+                if self.syntax.form == Form::Json && value.as_number().is_some() && *value != old {
+                    return self.node(New::Value(&fitted), line).map(|number| *node = number);
+                }
                 self.assign(node, line, &old, &fitted)
             }
             New::Moved(bytes, _) if is_lines => {

@@ -46,6 +46,7 @@ fn json_on_one_line_keeps_its_spelling_and_spacing() {
     for (short, from, to) in [
         ("replace /n/1 2", "-0.0 ", "2.0 "),
         ("replace /f 1.5", "", ""),
+        ("replace /p 20", "19.999999999999999999", "20.0"),
         ("test /n/0 100", "", ""),
         ("add /n/0 null", "[1E2", "[null, 1E2"),
         (r#"add /n/- {"a":[1,2]}"#, r#""\/"]"#, r#""\/", {"a": [1, 2]}]"#),

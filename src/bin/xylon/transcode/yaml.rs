@@ -180,13 +180,16 @@ impl Document<'_> {
         while let (Some(key), Some(value)) = (children.next(), children.next()) {
             match (&self.nodes[key].kind, &taken) {
                 (Kind::Scalar(text, Type::Any), _) if text == "<<" => merges.push(value),
-                (_, Some(taken)) if taken.contains_key(&self.value(key)?) => {}
+                (_, Some(taken))
+                    if self.value(key)?.is_some_and(|key| taken.contains_key(&key)) => {}
                 _ => entries.push([key, value]),
             }
         }
         if taken.is_some() || !merges.is_empty() {
             for &[key, _] in &entries[first..] {
-                taken.get_or_insert_default().insert(self.value(key)?, Value::Null);
+                taken
+                    .get_or_insert_default()
+                    .extend(self.value(key)?.map(|key| (key, Value::Null)));
             }
         }
         merges.into_iter().try_for_each(|merged| self.merge(merged, taken, entries))
@@ -198,14 +201,18 @@ impl Document<'_> {
         match self.nodes[index].kind {
             Kind::Map => self.gather(index, taken, entries),
             Kind::Seq => self.children_of(index).try_for_each(|it| self.merge(it, taken, entries)),
-            _ if self.value(index)?.is_null() => Ok(()),
+            _ if self.value(index)? == Some(Value::Null) => Ok(()),
             _ => Err(self.fail("`<<` merges a map, or a list of maps")),
         }
     }
 
-    fn value(&self, index: usize) -> Flow<Value> {
-        let mut value = Value::Null;
-        self.item(index, &mut |item| self.trail.value(item).map(|read| value = read))?;
+    /// A scalar's value. To read a container here as well would double the work at each level of
+    /// keys inside keys, so such a key overrides nothing.
+    fn value(&self, index: usize) -> Flow<Option<Value>> {
+        let mut value = None;
+        if let Kind::Scalar(..) = self.nodes[self.follow(index)].kind {
+            self.item(index, &mut |item| self.trail.value(item).map(|read| value = Some(read)))?;
+        }
         Ok(value)
     }
 
