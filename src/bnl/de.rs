@@ -347,7 +347,10 @@ impl<'de> Source<'de> for Decoder<'de> {
     #[inline]
     fn next_entry(&mut self, map: &mut Children<'de>) -> Result<Option<(Key<'de>, Node)>> {
         map.left -= usize::from(map.own.is_some());
-        Ok(map.own.take().or_else(|| self.usual_entry(map).next()))
+        let own = map.own.take();
+        Ok(own.or_else(|| {
+            if let Usual::Next(next) = self.usual_entry(map) { Some(next) } else { None }
+        }))
     }
 
     fn name(&mut self, key: Key<'de>) -> Result<Name<'de, '_>> {

@@ -14,6 +14,7 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::limits::Work;
 use crate::packed::{Numbers, Primitive};
 use crate::reason::Reason;
+use crate::shared::cursor::try_utf8;
 use crate::shared::de::slots::slot_of;
 use crate::shared::de::{
     Grouping, Handle, Item, Listing, Name, Presence, Run, Shortcuts, Source, Text, Usual, Want,
@@ -78,16 +79,16 @@ impl<'de> Decoder<'de> {
         Slot { code: u8::MAX, word: offset as u32, at: offset }
     }
 
-    #[inline]
     fn children(&mut self, slot: Slot) -> Result<Children<'de>> {
         let table = self.file.table(slot)?;
         self.work.charge(table_cost(table.len()))?;
         Ok(Children { table, next: 0, code: slot.code })
     }
 
+    #[inline]
     fn cache(&mut self, offset: u32, key: &'de str) {
         match &mut self.keys {
-            Some(keys) => keys[slot_of(offset, CACHE_BITS)] = (offset, Some(key)),
+            Some(keys) => keys[slot_of(offset.into(), CACHE_BITS)] = (offset, Some(key)),
             None if self.uncached_keys < UNCACHED_KEYS => self.uncached_keys += 1,
             None => self.make_cache(),
         }
@@ -142,11 +143,9 @@ impl<'de> Decoder<'de> {
         })
     }
 
-    #[inline]
     fn run(&mut self, slot: Slot) -> Result<Run<'de>> {
         let numbers = self.file.numbers(slot)?;
-        let cost = if numbers.width == 1 { Work::NUMBER } else { 2 * Work::NUMBER };
-        self.work.charge(numbers.count() as u64 * cost)?;
+        self.work.charge(run_cost(numbers))?;
         Ok(Run::new(numbers, Grouping::Exact))
     }
 }
@@ -157,12 +156,19 @@ impl Children<'_> {
         self.table.slot(self.next).inspect(|_| self.next += 1)
     }
 
+    /// The entry at this position.
     #[inline]
-    fn next_entry<'de>(&mut self) -> Option<(Key<'de>, Slot)> {
+    fn entry<'de>(&self) -> Option<(Key<'de>, Slot)> {
         let key = self.table.key(self.next)?;
         let key = if self.code == code::INT_MAP { Key::Int(key) } else { Key::Offset(key) };
-        Some((key, self.next_slot()?))
+        Some((key, self.table.slot(self.next)?))
     }
+}
+
+/// The work of reading a run. Each row is a value too, so numbers in rows cost twice as much.
+#[inline]
+fn run_cost(numbers: Numbers<'_>) -> u64 {
+    numbers.count() as u64 * if numbers.width == 1 { Work::NUMBER } else { 2 * Work::NUMBER }
 }
 
 /// The work of reading a table: that of its values, and of three more for itself.
@@ -215,7 +221,7 @@ impl<'de> Source<'de> for Decoder<'de> {
     }
 
     fn next_entry(&mut self, map: &mut Children<'de>) -> Result<Option<(Key<'de>, Slot)>> {
-        Ok(map.next_entry())
+        Ok(map.entry().inspect(|_| map.next += 1))
     }
 
     fn name(&mut self, key: Key<'de>) -> Result<Name<'de, '_>> {
@@ -226,11 +232,7 @@ impl<'de> Source<'de> for Decoder<'de> {
         };
         let text = self.file.utf8(self.file.key(offset)?)?;
         self.work.charge(text.len() as u64)?;
-        if !is_plain(text) {
-            return Ok(Name::Escaped(text));
-        }
-        self.cache(offset, text);
-        Ok(Name::Lent(text))
+        Ok(Name::of_input(text))
     }
 
     fn locate(&self, slot: Slot, error: Error) -> Error {
@@ -258,10 +260,25 @@ impl<'de> Source<'de> for Decoder<'de> {
 
 impl<'de> Shortcuts<'de> for Decoder<'de> {
     #[inline]
+    fn pass_empty_seq(&mut self, slot: Slot) -> bool {
+        slot.code == code::ARRAY
+            && self.file.is_empty_array(slot)
+            && self.work.try_charge(table_cost(0))
+    }
+
+    #[inline]
     fn usual_seq(&mut self, slot: Slot) -> Option<Listing<'de, Children<'de>>> {
         match slot.code {
-            code::ARRAY => self.children(slot).ok().map(Listing::Items),
-            code::VECTOR | code::VECTOR_ARRAY => self.run(slot).ok().map(Listing::Run),
+            code::ARRAY => {
+                let table = self.file.try_table(slot)?;
+                let items = Listing::Items(Children { table, next: 0, code: slot.code });
+                self.work.try_charge(table_cost(table.len())).then_some(items)
+            }
+            code::VECTOR | code::VECTOR_ARRAY => {
+                let numbers = self.file.try_numbers(slot)?;
+                let run = Listing::Run(Run::new(numbers, Grouping::Exact));
+                self.work.try_charge(run_cost(numbers)).then_some(run)
+            }
             _ => None,
         }
     }
@@ -271,11 +288,12 @@ impl<'de> Shortcuts<'de> for Decoder<'de> {
         if slot.code != code::STRING_MAP {
             return None;
         }
-        let table = self.file.table(slot).ok()?;
-        let is_escape = (self.only_entry(&table).ok()?)
-            .is_some_and(|(name, _)| name.starts_with(RESERVED.as_bytes()));
-        let is_usual = !is_escape && self.work.try_charge(table_cost(table.len()));
-        is_usual.then_some(Children { table, next: 0, code: slot.code })
+        let table = self.file.try_table(slot)?;
+        if table.len() == 1 && self.file.try_key(table.key(0)?)?.starts_with(RESERVED.as_bytes()) {
+            return None;
+        }
+        let children = Children { table, next: 0, code: slot.code };
+        self.work.try_charge(table_cost(table.len())).then_some(children)
     }
 
     #[inline]
@@ -285,15 +303,33 @@ impl<'de> Shortcuts<'de> for Decoder<'de> {
 
     #[inline]
     fn usual_entry(&mut self, map: &mut Children<'de>) -> Usual<(Key<'de>, Slot)> {
-        let Some((key, value)) = map.next_entry() else { return Usual::End };
-        if let (Key::Offset(offset), Some(keys)) = (key, &self.keys)
-            && let (cached, Some(text)) = keys[slot_of(offset, CACHE_BITS)]
-            && cached == offset
-            && self.work.try_charge(text.len() as u64)
-        {
-            return Usual::Next((Key::Plain(text), value));
-        }
+        let Some((key, value)) = map.entry() else { return Usual::End };
+        let key = match (key, &self.keys) {
+            (Key::Offset(offset), Some(keys)) => match keys[slot_of(offset.into(), CACHE_BITS)] {
+                (cached, Some(text))
+                    if cached == offset && self.work.try_charge(text.len() as u64) =>
+                {
+                    Key::Plain(text)
+                }
+                _ => return Usual::Other,
+            },
+            (Key::Offset(_), None) => return Usual::Other,
+            (key, _) => key,
+        };
+        map.next += 1;
         Usual::Next((key, value))
+    }
+
+    #[inline]
+    fn new_entry(&mut self, map: &mut Children<'de>) -> Option<(Key<'de>, Slot)> {
+        let (Key::Offset(offset), value) = map.entry()? else { return None };
+        let text = try_utf8(self.file.try_key(offset)?)?;
+        if !is_plain(text) || !self.work.try_charge(text.len() as u64) {
+            return None;
+        }
+        self.cache(offset, text);
+        map.next += 1;
+        Some((Key::Plain(text), value))
     }
 
     #[inline]
@@ -306,9 +342,8 @@ impl<'de> Shortcuts<'de> for Decoder<'de> {
         if slot.code != code::STRING8 {
             return None;
         }
-        let bytes = self.file.units(slot).ok()?.bytes;
-        self.work.charge(bytes.len() as u64).ok()?;
-        self.file.utf8(bytes).ok().map(Cow::Borrowed)
+        let text = try_utf8(self.file.try_units(slot)?.bytes)?;
+        self.work.try_charge(text.len() as u64).then_some(Cow::Borrowed(text))
     }
 
     #[inline]

@@ -1,19 +1,21 @@
 //! From Dendros's data model to serde's.
+//!
+//! The whole document is [indexed](super::index) first. A node is then an element of the index, or
+//! one of an element's values.
 
+mod shortcuts;
 mod tree;
 
 use alloc::borrow::Cow;
 
-use super::index::{Element, Index, Meaning, Shape};
+use super::index::{Element, Index, Kin, Shape};
 use super::mapping::{ListHint, NAMES};
 use super::repeated;
-use super::wire::{Parser, Type, read_value};
+use super::wire::{Parser, Type, Utf16, read_value};
 use crate::error::{Error, Result};
 use crate::packed::{Numbers, Primitive};
 use crate::shared::cursor::{Cursor, offset_in, utf8};
-use crate::shared::de::{
-    Grouping, Item, Listing, Name, Presence, Run, Shortcuts, Source, Text, Usual, Want,
-};
+use crate::shared::de::{Grouping, Item, Name, Presence, Run, Source, Want};
 use crate::shared::key;
 use crate::shared::name::NameRule;
 use crate::shared::scalar::Scalar;
@@ -21,104 +23,148 @@ use crate::shared::scalar::Scalar;
 #[derive(Clone, Copy)]
 pub enum Node {
     Element(u32),
-    /// An entry: the first of the siblings of one name.
+    /// An entry of a map: an element together with its twins, if it has any.
     Group(u32),
-    /// An entry that is known to be a list, however many siblings it has.
+    /// An entry that the type has marked as a list, whether or not it has twins.
     Repeated(u32),
     /// One of several values, by its offset.
     Value(usize),
 }
 
+/// A position in a sequence.
 pub enum List {
-    /// Siblings of one name from this one on; 0 is the end.
-    Twins(u32),
-    Items {
-        next: u32,
-        left: usize,
-    },
-    Values {
-        next: usize,
-        left: usize,
-    },
+    /// Siblings of one name, from this one on.
+    Twins(Option<u32>),
+    /// Children named `_`.
+    Items { next: u32, left: u32 },
+    /// An element's values from the offset `next` on. `are_rows` if its shape is [`Shape::Rows`].
+    Values { next: usize, left: usize, are_rows: bool },
 }
 
+/// A position among the children of an element.
 pub struct Children {
     next: u32,
     end: u32,
 }
 
+impl Children {
+    #[inline]
+    fn of(id: u32, element: &Element) -> Self {
+        Children { next: id + 1, end: element.end(id) }
+    }
+}
+
 pub struct Decoder<'de> {
     index: Index<'de>,
     parser: Parser<Cursor<'de>>,
+    utf16: Utf16,
 }
 
 impl<'de> Decoder<'de> {
+    #[inline]
     pub(super) fn new(mut parser: Parser<Cursor<'de>>) -> Result<(Self, Node)> {
-        Ok((Decoder { index: Index::build(&mut parser)?, parser }, Node::Element(0)))
+        let mut index = Index::default();
+        index.build(&mut parser)?;
+        Ok((Decoder { index, parser, utf16: Utf16::default() }, Node::Element(0)))
     }
 
-    #[inline(always)]
-    fn element(&self, id: u32) -> Element {
-        self.index.elements[id as usize]
+    #[inline]
+    fn element(&self, id: u32) -> &Element {
+        self.index.element(id)
     }
 
-    #[inline(always)]
+    #[inline]
     fn cursor(&self, at: usize) -> Cursor<'de> {
         Cursor::new(self.parser.input.input, at)
     }
 
     /// The element that a node is, if it is just one.
-    #[inline(always)]
-    fn single(&self, node: Node) -> Option<(u32, Element)> {
+    #[inline]
+    fn single(&self, node: Node) -> Option<(u32, &Element)> {
         match node {
             Node::Element(id) => Some((id, self.element(id))),
             Node::Group(id) => {
-                Some((id, self.element(id))).filter(|(_, element)| element.twin == 0)
+                Some((id, self.element(id))).filter(|(_, element)| element.kin == Kin::Alone)
             }
             Node::Repeated(_) | Node::Value(_) => None,
         }
     }
 
-    /// Where the value of a node starts, if it has just one and no hint.
-    #[inline(always)]
-    fn only_value(&self, node: Node) -> Option<Cursor<'de>> {
-        let (_, element) = self.single(node)?;
-        element.has_only_a_value().then(|| self.cursor(element.content))
+    /// Where a value starts, or the content of an element or of the first of several.
+    pub(super) fn start_of(&self, node: Node) -> usize {
+        match node {
+            Node::Element(id) | Node::Group(id) | Node::Repeated(id) => self.element(id).content(),
+            Node::Value(at) => at,
+        }
     }
 
-    fn read_element(&mut self, id: u32, element: Element, want: Want) -> Result<Item<'de, Self>> {
-        let values = |left| Item::Seq(List::Values { next: element.content, left });
-        Ok(match element.shape {
-            Shape::Empty if want.is_seq() || want == Want::Bytes => values(0),
-            Shape::Empty if !want.is_map() => Item::Null,
-            Shape::Empty | Shape::Entries => Item::Map(Children { next: id + 1, end: element.end }),
-            Shape::Items => Item::Seq(List::Items { next: id + 1, left: element.count }),
-            Shape::Values(hint) if element.count == 1 => {
-                self.read_only_value(element.content, hint, want)?
+    #[inline]
+    fn items(&self, id: u32) -> List {
+        List::Items { next: id + 1, left: self.index.items(id) }
+    }
+
+    /// A step in [`List::Items`].
+    #[inline]
+    fn next_child(&self, next: &mut u32, left: &mut u32) -> Option<Node> {
+        *left = left.checked_sub(1)?;
+        Some(Node::Element(core::mem::replace(next, self.element(*next).end(*next))))
+    }
+
+    /// The name and the node of the next child that is not a later twin.
+    #[inline]
+    fn next_group(&self, children: &mut Children) -> Option<(u32, Node)> {
+        while children.next < children.end {
+            let (id, element) = (children.next, self.element(children.next));
+            children.next = element.end(id);
+            if let Kin::Alone | Kin::FirstTwin = element.kin {
+                return Some((element.name, Node::Group(id)));
             }
-            Shape::Values(_) | Shape::Rows => values(element.count),
+        }
+        None
+    }
+
+    fn read_element(&mut self, id: u32, want: Want) -> Result<Item<'de, Self>> {
+        let element = *self.element(id);
+        let (next, left) = (element.content(), element.values());
+        let values = |are_rows| Item::Seq(List::Values { next, left, are_rows });
+        Ok(match element.shape {
+            Shape::Empty if want.is_seq() || want == Want::Bytes => values(false),
+            Shape::Empty if !want.is_map() => Item::Null,
+            Shape::Empty | Shape::Entries => Item::Map(Children::of(id, &element)),
+            Shape::Items => Item::Seq(self.items(id)),
+            Shape::Values(hint) if left == 1 => return self.read_only_value(next, hint, want),
+            Shape::Values(_) => values(false),
+            Shape::Rows => values(true),
             Shape::Some => Item::Some(Node::Element(id + 1)),
             Shape::Int => {
-                match self.read_value(self.element(id + 1).content, Want::Text, Grouping::Exact)? {
+                match self.read_value(
+                    self.element(id + 1).content(),
+                    Want::Text,
+                    Grouping::Exact,
+                )? {
                     Item::Text(digits) => Item::number(key::parse_wide(&digits)?),
                     _ => Item::number(key::parse_wide("")?),
                 }
             }
             Shape::Text => {
-                let (_, bytes) = read_value(&mut self.cursor(self.element(id + 1).content))?;
+                let (_, bytes) = read_value(&mut self.cursor(self.element(id + 1).content()))?;
                 Item::Text(Cow::Borrowed(utf8(bytes, offset_in(self.parser.input.input, bytes))?))
             }
         })
     }
 
+    /// Reads an element's only value, which the type or a hint may make a list of one.
     fn read_only_value(
         &mut self,
         at: usize,
         hint: Option<ListHint>,
         want: Want,
     ) -> Result<Item<'de, Self>> {
+        if hint.is_none() && !want.is_seq() {
+            return self.read_value(at, want, Grouping::MaybeOneRow);
+        }
         let (kind, data) = read_value(&mut self.cursor(at))?;
-        let list = Item::Seq(List::Values { next: at, left: 1 });
+        let list = Item::Seq(List::Values { next: at, left: 1, are_rows: false });
         let may_be_list = want.is_seq() || want.is_untyped();
         match (hint, kind) {
             (_, Type::Text) if want.is_seq() => Ok(list),
@@ -138,7 +184,7 @@ impl<'de> Decoder<'de> {
     fn read_value(&mut self, at: usize, want: Want, grouping: Grouping) -> Result<Item<'de, Self>> {
         let (primitive, data) = match read_value(&mut self.cursor(at))? {
             (Type::Primitive(primitive), data) => (primitive, data),
-            (_, text) => return Ok(Item::Text(Cow::Owned(self.index.utf16.decode_owned(text)?))),
+            (_, text) => return Ok(Item::Text(Cow::Owned(self.utf16.decode_owned(text)?))),
         };
         Ok(match Scalar::split(primitive, data) {
             Some((scalar, [])) if !want.is_seq() && want != Want::Bytes => Item::Scalar(scalar),
@@ -170,7 +216,7 @@ impl<'de> Source<'de> for Decoder<'de> {
     const KEYS_MAY_REPEAT: bool = false;
 
     fn read(&mut self, node: Node, want: Want) -> Result<Item<'de, Self>> {
-        let twins = |next| Ok(Item::Seq(List::Twins(next)));
+        let twins = |next| Ok(Item::Seq(List::Twins(Some(next))));
         match (node, self.single(node)) {
             (Node::Value(at), _) => self.read_value(at, want, Grouping::Exact),
             (Node::Group(id), Some((_, element)))
@@ -178,18 +224,18 @@ impl<'de> Source<'de> for Decoder<'de> {
             {
                 twins(id)
             }
-            (_, Some((id, element))) => self.read_element(id, element, want),
+            (_, Some((id, _))) => self.read_element(id, want),
             (Node::Repeated(id), _)
-                if self.element(id).twin == 0 && self.element(id).shape == Shape::Items =>
+                if self.element(id).kin == Kin::Alone && self.element(id).shape == Shape::Items =>
             {
-                self.read_element(id, self.element(id), Want::Seq)
+                self.read_element(id, Want::Seq)
             }
             (Node::Element(id) | Node::Group(id) | Node::Repeated(id), _) => {
                 if want.is_seq() || want.is_untyped() || want == Want::Bytes {
                     return twins(id);
                 }
-                let Element { name, twin, .. } = self.element(id);
-                Err(Error::duplicate(self.index.name(name)).at(self.element(twin).content))
+                let (name, twin) = (self.element(id).name, self.index.twin(id).unwrap_or(id));
+                Err(Error::duplicate(self.index.names.text(name)).at(self.element(twin).content()))
             }
         }
     }
@@ -205,12 +251,10 @@ impl<'de> Source<'de> for Decoder<'de> {
 
     fn next_item(&mut self, list: &mut List) -> Result<Option<Node>> {
         Ok(match list {
-            List::Twins(0) | List::Values { left: 0, .. } => None,
-            List::Twins(next) => {
-                Some(Node::Element(core::mem::replace(next, self.element(*next).twin)))
-            }
-            List::Items { .. } => self.usual_item(list).next(),
-            List::Values { next, left } => {
+            List::Twins(next) => next.inspect(|&id| *next = self.index.twin(id)).map(Node::Element),
+            List::Items { next, left } => self.next_child(next, left),
+            List::Values { left: 0, .. } => None,
+            List::Values { next, left, .. } => {
                 let mut cursor = self.cursor(*next);
                 read_value(&mut cursor)?;
                 *left -= 1;
@@ -220,22 +264,16 @@ impl<'de> Source<'de> for Decoder<'de> {
     }
 
     fn next_entry(&mut self, children: &mut Children) -> Result<Option<(u32, Node)>> {
-        Ok(self.usual_entry(children).next())
+        Ok(self.next_group(children))
     }
 
-    #[inline(always)]
     fn name(&mut self, name: u32) -> Result<Name<'de, '_>> {
-        Ok(match self.index.names[name as usize].meaning {
-            Meaning::Plain => Name::Local(self.index.name(name)),
-            _ => Name::Escaped(self.index.name(name)),
-        })
+        let names = &self.index.names;
+        Ok(names.plain(name).map_or_else(|| Name::Escaped(names.text(name)), Name::Local))
     }
 
     fn locate(&self, node: Node, error: Error) -> Error {
-        error.at(match node {
-            Node::Element(id) | Node::Group(id) | Node::Repeated(id) => self.element(id).content,
-            Node::Value(at) => at,
-        })
+        error.at(self.start_of(node))
     }
 
     fn marked(&mut self, node: Node, mark: &'static str) -> Node {
@@ -247,83 +285,5 @@ impl<'de> Source<'de> for Decoder<'de> {
 
     fn end(&mut self) -> Result<()> {
         self.parser.finish()
-    }
-}
-
-impl<'de> Shortcuts<'de> for Decoder<'de> {
-    #[inline(always)]
-    fn usual_seq(&mut self, node: Node) -> Option<Listing<'de, List>> {
-        let (id, element) = self.single(node)?;
-        match element.shape {
-            Shape::Items => Some(Listing::Items(List::Items { next: id + 1, left: element.count })),
-            _ if element.has_only_a_value() => {
-                match read_value(&mut self.cursor(element.content)).ok()? {
-                    (Type::Primitive(primitive), data) => Some(Listing::Run(Run::new(
-                        Numbers::flat(primitive, data),
-                        Grouping::MaybeOneRow,
-                    ))),
-                    (Type::Text, _) => None,
-                }
-            }
-            _ => None,
-        }
-    }
-
-    #[inline(always)]
-    fn usual_map(&mut self, node: Node, _: Want) -> Option<Children> {
-        let (id, element) = self.single(node)?;
-        (element.shape == Shape::Entries).then_some(Children { next: id + 1, end: element.end })
-    }
-
-    #[inline(always)]
-    fn usual_item(&mut self, list: &mut List) -> Usual<Node> {
-        match list {
-            List::Items { left: 0, .. } => Usual::End,
-            List::Items { next, left } => {
-                *left -= 1;
-                Usual::Next(Node::Element(core::mem::replace(next, self.element(*next).end)))
-            }
-            List::Twins(_) | List::Values { .. } => Usual::Other,
-        }
-    }
-
-    #[inline(always)]
-    fn usual_entry(&mut self, children: &mut Children) -> Usual<(u32, Node)> {
-        while children.next < children.end {
-            let (id, element) = (children.next, self.element(children.next));
-            children.next = element.end;
-            if !element.is_hidden {
-                return Usual::Next((element.name, Node::Group(id)));
-            }
-        }
-        Usual::End
-    }
-
-    #[inline(always)]
-    fn scalar(&mut self, node: Node, wanted: Primitive) -> Option<Scalar> {
-        let head = [Type::Primitive(wanted).marker(), wanted.size() as u8];
-        Some(Scalar::split(wanted, self.only_value(node)?.rest().strip_prefix(&head)?)?.0)
-    }
-
-    #[inline]
-    fn text(&mut self, node: Node) -> Option<Cow<'de, str>> {
-        let (Type::Text, units) = read_value(&mut self.only_value(node)?).ok()? else {
-            return None;
-        };
-        self.index.utf16.decode_owned(units).ok().map(Cow::Owned)
-    }
-
-    #[inline(always)]
-    fn plain_name(&self, &key: &u32) -> Option<Text<'de, '_>> {
-        (self.index.names[key as usize].meaning == Meaning::Plain)
-            .then(|| Text::Transient(self.index.name(key)))
-    }
-
-    #[inline]
-    fn items_left(&self, list: &List) -> Option<usize> {
-        match *list {
-            List::Twins(_) => None,
-            List::Items { left, .. } | List::Values { left, .. } => Some(left),
-        }
     }
 }

@@ -81,6 +81,12 @@ pub(crate) fn utf8(bytes: &[u8], offset: usize) -> Result<&str> {
     simdutf8::basic::from_utf8(bytes).map_err(|_| not_utf8(bytes, offset))
 }
 
+/// [`utf8`] for a caller that needs no error.
+#[inline]
+pub(crate) fn try_utf8(bytes: &[u8]) -> Option<&str> {
+    simdutf8::basic::from_utf8(bytes).ok()
+}
+
 #[cold]
 fn not_utf8(bytes: &[u8], offset: usize) -> Error {
     let valid = core::str::from_utf8(bytes).map_or_else(|error| error.valid_up_to(), str::len);
@@ -94,7 +100,7 @@ pub(crate) fn offset_in(whole: &[u8], part: &[u8]) -> usize {
 }
 
 /// Appends up to `N` bytes as one fixed-size copy, which is cheaper than a call to `memcpy`.
-#[inline(always)]
+#[inline]
 pub(crate) fn push_short<const N: usize>(out: &mut Vec<u8>, bytes: [u8; N], length: usize) {
     let end = out.len() + length;
     out.extend_from_slice(&bytes);
@@ -112,7 +118,7 @@ pub(crate) fn push_bulk(out: &mut Vec<u8>, data: &[u8]) {
 }
 
 /// A word whose lowest set bit is in the first place where `word` has `byte`, or 0.
-#[inline(always)]
+#[inline]
 fn matches(word: &[u8; 8], byte: u8) -> u64 {
     const ONES: u64 = u64::MAX / 255;
     let differences = u64::from_le_bytes(*word) ^ (ONES * u64::from(byte));
@@ -121,7 +127,7 @@ fn matches(word: &[u8; 8], byte: u8) -> u64 {
 
 /// Whether text has a byte. Names and most values are short, and for those a word at a time beats
 /// both a loop over bytes and a call to `memchr`.
-#[inline(always)]
+#[inline]
 pub(crate) fn has_byte(text: &str, byte: u8) -> bool {
     let Some(last) = text.as_bytes().last_chunk() else {
         return text.bytes().any(|other| other == byte);
@@ -132,7 +138,7 @@ pub(crate) fn has_byte(text: &str, byte: u8) -> bool {
 
 /// The first place of a byte among the first `length` of `bytes`, or `length`. It is quickest when
 /// others follow them.
-#[inline(always)]
+#[inline]
 pub(crate) fn find_byte(bytes: &[u8], length: usize, byte: u8) -> usize {
     let mut at = 0;
     while at < length {

@@ -46,7 +46,7 @@ impl Table<'_> {
         self.codes.len()
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn slot(&self, index: usize) -> Option<Slot> {
         let (code, word) = (*self.codes.get(index)?, u32::from_le_bytes(*self.values.get(index)?));
         // The author's reader lets a reference wrap around, so that it can point forwards.
@@ -54,7 +54,7 @@ impl Table<'_> {
         Some(Slot { code, word, at: self.values_at + 4 * index })
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn key(&self, index: usize) -> Option<u32> {
         self.keys.get(index).map(|key| u32::from_le_bytes(*key))
     }
@@ -67,18 +67,34 @@ pub(crate) struct File<'a> {
     pub(in crate::dato) layout: Layout,
 }
 
-#[inline(always)]
-fn size(cursor: &mut Cursor<'_>, encoding: SizeEncoding, what: &str) -> Result<u64> {
+/// The size that `bytes` start with, and what follows it.
+#[inline]
+fn size(bytes: &[u8], encoding: SizeEncoding) -> Option<(u64, &[u8])> {
     if encoding == SizeEncoding::U32 {
-        return cursor.u32(what).map(u64::from);
+        return bytes
+            .split_first_chunk()
+            .map(|(size, rest)| (u32::from_le_bytes(*size).into(), rest));
     }
-    Ok(match (encoding, cursor.byte(what)?) {
-        (SizeEncoding::U16, low) => u16::from_le_bytes([low, cursor.byte(what)?]).into(),
-        (SizeEncoding::Variable, 255) => cursor.u32(what)?.into(),
-        (_, size) => size.into(),
-    })
+    match (encoding, bytes) {
+        (SizeEncoding::U16, &[low, high, ref rest @ ..]) => {
+            Some((u16::from_le_bytes([low, high]).into(), rest))
+        }
+        (SizeEncoding::Variable, &[u8::MAX, a, b, c, d, ref rest @ ..]) => {
+            Some((u32::from_le_bytes([a, b, c, d]).into(), rest))
+        }
+        (SizeEncoding::U8, &[size, ref rest @ ..])
+        | (SizeEncoding::Variable, &[size @ ..=254, ref rest @ ..]) => Some((size.into(), rest)),
+        _ => None,
+    }
 }
 
+/// The first `length` of `bytes`. Lengths are `u64`, so that one cannot wrap on a 32-bit target.
+#[inline]
+fn take(bytes: &[u8], length: u64) -> Option<&[u8]> {
+    bytes.get(..usize::try_from(length).ok()?)
+}
+
+/// Each `try_` method gives `None` where its namesake gives an error, and so builds none.
 impl<'a> File<'a> {
     #[inline]
     pub(crate) fn open(input: &'a [u8], prefix: &[u8], declared: Config) -> Result<(Self, Slot)> {
@@ -98,9 +114,22 @@ impl<'a> File<'a> {
         Ok((File { input, layout }, Slot { code, word: cursor.u32("the root value")?, at }))
     }
 
-    #[inline(always)]
-    fn cursor(&self, offset: u32) -> Cursor<'a> {
-        Cursor::new(self.input, offset as usize)
+    /// The input from an offset on.
+    #[inline]
+    fn rest_at(&self, offset: u32) -> Option<&'a [u8]> {
+        self.input.get(offset as usize..)
+    }
+
+    /// The error for an item that starts with a size at `at`, and does not fit in the file.
+    #[cold]
+    #[inline(never)]
+    fn cut_short(&self, at: usize, encoding: SizeEncoding, what: &str) -> Error {
+        let rest = self.input.get(at..).unwrap_or_default();
+        let stop = match size(rest, encoding) {
+            Some((_, data)) => offset_in(self.input, data),
+            None => at + usize::from(encoding != SizeEncoding::U32 && !rest.is_empty()),
+        };
+        Error::truncated(stop, what)
     }
 
     /// Where `part` of the input ends.
@@ -113,9 +142,9 @@ impl<'a> File<'a> {
     }
 
     /// `None` if the slot holds no scalar, or refers to one outside the file.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn try_scalar(&self, slot: Slot) -> Option<Scalar> {
-        let wide = |primitive| Some(Scalar::split(primitive, self.cursor(slot.word).rest())?.0);
+        let wide = |primitive| Some(Scalar::split(primitive, self.rest_at(slot.word)?)?.0);
         match slot.code {
             code::BOOL => Some((slot.word != 0).into()),
             code::I32 => Some((slot.word as i32).into()),
@@ -133,20 +162,25 @@ impl<'a> File<'a> {
         self.try_scalar(slot).ok_or_else(|| Error::truncated(slot.position(), "a 64-bit number"))
     }
 
-    /// For a slot of an array or a map.
-    #[inline(always)]
-    pub(crate) fn table(&self, slot: Slot) -> Result<Table<'a>> {
-        let (mut cursor, sizes) = (self.cursor(slot.word), self.layout.config.sizes);
-        let (encoding, key_size, what) = match slot.code {
-            code::ARRAY => (sizes.array, 0, "an array"),
-            _ => (sizes.map, 4, "a map"),
-        };
-        let count = size(&mut cursor, encoding, what)?;
-        let origin = cursor.at;
-        let table = cursor.take(count * (key_size + 5), what)?;
-        let (keys, rest) = table.split_at((count * key_size) as usize);
-        let (values, codes) = rest.split_at(count as usize * 4);
-        Ok(Table {
+    /// For a slot of an array.
+    #[inline]
+    pub(crate) fn is_empty_array(&self, slot: Slot) -> bool {
+        let size =
+            self.rest_at(slot.word).and_then(|rest| size(rest, self.layout.config.sizes.array));
+        matches!(size, Some((0, _)))
+    }
+
+    #[inline]
+    pub(crate) fn try_table(&self, slot: Slot) -> Option<Table<'a>> {
+        let sizes = self.layout.config.sizes;
+        let (encoding, key_size) =
+            if slot.code == code::ARRAY { (sizes.array, 0) } else { (sizes.map, 4) };
+        let (count, rest) = size(self.rest_at(slot.word)?, encoding)?;
+        let table = take(rest, count * (key_size + 5))?;
+        let (keys, rest) = table.split_at_checked((count * key_size) as usize)?;
+        let (values, codes) = rest.split_at_checked(count as usize * 4)?;
+        let origin = offset_in(self.input, table);
+        Some(Table {
             origin: origin as u32,
             keys: keys.as_chunks().0,
             values: values.as_chunks().0,
@@ -155,41 +189,55 @@ impl<'a> File<'a> {
         })
     }
 
+    /// For a slot of an array or a map.
+    #[inline]
+    pub(crate) fn table(&self, slot: Slot) -> Result<Table<'a>> {
+        let (at, sizes) = (slot.word as usize, self.layout.config.sizes);
+        self.try_table(slot).ok_or_else(|| match slot.code {
+            code::ARRAY => self.cut_short(at, sizes.array, "an array"),
+            _ => self.cut_short(at, sizes.map, "a map"),
+        })
+    }
+
     /// A size, that many units, and a terminating unit that is not returned.
-    #[inline(always)]
-    fn terminated(
-        &self,
-        offset: u32,
-        encoding: SizeEncoding,
-        unit: usize,
-        what: &str,
-    ) -> Result<&'a [u8]> {
-        let mut cursor = self.cursor(offset);
-        let length = size(&mut cursor, encoding, what)?;
-        let bytes = cursor.take((length + 1) * unit as u64, what)?;
-        Ok(&bytes[..bytes.len() - unit])
+    #[inline]
+    fn terminated(&self, offset: u32, encoding: SizeEncoding, unit: u64) -> Option<&'a [u8]> {
+        let (length, rest) = size(self.rest_at(offset)?, encoding)?;
+        take(take(rest, (length + 1) * unit)?, length * unit)
     }
 
-    #[inline(always)]
+    #[inline]
+    pub(crate) fn try_key(&self, offset: u32) -> Option<&'a [u8]> {
+        self.terminated(offset, self.layout.config.sizes.key, 1)
+    }
+
+    #[inline]
     pub(crate) fn key(&self, offset: u32) -> Result<&'a [u8]> {
-        self.terminated(offset, self.layout.config.sizes.key, 1, "a key")
+        let encoding = self.layout.config.sizes.key;
+        self.try_key(offset).ok_or_else(|| self.cut_short(offset as usize, encoding, "a key"))
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn utf8(&self, bytes: &'a [u8]) -> Result<&'a str> {
         utf8(bytes, offset_in(self.input, bytes))
     }
 
-    /// The code units, for a slot of any string type.
-    #[inline(always)]
-    pub(crate) fn units(&self, slot: Slot) -> Result<Numbers<'a>> {
+    #[inline]
+    pub(crate) fn try_units(&self, slot: Slot) -> Option<Numbers<'a>> {
         let unit = match slot.code {
             code::STRING16 => Primitive::U16,
             code::STRING32 => Primitive::U32,
             _ => Primitive::U8,
         };
         let encoding = self.layout.config.sizes.typed_array;
-        Ok(Numbers::flat(unit, self.terminated(slot.word, encoding, unit.size(), "a string")?))
+        Some(Numbers::flat(unit, self.terminated(slot.word, encoding, unit.size() as u64)?))
+    }
+
+    /// The code units, for a slot of any string type.
+    #[inline]
+    pub(crate) fn units(&self, slot: Slot) -> Result<Numbers<'a>> {
+        let encoding = self.layout.config.sizes.typed_array;
+        self.try_units(slot).ok_or_else(|| self.cut_short(slot.word as usize, encoding, "a string"))
     }
 
     pub(crate) fn text(&self, units: Numbers<'a>) -> Result<Cow<'a, str>> {
@@ -208,35 +256,46 @@ impl<'a> File<'a> {
         })
     }
 
-    /// For a slot of a byte array, a vector or a vector array. A vector is flat.
-    #[inline(always)]
-    pub(crate) fn numbers(&self, slot: Slot) -> Result<Numbers<'a>> {
-        let (mut cursor, encoding) = (self.cursor(slot.word), self.layout.config.sizes.typed_array);
+    #[inline]
+    pub(crate) fn try_numbers(&self, slot: Slot) -> Option<Numbers<'a>> {
+        let (rest, encoding) = (self.rest_at(slot.word)?, self.layout.config.sizes.typed_array);
         if slot.code == code::BYTES {
-            let length = size(&mut cursor, encoding, "a byte array")?;
-            return Ok(Numbers::flat(Primitive::U8, cursor.take(length, "a byte array")?));
+            let (length, rest) = size(rest, encoding)?;
+            return Some(Numbers::flat(Primitive::U8, take(rest, length)?));
         }
-        let [subtype, width] = cursor.array("a vector")?;
-        let (Some(&primitive), 1..) = (SUBTYPES.get(usize::from(subtype)), width) else {
-            return Err(bad_vector(slot, subtype, width));
-        };
+        let [subtype, width @ 1..=u8::MAX, ref rest @ ..] = *rest else { return None };
+        let primitive = *SUBTYPES.get(usize::from(subtype))?;
         let row = u64::from(width) << primitive.size_log2();
         if slot.code == code::VECTOR {
-            return Ok(Numbers::flat(primitive, cursor.take(row, "a vector")?));
+            return Some(Numbers::flat(primitive, take(rest, row)?));
         }
-        let count = size(&mut cursor, encoding, "a vector array")?;
-        Ok(Numbers {
-            primitive,
-            width: width.into(),
-            bytes: cursor.take(row * count, "a vector array")?,
-        })
+        let (count, rest) = size(rest, encoding)?;
+        Some(Numbers { primitive, width: width.into(), bytes: take(rest, row * count)? })
     }
-}
 
-#[cold]
-fn bad_vector(slot: Slot, subtype: u8, width: u8) -> Error {
-    let message = format_args!(
-        "a vector has subtype {subtype} and size {width}: expected 0 to 9, and 1 or more"
-    );
-    Error::malformed(slot.position(), message)
+    /// For a slot of a byte array, a vector or a vector array. A vector is flat.
+    #[inline]
+    pub(crate) fn numbers(&self, slot: Slot) -> Result<Numbers<'a>> {
+        self.try_numbers(slot).ok_or_else(|| self.bad_numbers(slot))
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn bad_numbers(&self, slot: Slot) -> Error {
+        let (at, encoding) = (slot.word as usize, self.layout.config.sizes.typed_array);
+        match (slot.code, self.rest_at(slot.word).and_then(<[u8]>::first_chunk)) {
+            (code::BYTES, _) => self.cut_short(at, encoding, "a byte array"),
+            (_, None) => Error::truncated(at, "a vector"),
+            (_, Some(&[subtype, width]))
+                if usize::from(subtype) >= SUBTYPES.len() || width == 0 =>
+            {
+                let message = format_args!(
+                    "a vector has subtype {subtype} and size {width}: expected 0 to 9, and 1 or more"
+                );
+                Error::malformed(at, message)
+            }
+            (code::VECTOR, _) => Error::truncated(at + 2, "a vector"),
+            _ => self.cut_short(at + 2, encoding, "a vector array"),
+        }
+    }
 }

@@ -21,17 +21,10 @@ impl Decoder<'_> {
     /// Where the content of each child element starts, in the file's order.
     pub(in crate::dendros) fn children_of(&self, node: Node) -> Vec<usize> {
         let Some((id, parent)) = self.single(node) else { return Vec::new() };
-        let inside = |id: u32| Some(id).filter(|&id| id < parent.end);
-        let children = core::iter::successors(inside(id + 1), |&id| inside(self.element(id).end));
-        children.map(|id| self.element(id).content).collect()
-    }
-
-    /// Where a value starts, or the content of an element or of the first of several.
-    pub(in crate::dendros) fn start_of(&self, node: Node) -> usize {
-        match node {
-            Node::Element(id) | Node::Group(id) | Node::Repeated(id) => self.element(id).content,
-            Node::Value(at) => at,
-        }
+        let inside = |child: u32| Some(child).filter(|&child| child < parent.end(id));
+        let next = |&child: &u32| inside(self.element(child).end(child));
+        let children = core::iter::successors(inside(id + 1), next);
+        children.map(|child| self.element(child).content()).collect()
     }
 
     /// The bytes of a value, or those between an element's name and its close marker.
@@ -42,10 +35,10 @@ impl Decoder<'_> {
             Node::Value(_) => drop(read_value(&mut cursor)?),
             Node::Element(_) => cursor.at = content_end(cursor)?,
             Node::Group(mut last) | Node::Repeated(mut last) => {
-                while let twin @ 1.. = self.element(last).twin {
+                while let Some(twin) = self.index.twin(last) {
                     last = twin;
                 }
-                cursor.at = content_end(self.cursor(self.element(last).content))?;
+                cursor.at = content_end(self.cursor(self.element(last).content()))?;
             }
         }
         Ok(start..cursor.at)
@@ -78,7 +71,7 @@ impl<'a> Stored<'a> for Decoder<'a> {
     /// Each row of an array is a value of its own, so a list of values may be one typed array.
     fn variety(&mut self, node: Node) -> Variety {
         let is_list = |hint: Option<_>, count| hint.is_some() || count > 1;
-        match (node, self.single(node).map(|(_, element)| (element.shape, element.count))) {
+        match (node, self.single(node).map(|(_, element)| (element.shape, element.values()))) {
             (Node::Value(_), _) => Variety::Plain,
             (_, None) => Variety::Siblings,
             (_, Some((Shape::Rows, _))) => Variety::Values,

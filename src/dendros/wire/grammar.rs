@@ -36,7 +36,7 @@ impl Grammar {
         self.depth == 0 && self.last == Last::Close
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn try_open(&mut self) -> bool {
         let may_open = self.last != Last::Value
             && !self.is_complete()
@@ -81,7 +81,7 @@ impl Grammar {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn try_close(&mut self) -> bool {
         let Some(depth) = self.depth.checked_sub(1) else { return false };
         (self.depth, self.last) = (depth, Last::Close);
@@ -94,7 +94,7 @@ impl Grammar {
     }
 }
 
-#[inline(always)]
+#[inline]
 pub(super) fn is_valid_data(kind: Type, data: &[u8]) -> bool {
     kind != Type::Primitive(Primitive::Bool) || data.iter().all(|&byte| byte <= 1)
 }

@@ -2,7 +2,7 @@
 //! and stops at anything else, so it has no errors.
 
 use super::grammar::{Grammar, is_valid_data};
-use super::{CLOSE, Parser, Type};
+use super::{CLOSE, OPEN, Parser, Type};
 use crate::shared::cursor::{Cursor, offset_in};
 
 /// A parser's state, small enough to stay in registers.
@@ -21,22 +21,23 @@ pub(crate) enum Opened {
 
 impl<'a> Parser<Cursor<'a>> {
     /// `None` for a later version of the format, which may have parts to skip anywhere.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn scout(&self) -> Option<Scout<'a>> {
         let scout =
             Scout { input: self.input.input, rest: self.input.rest(), grammar: self.grammar };
         Some(scout).filter(|_| self.minor_version == 0)
     }
 
-    #[inline(always)]
+    /// Goes on from where a scout has stopped.
+    #[inline]
     pub(crate) fn catch_up(&mut self, scout: Scout<'a>) {
         (self.input.at, self.grammar) = (offset_in(scout.input, scout.rest), scout.grammar);
     }
 }
 
-impl Scout<'_> {
+impl<'a> Scout<'a> {
     /// Passes a close marker, if one is next.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn close(&mut self) -> bool {
         let [CLOSE, rest @ ..] = self.rest else { return false };
         let closes = self.grammar.try_close();
@@ -44,40 +45,25 @@ impl Scout<'_> {
         closes
     }
 
-    /// Opens an element if the next bytes are `head`, which the parser has read before as a marker,
-    /// a size and a name. Gives the offset of its content.
-    #[inline(always)]
-    pub(crate) fn open(&mut self, head: &[u8]) -> Option<(usize, Opened)> {
-        let (next, content) = self.rest.split_at_checked(head.len())?;
-        if !is_same_head(next, head) || !self.grammar.try_open() {
+    /// Opens an element, if one with a short name is next, and gives that name unchecked.
+    #[inline]
+    pub(crate) fn open(&mut self) -> Option<(&'a [u8], Opened)> {
+        let [OPEN, size @ ..0x80, ref rest @ ..] = *self.rest else { return None };
+        let (name, content) = rest.split_at_checked(size.into())?;
+        if !size.is_multiple_of(2) || !self.grammar.try_open() {
             return None;
         }
         let rest = after_leaf(content).filter(|_| self.grammar.try_close());
         self.rest = rest.unwrap_or(content);
-        Some((offset_in(self.input, content), rest.map_or(Opened::Other, |_| Opened::Leaf)))
+        Some((name, rest.map_or(Opened::Other, |_| Opened::Leaf)))
     }
 }
 
-#[inline(always)]
+/// What follows an element whose `content` is one short value.
+#[inline]
 fn after_leaf(content: &[u8]) -> Option<&[u8]> {
     let [marker, size @ ..0x80, ref rest @ ..] = *content else { return None };
     let (kind, size) = (Type::from_marker(marker)?, usize::from(size));
     let (data, [CLOSE, rest @ ..]) = rest.split_at_checked(size)? else { return None };
     (size & (kind.item_size() - 1) == 0 && is_valid_data(kind, data)).then_some(rest)
-}
-
-/// Compares two heads of one length without a call to `memcmp`.
-#[inline(always)]
-fn is_same_head(a: &[u8], b: &[u8]) -> bool {
-    #[inline(always)]
-    fn same_ends<const N: usize>(a: &[u8], b: &[u8]) -> bool {
-        a.first_chunk::<N>() == b.first_chunk() && a.last_chunk::<N>() == b.last_chunk()
-    }
-    match b.len() {
-        4..8 => same_ends::<4>(a, b),
-        8..16 => same_ends::<8>(a, b),
-        16..32 => same_ends::<16>(a, b),
-        32..64 => same_ends::<32>(a, b),
-        _ => a == b,
-    }
 }

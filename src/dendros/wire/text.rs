@@ -78,6 +78,23 @@ impl Utf16 {
         Ok(())
     }
 
+    /// Checks and decodes a name, with no buffer if it is ASCII.
+    #[inline]
+    pub(crate) fn append_name(encoded: &[u8], out: &mut String) -> Result<()> {
+        let units = encoded.as_chunks().0.iter().map(|unit| u16::from_le_bytes(*unit));
+        let start = out.len();
+        for unit in units {
+            match u8::try_from(unit) {
+                Ok(ascii @ b' '..=b'~') if ascii != b':' => out.push(ascii.into()),
+                _ => {
+                    out.truncate(start);
+                    return Utf16::default().decode_name(encoded).map(|name| out.push_str(name));
+                }
+            }
+        }
+        if encoded.is_empty() { check_name("") } else { Ok(()) }
+    }
+
     pub(crate) fn decode_name(&mut self, bytes: &[u8]) -> Result<&str> {
         let name = self.decode(bytes)?;
         check_name(name).map(|()| name)

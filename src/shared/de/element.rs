@@ -38,7 +38,7 @@ impl<'de> Run<'de> {
 
 /// What all elements of a run share. Reading the first may regroup the rest.
 #[derive(Clone)]
-struct Layout<'a> {
+pub(super) struct Layout<'a> {
     primitive: Primitive,
     /// A second type that may take the bits as they are.
     twin: Primitive,
@@ -56,7 +56,7 @@ struct Layout<'a> {
 
 impl<'a> Layout<'a> {
     #[inline]
-    fn of(&Run { numbers, grouping, typing }: &Run<'_>, context: &'a Context) -> Self {
+    pub(super) fn of(&Run { numbers, grouping, typing }: &Run<'_>, context: &'a Context) -> Self {
         let primitive = numbers.primitive;
         Layout {
             primitive,
@@ -189,9 +189,9 @@ impl<'de> SeqAccess<'de> for Members<'_, 'de> {
 
 /// The deserializer of the element at the start of `rest`.
 #[derive(Clone, Copy)]
-struct Element<'a, 'de, const IN_ROW: bool> {
-    rest: &'de [u8],
-    layout: &'a Layout<'a>,
+pub(super) struct Element<'a, 'de, const IN_ROW: bool> {
+    pub(super) rest: &'de [u8],
+    pub(super) layout: &'a Layout<'a>,
 }
 
 impl<'a, 'de, const IN_ROW: bool> Element<'a, 'de, IN_ROW> {
@@ -369,6 +369,9 @@ impl<'de, const IN_ROW: bool> Deserializer<'de> for Element<'_, 'de, IN_ROW> {
         visitor: V,
     ) -> Result<V::Value> {
         match name {
+            mark::VALUE if self.is_row() && self.layout.typing == Typing::Bytes => {
+                self.deserialize_bytes(visitor)
+            }
             mark::VALUE => self.deserialize_any(visitor),
             _ => self.wrapped(|element| visitor.visit_newtype_struct(element)),
         }

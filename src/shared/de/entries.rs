@@ -81,8 +81,15 @@ impl<'a, 'de, S: Shortcuts<'de>> Entries<'a, 'de, S> {
         match self.reader.source.usual_entry(self.map) {
             Usual::Next(entry) => self.place = Place::At(entry),
             Usual::End => self.place = Place::End,
-            Usual::Other => return self.other_step(),
+            Usual::Other => return self.step_to_new(),
         }
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn step_to_new(&mut self) -> Result<()> {
+        let Some(entry) = self.reader.source.new_entry(self.map) else { return self.other_step() };
+        self.place = Place::At(entry);
         Ok(())
     }
 
@@ -104,8 +111,7 @@ impl<'a, 'de, S: Shortcuts<'de>> Entries<'a, 'de, S> {
         value.map_err(|error| self.reader.in_entry(entry, error))
     }
 
-    /// Not inlined, so that all fields of one type share its code.
-    #[inline(never)]
+    #[inline]
     pub(super) fn value<T: DeserializeSeed<'de>>(&mut self, seed: T) -> Result<T::Value> {
         self.with_value(|value| seed.deserialize(value))
     }

@@ -92,6 +92,23 @@ impl<'de, S: Shortcuts<'de>> SeqAccess<'de> for Items<'_, 'de, S> {
     }
 }
 
+/// An empty sequence. A visitor of this compiles to next to nothing.
+pub(super) struct NoItems;
+
+impl<'de> SeqAccess<'de> for NoItems {
+    type Error = Error;
+
+    #[inline]
+    fn next_element_seed<T: DeserializeSeed<'de>>(&mut self, _: T) -> Result<Option<T::Value>> {
+        Ok(None)
+    }
+
+    #[inline]
+    fn size_hint(&self) -> Option<usize> {
+        Some(0)
+    }
+}
+
 /// Passes a [`Handle`] through serde: its input, then each word of its state.
 pub(super) struct HandleAccess<'de> {
     input: Option<&'de [u8]>,

@@ -8,9 +8,12 @@
 mod element;
 mod entries;
 mod fields;
+mod growth;
 mod items;
 mod key;
 mod keyed;
+mod numbering;
+mod rows;
 mod run;
 mod seen;
 #[allow(missing_debug_implementations, reason = "nothing here is exported")]
@@ -24,6 +27,8 @@ mod visit;
 use alloc::string::String;
 use core::marker::PhantomData;
 
+pub(crate) use growth::next_capacity;
+pub(crate) use numbering::Numbering;
 pub(crate) use run::{Grouping, Run, Typing};
 use serde::de::Deserialize;
 pub(crate) use shortcuts::{Listing, Shortcuts, Text, Usual, WithoutShortcuts};

@@ -20,6 +20,8 @@ pub enum Grouping {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Typing {
     Exact,
+    /// The format has one form for bytes and for `u8`s, and a `Value` takes a row of them as bytes.
+    Bytes,
     /// The format has no bool, so 0 and 1 may stand for one.
     Bools,
     /// Only the width counts: an integer keeps its bits as one of the other signedness, and 0 and 1

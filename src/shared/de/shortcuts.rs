@@ -30,14 +30,6 @@ pub enum Usual<T> {
     Other,
 }
 
-impl<T> Usual<T> {
-    /// The whole answer, for a source whose shortcut never declines.
-    #[inline]
-    pub(crate) fn next(self) -> Option<T> {
-        if let Usual::Next(next) = self { Some(next) } else { None }
-    }
-}
-
 /// A name that has no escape.
 #[derive(Clone, Copy)]
 pub enum Text<'de, 's> {
@@ -57,13 +49,33 @@ impl<'de: 's, 's> Text<'de, 's> {
 
 /// Faster answers for the data that most files are made of. Every method declines by default.
 pub trait Shortcuts<'de>: Source<'de> {
+    /// Whether [`rows`](Self::rows) ever accepts, so that other formats need not compile its use.
+    const HAS_ROWS: bool = false;
+
+    /// `read` and `next_item` for an empty sequence: says whether the node is one, and has been
+    /// passed. This is inlined into each sequence's own code.
+    #[inline]
+    fn pass_empty_seq(&mut self, _node: Self::Node) -> bool {
+        false
+    }
+
     /// `read` for a sequence or a tuple.
     #[inline]
     fn usual_seq(&mut self, _node: Self::Node) -> Option<Listing<'de, Self::Seq>> {
         None
     }
 
-    /// `read` for a struct, a map or an enum, if the node is a map.
+    /// All steps through a sequence whose items are runs of one type and length: the first as a
+    /// run of one row, and the bytes of each.
+    #[inline]
+    fn rows(
+        &self,
+        _seq: &Self::Seq,
+    ) -> Option<(Run<'de>, impl ExactSizeIterator<Item = &'de [u8]>)> {
+        None::<(_, core::iter::Empty<_>)>
+    }
+
+    /// `read` for a struct, a map, an enum or no type, if the node is a map.
     #[inline]
     fn usual_map(&mut self, _node: Self::Node, _want: Want) -> Option<Self::Map> {
         None
@@ -79,6 +91,13 @@ pub trait Shortcuts<'de>: Source<'de> {
     #[inline]
     fn usual_entry(&mut self, _map: &mut Self::Map) -> Usual<(Self::Key, Self::Node)> {
         Usual::Other
+    }
+
+    /// `next_entry` for a name that is met for the first time, as every name of a small document
+    /// is. It is tried when `usual_entry` has declined, which thus stays free of calls.
+    #[inline]
+    fn new_entry(&mut self, _map: &mut Self::Map) -> Option<(Self::Key, Self::Node)> {
+        None
     }
 
     /// `read` for a bool or a number.

@@ -3,22 +3,31 @@
 //! They are not seeded, so a file can make them collide. Whatever uses them must stay correct, and
 //! linear in time, when it does.
 
-/// 2³² divided by the golden ratio. Multiplying by it carries every bit of a word into the top ones.
-const GOLDEN_RATIO: u32 = 0x9E37_79B1;
+/// 2⁶⁴ divided by the golden ratio. Multiplying by it carries every bit of a word into the top ones.
+const GOLDEN_RATIO: u64 = 0x9E37_79B9_7F4A_7C15;
 
 /// A number below `2^bits` for a word. `bits` is from 1 to 32.
 #[inline]
-pub(crate) fn slot_of(word: u32, bits: u32) -> usize {
-    (word.wrapping_mul(GOLDEN_RATIO) >> (u32::BITS - bits)) as usize
+pub(crate) fn slot_of(word: u64, bits: u32) -> usize {
+    (word.wrapping_mul(GOLDEN_RATIO) >> (u64::BITS - bits)) as usize
 }
 
-/// Eight bits that tell most names apart, from the length and both ends of one.
+/// The bytes at both ends of a name. With the length, they are all of a name of up to 16 bytes.
+#[inline]
+pub(crate) fn ends(name: &[u8]) -> [u64; 2] {
+    if let (Some(first), Some(last)) = (name.first_chunk(), name.last_chunk()) {
+        return [u64::from_le_bytes(*first), u64::from_le_bytes(*last)];
+    }
+    if let (Some(first), Some(last)) = (name.first_chunk(), name.last_chunk()) {
+        return [u32::from_le_bytes(*first).into(), u32::from_le_bytes(*last).into()];
+    }
+    let byte = |at: usize| name.get(at).map_or(0, |&byte| u64::from(byte));
+    [byte(0) << 8 | byte(1), byte(2)]
+}
+
+/// Eight bits that tell most names apart.
 #[inline]
 pub(crate) fn fingerprint(name: &[u8]) -> u8 {
-    let (first, last) = match (name.first_chunk(), name.last_chunk(), name) {
-        (Some(first), Some(last), _) => (u32::from_le_bytes(*first), u32::from_le_bytes(*last)),
-        (_, _, [first, .., last]) => (u32::from(*first) << 8 | u32::from(name[1]), (*last).into()),
-        _ => (name.first().map_or(0, |&only| only.into()), 0),
-    };
-    slot_of(first.wrapping_mul(GOLDEN_RATIO) ^ last.wrapping_add(name.len() as u32), 8) as u8
+    let [first, last] = ends(name);
+    slot_of(first.wrapping_mul(GOLDEN_RATIO) ^ last.wrapping_add(name.len() as u64), 8) as u8
 }

@@ -13,9 +13,10 @@ use serde::de::{Deserializer, Error as _, Expected, Unexpected, Visitor};
 
 use super::element::{MemberList, Members};
 use super::fields::Fields;
-use super::items::{ByteCollector, HandleAccess, Items};
+use super::items::{ByteCollector, HandleAccess, Items, NoItems};
 use super::key::TextKey;
 use super::keyed::Keyed;
+use super::rows::Rows;
 use super::variant::Variant;
 use super::{Item, Listing, Presence, Reader, Run, Shortcuts, Source, Text, Visit, Want};
 use crate::error::{Error, Result};
@@ -92,6 +93,7 @@ impl<'de, S: Shortcuts<'de>> Visit<'_, 'de, S> {
         })
     }
 
+    /// Reads what is likely to be a map.
     #[inline(never)]
     fn read_map(&mut self, want: Want) -> Result<Item<'de, S>> {
         match self.reader.source.usual_map(*self.node, want) {
@@ -175,7 +177,7 @@ impl<'de, S: Shortcuts<'de>> Visit<'_, 'de, S> {
     }
 
     fn any<V: Visitor<'de>>(mut self, want: Want, visitor: V) -> Result<V::Value> {
-        match self.read(want) {
+        match self.read_map(want) {
             Ok(Item::Text(Cow::Borrowed(text))) => visitor.visit_borrowed_str(text),
             Ok(Item::Run(ref run)) => run.visit(&self.reader.context, visitor),
             Ok(Item::Seq(ref mut seq)) => Items::visit(self.reader, seq, visitor),
@@ -198,12 +200,26 @@ impl<'de, S: Shortcuts<'de>> Visit<'_, 'de, S> {
 
     #[inline]
     fn seq<V: Visitor<'de>>(mut self, length: Option<usize>, visitor: V) -> Result<V::Value> {
+        if length.is_none() && self.reader.source.pass_empty_seq(*self.node) {
+            self.reader.context.depth.check(1)?;
+            return visitor.visit_seq(NoItems);
+        }
         match self.read_seq(length) {
-            Ok(Item::Seq(ref mut seq)) => Items::visit(self.reader, seq, visitor),
+            Ok(Item::Seq(ref mut seq)) => self.items(seq, visitor),
             Ok(Item::Run(ref run)) => run.visit(&self.reader.context, visitor),
             Ok(Item::Bytes(bytes)) => visit_owned_bytes(bytes.into_owned(), visitor),
             other => Err(refuse(other, &visitor)),
         }
+    }
+
+    #[inline]
+    fn items<V: Visitor<'de>>(self, seq: &mut S::Seq, visitor: V) -> Result<V::Value> {
+        if const { S::HAS_ROWS }
+            && let Some((first, rows)) = self.reader.source.rows(seq)
+        {
+            return Rows::visit(&first, rows, &self.reader.context, visitor);
+        }
+        Items::visit(self.reader, seq, visitor)
     }
 
     #[cold]
@@ -376,7 +392,7 @@ impl<'de, S: Shortcuts<'de>> Deserializer<'de> for Visit<'_, 'de, S> {
                 Some(bytes) => visitor.visit_borrowed_bytes(bytes),
                 None => run.visit(&self.reader.context, visitor),
             },
-            Ok(Item::Seq(ref mut seq)) => Items::visit(self.reader, seq, visitor),
+            Ok(Item::Seq(ref mut seq)) => self.items(seq, visitor),
             Ok(Item::Bytes(bytes)) => visit_owned_bytes(bytes.into_owned(), visitor),
             other => Err(refuse(other, &visitor)),
         }

@@ -21,8 +21,12 @@ use crate::value::Number;
 impl<'de> Decoder<'de> {
     #[inline]
     fn data(&self, block: Node) -> &'de [u8] {
-        let size = data_size(block.elsz.into(), block.count as u64).map_or(0, |(size, _)| size);
-        self.input.get(block.at..).and_then(|rest| rest.get(..size as usize)).unwrap_or_default()
+        // The scanner has checked that the data is in the input, so its size cannot overflow.
+        let size = match block.elsz {
+            whole_bytes @ 3..=7 => block.count << (whole_bytes - 3),
+            _ => data_size(block.elsz.into(), block.count as u64).map_or(0, |size| size.0 as usize),
+        };
+        self.input.get(block.at..).and_then(|rest| rest.get(..size)).unwrap_or_default()
     }
 
     /// A block of our family as a run, if its format has one.
@@ -46,9 +50,31 @@ impl<'de> Decoder<'de> {
         self.tables.log.as_ref().filter(|_| is_number)?.text(block.at, *self.input.get(block.at)?)
     }
 
+    #[inline]
     pub(super) fn read_block(&mut self, block: Node, want: Want) -> Result<Item<'de, Self>> {
         let data = self.data(block);
         self.work.charge(data.len() as u64 * Work::NUMBER)?;
+        if self.dialect == Dialect::Own {
+            if (block.format, block.elsz) == (format::TEXT, 3) {
+                return Ok(Item::Text(Cow::Borrowed(utf8(data, block.at)?)));
+            }
+            if let Some(primitive) = primitive_of(block.format, block.elsz)
+                && let Some((scalar, [])) = Scalar::split(primitive, data)
+            {
+                return Ok(Item::Scalar(scalar));
+            }
+        }
+        self.read_other_block(block, data, want)
+    }
+
+    /// A block that is neither text nor a lone number of our family.
+    #[inline(never)]
+    fn read_other_block(
+        &mut self,
+        block: Node,
+        data: &'de [u8],
+        want: Want,
+    ) -> Result<Item<'de, Self>> {
         let is_lone = block.count == 1 && block.format < format::ROW;
         if matches!((block.format, block.elsz), (format::UNSIGNED | format::SIGNED, 0..=2 | 7))
             && want != Want::Text
@@ -63,7 +89,6 @@ impl<'de> Decoder<'de> {
         }
         Ok(match (block.format, block.elsz, self.own_run(block)) {
             (format::NULL, _, _) if data.is_empty() => Item::Null,
-            (format::TEXT, 3, _) => Item::Text(Cow::Borrowed(utf8(data, block.at)?)),
             (SHARED_TEXT, 3, _) if self.tables.log.is_some() => {
                 let text = self.shared_text(block).ok_or_else(|| undefined(block.at))?;
                 self.work.charge(text.len() as u64)?;
@@ -73,9 +98,7 @@ impl<'de> Decoder<'de> {
                 Item::Text(Cow::Borrowed(utf8(data, block.at)?))
             }
             (format::BYTES, 3, _) => Item::Bytes(Cow::Borrowed(data)),
-            (_, _, Some(run)) => {
-                run.numbers.first().filter(|_| is_lone).map_or(Item::Run(run), Item::Scalar)
-            }
+            (_, _, Some(run)) => Item::Run(run),
             (format, elsz, None) => {
                 return Err(unknown_escape(&alloc::format!("block format {format}, size {elsz}")));
             }

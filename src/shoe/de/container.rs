@@ -23,6 +23,8 @@ pub struct Frame {
     pub(super) top_level: usize,
     /// The nesting of the object, or of the list's objects.
     pub(super) nesting: u8,
+    /// The byte that ends the container.
+    pub(super) terminator: u8,
     /// The kind of the container that starts at `at` and was handed out last.
     pub(super) child: Option<(Kind, u8)>,
 }
@@ -38,14 +40,21 @@ impl Frame {
     #[inline]
     pub(super) fn of_object(object: Node, head: usize) -> Frame {
         let Node { at, nesting, .. } = object;
-        let top_level = object.top_level();
-        Frame { tag: tag(Kind::Object, at), at: at + head, top_level, nesting, child: None }
+        let (top_level, terminator) = (object.top_level(), end_of_object(nesting));
+        Frame {
+            tag: tag(Kind::Object, at),
+            at: at + head,
+            top_level,
+            nesting,
+            terminator,
+            child: None,
+        }
     }
 
-    /// The object that starts here, in a list that ends with `terminator`.
+    /// The object that starts here, in a list.
     #[inline]
-    pub(super) fn item(&mut self, terminator: u8) -> Node {
-        if terminator == END_OF_FILE {
+    pub(super) fn item(&mut self) -> Node {
+        if self.terminator == END_OF_FILE {
             self.top_level = self.at;
         }
         Node::container(Kind::Item, self.at, self.nesting, self.top_level)
@@ -68,7 +77,6 @@ pub enum List {
     /// `in_wrapper` says that the last item was the content of an object, whose end is yet to come.
     Objects {
         frame: Frame,
-        terminator: u8,
         in_wrapper: bool,
     },
     Refs(usize),
@@ -82,8 +90,9 @@ pub enum List {
 impl List {
     #[inline]
     pub(super) fn objects(list: Node, terminator: u8) -> Self {
-        let frame = Frame { tag: tag(Kind::Objects, list.at), ..Frame::of_object(list, 0) };
-        List::Objects { frame, terminator, in_wrapper: false }
+        let frame =
+            Frame { tag: tag(Kind::Objects, list.at), terminator, ..Frame::of_object(list, 0) };
+        List::Objects { frame, in_wrapper: false }
     }
 }
 
@@ -115,7 +124,7 @@ impl Map {
     /// A map of just these entries, which stands for something that serde has no form for.
     pub(super) fn made_up(extras: [Option<(&'static str, Node)>; 4]) -> Self {
         let foreign = Foreign { extras, has_properties: false, object_type: 0, fields: &[] };
-        let frame = Frame { tag: 0, at: 0, top_level: 0, nesting: 0, child: None };
+        let frame = Frame { tag: 0, at: 0, top_level: 0, nesting: 0, terminator: 0, child: None };
         Map { frame, foreign: Some(Box::new(foreign)) }
     }
 }
@@ -192,8 +201,8 @@ impl<'de> Decoder<'de> {
 
     #[inline(never)]
     pub(super) fn next_in_list(&mut self, list: &mut List) -> Result<Option<Node>> {
-        let (frame, terminator, in_wrapper) = match list {
-            List::Objects { frame, terminator, in_wrapper } => (frame, *terminator, in_wrapper),
+        let (frame, in_wrapper) = match list {
+            List::Objects { frame, in_wrapper } => (frame, in_wrapper),
             List::One(node) => return Ok(node.take()),
             List::Elements { block, next } if *next == block.count => return Ok(None),
             List::Elements { block, next } => {
@@ -218,12 +227,12 @@ impl<'de> Decoder<'de> {
             ));
         }
         frame.at = scanner.at;
-        if scanner.ends(terminator)? {
+        if scanner.ends(frame.terminator)? {
             self.closed = (frame.tag, scanner.at);
             return Ok(None);
         }
         self.work.charge(Work::NODE)?;
-        let item = frame.item(terminator);
+        let item = frame.item();
         *in_wrapper =
             matches!(self.own_type(item.at, item.nesting), Some(object::ITEM | object::ROOT));
         let (node, after) = if *in_wrapper { self.unwrap(item)? } else { (item, item.at) };
@@ -235,6 +244,7 @@ impl<'de> Decoder<'de> {
         let head = scanner.object(node.nesting)?;
         let frame = Frame::of_object(node, scanner.at - node.at);
         if self.dialect == Dialect::Own {
+            self.tables.enter_top_level(frame.top_level);
             return Ok(Map::own(frame));
         }
         let fields = if let Want::Struct(fields) = want { Some(fields) } else { None };

@@ -237,6 +237,43 @@ impl<'de> Decoder<'de> {
         Ok(self.scanner(end).ends(terminator)?)
     }
 
+    #[inline(never)]
+    fn read_any(&mut self, node: Node, want: Want) -> Result<Item<'de, Self>> {
+        let as_list = want.is_seq() || want.is_untyped() || want == Want::Bytes;
+        let node = if want.is_seq() { node } else { self.without_needless_list(node)? };
+        match node.kind {
+            Kind::Root => self.read_root(want),
+            Kind::Block | Kind::Characters => self.read_block(node, want),
+            Kind::Element => Ok(self.read_element(node, want)),
+            Kind::Fact | Kind::Data => Ok(self.read_opaque_part(node)),
+            Kind::Type | Kind::Id => self.read_integer(node, want),
+            Kind::Object | Kind::Item => self.read_object(node, want),
+            Kind::Objects
+                if !as_list
+                    && self.dialect != Dialect::Own
+                    && self.has_one(node.at, node.nesting, END_OF_LIST)? =>
+            {
+                self.read_object(Node { kind: Kind::Item, ..node }, want)
+            }
+            Kind::Objects => Ok(Item::Seq(List::objects(node, END_OF_LIST))),
+            Kind::Refs => {
+                let mut scanner = self.scanner(node.at);
+                match !as_list && scanner.id().is_ok() && scanner.ends(END_OF_REFS)? {
+                    true => self.read_any(Node { kind: Kind::Ref, ..node }, want),
+                    false => Ok(Item::Seq(List::Refs(node.at))),
+                }
+            }
+            Kind::Ref if want.is_seq() => Ok(Item::Seq(List::One(Some(node)))),
+            Kind::Ref if want.is_untyped() || want == Want::Struct(&[REF_KEY]) => {
+                Ok(Item::Map(Map::reference(node.at)))
+            }
+            Kind::Ref => {
+                let target = self.follow(node.at)?;
+                self.read_object(target, want)
+            }
+        }
+    }
+
     fn read_root(&mut self, want: Want) -> Result<Item<'de, Self>> {
         let is_list = match self.own_type(self.body, 0) {
             _ if self.scanner(self.body).ends(END_OF_FILE)? => true,
@@ -316,39 +353,12 @@ impl<'de> Source<'de> for Decoder<'de> {
     const NAMES: NameRule = NAMES;
     const KEYS_MAY_REPEAT: bool = true;
 
+    #[inline]
     fn read(&mut self, node: Node, want: Want) -> Result<Item<'de, Self>> {
-        let as_list = want.is_seq() || want.is_untyped() || want == Want::Bytes;
-        let node = if want.is_seq() { node } else { self.without_needless_list(node)? };
-        match node.kind {
-            Kind::Root => self.read_root(want),
-            Kind::Block | Kind::Characters => self.read_block(node, want),
-            Kind::Element => Ok(self.read_element(node, want)),
-            Kind::Fact | Kind::Data => Ok(self.read_opaque_part(node)),
-            Kind::Type | Kind::Id => self.read_integer(node, want),
-            Kind::Object | Kind::Item => self.read_object(node, want),
-            Kind::Objects
-                if !as_list
-                    && self.dialect != Dialect::Own
-                    && self.has_one(node.at, node.nesting, END_OF_LIST)? =>
-            {
-                self.read_object(Node { kind: Kind::Item, ..node }, want)
-            }
-            Kind::Objects => Ok(Item::Seq(List::objects(node, END_OF_LIST))),
-            Kind::Refs => {
-                let mut scanner = self.scanner(node.at);
-                match !as_list && scanner.id().is_ok() && scanner.ends(END_OF_REFS)? {
-                    true => self.read(Node { kind: Kind::Ref, ..node }, want),
-                    false => Ok(Item::Seq(List::Refs(node.at))),
-                }
-            }
-            Kind::Ref if want.is_seq() => Ok(Item::Seq(List::One(Some(node)))),
-            Kind::Ref if want.is_untyped() || want == Want::Struct(&[REF_KEY]) => {
-                Ok(Item::Map(Map::reference(node.at)))
-            }
-            Kind::Ref => {
-                let target = self.follow(node.at)?;
-                self.read_object(target, want)
-            }
+        if node.kind == Kind::Block {
+            self.read_block(node, want)
+        } else {
+            self.read_any(node, want)
         }
     }
 

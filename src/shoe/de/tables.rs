@@ -44,23 +44,22 @@ pub(super) enum Record {
 }
 
 impl<'de> Tables<'de> {
-    #[inline]
-    pub(super) fn is_in(&self, top_level: usize) -> bool {
-        self.top_level == top_level
-    }
-
     /// Turns to the names of the top-level object at this offset.
-    #[inline]
     pub(super) fn enter_top_level(&mut self, at: usize) {
-        if !self.is_in(at) {
-            self.forget_names(at);
+        if self.top_level != at {
+            self.others = None;
+            self.try_enter_top_level(at);
         }
     }
 
-    #[inline(never)]
-    fn forget_names(&mut self, top_level: usize) {
-        self.plain.clear();
-        (self.top_level, self.others, self.searched) = (top_level, None, false);
+    /// The same, unless that takes freeing a hash table.
+    #[inline]
+    pub(super) fn try_enter_top_level(&mut self, at: usize) -> bool {
+        if self.top_level != at && self.others.is_none() {
+            self.plain.clear();
+            (self.top_level, self.searched) = (at, false);
+        }
+        self.top_level == at
     }
 
     /// What an even id stands for.
@@ -73,6 +72,10 @@ impl<'de> Tables<'de> {
 
     #[inline]
     pub(super) fn plain_name(&self, id: usize) -> Option<&'de str> {
+        if self.log.is_none() {
+            // An odd id rotates to a number that no table reaches.
+            return *self.plain.get(id.rotate_right(1))?;
+        }
         match self.number(id)? {
             NameNumber::Local(number) => *self.plain.get(number)?,
             NameNumber::Shared(number) => {

@@ -7,7 +7,7 @@ use super::container::{Frame, List, Map, tag};
 use super::{Decoder, Dialect, Key, Kind, Node};
 use crate::limits::Work;
 use crate::packed::Primitive;
-use crate::shared::cursor::utf8;
+use crate::shared::cursor::try_utf8;
 use crate::shared::de::{Listing, Shortcuts, Text, Usual, Want};
 use crate::shared::scalar::Scalar;
 use crate::shoe::mapping::{block_type, format, object};
@@ -15,33 +15,49 @@ use crate::shoe::wire::{END_OF_LIST, end_of_object, short};
 
 impl<'de> Shortcuts<'de> for Decoder<'de> {
     #[inline]
+    fn pass_empty_seq(&mut self, node: Node) -> bool {
+        let is_empty = node.kind == Kind::Objects && self.input.get(node.at) == Some(&END_OF_LIST);
+        if is_empty {
+            self.closed = (tag(Kind::Objects, node.at), node.at + 1);
+        }
+        is_empty
+    }
+
+    #[inline]
     fn usual_seq(&mut self, node: Node) -> Option<Listing<'de, List>> {
         match node.kind {
-            _ if self.dialect != Dialect::Own => None,
             Kind::Objects => Some(Listing::Items(List::objects(node, END_OF_LIST))),
-            Kind::Block if node.count > 1 => self.own_run(node).map(Listing::Run),
+            Kind::Block if node.count > 1 && self.dialect == Dialect::Own => {
+                self.own_run(node).map(Listing::Run)
+            }
             _ => None,
         }
     }
 
     #[inline]
-    fn usual_map(&mut self, node: Node, _: Want) -> Option<Map> {
-        let is_object = matches!(node.kind, Kind::Object | Kind::Item | Kind::Root);
-        let word = short::word(self.input, node.at).filter(|_| self.dialect == Dialect::Own)?;
-        let (object::MAP | object::MAP_ITEM, head) =
-            self.short_object(word, node.nesting).filter(|_| is_object)?
-        else {
+    fn usual_map(&mut self, node: Node, want: Want) -> Option<Map> {
+        if !matches!(node.kind, Kind::Object | Kind::Item | Kind::Root) {
             return None;
+        }
+        let word = short::word(self.input, node.at).filter(|_| self.dialect == Dialect::Own)?;
+        let (kind, head) = self.short_object(word, node.nesting)?;
+        // Without a type, the root may be a list of objects, and a lone item is a list of one.
+        let is_map = match (node.kind, kind) {
+            (Kind::Item, object::MAP | object::MAP_ITEM) | (Kind::Object, object::MAP) => true,
+            (_, object::MAP | object::MAP_ITEM) if !want.is_untyped() => {
+                self.root_is_object |= node.kind == Kind::Root;
+                true
+            }
+            _ => false,
         };
-        self.root_is_object |= node.kind == Kind::Root;
-        self.tables.enter_top_level(node.top_level());
-        Some(Map::own(Frame::of_object(node, head)))
+        (is_map && self.tables.try_enter_top_level(node.top_level()))
+            .then(|| Map::own(Frame::of_object(node, head)))
     }
 
     /// A step to a map, to a wrapped value or to the end.
     #[inline]
     fn usual_item(&mut self, list: &mut List) -> Usual<Node> {
-        let List::Objects { frame, terminator, in_wrapper } = list else { return Usual::Other };
+        let List::Objects { frame, in_wrapper } = list else { return Usual::Other };
         let Some(mut word) = self.next_word(frame) else { return Usual::Other };
         if *in_wrapper {
             if word as u8 != end_of_object(frame.nesting) {
@@ -49,11 +65,11 @@ impl<'de> Shortcuts<'de> for Decoder<'de> {
             }
             (frame.at, *in_wrapper, word) = (frame.at + 1, false, word >> 8);
         }
-        if word as u8 == *terminator {
+        if word as u8 == frame.terminator {
             self.closed = (frame.tag, frame.at + 1);
             return Usual::End;
         }
-        let item = frame.item(*terminator);
+        let item = frame.item();
         match self.short_object(word, frame.nesting) {
             Some((object::MAP | object::MAP_ITEM, _)) if self.work.try_charge(Work::NODE) => {
                 Usual::Next(frame.hand_out(item, item.at))
@@ -67,34 +83,40 @@ impl<'de> Shortcuts<'de> for Decoder<'de> {
         }
     }
 
-    /// A step to a property whose name is plain, or to the end.
+    /// A step to a property whose name is known and plain, or to the end. The names are those of
+    /// the right top-level object: opening the map has seen to that, and serde reads in nested order.
     #[inline]
     fn usual_entry(&mut self, map: &mut Map) -> Usual<(Key<'de>, Node)> {
         let Map { frame, foreign: None } = map else { return Usual::Other };
-        let (name, property) = loop {
-            let Some(word) = self.next_word(frame) else { return Usual::Other };
-            if word as u8 == end_of_object(frame.nesting) {
-                self.closed = (frame.tag, frame.at + 1);
-                return Usual::End;
-            }
-            let property = short::Property::start(word);
-            let Some(property) = property.filter(|_| self.tables.is_in(frame.top_level)) else {
-                return Usual::Other;
-            };
-            match self.tables.plain_name(property.id) {
-                Some(name) => break (name, property),
-                None if self.pass_definition(frame, word).is_some() => {}
-                None => return Usual::Other,
-            }
-        };
-        let Some((node, end)) = self.value(property, frame.at, frame.nesting, frame.top_level)
-        else {
-            return Usual::Other;
-        };
-        if !self.work.try_charge(Work::NODE + (name.len() + end - frame.at) as u64) {
-            return Usual::Other;
+        let Some(word) = self.next_word(frame) else { return Usual::Other };
+        if word as u8 == frame.terminator {
+            self.closed = (frame.tag, frame.at + 1);
+            return Usual::End;
         }
-        Usual::Next((Key::Plain(name), frame.hand_out(node, end)))
+        let Some(property) = short::Property::start(word) else { return Usual::Other };
+        let Some(name) = self.tables.plain_name(property.id) else { return Usual::Other };
+        self.entry(frame, property, name).map_or(Usual::Other, Usual::Next)
+    }
+
+    /// A step over the definition of the next name, to the property that has it.
+    #[inline]
+    fn new_entry(&mut self, map: &mut Map) -> Option<(Key<'de>, Node)> {
+        let Map { frame: frame @ Frame { child: None, .. }, foreign: None } = map else {
+            return None;
+        };
+        let mut definition = short::Property::start(short::word(self.input, frame.at)?)?;
+        let text =
+            definition.block().filter(|text| (text.format, text.elsz) == (format::TEXT, 3))?;
+        let (start, size) = (frame.at + definition.length, definition.length + text.size);
+        let name = try_utf8(self.input.get(start..start + text.size)?)?;
+        if !self.tables.define_next(definition.id, name)
+            || !self.work.try_charge(Work::NODE + size as u64)
+        {
+            return None;
+        }
+        frame.at += size;
+        let property = short::Property::start(short::word(self.input, frame.at)?)?;
+        self.entry(frame, Some(property).filter(|next| next.id + 1 == definition.id)?, name)
     }
 
     #[inline]
@@ -126,7 +148,7 @@ impl<'de> Shortcuts<'de> for Decoder<'de> {
             let text = self.shared_text(node)?;
             return self.work.try_charge(text.len() as u64).then_some(Cow::Borrowed(text));
         }
-        utf8(self.input.get(node.at..)?.get(..node.count)?, 0).ok().map(Cow::Borrowed)
+        try_utf8(self.input.get(node.at..)?.get(..node.count)?).map(Cow::Borrowed)
     }
 
     #[inline]
@@ -140,7 +162,7 @@ impl<'de> Shortcuts<'de> for Decoder<'de> {
     }
 }
 
-impl Decoder<'_> {
+impl<'de> Decoder<'de> {
     /// The bytes after the child that was handed out last, if that has just been read to its end.
     #[inline]
     fn next_word(&self, frame: &mut Frame) -> Option<u64> {
@@ -151,9 +173,22 @@ impl Decoder<'_> {
         short::word(self.input, frame.at)
     }
 
+    /// Hands out the property at which `frame` stands.
+    #[inline(always)] // Out of line, the node would be copied, which stalls the processor.
+    fn entry(
+        &mut self,
+        frame: &mut Frame,
+        property: short::Property,
+        name: &'de str,
+    ) -> Option<(Key<'de>, Node)> {
+        let (node, end) = self.value(property, frame.at, frame.nesting, frame.top_level)?;
+        let is_paid = self.work.try_charge(Work::NODE + (name.len() + end - frame.at) as u64);
+        is_paid.then(|| (Key::Plain(name), frame.hand_out(node, end)))
+    }
+
     /// The value of the property at `at`, of an object at `nesting`. With it comes the offset after
     /// a block, or that of an object or a list.
-    #[inline(always)] // Out of line, the node would be copied, which stalls the processor.
+    #[inline(always)] // As for `entry`.
     fn value(
         &self,
         mut property: short::Property,
@@ -161,16 +196,19 @@ impl Decoder<'_> {
         nesting: u8,
         top_level: usize,
     ) -> Option<(Node, usize)> {
-        if property.is_object() || property.is_list() {
-            let kind = if property.is_list() { Kind::Objects } else { Kind::Object };
+        if let Some(short::Block { format, elsz, count, size }) = property.block() {
             let at = at + property.length;
-            let node = Node::container(kind, at, nesting.wrapping_add(1), top_level);
-            return Some((node, at)).filter(|_| at <= self.input.len());
+            let node = Node { kind: Kind::Block, nesting: 0, elsz, format, at, count };
+            return Some((node, at + size)).filter(|_| at + size <= self.input.len());
         }
-        let short::Block { format, elsz, count, size } = property.block()?;
+        let kind = match (property.is_object(), property.is_list()) {
+            (true, _) => Kind::Object,
+            (_, true) => Kind::Objects,
+            _ => return None,
+        };
         let at = at + property.length;
-        let node = Node { kind: Kind::Block, nesting: 0, elsz, format, at, count };
-        Some((node, at + size)).filter(|_| at + size <= self.input.len())
+        let node = Node::container(kind, at, nesting.wrapping_add(1), top_level);
+        Some((node, at)).filter(|_| at <= self.input.len())
     }
 
     /// The content of an item that only wraps a value, as [`value`](Self::value) gives it.
@@ -181,18 +219,5 @@ impl Decoder<'_> {
         let is_content =
             property.id == 0 && self.work.try_charge(Work::NODE + (end - item.at) as u64);
         is_content.then_some((node, end))
-    }
-
-    /// Passes the property that `word` starts with, if it defines the next name and that is plain.
-    #[inline(never)]
-    fn pass_definition(&mut self, frame: &mut Frame, word: u64) -> Option<()> {
-        let mut property = short::Property::start(word)?;
-        let block =
-            property.block().filter(|block| (block.format, block.elsz) == (format::TEXT, 3))?;
-        let start = frame.at + property.length;
-        let name = utf8(self.input.get(start..start + block.size)?, 0).ok()?;
-        let is_defined = self.work.try_charge(Work::NODE + (property.length + block.size) as u64)
-            && self.tables.define_next(property.id, name);
-        is_defined.then(|| frame.at = start + block.size)
     }
 }

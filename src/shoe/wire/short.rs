@@ -92,7 +92,7 @@ impl Property {
         byte
     }
 
-    #[inline]
+    #[inline(always)] // With `flag` a constant, this is a handful of instructions.
     fn number(&mut self, flag: u8, default: usize) -> Option<usize> {
         if self.flags & flag == 0 {
             return Some(default);

@@ -1,0 +1,241 @@
+//! Building the index in one pass, which also checks the structure of the whole document.
+//!
+//! Looking for twins takes a second walk over an element's children. It is nearly always left out:
+//! a child can only be a twin if its name has been used since its parent was opened.
+
+use smallvec::SmallVec;
+
+use super::names::Meaning;
+use super::{Element, Index, Kin, MANY_ITEMS, MAX_INPUT, ROW_HEAD, Shape};
+use crate::dendros::mapping::ListHint;
+use crate::dendros::wire::{Opened, Parser, Token, Type, check_data};
+use crate::error::{Error, ErrorKind, Result};
+use crate::packed::Primitive;
+use crate::shared::cursor::{Cursor, offset_in};
+use crate::shared::de::{Numbering, next_capacity};
+
+/// An open element, and what is known of its children so far.
+#[derive(Clone, Copy, Default)]
+struct Parent {
+    id: u32,
+    children: u32,
+    /// How many of them are named `_`.
+    items: u32,
+    /// Whether one may be a twin, or has a reserved name.
+    needs_look: bool,
+}
+
+struct Builder<'i, 'de> {
+    index: &'i mut Index<'de>,
+    input: &'de [u8],
+    numbering: Numbering,
+    /// The open elements around the innermost one.
+    outer: SmallVec<[Parent; 16]>,
+    /// The type of the last element's values, if they all have one.
+    value_type: Option<Type>,
+}
+
+impl<'de> Index<'de> {
+    pub(in crate::dendros) fn build(&mut self, parser: &mut Parser<Cursor<'de>>) -> Result<()> {
+        let input = parser.input.input;
+        if input.len() as u64 > MAX_INPUT {
+            return Err(Error::new(ErrorKind::Unsupported, "a Dendros document is past 1 TiB"));
+        }
+        let (numbering, outer) = (Numbering::default(), SmallVec::new());
+        let mut builder = Builder { index: self, input, numbering, outer, value_type: None };
+        builder.run(parser)?;
+        for extras in [&mut self.distant_twins.0, &mut self.long_lists.0] {
+            extras.sort_unstable();
+        }
+        Ok(())
+    }
+}
+
+impl<'de> Builder<'_, 'de> {
+    fn run(&mut self, parser: &mut Parser<Cursor<'de>>) -> Result<()> {
+        let mut parent = Parent::default();
+        loop {
+            parent = self.pass_usual(parser, parent)?;
+            match parser.next()? {
+                Some(Token::Open(size)) => {
+                    let name = parser.input.take(size as u64, "an element's name")?;
+                    self.open(&mut parent, name, Opened::Other)?;
+                }
+                Some(Token::Value(kind, size)) => self.value(kind, size, &mut parser.input)?,
+                Some(Token::Close) => parent = self.close(parent),
+                Some(Token::Discard) => {
+                    self.index.elements.truncate(parent.id as usize);
+                    parent = Parent { needs_look: true, ..self.outer.pop().unwrap_or_default() };
+                }
+                None => return Ok(()),
+            }
+        }
+    }
+
+    /// Takes elements and close markers for as long as the scout knows them.
+    #[inline(never)]
+    fn pass_usual(
+        &mut self,
+        parser: &mut Parser<Cursor<'de>>,
+        mut parent: Parent,
+    ) -> Result<Parent> {
+        let Some(mut scout) = parser.scout() else { return Ok(parent) };
+        loop {
+            if let Some((name, opened)) = scout.open() {
+                self.open(&mut parent, name, opened)?;
+            } else if scout.close() {
+                parent = self.close(parent);
+            } else {
+                parser.catch_up(scout);
+                return Ok(parent);
+            }
+        }
+    }
+
+    /// Adds an element. Unless it is a leaf, it becomes the `parent`.
+    #[inline(always)] // The loop in `pass_usual` keeps its state in registers only with this.
+    fn open(&mut self, parent: &mut Parent, encoded: &'de [u8], opened: Opened) -> Result<()> {
+        let (names, at) = (&mut self.index.names, offset_in(self.input, encoded));
+        let list = &names.list[..];
+        let known = move |id: u32| list[id as usize].encoded;
+        let name = match self.numbering.find_or_expect(encoded, list.len() as u32, known) {
+            Some(name) => name,
+            None => names.add(encoded).map_err(|error| error.at(at))?,
+        };
+        if self.index.elements.len() == self.index.elements.capacity() {
+            self.grow(at)?;
+        }
+        let (id, record) =
+            (self.index.elements.len() as u32, &mut self.index.names.list[name as usize]);
+        match record.meaning {
+            Meaning::Plain => parent.needs_look |= record.last_use > parent.id,
+            Meaning::Item => parent.items += 1,
+            _ => parent.needs_look = true,
+        }
+        (record.last_use, parent.children) = (id, parent.children + 1);
+        let (content, is_leaf) = ((at + encoded.len()) as u64, opened == Opened::Leaf);
+        self.index.elements.push(Element {
+            content_low: content as u32,
+            content_high: (content >> 32) as u8,
+            name,
+            extent: is_leaf.into(),
+            shape: if is_leaf { Shape::Values(None) } else { Shape::Empty },
+            kin: Kin::Alone,
+            items: 0,
+        });
+        if !is_leaf {
+            self.outer.push(core::mem::replace(parent, Parent { id, ..Parent::default() }));
+        }
+        Ok(())
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn grow(&mut self, at: usize) -> Result<()> {
+        /// The bytes that an element is guessed to take before any has been seen.
+        const TYPICAL_SIZE: usize = 16;
+        let elements = &mut self.index.elements;
+        let capacity = next_capacity(elements.len(), at, self.input.len(), TYPICAL_SIZE)
+            .ok_or_else(|| Error::malformed(at, "too many elements"))?;
+        elements.reserve_exact(capacity - elements.len());
+        Ok(())
+    }
+
+    /// Ends an element, and gives the one around it.
+    #[inline]
+    fn close(&mut self, parent: Parent) -> Parent {
+        let Parent { id, children, items, needs_look } = parent;
+        let end = self.index.elements.len() as u32;
+        if end > id + 1 {
+            let element = &mut self.index.elements[id as usize];
+            (element.extent, element.shape) = (end, Shape::Entries);
+            if items == children && !needs_look {
+                self.make_list(id, items);
+            } else if needs_look || items > 0 {
+                self.link_children(id, end);
+            }
+        }
+        self.outer.pop().unwrap_or_default()
+    }
+
+    #[inline]
+    fn make_list(&mut self, id: u32, items: u32) {
+        let element = &mut self.index.elements[id as usize];
+        (element.shape, element.items) = (Shape::Items, items.try_into().unwrap_or(MANY_ITEMS));
+        if element.items == MANY_ITEMS {
+            self.index.long_lists.0.push((id, items));
+        }
+    }
+
+    /// Finds the twins among an element's children, and the shape that their names give it.
+    #[inline(never)]
+    fn link_children(&mut self, parent: u32, end: u32) {
+        let Index { elements, names, distant_twins, .. } = &mut *self.index;
+        let (mut child, mut previous, mut count, mut twins) = (parent + 1, parent, 0, 0);
+        let first = names.list[elements[child as usize].name as usize].meaning;
+        while child < end {
+            let element = &mut elements[child as usize];
+            let (name, next) = (&mut names.list[element.name as usize], element.end(child));
+            let (earlier, owner) = core::mem::replace(&mut name.last_child, (child, parent + 1));
+            // The mark of an empty map is no entry of its own, just as a later twin is none.
+            if owner == parent + 1 || name.meaning == Meaning::EmptyMap {
+                element.kin = Kin::LastTwin;
+            }
+            if owner == parent + 1 {
+                let kin = &mut elements[earlier as usize].kin;
+                *kin = if *kin == Kin::Alone { Kin::FirstTwin } else { Kin::MiddleTwin };
+                distant_twins.0.extend((earlier != previous).then_some((earlier, child)));
+                twins += 1;
+            }
+            (previous, child, count) = (child, next, count + 1);
+        }
+        elements[parent as usize].shape = match (first, count) {
+            (Meaning::Item, _) if twins + 1 == count => return self.make_list(parent, count),
+            (Meaning::Some, 1) => Shape::Some,
+            (Meaning::Int, 1) => Shape::Int,
+            (Meaning::Text, 1) => Shape::Text,
+            _ => Shape::Entries,
+        };
+    }
+
+    /// Takes a value of the last element, whose head has been read.
+    fn value(&mut self, kind: Type, size: u64, cursor: &mut Cursor<'de>) -> Result<()> {
+        let (at, data) = (cursor.at, cursor.take(size, "a value's data")?);
+        check_data(kind, data).map_err(|error| error.at(at))?;
+        let Some(element) = self.index.elements.last_mut() else { return Ok(()) };
+        let (shape, added) = if element.shape == Shape::Empty {
+            self.value_type = Some(kind);
+            let has_short_head = at == element.content() + ROW_HEAD;
+            match if has_short_head { pass_rows(kind, data.len(), cursor) } else { 0 } {
+                0 => (Shape::Values(None), 1),
+                more => (Shape::Rows, 1 + more),
+            }
+        } else {
+            let before = self.value_type.filter(|_| data.is_empty());
+            let hint = before.and_then(|before| ListHint::of(kind, before));
+            self.value_type.take_if(|before| *before != kind);
+            // What looked like a hint is a value after all, since it was not the last.
+            let false_hint = matches!(element.shape, Shape::Values(Some(_)));
+            (Shape::Values(hint), usize::from(false_hint) + usize::from(hint.is_none()))
+        };
+        let values = (element.extent as u64 + added as u64).try_into();
+        element.extent = values.map_err(|_| Error::malformed(at, "too many values"))?;
+        element.shape = shape;
+        Ok(())
+    }
+}
+
+/// Passes the values that have the same short head as the one just read, if that is a row of
+/// numbers. Gives how many they are.
+fn pass_rows(kind: Type, size: usize, cursor: &mut Cursor<'_>) -> usize {
+    let head = [kind.marker(), size as u8];
+    let is_row =
+        !matches!(kind, Type::Text | Type::Primitive(Primitive::Bool)) && size > kind.item_size();
+    if !is_row || !cursor.rest().starts_with(&head) {
+        return 0;
+    }
+    let rows = cursor.rest().chunks_exact(ROW_HEAD + size);
+    let count = rows.take_while(|row| row.starts_with(&head)).count();
+    cursor.at += count * (ROW_HEAD + size);
+    count
+}

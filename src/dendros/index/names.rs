@@ -1,0 +1,85 @@
+//! The distinct names of a document. Each is checked and decoded once.
+
+use alloc::string::String;
+use alloc::vec::Vec;
+
+use crate::dendros::mapping::{EMPTY_MAP, ITEM, TEXT};
+use crate::dendros::wire::Utf16;
+use crate::error::Result;
+use crate::shared::name::{INT, SOME, is_plain};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Meaning {
+    Plain,
+    /// A key that may hold an escape.
+    Escaped,
+    Item,
+    Some,
+    Int,
+    Text,
+    EmptyMap,
+}
+
+pub(super) struct Name<'de> {
+    pub(super) encoded: &'de [u8],
+    /// Where it lies in [`Names::text`].
+    start: usize,
+    end: usize,
+    pub(super) meaning: Meaning,
+    /// While the index is built, the last element that had this name.
+    pub(super) last_use: u32,
+    /// While twins are linked, the last child that had this name, and its parent's number plus one.
+    pub(super) last_child: (u32, u32),
+}
+
+/// The names that the first allocations have room for, and their bytes. Most messages have no more.
+const FIRST_NAMES: usize = 16;
+const FIRST_BYTES: usize = 256;
+
+pub(in crate::dendros) struct Names<'de> {
+    pub(super) list: Vec<Name<'de>>,
+    /// All of them as UTF-8.
+    text: String,
+}
+
+impl Default for Names<'_> {
+    #[inline]
+    fn default() -> Self {
+        Names { list: Vec::with_capacity(FIRST_NAMES), text: String::with_capacity(FIRST_BYTES) }
+    }
+}
+
+impl<'de> Names<'de> {
+    /// Adds a name, and gives its number.
+    #[inline(never)]
+    pub(super) fn add(&mut self, encoded: &'de [u8]) -> Result<u32> {
+        let start = self.text.len();
+        Utf16::append_name(encoded, &mut self.text)?;
+        let meaning = match &self.text[start..] {
+            ITEM => Meaning::Item,
+            name if is_plain(name) => Meaning::Plain,
+            SOME => Meaning::Some,
+            INT => Meaning::Int,
+            TEXT => Meaning::Text,
+            EMPTY_MAP => Meaning::EmptyMap,
+            _ => Meaning::Escaped,
+        };
+        let end = self.text.len();
+        self.list.push(Name { encoded, start, end, meaning, last_use: 0, last_child: (0, 0) });
+        Ok(self.list.len() as u32 - 1)
+    }
+
+    /// A name as the file spells it.
+    #[inline]
+    pub(in crate::dendros) fn text(&self, id: u32) -> &str {
+        let name = &self.list[id as usize];
+        &self.text[name.start..name.end]
+    }
+
+    /// A name, if it has no escape and is not reserved.
+    #[inline]
+    pub(in crate::dendros) fn plain(&self, id: u32) -> Option<&str> {
+        let name = self.list.get(id as usize).filter(|name| name.meaning == Meaning::Plain)?;
+        self.text.get(name.start..name.end)
+    }
+}
