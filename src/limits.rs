@@ -70,8 +70,13 @@ impl Limits {
     /// The nesting of a file's own structure may exceed that of its data by a root, a leaf and an
     /// escape.
     #[inline]
+    pub(crate) fn max_wire_depth(&self) -> u64 {
+        u64::from(self.depth) + 3
+    }
+
+    #[inline]
     pub(crate) fn allows_wire_depth(&self, depth: usize) -> bool {
-        depth as u64 <= u64::from(self.depth) + 3
+        depth as u64 <= self.max_wire_depth()
     }
 
     #[inline]

@@ -130,7 +130,12 @@ fn matches(word: &[u8; 8], byte: u8) -> u64 {
 #[inline]
 pub(crate) fn has_byte(text: &str, byte: u8) -> bool {
     let Some(last) = text.as_bytes().last_chunk() else {
-        return text.bytes().any(|other| other == byte);
+        return match (text.as_bytes().first_chunk(), text.as_bytes().last_chunk()) {
+            (Some(&[a, b, c, d]), Some(&[e, f, g, h])) => {
+                matches(&[a, b, c, d, e, f, g, h], byte) != 0
+            }
+            _ => text.bytes().any(|other| other == byte),
+        };
     };
     let words = text.as_bytes().as_chunks().0.iter();
     words.fold(matches(last, byte), |found, word| found | matches(word, byte)) != 0
