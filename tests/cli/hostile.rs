@@ -14,7 +14,8 @@ fn is_refused(form: &str, bytes: &[u8], commands: &[&str]) {
     }
 }
 
-const ALL: [&str; 5] = ["convert", "convert -t bnl", "check -", "inspect -", "set - /0 1"];
+const ALL: [&str; 6] =
+    ["convert", "convert -t bnl", "convert -t flat", "check -", "inspect -", "set - /- 1"];
 
 fn nested_dato(levels: usize, copies: usize) -> Vec<u8> {
     let mut builder = Builder::new();

@@ -2,6 +2,9 @@
 
 mod check;
 mod convert;
+mod diff;
+mod edit;
+mod flat;
 mod foreign;
 mod get;
 mod harness;

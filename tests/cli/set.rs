@@ -142,15 +142,20 @@ fn a_block_of_an_unknown_format_keeps_it() {
 }
 
 #[test]
+fn elements_of_a_later_dendros_version_stay() {
+    let added = set(&sample("minor_1.dendros"), "/added", "1").bytes();
+    assert_eq!(feed("remove - /added", added).bytes(), sample("minor_1.dendros"));
+}
+
+#[test]
 fn a_failure_leaves_the_file_alone() {
-    let folder = Folder::with(&["data_desk.sho", "minor_1.dendros"]);
+    let folder = Folder::with(&["data_desk.sho"]);
     folder.run("set data_desk.sho /a/b 1").fails(1, &["data_desk.sho", "nothing at `/a`"]);
     folder.run("set data_desk.sho /Arg0/9 1").fails(1, &["5 items"]);
     folder.run("set data_desk.sho /Colour 1").fails(1, &["Colour"]);
     folder.run("set data_desk.sho /Name Wood -o copy.sho").bytes();
     assert_eq!(folder.read("data_desk.sho"), sample("data_desk.sho"));
     assert_eq!(folder.run("get copy.sho /Name -r").text(), "Wood\n");
-    folder.run("set minor_1.dendros /a 1").fails(1, &["later version"]);
     folder.write("a.toml", "a = 1 # why\n");
     folder.run("set a.toml /a 2").fails(2, &["comments"]);
 }

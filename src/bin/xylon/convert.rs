@@ -15,7 +15,7 @@ use crate::problem::Problem;
 use crate::records::Records;
 use crate::terminal::warn;
 use crate::transcode::{Source, xml};
-use crate::{encoding, progress, splice};
+use crate::{encoding, flat, progress, splice};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -25,6 +25,7 @@ Examples:
   xylon convert app.tsinfo --to tsi-binary -o app.bin     Comments and references stay
   xylon convert mesh.bnl --bnl-padding spec -o mesh.bnl   In place
   xylon convert readings.sho --lossy                      Write NaN as null
+  xylon convert scene.dato --to flat | grep name          A line for each value
   xylon convert today.jsonl -o log.sho --append           Add records to a log
   xylon convert log.sho --follow                          Print its records as they come";
 
@@ -126,6 +127,9 @@ impl Convert {
             return input.with(&self.read, |input, name| {
                 self.write.check(input.form, to)?;
                 log::with_whole_records(input, name, |input| {
+                    if to == Form::Flat {
+                        return flat::write(input, output).map(|()| Vec::new());
+                    }
                     Ok(progress::show(name, input.bytes.len(), || convert(input, to, &self.write))?)
                 })
             });

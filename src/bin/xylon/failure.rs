@@ -16,7 +16,9 @@ pub enum Failure {
     Usage(String),
     /// Bad data, or failed I/O.
     Data(Problem),
-    /// Bad data, which the command's own output has described.
+    /// As `Data`, for a command whose status 1 means something else.
+    Trouble(Problem),
+    /// Bad data or a difference, which the command's own output has described.
     Reported,
     /// The reader of our output has had enough.
     ClosedPipe,
@@ -27,6 +29,7 @@ impl Failure {
         let (message, status) = match self {
             Failure::Usage(message) => (clean(&message), 2),
             Failure::Data(problem) => (format!("{problem:#}"), 1),
+            Failure::Trouble(problem) => (format!("{problem:#}"), 2),
             Failure::Reported => return ExitCode::FAILURE,
             Failure::ClosedPipe => return ExitCode::SUCCESS,
         };
@@ -54,5 +57,11 @@ impl Failure {
 impl From<Problem> for Failure {
     fn from(problem: Problem) -> Self {
         Failure::Data(problem)
+    }
+}
+
+impl From<xylon::Error> for Failure {
+    fn from(error: xylon::Error) -> Self {
+        Failure::Data(error.into())
     }
 }

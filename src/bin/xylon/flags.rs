@@ -45,6 +45,18 @@ pub struct ReadFlags {
 }
 
 impl ReadFlags {
+    /// The flags for a file that only supplies a value: the limits, and nothing about its form.
+    pub fn for_another_file(&self) -> ReadFlags {
+        ReadFlags {
+            from: None,
+            input_prefix: None,
+            input_padding: None,
+            input_encoding: None,
+            input_decimal: None,
+            ..self.clone()
+        }
+    }
+
     pub fn dato(&self) -> dato::Options {
         let options = dato::Options::new().limits(self.bounds.limits());
         with(options, self.input_prefix.clone(), dato::Options::prefix)

@@ -30,6 +30,7 @@ pub enum Form {
     Msgpack,
     DendrosXml,
     Xml,
+    Flat,
 }
 
 /// How output may be shown on a terminal.
@@ -47,7 +48,7 @@ const XML_KINDS: [&str; 10] =
 const CBOR_MAGIC: &[u8] = b"\xD9\xD9\xF7";
 
 impl Form {
-    fn of(format: Format) -> Option<Form> {
+    pub fn of(format: Format) -> Option<Form> {
         Form::from_str(format.name(), false).ok()
     }
 
@@ -117,7 +118,8 @@ impl Form {
     pub fn look(self) -> Look {
         match self {
             Form::Json | Form::Jsonl => Look::Json,
-            Form::Tsi | Form::Yaml | Form::Toml | Form::DendrosXml | Form::Xml => Look::Text,
+            Form::Tsi | Form::Yaml | Form::Toml | Form::Flat => Look::Text,
+            Form::DendrosXml | Form::Xml => Look::Text,
             _ => Look::Binary,
         }
     }
@@ -149,6 +151,7 @@ impl fmt::Display for Form {
             Form::Msgpack => "MessagePack",
             Form::DendrosXml => "Dendros XML",
             Form::Xml => "XML",
+            Form::Flat => "flat",
         })
     }
 }

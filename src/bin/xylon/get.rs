@@ -3,18 +3,14 @@
 use std::path::PathBuf;
 
 use clap::{ArgAction, Args};
-use xylon::dato::{Type, View};
-use xylon::{ErrorKind, Value};
+use xylon::{Pointer, Tree};
 
 use crate::failure::Outcome;
 use crate::flags::{Loss, ReadFlags, WriteFlags};
 use crate::form::{Form, Look};
 use crate::input::Input;
 use crate::output::Output;
-use crate::pointer::{self, Found, Pointer, Step};
-use crate::problem::Problem;
-use crate::transcode::Source;
-use crate::{log, progress, stored};
+use crate::{log, progress, transcode};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -46,104 +42,30 @@ pub struct Get {
     read: ReadFlags,
 }
 
-type Printed = (Vec<u8>, Look);
-
 impl Get {
     pub fn run(self) -> Outcome {
         let (bytes, look) = Input::with(&self.file, &self.read, |input, name| {
             log::with_whole_records(input, name, |input| {
-                Ok(progress::show(name, input.bytes.len(), || self.get(input))?)
+                let get = |tree: &Tree<'_>| self.get(tree, input);
+                progress::show(name, input.bytes.len(), || match (input.form.family(), self.loss) {
+                    // The copy has only the first of each repeated name.
+                    (Form::Tsi, Loss::Allowed) => input.with_copy(self.loss, get),
+                    _ => input.with_tree(self.loss, get),
+                })
             })
         })?;
         Output::standard().finish(&bytes, look)
     }
 
-    fn get(&self, input: Input<'_>) -> Result<Printed, Problem> {
-        let mut steps = Vec::new();
-        let printed = match input.form {
-            Form::Dato => {
-                self.find_in_place(input, &mut steps).and_then(|view| self.print_view(view, input))
+    fn get(&self, tree: &Tree<'_>, input: Input<'_>) -> Outcome<(Vec<u8>, Look)> {
+        let node = tree.require(&self.pointer)?;
+        Ok(match (node.as_str(), node.as_bytes()) {
+            (Some(text), _) if self.raw => (format!("{text}\n").into(), Look::Text),
+            (_, Some(bytes)) if self.raw => (bytes.into(), Look::Binary),
+            _ => {
+                let flags = WriteFlags::for_json(self.loss, self.compact);
+                (transcode::write_node(&node, input, Form::Json, &flags)?, Look::Json)
             }
-            _ => self.find(input, &mut steps).and_then(|value| self.print_value(value)),
-        };
-        printed.map_err(|problem| match problem.kind() {
-            // Its message has the place, as a pointer.
-            ErrorKind::NotFound => problem,
-            _ => problem.below(pointer::spell(&steps)),
         })
-    }
-
-    fn print_value(&self, value: Value) -> Result<Printed, Problem> {
-        match value {
-            Value::String(text) if self.raw => Ok(((text + "\n").into(), Look::Text)),
-            Value::Bytes(bytes) if self.raw => Ok((bytes, Look::Binary)),
-            value => self.print_json(Source::Value(&value, self.read.bounds)),
-        }
-    }
-
-    fn print_view(&self, view: View<'_>, input: Input<'_>) -> Result<Printed, Problem> {
-        match view.stored_type() {
-            Type::String8 | Type::String16 | Type::String32 | Type::Bytes if self.raw => {
-                self.print_value(view.deserialize()?)
-            }
-            _ => self.print_json(Source::Part(view, input)),
-        }
-    }
-
-    fn print_json(&self, source: Source<'_>) -> Result<Printed, Problem> {
-        let flags = WriteFlags::for_json(self.loss, self.compact);
-        Ok((source.write(Form::Json, &flags)?, Look::Json))
-    }
-
-    fn find(&self, input: Input<'_>, steps: &mut Vec<Step>) -> Result<Value, Problem> {
-        let mut value = Source::File(input).to_value_along(&self.pointer, self.loss)?;
-        for depth in 0..self.pointer.0.len() {
-            let (step, child) = self.pointer.step(depth, &mut value)?;
-            steps.push(step);
-            value = child.take();
-        }
-        Ok(value)
-    }
-
-    fn find_in_place<'a>(
-        &self,
-        input: Input<'a>,
-        steps: &mut Vec<Step>,
-    ) -> Result<View<'a>, Problem> {
-        let (mut view, _) = input.dato()?;
-        for depth in 0..self.pointer.0.len() {
-            let (step, child) = self.step(view, depth)?;
-            steps.push(step);
-            view = child;
-        }
-        Ok(view)
-    }
-
-    fn step<'a>(&self, view: View<'a>, depth: usize) -> Result<(Step, View<'a>), Problem> {
-        let token = &self.pointer.0[depth];
-        let found = match view.stored_type() {
-            Type::StringMap | Type::IntMap => {
-                for key in pointer::keys(token) {
-                    if let Some(child) = stored::dato::entry(view, &key)? {
-                        return Ok((Step::Key(key), child));
-                    }
-                }
-                let entries = view.entries()?;
-                Found::keys(
-                    entries.len(),
-                    entries.map_while(|entry| Some(entry.ok()?.0.to_string())),
-                )
-            }
-            Type::Array | Type::Vector | Type::VectorArray | Type::Bytes => {
-                if let Some(index) = pointer::index(token)
-                    && let Some(child) = view.at(index)?
-                {
-                    return Ok((Step::Index(index), child));
-                }
-                Found::Items(view.entries()?.len())
-            }
-            _ => Found::Leaf,
-        };
-        Err(self.pointer.missing(depth, found))
     }
 }

@@ -1,7 +1,7 @@
 //! Opening a file or standard input.
 
 use std::fs::File;
-use std::io::{self, BufRead, BufReader, Cursor, IsTerminal, Read};
+use std::io::{self, BufRead, BufReader, Cursor, IsTerminal, Read, Seek};
 use std::ops::Deref;
 use std::path::{Path, PathBuf};
 
@@ -10,8 +10,9 @@ use xylon::{ErrorKind, dato, dendros};
 
 use crate::failure::{Failure, Outcome};
 use crate::flags::{MAX_STREAM, ReadFlags};
+use crate::flat;
 use crate::form::Form;
-use crate::output::{Output, is_standard};
+use crate::output::is_standard;
 use crate::problem::Problem;
 
 /// The size from which a file is mapped, and so read only where it is needed.
@@ -89,10 +90,7 @@ impl Opened {
 
     fn contents(mut self) -> Result<Contents, Problem> {
         let large = self.file.as_ref().filter(|_| self.size() >= Some(MAP_FROM));
-        // SAFETY: the map is only read, and this program replaces files by renaming, which leaves
-        // mapped bytes alone. As with any map, another program must not change the file meanwhile.
-        #[allow(unsafe_code)]
-        let contents = match large.and_then(|file| unsafe { Mmap::map(file) }.ok()) {
+        let contents = match large.and_then(map) {
             Some(map) => Contents::Mapped(map),
             None => {
                 self.rest()?.take(MAX_STREAM + 1).read_to_end(&mut self.start)?;
@@ -118,6 +116,13 @@ impl Opened {
     }
 }
 
+fn map(file: &File) -> Option<Mmap> {
+    // SAFETY: the map is only read, and this program replaces files by renaming, which leaves
+    // mapped bytes alone. As with any map, another program must not change the file meanwhile.
+    #[allow(unsafe_code)]
+    unsafe { Mmap::map(file) }.ok()
+}
+
 /// Names the cause if the input is compressed, where a reader could only say that it is bad.
 fn refuse_packed(bytes: &[u8]) -> Result<(), Problem> {
     let (name, program) = match bytes {
@@ -140,9 +145,25 @@ pub enum Contents {
 }
 
 impl Contents {
+    /// Reads back a file that this program has just written.
+    pub fn of_written(mut file: &File) -> io::Result<Contents> {
+        if let Some(map) = map(file) {
+            return Ok(Contents::Mapped(map));
+        }
+        let mut bytes = Vec::new();
+        file.rewind()?;
+        file.read_to_end(&mut bytes).map(|_| Contents::Read(bytes))
+    }
+
     /// Reads `path`, through `locked` if that file is open already.
     pub fn load(path: &Path, locked: Option<&File>) -> Outcome<Contents> {
         Ok(Opened::new(path, locked)?.contents().map_err(|it| it.in_file(&name_of(path)))?)
+    }
+}
+
+impl AsRef<[u8]> for Contents {
+    fn as_ref(&self) -> &[u8] {
+        self
     }
 }
 
@@ -172,17 +193,7 @@ impl<'a> Input<'a> {
         flags: &ReadFlags,
         work: impl FnOnce(Input<'_>, &str) -> Outcome<T>,
     ) -> Outcome<T> {
-        Input::for_output(path, &Output::standard(), flags, work)
-    }
-
-    /// As `with`, for a command that may replace the file that it reads.
-    pub fn for_output<T>(
-        path: &Path,
-        output: &Output,
-        flags: &ReadFlags,
-        work: impl FnOnce(Input<'_>, &str) -> Outcome<T>,
-    ) -> Outcome<T> {
-        Opened::new(path, output.locked_input())?.with(flags, work)
+        Opened::new(path, None)?.with(flags, work)
     }
 
     fn identify(bytes: &'a [u8], path: &Path, flags: &'a ReadFlags) -> Result<Self, Problem> {
@@ -197,6 +208,7 @@ impl<'a> Input<'a> {
             Some(Form::Xml | Form::DendrosXml) if flags.from != Some(Form::DendrosXml) => {
                 Form::of_xml(bytes)
             }
+            Some(Form::Flat) => return Err(flat::not_read()),
             Some(form) => form,
             None if bytes.is_empty() => return Err(Problem::malformed("the input is empty")),
             None => {

@@ -2,11 +2,15 @@
 
 #![deny(unsafe_code)]
 
+mod as_tree;
 mod check;
 mod convert;
+mod diff;
+mod edit;
 mod encoding;
 mod failure;
 mod flags;
+mod flat;
 mod form;
 mod get;
 mod input;
@@ -14,14 +18,13 @@ mod inspect;
 mod layout;
 mod log;
 mod output;
-mod pointer;
 mod problem;
 mod progress;
 mod records;
 mod salvage;
 mod set;
+mod show;
 mod splice;
-mod stored;
 mod structs;
 mod terminal;
 mod text;
@@ -44,6 +47,7 @@ Examples:
   xylon convert app.json -o app.tsinfo        Change its format
   xylon get scene.dato /meshes/0/name         Print one value
   xylon set app.tsinfo /window/width 1280     Change one value
+  xylon diff old.sho new.sho                  See what has changed
   xylon structs scene.dato --name Scene       Print Rust types that read it
   xylon check *.bnl                           Validate files
   xylon salvage cut.sho -o whole.sho          Repair a SHOE or Dendros file
@@ -63,6 +67,9 @@ enum Command {
     Convert(convert::Convert),
     Get(get::Get),
     Set(set::Set),
+    Remove(edit::Remove),
+    Patch(edit::Apply),
+    Diff(diff::Diff),
     Inspect(inspect::Inspect),
     Check(check::Check),
     Structs(structs::Structs),
@@ -82,6 +89,9 @@ impl Command {
             Command::Convert(command) => command.run(),
             Command::Get(command) => command.run(),
             Command::Set(command) => command.run(),
+            Command::Remove(command) => command.run(),
+            Command::Patch(command) => command.run(),
+            Command::Diff(command) => command.run(),
             Command::Inspect(command) => command.run(),
             Command::Check(command) => command.run(),
             Command::Structs(command) => command.run(),

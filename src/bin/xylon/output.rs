@@ -70,6 +70,11 @@ impl Output {
         self.file.as_ref()?.old()
     }
 
+    /// The new file, unless the result goes to a stream, which cannot be read back.
+    pub fn regular_file(&mut self) -> Option<&mut Replacement> {
+        self.file.as_mut().filter(|file| file.stream().is_none())
+    }
+
     /// Refuses binary output to a terminal, before any work is done.
     pub fn accept(&self, look: Look) -> Outcome {
         if self.is_terminal && look == Look::Binary { Err(no_binary()) } else { Ok(()) }

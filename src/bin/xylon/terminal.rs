@@ -14,6 +14,9 @@ pub const GOOD: Style = AnsiColor::Green.on_default();
 pub const NAME: Style = AnsiColor::Blue.on_default().bold();
 pub const TYPE: Style = AnsiColor::Cyan.on_default();
 pub const DATA: Style = AnsiColor::Green.on_default();
+pub const REMOVED: Style = AnsiColor::Red.on_default();
+pub const ADDED: Style = AnsiColor::Green.on_default();
+pub const CHANGED: Style = AnsiColor::Yellow.on_default();
 pub const FAINT: Style = Style::new().dimmed();
 
 /// Text in a style. The style is dropped on its way out where colour is not wanted.

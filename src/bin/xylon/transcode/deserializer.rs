@@ -26,12 +26,12 @@ impl Reading<'_> {
         self.seed(take).deserialize(from)
     }
 
-    fn seed<'s>(&'s self, take: Take<'s>) -> Seed<'s> {
+    pub fn seed<'s>(&'s self, take: Take<'s>) -> Seed<'s> {
         Seed { reading: self, take, somes: 0 }
     }
 }
 
-struct Seed<'a> {
+pub struct Seed<'a> {
     reading: &'a Reading<'a>,
     take: Take<'a>,
     /// How many `Some`s are around the value.

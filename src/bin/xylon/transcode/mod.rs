@@ -19,16 +19,17 @@ pub mod xml;
 mod yaml;
 
 use xylon::Value;
-use xylon::dato::View;
 use xylon::layout::{Event, Name};
+use xylon::tree::Node;
+use xylon::value::Number;
 
 use crate::flags::{Bounds, Loss, WriteFlags};
 use crate::form::Form;
 use crate::input::Input;
-use crate::pointer::Pointer;
 use crate::problem::Problem;
+use deserializer::Reading;
 pub use item::label;
-use item::{Flow, Item, Stop};
+use item::{Flow, Item, Stop, Take};
 pub use json::{Json, Lines};
 use trail::{Trail, stopped};
 
@@ -36,8 +37,6 @@ use trail::{Trail, stopped};
 #[derive(Clone, Copy)]
 pub enum Source<'a> {
     File(Input<'a>),
-    /// One value of a DATO file.
-    Part(View<'a>, Input<'a>),
     /// One line of JSON Lines.
     Line(Json<'a>, Bounds),
     Value(&'a Value, Bounds),
@@ -54,13 +53,8 @@ impl Source<'_> {
     }
 
     pub fn to_value(self, loss: Loss) -> Result<Value, Problem> {
-        self.to_value_along(&Pointer::ROOT, loss)
-    }
-
-    /// Reads all the data, and keeps what the pointer needs. The rest is left as null.
-    pub fn to_value_along(self, pointer: &Pointer, loss: Loss) -> Result<Value, Problem> {
         self.rehearse(loss)?;
-        self.run(loss, |item, trail| trail.value_along(item, &pointer.0))
+        self.run(loss, |item, trail| trail.value(item))
     }
 
     /// Reads all the data, and keeps none of it.
@@ -78,12 +72,7 @@ impl Source<'_> {
     /// Refuses a small file that expands past the limit before any memory is spent on its output.
     fn rehearse(self, loss: Loss) -> Result<(), Problem> {
         match self {
-            Source::File(Input { form: Form::Dato, bytes, .. })
-            | Source::Part(_, Input { bytes, .. })
-                if bytes.len() < REHEARSE_BELOW =>
-            {
-                self.read_through(loss)
-            }
+            Source::File(input) if needs_rehearsal(input) => self.read_through(loss),
             _ => Ok(()),
         }
     }
@@ -91,20 +80,47 @@ impl Source<'_> {
     fn run<T>(
         self,
         loss: Loss,
-        mut work: impl FnMut(Item<'_>, &Trail) -> Flow<T>,
+        work: impl FnMut(Item<'_>, &Trail) -> Flow<T>,
     ) -> Result<T, Problem> {
         let trail = match self {
-            Source::File(input) | Source::Part(_, input) => Trail::of_file(input, loss),
+            Source::File(input) => Trail::of_file(input, loss),
             Source::Line(_, bounds) | Source::Value(_, bounds) => Trail::new(bounds, loss),
         };
-        let mut result = None;
-        let take = &mut |item: Item<'_>| work(item, &trail).map(|done| result = Some(done));
-        let read = match self {
+        carry(&trail, work, |take| match self {
             Source::File(input) => read::file(input, &trail, take),
-            Source::Part(view, input) => read::part(view, input.bytes, &trail, take),
             Source::Line(line, _) => line.read(&trail, take),
             Source::Value(value, _) => item::of_value(value, take).map_err(|Stop| stopped()),
-        };
-        read.and_then(|()| result.ok_or_else(stopped)).map_err(|problem| trail.explain(problem))
+        })
     }
+}
+
+/// Writes one value of the input's tree in another form.
+pub fn write_node(
+    node: &Node<'_, '_>,
+    input: Input<'_>,
+    form: Form,
+    flags: &WriteFlags,
+) -> Result<Vec<u8>, Problem> {
+    let trail = Trail::of_file(input, flags.loss).starting_at(node.error("").path());
+    let reading = Reading { trail: &trail, bytes: input.bytes, refine: &Number::F64 };
+    let read = |take: Take<'_>| Ok(node.deserialize_seed(reading.seed(take))?);
+    if needs_rehearsal(input) {
+        carry(&trail, |item, trail| trail.skip(item), read)?;
+    }
+    carry(&trail, |item, trail| write::write(item, trail, form, flags), read)
+}
+
+fn needs_rehearsal(input: Input<'_>) -> bool {
+    input.form == Form::Dato && input.bytes.len() < REHEARSE_BELOW
+}
+
+/// Does some work on the item that `read` hands over.
+fn carry<T>(
+    trail: &Trail,
+    mut work: impl FnMut(Item<'_>, &Trail) -> Flow<T>,
+    read: impl FnOnce(Take<'_>) -> Result<(), Problem>,
+) -> Result<T, Problem> {
+    let mut result = None;
+    let read = read(&mut |item: Item<'_>| work(item, trail).map(|done| result = Some(done)));
+    read.and_then(|()| result.ok_or_else(stopped)).map_err(|problem| trail.explain(problem))
 }

@@ -3,7 +3,6 @@
 use std::collections::HashSet;
 use std::io::Cursor;
 
-use xylon::dato::View;
 use xylon::value::Number;
 use xylon::{ErrorKind, tsi};
 
@@ -60,11 +59,8 @@ pub fn file(input: Input<'_>, trail: &Trail, take: Take<'_>) -> Result<(), Probl
         Form::Toml => toml::read(&encoding::decode(bytes)?, trail, take),
         Form::Cbor => expect_end(bytes, cbor::read(bytes, trail, take)?),
         Form::Msgpack => msgpack(reading, take),
+        Form::Flat => Err(crate::flat::not_read()),
     }
-}
-
-pub fn part(view: View<'_>, file: &[u8], trail: &Trail, take: Take<'_>) -> Result<(), Problem> {
-    Ok(Reading { trail, bytes: file, refine: &Number::F64 }.read(view, take)?)
 }
 
 /// Keeps the first of each name in every node, and says whether any other was there.

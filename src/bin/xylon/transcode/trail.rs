@@ -1,6 +1,7 @@
 //! Walking items: where the walk is, how deep, and why it stopped.
 
 use std::cell::{Cell, RefCell};
+use std::fmt::Write;
 
 use xylon::value::Map;
 use xylon::{ErrorKind, Value};
@@ -9,7 +10,6 @@ use super::item::{Children, Flow, Item, Leaf, Stop, Take, label};
 use crate::flags::{Bounds, Loss};
 use crate::form::Form;
 use crate::input::Input;
-use crate::pointer::{self, Step};
 use crate::problem::Problem;
 
 /// Who failed first. Whatever fails after that is only unwinding.
@@ -17,6 +17,12 @@ enum Culprit {
     Reader,
     Writer,
     Known(Problem),
+}
+
+/// One step down into data.
+enum Step {
+    Index(usize),
+    Key(Value),
 }
 
 /// A reader's error when the cause is the trail's to tell.
@@ -31,6 +37,8 @@ pub struct Trail {
     pub from: Option<Form>,
     /// The bytes of work that the input may cause.
     work: usize,
+    /// The path of the value at which the walk starts.
+    start: String,
     /// After a failure, this stays as it was then.
     path: RefCell<Vec<Step>>,
     depth: Cell<u32>,
@@ -39,14 +47,18 @@ pub struct Trail {
 
 impl Trail {
     pub fn new(bounds: Bounds, loss: Loss) -> Self {
-        let (path, depth, culprit) = Default::default();
-        Trail { bounds, loss, from: None, work: bounds.work(0), path, depth, culprit }
+        let (start, path, depth, culprit) = Default::default();
+        Trail { bounds, loss, from: None, work: bounds.work(0), start, path, depth, culprit }
     }
 
     pub fn of_file(input: Input<'_>, loss: Loss) -> Self {
         let bounds = input.flags.bounds;
         let work = bounds.work(input.bytes.len());
         Trail { from: Some(input.form), work, ..Trail::new(bounds, loss) }
+    }
+
+    pub fn starting_at(self, path: &str) -> Self {
+        Trail { start: path.into(), ..self }
     }
 
     /// The limits for a writer. It cannot know the input's size, so it is told the work outright.
@@ -98,7 +110,24 @@ impl Trail {
             Some(Culprit::Known(problem)) => problem.placed_like(from_reader),
             _ => from_reader,
         };
-        problem.under(pointer::spell(&self.path.borrow()))
+        problem.under(self.place())
+    }
+
+    /// Where the walk is, as the library's errors show it: `servers[2].port`.
+    fn place(&self) -> String {
+        let is_word = |text: &str| {
+            !text.is_empty() && text.chars().all(|c| c.is_alphanumeric() || "_-$".contains(c))
+        };
+        let mut path = self.start.clone();
+        for step in self.path.borrow().iter() {
+            let dot = if path.is_empty() { "" } else { "." };
+            let _ = match step {
+                Step::Index(index) => write!(path, "[{index}]"),
+                Step::Key(Value::String(text)) if is_word(text) => write!(path, "{dot}{text}"),
+                Step::Key(key) => write!(path, "[{key}]"),
+            };
+        }
+        path
     }
 
     fn nested(&self, walk: impl FnOnce() -> Flow) -> Flow {
@@ -159,16 +188,6 @@ impl Trail {
     }
 
     pub fn value(&self, item: Item<'_>) -> Flow<Value> {
-        self.value_along(item, &[])
-    }
-
-    /// A value in which all is null but what a pointer's tokens may lead through or to.
-    pub fn value_along(&self, item: Item<'_>, tokens: &[String]) -> Flow<Value> {
-        let child = |item: Item<'_>, is_named: &dyn Fn(&str) -> bool| match tokens {
-            [] => self.value(item),
-            [token, rest @ ..] if is_named(token) => self.value_along(item, rest),
-            _ => self.skip(item).map(|()| Value::Null),
-        };
         Ok(match item {
             Item::Leaf(Leaf::Null) => Value::Null,
             Item::Leaf(Leaf::SomeNull(depth)) => Value::SomeNull(depth),
@@ -178,18 +197,13 @@ impl Trail {
             Item::Leaf(Leaf::Bytes(bytes)) => Value::Bytes(bytes.into()),
             Item::Seq(children) => {
                 let mut items = Vec::new();
-                self.items(children, &mut |item| {
-                    let item = child(item, &|token| pointer::index(token) == Some(items.len()));
-                    item.map(|item| items.push(item))
-                })?;
+                self.items(children, &mut |item| self.value(item).map(|item| items.push(item)))?;
                 Value::Array(items.into())
             }
             Item::Map(children) => {
                 let mut map = Map::new();
                 self.entries(children, &Ok, &mut |key, item| {
-                    let value =
-                        child(item, &|token| pointer::keys(token).any(|named| named == *key));
-                    value.map(|value| drop(map.insert(key.clone(), value)))
+                    self.value(item).map(|value| drop(map.insert(key.clone(), value)))
                 })?;
                 Value::Map(map)
             }

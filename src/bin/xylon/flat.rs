@@ -1,0 +1,61 @@
+//! The form `flat`: a line of `pointer = value` for each leaf. It is only written.
+
+use std::fmt::Write;
+
+use xylon::tree::{Kind, Node};
+use xylon::{ErrorKind, Pointer};
+
+use crate::failure::Outcome;
+use crate::flags::Loss;
+use crate::form::Look;
+use crate::input::Input;
+use crate::output::Output;
+use crate::problem::Problem;
+use crate::show::one_line;
+use crate::text::clean;
+
+/// The bytes of text that are collected before they are sent.
+const BATCH: usize = 64 << 10;
+
+pub fn not_read() -> Problem {
+    Problem::new(ErrorKind::Unsupported, "the form flat is only written; it cannot be read")
+}
+
+pub fn write(input: Input<'_>, output: &mut Output) -> Outcome {
+    input.with_tree(Loss::Allowed, |tree| {
+        tree.validate()?;
+        let mut flat = Flat { pointer: Pointer::default(), lines: String::new(), output };
+        flat.walk(&tree.root()?)?;
+        flat.send()
+    })
+}
+
+struct Flat<'o> {
+    pointer: Pointer,
+    lines: String,
+    output: &'o mut Output,
+}
+
+impl Flat<'_> {
+    /// An empty list or map counts as a leaf, and so do bytes.
+    fn walk(&mut self, node: &Node<'_, '_>) -> Outcome {
+        let mut is_leaf = true;
+        if let Kind::List | Kind::Map = node.kind() {
+            for child in node.children() {
+                let child = child?;
+                child.key().into_iter().for_each(|key| self.pointer.push(key));
+                self.walk(&child)?;
+                self.pointer.pop();
+                is_leaf = false;
+            }
+        }
+        if is_leaf {
+            let _ = writeln!(self.lines, "{} = {}", clean(&self.pointer), one_line(node)?);
+        }
+        if self.lines.len() < BATCH { Ok(()) } else { self.send() }
+    }
+
+    fn send(&mut self) -> Outcome {
+        self.output.send(std::mem::take(&mut self.lines).as_bytes(), Look::Text)
+    }
+}
