@@ -409,3 +409,42 @@ fn flattened_enums_and_types_with_their_own_visitors() {
         Updates { pins: pins.into(), proxy: Proxy::Manual { port: 80, host: "1".into() } };
     assert_eq!(read_alike::<Updates>(&Options::new(), &body).unwrap(), expected);
 }
+
+#[test]
+fn a_list_that_is_sorted_by_variant_is_not_read_whole_for_each() {
+    /// Twenty variants, whose first field counts the reads.
+    macro_rules! variants {
+        ($($name:ident)*) => {
+            #[derive(Deserialize)]
+            #[serde(tag = "type")]
+            #[allow(dead_code, reason = "the fields are only read")]
+            enum Many { $($name { first: Counted, on: bool },)* }
+            const NAMES: &[&str] = &[$(stringify!($name)),*];
+        };
+    }
+    variants!(A B C D E F G H I J K L M N O P Q R S T);
+    const COUNT: usize = 2000;
+    let item = |at: usize| {
+        element(&at.to_string(), &format!("{{type={} first=x on=Y}}", NAMES[at * 20 / COUNT]))
+    };
+    let text = tree(&(0..COUNT).map(item).collect::<String>());
+    READS.set(0);
+    assert_eq!(tsi::from_str::<Vec<Many>>(&text).unwrap().len(), COUNT);
+    // From the start for each variant, it would be more than ten times the list.
+    assert!(READS.get() < 8 * COUNT, "{}", READS.get());
+}
+
+#[test]
+fn a_with_module_takes_every_spelling_where_a_read_cannot_be_repeated() {
+    #[derive(Debug, PartialEq, Deserialize)]
+    struct Tls {
+        #[serde(with = "with::yes_no")]
+        verify: bool,
+        #[serde(with = "with::buffer_8")]
+        key: serde_bytes::ByteBuf,
+    }
+    let text = tree("attr verify \"On\"\nattr key \"0A0B\"");
+    let mut deserializer = tsi::Deserializer::from_bytes(text.as_bytes()).unwrap();
+    let read = Flat::<Option<Tls>>::deserialize(&mut deserializer).unwrap();
+    assert_eq!(read.inner, Some(Tls { verify: true, key: vec![10, 11].into() }));
+}

@@ -26,7 +26,7 @@ use classes::{ClassId, Classes};
 use offer::{Bench, Log, Purpose, Step};
 pub(super) use offer::{Elements, Use};
 use reading::Reading;
-pub(super) use reading::unpack;
+pub(super) use reading::{missing_field, unpack};
 use serde::Deserialize;
 use trial::{Failure, Trials};
 use view::{Change, Cut, View};
@@ -35,6 +35,9 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::limits::Work;
 use crate::shared::Settings;
 use crate::shared::de::{Reader, Want};
+
+/// By what factor each trial that learns nothing looks further than the one before it.
+const AHEAD_GROWTH: u32 = 4;
 
 /// Has a second look at a read that failed, or that a `with` module may have got wrong for want of
 /// the separators.
@@ -134,7 +137,12 @@ impl<'de, S: Elements<'de>> Trials<'_, '_, 'de, S> {
         let mut view = View::whole(is_probing);
         loop {
             let (failure, was_whole) = (self.run(&view)?, view.cut == Cut::Nowhere);
-            view = View::whole(is_probing);
+            // What follows the last answer is looked at in growing steps, so that a list which is
+            // sorted by variant is not read whole for each.
+            view.ahead = view.ahead.saturating_mul(AHEAD_GROWTH).max(AHEAD_GROWTH);
+            if failure.is_some() || self.log.cut_ahead / AHEAD_GROWTH < view.ahead {
+                view = View::whole(is_probing);
+            }
             match failure {
                 Some(failure @ Failure { probe: Some(_), .. }) => {
                     view = self.take_answer(&failure)?

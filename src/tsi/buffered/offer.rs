@@ -74,6 +74,8 @@ pub(super) struct Log {
     pub(super) children: u32,
     /// The position of the child of the focus that has the last of the names shown.
     pub(super) named: Option<u32>,
+    /// How many children were cut that come after one on the way to the focus.
+    pub(super) cut_ahead: u32,
 }
 
 /// What lasts from one trial to the next.
@@ -340,7 +342,11 @@ impl<'de, S: Elements<'de>> Offer<'_, '_, 'de, S> {
         let sample = if classes[owner].is_list() { LIST_SAMPLE } else { ARRAY_SAMPLE };
         let is_one_of_many = name.is_none() || classes[owner].rest == Some(class);
         if shown.is_none() && is_one_of_many && position >= sample && self.view.cuts(bearing) {
-            return Ok(None);
+            let distance = self.view.distance_ahead(parent.bearing, position);
+            if distance.is_none_or(|distance| distance > self.view.ahead) {
+                self.log.cut_ahead += u32::from(distance.is_some());
+                return Ok(None);
+            }
         }
         let path = hasher.hash_one((parent.path, position));
         Ok(Some(Step {

@@ -10,6 +10,7 @@ use serde::de::{Error as _, Unexpected};
 
 use crate::error::{Error, ErrorKind, PROBE};
 use crate::packed::Primitive;
+use crate::reason::Reason;
 use crate::shared::de::Want;
 use crate::tsi::typed::Separators;
 use crate::value::Value;
@@ -86,6 +87,14 @@ impl Reading {
 /// What the type said that it expected, if the error is of the sort that says so.
 pub(super) fn expected(error: &Error) -> &str {
     error.message().rsplit_once(", expected ").map_or("", |(_, expected)| expected)
+}
+
+/// The field that an error says is absent.
+pub(in crate::tsi) fn missing_field(error: &Error) -> Option<&'static str> {
+    match error.reason() {
+        Some(Reason::MissingField { field }) => Some(field),
+        _ => None,
+    }
 }
 
 /// Whether an expectation names one struct or enum, so that meeting it twice means recursion.

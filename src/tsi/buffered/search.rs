@@ -7,20 +7,13 @@ use alloc::vec::Vec;
 use core::ops::Range;
 
 use super::offer::Elements;
+use super::reading::missing_field;
 use super::trial::{Failure, Trials};
 use super::view::{Change, Cut, Shown, View};
 use crate::error::{ErrorKind, Result};
-use crate::reason::Reason;
 
 /// Up to so many children may be a tuple or an array, which cannot lose its first items.
 const POSITIONAL: u32 = 32;
-
-fn missing_field(failure: &Failure) -> Option<&'static str> {
-    match failure.error.reason() {
-        Some(Reason::MissingField { field }) => Some(field),
-        _ => None,
-    }
-}
 
 impl<'de, S: Elements<'de>> Trials<'_, '_, 'de, S> {
     /// A small view that fails in the same way, with the element at fault in focus.
@@ -42,7 +35,7 @@ impl<'de, S: Elements<'de>> Trials<'_, '_, 'de, S> {
     /// The child of the focus that the failure comes from, unless the focus itself is at fault. The
     /// view is left showing that child and what must be there beside it.
     fn guilty_child(&mut self, view: &mut View, failure: &Failure) -> Result<Option<u32>> {
-        if let Some(field) = missing_field(failure)
+        if let Some(field) = missing_field(&failure.error)
             && !self.repeats(&view.with(Change::Supply(field)), failure)?
         {
             return Ok(None);
@@ -53,10 +46,12 @@ impl<'de, S: Elements<'de>> Trials<'_, '_, 'de, S> {
             view.show(Some(Shown { positions: 0..0, names: names.clone() }));
             match self.run(view)? {
                 Some(again) if again.is_like(failure) => return Ok(self.log.named),
-                Some(other) => match missing_field(&other).filter(|name| !names.contains(name)) {
-                    Some(name) => names.push(name),
-                    None => break,
-                },
+                Some(other) => {
+                    match missing_field(&other.error).filter(|name| !names.contains(name)) {
+                        Some(name) => names.push(name),
+                        None => break,
+                    }
+                }
                 None => break,
             }
         }

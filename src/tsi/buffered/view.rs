@@ -50,6 +50,8 @@ pub(super) struct View {
     /// For the root and each further node on that way, the children that it shows, if not all.
     pub(super) shown: Vec<Option<Shown>>,
     pub(super) cut: Cut,
+    /// How many children after the one on the way to the focus are spared by the cut.
+    pub(super) ahead: u32,
     /// A change, and the depth of the element on the way to the focus that it is made to.
     pub(super) change: Option<(usize, Change)>,
 }
@@ -81,6 +83,12 @@ impl View {
             Some(&way) if way == position => Bearing::Toward(depth + 1),
             Some(_) => Bearing::Outside,
         }
+    }
+
+    /// How far a child lies after its sibling on the way to the focus, if it does.
+    pub(super) fn distance_ahead(&self, parent: Bearing, position: u32) -> Option<u32> {
+        let Bearing::Toward(depth) = parent else { return None };
+        position.checked_sub(*self.focus.get(depth as usize)?)
     }
 
     pub(super) fn shown_by(&self, node: Bearing) -> Option<&Shown> {

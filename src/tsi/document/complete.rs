@@ -13,17 +13,10 @@ use super::likeness::Branch;
 use super::written::Part;
 use crate::error::{Error, Result};
 use crate::limits::Work;
-use crate::reason::Reason;
 use crate::shared::name::parse_digits;
+use crate::tsi::buffered::missing_field;
 use crate::tsi::mapping::NAMES;
 use crate::tsi::wire::Kind;
-
-pub(super) fn missing_field(error: &Error) -> Option<&'static str> {
-    match error.reason() {
-        Some(Reason::MissingField { field }) => Some(field),
-        _ => None,
-    }
-}
 
 impl Document {
     /// Reads the document with its missing fields taken from `source`, and gives the document that
@@ -48,7 +41,7 @@ impl Document {
         }
     }
 
-    /// Mends what a [`Reason::MissingField`] is about: the field is copied from `source`, or its
+    /// Mends the error of a missing field: the field is copied from `source`, or its
     /// node is removed if that is only a remnant. Says whether it could.
     pub(super) fn supply(&mut self, error: &Error, mut source: Part) -> bool {
         let (Some(field), pointer) = (missing_field(error), error.pointer()) else { return false };
