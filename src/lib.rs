@@ -23,6 +23,8 @@
 //! | `dato`, `dendros`, `shoe`, `bnl`, `tsi` | yes | that format |
 //! | `std` | yes | readers, writers, streams and `Replacement`; without it the crate is `no_std` with `alloc` |
 //! | `jiff` | no | TreeStructInfo's dates and times |
+//! | `schemars` | no | doc comments as the comments of a TreeStructInfo file |
+//! | `figment`, `config` | no | a TreeStructInfo file as a layer of that crate |
 //! | `xml` | no | Dendros's XML form, and ordinary XML |
 //! | `cli` | no | the `xylon` command |
 //!
@@ -92,4 +94,8 @@ pub use value::{Value, from_value, to_value};
 #[doc = include_str!("../README.md")]
 #[doc = include_str!("../docs/limits.md")]
 #[doc = include_str!("../docs/guide/large-files.md")]
+#[cfg_attr(
+    all(feature = "figment", feature = "schemars"),
+    doc = include_str!("../docs/guide/config.md")
+)]
 struct Manual;

@@ -25,7 +25,7 @@ const RESTARTS: usize = 8;
 /// [`save`](Self::save) writes only what the program has changed since it read the file. So whatever
 /// a person or another process has changed meanwhile stays, as do comments, spellings and unknown
 /// keys. A save is atomic and locked, as by [`Replacement`], and a file that does not read is never
-/// overwritten.
+/// overwritten. The crate's `docs/guide/config.md` tells the whole cycle, with layers and `flatten`.
 ///
 /// ```
 /// #[derive(Default, serde::Serialize, serde::Deserialize)]
