@@ -125,6 +125,9 @@ pub(super) fn shared_length(a: &[u8], b: &[u8]) -> usize {
     }
 }
 
+/// The bytes that a `HintWriter` makes room for at its first hint.
+const FIRST_CAPACITY: usize = 128;
+
 #[derive(Clone, Debug, Default)]
 pub(super) struct HintWriter {
     pub(super) bytes: Vec<u8>,
@@ -137,6 +140,9 @@ impl HintWriter {
     }
 
     fn push_record(&mut self, (code, argument): (u64, u64), key: &[u8], index: i32) {
+        if self.bytes.capacity() == 0 {
+            self.bytes = Vec::with_capacity(FIRST_CAPACITY);
+        }
         let shared = shared_length(&self.key, key);
         for mut number in
             [code, argument, (index as u32).into(), shared as u64, (key.len() - shared) as u64]

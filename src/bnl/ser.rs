@@ -15,6 +15,7 @@ use super::wire::{Key, Output, Padding, RawNode, SHORT_KEY, Type, VERSION};
 use crate::error::{Error, Result};
 use crate::limits::{Copies, Limits};
 use crate::packed::{Numbers, Primitive};
+use crate::shared::append::{has_room, put};
 use crate::shared::name::NameRule;
 use crate::shared::outlet::{InMemory, Outlet};
 use crate::shared::scalar::Scalar;
@@ -135,21 +136,52 @@ impl<O: Outlet> Encoder<O> {
         self.at_place(size, |output, index, key| output.number_at(kind, index, key, bits, size))
     }
 
-    /// The place one step below `parent`. Only the first `length` bytes of `name` count.
-    #[inline]
-    fn step(&mut self, parent: Place, name: &[u8], length: usize) -> Place {
+    /// The place one step below `parent`.
+    #[inline(never)]
+    fn step(&mut self, parent: Place, name: &[u8]) -> Place {
         let start = parent.length + usize::from(parent.length > 0);
         if self.path.len() <= start + name.len() {
             self.path.resize(start + name.len() + SHORT_KEY, 0);
         }
         self.path[parent.length] = SEPARATOR as u8;
         self.path[start..][..name.len()].copy_from_slice(name);
-        Place { length: start + length, depth: parent.depth + 1, item: None }
+        Place { length: start + name.len(), depth: parent.depth + 1, item: None }
+    }
+
+    /// As `any_key`, for a short name that needs no hint. Otherwise it does nothing.
+    #[inline]
+    fn try_key(&mut self, names: &Names<()>, name: NameId) -> Option<()> {
+        let (&Frame { inner, has_path, .. }, (padded, length)) =
+            (self.frames.last()?, names.padded(name)?);
+        let is_odd = has_path || names.is_path(name) || padded[0] == b'0' || self.maps.is_some();
+        let depth = inner.depth + 1;
+        if is_odd || !has_room(&self.keys, 1) || !self.limits.allows_wire_depth(depth as usize + 1)
+        {
+            return None;
+        }
+        let room = self.path.get_mut(inner.length..)?.first_chunk_mut::<17>()?;
+        let separator = usize::from(inner.length > 0);
+        room[0] = SEPARATOR as u8;
+        put(room, separator, *padded);
+        self.place = Place { length: inner.length + separator + length, depth, item: None };
+        self.waiting_before = self.waiting.len();
+        self.keys.push(name);
+        Some(())
     }
 
     #[inline(never)]
-    fn long_step(&mut self, parent: Place, name: &[u8]) -> Place {
-        self.step(parent, name, name.len())
+    fn any_key(&mut self, names: &Names<()>, name: NameId) -> Result<()> {
+        let Some(&Frame { inner, has_path, .. }) = self.frames.last() else { return Ok(()) };
+        if self.maps.is_some() && self.index_key(inner, names.text(name))? {
+            return Ok(());
+        }
+        self.waiting_before = self.waiting.len();
+        self.place = self.step(inner, names.bytes(name));
+        if has_path || names.is_path(name) || names.bytes(name) == b"0" {
+            self.odd_key(names, name)?;
+        }
+        self.keys.push(name);
+        self.limits.check_wire_depth(self.place.depth as usize + 1)
     }
 
     #[inline(never)]
@@ -157,7 +189,7 @@ impl<O: Outlet> Encoder<O> {
         let outer = self.place;
         let inner = match outer.item {
             Some(index) if self.maps.is_some() => self.index_step(outer, index),
-            Some(item) => self.long_step(outer, itoa::Buffer::new().format(item).as_bytes()),
+            Some(item) => self.step(outer, itoa::Buffer::new().format(item).as_bytes()),
             None => outer,
         };
         let (nodes, keys) = (self.output.count, self.keys.len());
@@ -183,7 +215,7 @@ impl<O: Outlet> Encoder<O> {
     fn index_step(&mut self, outer: Place, index: i32) -> Place {
         let hint = self.open_map().and_then(MapKeys::hint_for_container);
         self.waiting.extend(hint);
-        self.long_step(outer, index_step(index).as_bytes())
+        self.step(outer, index_step(index).as_bytes())
     }
 
     /// Makes a key of the map at `inner` the next node's index if it can be, and says whether it is.
@@ -357,23 +389,7 @@ impl<O: Outlet> Sink for Encoder<O> {
 
     #[inline(never)]
     fn key(&mut self, names: &mut Names<()>, name: NameId, _: KeyKind) -> Result<()> {
-        let Some(&Frame { inner, has_path, .. }) = self.frames.last() else { return Ok(()) };
-        if self.maps.is_some() && self.index_key(inner, names.text(name))? {
-            return Ok(());
-        }
-        self.waiting_before = self.waiting.len();
-        let is_zero;
-        (self.place, is_zero) = match names.padded(name) {
-            Some((padded, length)) => {
-                (self.step(inner, padded, length), padded.starts_with(b"0\0"))
-            }
-            None => (self.long_step(inner, names.bytes(name)), false),
-        };
-        if is_zero || has_path || names.is_path(name) {
-            self.odd_key(names, name)?;
-        }
-        self.keys.push(name);
-        self.limits.check_wire_depth(self.place.depth as usize + 1)
+        if self.try_key(names, name).is_some() { Ok(()) } else { self.any_key(names, name) }
     }
 
     fn retract(&mut self, _: &mut Names<()>, _: NameId) {

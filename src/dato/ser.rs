@@ -262,6 +262,21 @@ impl<O: Outlet> Shortcuts for Encoder<O> {
         is_usual
     }
 
+    // As for a scalar, with the number of members a constant too.
+    #[inline(always)]
+    fn try_tuple(&mut self, numbers: Numbers<'_>) -> bool {
+        self.output.try_vector(numbers).map(|vector| self.values.push(vector)).is_some()
+    }
+
+    #[inline]
+    fn try_text_key(&mut self, _: &mut Names<KeyOffset>, name: NameId) -> bool {
+        let is_usual = has_room(&self.keys, 1);
+        if is_usual {
+            self.keys.push(Key { name, number: None });
+        }
+        is_usual
+    }
+
     #[inline]
     fn try_field(&mut self, _: &mut Names<KeyOffset>, _: NameId) -> bool {
         true

@@ -341,6 +341,24 @@ impl Shortcuts for Encoder {
         is_usual
     }
 
+    // As for a scalar, with the number of members a constant too.
+    #[inline(always)]
+    fn try_tuple(&mut self, numbers: Numbers<'_>) -> bool {
+        let is_usual = !self.in_strings && !self.repeat && numbers.count() > 1;
+        if is_usual {
+            let size = numbers.bytes.len() as u64;
+            wire::value_head(&mut self.out, Type::Primitive(numbers.primitive), size);
+            self.out.extend_from_slice(numbers.bytes);
+            wire::close(&mut self.out);
+        }
+        is_usual
+    }
+
+    #[inline]
+    fn try_text_key(&mut self, names: &mut Names<ShortOpen>, name: NameId) -> bool {
+        self.try_field(names, name)
+    }
+
     #[inline]
     fn try_field(&mut self, names: &mut Names<ShortOpen>, name: NameId) -> bool {
         self.head = self.out.len();

@@ -117,9 +117,18 @@ macro_rules! format_api {
             where
                 T: serde::Serialize + ?Sized,
             {
-                let mut serializer = self.serializer();
-                serializer.0.write_root(|root| value.serialize(root))?;
-                serializer.0.finish_last()
+                self.write_with(&|root| value.serialize(root))
+            }
+
+            /// All of `to_bytes` that does not depend on the value's type, so that it is compiled once.
+            #[inline(never)]
+            fn write_with(
+                &self,
+                write: &dyn Fn($crate::shared::ser::Emit<'_, $sink>) -> $crate::Result<()>,
+            ) -> $crate::Result<alloc::vec::Vec<u8>> {
+                let mut writer = $crate::shared::ser::Writer::new(self.sink(), self.settings);
+                writer.write_root(write)?;
+                writer.finish_last()
             }
 
             /// Writes a value of a tree as a whole document, in its stored types.

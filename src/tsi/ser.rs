@@ -1,4 +1,7 @@
 //! From serde's data model to TreeStructInfo's.
+//!
+//! A leaf is an attribute and a container is a node, whose items are named by their positions. Every
+//! value is text in the file, so where its type could be misread, a comment above it says more.
 
 use alloc::string::String;
 use alloc::vec::Vec;
@@ -9,9 +12,9 @@ use super::typed::boolean::Words;
 use super::typed::float::{self, Notation};
 use super::typed::integer::Style;
 use super::typed::{self, BLANK_LINE, buffer};
-use super::wire::{BinaryOutput, Head, Storage, TextOutput, check_tree_name};
+use super::wire::{BinaryOutput, FreshText, Head, Name, Storage, TextOutput, check_tree_name};
 use super::with::Effect;
-use super::{Form, Options};
+use super::{Encoding, Form, Options};
 use crate::error::{Error, Result};
 use crate::limits::Copies;
 use crate::packed::{Numbers, Primitive};
@@ -25,7 +28,7 @@ use crate::value::Number;
 
 #[derive(Debug)]
 enum Output {
-    Text { out: TextOutput, depth: usize },
+    Text(FreshText),
     Binary(BinaryOutput),
 }
 
@@ -42,7 +45,7 @@ pub struct Encoder {
     output: Output,
     copies: Copies,
     /// The name of the next element, and what is to be said about it.
-    name: String,
+    name: Name,
     naming: Option<Naming>,
     /// The number of items so far in each open container; the first is the tree.
     items: Vec<usize>,
@@ -51,8 +54,8 @@ pub struct Encoder {
     is_waiting: bool,
     effects: Vec<Effect>,
     collected: Option<Collected>,
+    /// A buffer for the text of a value.
     value: String,
-    comment: String,
     /// Why the tree's name cannot be written.
     bad_header: Option<Error>,
 }
@@ -73,11 +76,12 @@ impl Encoder {
     pub(super) fn new(options: Options) -> Self {
         let mut out = TextOutput { text: String::new(), line_end: "\n" };
         let (bad_header, output) = match options.form {
-            Form::Text => (out.header(&options.tree_name).err(), Output::Text { out, depth: 1 }),
+            Form::Text => (out.header(&options.tree_name).err(), Output::Text(FreshText::new(out))),
             Form::Binary => (None, Output::Binary(BinaryOutput::new(&options.tree_name, ""))),
         };
         let bad_header = check_tree_name(&options.tree_name).err().or(bad_header);
-        let (name, [value, comment]) = (ROOT_VALUE.into(), Default::default());
+        let (mut name, value) = (Name::default(), String::new());
+        name.set(ROOT_VALUE);
         let (items, effects) = (Vec::new(), Vec::new());
         Encoder {
             copies: Copies::new(options.settings.limits),
@@ -90,7 +94,6 @@ impl Encoder {
             effects,
             collected: None,
             value,
-            comment,
             bad_header,
         }
     }
@@ -101,48 +104,64 @@ impl Encoder {
     }
 
     /// Writes an attribute if there is a value, and else opens a node.
-    #[inline]
     fn element(&mut self, content: Option<Content>, value: Option<&str>) -> Result<()> {
-        self.comment.clear();
         if content.is_some() || self.naming.is_some() {
-            Marks { content, naming: self.naming.take() }.write(&self.name, &mut self.comment);
-        }
-        let head = Head { is_ref: false, name: &self.name, comments: [&self.comment, ""] };
-        match (&mut self.output, value) {
-            (Output::Binary(out), Some(value)) => out.attr(head, value),
-            (Output::Binary(out), None) => out.open(head),
-            (Output::Text { out, depth }, _) => {
-                if !self.comment.is_empty() {
-                    out.comment(&"  ".repeat(*depth), &self.comment);
+            let mut comment = String::new();
+            Marks { content, naming: self.naming.take() }.write(self.name.text(), &mut comment);
+            let head = Head { is_ref: false, name: self.name.text(), comments: [&comment, ""] };
+            match (&mut self.output, value) {
+                (Output::Binary(out), _) => {
+                    match value {
+                        Some(value) => out.attr(head, value),
+                        None => out.open(head),
+                    }
+                    return Ok(());
                 }
-                match value {
-                    Some(value) if has_byte(value, b'\n') => {
-                        let before = [&"  ".repeat(*depth), "attr ", head.name, " "];
-                        TextOutput::charge_for(&before, value, &mut self.copies)?;
-                        out.value(&before, value);
-                    }
-                    Some(value) => out.attr(*depth, head.name, value),
-                    None => {
-                        out.node(*depth, head.name);
-                        *depth += 1;
-                    }
+                (Output::Text(out), _) => {
+                    let indent = out.indent();
+                    out.add(|lines| lines.comment(&indent, &comment));
                 }
             }
         }
+        match (&mut self.output, value) {
+            (Output::Binary(out), None) => out.plain_open(&self.name),
+            (Output::Text(out), None) => out.open(&self.name),
+            (Output::Text(out), Some(value)) if has_byte(value, b'\n') => {
+                let before = [&out.indent(), "attr ", self.name.text(), " "];
+                TextOutput::charge_for(&before, value, &mut self.copies)?;
+                out.add(|lines| lines.value(&before, value));
+            }
+            (_, Some(value)) => self.bare_attr(value),
+        }
         Ok(())
+    }
+
+    /// Writes an attribute that has no comment, and in text only one line.
+    #[inline(never)]
+    fn bare_attr(&mut self, value: &str) {
+        match &mut self.output {
+            Output::Binary(out) => out.plain_attr(&self.name, value),
+            Output::Text(out) => out.attr(&self.name, value),
+        }
     }
 
     fn close(&mut self) {
         match &mut self.output {
             Output::Binary(out) => out.close(),
-            Output::Text { out, depth } => {
-                *depth = depth.saturating_sub(1);
-                out.end_node(*depth);
-            }
+            Output::Text(out) => out.close(),
         }
     }
 
+    /// As `attr`, for a value of one line whose type needs no comment.
     #[inline]
+    fn line(&mut self, value: &str) -> Result<()> {
+        if self.collected.is_some() || self.naming.is_some() {
+            return self.attr(None, value);
+        }
+        self.bare_attr(value);
+        Ok(())
+    }
+
     fn attr(&mut self, content: Option<Content>, value: &str) -> Result<()> {
         match &mut self.collected {
             None => self.element(content, Some(value))?,
@@ -220,8 +239,7 @@ impl Encoder {
     }
 
     fn name_item(&mut self, index: usize) {
-        self.name.clear();
-        self.name.push_str(itoa::Buffer::new().format(index));
+        self.name.set(itoa::Buffer::new().format(index));
     }
 
     fn end_collected(&mut self, collected: Collected) -> Result<()> {
@@ -265,15 +283,15 @@ impl Sink for Encoder {
                     self.effect(
                         |effect| if let Effect::Bool(words) = effect { Some(words) } else { None },
                     );
-                self.attr(None, words.unwrap_or(Words::TRUE_FALSE).of(scalar.bits != 0))?;
+                self.line(words.unwrap_or(Words::TRUE_FALSE).of(scalar.bits != 0))?;
             }
             (primitive, _) if primitive.is_float() || !self.effects.is_empty() => {
                 self.number(scalar.number())?
             }
             _ if scalar.is_negative() => {
-                self.attr(None, itoa::Buffer::new().format(scalar.bits as i64))?
+                self.line(itoa::Buffer::new().format(scalar.bits as i64))?
             }
-            _ => self.attr(None, itoa::Buffer::new().format(scalar.bits))?,
+            _ => self.line(itoa::Buffer::new().format(scalar.bits))?,
         }
         Ok(())
     }
@@ -292,7 +310,11 @@ impl Sink for Encoder {
         if self.collected.is_none() && has_byte(text, b'\r') {
             return self.attr(Some(Content::Percent), &percent_encode(text));
         }
-        self.attr(typed::plain(text, self.options.separators).map(|_| Content::Text), text)
+        match typed::plain(text, self.options.separators) {
+            Some(_) => self.attr(Some(Content::Text), text),
+            None if has_byte(text, b'\n') => self.attr(None, text),
+            None => self.line(text),
+        }
     }
 
     fn bytes(&mut self, bytes: &[u8]) -> Result<()> {
@@ -369,15 +391,16 @@ impl Sink for Encoder {
     }
 
     /// An integer or a bool is named as a person would name it, with an escape above.
-    #[inline]
     fn key(&mut self, names: &mut Names<()>, name: NameId, _: KeyKind) -> Result<()> {
+        if self.try_field(names, name) {
+            return Ok(());
+        }
         let text = names.text(name);
         let is_simple =
             |key: &&str| matches!(*key, "true" | "false") || Number::parse_integer(key).is_some();
         let simple = text.strip_prefix(RESERVED).filter(is_simple);
         self.naming = simple.map(|_| Naming::Typed).or((text == "0").then_some(Naming::Text));
-        self.name.clear();
-        self.name.push_str(simple.unwrap_or(text));
+        self.name.set(simple.unwrap_or(text));
         Ok(())
     }
 
@@ -402,9 +425,10 @@ impl Sink for Encoder {
         match (&mut self.output, self.bad_header.take()) {
             (_, Some(error)) => Err(error),
             (Output::Binary(out), _) => out.finish(),
-            (Output::Text { out, .. }, _) => {
-                out.line(&["end tree"]);
-                Storage::new(self.options.encoding).encode(core::mem::take(&mut out.text))
+            (Output::Text(out), _) if self.options.encoding == Encoding::Utf8 => Ok(out.finish()),
+            (Output::Text(out), _) => {
+                let text = String::from_utf8(out.finish()).unwrap_or_default();
+                Storage::new(self.options.encoding).encode(text)
             }
         }
     }
@@ -414,4 +438,14 @@ impl Sink for Encoder {
     }
 }
 
-impl Shortcuts for Encoder {}
+impl Shortcuts for Encoder {
+    #[inline]
+    fn try_field(&mut self, names: &mut Names<()>, name: NameId) -> bool {
+        // Only an escape, or the name `0`, needs a comment above it.
+        let usual = names.padded(name).filter(|(padded, _)| !matches!(padded[0], b'$' | b'0'));
+        let Some((padded, length)) = usual else { return false };
+        self.name.set_short(padded, length);
+        self.naming = None;
+        true
+    }
+}

@@ -70,7 +70,8 @@ impl<O: Outlet> Output<O> {
     }
 
     /// Writes all of a node but its content.
-    #[inline]
+    // Out of line, its six arguments would cost as much as its work.
+    #[inline(always)]
     fn begin(&mut self, kind: Type, index: i32, key: Key<'_>, content: usize) -> Result<()> {
         let (Ok(key_length), Ok(content)) = (key.length.try_into(), content.try_into()) else {
             return Err(too_large());

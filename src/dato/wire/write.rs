@@ -279,6 +279,17 @@ impl<O: Outlet> Output<O> {
         }
     }
 
+    /// As `vector`, for a few numbers. The outlet takes them with the next item.
+    // With the type and count known, this is two stores.
+    #[inline(always)]
+    pub(crate) fn try_vector(&mut self, numbers: Numbers<'_>) -> Option<Stored> {
+        let subtype = SUBTYPES.iter().position(|&known| known == numbers.primitive)?;
+        let head = u16::from_le_bytes([subtype as u8, numbers.count().try_into().ok()?]);
+        let word = self.word(head.into(), 2, self.padding(2, numbers.primitive.size()));
+        self.bytes.extend_from_slice(numbers.bytes);
+        Some(Stored { code: code::VECTOR, word })
+    }
+
     #[inline]
     pub(crate) fn vector(&mut self, numbers: Numbers<'_>) -> Result<Stored> {
         let head = Self::vector_head(numbers.primitive, numbers.count())?;

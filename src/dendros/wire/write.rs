@@ -80,27 +80,30 @@ fn widen<const N: usize>(units: &mut [[u8; 2]; N], ascii: &[u8; N]) {
 /// The last piece overlaps the one before, so that there is no loop over single bytes.
 #[inline]
 fn widen_pieces<const N: usize>(units: &mut [[u8; 2]], text: &[u8]) -> bool {
-    let is_plain = |piece: &[u8; N]| piece.iter().fold(true, |all, &byte| all & (byte as i8 > 0));
-    let (Some(last_units), Some(last)) = (units.last_chunk_mut(), text.last_chunk()) else {
+    let (Some(last), Some(units)) = (text.len().checked_sub(N), units.get_mut(..text.len())) else {
         return text.is_empty();
     };
-    widen(last_units, last);
-    let mut pieces = units.as_chunks_mut().0.iter_mut().zip(text[..text.len() - 1].as_chunks().0);
-    is_plain(last)
-        && pieces.all(|(units, piece)| {
-            widen(units, piece);
-            is_plain(piece)
-        })
+    let mut next = 0;
+    while next < text.len() {
+        let at = next.min(last);
+        let (Some(units), Some(piece)) =
+            (units[at..].first_chunk_mut::<N>(), text[at..].first_chunk())
+        else {
+            break;
+        };
+        widen(units, piece);
+        if !piece.iter().fold(true, |all, &byte| all & (byte as i8 > 0)) {
+            return false;
+        }
+        next += N;
+    }
+    true
 }
 
 // As a function of its own, the compiler knows that the two slices do not overlap.
 #[inline(never)]
 fn widen_text(units: &mut [[u8; 2]], text: &[u8]) -> bool {
-    match text.len() {
-        8.. => widen_pieces::<8>(units, text),
-        4.. => widen_pieces::<4>(units, text),
-        _ => widen_pieces::<1>(units, text),
-    }
+    if text.len() >= 8 { widen_pieces::<8>(units, text) } else { widen_pieces::<1>(units, text) }
 }
 
 /// The start of an element whose name is short, encoded once.
@@ -143,7 +146,8 @@ pub(crate) fn try_ascii_value(out: &mut Vec<u8>, text: &str) -> bool {
 }
 
 /// Checks and widens text in one pass, straight into the output.
-#[inline]
+// It has two callers, and most text is so short that a call would show.
+#[inline(always)]
 fn try_ascii(out: &mut Vec<u8>, marker: u8, text: &[u8]) -> bool {
     /// Text of up to this many bytes needs no call to `memset`.
     const SHORT: usize = 47;

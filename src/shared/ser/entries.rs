@@ -79,6 +79,24 @@ impl<'a, S: Shortcuts> Entries<'a, S> {
     /// Starts an entry whose key is text.
     #[inline(never)]
     pub(crate) fn text_key(&mut self, text: &str) -> Result<()> {
+        let Writer { names, sink, .. } = self.writer;
+        if self.state == State::Open
+            && let Some(name) = names.try_claim_text(text)
+        {
+            self.state = State::AfterKey(name);
+            return if sink.try_text_key(names, name) { Ok(()) } else { self.pass_text_key(name) };
+        }
+        self.any_text_key(text)
+    }
+
+    #[inline(never)]
+    fn pass_text_key(&mut self, name: NameId) -> Result<()> {
+        let passed = self.writer.sink.key(&mut self.writer.names, name, KeyKind::Text);
+        passed.map_err(|error| self.writer.fail_in_name(name, error))
+    }
+
+    #[inline(never)]
+    fn any_text_key(&mut self, text: &str) -> Result<()> {
         let mut write = || {
             match self.state {
                 State::Open => {}
@@ -88,7 +106,7 @@ impl<'a, S: Shortcuts> Entries<'a, S> {
                 }
                 _ => self.open()?,
             }
-            let name = self.writer.names.of_usual_text(text, None)?;
+            let name = self.writer.names.of_text(text, None)?;
             self.begin_entry(name, KeyKind::Text, text)
         };
         write().map_err(|error| self.writer.fail(error))

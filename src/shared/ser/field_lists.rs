@@ -7,7 +7,7 @@
 
 use alloc::vec::Vec;
 
-use super::NameId;
+use super::{NameId, SPREAD};
 use crate::error::{Error, Result};
 
 /// The lists that there is room for from the start.
@@ -20,6 +20,30 @@ const EMPTY: u32 = 0;
 
 /// Set in `Cursor::list` while a struct has had no field.
 const AT_START: u32 = 1 << 31;
+
+const VARIANT_SLOTS: usize = 64;
+
+/// Where a variant is remembered. The variants of one enum get neighbouring slots, and so do not
+/// push each other out.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct VariantSlot(u8);
+
+impl VariantSlot {
+    /// The arguments are constants, and so is the result.
+    #[inline]
+    pub(super) fn new(enum_name: &str, index: u32) -> Self {
+        let ends = [enum_name.bytes().next(), enum_name.bytes().next_back()];
+        let seed =
+            u16::from_le_bytes(ends.map(|byte| byte.unwrap_or(0))) as usize + enum_name.len();
+        let first = ((seed as u64).wrapping_mul(SPREAD) >> 56) as u8;
+        VariantSlot(first.wrapping_add(index as u8))
+    }
+
+    #[inline]
+    fn index(self) -> usize {
+        usize::from(self.0) % VARIANT_SLOTS
+    }
+}
 
 /// How far the innermost open struct has come.
 #[derive(Clone, Copy, Debug, Default)]
@@ -86,6 +110,8 @@ impl FieldList<'_> {
 pub(super) struct FieldLists {
     lists: Vec<List>,
     cursor: Cursor,
+    /// The list of the variant that last had each `VariantSlot`.
+    variants: [u16; VARIANT_SLOTS],
 }
 
 impl FieldLists {
@@ -93,7 +119,7 @@ impl FieldLists {
     pub(super) fn new() -> Self {
         let mut lists = Vec::with_capacity(FIRST_CAPACITY);
         lists.push(List::default());
-        FieldLists { lists, cursor: Cursor::default() }
+        FieldLists { lists, cursor: Cursor::default(), variants: [0; VARIANT_SLOTS] }
     }
 
     #[inline]
@@ -168,7 +194,8 @@ impl FieldLists {
     ///
     /// `single` is the slot that the name keeps for the list that has it alone, since those lists
     /// are too many to search. `is_new` says that the name has never been used before.
-    #[inline]
+    // It has one caller for each format, and all the fields of a small document come this way.
+    #[inline(always)]
     pub(super) fn add(
         &mut self,
         field: &'static str,
@@ -208,14 +235,39 @@ impl FieldLists {
         Ok(())
     }
 
-    /// Starts a variant, which counts as a struct of one field so that what is in it is predicted
-    /// apart from the other variants. `single` is as for `add`.
+    /// Starts a variant and gives its name, if it is the one that its slot remembers.
+    ///
+    /// A variant counts as a struct of one field, so that what is in it is predicted apart from
+    /// what is in the other variants.
     #[inline]
-    pub(super) fn open_variant(&mut self, name: NameId, single: &mut u32) -> Result<()> {
+    pub(super) fn open_known_variant(
+        &mut self,
+        slot: VariantSlot,
+        variant: &'static str,
+    ) -> Option<NameId> {
+        let list = self.lists.get(usize::from(self.variants[slot.index()]))?;
+        (list.field == Address::of(variant)).then(|| {
+            self.cursor = list.after;
+            list.name
+        })
+    }
+
+    /// Starts any variant. `single` is as for `add`.
+    pub(super) fn open_variant(
+        &mut self,
+        slot: VariantSlot,
+        variant: &'static str,
+        name: NameId,
+        single: &mut u32,
+    ) -> Result<()> {
         if *single == EMPTY {
-            *single = self.add_variant(name)?;
+            *single = self.next_list()?;
+            let after = Cursor { list: *single, predicted: EMPTY };
+            self.lists.push(List { name, after, ..List::default() });
         }
-        self.cursor = Cursor { list: *single, predicted: EMPTY };
+        let list = &mut self.lists[*single as usize];
+        (list.field, self.cursor) = (Address::of(variant), list.after);
+        self.variants[slot.index()] = u16::try_from(*single).unwrap_or_default();
         Ok(())
     }
 
@@ -252,12 +304,5 @@ impl FieldLists {
     fn next_list(&self) -> Result<u32> {
         let next = u32::try_from(self.lists.len()).ok().filter(|&next| next < AT_START);
         next.ok_or_else(|| Error::unrepresentable("too many kinds of struct"))
-    }
-
-    #[cold]
-    fn add_variant(&mut self, name: NameId) -> Result<u32> {
-        let list = self.next_list()?;
-        self.lists.push(List { name, after: Cursor { list, predicted: EMPTY }, ..List::default() });
-        Ok(list)
     }
 }

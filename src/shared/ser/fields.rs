@@ -51,16 +51,18 @@ impl<S: Shortcuts> Writer<S> {
 
     #[inline(never)]
     fn begin_field(&mut self, field: &'static str) -> Result<()> {
-        let name = match self.field_lists.add_known(field) {
-            Some(name) => name,
-            None => {
-                let known = self.names.count();
-                let name = self.names.of_text(field, S::PATH_SEPARATOR)?;
-                let is_new = name.index() >= known;
-                self.field_lists.add(field, name, self.names.single(name), is_new)?;
-                name
-            }
-        };
+        match self.field_lists.add_known(field) {
+            Some(name) => self.sink.field(&mut self.names, name),
+            None => self.begin_new_field(field),
+        }
+    }
+
+    /// All the fields of a small document come this way.
+    #[inline(never)]
+    fn begin_new_field(&mut self, field: &'static str) -> Result<()> {
+        let known = self.names.count();
+        let name = self.names.of_field(field, S::PATH_SEPARATOR)?;
+        self.field_lists.add(field, name, self.names.single(name), name.index() >= known)?;
         self.sink.field(&mut self.names, name)
     }
 

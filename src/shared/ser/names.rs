@@ -10,7 +10,7 @@ use alloc::vec::Vec;
 use core::cmp::Ordering;
 
 use crate::error::{Error, Result};
-use crate::shared::cursor::push_short;
+use crate::shared::append::has_room;
 use crate::shared::lookup::Lookup;
 use crate::shared::name::{NameRule, RESERVED};
 
@@ -159,15 +159,6 @@ impl<N: Copy + Default> Names<N> {
         Some((prefix, *length as usize)).filter(|&(_, length)| length <= PREFIX)
     }
 
-    /// Appends the name to `out`.
-    #[inline]
-    pub(crate) fn write(&self, name: NameId, out: &mut Vec<u8>) {
-        match self.padded(name) {
-            Some((padded, length)) => push_short(out, *padded, length),
-            None => out.extend_from_slice(self.bytes(name)),
-        }
-    }
-
     /// A number that sorts as the name does, where two such numbers differ.
     #[inline]
     pub(crate) fn rank(&self, name: NameId) -> u64 {
@@ -217,35 +208,35 @@ impl<N: Copy + Default> Names<N> {
 
     /// The number of a name that is already escaped.
     pub(crate) fn intern(&mut self, name: &str) -> Result<NameId> {
-        self.find_or_add(name.as_bytes())
+        self.intern_bytes(name.as_bytes())
+    }
+
+    #[inline(never)]
+    fn intern_bytes(&mut self, name: &[u8]) -> Result<NameId> {
+        self.find_or_add(name)
     }
 
     /// The name that stands for a key. A `separator` is left as it is if it parts valid names.
     #[inline]
     pub(super) fn of_text(&mut self, text: &str, separator: Option<char>) -> Result<NameId> {
         // Text rarely needs an escape, so it is looked up as it is, and checked only once.
+        let name = self.intern(text)?;
+        self.checked(name, text, separator)
+    }
+
+    /// As `of_text`, with the search inlined for the reason given at `find_or_add`.
+    #[inline(always)]
+    pub(super) fn of_field(&mut self, text: &str, separator: Option<char>) -> Result<NameId> {
         let name = self.find_or_add(text.as_bytes())?;
+        self.checked(name, text, separator)
+    }
+
+    #[inline]
+    fn checked(&mut self, name: NameId, text: &str, separator: Option<char>) -> Result<NameId> {
         match self.records[name.index()].meaning {
             Meaning::Itself => Ok(name),
             _ => self.escape(name, text, separator),
         }
-    }
-
-    /// As `of_text`, for a key that is probably short and has probably been seen.
-    // A call would cost a fifth as much again, for each key of a map.
-    #[inline(always)]
-    pub(super) fn of_usual_text(&mut self, text: &str, separator: Option<char>) -> Result<NameId> {
-        if text.len() <= PREFIX {
-            let prefix = prefix_of(text.as_bytes());
-            for slot in slots_for(prefix, text.len()).take(2) {
-                let id = usize::from(self.slots[slot]).wrapping_sub(1);
-                let Some(known) = self.records.get(id) else { break };
-                if known.starts_as(prefix, text.len()) && known.meaning == Meaning::Itself {
-                    return Ok(NameId(id as u32));
-                }
-            }
-        }
-        self.of_text(text, separator)
     }
 
     /// The name that stands for an integer key of up to 64 bits, as `key::spell` writes it.
@@ -256,7 +247,7 @@ impl<N: Copy + Default> Names<N> {
         let (start, rest) = name.split_at_mut(RESERVED.len());
         start.copy_from_slice(RESERVED.as_bytes());
         rest.copy_from_slice(digits.as_bytes());
-        self.find_or_add(name)
+        self.intern_bytes(name)
     }
 
     #[inline(never)]
@@ -273,7 +264,8 @@ impl<N: Copy + Default> Names<N> {
         Ok(name)
     }
 
-    #[inline(never)]
+    // A small document spends most of its time here, and a call would add a third.
+    #[inline(always)]
     fn find_or_add(&mut self, name: &[u8]) -> Result<NameId> {
         if u32::try_from(self.records.len() | name.len()).is_err() {
             return Err(Error::unrepresentable("too many names, or a name of 4 GiB"));
@@ -343,8 +335,34 @@ impl<N: Copy + Default> Names<N> {
     #[inline]
     pub(super) fn claim(&mut self, name: NameId) -> bool {
         let owner = core::mem::replace(&mut self.records[name.index()].owner, self.open_maps);
+        if self.claims.capacity() == 0 {
+            self.claims = Vec::with_capacity(FIRST_CAPACITY);
+        }
         self.claims.push((name, owner));
         owner != self.open_maps
+    }
+
+    /// As `of_text` and `claim` together, for the usual key: short, seen before, and new in this map.
+    /// Otherwise it does nothing.
+    #[inline]
+    pub(super) fn try_claim_text(&mut self, text: &str) -> Option<NameId> {
+        if text.len() > PREFIX || !has_room(&self.claims, 1) {
+            return None;
+        }
+        let prefix = prefix_of(text.as_bytes());
+        for slot in slots_for(prefix, text.len()).take(2) {
+            let id = usize::from(self.slots[slot]).wrapping_sub(1);
+            let known = self.records.get_mut(id)?;
+            if known.starts_as(prefix, text.len()) {
+                if known.meaning != Meaning::Itself || known.owner == self.open_maps {
+                    return None;
+                }
+                let owner = core::mem::replace(&mut known.owner, self.open_maps);
+                self.claims.push((NameId(id as u32), owner));
+                return Some(NameId(id as u32));
+            }
+        }
+        None
     }
 
     #[inline]

@@ -4,6 +4,7 @@
 use serde::ser::{Serialize, SerializeSeq, Serializer};
 
 use super::emit::Role;
+use super::field_lists::VariantSlot;
 use super::variant::OpenVariant;
 use super::{Emit, Entries, Fields, Items, Origin, Shortcuts, Tuple, Variant, serializer_basics};
 use crate::error::Result;
@@ -118,7 +119,7 @@ impl<'a, S: Shortcuts> Serializer for Emit<'a, S> {
             self.writer.packed = Some((primitive, index, variant.parse().ok()));
             return value.serialize(self);
         }
-        let (open, content) = OpenVariant::begin(self, variant)?;
+        let (open, content) = OpenVariant::begin(self, VariantSlot::new(name, index), variant)?;
         let written = value.serialize(Emit { writer: &mut *content.writer, ..content });
         open.end(content.writer, written)
     }
@@ -156,12 +157,12 @@ impl<'a, S: Shortcuts> Serializer for Emit<'a, S> {
     #[inline(always)]
     fn serialize_tuple_variant(
         self,
-        _: &str,
-        _: u32,
+        name: &'static str,
+        index: u32,
         variant: &'static str,
         length: usize,
     ) -> Result<Self::SerializeTupleVariant> {
-        let (open, content) = OpenVariant::begin(self, variant)?;
+        let (open, content) = OpenVariant::begin(self, VariantSlot::new(name, index), variant)?;
         Ok(Variant { open, content: Tuple::new(content, length)? })
     }
 
@@ -182,12 +183,12 @@ impl<'a, S: Shortcuts> Serializer for Emit<'a, S> {
     #[inline]
     fn serialize_struct_variant(
         self,
-        _: &str,
-        _: u32,
+        name: &'static str,
+        index: u32,
         variant: &'static str,
         _: usize,
     ) -> Result<Self::SerializeStructVariant> {
-        let (open, content) = OpenVariant::begin(self, variant)?;
+        let (open, content) = OpenVariant::begin(self, VariantSlot::new(name, index), variant)?;
         Ok(Variant { open, content: Fields::new(content.writer, content.role, variant)? })
     }
 

@@ -126,12 +126,24 @@ pub trait Sink {
 /// format overrides those three together, or none of them. The same goes for the two methods of a
 /// variant.
 ///
-/// The `try_` methods are inlined into the code for each type of field. They take only the usual
+/// The `try_` methods are inlined into their callers. They take only the usual
 /// case, in which nothing has to be called, and otherwise write nothing and answer `false`.
 pub trait Shortcuts: Sink {
     /// As `scalar`.
     #[inline]
     fn try_scalar(&mut self, _scalar: Scalar) -> bool {
+        false
+    }
+
+    /// As `run`, for a tuple of up to four numbers.
+    #[inline]
+    fn try_tuple(&mut self, _numbers: Numbers<'_>) -> bool {
+        false
+    }
+
+    /// As `key`, for one that is text.
+    #[inline]
+    fn try_text_key(&mut self, _names: &mut Names<Self::Note>, _name: NameId) -> bool {
         false
     }
 

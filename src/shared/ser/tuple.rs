@@ -142,10 +142,12 @@ impl<'a, S: Shortcuts> Tuple<'a, S> {
     #[inline(always)]
     pub(super) fn finish(&mut self) -> Result<()> {
         let Some((role, row)) = self.held else { return self.writer.end_items() };
-        if role == Role::Item && self.writer.gather.try_row(row.numbers(&mut [0; _])) {
-            return Ok(());
-        }
-        self.writer.whole_tuple(role, row.numbers(&mut [0; _]))
+        let Writer { gather, sink, .. } = self.writer;
+        let is_written = match role {
+            Role::Item => gather.try_row(row.numbers(&mut [0; _])),
+            _ => row.count > 0 && sink.try_tuple(row.numbers(&mut [0; _])),
+        };
+        if is_written { Ok(()) } else { self.writer.whole_tuple(role, row.numbers(&mut [0; _])) }
     }
 }
 

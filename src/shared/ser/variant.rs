@@ -3,8 +3,8 @@
 use serde::ser::{Serialize, SerializeStruct, SerializeStructVariant, SerializeTupleVariant};
 
 use super::emit::Role;
-use super::field_lists::Cursor;
-use super::{Emit, Fields, Shortcuts, Tuple, Writer};
+use super::field_lists::{Cursor, VariantSlot};
+use super::{Emit, Fields, NameId, Shortcuts, Tuple, Writer};
 use crate::error::{Error, Result};
 
 /// A variant that has been started.
@@ -24,11 +24,25 @@ pub struct Variant<C> {
 
 impl<S: Shortcuts> Writer<S> {
     #[inline(never)]
-    fn begin_variant(&mut self, role: Role, variant: &'static str) -> Result<()> {
+    fn begin_variant(
+        &mut self,
+        role: Role,
+        slot: VariantSlot,
+        variant: &'static str,
+    ) -> Result<()> {
         self.enter(role)?;
-        let name = self.names.of_usual_text(variant, S::PATH_SEPARATOR)?;
-        self.field_lists.open_variant(name, self.names.single(name))?;
+        let name = match self.field_lists.open_known_variant(slot, variant) {
+            Some(name) => name,
+            None => self.open_new_variant(slot, variant)?,
+        };
         self.sink.begin_variant(&mut self.names, name)
+    }
+
+    #[inline(never)]
+    fn open_new_variant(&mut self, slot: VariantSlot, variant: &'static str) -> Result<NameId> {
+        let name = self.names.of_text(variant, S::PATH_SEPARATOR)?;
+        self.field_lists.open_variant(slot, variant, name, self.names.single(name))?;
+        Ok(name)
     }
 
     #[inline(never)]
@@ -44,10 +58,11 @@ impl OpenVariant {
     #[inline]
     pub(super) fn begin<'a, S: Shortcuts>(
         Emit { writer, role, .. }: Emit<'a, S>,
+        slot: VariantSlot,
         name: &'static str,
     ) -> Result<(Self, Emit<'a, S>)> {
         let outer = writer.field_lists.cursor();
-        writer.begin_variant(role, name)?;
+        writer.begin_variant(role, slot, name)?;
         Ok((OpenVariant { name, outer }, Emit::new(writer, Role::Other)))
     }
 

@@ -74,10 +74,17 @@ impl Encoder {
         Some((self.own.page.as_mut()?, &mut self.own.out))
     }
 
+    #[inline]
     fn start(&mut self, wrapper: u8) {
         self.own.start(wrapper);
-        let family = &self.header.family;
-        self.foreign = (*family != Family::XYLON).then(|| Box::new(Foreign::new(family.clone())));
+        if self.header.family != Family::XYLON {
+            self.start_foreign();
+        }
+    }
+
+    #[cold]
+    fn start_foreign(&mut self) {
+        self.foreign = Some(Box::new(Foreign::new(self.header.family.clone())));
     }
 
     /// Completes the output of the value just given.
@@ -115,6 +122,12 @@ macro_rules! by_family {
 impl Encoder {
     #[inline(never)]
     fn new_key(&mut self, names: &mut Names<Definition>, name: NameId) -> Result<()> {
+        let is_defined = self.foreign.is_none() && self.own.try_define(names, name);
+        if is_defined { Ok(()) } else { self.any_new_key(names, name) }
+    }
+
+    #[inline(never)]
+    fn any_new_key(&mut self, names: &mut Names<Definition>, name: NameId) -> Result<()> {
         match &mut self.foreign {
             None => self.own.define(names, name),
             Some(foreign) => foreign.key(names, name),
@@ -137,7 +150,7 @@ impl Sink for Encoder {
         #[inline(never)] run(run: Numbers<'_>, origin: Origin)
         #[inline(never)] begin_seq()
         #[inline] end_seq()
-        #[inline] begin_map([MapKind])
+        #[inline(always)] begin_map([MapKind])
         #[inline] end_map([&mut Names<Definition>])
         #[cold] some_null([&mut Names<Definition>] depth: u32)
         #[cold] wide([&mut Names<Definition>] number: Number)
@@ -190,10 +203,20 @@ impl Sink for Encoder {
 // `Own` is never told of a value of another family. It then has no name defined and is still waiting
 // for a top-level object, so its own checks keep another family off these paths.
 impl Shortcuts for Encoder {
-    // The scalar's type has to reach `Own` as a constant.
+    // Here and in `try_tuple`, the type has to reach `Own` as a constant.
     #[inline(always)]
     fn try_scalar(&mut self, scalar: Scalar) -> bool {
         self.own.try_scalar(scalar)
+    }
+
+    #[inline(always)]
+    fn try_tuple(&mut self, numbers: Numbers<'_>) -> bool {
+        self.own.try_tuple(numbers)
+    }
+
+    #[inline]
+    fn try_text_key(&mut self, names: &mut Names<Definition>, name: NameId) -> bool {
+        self.try_field(names, name)
     }
 
     #[inline]

@@ -103,12 +103,18 @@ impl Own {
         Ok(())
     }
 
-    #[inline]
+    #[inline(never)]
     fn block(&mut self, format: u32, elsz: u8, count: usize, data: &[u8]) -> Result<()> {
-        let wrapped = self.begin();
-        self.id.block(&mut self.out, format, elsz, count as u64);
+        let Some(kind) = self.wrapper.take() else {
+            self.id.block(&mut self.out, format, elsz, count as u64);
+            push_bulk(&mut self.out, data);
+            return Ok(());
+        };
+        write::small_object(&mut self.out, self.nesting, kind);
+        Id::default().block(&mut self.out, format, elsz, count as u64);
         push_bulk(&mut self.out, data);
-        self.end(wrapped)
+        self.out.push(end_of_object(self.nesting));
+        Ok(())
     }
 
     #[inline]
@@ -135,6 +141,18 @@ impl Own {
         let is_usual = self.wrapper.is_none() && has_room(&self.out, NUMBER_ROOM);
         if is_usual {
             self.scalar_property(scalar);
+        }
+        is_usual
+    }
+
+    // As for a scalar, with the number of members a constant too.
+    #[inline(always)]
+    pub(super) fn try_tuple(&mut self, numbers: Numbers<'_>) -> bool {
+        let is_usual = self.wrapper.is_none() && numbers.count() > 1;
+        if is_usual {
+            let (format, elsz) = block_type(numbers.primitive);
+            self.id.block(&mut self.out, format, elsz, numbers.count() as u64);
+            self.out.extend_from_slice(numbers.bytes);
         }
         is_usual
     }
@@ -166,8 +184,11 @@ impl Own {
 
     #[inline]
     pub(super) fn text(&mut self, text: &str) -> Result<()> {
-        if self.wrapper.is_some() || self.page.is_some() {
-            return self.any_text(text.as_bytes());
+        if self.page.is_some() {
+            return self.text_in_page(text.as_bytes());
+        }
+        if self.wrapper.is_some() {
+            return self.block(format::TEXT, BYTE_ELSZ, text.len(), text.as_bytes());
         }
         self.id.block(&mut self.out, format::TEXT, BYTE_ELSZ, text.len() as u64);
         push_bulk(&mut self.out, text.as_bytes());
@@ -175,7 +196,7 @@ impl Own {
     }
 
     #[inline(never)]
-    fn any_text(&mut self, text: &[u8]) -> Result<()> {
+    fn text_in_page(&mut self, text: &[u8]) -> Result<()> {
         let block_format = match self.page.as_mut().map_or(TextUse::Plain, |page| page.text(text)) {
             TextUse::Plain => format::TEXT,
             TextUse::Define(number) => defining_format(number),
@@ -262,7 +283,8 @@ impl Own {
         self.end(wrapped)
     }
 
-    #[inline]
+    // Most of the cost of a small struct is in calls like this one.
+    #[inline(always)]
     pub(super) fn begin_map(&mut self) -> Result<()> {
         match self.wrapper.take() {
             Some(kind) => {
@@ -291,7 +313,6 @@ impl Own {
 
     /// Gives the next property a new even id, after a property with the odd id above it that holds
     /// the name.
-    #[inline]
     pub(super) fn define(&mut self, names: &mut Names<Definition>, name: NameId) -> Result<()> {
         if self.page.is_some() {
             return self.define_in_page(names, name);
@@ -300,16 +321,29 @@ impl Own {
         if id > Id::MAX {
             return Err(too_many_names());
         }
-        (self.defined, self.id) = (self.defined + 1, Id::new(id));
-        *names.note(name) = Definition { id: self.id, scope: self.scope };
-        let is_written = names.padded(name).is_some_and(|(padded, length)| {
-            write::try_short_block(&mut self.out, id + 1, format::TEXT as u8, padded, length)
-        });
-        if !is_written {
-            self.long_definition(id + 1, names.bytes(name));
-        }
-        self.last_definition = start..self.out.len();
+        self.write_definition(id + 1, names.bytes(name));
+        self.note_definition(names.note(name), Id::new(id), start);
         Ok(())
+    }
+
+    /// As `define`, if the name and its id are short and nothing has to be called.
+    #[inline]
+    pub(super) fn try_define(&mut self, names: &mut Names<Definition>, name: NameId) -> bool {
+        let (id, start) = (2 * self.defined, self.out.len());
+        let Some((padded, length)) = names.padded(name) else { return false };
+        let is_written = self.page.is_none()
+            && write::try_short_block(&mut self.out, id + 1, format::TEXT as u8, padded, length);
+        if is_written {
+            self.note_definition(names.note(name), Id::new(id), start);
+        }
+        is_written
+    }
+
+    #[inline]
+    fn note_definition(&mut self, note: &mut Definition, id: Id, start: usize) {
+        *note = Definition { id, scope: self.scope };
+        (self.defined, self.id, self.last_definition) =
+            (self.defined + 1, id, start..self.out.len());
     }
 
     /// As `define`, but the name may have an id and need no definition.
@@ -324,14 +358,14 @@ impl Own {
         self.id = Id::new(id);
         *names.note(name) = Definition { id: self.id, scope: spelling.lasts_until };
         if spelling.define {
-            self.long_definition(id + 1, names.bytes(name));
+            self.write_definition(id + 1, names.bytes(name));
             self.last_definition = start..self.out.len();
         }
         Ok(())
     }
 
     #[inline(never)]
-    fn long_definition(&mut self, id: u32, name: &[u8]) {
+    fn write_definition(&mut self, id: u32, name: &[u8]) {
         Id::new(id).block(&mut self.out, format::TEXT, BYTE_ELSZ, name.len() as u64);
         self.out.extend_from_slice(name);
     }

@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 
 use super::{END_OF_LIST, Integer, flags, object_flags};
-use crate::shared::append::{append, put};
+use crate::shared::append::{append, has_room, put};
 use crate::shared::cursor::push_short;
 
 pub(crate) fn object(out: &mut Vec<u8>, nesting: u8, kind: &Integer, id: Option<&Integer>) {
@@ -65,7 +65,7 @@ pub(crate) fn padding(out: &mut Vec<u8>, size: usize) {
 }
 
 /// A whole block of the first `length` bytes of `data`, if its id, which is not 0, and its format
-/// take one byte each.
+/// take one byte each, and the buffer need not grow.
 #[inline]
 pub(crate) fn try_short_block(
     out: &mut Vec<u8>,
@@ -74,9 +74,10 @@ pub(crate) fn try_short_block(
     data: &[u8; 16],
     length: usize,
 ) -> bool {
-    let is_short = u64::from(id) < ONE_BYTE;
+    const ROOM: usize = 20;
+    let is_short = u64::from(id) < ONE_BYTE && has_room(out, ROOM);
     if is_short {
-        append::<20>(out, |room| {
+        append::<ROOM>(out, |room| {
             let has_count = u8::from(length != 1);
             let first = flags::ID | flags::FORMAT | (has_count * flags::COUNT);
             put(room, 0, [first, id as u8, format, length as u8]);
@@ -161,7 +162,7 @@ impl Id {
     }
 
     /// A whole block of one element of 8 to 64 bits.
-    // This and `head` have constant formats at most calls, and most of them then falls away.
+    // This, `head` and `block` get constant formats from most callers, and then mostly fall away.
     #[inline(always)]
     pub(crate) fn number(self, out: &mut Vec<u8>, format: u8, elsz: u8, bits: u64) {
         append::<NUMBER_ROOM>(out, |room| {
@@ -184,7 +185,7 @@ impl Id {
     }
 
     /// The head of a block with no padding.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn block(self, out: &mut Vec<u8>, format: u32, elsz: u8, count: u64) {
         if u64::from(format).max(count) >= ONE_BYTE {
             return self.any_block(out, 0, format, elsz, count);

@@ -3,6 +3,7 @@
 mod binary;
 mod encoding;
 mod extent;
+mod fresh;
 pub(super) mod layout;
 mod lines;
 mod references;
@@ -17,12 +18,13 @@ use core::ops::Range;
 pub(crate) use binary::is_binary;
 pub use encoding::Encoding;
 pub(super) use encoding::Storage;
+pub(super) use fresh::FreshText;
 pub(super) use lines::{comment_text, indent_of, quoted, split_lines};
 use text::Parsed;
 pub(crate) use text::is_text;
 pub use warning::{Warning, WarningKind};
 pub(super) use write::{
-    BinaryOutput, Head, TextOutput, check_name, check_new_name, check_tree_name,
+    BinaryOutput, Head, Name, TextOutput, check_name, check_new_name, check_tree_name,
     is_forbidden_in_name,
 };
 

@@ -7,6 +7,7 @@ use super::binary::{SIGNATURE, VERSION};
 use super::lines::line_end_of;
 use crate::error::{Error, Result};
 use crate::limits::Copies;
+use crate::shared::cursor::push_short;
 
 pub(crate) fn is_forbidden_in_name(character: char) -> bool {
     matches!(character, '\0'..='\x1F' | '\x7F' | '\\' | '"' | '~')
@@ -70,43 +71,6 @@ impl TextOutput {
         Ok(())
     }
 
-    /// Starts a line with two spaces a level.
-    #[inline(always)]
-    fn indent(&mut self, levels: usize) {
-        const SPACES: &str = "                ";
-        let end = self.text.len() + 2 * levels;
-        // Copies of a fixed size are cheaper than a call to `memcpy`.
-        while self.text.len() < end {
-            self.text.push_str(SPACES);
-        }
-        self.text.truncate(end);
-    }
-
-    /// These three end their line with LF.
-    #[inline]
-    pub(crate) fn attr(&mut self, depth: usize, name: &str, line: &str) {
-        self.indent(depth);
-        self.text.push_str("attr ");
-        self.text.push_str(name);
-        self.text.push_str(" \"");
-        self.text.push_str(line);
-        self.text.push_str("\"\n");
-    }
-
-    #[inline]
-    pub(crate) fn node(&mut self, depth: usize, name: &str) {
-        self.indent(depth);
-        self.text.push_str("node ");
-        self.text.push_str(name);
-        self.text.push('\n');
-    }
-
-    #[inline]
-    pub(crate) fn end_node(&mut self, depth: usize) {
-        self.indent(depth);
-        self.text.push_str("end node\n");
-    }
-
     /// One TAB stands for a lone `::`.
     #[inline]
     pub(crate) fn comment(&mut self, indent: &str, comment: &str) {
@@ -152,6 +116,49 @@ impl TextOutput {
     }
 }
 
+/// The most bytes in a name that are copied as one piece.
+const SHORT_NAME: usize = 16;
+
+/// The name of an element, in UTF-8.
+#[derive(Debug, Default)]
+pub(crate) struct Name {
+    length: usize,
+    short: [u8; SHORT_NAME],
+    /// Holds the name if `short` cannot.
+    long: Vec<u8>,
+}
+
+impl Name {
+    pub(crate) fn set(&mut self, name: &str) {
+        self.length = name.len();
+        match self.short.get_mut(..name.len()) {
+            Some(short) => short.copy_from_slice(name.as_bytes()),
+            None => {
+                self.long.clear();
+                self.long.extend_from_slice(name.as_bytes());
+            }
+        }
+    }
+
+    /// Sets the name to the first `length` bytes of `padded`.
+    #[inline]
+    pub(crate) fn set_short(&mut self, padded: &[u8; SHORT_NAME], length: usize) {
+        (self.short, self.length) = (*padded, length);
+    }
+
+    pub(crate) fn text(&self) -> &str {
+        str::from_utf8(self.short.get(..self.length).unwrap_or(&self.long)).unwrap_or_default()
+    }
+
+    #[inline]
+    pub(crate) fn write(&self, out: &mut Vec<u8>) {
+        match self.length {
+            length @ ..=SHORT_NAME => push_short(out, self.short, length),
+            _ => out.extend_from_slice(&self.long),
+        }
+    }
+}
+
 /// What an attribute and a node both start with.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Head<'a> {
@@ -188,6 +195,17 @@ fn strings<'a>(out: &mut Vec<u8>, strings: impl IntoIterator<Item = &'a str>) {
     }
 }
 
+/// The lengths of two empty comments.
+const NO_COMMENTS: [u8; 8] = [0; 8];
+
+/// The start of an element that is not a reference, as far as its name.
+#[inline]
+fn plain_head(out: &mut Vec<u8>, name: &Name) {
+    let [a, b, c, d] = (name.length as u32).to_le_bytes();
+    out.extend_from_slice(&[false.into(), a, b, c, d]);
+    name.write(out);
+}
+
 impl BinaryOutput {
     pub(crate) fn new(name: &str, comment: &str) -> Self {
         let mut output = BinaryOutput { bytes: [SIGNATURE, &VERSION].concat(), levels: Vec::new() };
@@ -206,24 +224,50 @@ impl BinaryOutput {
         self.bytes.extend([0; 4]);
     }
 
+    /// Counts an attribute, and gives the buffer that it goes in.
     #[inline]
-    pub(crate) fn attr(&mut self, head: Head<'_>, value: &str) {
-        let Some(level) = self.levels.last_mut() else { return };
-        let out = if level.nodes_at.is_some() { &mut level.late } else { &mut self.bytes };
-        out.push(head.is_ref.into());
-        strings(out, [head.name, value, head.comments[0], head.comments[1]]);
+    fn begin_attr(&mut self) -> &mut Vec<u8> {
+        let Some(level) = self.levels.last_mut() else { return &mut self.bytes };
         level.counts[0] = level.counts[0].wrapping_add(1);
+        if level.nodes_at.is_some() { &mut level.late } else { &mut self.bytes }
     }
 
-    pub(crate) fn open(&mut self, head: Head<'_>) {
+    pub(crate) fn attr(&mut self, head: Head<'_>, value: &str) {
+        let out = self.begin_attr();
+        out.push(head.is_ref.into());
+        strings(out, [head.name, value, head.comments[0], head.comments[1]]);
+    }
+
+    /// As `attr`, with no comments and not as a reference.
+    #[inline]
+    pub(crate) fn plain_attr(&mut self, name: &Name, value: &str) {
+        let out = self.begin_attr();
+        plain_head(out, name);
+        strings(out, [value]);
+        out.extend_from_slice(&NO_COMMENTS);
+    }
+
+    fn count_node(&mut self) {
         let Some(level) = self.levels.last_mut() else { return };
         if level.nodes_at.is_none() {
             level.nodes_at = Some(self.bytes.len());
             self.bytes.extend([0; 4]);
         }
         level.counts[1] = level.counts[1].wrapping_add(1);
+    }
+
+    pub(crate) fn open(&mut self, head: Head<'_>) {
+        self.count_node();
         self.bytes.push(head.is_ref.into());
         strings(&mut self.bytes, [head.name, head.comments[0], head.comments[1]]);
+        self.begin_children();
+    }
+
+    /// As `open`, with no comments and not as a reference.
+    pub(crate) fn plain_open(&mut self, name: &Name) {
+        self.count_node();
+        plain_head(&mut self.bytes, name);
+        self.bytes.extend_from_slice(&NO_COMMENTS);
         self.begin_children();
     }
 

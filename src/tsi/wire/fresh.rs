@@ -1,0 +1,85 @@
+//! The lines of a text file that is written from nothing, in the author's layout.
+//!
+//! Nearly every line is an indent, a keyword, a short name and perhaps a value. These are put
+//! together as bytes, in pieces of a fixed size, which a `String` would not allow.
+
+use alloc::string::String;
+use alloc::vec::Vec;
+
+use super::{Name, TextOutput};
+use crate::shared::append::{append, put};
+
+/// The most bytes in an indent that are copied as one piece.
+const SHORT_INDENT: usize = 32;
+/// The spaces of one level.
+const LEVEL: usize = 2;
+
+/// Text whose lines end with LF.
+#[derive(Debug)]
+pub(crate) struct FreshText {
+    bytes: Vec<u8>,
+    /// The open nodes, and one for the tree.
+    depth: usize,
+}
+
+impl FreshText {
+    /// Starts after the file's first line.
+    pub(crate) fn new(header: TextOutput) -> Self {
+        FreshText { bytes: header.text.into_bytes(), depth: 1 }
+    }
+
+    /// Writes an indent and the first `length` bytes of `text`.
+    #[inline]
+    fn begin_line(&mut self, text: &[u8; 9], length: usize) {
+        let mut indent = LEVEL * self.depth;
+        if indent > SHORT_INDENT {
+            self.bytes.resize(self.bytes.len() + indent, b' ');
+            indent = 0;
+        }
+        append::<{ SHORT_INDENT + 9 }>(&mut self.bytes, |room| {
+            put(room, 0, [b' '; SHORT_INDENT]);
+            put(room, indent, *text);
+            indent + length
+        });
+    }
+
+    /// An attribute whose value is one line.
+    #[inline]
+    pub(crate) fn attr(&mut self, name: &Name, line: &str) {
+        self.begin_line(b"attr     ", "attr ".len());
+        name.write(&mut self.bytes);
+        self.bytes.extend_from_slice(b" \"");
+        self.bytes.extend_from_slice(line.as_bytes());
+        self.bytes.extend_from_slice(b"\"\n");
+    }
+
+    pub(crate) fn open(&mut self, name: &Name) {
+        self.begin_line(b"node     ", "node ".len());
+        name.write(&mut self.bytes);
+        self.bytes.push(b'\n');
+        self.depth += 1;
+    }
+
+    pub(crate) fn close(&mut self) {
+        self.depth = self.depth.saturating_sub(1);
+        self.begin_line(b"end node\n", "end node\n".len());
+    }
+
+    /// The indent of the next line.
+    pub(crate) fn indent(&self) -> String {
+        " ".repeat(LEVEL * self.depth)
+    }
+
+    /// Adds whole lines of any other kind.
+    pub(crate) fn add(&mut self, write: impl FnOnce(&mut TextOutput)) {
+        let mut lines = TextOutput { text: String::new(), line_end: "\n" };
+        write(&mut lines);
+        self.bytes.extend_from_slice(lines.text.as_bytes());
+    }
+
+    /// Ends the tree, and takes the text as UTF-8.
+    pub(crate) fn finish(&mut self) -> Vec<u8> {
+        self.bytes.extend_from_slice(b"end tree\n");
+        core::mem::take(&mut self.bytes)
+    }
+}
