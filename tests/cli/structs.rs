@@ -63,6 +63,11 @@ fn shoe_objects_keep_their_types_ids_and_references() {
     assert_eq!(feed("convert", written).json(), feed("convert", bytes).json());
 }
 
+#[test]
+fn a_shoe_block_of_an_unknown_format_is_a_value() {
+    assert_types(sample("blocks.sho"), &["pub field_300: xylon::Value,"]);
+}
+
 const SETTINGS: &str = r#"treestructinfo "2.0"
   attr Opacity "0,95"
   attr Position "120,80"
@@ -163,6 +168,10 @@ fn one_shape_is_one_type_and_a_tree_is_recursive() {
         r#"{"from": {"x": 1, "y": 2}, "to": {"x": 3, "y": 4}, "size": {"x": "a", "y": "b"}}"#,
         &["pub from: RootFrom, pub to: RootFrom, pub size: Size,"],
     );
+    assert_types(
+        r#"{"home_address": {"city": "a"}, "work_address": {"city": "b"}}"#,
+        &["pub home_address: Address, pub work_address: Address,"],
+    );
     let tree = r#"{"name": "a", "kids": [{"name": "b", "kids": [{"name": "c", "kids": []}]}]}"#;
     let list = r#"{"value": 1, "next": {"value": 2, "next": {"value": 3}}}"#;
     for form in OURS.into_iter().chain(["json"]) {
@@ -178,6 +187,9 @@ fn like_entries_under_ids_are_a_map() {
         r#"{"users": {"17": {"name": "a"}, "23": {"name": "b", "age": 3}}, "line1": "", "line2": ""}"#,
         &["pub users: BTreeMap<String, User>, pub line1: String,", "pub age: Option<i64>,"],
     );
+    let section = |name| format!(r#""{name}": {{"enabled": true, "{name}_level": 1}}"#);
+    let sections = ('a'..='j').map(section).collect::<Vec<_>>().join(",");
+    assert_types(format!("{{{sections}}}"), &["pub a: A, pub b: B,"]);
     let int_map = dato::to_bytes(&BTreeMap::from([(7u32, "x")])).unwrap();
     assert_types(int_map, &["pub type Root = BTreeMap<u32, String>;"]);
     let entries: Vec<_> = (0..3000).map(|n| format!(r#""{}x{n}y":{n}"#, n % 7)).collect();
@@ -200,6 +212,8 @@ fn mixed_data_is_an_enum_where_that_is_sure() {
     );
     assert_types(r#"[{"type": "a", "n": 1}, {"type": "b", "n": 2}]"#, &["pub r#type: String,"]);
     assert_types(r#"[1, "a", null]"#, &["Vec<Option<NumberOrText>>", "#[serde(untagged)]"]);
+    // Serde cannot buffer an integer of 128 bits, which an untagged enum would need.
+    assert_types(r#"[[0.5, 1180591620717411303424], "a"]"#, &["Root = Vec<xylon::Value>;"]);
     let bytes_or_text = xylon::value!([xylon::Value::Bytes(vec![97]), "a"]);
     assert_types(dato::to_bytes(&bytes_or_text).unwrap(), &["Vec<xylon::Value>"]);
 }

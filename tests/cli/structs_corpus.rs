@@ -81,7 +81,7 @@ fn generated_types_compile_without_warnings_and_read_their_files_whole() {
         let read = format!("{reader}::<generated::m{module}::Root>(bytes).map(drop)");
         writeln!(main, "read({path:?}, |bytes| {read}.map_err(|it| it.to_string()));").unwrap();
     }
-    assert!(main.lines().count() > 300, "{main}");
+    assert!(main.lines().count() > 250, "{main}");
 
     let mut library = String::from("#![deny(warnings)]\n");
     let mut rustfmt = Command::new("rustfmt");

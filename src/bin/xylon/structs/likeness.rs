@@ -26,13 +26,33 @@ pub fn is_map(id: RecordId, records: &Records) -> bool {
     let uses: usize = fields.values().map(|field| field.count).sum();
     let are_steady = count > 1 && 2 * uses > count * fields.len();
     let are_rare = 4 * uses < count * fields.len() && records[id].widest > 1;
-    let has_data_keys = match fields.len() {
-        _ if fields.keys().all(|key| is_id(key)) => true,
+    let (keys, has_ids) = (fields.len(), fields.keys().all(|key| is_id(key)));
+    let alike = values().filter(|value| are_alike(model, value, records)).count();
+    // A few records of another shape do not make names of so many keys.
+    let are_most_alike = holds_records
+        && 4 * alike >= 3 * keys
+        && values().all(|value| value.kinds() == model.kinds());
+    // The sections of a settings file often have a field or two in common, but no more.
+    let is_one_shape = alike == keys && values().all(|value| shares_most(model, value, records));
+    match keys {
+        _ if has_ids => alike == keys || (keys >= MANY_RECORDS && are_most_alike),
         _ if are_steady => false,
-        keys if are_numbered(fields) => keys >= if holds_records { 2 } else { NUMBERED_LEAVES },
-        keys => keys >= if holds_records || are_rare { MANY_RECORDS } else { MANY_LEAVES },
-    };
-    has_data_keys && values().all(|value| are_alike(model, value, records))
+        MANY_LEAVES.. => alike == keys || are_most_alike,
+        _ if are_numbered(fields) => {
+            alike == keys && keys >= if holds_records { 2 } else { NUMBERED_LEAVES }
+        }
+        _ if are_rare => alike == keys && keys >= MANY_RECORDS,
+        _ => is_one_shape && holds_records && keys >= MANY_RECORDS,
+    }
+}
+
+/// Whether the records in two shapes have more than half of all their fields in common.
+fn shares_most(one: &Shape, other: &Shape, records: &Records) -> bool {
+    let mut pairs = records.of(one).zip(records.of(other));
+    pairs.all(|(one, other)| {
+        let overlap = Overlap::of(one, other, records);
+        2 * overlap.shared > overlap.all
+    })
 }
 
 /// The most fields of a record in a shape.

@@ -70,6 +70,17 @@ pub fn singular(name: &str) -> Option<String> {
     irregular.or(regular.map(String::from))
 }
 
+/// A name for the one type that several fields of `parent` have: the word that they all end or
+/// start with, as in `home_address` and `work_address`, or else `Size` for those of `Sizes`.
+pub fn shared(fields: &[String], parent: &str) -> Option<String> {
+    let [first, others @ ..] = fields else { return None };
+    let common = |word: fn(&str) -> Option<&str>| {
+        word(first).filter(|&common| others.iter().all(|other| word(other) == Some(common)))
+    };
+    let word = common(|name| name.rsplit('_').next()).or(common(|name| name.split('_').next()));
+    word.map(|word| camel_case(word, "Field")).or(singular(parent)).filter(|_| !others.is_empty())
+}
+
 /// The names that are taken in one namespace.
 #[derive(Default)]
 pub struct Scope(HashSet<String>);

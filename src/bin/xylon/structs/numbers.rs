@@ -125,6 +125,12 @@ impl Numbers {
         !self.is_unsized
     }
 
+    /// Whether reading them takes 128 bits.
+    pub fn is_wide(self) -> bool {
+        let narrow = Span::signed(64).union(Span::unsigned(64));
+        !narrow.holds(self.values) || self.rust_type().is_some_and(|name| name.ends_with("128"))
+    }
+
     /// `None` if no type holds each of them exactly.
     pub fn rust_type(self) -> Option<&'static str> {
         let is_exact_in = |digits: u32, span| Span::signed(digits + 1).holds(span);

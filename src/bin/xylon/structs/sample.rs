@@ -16,9 +16,10 @@ use super::texts::{MAX_WORDS, Texts};
 const MAX_FIELDS: usize = 1000;
 /// The keys whose text may say which variant a map is.
 const TAGS: [&str; 6] = ["type", "kind", "$type", "@type", "event", "op"];
-/// The keys under which a SHOE object of another family has its type, and a reference its target.
+/// In another SHOE family, the first keys of an object, of a reference and of an unknown block.
 const OBJECT_TYPE: &str = "$type";
 const REFERENCE: &str = "$ref";
+const BLOCK_FORMAT: &str = "$format";
 
 /// Where a tree comes from. It decides what a stored type tells, and how a value may be read.
 #[derive(Clone, Copy, PartialEq)]
@@ -155,12 +156,17 @@ impl Sampler<'_> {
     fn map(&mut self, node: &Node<'_, '_>, shape: &mut Shape) -> Result<()> {
         let mut rest = node.children();
         let first: Vec<_> = rest.by_ref().take(MAX_FIELDS + 1).collect::<Result<_>>()?;
-        if let ([only], Dialect::ShoeObjects) = (&first[..], self.dialect)
-            && name(only) == Some(REFERENCE)
-        {
-            let is_small = only.deserialize::<i64>().is_ok();
-            *(if is_small { &mut shape.has_references } else { &mut shape.has_oddities }) = true;
-            return Ok(());
+        match (self.dialect, first.first().and_then(name)) {
+            (Dialect::ShoeObjects, Some(REFERENCE)) if first[0].deserialize::<i64>().is_ok() => {
+                shape.has_references = true;
+                return Ok(());
+            }
+            // The library makes these maps up, and no struct reads them.
+            (Dialect::ShoeObjects, Some(REFERENCE | BLOCK_FORMAT)) => {
+                shape.has_oddities = true;
+                return Ok(());
+            }
+            _ => {}
         }
         let mut id = *shape.record.get_or_insert_with(|| self.records.add());
         let named = first.iter().filter_map(name).count();

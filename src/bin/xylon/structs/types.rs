@@ -225,8 +225,19 @@ impl Chooser<'_> {
         let Body::Fields(fields) = &record.body else { return Vec::new() };
         let fields: Vec<_> = fields.iter().filter(|(key, _)| Some(key.as_str()) != tag).collect();
         let names = names::fields(&fields.iter().map(|(key, _)| key.as_str()).collect::<Vec<_>>());
+        let mut users = HashMap::<_, Vec<_>>::new();
+        let records = self.records;
+        let record_of = |field: &shape::Field| field.shape.record.map(|id| records.find(id));
+        for ((_, field), name) in fields.iter().zip(&names) {
+            users.entry(record_of(field)).or_default().push(name.clone());
+        }
         let field = |((key, field), name): ((&String, &shape::Field), String)| {
-            let place = Place { name: names::camel_case(&name, "Field"), ..*inside };
+            let users = record_of(field).map(|id| &users[&Some(id)]);
+            let shared = users.and_then(|users| names::shared(users, inside.parent));
+            let place = Place {
+                name: shared.unwrap_or_else(|| names::camel_case(&name, "Field")),
+                ..*inside
+            };
             let (kind, attributes) = self.field(&field.shape, field.count < record.count, &place);
             Field { name, key: key.clone(), kind, attributes }
         };
@@ -353,10 +364,7 @@ fn packed_item(list: &List) -> Option<Type> {
     let number = |shape: &Shape| {
         let numbers =
             shape.numbers.filter(|_| shape.kinds() == [Kind::Number] && !shape.has_null)?;
-        numbers
-            .rust_type()
-            .filter(|name| numbers.is_sized() && !name.ends_with("128"))
-            .map(Type::Plain)
+        numbers.rust_type().filter(|_| numbers.is_sized() && !numbers.is_wide()).map(Type::Plain)
     };
     let item = Some(&list.item).filter(|item| !item.has_null)?;
     let width = match (&item.kinds()[..], item.row.as_ref().or(item.list.as_ref())) {
@@ -413,8 +421,7 @@ pub fn is_read_when_buffered(id: RecordId, records: &Records) -> bool {
 /// Whether a shape and its items are what a read without a type gives.
 fn needs_no_hints(shape: &Shape) -> bool {
     shape.with_items().into_iter().all(|shape| {
-        let is_wide =
-            shape.numbers.and_then(|it| it.rust_type()).is_some_and(|it| it.ends_with("128"));
+        let is_wide = shape.numbers.is_some_and(|numbers| numbers.is_wide());
         !shape.is_coerced && !is_wide && !shape.has_oddities && leaf(shape).is_none()
     })
 }
