@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::Warning;
 use super::de::{Decoder, Node};
 use super::wire::{Input, Tree, layout};
-use super::{Document, Encoding, Form, Separators};
+use super::{Encoding, Form, Separators};
 use crate::error::Result;
 use crate::layout::Recorder;
 use crate::shared::Settings;
@@ -92,17 +92,6 @@ impl Options {
     #[allow(clippy::wrong_self_convention)]
     pub fn from_str<'de, T: Deserialize<'de>>(&self, text: &'de str) -> Result<T> {
         self.read(Input::Text(text.strip_prefix('\u{FEFF}').unwrap_or(text).into()))
-    }
-
-    /// [`Document::from_bytes`] with these options, which the document keeps for serde.
-    pub fn document(&self, input: &[u8]) -> Result<Document> {
-        Document::parse(input, self)
-    }
-
-    /// [`Document::new`] with these options: their form, encoding and tree name, and the rest for
-    /// serde.
-    pub fn new_document(&self) -> Document {
-        Document::empty(self)
     }
 
     pub(super) fn read<'de, T: Deserialize<'de>>(&self, input: Input<'de>) -> Result<T> {

@@ -74,6 +74,20 @@ pub struct Document {
 }
 
 #[allow(clippy::missing_errors_doc)]
+#[allow(clippy::missing_errors_doc)]
+impl Options {
+    /// [`Document::from_bytes`] with these options, which the document keeps for serde.
+    pub fn document(&self, input: &[u8]) -> Result<Document> {
+        Document::parse(input, self)
+    }
+
+    /// [`Document::new`] with these options: their form, encoding and tree name, and the rest for
+    /// serde.
+    pub fn new_document(&self) -> Document {
+        Document::empty(self)
+    }
+}
+
 impl Document {
     /// An empty tree, in text. [`Options::new_document`] takes a form, separators or limits.
     pub fn new() -> Self {
