@@ -2,24 +2,19 @@
 
 use std::fmt::Write;
 
+use xylon::Pointer;
 use xylon::tree::{Kind, Node};
-use xylon::{ErrorKind, Pointer};
 
 use crate::failure::Outcome;
 use crate::flags::Loss;
 use crate::form::Look;
 use crate::input::Input;
 use crate::output::Output;
-use crate::problem::Problem;
 use crate::show::one_line;
 use crate::text::clean;
 
 /// The bytes of text that are collected before they are sent.
 const BATCH: usize = 64 << 10;
-
-pub fn not_read() -> Problem {
-    Problem::new(ErrorKind::Unsupported, "the form flat is only written; it cannot be read")
-}
 
 pub fn write(input: Input<'_>, output: &mut Output) -> Outcome {
     input.with_tree(Loss::Allowed, |tree| {

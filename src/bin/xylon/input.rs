@@ -10,7 +10,6 @@ use xylon::{ErrorKind, dato, dendros};
 
 use crate::failure::{Failure, Outcome};
 use crate::flags::{MAX_STREAM, ReadFlags};
-use crate::flat;
 use crate::form::Form;
 use crate::output::is_standard;
 use crate::problem::Problem;
@@ -208,7 +207,7 @@ impl<'a> Input<'a> {
             Some(Form::Xml | Form::DendrosXml) if flags.from != Some(Form::DendrosXml) => {
                 Form::of_xml(bytes)
             }
-            Some(Form::Flat) => return Err(flat::not_read()),
+            Some(Form::Flat) => return Err(Problem::flat_input()),
             Some(form) => form,
             None if bytes.is_empty() => return Err(Problem::malformed("the input is empty")),
             None => {

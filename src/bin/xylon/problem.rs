@@ -84,6 +84,10 @@ impl Problem {
         Problem::new(ErrorKind::Unrepresentable, message)
     }
 
+    pub fn flat_input() -> Self {
+        Problem::new(ErrorKind::Unsupported, "the form flat is only written; it cannot be read")
+    }
+
     pub fn too_deep(limit: u32) -> Self {
         Problem::new(ErrorKind::Limit, too_deep(limit))
     }

@@ -17,15 +17,14 @@ mod types;
 use std::path::PathBuf;
 
 use clap::Args;
-use xylon::{Tree, dendros, shoe};
+use xylon::dendros::Event;
+use xylon::shoe::Family;
 
 use crate::failure::Outcome;
-use crate::flags::{ReadFlags, WriteFlags};
+use crate::flags::{Loss, ReadFlags};
 use crate::form::Form;
 use crate::input::Input;
-use crate::problem::Problem;
-use crate::transcode::Source;
-use crate::{output, progress};
+use crate::{log, output, progress};
 use sample::{Dialect, Sampler};
 use shape::{Records, Shape};
 
@@ -56,7 +55,9 @@ impl Structs {
         let mut findings = Findings::default();
         for path in &self.files {
             Input::with(path, &self.read, |input, name| {
-                Ok(progress::show(name, input.bytes.len(), || findings.add(input))?)
+                log::with_whole_records(input, name, |input| {
+                    progress::show(name, input.bytes.len(), || findings.add(input))
+                })
             })?;
         }
         let Findings { mut records, mut root, root_element } = findings;
@@ -77,40 +78,36 @@ struct Findings {
 }
 
 impl Findings {
-    fn add(&mut self, input: Input<'_>) -> Result<(), Problem> {
+    fn add(&mut self, input: Input<'_>) -> Outcome {
+        let dialect = self.identify(input)?;
+        input.with_tree(Loss::Forbidden, |tree| {
+            // This also bounds the work of the walk, which shared values could multiply.
+            tree.validate()?;
+            Ok(Sampler { records: &mut self.records, dialect }
+                .value(&tree.root()?, &mut self.root)?)
+        })
+    }
+
+    /// Reads from the start of a file what its tree does not tell.
+    fn identify(&mut self, input: Input<'_>) -> Outcome<Dialect> {
         let Input { bytes, form, flags } = input;
-        match form.family() {
-            Form::Dato => self.sample(flags.dato().tree(bytes)?, Dialect::Dato),
-            Form::Bnl => self.sample(flags.bnl().tree(bytes)?, Dialect::Bnl),
-            Form::Tsi => self.sample(flags.tsi().tree(bytes)?, Dialect::Tsi),
-            Form::Shoe => {
-                let is_own = *flags.shoe().reader(bytes)?.family() == shoe::Family::XYLON;
-                let dialect = if is_own { Dialect::Shoe } else { Dialect::ShoeObjects };
-                self.sample(flags.shoe().tree(bytes)?, dialect)
+        Ok(match form {
+            Form::Dato => Dialect::Dato,
+            Form::Bnl => Dialect::Bnl,
+            Form::Tsi | Form::TsiBinary => Dialect::Tsi,
+            Form::Shoe if *flags.shoe().reader(bytes)?.family() == Family::XYLON => Dialect::Shoe,
+            Form::Shoe => Dialect::ShoeObjects,
+            Form::Dendros => {
+                if let Some(Event::Open(name)) = flags.dendros().reader(bytes)?.next_event()? {
+                    self.root_element.get_or_insert_with(|| name.into());
+                }
+                Dialect::Dendros
             }
-            Form::Dendros if form == Form::Dendros => self.dendros(input),
-            Form::Dendros | Form::Xml => {
-                let copy = Input { bytes: &input.dendros_bytes()?, ..input };
-                self.dendros(copy).map_err(Problem::without_position)
+            Form::DendrosXml | Form::Xml => {
+                self.root_element.get_or_insert(input.dendros()?.root.name);
+                Dialect::Dendros
             }
-            // SHOE holds any data as it is, and so gives the other formats a tree.
-            _ => {
-                let copy = Source::File(input).write(Form::Shoe, &WriteFlags::default())?;
-                self.sample(flags.shoe().tree(&copy)?, Dialect::Foreign)
-            }
-        }
-    }
-
-    fn dendros(&mut self, Input { bytes, flags, .. }: Input<'_>) -> Result<(), Problem> {
-        if let Some(dendros::Event::Open(name)) = flags.dendros().reader(bytes)?.next_event()? {
-            self.root_element.get_or_insert_with(|| name.into());
-        }
-        self.sample(flags.dendros().tree(bytes)?, Dialect::Dendros)
-    }
-
-    fn sample(&mut self, tree: Tree<'_>, dialect: Dialect) -> Result<(), Problem> {
-        // This also bounds the work of the walk, which shared values could multiply.
-        tree.validate()?;
-        Ok(Sampler { records: &mut self.records, dialect }.value(&tree.root()?, &mut self.root)?)
+            _ => Dialect::Foreign,
+        })
     }
 }

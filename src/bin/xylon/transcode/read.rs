@@ -59,7 +59,7 @@ pub fn file(input: Input<'_>, trail: &Trail, take: Take<'_>) -> Result<(), Probl
         Form::Toml => toml::read(&encoding::decode(bytes)?, trail, take),
         Form::Cbor => expect_end(bytes, cbor::read(bytes, trail, take)?),
         Form::Msgpack => msgpack(reading, take),
-        Form::Flat => Err(crate::flat::not_read()),
+        Form::Flat => Err(Problem::flat_input()),
     }
 }
 
