@@ -1,5 +1,6 @@
 //! End-to-end tests of the `xylon` command.
 
+mod assets;
 mod check;
 mod convert;
 mod diff;

@@ -106,3 +106,21 @@ fn digits_as_text_are_never_taken_for_an_index() {
     let error = BNL.to_bytes(&value!({ 5: "integer", "5": "text" })).unwrap_err();
     assert_eq!(error.kind(), ErrorKind::Unrepresentable);
 }
+
+#[test]
+fn the_hints_for_integer_keys_and_wide_rows_are_pinned_by_a_golden_file() {
+    #[derive(Debug, PartialEq, Serialize, Deserialize)]
+    struct Golden {
+        #[serde(with = "xylon::packed::As::<[u8; 5]>")]
+        rows: Vec<[u8; 5]>,
+        lod: Value,
+    }
+    let golden = Golden {
+        rows: vec![[1, 2, 3, 4, 5], [6, 7, 8, 9, 10]],
+        lod: value!({ 0: "near", (-4): "never", 3: { "name": "far" } }),
+    };
+    let file = include_bytes!("../golden/0.2-assets.bnl");
+    assert_eq!(BNL.to_bytes(&golden).unwrap(), file);
+    assert_eq!(bnl::from_bytes::<Golden>(file).unwrap(), golden);
+    assert_eq!(bnl::from_bytes::<Value>(file).unwrap(), xylon::to_value(&golden).unwrap());
+}
