@@ -37,7 +37,8 @@ pub(crate) fn walk(
     let negation = |is: bool| if is { "" } else { "un" };
     let (aligned, sorted) = (negation(file.layout.aligned), negation(file.layout.sorted));
     let flags = format_args!("{aligned}aligned, {sorted}sorted");
-    let config = format_args!("configuration {}", file.layout.config.byte());
+    let byte = file.layout.config.byte();
+    let config = format_args!("configuration {byte}");
     out.value(format_args!("{config}, {flags}"), Content::None);
     out.structure(0..prefix, format_args!("prefix"));
     out.structure(prefix..prefix + 1, config);

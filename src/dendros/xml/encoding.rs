@@ -49,9 +49,9 @@ pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>> {
     let bytes = &bytes[mark..];
     encoding.decode_without_bom_handling_and_without_replacement(bytes).ok_or_else(|| {
         let (text, _) = encoding.decode_without_bom_handling(bytes);
+        let name = encoding.name();
         let message = format_args!(
-            "the text is not valid {}; the XML declaration must name its encoding",
-            encoding.name()
+            "the text is not valid {name}; the XML declaration must name its encoding"
         );
         let offset = text.find(char::REPLACEMENT_CHARACTER).unwrap_or(0);
         Error::new(ErrorKind::Encoding, message).in_text(&text, offset)

@@ -305,7 +305,8 @@ impl<'a> Walker<'a> {
             }
             Body::Ref(target) => {
                 self.reference(target);
-                let target = format_args!("→ id {}", Brief(target));
+                let target = Brief(target);
+                let target = format_args!("→ id {target}");
                 out.field(head, Role::Data, format_args!("{label}: reference {target}"));
                 out.value(format_args!("reference"), Content::Other(&target));
             }

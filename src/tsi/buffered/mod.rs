@@ -23,12 +23,12 @@ mod view;
 use alloc::vec::Vec;
 
 use classes::{ClassId, Classes};
-use offer::{Bench, Log, Purpose, Step};
+use offer::{Bench, Log, Node, Offer, Purpose, Step};
 pub(super) use offer::{Elements, Use};
 use reading::Reading;
 pub(super) use reading::{missing_field, unpack};
 use serde::Deserialize;
-use trial::{Failure, Trials};
+use trial::{Attempt, Failure, Trials};
 use view::{Change, Cut, View};
 
 use crate::error::{Error, ErrorKind, Result};
@@ -48,10 +48,14 @@ pub(super) fn read_again<'de, T: Deserialize<'de>, S: Elements<'de>>(
     first: Result<T>,
 ) -> Result<T> {
     let mut value = None;
-    let again = with_trials(source, root, settings, &mut value, |trials| match &first {
-        Ok(_) => trials.read_with_separators(),
-        Err(error) => trials.read_after(error),
-    });
+    let again = {
+        let mut attempt = attempt(&mut value, settings);
+        let mut trials = Trials::new(source, root, settings, &mut attempt);
+        match &first {
+            Ok(_) => trials.read_with_separators(),
+            Err(error) => trials.read_after(error),
+        }
+    };
     match again {
         None => first,
         Some(outcome) => outcome.and_then(|()| value.map_or(first, Ok)),
@@ -64,41 +68,44 @@ pub(super) fn survey<'de, T: Deserialize<'de>, S: Elements<'de>>(
     root: S::Node,
     settings: Settings,
 ) -> Result<Vec<(S::Node, Use)>> {
-    with_trials(source, root, settings, &mut None::<T>, |trials| {
-        trials.bench.uses = Some(Vec::new());
-        if trials.settle(true)?.is_some() {
-            trials.settle(false)?;
-        }
-        Ok(trials.bench.uses.take().unwrap_or_default())
-    })
+    let mut value = None::<T>;
+    let mut attempt = attempt(&mut value, settings);
+    let mut trials = Trials::new(source, root, settings, &mut attempt);
+    trials.bench.uses = Some(Vec::new());
+    if trials.settle(true)?.is_some() {
+        trials.settle(false)?;
+    }
+    Ok(trials.bench.uses.take().unwrap_or_default())
 }
 
-/// Calls `run` with trials that leave what they last read in `value`.
-fn with_trials<'de, T: Deserialize<'de>, S: Elements<'de>, R>(
-    source: &mut S,
-    root: S::Node,
-    settings: Settings,
+/// Reads a `T`, and leaves it in `value`.
+fn attempt<'a, 'de, T: Deserialize<'de>, S: Elements<'de>>(
     value: &mut Option<T>,
-    run: impl FnOnce(&mut Trials<'_, '_, 'de, S>) -> R,
-) -> R {
-    let work = Work::new(settings.limits, source.input_length());
-    let (classes, hasher) = (Classes::new(), Default::default());
-    run(&mut Trials {
-        bench: Bench { source, classes, work, hasher, uses: None },
-        root,
-        attempt: &mut |offer, root| {
-            *value = None;
-            *value = Some(Reader::new(offer, root, settings).with_root(|it| T::deserialize(it))?);
-            Ok(())
-        },
-        log: Log::default(),
-    })
+    settings: Settings,
+) -> impl FnMut(Offer<'_, 'a, 'de, S>, Node<S::Node>) -> Result<()> {
+    move |offer, root| {
+        *value = None;
+        *value = Some(Reader::new(offer, root, settings).with_root(|it| T::deserialize(it))?);
+        Ok(())
+    }
 }
 
 /// An error that no reading mends, and the positions that lead to its element if that is buffered.
 struct Blame(Error, Option<Vec<u32>>);
 
-impl<'de, S: Elements<'de>> Trials<'_, '_, 'de, S> {
+impl<'f, 'a, 'de, S: Elements<'de>> Trials<'f, 'a, 'de, S> {
+    fn new(
+        source: &'a mut S,
+        root: S::Node,
+        settings: Settings,
+        attempt: Attempt<'f, 'a, 'de, S>,
+    ) -> Self {
+        let work = Work::new(settings.limits, source.input_length());
+        let (classes, hasher) = (Classes::new(), Default::default());
+        let bench = Bench { source, classes, work, hasher, uses: None };
+        Trials { bench, root, attempt, log: Log::default() }
+    }
+
     /// `None` if the error stands as it is.
     fn read_after(&mut self, error: &Error) -> Option<Result<()>> {
         if error.kind() == ErrorKind::Limit {
