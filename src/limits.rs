@@ -67,6 +67,12 @@ impl Limits {
         self
     }
 
+    /// The limits for writing what came from so much input. A writer cannot know that size, so it
+    /// is told the work outright.
+    pub(crate) fn for_output_of(self, input: usize) -> Self {
+        self.work_factor(0).min_work(Work::new(self, input).0)
+    }
+
     /// The nesting of a file's own structure may exceed that of its data by a root, a leaf and an
     /// escape.
     #[inline]

@@ -279,7 +279,7 @@ impl<'a> Tree<'a> {
             return self.validate().and(converted);
         }
         cursor.allow(Allowance::WHOLE_FILE);
-        format.limits(cursor.limits()).copy(self.data())
+        format.limits(cursor.limits().for_output_of(self.0.input().len())).copy(self.data())
     }
 }
 

@@ -1,6 +1,6 @@
 //! Small data must not make a huge file: a name that a format repeats counts as work.
 
-use xylon::{ErrorKind, Format, Limits, Value, tsi, value};
+use xylon::{ErrorKind, Format, Limits, Value, dato, tsi, value};
 
 const MEGABYTE: Limits = Limits::new().min_work(1 << 20);
 
@@ -85,4 +85,18 @@ fn a_tsi_document_keeps_to_the_limit_when_it_becomes_text() {
     let binary = Format::TsiBinary.to_bytes(&under_a_name(2000, "\n".repeat(2000))).unwrap();
     let document = tsi::Options::new().limits(MEGABYTE).document(&binary).unwrap();
     assert_eq!(document.to_text().unwrap_err().kind(), ErrorKind::Limit);
+}
+
+#[test]
+fn a_conversion_counts_against_the_work_of_its_own_input() {
+    // Shared references make 10,000 values out of 1 KB, below a name that is not long by itself.
+    let mut builder = dato::Builder::new();
+    let row = builder.array([dato::Ref::NULL; 100]).unwrap();
+    let rows = builder.array([row; 100]).unwrap();
+    let root = builder.string_map([("k".repeat(200), rows)]).unwrap();
+    let bytes = builder.finish(root).unwrap();
+
+    let convert = |limits| dato::Options::new().limits(limits).tree(&bytes)?.convert(Format::Bnl);
+    assert_eq!(convert(MEGABYTE).unwrap_err().kind(), ErrorKind::Limit);
+    assert!(convert(Limits::new()).unwrap().len() > 2_000_000);
 }

@@ -6,6 +6,7 @@ use std::fmt::Debug;
 use serde::de::DeserializeOwned;
 use serde::ser::{SerializeMap, SerializeSeq};
 use serde::{Deserialize, Serialize, Serializer};
+use xylon::shoe::{self, Block, Document, Family, Object};
 use xylon::value::{Map, Number};
 use xylon::{ErrorKind, Value, value};
 
@@ -282,21 +283,21 @@ fn an_integer_becomes_a_float_only_if_that_is_exact() {
     }
 }
 
+/// A file of one Data Desk object with this `Name`.
+fn data_desk_file(name: Block) -> Vec<u8> {
+    const NAME: u8 = 8;
+    Document::new(Family::DATA_DESK, [Object::new(2).with(NAME, name)]).to_bytes().unwrap()
+}
+
 #[test]
 fn a_data_desk_name_that_is_no_text_reads_as_its_numbers() {
-    use xylon::shoe::{self, Block, Document, Family, Object};
-
-    const NAME: u8 = 8;
-    let file = |name: Block| {
-        Document::new(Family::DATA_DESK, [Object::new(2).with(NAME, name)]).to_bytes().unwrap()
-    };
     for (name, expected) in [
         (Block::numbers(&[0xD800u32, 0x7FFF_FFFF]), value!([0xD800, 0x7FFF_FFFF])),
         (Block::numbers(&[0x41u16, 0xDC00]), value!([0x41, 0xDC00])),
         (Block::numbers(&[u64::MAX]), value!(u64::MAX)),
         (Block::numbers(&[0x41u32, 0x1F600]), value!("A😀")),
     ] {
-        assert_eq!(shoe::from_bytes::<Value>(&file(name)).unwrap()["Name"], expected);
+        assert_eq!(shoe::from_bytes::<Value>(&data_desk_file(name)).unwrap()["Name"], expected);
     }
 
     #[derive(Debug, Deserialize)]
@@ -304,6 +305,37 @@ fn a_data_desk_name_that_is_no_text_reads_as_its_numbers() {
         #[serde(rename = "Name")]
         _name: String,
     }
-    let as_text = shoe::from_bytes::<Named>(&file(Block::numbers(&[0xD800u32])));
+    let as_text = shoe::from_bytes::<Named>(&data_desk_file(Block::numbers(&[0xD800u32])));
     assert_eq!(as_text.unwrap_err().kind(), ErrorKind::Encoding);
+}
+
+fn with_set(file: &[u8], pointer: &str, value: impl Serialize) -> Vec<u8> {
+    let mut patch = xylon::Patch::new();
+    xylon::Tree::from_bytes(file).unwrap().patch(patch.set(pointer, value).unwrap()).unwrap()
+}
+
+#[test]
+fn text_set_over_character_codes_keeps_their_spelling() {
+    let wide = |text: &str| Block::numbers(&text.encode_utf16().collect::<Vec<_>>());
+    for (old, new) in [
+        (Block::numbers(b"Caf\xE9"), Block::numbers(b"Th\xE9")),
+        (Block::numbers("Café".as_bytes()), Block::numbers("Thé".as_bytes())),
+        (wide("Café"), wide("Thé")),
+    ] {
+        let old = data_desk_file(old);
+        assert_eq!(with_set(&old, "/Name", "Café"), old);
+        assert_eq!(with_set(&old, "/Name", "Thé"), data_desk_file(new));
+    }
+}
+
+#[test]
+fn a_large_integer_set_over_a_float_is_not_rounded() {
+    for format in xylon::Format::ALL {
+        for old in [value!({ "x": 1.5f32 }), value!({ "x": 1.5f64 })] {
+            for new in [value!(i128::MAX), value!(u128::MAX), value!(u64::MAX)] {
+                let changed = with_set(&format.to_bytes(&old).unwrap(), "/x", &new);
+                assert_eq!(format.from_bytes::<Value>(&changed).unwrap()["x"], new, "{format}");
+            }
+        }
+    }
 }
