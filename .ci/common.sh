@@ -18,3 +18,22 @@ debian_packages() {
         apt-get install --yes --no-install-recommends "${missing[@]}"
     fi
 }
+
+# Switches this script to the oldest Rust that Cargo.toml allows, with the standard library's source.
+# It comes from conda-forge, and builds in a folder of its own.
+use_oldest_rust() {
+    local version prefix
+    version=$(sed -n 's/^rust-version = "\(.*\)"/\1/p' Cargo.toml)
+    prefix=$target/rust-$version
+    if [ ! -x "$prefix/bin/cargo" ]; then
+        command -v micromamba >/dev/null || {
+            echo "this check needs micromamba, to install Rust $version" >&2
+            exit 1
+        }
+        step micromamba create --quiet --yes --prefix "$prefix" --channel conda-forge \
+            "rust=$version" "rust-src=$version"
+    fi
+    export PATH=$prefix/bin:$PATH CARGO_TARGET_DIR=$target/oldest
+    export CARGO_INCREMENTAL=0 CARGO_PROFILE_DEV_DEBUG=false
+    rustc --version | grep "^rustc $version\."
+}
