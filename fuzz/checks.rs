@@ -3,6 +3,8 @@
 
 #[path = "guess.rs"]
 pub mod guess;
+#[path = "log.rs"]
+pub mod log;
 #[path = "types.rs"]
 pub mod types;
 
@@ -11,6 +13,7 @@ use std::fmt::Debug;
 use std::marker::PhantomData;
 
 use guess::{Random, guess, unrelated};
+pub use log::log;
 use serde::de::DeserializeSeed;
 use serde::{Deserialize, Serialize};
 use types::Type;
@@ -23,6 +26,7 @@ pub const TARGETS: &[(&str, Check)] = &[
     ("dato", dato),
     ("dendros", dendros),
     ("shoe", shoe),
+    ("log", log),
     ("bnl", bnl),
     ("tsi", tsi),
     #[cfg(feature = "xml")]

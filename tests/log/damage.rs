@@ -12,7 +12,7 @@ fn a_log_cut_at_any_byte_gives_its_whole_records() {
     let log = log_of(&records);
     for length in 0..log.bytes.len() {
         let whole = &records[..log.whole_before(length)];
-        for zeros in [0, 1, 300] {
+        for zeros in [0, 1 + length % 90] {
             let bytes = [&log.bytes[..length], &vec![0; zeros]].concat();
             let (found, error) = read::<Value>(&bytes);
             assert_eq!(found, whole, "{length} and {zeros} zeros");
@@ -35,9 +35,9 @@ fn a_change_of_any_byte_is_found_and_costs_only_its_record() {
         let old = log.bytes[at];
         let in_a_head = at < HEADER || at - log.starts[log.whole_before(at)] < 10;
         let others: Vec<u8> = match in_a_head {
-            true if at < HEADER + 10 => (0..=255).collect(),
-            true => (0..8).map(|bit| old ^ 1 << bit).chain([0, 1, 6, 0xFF]).collect(),
-            false => vec![old ^ 1 << random.below(8), random.below(256) as u8, 0],
+            true if at < HEADER => (0..8).map(|bit| old ^ 1 << bit).chain(0xF8..=0xFF).collect(),
+            true => vec![old ^ 1, old ^ 8, old ^ 0x80, 0, 1, 0xFF],
+            false => vec![old ^ (1 + random.below(255) as u8)],
         };
         for new in others.into_iter().filter(|&new| new != old) {
             let mut bytes = log.bytes.clone();

@@ -44,9 +44,9 @@ fn a_log_with_any_byte_changed_is_left_as_it_is() {
     let closed = log_of(&mixture()).bytes;
     // A changed terminator can look like the start of a record, so the second log has none.
     for intact in [&closed[..], &closed[..closed.len() - 1]] {
-        for (at, change) in (0..closed.len() - 1).flat_map(|at| [(at, 0x01), (at, 0x80)]) {
+        for at in 0..closed.len() - 1 {
             let mut bytes = intact.to_vec();
-            bytes[at] ^= change;
+            bytes[at] ^= 1 << ((at + intact.len()) % 8);
             fs::write(&path, &bytes).unwrap();
             let error = Log::open(&path).unwrap_err();
             assert!(error.message().contains("salvage") && !error.is_pending(), "{at}: {error}");

@@ -10,6 +10,7 @@ mod crash;
 mod damage;
 mod described;
 mod file;
+mod forged;
 mod growing;
 mod sharing;
 mod tree;

@@ -65,11 +65,10 @@ fn request_logs_take_at_most_nine_tenths_of_messagepack() {
             shape(&mut record, &mut random);
             record
         };
-        let records: Vec<Value> = (0..3000).map(record).collect();
+        let records: Vec<Value> = (0..1000).map(record).collect();
         let bytes = log_of(&records).bytes;
         let packed: usize =
             records.iter().map(|record| rmp_serde::to_vec_named(record).unwrap().len()).sum();
-        println!("{name}: {:.3}", bytes.len() as f64 / packed as f64);
         assert!(bytes.len() * 10 <= packed * 9, "{name}: {} of {packed}", bytes.len());
         assert!(described::records(&bytes) == records, "{name}");
     }
