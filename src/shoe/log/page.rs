@@ -6,7 +6,6 @@
 //! after a restart has the bytes that it would have had without one.
 
 use alloc::boxed::Box;
-use alloc::vec;
 use alloc::vec::Vec;
 use core::ops::RangeInclusive;
 
@@ -113,7 +112,7 @@ pub(crate) struct Page {
     tally: Tally,
     /// What defining the last name changed: its place in `names`, its state before, and the tally.
     undo: Option<(usize, Option<Name>, Tally)>,
-    slots: Vec<Slot>,
+    slots: [Slot; 1 << SLOT_BITS],
     texts: Vec<(Box<[u8]>, Schedule)>,
 }
 
@@ -125,7 +124,7 @@ impl Page {
             older_names: 0,
             tally: Tally::default(),
             undo: None,
-            slots: vec![Slot::Empty; 1 << SLOT_BITS],
+            slots: [Slot::Empty; 1 << SLOT_BITS],
             texts: Vec::new(),
         }
     }
@@ -293,13 +292,14 @@ fn slot_of(text: &[u8]) -> Option<(usize, u16)> {
     if !TEXT_LENGTHS.contains(&text.len()) {
         return None;
     }
-    let (middle, last) = (text.len() / 2, text.len() - 1);
-    let word = |at: usize| text[at..].first_chunk().map_or(0, |word| u64::from_le_bytes(*word));
-    let half = |at: usize| text[at..].first_chunk().map_or(0, |half| u32::from_le_bytes(*half));
-    let sample = match text.len() {
-        8.. => word(0) ^ word(middle - 4).rotate_left(21) ^ word(last - 7).rotate_left(42),
-        4.. => u64::from(half(0)) << 32 | u64::from(half(last - 3)),
-        _ => u32::from_le_bytes([text[0], text[middle], text[last], 0]).into(),
+    let (word, middle) = (|bytes: &[u8; 8]| u64::from_le_bytes(*bytes), text.len() / 2);
+    let sample = if let (Some(first), Some(last)) = (text.first_chunk(), text.last_chunk()) {
+        let central = text.get(middle - 4..)?.first_chunk()?;
+        word(first) ^ word(central).rotate_left(21) ^ word(last).rotate_left(42)
+    } else if let (Some(&first), Some(&last)) = (text.first_chunk(), text.last_chunk()) {
+        u64::from(u32::from_le_bytes(first)) << 32 | u64::from(u32::from_le_bytes(last))
+    } else {
+        u32::from_le_bytes([*text.first()?, *text.get(middle)?, *text.last()?, 0]).into()
     };
     let hash = (sample ^ sample >> 32).wrapping_add(text.len() as u64).wrapping_mul(MIXER);
     Some(((hash >> (u64::BITS - SLOT_BITS)) as usize, (hash >> 32) as u16))

@@ -18,6 +18,7 @@ use crate::shoe::document::Parser;
 use crate::shoe::log::frame::{FIRST_BYTE, Flaw, Frame, is_torn};
 use crate::shoe::log::shared::{Lender, OwnedShared, PAGE};
 use crate::shoe::log::{check_structure, rewrite, wrong_length};
+use crate::shoe::mapping::object;
 use crate::shoe::wire::{END_OF_FILE, Fault, Header, Scanner, Skim};
 use crate::shoe::{Object, Options};
 
@@ -310,7 +311,7 @@ impl StreamDecoder {
         let shared = if let Stage::Log(log) = &self.stage { Some(&log.shared) } else { None };
         Decoder::of_record(bytes, self.header.family.clone(), shared, settings.limits)
             .and_then(|(decoder, record)| de::Reader::new(decoder, record, settings).read())
-            .map_err(|error| self.in_record(error, length))
+            .map_err(|error| in_record(error, self.offset() - length as u64))
     }
 
     /// The record of this length that was consumed last, as an object that stands alone.
@@ -327,15 +328,7 @@ impl StreamDecoder {
             Stage::Log(log) => unframed(&log.shared),
             _ => parse(bytes),
         }
-        .map_err(|error| self.in_record(error, length))
-    }
-
-    /// Places an error of the last record in the stream. The record was whole, so the error must not
-    /// pass for a lack of bytes.
-    #[cold]
-    fn in_record(&self, error: Error, length: usize) -> Error {
-        let error = if error.kind() == ErrorKind::Truncated { wrong_length() } else { error };
-        error.at(0).shifted(self.offset() - length as u64)
+        .map_err(|error| in_record(error, self.offset() - length as u64))
     }
 
     /// Drops the unread bytes, because the input is to be read again from `offset`. What the current
@@ -377,6 +370,14 @@ impl StreamDecoder {
     }
 }
 
+/// Places an error of the record at `offset` in the stream. The record is whole, so the error must
+/// not pass for a lack of bytes.
+#[cold]
+fn in_record(error: Error, offset: u64) -> Error {
+    let error = if error.kind() == ErrorKind::Truncated { wrong_length() } else { error };
+    error.at(0).shifted(offset)
+}
+
 impl LogState {
     #[inline]
     fn take_in(
@@ -389,13 +390,15 @@ impl LogState {
         if offset / PAGE != self.page {
             (self.page, self.shared) = (offset / PAGE, OwnedShared::default());
         }
+        // Reading a map checks it to its end, but reading a wrapped value stops short of that.
+        if frame.kind() == object::ITEM {
+            check_structure(record, options.settings.limits)
+                .map_err(|error| error.shifted(offset))?;
+        }
         if !frame.shares() {
             return Ok(());
         }
-        let limits = options.settings.limits;
-        let learned =
-            check_structure(record, limits).and_then(|()| self.shared.learn(record, limits));
-        learned.map_err(|error| error.shifted(offset))
+        self.shared.learn(record, options.settings.limits).map_err(|error| in_record(error, offset))
     }
 }
 

@@ -5,7 +5,7 @@
 
 use smallvec::SmallVec;
 
-use super::{Body, END_OF_LIST, END_OF_REFS, Fault, Scanner, flags};
+use super::{Body, END_OF_LIST, END_OF_REFS, Fault, Scanner, end_of_object, flags, short};
 use crate::error::Result;
 use crate::limits::Limits;
 
@@ -38,6 +38,18 @@ impl Skim {
     /// The length of the object at the start of `bytes`, or `None` if it goes on after them. In that
     /// case the next call must be given the same bytes and more; otherwise it starts a new object.
     pub(crate) fn object(&mut self, bytes: &[u8], limits: Limits) -> Result<Option<usize>> {
+        // Most records have nothing but short blocks, and need no note of what is open.
+        if self.at == 0
+            && self.open.is_empty()
+            && let Some((_, head)) = short::word(bytes, 0).and_then(|word| short::object(word, 0))
+        {
+            let end = after_short_blocks(bytes, head);
+            if bytes.get(end) == Some(&end_of_object(0)) {
+                return Ok(Some(end + 1));
+            }
+            (self.at, self.expect) = (end, Expect::Properties);
+            self.open.push(Expect::Properties);
+        }
         loop {
             if self.expect == Expect::Properties {
                 self.at = after_short_blocks(bytes, self.at);
@@ -91,27 +103,38 @@ impl Skim {
     }
 }
 
-/// Passes the blocks that most properties are: with an id, and with numbers of one byte each.
+/// Passes the blocks that most properties are: those with no padding, whose head has only numbers
+/// below 128.
 #[inline]
-fn after_short_blocks(bytes: &[u8], mut at: usize) -> usize {
-    const BYTES: u8 = flags::ID | flags::FORMAT | flags::COUNT;
-    const BYTE: u8 = flags::ID;
-    const FORMATTED_BYTE: u8 = flags::ID | flags::FORMAT;
-    const NUMBER: u8 = flags::ID | flags::ELSZ;
-    const FORMATTED_NUMBER: u8 = NUMBER | flags::FORMAT;
-    while let Some(head) = bytes.get(at..).and_then(<[u8]>::first_chunk) {
-        let length = match *head {
-            [BYTES, ..0xF0, ..0xF0, count @ ..0xF0] => 4 + usize::from(count),
-            [NUMBER, ..0xF0, elsz @ 3..=7, _] => 3 + (1 << (elsz - 3)),
-            [BYTE, ..0xF0, ..] => 3,
-            [FORMATTED_BYTE, ..0xF0, ..0xF0, _] => 4,
-            [FORMATTED_NUMBER, ..0xF0, ..0xF0, elsz @ 3..=7] => 4 + (1 << (elsz - 3)),
-            _ => break,
-        };
-        if length > bytes.len() - at {
+fn after_short_blocks(bytes: &[u8], at: usize) -> usize {
+    const TEXT: u8 = flags::ID | flags::FORMAT | flags::COUNT;
+    const PARTS: u8 = TEXT | flags::ELSZ;
+    /// The top bit of each of four bytes.
+    const LARGE: u32 = 0x8080_8080;
+    let mut rest = bytes.get(at..).unwrap_or_default();
+    while let Some(&[first, a, b, c, d]) = rest.first_chunk() {
+        let parts = u32::from_le_bytes([a, b, c, d]);
+        // Names are text too, so this is more than half of all properties.
+        let length = if first == TEXT && parts << 8 & LARGE == 0 {
+            4 + usize::from(c)
+        } else if first & !PARTS == 0 {
+            let has = |flag: u8| u32::from(first & flag != 0);
+            let elsz_at = has(flags::ID) + has(flags::FORMAT);
+            let count_at = elsz_at + has(flags::ELSZ);
+            let head = count_at + has(flags::COUNT);
+            let part = |flag, at: u32, default| {
+                if has(flag) == 1 { (parts >> (8 * at)) as u8 } else { default }
+            };
+            let (elsz, count) = (part(flags::ELSZ, elsz_at, 3), part(flags::COUNT, count_at, 1));
+            if u64::from(parts & LARGE) & ((1 << (8 * head)) - 1) != 0 || !(3..=7).contains(&elsz) {
+                break;
+            }
+            1 + head as usize + (usize::from(count) << (elsz - 3))
+        } else {
             break;
-        }
-        at += length;
+        };
+        let Some(after) = rest.get(length..) else { break };
+        rest = after;
     }
-    at
+    bytes.len() - rest.len()
 }
