@@ -198,6 +198,11 @@ impl Own {
     #[inline(never)]
     fn text_in_page(&mut self, text: &[u8]) -> Result<()> {
         let block_format = match self.page.as_mut().map_or(TextUse::Plain, |page| page.text(text)) {
+            TextUse::Plain if self.wrapper.is_none() => {
+                self.id.block(&mut self.out, format::TEXT, BYTE_ELSZ, text.len() as u64);
+                push_bulk(&mut self.out, text);
+                return Ok(());
+            }
             TextUse::Plain => format::TEXT,
             TextUse::Define(number) => defining_format(number),
             TextUse::Shared(number) => {
