@@ -25,6 +25,7 @@
 //! | `jiff` | no | TreeStructInfo's dates and times |
 //! | `schemars` | no | doc comments as the comments of a TreeStructInfo file |
 //! | `figment`, `config` | no | a TreeStructInfo file as a layer of that crate |
+//! | `tokio` | no | a tokio-util codec for SHOE logs |
 //! | `xml` | no | Dendros's XML form, and ordinary XML |
 //! | `cli` | no | the `xylon` command |
 //!
@@ -93,6 +94,7 @@ pub use value::{Value, from_value, to_value};
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]
 #[doc = include_str!("../docs/limits.md")]
+#[doc = include_str!("../docs/guide/log.md")]
 #[doc = include_str!("../docs/guide/large-files.md")]
 #[cfg_attr(
     all(feature = "figment", feature = "schemars"),
