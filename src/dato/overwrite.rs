@@ -80,7 +80,11 @@ impl<'f, 'a, 't> Overwrites<'f, 'a, 't> {
     }
 
     fn fit_children(&mut self, place: Place, mut children: Children<'t>) -> Result<bool> {
-        for old in self.file.data(place).children()? {
+        // A wide integer, and null inside `Some`, are stored as maps but have no children.
+        let (Content::List(olds) | Content::Map(olds)) = self.file.data(place).content()? else {
+            return Ok(false);
+        };
+        for old in olds {
             let ((old_key, old), new) = (old?, children.next().transpose()?);
             match (old.kept(), new) {
                 (Some(old), Some((key, new))) if key == old_key && self.fit(old, new)? => {}

@@ -196,6 +196,8 @@ impl Fit {
     ) -> Result<Body<'t>> {
         let (mut examples, mut example) = match like.map(Data::content).transpose()? {
             None | Some(Content::Map(_)) => (Children::none(), None),
+            // A list of `u8` would be bytes in Dendros, which one number is no reason for.
+            Some(Content::Leaf(Leaf::Number(Number::U8(_)))) => (Children::none(), None),
             Some(Content::Leaf(_)) => (Children::none(), like.filter(|_| self == Fit::Natural)),
             Some(list) => (Children::of(list), like.map(zero_of).transpose()?.flatten()),
         };
