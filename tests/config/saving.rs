@@ -342,3 +342,31 @@ fn a_variant_that_both_sides_changed_is_the_programs() {
     let merged = changed("node Socks\nattr version \"5\"\nend node", &before, &after);
     assert_eq!(merged.deserialize::<Proxy>().unwrap(), after);
 }
+
+#[test]
+fn a_skipped_section_with_required_fields_keeps_its_unknown_keys_if_zeros_read_as_its_default() {
+    #[derive(Debug, Default, PartialEq, Serialize, Deserialize)]
+    struct Limits {
+        count: u8,
+        names: Vec<String>,
+    }
+    #[derive(Debug, Default, PartialEq, Serialize, Deserialize)]
+    #[serde(default)]
+    struct Outer {
+        #[serde(skip_serializing_if = "is_zero")]
+        limits: Limits,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        optional: Option<Limits>,
+    }
+    fn is_zero(limits: &Limits) -> bool {
+        *limits == Limits::default()
+    }
+    let node = |name| {
+        format!("node {name}\nattr count \"1\"\nattr names \"a\"\nattr future \"x\"\nend node")
+    };
+    let mut document = document(&format!("{}\n{}", node("limits"), node("optional")));
+    document.update(&Outer::default()).unwrap();
+    let kept = xylon::value!({ "limits": { "count": 0, "names": {}, "future": "x" } });
+    assert_eq!(document.deserialize::<xylon::Value>().unwrap(), kept);
+    assert_eq!(document.deserialize::<Outer>().unwrap(), Outer::default());
+}

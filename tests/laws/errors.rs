@@ -68,7 +68,13 @@ fn an_error_in_buffered_content_has_the_enclosing_place() {
         let error = codec
             .convert::<Config<Tagged>>(&value!({ "servers": [{ "type": "Tcp", "port": "x" }] }))
             .unwrap_err();
-        assert_error(error, ErrorKind::InvalidType, "servers[0]", "expected u16");
+        match codec {
+            // It reads again to find the attribute.
+            Codec::Tsi(_) => {
+                assert_error(error, ErrorKind::InvalidValue, "servers[0].port", "an integer");
+            }
+            _ => assert_error(error, ErrorKind::InvalidType, "servers[0]", "expected u16"),
+        }
     }
 }
 

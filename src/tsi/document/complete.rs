@@ -4,6 +4,7 @@
 //! read is repeated.
 
 use alloc::borrow::Cow;
+use alloc::vec::Vec;
 
 use serde::de::DeserializeOwned;
 
@@ -16,6 +17,7 @@ use crate::limits::Work;
 use crate::shared::name::parse_digits;
 use crate::tsi::buffered::missing_field;
 use crate::tsi::mapping::NAMES;
+use crate::tsi::restyle::Meaning;
 use crate::tsi::wire::Kind;
 
 impl Document {
@@ -41,19 +43,13 @@ impl Document {
         }
     }
 
-    /// Mends the error of a missing field: the field is copied from `source`, or its
-    /// node is removed if that is only a remnant. Says whether it could.
+    /// Mends the error of a missing field by copying the field from `source`. Says whether it could.
     pub(super) fn supply(&mut self, error: &Error, mut source: Part) -> bool {
         let (Some(field), pointer) = (missing_field(error), error.pointer()) else { return false };
         let mut node = &mut self.root;
         for at in node.follow_pointer(&pointer).found {
-            match counterpart(node, at, source) {
-                Some(part) => (node, source) = (node.children.lend(at), part),
-                None if node.children[at].origin == Origin::Remnant => {
-                    return node.remove_child(at).is_some();
-                }
-                None => return false,
-            }
+            let Some(part) = counterpart(node, at, source) else { return false };
+            (node, source) = (node.children.lend(at), part);
         }
         let name = NAMES.escape(field);
         let Some(part) = source.children().find(|part| part.name() == name) else { return false };
@@ -66,6 +62,46 @@ impl Document {
         node.children.edit().insert(previous.map_or(0, |at| at + 1), part.to_element());
         true
     }
+
+    /// Mends an error inside a node that stays only for its unknown keys, if it is one. The node's
+    /// fields are first given zero values in place of those in `base`, since a section is mostly
+    /// skipped for being its default. If that does not read either, the node goes.
+    pub(super) fn mend_remnant(&mut self, error: &Error, base: Part) -> bool {
+        let mut way = self.root.follow_pointer(&error.pointer()).found;
+        while !matches!(self.root.at(&way).origin, Origin::Remnant | Origin::Zeroed) {
+            if way.pop().is_none() {
+                return false;
+            }
+        }
+        let found = way.iter().try_fold((&self.root, base), |(node, part), &at| {
+            counterpart(node, at, part).map(|part| (&node.children[at], part))
+        });
+        match found {
+            Some((remnant, part)) if remnant.origin == Origin::Remnant => {
+                let node = self.root.at_mut(&way);
+                let absent =
+                    part.children().filter(|it| node.children.find(it.name(), |_| true).is_none());
+                let zeros: Vec<Element> = absent.map(zero).collect();
+                node.children.edit().splice(..0, zeros);
+                node.origin = Origin::Zeroed;
+                true
+            }
+            _ => way.pop().and_then(|at| self.root.at_mut(&way).remove_child(at)).is_some(),
+        }
+    }
+}
+
+/// An element like `part`, with the value that `Default` usually gives.
+fn zero(part: Part) -> Element {
+    let mut element = part.to_shell();
+    match part.meaning() {
+        _ if part.is_map() => element.children.edit().extend(part.children().map(zero)),
+        _ if part.is_list() => {}
+        Meaning::Bool(_) => element.value = Some("False".into()),
+        Meaning::Integer(_) | Meaning::Float(_) => element.value = Some("0".into()),
+        Meaning::Bytes(_) | Meaning::Other => element.value = Some("".into()),
+    }
+    element
 }
 
 /// The child of `source` that stands for a node's child.

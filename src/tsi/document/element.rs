@@ -60,6 +60,8 @@ pub(super) enum Origin {
     Unknown,
     /// The value no longer has this node, which stays for the unknown keys in it.
     Remnant,
+    /// The same, after its required fields have been given zero values.
+    Zeroed,
 }
 
 impl Named for Element {

@@ -163,6 +163,9 @@ impl Merger {
             let stays = match sides {
                 (_, Some(entry)) => {
                     places.entry(entry.id).or_insert(at as u32);
+                    if matches!(child.origin, Origin::Remnant | Origin::Zeroed) {
+                        child.origin = Origin::Given;
+                    }
                     true
                 }
                 (Some(base), None) => self.reach == Reach::Least && keep_unknown(child, base),

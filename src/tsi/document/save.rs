@@ -96,8 +96,7 @@ impl<T: Serialize + DeserializeOwned> Save<'_, T> {
                 }
                 Err(error) => {
                     supplied += 1;
-                    let new = self.scribe.index(self.new)?;
-                    if supplied > MOST_SUPPLIED || !document.supply(&error, new.root()) {
+                    if supplied > MOST_SUPPLIED || !self.mend(document, &error)? {
                         return Err(error);
                     }
                 }
@@ -106,6 +105,14 @@ impl<T: Serialize + DeserializeOwned> Save<'_, T> {
         Err(Error::unrepresentable(
             "the value cannot be saved into this document so that it reads back",
         ))
+    }
+
+    /// Gives the document what an error says that it lacks, if possible.
+    fn mend(&self, document: &mut Document, error: &Error) -> Result<bool> {
+        if document.supply(error, self.scribe.index(self.new)?.root()) {
+            return Ok(true);
+        }
+        Ok(document.mend_remnant(error, self.scribe.index(self.base)?.root()))
     }
 
     fn merge(&self, document: &mut Document, base: &str, merger: Merger) -> Result<()> {
