@@ -1,3 +1,4 @@
+//! [settings guide]: File
 //! [shared rules]: crate#what-all-formats-share
 //!
 #![doc = include_str!("../../docs/tsi.md")]
