@@ -100,9 +100,11 @@ fn a_typed_array_widens_for_an_integer_and_gives_way_to_anything_else() {
     for codec in typed_forms() {
         let after = |pointer, json| patched(&codec, &mesh(), &set(pointer, json)).unwrap();
         // BNL has no unsigned types.
-        let wider = if let Codec::Bnl(_) = codec { "i16 array" } else { "u16 array" };
+        let is_bnl = matches!(codec, Codec::Bnl(_));
+        let (wider, signed) =
+            if is_bnl { ("i16 array", "i8 array") } else { ("u16 array", "i16 array") };
         assert_eq!(type_at(&after("/indices/1", "300"), "/indices"), wider);
-        assert_eq!(type_at(&after("/indices/1", "-1"), "/indices"), "i16 array");
+        assert_eq!(type_at(&after("/indices/1", "-1"), "/indices"), signed);
         assert_eq!(type_at(&after("/parts/0/sides/-", "70000"), "/parts/0/sides"), "i32 array");
         assert_eq!(type_at(&after("/parts/0/sides", "[]"), "/parts/0/sides"), "i16 array");
         let mixed = after("/position/1", "\"up\"");
