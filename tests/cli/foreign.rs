@@ -202,3 +202,16 @@ fn a_character_that_only_looks_right_is_named() {
     feed("convert", "{\u{201C}a\u{201D}: 1}").fails(1, &["typographic quote"]);
     assert!(!feed("convert", "{\"a\u{A0}\" 1}").stderr.contains("no-break"));
 }
+
+#[test]
+fn an_edit_keeps_the_rest_of_a_foreign_file() {
+    let json = r#"{"price": 19.999999999999999999, "n": 1}"#;
+    assert_eq!(feed("set - /n 2", json).text(), json.replace(": 1}", ": 2}"));
+    assert_eq!(feed("remove - /n", json).text(), json.replace(r#", "n": 1"#, ""));
+    assert_eq!(feed("set - /1 2 -f cbor", b"\x82\xC1\x05\x01").bytes(), b"\x82\xC1\x05\x02");
+
+    let xml = feed("convert -t dendros-xml", r#"{"n":1}"#).text();
+    let xml = xml.replace("<element name='n'>", "<!-- a count --><element name='n'>");
+    assert_eq!(feed("set - /n 2", &xml).text(), xml.replace(">1<", ">2<"));
+    assert_eq!(feed("convert -t dendros-xml", &xml).text(), xml);
+}

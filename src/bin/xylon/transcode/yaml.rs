@@ -49,7 +49,7 @@ enum Type {
 
 impl Type {
     fn of(tag: Option<&Tag>, is_plain: bool) -> Type {
-        match tag.map(|tag| tag.suffix_in_namespace("tag:yaml.org,2002:")).flatten().as_deref() {
+        match tag.and_then(|tag| tag.suffix_in_namespace("tag:yaml.org,2002:")).as_deref() {
             Some("str" | "timestamp") => Type::Text,
             Some("null") => Type::Null,
             Some("bool") => Type::Bool,
