@@ -147,7 +147,8 @@ impl<'f, 'a, 'de, S: Elements<'de>> Trials<'f, 'a, 'de, S> {
             // What follows the last answer is looked at in growing steps, so that a list which is
             // sorted by variant is not read whole for each.
             view.ahead = view.ahead.saturating_mul(AHEAD_GROWTH).max(AHEAD_GROWTH);
-            if failure.is_some() || self.log.cut_ahead / AHEAD_GROWTH < view.ahead {
+            let saves_work = self.log.has_cut_ahead && self.log.cut / AHEAD_GROWTH >= view.ahead;
+            if failure.is_some() || !saves_work {
                 view = View::whole(is_probing);
             }
             match failure {

@@ -74,8 +74,9 @@ pub(super) struct Log {
     pub(super) children: u32,
     /// The position of the child of the focus that has the last of the names shown.
     pub(super) named: Option<u32>,
-    /// How many children were cut that come after one on the way to the focus.
-    pub(super) cut_ahead: u32,
+    /// How many children were cut, and whether any comes after one on the way to the focus.
+    pub(super) cut: u32,
+    pub(super) has_cut_ahead: bool,
 }
 
 /// What lasts from one trial to the next.
@@ -344,7 +345,8 @@ impl<'de, S: Elements<'de>> Offer<'_, '_, 'de, S> {
         if shown.is_none() && is_one_of_many && position >= sample && self.view.cuts(bearing) {
             let distance = self.view.distance_ahead(parent.bearing, position);
             if distance.is_none_or(|distance| distance > self.view.ahead) {
-                self.log.cut_ahead += u32::from(distance.is_some());
+                self.log.cut += 1;
+                self.log.has_cut_ahead |= distance.is_some();
                 return Ok(None);
             }
         }
