@@ -289,7 +289,12 @@ impl<O: Outlet> Shortcuts for Encoder<O> {
     }
 
     #[inline]
-    fn begin_struct(&mut self, _: &'static str) -> Result<()> {
+    fn try_begin_struct(&mut self, _: bool) -> bool {
+        true
+    }
+
+    #[inline]
+    fn begin_struct(&mut self, _: MapKind) -> Result<()> {
         Ok(())
     }
 
@@ -304,11 +309,6 @@ impl<O: Outlet> Shortcuts for Encoder<O> {
             Some(plan) => self.table(plan),
             None => self.plan_struct(names, fields).and_then(|plan| self.table(plan)),
         }
-    }
-
-    #[inline]
-    fn begin_variant(&mut self, _: &mut Names<KeyOffset>, _: NameId) -> Result<()> {
-        Ok(())
     }
 
     #[inline]

@@ -355,6 +355,24 @@ impl Shortcuts for Encoder {
     }
 
     #[inline]
+    fn try_begin_struct(&mut self, is_item: bool) -> bool {
+        let is_usual = match is_item {
+            true => {
+                matches!(self.frames.last(), Some(Frame::Items))
+                    && has_room(&self.out, OPEN_ITEM.len())
+            }
+            false => self.unnamed_root != Some(self.out.len()),
+        };
+        if is_usual {
+            if is_item {
+                self.out.extend_from_slice(&OPEN_ITEM);
+            }
+            self.map_content = self.out.len();
+        }
+        is_usual
+    }
+
+    #[inline]
     fn try_text_key(&mut self, names: &mut Names<ShortOpen>, name: NameId) -> bool {
         self.try_field(names, name)
     }

@@ -34,8 +34,7 @@ pub struct Emit<'a, S: Shortcuts> {
 
 impl<S: Shortcuts> Writer<S> {
     /// Makes way for a value that cannot be part of a run.
-    // Every container starts with this, and for most it is one comparison.
-    #[inline(always)]
+    #[inline]
     pub(super) fn begin(&mut self, role: Role) -> Result<()> {
         match role {
             Role::Field | Role::Entry | Role::Other => Ok(()),

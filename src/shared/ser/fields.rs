@@ -4,7 +4,7 @@ use serde::ser::{Serialize, SerializeStruct};
 
 use super::emit::Role;
 use super::field_lists::Cursor;
-use super::{Emit, Shortcuts, Writer};
+use super::{Emit, MapKind, Shortcuts, Writer};
 use crate::error::{Error, Result};
 
 #[derive(Clone, Copy, Debug)]
@@ -24,9 +24,26 @@ pub struct Fields<'a, S: Shortcuts> {
 impl<S: Shortcuts> Writer<S> {
     #[inline(never)]
     fn begin_struct(&mut self, role: Role, name: &'static str) -> Result<()> {
-        self.enter(role)?;
+        self.depth.enter()?;
         self.field_lists.open();
-        self.sink.begin_struct(name)
+        if self.try_open_struct(role) { Ok(()) } else { self.open_struct(role, Some(name)) }
+    }
+
+    // This is all the work of starting most structs.
+    #[inline(always)]
+    pub(super) fn try_open_struct(&mut self, role: Role) -> bool {
+        match role {
+            Role::Field | Role::Entry | Role::Other => self.sink.try_begin_struct(false),
+            Role::Item => self.gather.is_idle() && self.sink.try_begin_struct(true),
+            Role::Digits => false,
+        }
+    }
+
+    /// Gives the sink the start of a struct, or without a name that of a variant.
+    #[inline(never)]
+    pub(super) fn open_struct(&mut self, role: Role, name: Option<&'static str>) -> Result<()> {
+        self.begin(role)?;
+        self.sink.begin_struct(name.map_or(MapKind::Map, MapKind::Struct))
     }
 
     /// Writes a field. One copy of this for each type of field serves all of a program's structs,
@@ -105,7 +122,8 @@ impl<S: Shortcuts> SerializeStruct for Fields<'_, S> {
     type Ok = ();
     type Error = Error;
 
-    #[inline]
+    // As in `serialize_struct`, inlining is what drops the case of a number.
+    #[inline(always)]
     fn serialize_field<T: Serialize + ?Sized>(&mut self, key: &'static str, v: &T) -> Result<()> {
         match self.kind {
             Kind::Struct { .. } => {

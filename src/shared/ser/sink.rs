@@ -25,6 +25,7 @@ pub enum Origin {
 /// What a map came from.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum MapKind {
+    /// A map, or the one entry of a variant or an escape.
     Map,
     Struct(&'static str),
 }
@@ -32,6 +33,7 @@ pub enum MapKind {
 /// What a key came from.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum KeyKind {
+    /// The name of a field or a variant.
     Field,
     Text,
     /// A `u8`, `u16` or `u32`.
@@ -122,9 +124,9 @@ pub trait Sink {
 
 /// Faster ways to write what is most common. Each default says what the method must write.
 ///
-/// A struct is `begin_struct`, then `field` and a value for each field, then `end_struct`, so a
-/// format overrides those three together, or none of them. The same goes for the two methods of a
-/// variant.
+/// A struct is `begin_struct`, then `field` and a value for each field, then `end_struct`. An enum's
+/// variant is the same with one field, but ends with `end_variant`. So a format overrides those four
+/// together, or none of them.
 ///
 /// The `try_` methods are inlined into their callers. They take only the usual
 /// case, in which nothing has to be called, and otherwise write nothing and answer `false`.
@@ -147,6 +149,12 @@ pub trait Shortcuts: Sink {
         false
     }
 
+    /// As `item` if `is_item`, and then `begin_struct`.
+    #[inline]
+    fn try_begin_struct(&mut self, _is_item: bool) -> bool {
+        false
+    }
+
     /// As `field`.
     #[inline]
     fn try_field(&mut self, _names: &mut Names<Self::Note>, _name: NameId) -> bool {
@@ -160,8 +168,8 @@ pub trait Shortcuts: Sink {
     }
 
     #[inline]
-    fn begin_struct(&mut self, name: &'static str) -> Result<()> {
-        self.begin_map(MapKind::Struct(name))
+    fn begin_struct(&mut self, kind: MapKind) -> Result<()> {
+        self.begin_map(kind)
     }
 
     #[inline]
@@ -172,13 +180,6 @@ pub trait Shortcuts: Sink {
     #[inline]
     fn end_struct(&mut self, names: &mut Names<Self::Note>, _fields: FieldList<'_>) -> Result<()> {
         self.end_map(names)
-    }
-
-    /// Starts the map whose one key is the name of an enum's variant.
-    #[inline]
-    fn begin_variant(&mut self, names: &mut Names<Self::Note>, name: NameId) -> Result<()> {
-        self.begin_map(MapKind::Map)?;
-        self.key(names, name, KeyKind::Text)
     }
 
     #[inline]

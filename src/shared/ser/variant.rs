@@ -4,7 +4,7 @@ use serde::ser::{Serialize, SerializeStruct, SerializeStructVariant, SerializeTu
 
 use super::emit::Role;
 use super::field_lists::{Cursor, VariantSlot};
-use super::{Emit, Fields, NameId, Shortcuts, Tuple, Writer};
+use super::{Emit, Fields, Shortcuts, Tuple, Writer};
 use crate::error::{Error, Result};
 
 /// A variant that has been started.
@@ -30,19 +30,30 @@ impl<S: Shortcuts> Writer<S> {
         slot: VariantSlot,
         variant: &'static str,
     ) -> Result<()> {
-        self.enter(role)?;
-        let name = match self.field_lists.open_known_variant(slot, variant) {
-            Some(name) => name,
-            None => self.open_new_variant(slot, variant)?,
-        };
-        self.sink.begin_variant(&mut self.names, name)
+        self.depth.enter()?;
+        match self.field_lists.open_known_variant(slot, variant) {
+            Some(name) if self.try_open_struct(role) => self.sink.field(&mut self.names, name),
+            _ => self.begin_any_variant(role, slot, variant),
+        }
     }
 
     #[inline(never)]
-    fn open_new_variant(&mut self, slot: VariantSlot, variant: &'static str) -> Result<NameId> {
-        let name = self.names.of_text(variant, S::PATH_SEPARATOR)?;
-        self.field_lists.open_variant(slot, variant, name, self.names.single(name))?;
-        Ok(name)
+    fn begin_any_variant(
+        &mut self,
+        role: Role,
+        slot: VariantSlot,
+        variant: &'static str,
+    ) -> Result<()> {
+        self.open_struct(role, None)?;
+        let name = match self.field_lists.open_known_variant(slot, variant) {
+            Some(name) => name,
+            None => {
+                let name = self.names.of_text(variant, S::PATH_SEPARATOR)?;
+                self.field_lists.open_variant(slot, variant, name, self.names.single(name))?;
+                name
+            }
+        };
+        self.sink.field(&mut self.names, name)
     }
 
     #[inline(never)]

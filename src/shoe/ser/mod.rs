@@ -150,7 +150,7 @@ impl Sink for Encoder {
         #[inline(never)] run(run: Numbers<'_>, origin: Origin)
         #[inline(never)] begin_seq()
         #[inline] end_seq()
-        #[inline(always)] begin_map([MapKind])
+        #[inline] begin_map([MapKind])
         #[inline] end_map([&mut Names<Definition>])
         #[cold] some_null([&mut Names<Definition>] depth: u32)
         #[cold] wide([&mut Names<Definition>] number: Number)
@@ -212,6 +212,11 @@ impl Shortcuts for Encoder {
     #[inline(always)]
     fn try_tuple(&mut self, numbers: Numbers<'_>) -> bool {
         self.own.try_tuple(numbers)
+    }
+
+    #[inline]
+    fn try_begin_struct(&mut self, is_item: bool) -> bool {
+        self.own.try_begin_map(is_item)
     }
 
     #[inline]

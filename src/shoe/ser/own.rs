@@ -20,7 +20,7 @@ use crate::shoe::log::frame::{ALIGNMENT, Frame};
 use crate::shoe::log::page::{Page, TextUse};
 use crate::shoe::log::shared::{SHARED_TEXT, defining_format};
 use crate::shoe::mapping::{WIDE_ELSZ, block_type, format, object, run_format};
-use crate::shoe::wire::write::{BYTE_ELSZ, Id, NUMBER_ROOM};
+use crate::shoe::wire::write::{BYTE_ELSZ, Id, NUMBER_ROOM, OBJECT_ROOM};
 use crate::shoe::wire::{END_OF_LIST, end_of_object, flags, write};
 use crate::value::Number;
 
@@ -288,20 +288,32 @@ impl Own {
         self.end(wrapped)
     }
 
-    // Most of the cost of a small struct is in calls like this one.
-    #[inline(always)]
+    #[inline]
     pub(super) fn begin_map(&mut self) -> Result<()> {
         match self.wrapper.take() {
             Some(kind) => {
                 self.open(if kind == object::ITEM { object::MAP_ITEM } else { object::MAP })
             }
             None => {
-                const { assert!(object::MAP == 0) };
-                self.id.object(&mut self.out, self.nesting);
-                (self.nesting, self.id) = (self.nesting.wrapping_add(1), Id::default());
+                self.id.property(&mut self.out, flags::OBJECT);
+                self.open(object::MAP);
             }
         }
         Ok(())
+    }
+
+    #[inline]
+    pub(super) fn try_begin_map(&mut self, is_item: bool) -> bool {
+        if self.wrapper.is_some() || !has_room(&self.out, OBJECT_ROOM) {
+            return false;
+        }
+        const { assert!(object::MAP == 0) };
+        match is_item {
+            true => write::small_object(&mut self.out, self.nesting, object::MAP_ITEM),
+            false => self.id.object(&mut self.out, self.nesting),
+        }
+        (self.nesting, self.id) = (self.nesting.wrapping_add(1), Id::default());
+        true
     }
 
     #[inline]

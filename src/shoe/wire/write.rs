@@ -88,8 +88,9 @@ pub(crate) fn try_short_block(
     is_short
 }
 
-/// The integers below this take one byte.
+/// The integers below these take one byte, and two.
 const ONE_BYTE: u64 = 240;
+const TWO_BYTES: u32 = 2048;
 /// The `elsz` of bytes, which is the default.
 pub(crate) const BYTE_ELSZ: u8 = 3;
 
@@ -109,6 +110,8 @@ impl Default for Id {
 
 /// The most that [`Id::number`] appends before it cuts the buffer back.
 pub(crate) const NUMBER_ROOM: usize = 17;
+/// The same for [`Id::object`].
+pub(crate) const OBJECT_ROOM: usize = 8;
 
 impl Id {
     /// The greatest id that fits, which takes a prefix and four bytes.
@@ -124,6 +127,10 @@ impl Id {
     }
 
     fn long(number: u32) -> Self {
+        if number < TWO_BYTES {
+            let [low, high] = [0xF0 | number & 7, number >> 3].map(u64::from);
+            return Id(u64::from(flags::ID) | low << 8 | high << 16 | 3 << 56);
+        }
         let mut head = Vec::with_capacity(8);
         property(&mut head, 0, &number.min(Id::MAX).into());
         let length = head.len() as u64;
@@ -154,7 +161,7 @@ impl Id {
 
     #[inline]
     fn with_byte(self, out: &mut Vec<u8>, kind: u8, byte: u8) {
-        append::<8>(out, |room| {
+        append::<OBJECT_ROOM>(out, |room| {
             *room = (self.0 | u64::from(kind)).to_le_bytes();
             room[self.length()] = byte;
             self.length() + 1

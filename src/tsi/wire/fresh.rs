@@ -46,11 +46,28 @@ impl FreshText {
     /// An attribute whose value is one line.
     #[inline]
     pub(crate) fn attr(&mut self, name: &Name, line: &str) {
+        const KEYWORD: [u8; 5] = *b"attr ";
+        let indent = LEVEL * self.depth;
+        match name.short().filter(|_| indent <= SHORT_INDENT) {
+            Some((short, length)) => append::<64>(&mut self.bytes, |room| {
+                let name_at = indent + KEYWORD.len();
+                put(room, 0, [b' '; SHORT_INDENT]);
+                put(room, indent, KEYWORD);
+                put(room, name_at, short);
+                put(room, name_at + length, *b" \"");
+                name_at + length + 2
+            }),
+            None => self.begin_long_attr(name),
+        }
+        self.bytes.extend_from_slice(line.as_bytes());
+        self.bytes.extend_from_slice(b"\"\n");
+    }
+
+    #[inline(never)]
+    fn begin_long_attr(&mut self, name: &Name) {
         self.begin_line(b"attr     ", "attr ".len());
         name.write(&mut self.bytes);
         self.bytes.extend_from_slice(b" \"");
-        self.bytes.extend_from_slice(line.as_bytes());
-        self.bytes.extend_from_slice(b"\"\n");
     }
 
     pub(crate) fn open(&mut self, name: &Name) {

@@ -146,6 +146,12 @@ impl Name {
         (self.short, self.length) = (*padded, length);
     }
 
+    /// The name with whatever follows it, and its length, if it is short.
+    #[inline]
+    pub(crate) fn short(&self) -> Option<([u8; SHORT_NAME], usize)> {
+        (self.length <= SHORT_NAME).then_some((self.short, self.length))
+    }
+
     pub(crate) fn text(&self) -> &str {
         str::from_utf8(self.short.get(..self.length).unwrap_or(&self.long)).unwrap_or_default()
     }
