@@ -1,24 +1,25 @@
 //! From BNL's data model to serde's.
+//!
+//! The whole file is [indexed](super::index) first, and a node of the tree is an entry of that index.
 
+mod shortcuts;
 mod tree;
 
 use alloc::borrow::Cow;
 use alloc::vec::Vec;
 
 use super::hints::Hint;
-use super::index::{Entry, Index, Order};
+use super::index::{Entry, Index, Order, Spelling};
 use super::mapping::{NAMES, SEPARATOR};
 use super::wire::{File, Padding, RawNode, Type};
 use crate::error::{Error, ErrorKind, Result};
 use crate::limits::Limits;
 use crate::packed::{Numbers, Primitive};
-use crate::shared::cursor::{offset_in, utf8};
-use crate::shared::de::{
-    Grouping, Item, Listing, Name, Presence, Run, Shortcuts, Source, Text, Typing, Usual, Want,
-};
+use crate::shared::cursor::{has_byte, offset_in, utf8};
+use crate::shared::de::slots::slot_of;
+use crate::shared::de::{Grouping, Item, Name, Presence, Run, Shortcuts, Source, Typing, Want};
 use crate::shared::key;
-use crate::shared::name::{INT, NameRule, SOME, is_plain};
-use crate::shared::scalar::Scalar;
+use crate::shared::name::{INT, NameRule, SOME};
 
 #[derive(Clone, Copy)]
 pub enum Node {
@@ -28,12 +29,18 @@ pub enum Node {
 }
 
 #[derive(Clone, Copy)]
+#[repr(u8)] // With a tag of its own, testing it takes one instruction.
 pub enum Key<'de> {
-    Step(&'de str),
+    /// A step with no escape.
+    Plain(&'de str),
+    /// A step that may hold an escape.
+    Escaped(&'de str),
     Index(i32),
 }
 
+/// A position among the children of an entry.
 pub struct Children<'de> {
+    /// The entry's own node, which comes before them.
     own: Option<(Key<'de>, Node)>,
     next: u32,
     left: usize,
@@ -43,10 +50,22 @@ pub struct Children<'de> {
     integer_keys: bool,
 }
 
+impl<'de> Children<'de> {
+    #[inline]
+    fn of(entry: &Entry, own: Option<(Key<'de>, Node)>) -> Self {
+        let left = entry.count as usize + usize::from(own.is_some());
+        let integer_keys = entry.has_integer_keys;
+        Children { own, next: entry.first, left, reordered: Vec::new(), integer_keys }
+    }
+}
+
+/// [`Decoder::pathless`] has two to the power of this many slots.
+const PATHLESS_BITS: u32 = 6;
+
 pub struct Decoder<'de> {
     pub(super) index: Index<'de>,
     /// Structs that are known to have no field that is a path, by the address of their fields.
-    pathless: [usize; 64],
+    pathless: [usize; 1 << PATHLESS_BITS],
     /// Whether such a field has changed the index.
     has_hoisted: bool,
 }
@@ -56,21 +75,24 @@ impl<'de> Decoder<'de> {
     pub(super) fn new(file: File<'de>, limits: Limits) -> Result<(Self, Node)> {
         let mut index = Index::new(file);
         index.build(limits)?;
-        Ok((Decoder { index, pathless: [0; 64], has_hoisted: false }, Node::Entry(0)))
+        Ok((
+            Decoder { index, pathless: [0; 1 << PATHLESS_BITS], has_hoisted: false },
+            Node::Entry(0),
+        ))
     }
 
     pub(super) fn padding(&self) -> Padding {
         self.index.file.padding
     }
 
-    #[inline(always)]
-    pub(super) fn entry(&self, id: u32) -> &Entry<'de> {
-        &self.index.entries[id as usize]
+    #[inline]
+    pub(super) fn entry(&self, id: u32) -> &Entry {
+        self.index.entry(id)
     }
 
     /// The entry and its node, if the node is all there is.
-    #[inline(always)]
-    pub(super) fn leaf(&self, node: Node) -> Option<(&Entry<'de>, RawNode<'de>)> {
+    #[inline(always)] // Each caller needs only a part of the node.
+    pub(super) fn leaf(&self, node: Node) -> Option<(&Entry, RawNode<'de>)> {
         let entry = match node {
             Node::Own(id) => self.entry(id),
             Node::Entry(id) => {
@@ -80,18 +102,29 @@ impl<'de> Decoder<'de> {
         Some((entry, self.index.file.node(entry.node).filter(|_| entry.node != 0)?))
     }
 
-    pub(super) fn visible(&self, first: u32) -> impl Iterator<Item = u32> {
+    pub(super) fn visible(&self, first: u32) -> impl Iterator<Item = u32> + Clone {
         let chain = core::iter::successors(Some(first), |&id| Some(self.entry(id).next));
         chain.take_while(|&id| id != 0).filter(|&id| !self.entry(id).is_hidden)
     }
 
     /// Where a value starts. A branch has no bytes of its own, so that is its first node.
     pub(super) fn first_node(&self, node: Node) -> usize {
-        let (Node::Entry(mut id) | Node::Own(mut id)) = node;
-        while self.entry(id).node == 0 && self.entry(id).first != 0 {
-            id = self.entry(id).first;
+        let (Node::Entry(id) | Node::Own(id)) = node;
+        self.index.first_node(id)
+    }
+
+    /// Moves to the next child that is not hidden.
+    #[inline]
+    fn next_child(&self, children: &mut Children<'de>) -> Option<(u32, &Entry)> {
+        children.left = children.left.saturating_sub(1);
+        while children.next != 0 {
+            let (id, entry) = (children.next, self.entry(children.next));
+            children.next = entry.next;
+            if !entry.is_hidden {
+                return Some((id, entry));
+            }
         }
-        self.entry(id).node
+        None
     }
 
     /// The only child, if it has this name.
@@ -99,7 +132,7 @@ impl<'de> Decoder<'de> {
     fn escape(&self, id: u32, name: &str) -> Option<u32> {
         let entry = self.entry(id);
         Some(entry.first).filter(|&child| {
-            entry.count == 1 && entry.node == 0 && self.entry(child).step == Some(name)
+            entry.count == 1 && entry.node == 0 && self.index.name(self.entry(child)) == Some(name)
         })
     }
 
@@ -108,41 +141,37 @@ impl<'de> Decoder<'de> {
     fn children(&self, id: u32) -> Result<Children<'de>> {
         let entry = self.entry(id);
         let own = if entry.node == 0 { None } else { Some((self.own_key(entry)?, Node::Own(id))) };
-        let left = entry.count as usize + usize::from(own.is_some());
-        let integer_keys = entry.has_integer_keys;
-        Ok(Children { own, next: entry.first, left, reordered: Vec::new(), integer_keys })
+        Ok(Children::of(entry, own))
     }
 
-    fn own_key(&self, entry: &Entry<'de>) -> Result<Key<'de>> {
-        let has = |is_it: fn(&Entry<'_>) -> bool| {
-            self.visible(entry.first).any(|child| is_it(self.entry(child)))
-        };
+    fn own_key(&self, entry: &Entry) -> Result<Key<'de>> {
+        let mut children = self.visible(entry.first).map(|child| self.entry(child));
         if (entry.order != Order::Mixed || entry.has_indices || entry.has_integer_keys)
-            && !has(|child| child.number == Some(0))
+            && !children.clone().any(|child| child.number() == Some(0))
         {
             return Ok(Key::Index(0));
         }
-        if has(|child| child.step == Some("")) {
+        if children.any(|child| self.index.name(child) == Some("")) {
             Err(Error::duplicate(""))
         } else {
-            Ok(Key::Step(""))
+            Ok(Key::Plain(""))
         }
     }
 
     /// Puts children in the order of their numbers, and says whether those are 0, 1, 2 and so on.
-    fn make_list(&self, entry: &Entry<'de>, children: &mut Children<'de>) -> bool {
+    fn make_list(&self, entry: &Entry, children: &mut Children<'de>) -> bool {
         let start = match children.own {
             _ if entry.order == Order::Mixed || entry.is_map => return false,
-            Some((Key::Step(_), _)) => return false,
+            Some((Key::Plain(_), _)) => return false,
             own => i64::from(own.is_some()),
         };
         let (mut first, mut last, mut reordered) = (entry.first, entry.last, Vec::new());
         if entry.order == Order::Numbers {
             reordered.extend(self.visible(entry.first));
-            reordered.sort_unstable_by_key(|&id| core::cmp::Reverse(self.entry(id).number));
+            reordered.sort_unstable_by_key(|&id| core::cmp::Reverse(self.entry(id).number()));
             (first, last) = (reordered[reordered.len() - 1], reordered[0]);
         }
-        let number = |id| self.entry(id).number.map(i64::from);
+        let number = |id| self.entry(id).number().map(i64::from);
         let is_dense = entry.count == 0
             || (number(first) == Some(start) && number(last) == Some(children.left as i64 - 1));
         if is_dense {
@@ -158,14 +187,15 @@ impl<'de> Decoder<'de> {
         if self.pathless[slot] == address {
             return;
         }
+        if !fields.iter().any(|field| has_byte(field, SEPARATOR as u8)) {
+            self.pathless[slot] = address;
+            return;
+        }
         let mut paths: Vec<_> = fields
             .iter()
             .map(|field| (field.matches(SEPARATOR).count(), field))
             .filter(|path| path.0 > 0)
             .collect();
-        if paths.is_empty() {
-            self.pathless[slot] = address;
-        }
         paths.sort_unstable();
         for (steps, path) in paths.into_iter().rev() {
             if let Some(found) = self.index.descend(id, path) {
@@ -202,7 +232,7 @@ impl<'de> Decoder<'de> {
     fn read_leaf(
         &self,
         id: u32,
-        entry: &Entry<'de>,
+        entry: &Entry,
         node: RawNode<'de>,
         want: Want,
     ) -> Result<Item<'de, Self>> {
@@ -236,15 +266,15 @@ impl<'de> Decoder<'de> {
 }
 
 /// A struct's place in `Decoder::pathless`, and what stands there for it.
-#[inline(always)]
+#[inline]
 fn pathless_slot(fields: &[&str]) -> (usize, usize) {
     let address = fields.as_ptr().addr() ^ fields.len().rotate_right(16);
-    ((address as u32).wrapping_mul(0x9E37_79B1) as usize >> 26, address)
+    (slot_of(address as u64, PATHLESS_BITS), address)
 }
 
 /// The type that a node's hints give its items, if they fit.
-#[inline(always)]
-fn hinted(entry: &Entry<'_>, stored: Primitive, content: &[u8]) -> Option<Primitive> {
+#[inline]
+fn hinted(entry: &Entry, stored: Primitive, content: &[u8]) -> Option<Primitive> {
     use Primitive::*;
     let log = usize::from(stored.size_log2());
     match stored {
@@ -257,7 +287,7 @@ fn hinted(entry: &Entry<'_>, stored: Primitive, content: &[u8]) -> Option<Primit
 }
 
 fn read_vector<'de>(
-    entry: &Entry<'_>,
+    entry: &Entry,
     node: RawNode<'de>,
     stored: Primitive,
     width: usize,
@@ -333,116 +363,42 @@ impl<'de> Source<'de> for Decoder<'de> {
         })
     }
 
-    #[inline]
     fn next_item(&mut self, list: &mut Children<'de>) -> Result<Option<Node>> {
-        if list.own.is_none()
-            && let Some(id) = list.reordered.pop()
-        {
+        if let Some((_, own)) = list.own.take() {
+            list.left -= 1;
+            return Ok(Some(own));
+        }
+        if let Some(id) = list.reordered.pop() {
             (list.next, list.left) = (0, list.left - 1);
             return Ok(Some(Node::Entry(id)));
         }
-        Ok(self.next_entry(list)?.map(|(_, node)| node))
+        Ok(self.next_child(list).map(|(id, _)| Node::Entry(id)))
     }
 
-    #[inline]
     fn next_entry(&mut self, map: &mut Children<'de>) -> Result<Option<(Key<'de>, Node)>> {
-        map.left -= usize::from(map.own.is_some());
-        let own = map.own.take();
-        Ok(own.or_else(|| {
-            if let Usual::Next(next) = self.usual_entry(map) { Some(next) } else { None }
-        }))
+        if map.own.is_some() {
+            map.left -= 1;
+            return Ok(map.own.take());
+        }
+        let Some((id, entry)) = self.next_child(map) else { return Ok(None) };
+        let step = if map.integer_keys { self.index.name(entry) } else { self.index.step(id) };
+        let key = match step {
+            Some(step) if entry.spelling == Spelling::Escaped => Key::Escaped(step),
+            Some(step) => Key::Plain(step),
+            None => Key::Index(entry.number().unwrap_or(0)),
+        };
+        Ok(Some((key, Node::Entry(id))))
     }
 
     fn name(&mut self, key: Key<'de>) -> Result<Name<'de, '_>> {
         Ok(match key {
-            Key::Step(step) => Name::of_input(step),
+            Key::Plain(step) => Name::Lent(step),
+            Key::Escaped(step) => Name::Escaped(step),
             Key::Index(index) => Name::Signed(index),
         })
     }
 
     fn locate(&self, node: Node, error: Error) -> Error {
         error.at(self.first_node(node))
-    }
-}
-
-impl<'de> Shortcuts<'de> for Decoder<'de> {
-    #[inline(always)]
-    fn usual_seq(&mut self, node: Node) -> Option<Listing<'de, Children<'de>>> {
-        let Node::Entry(_) = node else { return None };
-        let (_, node) = self.leaf(node).filter(|(entry, _)| !entry.has_hints())?;
-        let (primitive, width) = node.kind.as_vector()?;
-        let run = Run::new(Numbers::flat(primitive, node.content), Grouping::MaybeOneRow);
-        (node.content.len() == width * primitive.size())
-            .then_some(Listing::Run(Run { typing: Typing::Label, ..run }))
-    }
-
-    #[inline(always)]
-    fn usual_map(&mut self, node: Node, want: Want) -> Option<Children<'de>> {
-        let (Node::Entry(id), Want::Struct(fields)) = (node, want) else { return None };
-        let (&Entry { first, count, node, order, has_integer_keys, .. }, (slot, address)) =
-            (self.entry(id), pathless_slot(fields));
-        (node == 0 && count > 1 && order == Order::Mixed && self.pathless[slot] == address).then(
-            || Children {
-                own: None,
-                next: first,
-                left: count as usize,
-                reordered: Vec::new(),
-                integer_keys: has_integer_keys,
-            },
-        )
-    }
-
-    #[inline(always)]
-    fn usual_entry(&mut self, map: &mut Children<'de>) -> Usual<(Key<'de>, Node)> {
-        if map.own.is_some() {
-            return Usual::Other;
-        }
-        map.left = map.left.saturating_sub(1);
-        while map.next != 0 {
-            let (id, entry) = (map.next, self.entry(map.next));
-            map.next = entry.next;
-            if !entry.is_hidden {
-                let key = match (entry.step, entry.number) {
-                    (Some(_), Some(number)) if map.integer_keys => Key::Index(number),
-                    (Some(step), _) => Key::Step(step),
-                    (None, number) => Key::Index(number.unwrap_or(0)),
-                };
-                return Usual::Next((key, Node::Entry(id)));
-            }
-        }
-        Usual::End
-    }
-
-    #[inline(always)]
-    fn scalar(&mut self, node: Node, wanted: Primitive) -> Option<Scalar> {
-        let (entry, node) =
-            self.leaf(node).filter(|(_, node)| Some(node.kind) == Type::vector(wanted, 1))?;
-        let (scalar, []) = Scalar::split(wanted, node.content)? else { return None };
-        let fits = match hinted(
-            entry,
-            if wanted.size() == 1 { Primitive::U8 } else { wanted },
-            node.content,
-        ) {
-            Some(hinted) => hinted == wanted,
-            None => wanted != Primitive::Bool,
-        };
-        fits.then_some(scalar)
-    }
-
-    #[inline]
-    fn text(&mut self, node: Node) -> Option<Cow<'de, str>> {
-        let (_, node) = self.leaf(node).filter(|(_, node)| node.kind == Type::STRING)?;
-        utf8(node.content, 0).ok().map(Cow::Borrowed)
-    }
-
-    #[inline(always)]
-    fn plain_name(&self, key: &Key<'de>) -> Option<Text<'de, '_>> {
-        let Key::Step(step) = *key else { return None };
-        is_plain(step).then_some(Text::Borrowed(step))
-    }
-
-    #[inline]
-    fn items_left(&self, list: &Children<'de>) -> Option<usize> {
-        Some(list.left)
     }
 }

@@ -18,7 +18,7 @@ pub(super) struct Old<'a> {
     /// The entry of its container, and how it hangs from that.
     parent: Option<u32>,
     pub(super) link: Link<'a>,
-    entry: Entry<'a>,
+    entry: Entry,
     /// Its node, if it is a single one.
     pub(super) node: Option<RawNode<'a>>,
     /// The offset of its first node.
@@ -28,8 +28,9 @@ pub(super) struct Old<'a> {
     pub(super) is_hinted_map: bool,
 }
 
-fn link_of<'a>(entry: &Entry<'a>) -> Link<'a> {
-    entry.step.map_or(Link::Index(entry.number.unwrap_or(0)), |step| Link::Step(step.into()))
+fn link_of<'a>(source: &Decoder<'a>, id: u32) -> Link<'a> {
+    let index = Link::Index(source.entry(id).number().unwrap_or(0));
+    source.index.step(id).map_or(index, |step| Link::Step(step.into()))
 }
 
 impl<'a> Old<'a> {
@@ -38,7 +39,7 @@ impl<'a> Old<'a> {
         let (entry, node) = (*source.entry(at), source.leaf(id).map(|(_, node)| node));
         let (parent, link) = match id {
             Node::Entry(0) => (None, Link::Root),
-            Node::Entry(_) => (Some(entry.parent), link_of(&entry)),
+            Node::Entry(_) => (Some(entry.parent), link_of(source, at)),
             Node::Own(_) => (Some(at), Link::Index(0)),
         };
         let is_container = node.is_none();
@@ -76,7 +77,11 @@ impl<'a> Old<'a> {
 
     /// Its position in a list, or its integer key.
     pub(super) fn number(&self) -> Option<i32> {
-        if let Link::Index(index) = self.link { Some(index) } else { self.entry.number }
+        match self.link {
+            Link::Root => None,
+            Link::Index(index) => Some(index),
+            _ => self.entry.number(),
+        }
     }
 
     /// Whether it is a node whose number is the last step of its key, and not its index.
@@ -125,10 +130,10 @@ pub(super) fn keep<'t>(
         keep(plan, source, Node::Own(at), &Link::Index(0), stays)?;
     }
     for child in source.visible(entry.first) {
-        if source.entry(child).number == Some(0) {
+        if source.entry(child).number() == Some(0) {
             zero = plan.next();
         }
-        keep(plan, source, Node::Entry(child), &link_of(source.entry(child)), stays)?;
+        keep(plan, source, Node::Entry(child), &link_of(source, child), stays)?;
     }
     if entry.has_integer_keys {
         plan.hint(first, Hint::IntegerKeys { depth: plan.depth });

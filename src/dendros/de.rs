@@ -63,8 +63,7 @@ pub struct Decoder<'de> {
 impl<'de> Decoder<'de> {
     #[inline]
     pub(super) fn new(mut parser: Parser<Cursor<'de>>) -> Result<(Self, Node)> {
-        let mut index = Index::default();
-        index.build(&mut parser)?;
+        let index = Index::build(&mut parser)?;
         Ok((Decoder { index, parser, utf16: Utf16::default() }, Node::Element(0)))
     }
 

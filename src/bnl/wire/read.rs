@@ -153,21 +153,21 @@ impl<'a> File<'a> {
     }
 
     /// Whether the padding that ends at `end`, after data of this length, is zero.
-    #[inline(always)]
+    #[inline]
     fn is_padded(&self, end: usize, length: usize) -> bool {
         let last = self.input[..end].last_chunk().map_or(0, |unit| u128::from_le_bytes(*unit));
         last.leading_zeros() as usize >= 8 * self.padding.after(length)
     }
 
     /// The type, the index and the lengths of the key and the content of the node at `at`.
-    #[inline(always)]
+    #[inline]
     pub(super) fn head(&self, at: usize) -> Option<[i32; 4]> {
         let head = self.input.get(at..)?.first_chunk::<UNIT>()?;
         Some(bytemuck::cast::<_, [[u8; 4]; 4]>(*head).map(i32::from_le_bytes))
     }
 
     /// The node at `at`, and the offset after it.
-    #[inline(always)]
+    #[inline(always)] // Each caller needs only a part of the result.
     fn parse(&self, at: usize) -> Result<(RawNode<'a>, usize), (usize, Cause)> {
         let [kind, index, key, content] = self.head(at).ok_or((at, Cause::Short("a node")))?;
         let padded = |start: usize, length: i32, what| {
@@ -181,7 +181,7 @@ impl<'a> File<'a> {
         Ok((RawNode { kind: Type(kind as u32), index, key, content }, end))
     }
 
-    #[inline(always)]
+    #[inline(always)] // As for `parse`.
     pub(crate) fn node(&self, at: usize) -> Option<RawNode<'a>> {
         Some(self.parse(at).ok()?.0)
     }

@@ -75,7 +75,7 @@ impl<'de> Shortcuts<'de> for Decoder<'de> {
         self.next_group(children).map_or(Usual::End, Usual::Next)
     }
 
-    #[inline]
+    #[inline(always)] // With `wanted` a constant, most of this falls away.
     fn scalar(&mut self, node: Node, wanted: Primitive) -> Option<Scalar> {
         let head = [Type::Primitive(wanted).marker(), wanted.size() as u8];
         Some(Scalar::split(wanted, self.only_value(node)?.rest().strip_prefix(&head)?)?.0)

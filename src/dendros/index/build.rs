@@ -3,16 +3,23 @@
 //! Looking for twins takes a second walk over an element's children. It is nearly always left out:
 //! a child can only be a twin if its name has been used since its parent was opened.
 
+use alloc::vec::Vec;
+
 use smallvec::SmallVec;
 
 use super::names::Meaning;
 use super::{Element, Index, Kin, MANY_ITEMS, MAX_INPUT, ROW_HEAD, Shape};
 use crate::dendros::mapping::ListHint;
-use crate::dendros::wire::{Opened, Parser, Token, Type, check_data};
+use crate::dendros::wire::{Opened, Parser, Scout, Token, Type, check_data};
 use crate::error::{Error, ErrorKind, Result};
 use crate::packed::Primitive;
 use crate::shared::cursor::{Cursor, offset_in};
 use crate::shared::de::{Numbering, next_capacity};
+
+/// The bytes that an element is guessed to take before any has been seen, and the most elements that
+/// get room on that guess.
+const TYPICAL_ELEMENT: usize = 16;
+const MAX_FIRST_ELEMENTS: usize = 4096;
 
 /// An open element, and what is known of its children so far.
 #[derive(Clone, Copy, Default)]
@@ -25,8 +32,8 @@ struct Parent {
     needs_look: bool,
 }
 
-struct Builder<'i, 'de> {
-    index: &'i mut Index<'de>,
+struct Builder<'de> {
+    index: Index<'de>,
     input: &'de [u8],
     numbering: Numbering,
     /// The open elements around the innermost one.
@@ -36,26 +43,32 @@ struct Builder<'i, 'de> {
 }
 
 impl<'de> Index<'de> {
-    pub(in crate::dendros) fn build(&mut self, parser: &mut Parser<Cursor<'de>>) -> Result<()> {
+    pub(in crate::dendros) fn build(parser: &mut Parser<Cursor<'de>>) -> Result<Self> {
         let input = parser.input.input;
         if input.len() as u64 > MAX_INPUT {
             return Err(Error::new(ErrorKind::Unsupported, "a Dendros document is past 1 TiB"));
         }
+        let elements =
+            Vec::with_capacity((input.len() / TYPICAL_ELEMENT).clamp(1, MAX_FIRST_ELEMENTS));
+        let index = Index { elements, ..Index::default() };
         let (numbering, outer) = (Numbering::default(), SmallVec::new());
-        let mut builder = Builder { index: self, input, numbering, outer, value_type: None };
+        let mut builder = Builder { index, input, numbering, outer, value_type: None };
         builder.run(parser)?;
-        for extras in [&mut self.distant_twins.0, &mut self.long_lists.0] {
-            extras.sort_unstable();
-        }
-        Ok(())
+        builder.index.distant_twins.0.sort_unstable();
+        builder.index.long_lists.0.sort_unstable();
+        Ok(builder.index)
     }
 }
 
-impl<'de> Builder<'_, 'de> {
+impl<'de> Builder<'de> {
     fn run(&mut self, parser: &mut Parser<Cursor<'de>>) -> Result<()> {
         let mut parent = Parent::default();
         loop {
-            parent = self.pass_usual(parser, parent)?;
+            if let Some(scout) = parser.scout() {
+                let stopped;
+                (stopped, parent) = self.pass_usual(scout, parent)?;
+                parser.catch_up(stopped);
+            }
             match parser.next()? {
                 Some(Token::Open(size)) => {
                     let name = parser.input.take(size as u64, "an element's name")?;
@@ -76,18 +89,16 @@ impl<'de> Builder<'_, 'de> {
     #[inline(never)]
     fn pass_usual(
         &mut self,
-        parser: &mut Parser<Cursor<'de>>,
+        mut scout: Scout<'de>,
         mut parent: Parent,
-    ) -> Result<Parent> {
-        let Some(mut scout) = parser.scout() else { return Ok(parent) };
+    ) -> Result<(Scout<'de>, Parent)> {
         loop {
             if let Some((name, opened)) = scout.open() {
                 self.open(&mut parent, name, opened)?;
             } else if scout.close() {
                 parent = self.close(parent);
             } else {
-                parser.catch_up(scout);
-                return Ok(parent);
+                return Ok((scout, parent));
             }
         }
     }
@@ -132,17 +143,15 @@ impl<'de> Builder<'_, 'de> {
     #[cold]
     #[inline(never)]
     fn grow(&mut self, at: usize) -> Result<()> {
-        /// The bytes that an element is guessed to take before any has been seen.
-        const TYPICAL_SIZE: usize = 16;
         let elements = &mut self.index.elements;
-        let capacity = next_capacity(elements.len(), at, self.input.len(), TYPICAL_SIZE)
+        let capacity = next_capacity(elements.len(), at, self.input.len())
             .ok_or_else(|| Error::malformed(at, "too many elements"))?;
         elements.reserve_exact(capacity - elements.len());
         Ok(())
     }
 
     /// Ends an element, and gives the one around it.
-    #[inline]
+    #[inline(always)] // As for `open`.
     fn close(&mut self, parent: Parent) -> Parent {
         let Parent { id, children, items, needs_look } = parent;
         let end = self.index.elements.len() as u32;
@@ -170,7 +179,7 @@ impl<'de> Builder<'_, 'de> {
     /// Finds the twins among an element's children, and the shape that their names give it.
     #[inline(never)]
     fn link_children(&mut self, parent: u32, end: u32) {
-        let Index { elements, names, distant_twins, .. } = &mut *self.index;
+        let Index { elements, names, distant_twins, .. } = &mut self.index;
         let (mut child, mut previous, mut count, mut twins) = (parent + 1, parent, 0, 0);
         let first = names.list[elements[child as usize].name as usize].meaning;
         while child < end {

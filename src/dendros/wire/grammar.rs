@@ -36,30 +36,34 @@ impl Grammar {
         self.depth == 0 && self.last == Last::Close
     }
 
+    /// How many elements may be opened here, one inside the other. `None` after a value.
     #[inline]
-    pub(super) fn try_open(&mut self) -> bool {
-        let may_open = self.last != Last::Value
-            && !self.is_complete()
-            && self.limits.allows_wire_depth(self.depth + 1);
-        if may_open {
-            (self.depth, self.last) = (self.depth + 1, Last::Name);
-        }
-        may_open
+    pub(super) fn room(&self) -> Option<usize> {
+        let deepest = usize::try_from(self.limits.max_wire_depth()).unwrap_or(usize::MAX);
+        (self.last != Last::Value).then(|| deepest.saturating_sub(self.depth))
+    }
+
+    /// Takes up the state after components that have been checked elsewhere, the last of them a
+    /// close marker or else a name.
+    #[inline]
+    pub(super) fn move_to(&mut self, depth: usize, has_closed: bool) {
+        (self.depth, self.last) = (depth, if has_closed { Last::Close } else { Last::Name });
     }
 
     #[inline]
     pub(super) fn open(&mut self) -> Result<()> {
-        if self.try_open() {
-            return Ok(());
-        }
-        match self.last {
-            Last::Value => {
+        match self.room() {
+            None => {
                 Err(broken("an element follows a value: expected values or elements, not both"))
             }
             _ if self.is_complete() => {
                 Err(broken("a second root element: expected the end of the document"))
             }
-            _ => Err(self.limits.too_deep()),
+            Some(0) => Err(self.limits.too_deep()),
+            Some(_) => {
+                self.move_to(self.depth + 1, false);
+                Ok(())
+            }
         }
     }
 
@@ -82,25 +86,16 @@ impl Grammar {
     }
 
     #[inline]
-    pub(super) fn try_close(&mut self) -> bool {
-        let Some(depth) = self.depth.checked_sub(1) else { return false };
-        (self.depth, self.last) = (depth, Last::Close);
-        true
-    }
-
-    #[inline]
     pub(super) fn close(&mut self) -> Result<()> {
-        if self.try_close() { Ok(()) } else { Err(broken("a close marker with no open element")) }
+        let depth = self.depth.checked_sub(1);
+        self.move_to(depth.ok_or_else(|| broken("a close marker with no open element"))?, true);
+        Ok(())
     }
-}
-
-#[inline]
-pub(super) fn is_valid_data(kind: Type, data: &[u8]) -> bool {
-    kind != Type::Primitive(Primitive::Bool) || data.iter().all(|&byte| byte <= 1)
 }
 
 /// Checks the items of a value of bools or numbers.
 #[inline]
 pub(crate) fn check_data(kind: Type, data: &[u8]) -> Result<()> {
-    if is_valid_data(kind, data) { Ok(()) } else { Err(broken("a bool is neither 0 nor 1")) }
+    let is_valid = kind != Type::Primitive(Primitive::Bool) || data.iter().all(|&byte| byte <= 1);
+    if is_valid { Ok(()) } else { Err(broken("a bool is neither 0 nor 1")) }
 }

@@ -12,7 +12,7 @@ mod write;
 pub(super) use extent::{HEADER_SIZE, content_end, minor_version, name_in, pass_component};
 pub(super) use grammar::check_data;
 pub(super) use read::{Input, Parser, Token, read_value};
-pub(super) use scout::Opened;
+pub(super) use scout::{Opened, Scout};
 pub(super) use text::{Utf16, is_forbidden_in_name};
 pub use warning::Warning;
 pub(super) use write::{

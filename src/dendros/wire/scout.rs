@@ -1,15 +1,18 @@
 //! A quick way through the usual parts of a document. It passes only what the parser would accept,
 //! and stops at anything else, so it has no errors.
 
-use super::grammar::{Grammar, is_valid_data};
 use super::{CLOSE, OPEN, Parser, Type};
+use crate::packed::Primitive;
 use crate::shared::cursor::{Cursor, offset_in};
 
-/// A parser's state, small enough to stay in registers.
+/// A parser's state inside the root element, small enough to stay in registers.
 pub(crate) struct Scout<'a> {
-    input: &'a [u8],
     rest: &'a [u8],
-    grammar: Grammar,
+    /// How many more elements may be opened, and that number directly inside the root.
+    room: usize,
+    room_in_root: usize,
+    /// Whether the last component was a close marker, if the scout has passed any.
+    has_closed: Option<bool>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -20,50 +23,75 @@ pub(crate) enum Opened {
 }
 
 impl<'a> Parser<Cursor<'a>> {
-    /// `None` for a later version of the format, which may have parts to skip anywhere.
+    /// `None` outside the root, after a value, and in a later version of the format, which may have
+    /// parts to skip anywhere.
     #[inline]
     pub(crate) fn scout(&self) -> Option<Scout<'a>> {
-        let scout =
-            Scout { input: self.input.input, rest: self.input.rest(), grammar: self.grammar };
-        Some(scout).filter(|_| self.minor_version == 0)
+        let room = self.grammar.room().filter(|_| self.minor_version == 0)?;
+        let room_in_root = room + self.grammar.depth.checked_sub(1)?;
+        Some(Scout { rest: self.input.rest(), room, room_in_root, has_closed: None })
     }
 
     /// Goes on from where a scout has stopped.
     #[inline]
     pub(crate) fn catch_up(&mut self, scout: Scout<'a>) {
-        (self.input.at, self.grammar) = (offset_in(scout.input, scout.rest), scout.grammar);
+        if let Some(has_closed) = scout.has_closed {
+            self.input.at = offset_in(self.input.input, scout.rest);
+            self.grammar.move_to(1 + scout.room_in_root - scout.room, has_closed);
+        }
     }
 }
 
 impl<'a> Scout<'a> {
-    /// Passes a close marker, if one is next.
+    /// Passes a close marker, if one is next and is not the root's.
     #[inline]
     pub(crate) fn close(&mut self) -> bool {
-        let [CLOSE, rest @ ..] = self.rest else { return false };
-        let closes = self.grammar.try_close();
-        self.rest = if closes { rest } else { self.rest };
-        closes
+        let ([CLOSE, rest @ ..], true) = (self.rest, self.room < self.room_in_root) else {
+            return false;
+        };
+        (self.rest, self.room, self.has_closed) = (rest, self.room + 1, Some(true));
+        true
     }
 
     /// Opens an element, if one with a short name is next, and gives that name unchecked.
     #[inline]
     pub(crate) fn open(&mut self) -> Option<(&'a [u8], Opened)> {
-        let [OPEN, size @ ..0x80, ref rest @ ..] = *self.rest else { return None };
-        let (name, content) = rest.split_at_checked(size.into())?;
-        if !size.is_multiple_of(2) || !self.grammar.try_open() {
+        let [OPEN, size, ref rest @ ..] = *self.rest else { return None };
+        if !is_short(size, Type::Text.item_size()) || self.room == 0 {
             return None;
         }
-        let rest = after_leaf(content).filter(|_| self.grammar.try_close());
-        self.rest = rest.unwrap_or(content);
-        Some((name, rest.map_or(Opened::Other, |_| Opened::Leaf)))
+        let (name, content) = rest.split_at_checked(size.into())?;
+        if let Some(rest) = after_leaf(content) {
+            (self.rest, self.has_closed) = (rest, Some(true));
+            return Some((name, Opened::Leaf));
+        }
+        (self.rest, self.room, self.has_closed) = (content, self.room - 1, Some(false));
+        Some((name, Opened::Other))
     }
+}
+
+/// Whether a byte is a whole size, and that a whole number of items. `item_size` is a power of two.
+#[inline]
+fn is_short(size: u8, item_size: usize) -> bool {
+    size & (0x80 | (item_size as u8 - 1)) == 0
 }
 
 /// What follows an element whose `content` is one short value.
 #[inline]
 fn after_leaf(content: &[u8]) -> Option<&[u8]> {
-    let [marker, size @ ..0x80, ref rest @ ..] = *content else { return None };
-    let (kind, size) = (Type::from_marker(marker)?, usize::from(size));
-    let (data, [CLOSE, rest @ ..]) = rest.split_at_checked(size)? else { return None };
-    (size & (kind.item_size() - 1) == 0 && is_valid_data(kind, data)).then_some(rest)
+    /// The size of an item of each type, in the order of their markers.
+    const ITEM_SIZES: [u8; 12] = {
+        let (mut sizes, mut at) = ([2; 12], 0);
+        while at < Primitive::ALL.len() {
+            sizes[at] = Primitive::ALL[at].size() as u8;
+            at += 1;
+        }
+        sizes
+    };
+    let [marker, size, ref rest @ ..] = *content else { return None };
+    let kind = marker.wrapping_sub(Type::Primitive(Primitive::Bool).marker());
+    let item_size = *ITEM_SIZES.get(usize::from(kind))?;
+    let (data, [CLOSE, rest @ ..]) = rest.split_at_checked(size.into())? else { return None };
+    let is_valid = kind != Primitive::Bool as u8 || matches!(data, [] | [0 | 1]);
+    (is_short(size, item_size.into()) && is_valid).then_some(rest)
 }

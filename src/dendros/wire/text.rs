@@ -82,17 +82,18 @@ impl Utf16 {
     #[inline]
     pub(crate) fn append_name(encoded: &[u8], out: &mut String) -> Result<()> {
         let units = encoded.as_chunks().0.iter().map(|unit| u16::from_le_bytes(*unit));
-        let start = out.len();
-        for unit in units {
-            match u8::try_from(unit) {
-                Ok(ascii @ b' '..=b'~') if ascii != b':' => out.push(ascii.into()),
-                _ => {
-                    out.truncate(start);
-                    return Utf16::default().decode_name(encoded).map(|name| out.push_str(name));
-                }
-            }
+        let is_usual = |unit: u16| matches!(unit, 0x20..0x7F) && unit != u16::from(b':');
+        if encoded.is_empty() || !units.clone().all(is_usual) {
+            return Utf16::append_any_name(encoded, out);
         }
-        if encoded.is_empty() { check_name("") } else { Ok(()) }
+        // The mask shows the compiler that each character takes one byte.
+        out.extend(units.map(|unit| char::from(unit as u8 & 0x7F)));
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn append_any_name(encoded: &[u8], out: &mut String) -> Result<()> {
+        Utf16::default().decode_name(encoded).map(|name| out.push_str(name))
     }
 
     pub(crate) fn decode_name(&mut self, bytes: &[u8]) -> Result<&str> {

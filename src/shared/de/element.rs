@@ -21,12 +21,19 @@ use crate::packed::{Numbers, Primitive};
 use crate::shared::mark;
 use crate::shared::scalar::{FromScalar, Scalar, deserialize_scalars};
 
+// What an element is part of. Each walk has an element type of its own, and so its own copy of the
+// code of a row such as `[f32; 3]`: the compiler inlines that into a loop only if it has one caller.
+const IN_RUN: u8 = 0;
+const IN_ROW: u8 = 1;
+const IN_STRUCT: u8 = 2;
+pub(super) const IN_ROWS: u8 = 3;
+
 impl<'de> Run<'de> {
     #[inline]
     pub(super) fn visit<V: Visitor<'de>>(&self, context: &Context, visitor: V) -> Result<V::Value> {
         context.depth.check(self.levels())?;
         let layout = Layout::of(self, context);
-        Elements::<false> { rest: self.numbers.bytes, index: 0, layout: &layout }.visit(visitor)
+        Elements::<IN_RUN> { rest: self.numbers.bytes, index: 0, layout: &layout }.visit(visitor)
     }
 
     /// The levels of nesting that the run counts as.
@@ -72,14 +79,14 @@ impl<'a> Layout<'a> {
     }
 }
 
-/// The unread elements of a run or, if `IN_ROW`, of one of its rows.
-struct Elements<'a, 'de, const IN_ROW: bool> {
+/// The unread elements of a run, or of one of its rows.
+struct Elements<'a, 'de, const WALK: u8> {
     rest: &'de [u8],
     index: usize,
     layout: &'a Layout<'a>,
 }
 
-impl<'de, const IN_ROW: bool> Elements<'_, 'de, IN_ROW> {
+impl<'de, const WALK: u8> Elements<'_, 'de, WALK> {
     #[inline(always)]
     fn visit<V: Visitor<'de>>(mut self, visitor: V) -> Result<V::Value> {
         let value = visitor.visit_seq(&mut self)?;
@@ -88,11 +95,11 @@ impl<'de, const IN_ROW: bool> Elements<'_, 'de, IN_ROW> {
 
     #[inline]
     fn stride(&self) -> usize {
-        if IN_ROW { self.layout.primitive.size() } else { self.layout.size.get() }
+        if WALK == IN_ROW { self.layout.primitive.size() } else { self.layout.size.get() }
     }
 }
 
-impl<'de, const IN_ROW: bool> SeqAccess<'de> for Elements<'_, 'de, IN_ROW> {
+impl<'de, const WALK: u8> SeqAccess<'de> for Elements<'_, 'de, WALK> {
     type Error = Error;
 
     #[inline(always)]
@@ -102,7 +109,7 @@ impl<'de, const IN_ROW: bool> SeqAccess<'de> for Elements<'_, 'de, IN_ROW> {
             return Ok(None);
         }
         let element = seed
-            .deserialize(Element::<IN_ROW> { rest, layout })
+            .deserialize(Element::<WALK> { rest, layout })
             .map_err(|error| error.in_item(index))?;
         (self.rest, self.index) = (rest.get(self.stride()..).unwrap_or_default(), index + 1);
         Ok(Some(element))
@@ -176,7 +183,7 @@ impl<'de> SeqAccess<'de> for Members<'_, 'de> {
     #[inline(never)]
     fn next_element_seed<T: DeserializeSeed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
         let Some((rest, layout)) = self.take() else { return Ok(None) };
-        match seed.deserialize(Element::<false> { rest, layout: &layout }) {
+        match seed.deserialize(Element::<IN_STRUCT> { rest, layout: &layout }) {
             Ok(member) => Ok(Some(member)),
             Err(error) => Err(error.in_item(self.index - 1)),
         }
@@ -189,23 +196,23 @@ impl<'de> SeqAccess<'de> for Members<'_, 'de> {
 
 /// The deserializer of the element at the start of `rest`.
 #[derive(Clone, Copy)]
-pub(super) struct Element<'a, 'de, const IN_ROW: bool> {
+pub(super) struct Element<'a, 'de, const WALK: u8> {
     pub(super) rest: &'de [u8],
     pub(super) layout: &'a Layout<'a>,
 }
 
-impl<'a, 'de, const IN_ROW: bool> Element<'a, 'de, IN_ROW> {
+impl<'a, 'de, const WALK: u8> Element<'a, 'de, WALK> {
     #[inline]
     fn is_row(self) -> bool {
-        !IN_ROW && self.layout.has_rows.get()
+        WALK == IN_ROWS || (WALK != IN_ROW && self.layout.has_rows.get())
     }
 
     fn is_first(self) -> bool {
-        !IN_ROW && self.rest.len() == self.layout.total
+        WALK == IN_RUN && self.rest.len() == self.layout.total
     }
 
     #[inline]
-    fn row(self) -> Elements<'a, 'de, true> {
+    fn row(self) -> Elements<'a, 'de, IN_ROW> {
         let rest = self.rest.get(..self.layout.size.get()).unwrap_or(self.rest);
         Elements { rest, index: 0, layout: self.layout }
     }
@@ -276,8 +283,8 @@ impl<'a, 'de, const IN_ROW: bool> Element<'a, 'de, IN_ROW> {
     #[inline(always)]
     fn seq<V: Visitor<'de>>(self, length: Option<usize>, visitor: V) -> Result<V::Value> {
         if self.is_row()
-            || (!IN_ROW
-                && Element::<false> { rest: self.rest, layout: self.layout }.regroup(length))
+            || (WALK == IN_RUN
+                && Element::<IN_RUN> { rest: self.rest, layout: self.layout }.regroup(length))
         {
             return self.row().visit(visitor);
         }
@@ -298,7 +305,7 @@ impl<'a, 'de, const IN_ROW: bool> Element<'a, 'de, IN_ROW> {
         }
     }
 
-    fn wrapped<T>(self, read: impl FnOnce(Element<'_, 'de, IN_ROW>) -> Result<T>) -> Result<T> {
+    fn wrapped<T>(self, read: impl FnOnce(Element<'_, 'de, WALK>) -> Result<T>) -> Result<T> {
         let mut context = *self.layout.context;
         context.depth.wrap()?;
         let layout = Layout { context: &context, ..self.layout.clone() };
@@ -309,7 +316,7 @@ impl<'a, 'de, const IN_ROW: bool> Element<'a, 'de, IN_ROW> {
     }
 }
 
-impl<'de, const IN_ROW: bool> Deserializer<'de> for Element<'_, 'de, IN_ROW> {
+impl<'de, const WALK: u8> Deserializer<'de> for Element<'_, 'de, WALK> {
     type Error = Error;
 
     deserialize_scalars!();

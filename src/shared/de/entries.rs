@@ -7,7 +7,7 @@ use alloc::string::String;
 use serde::de::DeserializeSeed;
 
 use super::key::{self, TextKey};
-use super::{Context, Reader, Shortcuts, Source, Text, Usual, Visit};
+use super::{Context, Reader, Shortcuts, Source, Text, Usual, Visit, seldom};
 use crate::error::{Error, ErrorKind, Result};
 use crate::value::Value;
 
@@ -81,7 +81,10 @@ impl<'a, 'de, S: Shortcuts<'de>> Entries<'a, 'de, S> {
         match self.reader.source.usual_entry(self.map) {
             Usual::Next(entry) => self.place = Place::At(entry),
             Usual::End => self.place = Place::End,
-            Usual::Other => return self.step_to_new(),
+            Usual::Other => {
+                seldom();
+                return self.step_to_new();
+            }
         }
         Ok(())
     }

@@ -51,6 +51,7 @@ impl<'a, 'de, S: Shortcuts<'de>> Items<'a, 'de, S> {
         Ok(())
     }
 
+    #[cold]
     #[inline(never)]
     fn other_step(&mut self) -> Result<()> {
         self.current = self.reader.source.next_item(self.seq)?;

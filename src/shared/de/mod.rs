@@ -31,7 +31,7 @@ pub(crate) use growth::next_capacity;
 pub(crate) use numbering::Numbering;
 pub(crate) use run::{Grouping, Run, Typing};
 use serde::de::Deserialize;
-pub(crate) use shortcuts::{Listing, Shortcuts, Text, Usual, WithoutShortcuts};
+pub(crate) use shortcuts::{Listing, Shortcuts, Text, Usual, WithoutShortcuts, seldom};
 pub(crate) use source::{Handle, Item, Name, Presence, Source, Want};
 
 use super::Settings;

@@ -4,6 +4,7 @@
 //! stands a plain search while the names are few, and then a hash table. A small file thus hashes
 //! nothing and allocates nothing.
 
+use super::seldom;
 use super::slots::{ends, fingerprint};
 use crate::shared::lookup::Lookup;
 
@@ -27,7 +28,7 @@ impl Default for Numbering {
 impl Numbering {
     /// The number of `name` among the `count` names that `known` gives. If it has none, the owner
     /// must add it as number `count`, or else stop using the index.
-    #[inline]
+    #[inline(always)] // A call for each name would cost as much as finding it.
     pub(crate) fn find_or_expect<'a>(
         &mut self,
         name: &[u8],
@@ -37,7 +38,10 @@ impl Numbering {
         let slot = usize::from(fingerprint(name));
         match u32::from(self.recent[slot][0]).checked_sub(1) {
             Some(id) if is_same(name, known(id)) => Some(id),
-            _ => self.search(slot, name, count, known),
+            _ => {
+                seldom();
+                self.search(slot, name, count, known)
+            }
         }
     }
 
@@ -67,7 +71,7 @@ impl Numbering {
 }
 
 /// Compares names of up to 32 bytes without a call to `memcmp`.
-#[inline]
+#[inline(always)] // So that the ends of a name are read once, for its fingerprint and for this.
 fn is_same(a: &[u8], b: &[u8]) -> bool {
     match a.len() {
         length if length != b.len() => false,

@@ -47,6 +47,12 @@ impl<'de: 's, 's> Text<'de, 's> {
     }
 }
 
+/// Tells the compiler that the branch which calls this is seldom taken, so that it lays out the
+/// others in a straight line and gives them the registers.
+#[cold]
+#[inline]
+pub(crate) fn seldom() {}
+
 /// Faster answers for the data that most files are made of. Every method declines by default.
 pub trait Shortcuts<'de>: Source<'de> {
     /// Whether [`rows`](Self::rows) ever accepts, so that other formats need not compile its use.

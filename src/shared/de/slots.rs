@@ -13,7 +13,7 @@ pub(crate) fn slot_of(word: u64, bits: u32) -> usize {
 }
 
 /// The bytes at both ends of a name. With the length, they are all of a name of up to 16 bytes.
-#[inline]
+#[inline(always)] // Its callers have branched on the length already.
 pub(crate) fn ends(name: &[u8]) -> [u64; 2] {
     if let (Some(first), Some(last)) = (name.first_chunk(), name.last_chunk()) {
         return [u64::from_le_bytes(*first), u64::from_le_bytes(*last)];
@@ -21,8 +21,12 @@ pub(crate) fn ends(name: &[u8]) -> [u64; 2] {
     if let (Some(first), Some(last)) = (name.first_chunk(), name.last_chunk()) {
         return [u32::from_le_bytes(*first).into(), u32::from_le_bytes(*last).into()];
     }
-    let byte = |at: usize| name.get(at).map_or(0, |&byte| u64::from(byte));
-    [byte(0) << 8 | byte(1), byte(2)]
+    match *name {
+        [first, second, .., last] => [u64::from(first) << 8 | u64::from(second), last.into()],
+        [first, last] => [first.into(), last.into()],
+        [only] => [only.into(), 0],
+        [] => [0, 0],
+    }
 }
 
 /// Eight bits that tell most names apart.

@@ -99,6 +99,8 @@ impl List {
 pub struct Map {
     pub(super) frame: Frame,
     pub(super) foreign: Option<Box<Foreign>>,
+    /// Whether it is an object of our family, in a file that is not a log.
+    pub(super) is_ordinary: bool,
 }
 
 /// What reading an object of another family needs, or a map that is not an object at all.
@@ -111,11 +113,6 @@ pub(super) struct Foreign {
 }
 
 impl Map {
-    #[inline]
-    pub(super) fn own(frame: Frame) -> Self {
-        Map { frame, foreign: None }
-    }
-
     pub(super) fn reference(at: usize) -> Self {
         let id = Node { count: 1, ..Node::new(Kind::Id, at, 0) };
         Map::made_up([Some((REF_KEY, id)), None, None, None])
@@ -125,7 +122,7 @@ impl Map {
     pub(super) fn made_up(extras: [Option<(&'static str, Node)>; 4]) -> Self {
         let foreign = Foreign { extras, has_properties: false, object_type: 0, fields: &[] };
         let frame = Frame { tag: 0, at: 0, top_level: 0, nesting: 0, terminator: 0, child: None };
-        Map { frame, foreign: Some(Box::new(foreign)) }
+        Map { frame, foreign: Some(Box::new(foreign)), is_ordinary: false }
     }
 }
 
@@ -239,13 +236,18 @@ impl<'de> Decoder<'de> {
         Ok(Some(frame.hand_out(node, after)))
     }
 
+    #[inline]
+    pub(super) fn own_map(&self, frame: Frame) -> Map {
+        Map { frame, foreign: None, is_ordinary: self.tables.log.is_none() }
+    }
+
     pub(super) fn open_map(&mut self, node: Node, want: Want) -> Result<Map> {
         let mut scanner = self.scanner(node.at);
         let head = scanner.object(node.nesting)?;
         let frame = Frame::of_object(node, scanner.at - node.at);
         if self.dialect == Dialect::Own {
             self.tables.enter_top_level(frame.top_level);
-            return Ok(Map::own(frame));
+            return Ok(self.own_map(frame));
         }
         let fields = if let Want::Struct(fields) = want { Some(fields) } else { None };
         let mut after_type = self.scanner(node.at + 1);
@@ -260,7 +262,7 @@ impl<'de> Decoder<'de> {
             .map(|extra| extra.filter(|(key, _)| fields.is_none_or(|fields| fields.contains(key))));
         let (object_type, fields) = (head.kind.small().unwrap_or(-1), fields.unwrap_or_default());
         let foreign = Foreign { extras, has_properties: true, object_type, fields };
-        Ok(Map { frame, foreign: Some(Box::new(foreign)) })
+        Ok(Map { frame, foreign: Some(Box::new(foreign)), is_ordinary: false })
     }
 
     #[inline(never)]

@@ -70,12 +70,15 @@ impl<'de> Tables<'de> {
         id.is_multiple_of(2).then_some(number)
     }
 
+    /// [`plain_name`](Self::plain_name), for a file that is not a log.
+    #[inline]
+    pub(super) fn own_name(&self, id: usize) -> Option<&'de str> {
+        // An odd id rotates to a number that no table reaches.
+        *self.plain.get(id.rotate_right(1))?
+    }
+
     #[inline]
     pub(super) fn plain_name(&self, id: usize) -> Option<&'de str> {
-        if self.log.is_none() {
-            // An odd id rotates to a number that no table reaches.
-            return *self.plain.get(id.rotate_right(1))?;
-        }
         match self.number(id)? {
             NameNumber::Local(number) => *self.plain.get(number)?,
             NameNumber::Shared(number) => {
@@ -102,7 +105,7 @@ impl<'de> Tables<'de> {
     }
 
     /// Takes note of the name that the property `id` defines, if it is plain and the next in order.
-    #[inline]
+    #[inline(always)] // A small document spends a tenth of its time here.
     pub(super) fn define_next(&mut self, id: usize, name: &'de str) -> bool {
         let is_next = self.is_next(id.wrapping_sub(1)) && self.others.is_none() && is_plain(name);
         if is_next {

@@ -51,7 +51,7 @@ impl<'de> Shortcuts<'de> for Decoder<'de> {
             _ => false,
         };
         (is_map && self.tables.try_enter_top_level(node.top_level()))
-            .then(|| Map::own(Frame::of_object(node, head)))
+            .then(|| self.own_map(Frame::of_object(node, head)))
     }
 
     /// A step to a map, to a wrapped value or to the end.
@@ -87,39 +87,43 @@ impl<'de> Shortcuts<'de> for Decoder<'de> {
     /// the right top-level object: opening the map has seen to that, and serde reads in nested order.
     #[inline]
     fn usual_entry(&mut self, map: &mut Map) -> Usual<(Key<'de>, Node)> {
-        let Map { frame, foreign: None } = map else { return Usual::Other };
+        let Map { frame, is_ordinary: true, .. } = map else { return Usual::Other };
         let Some(word) = self.next_word(frame) else { return Usual::Other };
         if word as u8 == frame.terminator {
             self.closed = (frame.tag, frame.at + 1);
             return Usual::End;
         }
         let Some(property) = short::Property::start(word) else { return Usual::Other };
-        let Some(name) = self.tables.plain_name(property.id) else { return Usual::Other };
+        let Some(name) = self.tables.own_name(property.id) else { return Usual::Other };
         self.entry(frame, property, name).map_or(Usual::Other, Usual::Next)
     }
 
-    /// A step over the definition of the next name, to the property that has it.
+    /// A step over the definition of the next name, to the property that has it. A log's steps come
+    /// here too, since its names are numbered in another way.
     #[inline]
     fn new_entry(&mut self, map: &mut Map) -> Option<(Key<'de>, Node)> {
-        let Map { frame: frame @ Frame { child: None, .. }, foreign: None } = map else {
-            return None;
+        let Map { frame, foreign: None, .. } = map else { return None };
+        let mut property = short::Property::start(self.next_word(frame)?)?;
+        let name = if property.id.is_multiple_of(2) {
+            self.tables.plain_name(property.id)?
+        } else {
+            let id = property.id;
+            let text =
+                property.block().filter(|text| (text.format, text.elsz) == (format::TEXT, 3))?;
+            let (start, size) = (frame.at + property.length, property.length + text.size);
+            let name = try_utf8(self.input.get(start..start + text.size)?)?;
+            if !self.tables.define_next(id, name) || !self.work.try_charge(Work::NODE + size as u64)
+            {
+                return None;
+            }
+            frame.at += size;
+            property = short::Property::start(short::word(self.input, frame.at)?)?;
+            (property.id + 1 == id).then_some(name)?
         };
-        let mut definition = short::Property::start(short::word(self.input, frame.at)?)?;
-        let text =
-            definition.block().filter(|text| (text.format, text.elsz) == (format::TEXT, 3))?;
-        let (start, size) = (frame.at + definition.length, definition.length + text.size);
-        let name = try_utf8(self.input.get(start..start + text.size)?)?;
-        if !self.tables.define_next(definition.id, name)
-            || !self.work.try_charge(Work::NODE + size as u64)
-        {
-            return None;
-        }
-        frame.at += size;
-        let property = short::Property::start(short::word(self.input, frame.at)?)?;
-        self.entry(frame, Some(property).filter(|next| next.id + 1 == definition.id)?, name)
+        self.entry(frame, property, name)
     }
 
-    #[inline]
+    #[inline(always)] // With `wanted` a constant, most of this falls away.
     fn scalar(&mut self, node: Node, wanted: Primitive) -> Option<Scalar> {
         if node.kind != Kind::Block || node.count != 1 || self.dialect != Dialect::Own {
             return None;
@@ -212,7 +216,7 @@ impl<'de> Decoder<'de> {
     }
 
     /// The content of an item that only wraps a value, as [`value`](Self::value) gives it.
-    #[inline]
+    #[inline(always)] // As for `entry`.
     fn wrapped(&mut self, item: Node, head: usize) -> Option<(Node, usize)> {
         let property = short::Property::start(short::word(self.input, item.at + head)?)?;
         let (node, end) = self.value(property, item.at + head, item.nesting, item.top_level())?;

@@ -2,6 +2,7 @@
 //! head is left to the [`Scanner`](super::Scanner).
 
 use super::{flags, object_flags};
+use crate::shared::de::seldom;
 
 /// An integer below this is its own one byte.
 const ONE_BYTE: u8 = 0xF0;
@@ -16,6 +17,7 @@ pub(crate) fn word(input: &[u8], at: usize) -> Option<u64> {
     if let Some(bytes) = input.get(at..)?.first_chunk() {
         return Some(u64::from_le_bytes(*bytes));
     }
+    seldom();
     let missing_bits = 8 * (at + 8 - input.len()) as u32;
     (!u64::from_le_bytes(*input.last_chunk()?)).checked_shr(missing_bits).map(|word| !word)
 }
@@ -99,7 +101,10 @@ impl Property {
         }
         match self.byte() {
             small @ ..ONE_BYTE => Some(small.into()),
-            low @ ..TWO_BYTES => Some(usize::from(self.byte()) << 3 | usize::from(low & 7)),
+            low @ ..TWO_BYTES => {
+                seldom();
+                Some(usize::from(self.byte()) << 3 | usize::from(low & 7))
+            }
             _ => None,
         }
     }
