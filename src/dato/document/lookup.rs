@@ -6,7 +6,7 @@ use core::ops::Range;
 
 use super::view::{Part, View};
 use crate::dato::Type;
-use crate::dato::wire::{Slot, Table, code};
+use crate::dato::wire::{File, Slot, Table, code};
 use crate::error::Result;
 use crate::packed::Numbers;
 use crate::pointer;
@@ -52,6 +52,7 @@ impl<'a> View<'a> {
     /// # Errors
     ///
     /// If the value has another type, or is damaged.
+    #[inline]
     pub fn entries(&self) -> Result<Entries<'a>> {
         let (table, numbers) = match self.stored_type() {
             Type::Array | Type::StringMap | Type::IntMap => (self.file.table(self.slot)?, None),
@@ -69,7 +70,11 @@ impl<'a> View<'a> {
     /// # Errors
     ///
     /// As [`entries`](Self::entries).
+    #[inline]
     pub fn at(&self, index: usize) -> Result<Option<View<'a>>> {
+        if let code::ARRAY..=code::INT_MAP = self.slot.code {
+            return Ok(self.file.table(self.slot)?.slot(index).map(|slot| View { slot, ..*self }));
+        }
         Ok(self.entries()?.child(index))
     }
 
@@ -83,7 +88,7 @@ impl<'a> View<'a> {
         if self.slot.code != code::STRING_MAP {
             return Err(self.mismatch("a string map"));
         }
-        Ok(self.find_text(self.slot, key.as_ref())?.map(|slot| View { slot, ..*self }))
+        Ok(find_text(&self.file, self.slot.word, key.as_ref())?.map(|slot| View { slot, ..*self }))
     }
 
     /// The value under a key of an int map: a binary search if the file is sorted.
@@ -95,7 +100,8 @@ impl<'a> View<'a> {
         if self.slot.code != code::INT_MAP {
             return Err(self.mismatch("an int map"));
         }
-        Ok(self.find(self.slot, |stored| Ok(stored.cmp(&key)))?.map(|slot| View { slot, ..*self }))
+        Ok(find(&self.file, self.slot, |stored| Ok(stored.cmp(&key)))?
+            .map(|slot| View { slot, ..*self }))
     }
 
     /// The value at a JSON Pointer (RFC 6901), such as `/meshes/2/positions`.
@@ -124,12 +130,12 @@ impl<'a> View<'a> {
     #[inline]
     pub(super) fn step(&self, step: &str) -> Result<Option<Slot>> {
         if self.slot.code == code::STRING_MAP {
-            return self.find_text(self.slot, step.as_bytes());
+            return find_text(&self.file, self.slot.word, step.as_bytes());
         }
         let Some(index) = pointer::position(step) else { return Ok(None) };
         match self.slot.code {
             code::ARRAY => Ok(self.file.table(self.slot)?.slot(index)),
-            _ => self.find(self.slot, |key| Ok((key as usize).cmp(&index))),
+            _ => find(&self.file, self.slot, |key| Ok((key as usize).cmp(&index))),
         }
     }
 
@@ -139,33 +145,52 @@ impl<'a> View<'a> {
             _ => Ok(None),
         }
     }
+}
 
-    #[inline]
-    fn find_text(&self, map: Slot, wanted: &[u8]) -> Result<Option<Slot>> {
-        self.find(map, |key| {
-            let stored = self.file.key(key)?;
-            // Most keys differ in their first byte, which saves a call to `memcmp`.
-            Ok(stored.first().cmp(&wanted.first()).then_with(|| stored.cmp(wanted)))
-        })
-    }
+/// The value under a key of the string map at `offset`.
+#[inline(never)]
+fn find_text(file: &File<'_>, offset: u32, wanted: &[u8]) -> Result<Option<Slot>> {
+    let map = Slot { code: code::STRING_MAP, word: offset, at: 0 };
+    find(file, map, |key| Ok(compare(file.key(key)?, wanted)))
+}
 
-    #[inline(always)]
-    fn find(&self, map: Slot, compare: impl Fn(u32) -> Result<Ordering>) -> Result<Option<Slot>> {
-        let (table, sorted) = (self.file.table(map)?, self.file.layout.sorted);
-        let (mut low, mut high) = (0, table.len());
-        while low < high {
-            let probe = if sorted { low + (high - low) / 2 } else { low };
-            match compare(table.key(probe).unwrap_or(0))? {
-                Ordering::Equal => return Ok(table.slot(probe)),
-                Ordering::Greater if sorted => high = probe,
-                _ => low = probe + 1,
-            }
+/// The order of two keys. They are short, so a call to `memcmp` would cost more than comparing them.
+#[inline]
+fn compare(mut stored: &[u8], mut wanted: &[u8]) -> Ordering {
+    while let (Some((a, a_rest)), Some((b, b_rest))) =
+        (stored.split_first_chunk(), wanted.split_first_chunk())
+    {
+        if a != b {
+            return u64::from_be_bytes(*a).cmp(&u64::from_be_bytes(*b));
         }
-        Ok(None)
+        (stored, wanted) = (a_rest, b_rest);
     }
+    let difference = stored.iter().zip(wanted).find(|(a, b)| a != b);
+    difference.map_or(stored.len().cmp(&wanted.len()), |(a, b)| a.cmp(b))
+}
+
+/// Searches a map for the key that `compare` finds equal.
+#[inline]
+fn find(
+    file: &File<'_>,
+    map: Slot,
+    compare: impl Fn(u32) -> Result<Ordering>,
+) -> Result<Option<Slot>> {
+    let (table, sorted) = (file.table(map)?, file.layout.sorted);
+    let (mut low, mut high) = (0, table.len());
+    while low < high {
+        let probe = if sorted { low + (high - low) / 2 } else { low };
+        match compare(table.key(probe).unwrap_or(0))? {
+            Ordering::Equal => return Ok(table.slot(probe)),
+            Ordering::Greater if sorted => high = probe,
+            _ => low = probe + 1,
+        }
+    }
+    Ok(None)
 }
 
 impl<'a> Entries<'a> {
+    #[inline]
     fn child(&self, index: usize) -> Option<View<'a>> {
         let Some(numbers) = self.numbers else {
             return self.table.slot(index).map(|slot| View { slot, ..self.parent });
@@ -176,6 +201,7 @@ impl<'a> Entries<'a> {
         Some(View { part, ..self.parent })
     }
 
+    #[inline]
     fn key(&self, index: usize) -> Result<Key<'a>> {
         Ok(match (self.table.key(index), self.parent.slot.code) {
             (None, _) => Key::Index(index),
@@ -191,10 +217,12 @@ impl<'a> Entries<'a> {
 impl<'a> Iterator for Entries<'a> {
     type Item = Result<(Key<'a>, View<'a>)>;
 
+    #[inline]
     fn next(&mut self) -> Option<Self::Item> {
         self.nth(0)
     }
 
+    #[inline]
     fn nth(&mut self, skipped: usize) -> Option<Self::Item> {
         let index = self.left.nth(skipped)?;
         let child = self.child(index)?;

@@ -141,6 +141,7 @@ impl<'a> View<'a> {
     }
 
     /// Whether the value is null.
+    #[inline]
     pub fn is_null(&self) -> bool {
         self.slot.code == code::NULL
     }
@@ -150,6 +151,7 @@ impl<'a> View<'a> {
     /// # Errors
     ///
     /// If the value has another type.
+    #[inline]
     pub fn as_bool(&self) -> Result<bool> {
         if self.slot.code == code::BOOL {
             Ok(self.slot.word != 0)

@@ -203,14 +203,14 @@ impl<'de> Decoder<'de> {
     fn bytes(&mut self, id: u32) -> Result<Option<Vec<u8>>> {
         let mut bytes = Vec::new();
         if self.tree.body(id).kind == Kind::Attr {
-            return buffer::parse(&self.tree.value(self.tree.body(id))?, &mut bytes)
+            return buffer::parse(&self.tree.value(&self.tree.body(id))?, &mut bytes)
                 .map(|()| Some(bytes));
         }
         let Some(mut pieces) = self.items(id, Numbering::Loose)? else { return Ok(None) };
         while let Some(piece) = self.next_item(&mut pieces)? {
             let piece = self.tree.body(piece.id);
             if piece.kind == Kind::Node
-                || buffer::parse(&self.tree.value(piece)?, &mut bytes).is_err()
+                || buffer::parse(&self.tree.value(&piece)?, &mut bytes).is_err()
             {
                 return Ok(None);
             }
@@ -253,7 +253,7 @@ impl<'de> Decoder<'de> {
             _ if !attr.is_split && text == BLANK_LINE => {
                 Some(Item::Seq(pieces(&[Span { end: span.start, ..span }])))
             }
-            _ => Some(Item::Seq(pieces(&self.tree.value_lines(attr)?))),
+            _ => Some(Item::Seq(pieces(&self.tree.value_lines(&attr)?))),
         })
     }
 
@@ -262,7 +262,7 @@ impl<'de> Decoder<'de> {
     fn first_byte(&mut self, node: Node) -> Result<Option<u8>> {
         if self.buffer.0 != node.id {
             let attr = self.tree.body(node.id);
-            let text = self.tree.value(attr)?;
+            let text = self.tree.value(&attr)?;
             let is_list =
                 text.split('\n').all(|line| parse_digits(line).is_some_and(|number| number <= 255));
             self.buffer =
@@ -285,7 +285,7 @@ impl<'de> Decoder<'de> {
         let attr = self.tree.body(node.id);
         let (span, text) = match node.part {
             Part::Piece(span) => (span, self.tree.text(span)?.into()),
-            _ => (attr.value, self.tree.value(attr)?),
+            _ => (attr.value, self.tree.value(&attr)?),
         };
         if matches!(want, Want::Seq | Want::Tuple(_) | Want::Struct(_))
             && let Some(pieces) = self.read_pieces(node, span, want)?

@@ -56,7 +56,7 @@ impl<'a> Stored<'a> for Decoder<'a> {
             Leaf::Number(number) => Meaning::Integer(number),
             _ => return None,
         };
-        let old = self.tree.value(self.tree.body(node.id)).ok()?;
+        let old = self.tree.value(&self.tree.body(node.id)).ok()?;
         let text = meaning.spell_like(&old, self.separators).or_else(|| {
             let Meaning::Integer(integer) = meaning else { return None };
             Meaning::Float(integer.with_type_of(0f64.into())?).spell_like(&old, self.separators)

@@ -56,17 +56,17 @@ fn element(tree: &Tree<'_>, id: u32) -> Result<Element> {
     let definition = Definition {
         place: Place {
             comment: definition_comment.into(),
-            lines: if is_defined { lines(tree, body)? } else { None },
+            lines: if is_defined { lines(tree, &body)? } else { None },
         },
         rank: is_defined.then_some(entry.body),
     };
     Ok(Element {
         name: tree.text(entry.name)?.into(),
-        value: if body.kind == Kind::Attr { Some(tree.value(body)?.into()) } else { None },
+        value: if body.kind == Kind::Attr { Some(tree.value(&body)?.into()) } else { None },
         children: Children::new(children),
         is_ref: entry.is_ref,
         origin: Origin::Given,
-        declaration: Place { comment: comment.into(), lines: lines(tree, entry)? },
+        declaration: Place { comment: comment.into(), lines: lines(tree, &entry)? },
         definition: (is_defined || !definition.place.comment.is_empty())
             .then(|| Box::new(definition)),
     })

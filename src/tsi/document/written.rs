@@ -78,8 +78,7 @@ impl Scribe {
     }
 
     fn index_with<'a>(&'a self, text: &'a str, order: Order) -> Result<Written<'a>> {
-        let mut tree = Tree::parse(Input::Text(text.into()), self.options.settings.limits)?;
-        tree.entries.shrink_to_fit();
+        let tree = Tree::parse(Input::Text(text.into()), self.options.settings.limits)?;
         let mut written =
             Written { hashes: alloc::vec![0; tree.entries.len()], tree, scribe: self };
         // Children come after their parent.
@@ -111,7 +110,7 @@ impl<'a> Branch<'a> for Part<'a> {
 
     fn value(self) -> Option<Cow<'a, str>> {
         let (tree, entry) = (&self.written.tree, self.written.tree.entry(self.id));
-        (entry.kind == Kind::Attr).then(|| tree.value(entry).unwrap_or_default())
+        (entry.kind == Kind::Attr).then(|| tree.value(&entry).unwrap_or_default())
     }
 
     fn children(self) -> impl Iterator<Item = Self> {

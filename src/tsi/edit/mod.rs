@@ -34,8 +34,8 @@ impl<'a> Editable<'a> for Decoder<'a> {
     fn edit(file: &File<'a, Self>, root: Data<'_>) -> Result<Vec<u8>> {
         let (input, storage) = Input::decode(file.input, file.options.encoding)?;
         let (tree, first, trailer) = file.with(file.root(), |Decoder { tree, .. }, _| {
-            let first = tree.children(0).next().map(|first| tree.entry(first).clone());
-            Ok((tree.entry(0).clone(), first, tree.trailer))
+            let first = tree.children(0).next().map(|first| tree.entry(first));
+            Ok((tree.entry(0), first, tree.trailer))
         })?;
         let write = |out: &mut dyn Output| Editor { file, input: input.bytes(), out }.root(root);
         match &input {
@@ -77,7 +77,7 @@ impl<'e, 'a> Editor<'e, 'a> {
     }
 
     fn old(&self, id: u32, stays: bool) -> Result<Old> {
-        self.index(|tree| Old { entry: tree.entry(id).clone(), body: tree.body(id).clone(), stays })
+        self.index(|tree| Old { entry: tree.entry(id), body: tree.body(id), stays })
     }
 
     fn name_of(&self, entry: &Entry) -> Result<&'e str> {

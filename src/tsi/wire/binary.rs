@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use super::{Entry, Kind, Open, Span, link};
+use super::{Entries, Entry, Form, Kind, Open, Span};
 use crate::error::{Error, ErrorKind, Result};
 use crate::limits::Limits;
 use crate::shared::cursor::Cursor;
@@ -81,7 +81,7 @@ impl<'a> Scanner<'a> {
     }
 
     /// How many children of this kind follow. A node has its attributes first, and then its nodes.
-    #[inline(always)]
+    #[inline]
     pub(super) fn count(&mut self, kind: Kind) -> Result<u32> {
         self.cursor.u32(match kind {
             Kind::Attr => "the number of attributes",
@@ -90,7 +90,7 @@ impl<'a> Scanner<'a> {
     }
 
     /// An element, up to its children.
-    #[inline(always)]
+    #[inline]
     pub(super) fn element(&mut self, kind: Kind) -> Result<Entry> {
         let (is_ref, name) = (self.cursor.byte("an element")? != 0, self.string("a name")?);
         let value = if kind == Kind::Attr { self.string("a value")? } else { Span::default() };
@@ -98,7 +98,7 @@ impl<'a> Scanner<'a> {
         Ok(Entry { kind, is_ref, name, value, lead, tail, ..Entry::default() })
     }
 
-    #[inline(always)]
+    #[inline]
     fn string(&mut self, what: &str) -> Result<Span> {
         let length = self.cursor.u32(what)?;
         let start = self.cursor.at;
@@ -108,15 +108,15 @@ impl<'a> Scanner<'a> {
 
 struct Parser<'a> {
     scanner: Scanner<'a>,
-    entries: Vec<Entry>,
+    entries: Entries,
     limits: Limits,
 }
 
-pub(super) fn parse(input: &[u8], limits: Limits) -> Result<Vec<Entry>> {
+pub(super) fn parse(input: &[u8], limits: Limits) -> Result<Entries> {
     let scanner = Scanner::new(input)?;
-    let entries = Vec::with_capacity((input.len() / 32).min(1 << 16));
+    let entries = Entries::new(Form::Binary, input.len());
     let mut parser = Parser { scanner, entries, limits };
-    let root = link(&mut parser.entries, None, parser.scanner.tree()?);
+    let root = parser.entries.push(None, parser.scanner.tree()?);
     parser.children(root, 1)?;
     parser.scanner.cursor.finish()?;
     Ok(parser.entries)
@@ -128,7 +128,7 @@ impl Parser<'_> {
         for kind in [Kind::Attr, Kind::Node] {
             for _ in 0..self.scanner.count(kind)? {
                 let entry = self.scanner.element(kind)?;
-                let child = link(&mut self.entries, Some(&mut parent), entry);
+                let child = self.entries.push(Some(&mut parent), entry);
                 if kind == Kind::Node {
                     self.children(child, depth + 1)?;
                 }

@@ -91,9 +91,9 @@ impl Text<'_> {
 
     /// An element's share is its name, its value and its comments. Keywords belong to no place.
     fn element(&self, tree: &Tree<'_>, id: u32, out: &mut Recorder<'_>) -> Result<()> {
-        let (entry, value) = (tree.entry(id), tree.value(tree.body(id))?);
+        let (entry, value) = (tree.entry(id), tree.value(&tree.body(id))?);
         if id != 0 {
-            element_type(entry, &value, out);
+            element_type(&entry, &value, out);
         }
         out.share(self.size(tree.text(entry.name)?), Role::Name);
         out.share(self.size(&value), Role::Data);

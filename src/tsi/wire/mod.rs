@@ -2,6 +2,7 @@
 
 mod binary;
 mod encoding;
+mod entries;
 mod extent;
 mod fresh;
 pub(super) mod layout;
@@ -18,6 +19,7 @@ use core::ops::Range;
 pub(crate) use binary::is_binary;
 pub use encoding::Encoding;
 pub(super) use encoding::Storage;
+use entries::{Entries, Open};
 pub(super) use fresh::FreshText;
 pub(super) use lines::{comment_text, indent_of, quoted, split_lines};
 use text::Parsed;
@@ -104,7 +106,7 @@ pub(super) enum Input<'a> {
 
 pub(super) struct Tree<'a> {
     pub(super) input: Input<'a>,
-    pub(super) entries: Vec<Entry>,
+    pub(super) entries: Entries,
     /// In text, the blank and comment lines at the end.
     pub(super) trailer: Span,
     /// Whether the input is binary, and was one byte a character before it was decoded.
@@ -151,13 +153,12 @@ impl<'a> Tree<'a> {
         Ok((Tree { is_legacy_binary: storage.is_legacy_binary, ..tree }, storage))
     }
 
-    #[inline]
-    pub(super) fn entry(&self, id: u32) -> &Entry {
-        &self.entries[id as usize]
+    #[inline(always)] // Each caller needs only a few of the fields.
+    pub(super) fn entry(&self, id: u32) -> Entry {
+        self.entries.get(id)
     }
 
-    #[inline]
-    pub(super) fn body(&self, id: u32) -> &Entry {
+    pub(super) fn body(&self, id: u32) -> Entry {
         self.entry(self.entry(id).body)
     }
 
@@ -245,9 +246,9 @@ impl<'a> Tree<'a> {
 
     /// Turns an offset in decoded binary input into one in the file.
     fn binary_offset(&self, offset: u32) -> usize {
-        let is_before = |entry: &&Entry| self.is_legacy_binary && entry.name.start <= offset;
+        let is_before = |entry: &Entry| self.is_legacy_binary && entry.name.start <= offset;
         let before = self.entries.iter().take_while(is_before);
-        offset as usize - before.map(|entry| self.growth(entry, offset)).sum::<usize>()
+        offset as usize - before.map(|entry| self.growth(&entry, offset)).sum::<usize>()
     }
 
     /// How many bytes decoding has added to the strings of a binary entry, before `offset`.
@@ -260,25 +261,4 @@ impl<'a> Tree<'a> {
             .filter(is_continuation)
             .count()
     }
-}
-
-/// A node whose children are being read, and the last of them so far.
-#[derive(Clone, Copy)]
-struct Open {
-    id: u32,
-    last: u32,
-}
-
-/// Adds an entry, as the next child of `parent` if there is one.
-#[inline]
-fn link(entries: &mut Vec<Entry>, parent: Option<&mut Open>, entry: Entry) -> Open {
-    let id = entries.len() as u32;
-    entries.push(Entry { body: id, ..entry });
-    if let Some(parent) = parent {
-        match core::mem::replace(&mut parent.last, id) {
-            0 => entries[parent.id as usize].first = id,
-            last => entries[last as usize].next = id,
-        }
-    }
-    Open { id, last: 0 }
 }

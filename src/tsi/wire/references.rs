@@ -6,7 +6,7 @@ use alloc::vec::Vec;
 use foldhash::fast::RandomState;
 use hashbrown::HashMap;
 
-use super::Entry;
+use super::{Entries, Entry};
 use crate::error::{Error, ErrorKind, Result};
 use crate::limits::Limits;
 
@@ -15,7 +15,7 @@ use crate::limits::Limits;
 /// that order.
 pub(super) fn resolve(
     text: &str,
-    entries: &mut [Entry],
+    entries: &mut Entries,
     definitions: &[u32],
     limits: Limits,
 ) -> Result<Option<usize>> {
@@ -29,33 +29,32 @@ pub(super) fn resolve(
     };
     let mut waiting = HashMap::<_, Vec<u32>, RandomState>::default();
     for &id in definitions.iter().rev() {
-        waiting.entry(key(&entries[id as usize])).or_default().push(id);
+        waiting.entry(key(&entries.get(id))).or_default().push(id);
     }
     let (mut in_order, mut misplaced) = (definitions.iter(), None);
     // The next entry to visit at each level.
-    let mut levels = vec![entries[0].first];
+    let mut levels = vec![entries.get(0).first];
     while let Some(id) = levels.pop() {
         if id == 0 {
             continue;
         }
-        let entry = &mut entries[id as usize];
+        let entry = &mut entries.get(id);
         if entry.is_ref {
             entry.body = waiting
                 .get_mut(&key(entry))
                 .and_then(Vec::pop)
                 .ok_or_else(|| fail(entry, "never defined"))?;
+            entries.update(id, |declaration| declaration.body = entry.body);
             misplaced = misplaced.or(in_order.next().filter(|&&due| due != entry.body));
         }
         let Entry { next, body, name, .. } = *entry;
-        levels.extend([next, entries[body as usize].first]);
+        levels.extend([next, entries.get(body).first]);
         limits
             .check_wire_depth(levels.len() - 1)
             .map_err(|error| error.in_text(text, name.start as usize))?;
     }
     match waiting.values().flatten().min() {
-        Some(&unused) => {
-            Err(fail(&entries[unused as usize], "defined, but not declared in the tree"))
-        }
-        None => Ok(misplaced.map(|&id| entries[id as usize].name.start as usize)),
+        Some(&unused) => Err(fail(&entries.get(unused), "defined, but not declared in the tree")),
+        None => Ok(misplaced.map(|&id| entries.get(id).name.start as usize)),
     }
 }

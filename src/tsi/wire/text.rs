@@ -6,8 +6,8 @@ use core::fmt::Display;
 
 use super::lines::{indent_of, quoted, split_lines, trim, trim_start};
 use super::{
-    Encoding, Entry, Kind, Open, Span, Storage, WarningKind, is_binary, is_forbidden_in_name, link,
-    references,
+    Encoding, Entries, Entry, Form, Kind, Open, Span, Storage, WarningKind, is_binary,
+    is_forbidden_in_name, references,
 };
 use crate::error::{Error, ErrorKind, Result};
 use crate::limits::Limits;
@@ -67,7 +67,7 @@ impl Closer {
 struct Parser<'a> {
     text: &'a str,
     limits: Limits,
-    entries: Vec<Entry>,
+    entries: Entries,
     open: Vec<(Open, Closer)>,
     definitions: Vec<u32>,
     has_refs: bool,
@@ -84,7 +84,7 @@ struct Parser<'a> {
 /// The parts of a [`Tree`](super::Tree) that are found in its input.
 #[derive(Default)]
 pub(super) struct Parsed {
-    pub(super) entries: Vec<Entry>,
+    pub(super) entries: Entries,
     pub(super) trailer: Span,
     pub(super) tolerated: Vec<(usize, WarningKind)>,
 }
@@ -94,7 +94,7 @@ pub(super) fn parse(text: &str, limits: Limits) -> Result<Parsed> {
     let mut parser = Parser {
         text,
         limits,
-        entries: Vec::with_capacity(text.len() / 24),
+        entries: Entries::new(Form::Text, text.len()),
         open: Vec::new(),
         definitions: Vec::new(),
         has_refs: false,
@@ -138,7 +138,7 @@ impl<'a> Parser<'a> {
     }
 
     /// What follows `word`, if the text starts with it as a whole word.
-    #[inline(always)]
+    #[inline(always)] // With `word` a constant, comparing it takes no call.
     fn keyword(&mut self, text: &'a str, word: &str) -> Option<&'a str> {
         if text.as_bytes().first()? | 0x20 != word.as_bytes()[0] {
             return None;
@@ -158,7 +158,7 @@ impl<'a> Parser<'a> {
 
     #[inline]
     fn statement(&mut self, line: &'a str) -> Result<()> {
-        if self.entries.is_empty() {
+        if self.entries.len() == 0 {
             return self.header(line);
         }
         if line.starts_with('"') {
@@ -200,7 +200,7 @@ impl<'a> Parser<'a> {
                 (trim(&rest[..quote]), self.value(&rest[quote..])?, true);
         }
         entry.name = self.name(name)?;
-        let child = link(&mut self.entries, self.open.last_mut().map(|open| &mut open.0), entry);
+        let child = self.entries.push(self.open.last_mut().map(|open| &mut open.0), entry);
         self.has_refs |= is_ref;
         self.definitions.extend(is_definition.then_some(child.id));
         if has_body && kind == Kind::Node {
@@ -249,9 +249,8 @@ impl<'a> Parser<'a> {
             return Err(self.error(line, "a quoted line must directly follow an attribute's value"));
         }
         self.value(line)?;
-        if let Some(attr) = self.entries.last_mut() {
-            (attr.is_split, attr.head_end) = (true, self.line.end);
-        }
+        let (attr, end) = (self.entries.len() as u32 - 1, self.line.end);
+        self.entries.update(attr, |attr| (attr.is_split, attr.head_end) = (true, end));
         Ok(())
     }
 
@@ -276,8 +275,7 @@ impl<'a> Parser<'a> {
                 None => return Err(self.error(rest, "expected `name \"…\"` or the line's end")),
             },
         };
-        let root = link(
-            &mut self.entries,
+        let root = self.entries.push(
             None,
             Entry { name, lead: self.lead, head_end: self.line.end, ..Entry::default() },
         );
@@ -304,7 +302,8 @@ impl<'a> Parser<'a> {
         if let Some(comment) = self.comment {
             self.tolerate(comment, WarningKind::StrayComment);
         }
-        self.entries[node.id as usize].tail = Span { start: self.lead.start, end: self.line.end };
+        let tail = Span { start: self.lead.start, end: self.line.end };
+        self.entries.update(node.id, |node| node.tail = tail);
         Ok(())
     }
 
@@ -315,11 +314,10 @@ impl<'a> Parser<'a> {
         let end_indent = |entry: &Entry| {
             split_lines(&self.text[entry.tail.range()]).last().map(|line| indent_of(line).len())
         };
-        let mut inside = self.entries[node.id as usize..].iter();
+        let mut inside = self.entries.iter().skip(node.id as usize);
         let culprit =
             inside.find(|entry| end_indent(entry).is_some_and(|end| end < indent(entry.lead.end)));
-        let entry =
-            culprit.filter(|_| closer == Closer::Node).unwrap_or(&self.entries[node.id as usize]);
+        let entry = culprit.filter(|_| closer == Closer::Node).unwrap_or(self.entries.get(node.id));
         let line = split_lines(&self.text[..entry.lead.end as usize]).count() + 1;
         let what = match closer {
             Closer::Tree => "the tree".into(),

@@ -109,13 +109,13 @@ impl Tree<'_> {
                 let byte = Some(u64::from(entry.name.start) - growth);
                 warnings.push(Warning { line: 0, byte, kind: WarningKind::ForbiddenName });
             }
-            growth += self.growth(entry, u32::MAX) as u64;
+            growth += self.growth(&entry, u32::MAX) as u64;
         }
         warnings
     }
 
     fn has_bad_name(&self, id: usize) -> bool {
-        let name = self.bytes(self.entries[id].name);
+        let name = self.bytes(self.entry(id as u32).name);
         (name.is_empty() && id != 0) || name.iter().any(|&byte| is_forbidden_in_name(byte.into()))
     }
 
@@ -133,7 +133,7 @@ impl Tree<'_> {
             if name.ends_with('=') {
                 found.push((start, WarningKind::EqualsInName));
             }
-            for line in self.value_lines(entry)? {
+            for line in self.value_lines(&entry)? {
                 let mut after_quotes = self.text(line)?.split('"').skip(1);
                 if after_quotes.any(|rest| trim_start(rest).starts_with("::")) {
                     found.push((line.start as usize, WarningKind::RemarkInValue));
