@@ -16,7 +16,8 @@
 //!
 //! Every format's module has `to_bytes`, `from_bytes`, `to_writer`, `from_reader`, `Options`,
 //! `Serializer` and `Deserializer`, and a type for the file itself. [`Format`] picks a format at run
-//! time, [`Value`] holds any data, and [`packed`] moves numeric slices in bulk.
+//! time, [`Value`] holds any data, and [`packed`] moves numeric slices in bulk. [`Tree`] looks into,
+//! patches, compares and converts a file without its types.
 //!
 //! | feature | default | gives |
 //! |---|---|---|
@@ -96,6 +97,9 @@ pub use value::{Value, from_value, to_value};
 #[doc = include_str!("../docs/limits.md")]
 #[doc = include_str!("../docs/guide/log.md")]
 #[doc = include_str!("../docs/guide/large-files.md")]
+#[doc = include_str!("../docs/guide/save-files.md")]
+#[doc = include_str!("../docs/guide/transcode.md")]
+#[doc = include_str!("../docs/guide/no-std.md")]
 #[cfg_attr(
     all(feature = "figment", feature = "schemars"),
     doc = include_str!("../docs/guide/config.md")
