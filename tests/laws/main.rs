@@ -8,6 +8,7 @@ mod errors;
 mod fast_paths;
 mod golden;
 mod misreading;
+mod names;
 mod options;
 mod pitfalls;
 mod properties;
