@@ -64,7 +64,7 @@ fn compare(format: Format, old: &Path, new: &Path, jobs: &[(&str, &dyn Fn())]) {
     };
     let (mut copy, mut costs) = (f64::INFINITY, vec![[f64::INFINITY, 0.0]; jobs.len()]);
     for _ in 0..PASSES {
-        copy = copy.min(once(&|| drop(fs::copy(old, new).unwrap()))[0]);
+        copy = copy.min(once(&|| assert!(fs::copy(old, new).unwrap() >= 1_000_000_000))[0]);
         for ([best, most], (_, job)) in costs.iter_mut().zip(jobs) {
             let [time, heap] = once(job);
             (*best, *most) = (best.min(time), most.max(heap));

@@ -160,8 +160,8 @@ macro_rules! value_methods {
             self.0.serialize(value)
         }
 
-        /// Copies a value with its exact types, keys and shared references. Byte arrays and vector
-        /// arrays keep the alignment that they had, up to 64.
+        /// Copies a value with its exact types, keys and shared references. Byte arrays keep the
+        /// alignment that they had, and vector arrays as much of it as borrowing them can need.
         ///
         /// A file does not say whether the slot of an application's type is a value or a reference.
         /// The copy is right either way: the slot keeps its bits, and the bytes that it would refer
