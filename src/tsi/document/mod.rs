@@ -74,7 +74,6 @@ pub struct Document {
 }
 
 #[allow(clippy::missing_errors_doc)]
-#[allow(clippy::missing_errors_doc)]
 impl Options {
     /// [`Document::from_bytes`] with these options, which the document keeps for serde.
     pub fn document(&self, input: &[u8]) -> Result<Document> {
