@@ -1,9 +1,12 @@
 //! Appending a few bytes to a buffer without a call to `memcpy`.
+//!
+//! A copy whose length is a constant compiles to a few stores. So these functions write a fixed
+//! number of bytes, and then cut the buffer back to the length that was meant.
 
 use alloc::vec::Vec;
 
-/// Appends up to `N` bytes with one check of the capacity. `fill` writes to `N` zeros, at any
-/// offsets and past the end of what it needs, and says how many of them to keep.
+/// Appends up to `N` bytes with one check of the capacity. `fill` is given `N` zeroed bytes, may
+/// write anywhere in them, and returns how many of them to keep.
 // Only when this is inlined can the compiler see that `fill` stays in bounds.
 #[inline(always)]
 pub(crate) fn append<const N: usize>(out: &mut Vec<u8>, fill: impl FnOnce(&mut [u8; N]) -> usize) {

@@ -1,4 +1,7 @@
-//! Checked reading from a byte slice.
+//! Checked reading from a byte slice, for the binary formats' `wire` modules. A read past the end
+//! is an error with its offset, never a panic.
+//!
+//! The small routines that check UTF-8, search for a byte and append bytes are here too.
 
 use alloc::vec::Vec;
 
@@ -70,6 +73,7 @@ impl<'a> Cursor<'a> {
         self.take(signature.len() as u64, "the format's signature").map(drop)
     }
 
+    /// Checks that no input is left.
     pub(crate) fn finish(&self) -> Result<()> {
         if self.rest().is_empty() { Ok(()) } else { Err(Error::trailing(self.at)) }
     }
@@ -117,7 +121,8 @@ pub(crate) fn push_bulk(out: &mut Vec<u8>, data: &[u8]) {
     out.extend_from_slice(data);
 }
 
-/// A word whose lowest set bit is in the first place where `word` has `byte`, or 0.
+/// Compares eight bytes with `byte` at once. The result is 0 if none is equal. Otherwise its lowest
+/// set bit lies in the first equal byte; higher bits mean nothing.
 #[inline]
 fn matches(word: &[u8; 8], byte: u8) -> u64 {
     const ONES: u64 = u64::MAX / 255;
@@ -141,8 +146,9 @@ pub(crate) fn has_byte(text: &str, byte: u8) -> bool {
     words.fold(matches(last, byte), |found, word| found | matches(word, byte)) != 0
 }
 
-/// The first place of a byte among the first `length` of `bytes`, or `length`. It is quickest when
-/// others follow them.
+/// The index of the first `byte` in `bytes[..length]`, or `length` if there is none. It reads eight
+/// bytes at a time, even past `length`, so pass the rest of the input and not only the part to
+/// search.
 #[inline]
 pub(crate) fn find_byte(bytes: &[u8], length: usize, byte: u8) -> usize {
     let mut at = 0;

@@ -1,4 +1,5 @@
-//! Whole documents through `Read` and `Write`.
+//! The ties to `std::io`: reading and writing a whole document, the buffer through which streams
+//! read ([`Feed`]), and the latch that stops a stream after an error ([`Fuse`]).
 
 use alloc::vec::Vec;
 use std::io::{Read, Write};
@@ -6,6 +7,7 @@ use std::io::{Read, Write};
 use crate::error::{Error, ErrorKind, Position, Result};
 use crate::limits::Limits;
 
+/// Reads to the end, but never more than one byte past the limit on input.
 pub(crate) fn read_all(reader: impl Read, limits: Limits) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     reader.take(limits.input.saturating_add(1)).read_to_end(&mut bytes)?;
@@ -28,6 +30,7 @@ pub(crate) const CHUNK: usize = 64 << 10;
 pub(crate) struct Feed<R> {
     reader: R,
     buffer: Vec<u8>,
+    /// The unread bytes are `buffer[next..filled]`.
     next: usize,
     filled: usize,
     /// The start of the record being held.
@@ -118,11 +121,13 @@ struct FirstError {
 }
 
 impl Fuse {
+    /// Fails if `watch` has seen an error.
     #[inline]
     pub(crate) fn check(&self) -> Result<()> {
         self.0.as_ref().map_or(Ok(()), |first| Err(first.again()))
     }
 
+    /// Passes a result through, and remembers it if it is the first error.
     #[inline]
     pub(crate) fn watch<T>(&mut self, result: Result<T>) -> Result<T> {
         if let Err(error) = &result {

@@ -89,6 +89,7 @@ pub(crate) fn parse_wide(digits: &str) -> Result<Number> {
     })
 }
 
+/// Why parsing failed. Bad syntax needs no details, since it is reported as an unknown escape.
 enum Stop {
     Syntax,
     Limit(Error),
@@ -175,6 +176,7 @@ fn parse_text(escaped: &str) -> Option<String> {
     String::from_utf8(bytes).ok()
 }
 
+/// Parses a key that has no brackets or quotes: null, a bool or a number.
 fn parse_word(word: &str) -> Option<Value> {
     if let Some(integer) = Number::parse_integer(word) {
         return Some(integer.into());

@@ -8,11 +8,12 @@ use core::hash::BuildHasher;
 use foldhash::fast::RandomState;
 use hashbrown::HashTable;
 
-/// The orders in which some names have risen so far.
+/// The sort orders in which each name of a series has been greater than the one before it. While
+/// one of them holds, the series has no name twice.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Rising {
     by_bytes: bool,
-    /// Shorter names first, as numbers in decimal rise.
+    /// By length and then by bytes, which is the order of numbers written in decimal.
     by_length: bool,
 }
 
@@ -32,13 +33,16 @@ impl Rising {
 /// Up to this many names are compared one by one.
 const FEW: u32 = 12;
 
-/// An index of distinct names, which its owner keeps and numbers from 0.
+/// An index of distinct names. It holds only their numbers: the owner keeps the names, and numbers
+/// them from 0.
 #[derive(Debug)]
 pub(crate) struct Lookup {
-    /// The first names, each with its hash so that growing the table need not visit them.
+    /// The number and the hash of each name up to some point. With the hash at hand, growing the
+    /// table need not read the names again.
     table: HashTable<(u32, u32)>,
     hasher: RandomState,
-    /// How the names that are not in the table have risen, once there are more than a few.
+    /// The orders in which the later names, which are not in the table, are sorted. It is `None`
+    /// until the table is first filled.
     rest: Option<Rising>,
 }
 
@@ -55,8 +59,9 @@ fn spread(hash: u32) -> u64 {
 }
 
 impl Lookup {
-    /// The number of `name` among the `count` names that `known` gives. If it has none, the owner
-    /// must add it as number `count`, or else stop using the index.
+    /// Finds the number of `name`. The owner has `count` names so far, and `known` gives each by
+    /// its number. After `None` the index expects `name` to become number `count`, so the owner
+    /// must add it, or else stop using the index.
     #[inline]
     pub(crate) fn find_or_expect<'a>(
         &mut self,
@@ -72,10 +77,12 @@ impl Lookup {
         if let Some(&(id, _)) = self.table.find(spread(hash), same) {
             return Some(id);
         }
+        // A name that continues the sorted series is greater than all of it, and so is new.
         self.rest = self.rest.and_then(|rest| rest.then(known(count - 1), name));
         if self.rest.is_some() {
             return None;
         }
+        // Otherwise the series moves into the table, and is searched on the way. A new one starts.
         let (hashed, mut found) = (self.table.len() as u32, None);
         self.table.reserve((count - hashed).max(4 * FEW) as usize, |entry| spread(entry.1));
         for id in hashed..count {

@@ -1,6 +1,14 @@
 //! What two formats would otherwise both write. Nothing here knows any one format's bytes.
 //!
-//! Items are `pub` only where a public trait implementation must name them; none is reachable.
+//! - [`ser`] and [`de`] are the serde `Serializer` and `Deserializer`, and [`api`] puts a format's
+//!   public functions around them.
+//! - [`name`] and [`key`] spell keys as names that a format allows, and [`lookup`] finds a name
+//!   among many.
+//! - [`mark`] lets our own types ask for more than serde can say.
+//! - [`cursor`], [`append`], [`outlet`] and `io` move bytes in and out.
+//!
+//! An item is `pub` only where a public trait implementation must name it. None can be reached from
+//! outside the crate.
 
 pub(crate) mod api;
 pub(crate) mod append;

@@ -23,7 +23,8 @@ pub trait Outlet {
     /// the buffer. A failure to write is reported by the next `drain`.
     fn bypass(&mut self, buffer: &mut Vec<u8>, data: &[u8]) -> bool;
 
-    /// Says that nothing in the buffer will change any more, the header aside.
+    /// Lets the outlet take what the buffer holds. The caller must not change those bytes
+    /// afterwards, apart from the header.
     fn drain(&mut self, buffer: &mut Vec<u8>) -> Result<()>;
 
     /// The header, for the caller to complete.

@@ -29,10 +29,12 @@ pub(super) struct Entries<'a, 'de, S: Source<'de>> {
 }
 
 impl<'de, S: Shortcuts<'de>> Reader<'de, S> {
+    /// The key as a `Value`, with its escapes undone.
     pub(super) fn key_value(&mut self, key: S::Key) -> Result<Value> {
         key::resolve(self.source.name(key)?, S::NAMES, &self.context)
     }
 
+    /// Gives an error the position of an entry, and adds the entry's key to its path.
     #[cold]
     #[inline(never)]
     fn in_entry(&mut self, &(key, node): &Entry<'de, S>, error: Error) -> Error {
@@ -59,6 +61,7 @@ impl<'de, S: Shortcuts<'de>> Reader<'de, S> {
     }
 }
 
+/// The name of a field or a variant when the `plain_name` shortcut has declined.
 #[inline(never)]
 fn other_name<'de, 's, S: Source<'de>>(
     source: &'s mut S,
@@ -75,7 +78,9 @@ impl<'a, 'de, S: Shortcuts<'de>> Entries<'a, 'de, S> {
         Entries { reader, map, place: Place::Start }
     }
 
-    /// Moves to the next entry in the file.
+    /// Moves to the next entry in the file. It tries `usual_entry`, `new_entry` and `next_entry` in
+    /// turn. Each is in a function of its own, so that the first and commonest need save no
+    /// registers.
     #[inline(never)]
     pub(super) fn step(&mut self) -> Result<()> {
         match self.reader.source.usual_entry(self.map) {
@@ -119,8 +124,8 @@ impl<'a, 'de, S: Shortcuts<'de>> Entries<'a, 'de, S> {
         self.with_value(|value| seed.deserialize(value))
     }
 
-    /// Ends a walk with what its visitor made. `step` moves to the entry that the visitor would
-    /// have seen next.
+    /// Ends a walk, given the visitor's result. If the visitor stopped before the end, `step` moves
+    /// to the entry that it would have seen next, and it is an error if there is one.
     #[inline]
     pub(super) fn finish<T>(
         &mut self,
@@ -143,7 +148,8 @@ impl<'a, 'de, S: Shortcuts<'de>> Entries<'a, 'de, S> {
         Err(self.reader.in_entry(entry, error))
     }
 
-    /// A visitor that fails before the end has failed on the entry that it saw last.
+    /// Gives a visitor's error, such as an unknown field, the position of the entry that it saw
+    /// last.
     #[cold]
     #[inline(never)]
     fn at_current(&self, error: Error) -> Error {

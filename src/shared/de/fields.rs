@@ -29,6 +29,7 @@ fn step<'de, S: Shortcuts<'de>>(
     Ok(())
 }
 
+/// Makes the entry that was held back the current one.
 #[cold]
 #[inline(never)]
 fn release<'de, S: Source<'de>>(
@@ -79,7 +80,8 @@ impl<'a, 'de, S: Shortcuts<'de>> Fields<'a, 'de, S> {
 impl<'de, S: Shortcuts<'de>> MapAccess<'de> for Fields<'_, 'de, S> {
     type Error = Error;
 
-    /// Derived structs come this way, and adjacently tagged enums come with a seed.
+    /// Derived structs call this method, and adjacently tagged enums call `next_key_seed`. So only
+    /// that one has to look for a tag.
     #[inline]
     fn next_key<K: Deserialize<'de>>(&mut self) -> Result<Option<K>> {
         step(&mut self.entries, &mut self.held_back)?;

@@ -1,4 +1,7 @@
-//! Walking a sequence, and adding the position in it to the path of an error.
+//! Reading a sequence that is not a run, one node at a time. An error gains the item's position in
+//! the file, and its index in the path.
+//!
+//! The small `SeqAccess` types for special cases are here too.
 
 use alloc::vec::Vec;
 use core::fmt;
@@ -9,6 +12,7 @@ use serde::de::{DeserializeSeed, SeqAccess, Visitor};
 use super::{Handle, Reader, Shortcuts, Source, Usual, Visit};
 use crate::error::{Error, ErrorKind, Result};
 
+/// The error for a sequence that goes on after the visitor has `taken` all that it wants.
 #[cold]
 pub(super) fn leftover(taken: usize) -> Error {
     Error::new(ErrorKind::InvalidLength, format_args!("too many elements: expected {taken}"))
@@ -34,6 +38,7 @@ impl<'a, 'de, S: Shortcuts<'de>> Items<'a, 'de, S> {
         let mut items = Items { reader, seq, current: None, steps: 0 };
         let value = visitor.visit_seq(&mut items);
         items.reader.context.depth.leave();
+        // A visitor such as a tuple's stops without asking for the end, so items may be left over.
         if value.is_ok() && (items.steps == 0 || items.current.is_some()) {
             items.check_end()?;
         }
@@ -51,6 +56,7 @@ impl<'a, 'de, S: Shortcuts<'de>> Items<'a, 'de, S> {
         Ok(())
     }
 
+    /// Takes the step that the shortcut has declined.
     #[cold]
     #[inline(never)]
     fn other_step(&mut self) -> Result<()> {
@@ -93,7 +99,7 @@ impl<'de, S: Shortcuts<'de>> SeqAccess<'de> for Items<'_, 'de, S> {
     }
 }
 
-/// An empty sequence. A visitor of this compiles to next to nothing.
+/// An empty sequence. It is a type of its own so that the compiler can drop the visitor's loop.
 pub(super) struct NoItems;
 
 impl<'de> SeqAccess<'de> for NoItems {

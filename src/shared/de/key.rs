@@ -1,4 +1,8 @@
 //! Reading a key as any type.
+//!
+//! Most formats store only text as a key. Plain text goes to [`TextKey`], which parses it if the
+//! type wants a number or a bool. A name that spells another kind of key, such as `$$[1,2]`, is
+//! first turned into a `Value`, and read from that.
 
 use alloc::string::{String, ToString};
 use core::cell::Cell;
@@ -26,7 +30,8 @@ pub(super) fn resolve(name: Name<'_, '_>, rule: NameRule, context: &Context) -> 
     })
 }
 
-/// A name as that of a field or a variant. Those never go by position, so any key is text to them.
+/// The text by which a field or a variant is matched. A key that is not text is printed into
+/// `buffer`, since serde would take an integer for the position of a field.
 pub(super) fn field_name<'de, 's>(
     name: Name<'de, 's>,
     rule: NameRule,
@@ -45,7 +50,8 @@ pub(super) fn field_name<'de, 's>(
     Ok(Text::Transient(buffer))
 }
 
-/// Reads the key of a map, which keeps its kind, and notes what the type `asked` for.
+/// Reads a map's key from its `Value`, and notes in `asked` what the type asked for. `seen.rs`
+/// needs that to tell whether two keys are the same to the type.
 pub(super) fn deserialize_in_map<'de, K: DeserializeSeed<'de>>(
     key: &Value,
     context: &Context,

@@ -17,7 +17,8 @@ pub(super) struct Keyed<'a, 'de, S: Source<'de>> {
 }
 
 impl<'de, S: Shortcuts<'de>> Keyed<'_, 'de, S> {
-    /// Not inlined, so that only a map has the room for its keys on the stack.
+    /// This is not inlined, because `SeenKeys` is large and would be part of the caller's stack
+    /// frame even when that reads something other than a map.
     #[inline(never)]
     pub(super) fn visit<V: Visitor<'de>>(
         reader: &mut Reader<'de, S>,

@@ -7,6 +7,7 @@ use crate::packed::{Numbers, Primitive};
 /// How far the rows that a type asks for may differ from the stored ones.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Grouping {
+    /// The rows must be as they are stored.
     Exact,
     /// A flat run may also be a list of one row, since the format does not tell the two apart.
     MaybeOneRow,
@@ -16,9 +17,10 @@ pub enum Grouping {
     Free,
 }
 
-/// How far the stored type is to be believed.
+/// Which other types the numbers may be read as, in a format that has fewer types than Rust.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Typing {
+    /// The stored type is the true one, so only conversions that keep the value apply.
     Exact,
     /// The format has one form for bytes and for `u8`s, and a `Value` takes a row of them as bytes.
     Bytes,

@@ -21,15 +21,20 @@ const NOT_TEXT: u8 = 0xFF;
 /// How many keys that borrow from the input are kept as they are. Later ones are copied.
 const MAX_BORROWED: usize = 64;
 
-/// The keys of one map so far. A small map's need no allocation and no hashing.
+/// The keys that one map has had so far. For a small map this neither allocates nor builds a hash
+/// table.
 #[derive(Default)]
 pub(super) struct SeenKeys<'de> {
-    /// One bit for each borrowed key. A key whose bit is clear needs no comparing with those.
+    /// A bit for each fingerprint, set if a key in `borrowed` has it. A new key whose bit is clear
+    /// cannot be one of those, and so is not compared with them.
     filter: [u64; 4],
     borrowed: SmallVec<[&'de str; MAX_BORROWED]>,
+    /// The keys that are not in the input as they are, and all that come after one or after
+    /// `borrowed` is full.
     copied: Option<CopiedKeys>,
 }
 
+/// Keys that are stored end to end in one buffer.
 #[derive(Default)]
 struct CopiedKeys {
     bytes: SmallVec<[u8; 256]>,
@@ -62,8 +67,9 @@ fn filter_bit(name: &[u8]) -> (usize, u64) {
 }
 
 impl<'de> SeenKeys<'de> {
-    /// Adds a text key that the type has `asked` for, and says whether it is new. Unless names
-    /// `may_repeat` in the format, only text that has another spelling is remembered.
+    /// Adds a text key, which the type has read as `asked`, and says whether it is new. If the
+    /// format rules out repeated names (`may_repeat` is false), text is remembered only if a key of
+    /// another kind could equal it, as the integer 1 equals `"1"`.
     #[inline]
     pub(super) fn insert_text(
         &mut self,
@@ -101,7 +107,8 @@ impl<'de> SeenKeys<'de> {
         }
     }
 
-    /// Adds text that was parsed, in one spelling for each value.
+    /// Adds text that the type has parsed as a number or a bool. It is stored as we would print
+    /// that value, so that `"01"` and `"1"` collide.
     fn insert_parsed(&mut self, text: &str, wanted: Primitive) -> bool {
         let number = match wanted {
             Primitive::F32 => text.parse().ok().map(|wide: f64| Number::F32(wide as f32)),

@@ -2,7 +2,8 @@
 //!
 //! A shortcut answers the common form of one question without building an [`Item`] or an error, so
 //! its result stays in registers. It may always decline, and must then leave the source as it was:
-//! the deserializer asks [`Source`] instead, which gives the same result or the error.
+//! the deserializer asks [`Source`] instead, which gives the same result or the error. Each method
+//! of [`Shortcuts`] names the methods of `Source` that it stands in for.
 
 use alloc::borrow::Cow;
 
@@ -58,21 +59,23 @@ pub trait Shortcuts<'de>: Source<'de> {
     /// Whether [`rows`](Self::rows) ever accepts, so that other formats need not compile its use.
     const HAS_ROWS: bool = false;
 
-    /// `read` and `next_item` for an empty sequence: says whether the node is one, and has been
-    /// passed. This is inlined into each sequence's own code.
+    /// Stands in for `read` and `next_item` on an empty sequence. If the node is one, this moves
+    /// past it and gives `true`. It is inlined into the code of each sequence type, so it must be
+    /// small.
     #[inline]
     fn pass_empty_seq(&mut self, _node: Self::Node) -> bool {
         false
     }
 
-    /// `read` for a sequence or a tuple.
+    /// Stands in for `read` when a sequence or a tuple is wanted.
     #[inline]
     fn usual_seq(&mut self, _node: Self::Node) -> Option<Listing<'de, Self::Seq>> {
         None
     }
 
-    /// All steps through a sequence whose items are runs of one type and length: the first as a
-    /// run of one row, and the bytes of each.
+    /// Stands in for every `next_item` of a sequence whose items are all runs of one type and
+    /// length. It gives the first item as a run of one row, and the bytes of every item, the first
+    /// included.
     #[inline]
     fn rows(
         &self,
@@ -81,45 +84,47 @@ pub trait Shortcuts<'de>: Source<'de> {
         None::<(_, core::iter::Empty<_>)>
     }
 
-    /// `read` for a struct, a map, an enum or no type, if the node is a map.
+    /// Stands in for `read` when the node is a map, and a struct, a map, an enum or any value is
+    /// wanted.
     #[inline]
     fn usual_map(&mut self, _node: Self::Node, _want: Want) -> Option<Self::Map> {
         None
     }
 
-    /// `next_item`.
+    /// Stands in for `next_item`.
     #[inline]
     fn usual_item(&mut self, _seq: &mut Self::Seq) -> Usual<Self::Node> {
         Usual::Other
     }
 
-    /// `next_entry`.
+    /// Stands in for `next_entry`.
     #[inline]
     fn usual_entry(&mut self, _map: &mut Self::Map) -> Usual<(Self::Key, Self::Node)> {
         Usual::Other
     }
 
-    /// `next_entry` for a name that is met for the first time, as every name of a small document
-    /// is. It is tried when `usual_entry` has declined, which thus stays free of calls.
+    /// Stands in for `next_entry` when the name is met for the first time, as every name of a small
+    /// document is. It is tried after `usual_entry` has declined. Keeping the two apart lets
+    /// `usual_entry` call no other function.
     #[inline]
     fn new_entry(&mut self, _map: &mut Self::Map) -> Option<(Self::Key, Self::Node)> {
         None
     }
 
-    /// `read` for a bool or a number.
+    /// Stands in for `read` when a bool or a number is wanted.
     #[inline]
     fn scalar(&mut self, _node: Self::Node, _wanted: Primitive) -> Option<Scalar> {
         None
     }
 
-    /// `read` for text or an enum, if the node is text.
+    /// Stands in for `read` when the node is text, and text or an enum is wanted.
     #[inline]
     fn text(&mut self, _node: Self::Node) -> Option<Cow<'de, str>> {
         None
     }
 
-    /// `name`, if it has no escape. This one is called from each struct's own code, so only a
-    /// very small one should be `#[inline]`.
+    /// Stands in for `name` when the name has no escape. Each struct's own code calls this, so only
+    /// a very small implementation should be `#[inline]`.
     #[inline]
     fn plain_name(&self, _key: &Self::Key) -> Option<Text<'de, '_>> {
         None

@@ -1,4 +1,8 @@
 //! What a format must provide to be read: the [`Source`] trait and the types that it speaks in.
+//!
+//! A source shows its file as a tree of *nodes*, which are cheap handles to values that have not
+//! been read. The deserializer calls [`Source::read`] with a node and a [`Want`], and gets an
+//! [`Item`]: a value, or a position in a sequence or a map from which it takes further nodes.
 
 use alloc::borrow::Cow;
 use alloc::boxed::Box;
@@ -41,8 +45,9 @@ impl Want {
         matches!(self, Want::Seq | Want::Tuple(_))
     }
 
-    /// Whether this is a struct to which children named `0`, `1` and so on are a list, since none
-    /// of its fields is named with a number. Read as a map, they would all be passed over.
+    /// Whether this is a struct with no field whose name starts with a digit. A format that stores
+    /// a list as children named `0`, `1` and so on gives it such a list as a sequence. Read as a
+    /// map, every item would be skipped as an unknown field.
     pub(crate) fn is_struct_of_names(self) -> bool {
         let is_number = |field: &&str| field.starts_with(|first: char| first.is_ascii_digit());
         matches!(self, Want::Struct(fields) if !fields.iter().any(is_number))
@@ -103,7 +108,8 @@ impl<'de: 's, 's> Name<'de, 's> {
     }
 }
 
-/// What a type needs to read a node later by itself: the input, and state in the format's own terms.
+/// What a type such as `dato::View` needs to read a node later by itself: the input, and some words
+/// of state whose meaning is up to the format.
 pub struct Handle<'de> {
     pub(crate) input: &'de [u8],
     pub(crate) state: [u64; Handle::WORDS],
@@ -160,7 +166,8 @@ pub trait Source<'de> {
         Ok(())
     }
 
-    /// Sees the outcome of reading `root` as a `T`, and may read it again in another way.
+    /// Is given the outcome of reading `root` as a `T`, and may replace it by reading again.
+    /// TreeStructInfo does so when serde has buffered a value without saying which type it needs.
     #[inline]
     fn reconsider<T: Deserialize<'de>>(
         &mut self,

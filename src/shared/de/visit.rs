@@ -1,8 +1,10 @@
-//! The deserializer of one node.
+//! The deserializer of one node: the `deserialize_*` methods of [`Visit`].
 //!
-//! Each method tries the format's shortcut for what it wants, and otherwise calls `read`. A sequence
-//! or a map is then walked where `read` has left it: moving it would stall the processor, which
-//! cannot forward several small stores to one wide load.
+//! Each method tries the format's shortcut for what it wants, and otherwise calls `read`.
+//!
+//! The results are matched with `ref` and `ref mut`, and without `?`, so that a sequence or a map
+//! is walked where `read` has left it. Moving it would stall the processor, which cannot forward
+//! several small stores to one wide load.
 
 use alloc::borrow::Cow;
 use alloc::string::ToString;
@@ -26,6 +28,8 @@ use crate::shared::scalar::{FromScalar, Scalar, deserialize_scalars};
 use crate::value::Value;
 
 impl<'de, S: Source<'de>> Item<'de, S> {
+    /// The error for an item of the wrong type. A leaf is given to a visitor that refuses
+    /// everything, so that serde words the message.
     #[cold]
     #[inline(never)]
     fn mismatch(self, expected: &dyn Expected) -> Error {
@@ -51,6 +55,7 @@ impl<'de, S: Source<'de>> Item<'de, S> {
         Error::invalid_type(found, expected)
     }
 
+    /// Hands an item that has no children to a visitor. Any other is an error.
     fn visit_leaf<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         match self {
             Item::Null => visitor.visit_unit(),
@@ -68,7 +73,7 @@ impl<'de, S: Source<'de>> Item<'de, S> {
     }
 }
 
-/// The part that is compiled once a format.
+/// These methods are not generic over a visitor, so they are compiled once for each format.
 impl<'de, S: Shortcuts<'de>> Visit<'_, 'de, S> {
     #[inline(never)]
     fn read(&mut self, want: Want) -> Result<Item<'de, S>> {
@@ -115,7 +120,9 @@ impl<'de, S: Shortcuts<'de>> Visit<'_, 'de, S> {
         item
     }
 
-    /// The numbers with which something other than a map fills a struct of `count` fields.
+    /// Takes an item that is not a map as the numbers that fill a struct of `count` fields, in
+    /// order. Those of a sequence are collected in `scalars`. Anything but exactly `count` numbers
+    /// is an error.
     #[cold]
     #[inline(never)]
     fn members<'s>(
@@ -154,7 +161,7 @@ fn refuse<'de, S: Source<'de>>(item: Result<Item<'de, S>>, expected: &dyn Expect
     item.map_or_else(|error| error, |item| item.mismatch(expected))
 }
 
-/// The part that is compiled for each visitor.
+/// These methods are compiled again for each visitor, so they are kept small.
 impl<'de, S: Shortcuts<'de>> Visit<'_, 'de, S> {
     #[inline]
     fn scalar<T: FromScalar, V: Visitor<'de>>(
@@ -222,6 +229,7 @@ impl<'de, S: Shortcuts<'de>> Visit<'_, 'de, S> {
         Items::visit(self.reader, seq, visitor)
     }
 
+    /// Reads a struct from an item that is not a map.
     #[cold]
     #[inline(never)]
     fn other_struct<V: Visitor<'de>>(
@@ -248,8 +256,9 @@ impl<'de, S: Shortcuts<'de>> Visit<'_, 'de, S> {
         value
     }
 
-    /// A marked type is told through `visit_some` that it has reached a format, and through
-    /// `visit_newtype_struct` that it has reached one of serde's buffers.
+    /// Reads a newtype whose name is a [mark](crate::shared::mark). It calls `visit_some`, where
+    /// serde's buffers call `visit_newtype_struct`: that is how the type knows that it has reached
+    /// a format.
     fn marked<V: Visitor<'de>>(self, name: &'static str, visitor: V) -> Result<V::Value> {
         if let Some(handle) = self.reader.source.handle(*self.node, name) {
             return visitor.visit_seq(HandleAccess::new(handle?));
@@ -384,6 +393,9 @@ impl<'de, S: Shortcuts<'de>> Deserializer<'de> for Visit<'_, 'de, S> {
         length: usize,
         visitor: V,
     ) -> Result<V::Value> {
+        // `packed` asks for a tuple struct whose name gives the type of the numbers, and whose
+        // length is the width of a row. It is given the bytes themselves if they are stored that
+        // way.
         let Some(primitive) = mark::packed_type(name) else {
             return self.deserialize_tuple(length, visitor);
         };
