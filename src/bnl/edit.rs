@@ -205,7 +205,7 @@ impl<'a: 't, 't> Editor<'_, 'a, 't> {
             return self.numbers(link, Primitive::I32, 1, Parts::new(), None, [None; 2]);
         }
         let (outer, first) = (self.plan.enter(link), self.plan.next());
-        let (mut last_to_stay, mut is_one_node) = (None, false);
+        let (mut last_to_stay, mut is_lone_node) = (None, false);
         for (position, item) in items.enumerate() {
             let (key, item) = item?;
             let index = i32::try_from(position)
@@ -221,9 +221,9 @@ impl<'a: 't, 't> Editor<'_, 'a, 't> {
                 false => Link::Index(index),
             };
             let is_node = self.value(item, &link, stays).map_err(|error| key.around(error))?;
-            is_one_node = is_node && link == Link::Index(0);
+            is_lone_node = is_node && link == Link::Index(0);
         }
-        if is_one_node {
+        if is_lone_node {
             self.plan.hint(first, Hint::Item);
         }
         self.plan.leave(outer);
@@ -243,16 +243,23 @@ impl<'a: 't, 't> Editor<'_, 'a, 't> {
         }
         let has_indices =
             self.file.options.integer_keys || model.is_some_and(|model| model.has_indices);
+        // Beside text keys of digits, a step of digits cannot stand for an integer key.
+        let has_digits =
+            entries.iter().any(|(key, _)| key.as_str().and_then(parse_digits).is_some());
         let (outer, first) = (self.plan.enter(link), self.plan.next());
         let mut links = Links::default();
         for (key, value) in entries {
             let old =
                 self.old(value.was())?.filter(|old| old.is_child_of(was) && old.is_named(key));
+            let is_untouched = value.kept().is_some() && old.is_some();
             let link = match (integer(key), &old) {
                 (_, Some(Old { link: Link::Step(step), .. }))
                     if integer(key).is_none() || step.starts_with('$') =>
                 {
                     Link::Step(step.clone())
+                }
+                (Some(_), _) if has_digits && !is_untouched && !is_one_node(*value)? => {
+                    Link::Step(key.spelled(NAMES)?)
                 }
                 (Some(index), _) if has_indices || old.is_some() => Link::Index(index),
                 (None, Some(_)) if can_be_nameless(*value, entries)? => Link::Root,
@@ -291,21 +298,25 @@ fn integer(key: &Key<'_>) -> Option<i32> {
     number.as_i64()?.try_into().ok()
 }
 
-/// Whether the entry with the empty name can stay the node at the map's own path. That is read as
-/// item 0 unless the other entries rule it out.
-fn can_be_nameless(value: Data<'_>, entries: &[(Key<'_>, Data<'_>)]) -> Result<bool> {
-    let is_node = value.typed_array().is_some()
+/// Whether a value is written as a single node, and not as the nodes below a step.
+fn is_one_node(value: Data<'_>) -> Result<bool> {
+    Ok(value.typed_array().is_some()
         || match value.content()? {
             Content::Leaf(Leaf::Null(somes)) => somes == 0,
             Content::Leaf(leaf @ Leaf::Number(_)) => leaf.scalar().is_some(),
             Content::List(mut children) | Content::Map(mut children) => children.next().is_none(),
             _ => true,
-        };
+        })
+}
+
+/// Whether the entry with the empty name can stay the node at the map's own path. That is read as
+/// item 0 unless the other entries rule it out.
+fn can_be_nameless(value: Data<'_>, entries: &[(Key<'_>, Data<'_>)]) -> Result<bool> {
     let mut keys = entries.iter().map(|entry| &entry.0);
     let is_name = |text: &str| !text.is_empty() && parse_digits(text).is_none();
     let has_name = keys.clone().any(|key| key.as_str().is_some_and(is_name));
     let has_zero = keys.clone().any(|key| key.as_str() == Some("0"));
-    Ok(is_node && (has_zero || (has_name && !keys.any(|key| integer(key).is_some()))))
+    Ok(is_one_node(value)? && (has_zero || (has_name && !keys.any(|key| integer(key).is_some()))))
 }
 
 /// What the links of a map's entries are like, which settles the hints that it needs.

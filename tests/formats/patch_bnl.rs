@@ -182,3 +182,11 @@ fn unsigned_integers_keep_their_type_when_they_pass_the_signed_range() {
     ]);
     assert_eq!(patched(&file(1, [1; 5]), operations), file(40_000, [1, 1, u32::MAX, 1, 1]));
 }
+
+#[test]
+fn an_index_can_become_a_container_beside_steps_of_digits() {
+    let old = file([Node::text("m/2/name", 0, "a"), Node::text("m", 5, "b")]);
+    let new = patched(&old, value!([{ "op": "replace", "path": "/m/5", "value": ["c", "d"] }]));
+    let expected = value!({ "m": { "2": { "name": "a" }, 5: ["c", "d"] } });
+    assert_eq!(bnl::from_bytes::<Value>(&new).unwrap(), expected);
+}
