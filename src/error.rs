@@ -1,4 +1,9 @@
 //! The one error type of the crate.
+//!
+//! An error is made where the fault is found, often with only a kind and a message. While it is
+//! returned, each enclosing level adds its key or index to the path, and the innermost that knows a
+//! position sets it. So success pays nothing for either. The details are boxed to keep `Result`
+//! small.
 
 use alloc::boxed::Box;
 use alloc::format;
@@ -38,11 +43,13 @@ struct Details {
     message: String,
     reason: Option<Reason>,
     position: Option<Position>,
-    /// Grows at the front while the error unwinds; a key is written with its leading dot.
+    /// The path as it is shown. It grows at the front as the error is returned, and each key has a
+    /// leading dot.
     path: String,
     /// The same keys and positions, innermost first and never shortened.
     steps: Vec<String>,
-    /// The number that the file gives the item which the error is about to leave.
+    /// The number that the file gives the failed item, if that is not its index. See
+    /// `item_numbered`.
     item_number: Option<u64>,
     excerpt: Option<String>,
     #[cfg(feature = "std")]
@@ -244,14 +251,14 @@ impl Error {
         self
     }
 
-    /// For an error in text that the caller never saw.
+    /// Drops the position, for an error in text that the caller never saw.
     #[cold]
     pub(crate) fn without_position(mut self) -> Self {
         (self.0.position, self.0.excerpt) = (None, None);
         self
     }
 
-    /// For an error that will be raised again, somewhere else.
+    /// Drops the path, for an error that will be raised again somewhere else.
     #[cold]
     pub(crate) fn without_path(mut self) -> Self {
         (self.0.path, self.0.steps) = Default::default();

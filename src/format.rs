@@ -1,4 +1,7 @@
 //! Choosing a format at run time.
+//!
+//! The table in `formats!` has one row for each format, and the macro turns it into the `match`es
+//! that call that format's module.
 
 use alloc::vec::Vec;
 use core::fmt;
@@ -63,10 +66,12 @@ pub struct FormatOptions {
     limits: Limits,
 }
 
-/// Defines the methods that depend on the format, from one row a format.
+/// Defines the methods that depend on the format. A row has the feature, the variant, the name, the
+/// extension, the module, a function that adjusts its `Options` for writing, and a function that
+/// recognises its files.
 macro_rules! formats {
     ($($feature:literal $variant:ident $name:literal $extension:literal $module:ident $options:expr, $detect:expr;)*) => {
-        #[allow(unused_variables)]
+        #[allow(unused_variables, reason = "a build may have no format")]
         impl Format {
             /// Every format in this build.
             pub const ALL: &'static [Format] = &[$(#[cfg(feature = $feature)] Format::$variant),*];
@@ -86,7 +91,7 @@ macro_rules! formats {
             }
         }
 
-        #[allow(unused_variables)]
+        #[allow(unused_variables, reason = "a build may have no format")]
         impl FormatOptions {
             /// The format's `to_bytes`, and its errors.
             pub fn to_bytes<T: Serialize + ?Sized>(self, value: &T) -> Result<Vec<u8>> {

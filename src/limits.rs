@@ -1,4 +1,7 @@
 //! Bounds on what a document may cost, and the counters that enforce them.
+//!
+//! [`Limits`] is what the user sets. [`Depth`] counts nesting, [`Work`] counts what a file expands
+//! to when it is read, and [`Copies`] counts the names that a writer repeats.
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::reason::Reason;
@@ -67,8 +70,8 @@ impl Limits {
         self
     }
 
-    /// The limits for writing what came from so much input. A writer cannot know that size, so it
-    /// is told the work outright.
+    /// The limits for writing data that was read from `input` bytes. A writer does not know that
+    /// size, so the work that it allows becomes the minimum.
     pub(crate) fn for_output_of(self, input: usize) -> Self {
         self.work_factor(0).min_work(Work::new(self, input).0)
     }
@@ -107,7 +110,7 @@ impl Default for Limits {
     }
 }
 
-/// How much deeper serde may recurse.
+/// How many more levels of containers, and how many more `Some`s and newtypes, serde may enter.
 #[derive(Clone, Copy, Debug)]
 pub struct Depth {
     levels: u32,
@@ -179,7 +182,7 @@ impl Work {
         if self.try_charge(cost) { Ok(()) } else { Err(Work::exhausted()) }
     }
 
-    #[inline(always)]
+    #[inline(always)] // The readers' shortcuts call this, and must stay free of calls.
     pub(crate) fn try_charge(&mut self, cost: u64) -> bool {
         self.0.checked_sub(cost).map(|left| self.0 = left).is_some()
     }

@@ -1,4 +1,7 @@
-//! The data of a place, and showing its start in a few characters.
+//! [`Content`], the data that a layout event carries, and how it is printed.
+//!
+//! By default only the start of long text, bytes or numbers is shown, so that a line of `xylon
+//! inspect` stays short and takes the same time for data of any size.
 
 use alloc::string::String;
 use core::fmt::{self, Display, Formatter};

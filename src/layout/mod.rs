@@ -65,7 +65,8 @@ pub enum Event<'a> {
         /// What they say.
         meaning: fmt::Arguments<'a>,
     },
-    /// So many bytes of the [lines](Role::Line) of a text file are the current place's own.
+    /// Says how many bytes of a text file's [lines](Role::Line) belong to the current place, and
+    /// not to its children.
     Share {
         /// The number of bytes.
         size: usize,

@@ -60,10 +60,12 @@ impl Recorder<'_> {
         checked.map_err(|error| _ = self.deferred.get_or_insert(error)).ok()
     }
 
+    /// Reports the current place's stored type and data.
     pub(crate) fn value(&mut self, kind: Arguments<'_>, content: Content<'_>) {
         (self.visit)(Event::Value { kind, content });
     }
 
+    /// Reports what some bytes mean, unless there are none.
     pub(crate) fn field(&mut self, range: Range<usize>, role: Role, meaning: Arguments<'_>) {
         if !range.is_empty() {
             (self.visit)(Event::Field { range, role, meaning });
@@ -78,7 +80,7 @@ impl Recorder<'_> {
         self.field(range, Role::Padding, format_args!("padding"));
     }
 
-    /// The bytes that hold the current place's data, and its type.
+    /// Reports the bytes that hold the current place's data, and then its type and that data.
     pub(crate) fn data(&mut self, range: Range<usize>, kind: Arguments<'_>, content: Content<'_>) {
         self.field(range, Role::Data, format_args!("{content}"));
         self.value(kind, content);
@@ -96,8 +98,9 @@ impl Recorder<'_> {
 macro_rules! layout_api {
     ($module:literal) => {
         impl Options {
-            /// Verifies every rule of the format in a whole file, and gives what is only tolerated.
-            /// The data is not interpreted, so a file may pass that no type can read.
+            /// Verifies every rule of the format in a whole file, and gives a warning for each
+            /// thing that is irregular but can be read. The data is not interpreted, so a file may
+            /// pass that no type can read.
             ///
             /// ```
             #[doc = concat!("use xylon::", $module, "::{Options, to_bytes};")]

@@ -1,4 +1,7 @@
 //! The containers that a packed slice can be read into.
+//!
+//! [`Container`] and [`PodContainer`] are the public names. Their methods are in supertraits that
+//! cannot be named outside the crate, so those can change.
 
 use alloc::borrow::Cow;
 use alloc::boxed::Box;

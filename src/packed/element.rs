@@ -112,7 +112,8 @@ impl<'de, T: Element> Deserialize<'de> for Plain<T> {
     }
 }
 
-/// Whether `T` goes in bulk when the other side's error type is `E`. No format has rows of one.
+/// Whether a slice of `T` is passed as bytes to a format whose error type is `E`. Only our own
+/// formats understand that. None of them has rows of one number, so `[T; 1]` goes item by item.
 pub(super) fn in_bulk<T: Element, E>() -> bool {
     mark::is_ours::<E>() && !(T::IS_ROW && T::WIDTH == 1)
 }
@@ -127,6 +128,7 @@ pub(super) fn assert_whole_rows<Row, T>() {
     }
 }
 
+/// Little-endian bytes as values in place, if they are aligned and the target is little-endian.
 pub(super) fn borrow<T: Pod>(bytes: &[u8]) -> Option<&[T]> {
     match bytes {
         [] => Some(&[]),

@@ -1,3 +1,8 @@
+//! [`Numbers`]: a typed array that is borrowed from a file, with its type known only at run time.
+//!
+//! It is public for `dato::View` and the documents. Inside the crate it is also how a run travels
+//! between the serde layer and a format.
+
 use alloc::borrow::Cow;
 
 use bytemuck::Pod;
@@ -34,7 +39,7 @@ impl<'a> Numbers<'a> {
         bytes.len().is_multiple_of(row).then_some(Numbers { primitive, width, bytes })
     }
 
-    /// For callers who know that `bytes` is a whole number of items.
+    /// A plain array with no rows. The caller must know that `bytes` is a whole number of items.
     #[inline]
     pub(crate) fn flat(primitive: Primitive, bytes: &'a [u8]) -> Self {
         Numbers { primitive, width: 1, bytes }

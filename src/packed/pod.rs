@@ -122,7 +122,7 @@ pub(super) fn deserialize_rows<'de, Row: Element, T: Pod, D: Deserializer<'de>>(
     }
 }
 
-/// The most memory that is reserved on the word of a size hint.
+/// The most bytes that are reserved for a size hint, which may come from an untrusted file.
 const BELIEVED_BYTES: usize = 1 << 20;
 
 struct RowsVisitor<Row, T>(PhantomData<(Row, T)>);

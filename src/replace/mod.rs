@@ -177,6 +177,7 @@ impl Replacement {
         }
     }
 
+    /// Passes the result of a write through, and remembers a failure for `commit`.
     fn note<T>(&mut self, result: io::Result<T>) -> io::Result<T> {
         self.has_failed |= result.as_ref().is_err_and(|e| e.kind() != ErrorKind::Interrupted);
         result

@@ -1,4 +1,7 @@
 //! What a path leads to, and locking the file that is there.
+//!
+//! Symbolic links are followed here one at a time, so that the file at their end is replaced and
+//! the links stay, even if that file does not exist yet.
 
 use std::fs::{self, File, Metadata, OpenOptions};
 use std::io::{self, ErrorKind};

@@ -1,8 +1,9 @@
 //! The private protocol by which a type asks our serializers for more than serde can say.
 //!
-//! A mark is a reserved type name. It is used only when the other side's error type is ours, so no
-//! other crate's format ever sees one. Serde's buffers share the error type, so every mark must
-//! also make sense when it is ignored.
+//! A *mark* is a reserved name that starts with `$$xylon::`, and is passed where serde expects the
+//! name of a type. It is used only when the other side's error type is ours, so no other crate's
+//! format ever sees one. Serde's buffers share the error type, so every mark must also make sense
+//! when it is ignored.
 
 use core::fmt;
 use core::marker::PhantomData;
@@ -51,6 +52,8 @@ pub(crate) fn alignment_name(alignment: usize) -> &'static str {
     ALIGNMENTS[(alignment.trailing_zeros() as usize).min(ALIGNMENTS.len() - 1)]
 }
 
+/// Whether a serializer or deserializer with the error type `E` is one of ours, or one of serde's
+/// buffers in front of ours.
 #[inline]
 pub(crate) fn is_ours<E>() -> bool {
     typeid::of::<E>() == typeid::of::<Error>()

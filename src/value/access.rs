@@ -1,4 +1,4 @@
-//! Indexing and JSON Pointers.
+//! Finding a part of a [`Value`]: `get`, `value[index]` and JSON Pointers.
 
 use alloc::string::{String, ToString};
 use core::ops;

@@ -1,3 +1,6 @@
+//! [`Array`], the items of a sequence. It wraps a `Vec` only to have its own `Drop`, since the
+//! usual one would overflow the stack on a deeply nested value.
+
 use alloc::vec::Vec;
 use core::ops::{Deref, DerefMut};
 

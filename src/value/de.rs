@@ -1,4 +1,5 @@
-//! `Deserialize` for `Value` and its parts.
+//! `Deserialize` for `Value` and its parts: building a `Value` from any format. Reading a type out
+//! of a `Value` is in `source.rs`.
 
 use alloc::string::String;
 use alloc::vec::Vec;
@@ -105,7 +106,8 @@ impl<'de> Visitor<'de> for ValueVisitor {
     }
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut access: A) -> Result<Value, A::Error> {
-        // Nested sequences may each claim all of the input, so a claim is believed only so far.
+        // The hint may come from the file, and each of many nested sequences may claim all of the
+        // input, so it is capped.
         let mut items = Vec::with_capacity(access.size_hint().unwrap_or(0).min(4096));
         while let Some(item) = access.next_element()? {
             items.push(item);

@@ -1,10 +1,13 @@
 //! Printing, in a notation that is JSON wherever JSON can say it.
+//!
+//! It works from a stack of tasks and does not recurse, so any depth can be printed.
 
 use alloc::vec;
 use core::fmt::{self, Formatter, Write};
 
 use super::Value;
 
+/// Something that is still to be printed.
 enum Task<'a> {
     Value(&'a Value),
     /// The children of an array or map from this one on, and its closing bracket.

@@ -1,4 +1,7 @@
 //! A map's keys, as they are stored and as they are looked for.
+//!
+//! `Value` is neither `Eq` nor `Hash`, so [`Stored`] wraps it with the equality of keys. [`Lookup`]
+//! hashes in the same way, and lets a `&str` find a text key without a `Value` being built.
 
 use alloc::string::String;
 use core::hash::{Hash, Hasher};

@@ -1,3 +1,6 @@
+//! The `value!` macro. Its `@items` and `@entries` rules take one element at a time off the front
+//! of an array or a map.
+
 /// Builds a [`Value`](crate::Value) from JSON-like syntax.
 ///
 /// Any expression that is `Serialize` can stand as a value. A key is a literal, a name, an array

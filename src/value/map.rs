@@ -1,3 +1,6 @@
+//! [`Map`] and its iterators: an `IndexMap` whose keys are any values. It is boxed to keep `Value`
+//! small, and is dropped without recursion.
+
 use alloc::boxed::Box;
 use core::fmt;
 use core::iter::FusedIterator;

@@ -1,4 +1,8 @@
-//! A tree of any data, and the types that it is made of.
+//! [`Value`], a tree of any data, and the types that it is made of.
+//!
+//! Use it for a file whose shape is not known in advance. Every format reads into it and writes
+//! from it, [`to_value`] and [`from_value`] convert it from and to your own types, and
+//! [`value!`](crate::value!) builds one in place.
 
 mod access;
 mod array;

@@ -1,4 +1,7 @@
 //! `Serialize` for `Value`, and `to_value`.
+//!
+//! [`Builder`] is the serializer behind `to_value`. The formats use it too, for a map's key that is
+//! neither text nor an integer.
 
 use alloc::string::String;
 use alloc::vec::Vec;

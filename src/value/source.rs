@@ -1,4 +1,7 @@
 //! Deserializing out of a `Value`.
+//!
+//! A `Value` is made a [`Source`] like any format, so it goes through the same deserializer, and
+//! gets the same conversions and errors.
 
 use alloc::borrow::{Cow, ToOwned};
 use alloc::string::ToString;

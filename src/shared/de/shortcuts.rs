@@ -138,7 +138,8 @@ pub trait Shortcuts<'de>: Source<'de> {
     }
 }
 
-/// A source that declines every shortcut. Tests and fuzzing compare its results with the usual ones.
+/// A source that declines every shortcut. Tests and fuzzing compare its results with the usual
+/// ones.
 pub struct WithoutShortcuts<S>(pub(crate) S);
 
 impl<'de, S: Source<'de>> Shortcuts<'de> for WithoutShortcuts<S> {}

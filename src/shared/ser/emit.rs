@@ -28,12 +28,13 @@ pub(super) enum Role {
 pub struct Emit<'a, S: Shortcuts> {
     pub(super) writer: &'a mut Writer<S>,
     pub(super) role: Role,
-    /// The `Some`s around the value.
+    /// How many `Some`s are around the value. It matters only if the value is null.
     pub(super) somes: u32,
 }
 
 impl<S: Shortcuts> Writer<S> {
-    /// Makes way for a value that cannot be part of a run.
+    /// Prepares for a value that cannot be part of a run. Whatever has been held back is written
+    /// first, and the sink is told if the value is an item.
     #[inline]
     pub(super) fn begin(&mut self, role: Role) -> Result<()> {
         match role {
@@ -102,7 +103,8 @@ impl<'a, S: Shortcuts> Emit<'a, S> {
         Emit { writer, role, somes: 0 }
     }
 
-    /// Turns `Role::Digits` into an ordinary role, for a value that does not start with `begin`.
+    /// If the value was expected to be the digits of a serde_json number, gives that up and makes
+    /// it an ordinary entry. Values that do not go through `Writer::begin` call this first.
     #[inline]
     pub(super) fn settled(mut self) -> Result<Self> {
         if self.role == Role::Digits {
@@ -120,18 +122,18 @@ impl<'a, S: Shortcuts> Emit<'a, S> {
         }
     }
 
-    /// Null inside so many `Some`s.
+    /// Writes null inside `somes` levels of `Some`.
     pub(crate) fn null_in(self, somes: u32) -> Result<()> {
         Emit { somes, ..self }.null()
     }
 
-    /// A scalar that keeps its width, and does not join the items around it in a run.
+    /// Writes a scalar in its own width, without joining it to the items around it in a run.
     pub(crate) fn exact_scalar(self, scalar: Scalar) -> Result<()> {
         self.writer.begin(self.role)?;
         self.writer.sink.exact_scalar(scalar)
     }
 
-    // The scalar's type has to reach the sink as a constant.
+    // Inlined so that the scalar's type reaches the sink as a constant, and its `match` is dropped.
     #[inline(always)]
     pub(crate) fn scalar(self, scalar: Scalar) -> Result<()> {
         let Writer { gather, sink, .. } = self.writer;
@@ -143,7 +145,7 @@ impl<'a, S: Shortcuts> Emit<'a, S> {
         }
     }
 
-    /// A number of any type, which takes the narrowest form if it is a 128-bit integer.
+    /// Writes a number of any type. A 128-bit integer is written in 64 bits if it fits.
     pub(crate) fn number(self, number: Number) -> Result<()> {
         if let Some(scalar) = Scalar::from_number(number) {
             return self.scalar(scalar);
@@ -160,7 +162,7 @@ impl<'a, S: Shortcuts> Emit<'a, S> {
         }
     }
 
-    /// A whole run. It is written as plain items if the format has no form for it.
+    /// Writes a whole run, or its items one by one if the format has no form for it.
     pub(crate) fn run(self, run: Numbers<'_>, origin: Origin) -> Result<()> {
         write_run(self.begin_run(run)?, run, origin)
     }

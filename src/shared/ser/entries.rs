@@ -1,4 +1,8 @@
 //! The serializer of a map.
+//!
+//! Each key becomes a numbered name in `names.rs`, which also refuses a key that comes twice. A
+//! small state machine checks that keys and values alternate, and holds back a map that may turn
+//! out to be a serde_json number (see `json_number.rs`).
 
 use alloc::string::String;
 use core::fmt::Display;
@@ -34,6 +38,7 @@ enum State {
 pub struct Entries<'a, S: Shortcuts> {
     writer: &'a mut Writer<S>,
     state: State,
+    /// Where this map's keys start among those of all open maps, for `Names::close_map`.
     first_claim: usize,
 }
 
@@ -76,7 +81,8 @@ impl<'a, S: Shortcuts> Entries<'a, S> {
         sink.key(names, name, kind).map_err(|error| error.in_key(label))
     }
 
-    /// Starts an entry whose key is text.
+    /// Starts an entry whose key is text. The usual key is handled here, and the rest in two
+    /// functions apart, so that this one need save no registers.
     #[inline(never)]
     pub(crate) fn text_key(&mut self, text: &str) -> Result<()> {
         let Writer { names, sink, .. } = self.writer;
@@ -89,6 +95,7 @@ impl<'a, S: Shortcuts> Entries<'a, S> {
         self.any_text_key(text)
     }
 
+    /// Gives the sink a key that its shortcut has declined.
     #[inline(never)]
     fn pass_text_key(&mut self, name: NameId) -> Result<()> {
         let passed = self.writer.sink.key(&mut self.writer.names, name, KeyKind::Text);
@@ -140,6 +147,8 @@ impl<'a, S: Shortcuts> Entries<'a, S> {
         written.map_err(|error| self.writer.fail_in_name(name, error))
     }
 
+    /// Takes a value for which the sink has no key: the digits of a serde_json number, or else a
+    /// caller's mistake.
     #[cold]
     #[inline(never)]
     fn unexpected_value(&mut self, write: impl FnOnce(Emit<'_, S>) -> Result<()>) -> Result<()> {

@@ -1,16 +1,18 @@
-//! The lists of fields that structs have had, which make writing a field nearly free.
+//! Predicts a struct's next field from the structs that were written before, so that writing a
+//! field needs no look-up of its name.
 //!
-//! The lists form a tree: each is its parent with one more field. A struct walks down from the empty
-//! list. Each list remembers which field came next last time, and serde passes a field as a
-//! `&'static str`, so one comparison of addresses usually gives the next list and the field's name.
-//! A list is checked for a repeated field only when it is made.
+//! A *list* is the fields that some struct has had up to some point, such as `[x]` or `[x, y]`. The
+//! lists form a tree, in which each is its parent plus one field, and a struct walks down from the
+//! empty list. Each list remembers which field came next last time. Serde passes a field as a
+//! `&'static str`, so one comparison of addresses usually confirms the next list, and with it the
+//! field's name. A list is checked for a repeated field only when it is made.
 
 use alloc::vec::Vec;
 
 use super::{NameId, SPREAD};
 use crate::error::{Error, Result};
 
-/// The lists that there is room for from the start.
+/// How many lists to allocate room for at the start.
 const FIRST_CAPACITY: usize = 20;
 /// Past this many, lists are not kept for the next document or record.
 const MAX_KEPT: usize = 4096;
@@ -21,15 +23,16 @@ const EMPTY: u32 = 0;
 /// Set in `Cursor::list` while a struct has had no field.
 const AT_START: u32 = 1 << 31;
 
+/// The size of the cache of enum variants.
 const VARIANT_SLOTS: usize = 64;
 
-/// Where a variant is remembered. The variants of one enum get neighbouring slots, and so do not
-/// push each other out.
+/// A variant's place in the cache of variants. The variants of one enum get neighbouring slots, and
+/// so do not push each other out.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct VariantSlot(u8);
 
 impl VariantSlot {
-    /// The arguments are constants, and so is the result.
+    /// Derived code passes constants here, so the compiler works out the slot.
     #[inline]
     pub(super) fn new(enum_name: &str, index: u32) -> Self {
         let ends = [enum_name.bytes().next(), enum_name.bytes().next_back()];
@@ -49,13 +52,15 @@ impl VariantSlot {
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(align(8))]
 pub(super) struct Cursor {
-    /// Its fields so far. With `AT_START` it has none, and this is the list of the struct around it.
+    /// The list of its fields so far. If `AT_START` is set it has none yet, and the other bits are
+    /// the list of the struct around it.
     list: u32,
     /// The list that the next field probably makes.
     predicted: u32,
 }
 
-/// A `&'static str`, known by where it lies.
+/// The address and length of a `&'static str`. If those are equal then so is the text, but equal
+/// text may lie at two addresses.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 struct Address(usize, usize);
 
@@ -74,7 +79,8 @@ struct List {
     parent: u32,
     /// The cursor after the last field.
     after: Cursor,
-    /// The list of one field that a struct in the last field's value started with last time.
+    /// The prediction for the first field of a struct that is nested in the last field's value: the
+    /// list that such a struct started with last time.
     inside: u32,
     first_child: u32,
     next_sibling: u32,
@@ -127,7 +133,7 @@ impl FieldLists {
         self.lists.len() > MAX_KEPT
     }
 
-    /// What `close` needs, to be taken before `open`.
+    /// The current cursor. The caller takes it before `open`, and hands it back to `close`.
     #[inline]
     pub(super) fn cursor(&self) -> Cursor {
         self.cursor
@@ -192,9 +198,11 @@ impl FieldLists {
 
     /// Adds any field, and predicts it for next time.
     ///
-    /// `single` is the slot that the name keeps for the list that has it alone, since those lists
-    /// are too many to search. `is_new` says that the name has never been used before.
-    // It has one caller for each format, and all the fields of a small document come this way.
+    /// `single` is where the name's record keeps the number of the list that has only this field.
+    /// The empty list has too many children to search, so they are found that way. `is_new` says
+    /// that the name has never been used before, and so is in no list.
+    // Inlining costs no room, since each format has one caller, and it saves a call for every field
+    // of a small document.
     #[inline(always)]
     pub(super) fn add(
         &mut self,
@@ -286,7 +294,8 @@ impl FieldLists {
         name
     }
 
-    /// The child of `parent` that ends with a name, or `EMPTY` if there is none but could be.
+    /// The child of `parent` that ends with `name`, or `EMPTY` if there is none yet. It is an error
+    /// if `parent` has that field already.
     #[inline(never)]
     fn child(&self, parent: u32, name: NameId, field: &str) -> Result<u32> {
         let mut child = self.lists[parent as usize].first_child;

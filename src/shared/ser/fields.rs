@@ -1,4 +1,7 @@
 //! The serializer of a struct.
+//!
+//! A field takes the first of three paths that applies: it is the one that `field_lists.rs` has
+//! predicted, it has followed the same fields before, or it is new and its name is looked up.
 
 use serde::ser::{Serialize, SerializeStruct};
 
@@ -29,7 +32,7 @@ impl<S: Shortcuts> Writer<S> {
         if self.try_open_struct(role) { Ok(()) } else { self.open_struct(role, Some(name)) }
     }
 
-    // This is all the work of starting most structs.
+    // Inlined because, for most structs, this is all the work of starting one.
     #[inline(always)]
     pub(super) fn try_open_struct(&mut self, role: Role) -> bool {
         match role {
@@ -46,8 +49,8 @@ impl<S: Shortcuts> Writer<S> {
         self.sink.begin_struct(name.map_or(MapKind::Map, MapKind::Struct))
     }
 
-    /// Writes a field. One copy of this for each type of field serves all of a program's structs,
-    /// and leaves them one call a field.
+    /// Writes a field. This is compiled once for each type of value, and shared by all of a
+    /// program's structs, whose own code is then one call for each field.
     #[inline(never)]
     fn field<T: Serialize + ?Sized>(&mut self, field: &'static str, value: &T) -> Result<()> {
         match self.field_lists.predicted(field) {
@@ -59,7 +62,8 @@ impl<S: Shortcuts> Writer<S> {
         }
     }
 
-    /// Being apart from `field` keeps that free of calls that it would have to return from.
+    /// Writes a field that was not predicted, or that the sink's shortcut has declined. Keeping
+    /// this apart lets `field` end in a jump, with no registers to save.
     #[inline(never)]
     fn any_field<T: Serialize + ?Sized>(&mut self, field: &'static str, value: &T) -> Result<()> {
         self.begin_field(field)?;
@@ -74,7 +78,8 @@ impl<S: Shortcuts> Writer<S> {
         }
     }
 
-    /// All the fields of a small document come this way.
+    /// Starts a field that `add_known` has not found. Every field of a small document comes this
+    /// way, so it is not marked cold.
     #[inline(never)]
     fn begin_new_field(&mut self, field: &'static str) -> Result<()> {
         let known = self.names.count();
@@ -83,7 +88,8 @@ impl<S: Shortcuts> Writer<S> {
         self.sink.field(&mut self.names, name)
     }
 
-    /// Takes back the field just named.
+    /// Takes back the field that has just been started, because it is `None` and `omit_none` is
+    /// set.
     #[cold]
     pub(super) fn omit_field(&mut self) {
         self.sink.retract(&mut self.names, self.field_lists.retract());
@@ -122,7 +128,7 @@ impl<S: Shortcuts> SerializeStruct for Fields<'_, S> {
     type Ok = ();
     type Error = Error;
 
-    // As in `serialize_struct`, inlining is what drops the case of a number.
+    // Inlined so that `kind` is a constant, and the code for a serde_json number is dropped.
     #[inline(always)]
     fn serialize_field<T: Serialize + ?Sized>(&mut self, key: &'static str, v: &T) -> Result<()> {
         match self.kind {

@@ -1,4 +1,7 @@
-//! The parts of serde's `Serializer` that are the same wherever it is implemented over a writer.
+//! Macros that write the repetitive parts of an `impl serde::Serializer`.
+//!
+//! Three types are serializers over a `Writer`: `Emit`, a tuple's `Member`, and each format's
+//! public `Serializer`. The last two pass nearly every call on to an `Emit`.
 
 /// Names the compound serializers, and defines `serialize_bool` and the numeric methods of up to 64
 /// bits through `fn scalar(self, Scalar)`.
@@ -21,7 +24,7 @@ macro_rules! serializer_basics {
         }
     };
     (@scalars $($method:ident($plain:ty))*) => {$(
-        // The scalar's type has to reach the sink as a constant.
+        // Inlined so that the scalar's type reaches the sink as a constant.
         #[inline(always)]
         fn $method(self, v: $plain) -> $crate::Result<()> {
             self.scalar(v.into())

@@ -13,13 +13,14 @@ use crate::error::Result;
 use crate::packed::{Numbers, Primitive};
 use crate::shared::scalar::Scalar;
 
-/// A transcoder never says "tuple", so short inner sequences count as rows too.
+/// The longest inner sequence that counts as a row. Sequences have to count as well as tuples,
+/// because a transcoder passes every tuple as a sequence.
 const MAX_SEQUENCE_ROW: usize = 4;
 
-/// The most room that is made on the word of a sequence's length. A transcoder passes on whatever
-/// length a file claims.
+/// The most bytes that are reserved for a sequence's announced length. That cannot be trusted,
+/// since a transcoder passes on whatever length a file claims.
 const MAX_RESERVED: usize = 4 << 20;
-/// The least, so that a small document allocates once.
+/// The fewest bytes that are reserved, so that a small document allocates once.
 const MIN_RESERVED: usize = 128;
 
 /// Whether numbers of these types may be in one run. JSON gives `u64` and `i64` by the sign.
@@ -42,7 +43,8 @@ enum State {
     InRow,
 }
 
-/// The next item, if it is of this kind, needs nothing but appending.
+/// The kind of item that can be appended to the held bytes with no further check. It sums up the
+/// state, so that the fast paths make a single comparison.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 struct Accepted {
     primitive: Option<Primitive>,
@@ -63,6 +65,7 @@ impl Accepted {
     }
 }
 
+/// The sequence that is being held back. There is at most one, with at most one open row in it.
 #[derive(Debug, Default)]
 pub(super) struct Gather {
     /// The numbers held back, in little-endian order.
@@ -76,7 +79,7 @@ pub(super) struct Gather {
     row_start: usize,
     /// The bytes in a row, or 0 before the first has ended.
     row_size: usize,
-    /// The items that the outer sequence has announced, until room has been made for them.
+    /// The length that the outer sequence has announced. It becomes 0 once room has been reserved.
     announced: usize,
 }
 
@@ -103,7 +106,7 @@ impl Gather {
     }
 
     /// Takes a scalar that is an item.
-    // With the scalar's type known, this is one comparison and one store.
+    // Inlined so that the scalar's type is a constant. This is then one comparison and one store.
     #[inline(always)]
     pub(super) fn scalar<S: Shortcuts>(&mut self, sink: &mut S, scalar: Scalar) -> Result<()> {
         if self.accepted == Accepted::number(Some(scalar.primitive)) {
@@ -114,7 +117,7 @@ impl Gather {
     }
 
     /// Takes a whole tuple that is an item, if it is one more row like those before.
-    // As for `scalar`, the row's size has to be a constant here.
+    // Inlined so that the row's size is a constant, and copying it needs no call.
     #[inline(always)]
     pub(super) fn try_row(&mut self, tuple: Numbers<'_>) -> bool {
         let is_row = !tuple.is_empty() && self.accepted == Accepted::tuple(tuple);
@@ -183,6 +186,7 @@ impl Gather {
         }
     }
 
+    /// Reserves room for the announced items, now that the size of one is known.
     #[inline]
     fn make_room(&mut self, item_size: usize) {
         let announced = core::mem::take(&mut self.announced).saturating_mul(item_size);
@@ -264,7 +268,8 @@ impl Gather {
         Numbers { primitive, width: (self.row_size >> primitive.size_log2()).max(1) as u32, bytes }
     }
 
-    /// Gives up on the outer sequence. The open row becomes a sequence of its own.
+    /// Writes the outer sequence's rows as plain items, since it is no run after all. The open row
+    /// stays held, as a sequence that may yet be a run of its own.
     fn spill_rows<S: Shortcuts>(&mut self, sink: &mut S) -> Result<()> {
         sink.begin_seq()?;
         write_items(sink, self.run(&self.bytes[..self.row_start]), self.row_origin)?;
@@ -276,7 +281,7 @@ impl Gather {
         sink.item()
     }
 
-    /// Gives up on everything held back.
+    /// Writes all that is held as plain items, and leaves its sequences open in the sink.
     #[inline(never)]
     fn spill<S: Shortcuts>(&mut self, sink: &mut S) -> Result<()> {
         if self.state == State::InRow {

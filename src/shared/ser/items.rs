@@ -1,4 +1,5 @@
-//! The serializer of a sequence.
+//! The serializer of a sequence. Its start, its items and its end all go through `gather.rs`, which
+//! holds them back while they may be a run.
 
 use serde::ser::{Serialize, SerializeSeq};
 
@@ -13,7 +14,7 @@ pub struct Items<'a, S: Shortcuts> {
 }
 
 impl<S: Shortcuts> Writer<S> {
-    /// Starts a sequence or tuple, whose role has been settled.
+    /// Starts a sequence or a tuple. The role must not be `Digits`; `Emit::settled` sees to that.
     #[inline]
     pub(super) fn begin_items(&mut self, role: Role, origin: Origin) -> Result<()> {
         self.depth.enter()?;

@@ -34,6 +34,7 @@ impl<S: Shortcuts> Writer<S> {
         written.map_err(|error| self.fail_in_key(JSON_NUMBER, error))
     }
 
+    /// Holds `text` back if it is the digits of a number, and says whether it was.
     #[cold]
     pub(super) fn take_digits(&mut self, text: &str) -> bool {
         let candidate = self.json_number.as_mut().filter(|_| is_json_number(text));

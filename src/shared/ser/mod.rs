@@ -4,8 +4,13 @@
 //! it. Together they settle what serde leaves open (options, enums, keys that are not text, and
 //! which sequences are runs of numbers), and drive a format's [`Sink`] with what is left.
 //!
-//! All values go through the one type `Emit`, so that a user's `Serialize` is compiled once for each
-//! format. What is done once for each container or key is kept out of line for the same reason.
+//! `sink.rs` is the contract and `serializer.rs` has the `serialize_*` methods, so read those
+//! first. `gather.rs` finds runs, `names.rs` stores each name once, and `field_lists.rs` predicts a
+//! struct's next field. `docs/mapping.md` defines "run" and "row".
+//!
+//! All values go through the one type `Emit`, so that a user's `Serialize` is compiled once for
+//! each format. Work that is done for each container or key is in `#[inline(never)]` methods of
+//! `Writer`, so that it is not compiled again for each type either.
 
 mod emit;
 mod entries;
@@ -51,13 +56,14 @@ pub struct Writer<S: Sink> {
     gather: Gather,
     depth: Depth,
     settings: Settings,
-    /// The type and width of the bytes that `packed` is about to pass, and the alignment that
-    /// `packed::As` asks for.
+    /// The number type, row width and alignment of the bytes that `packed` is about to pass to
+    /// `serialize_bytes`. Only `packed::As` gives an alignment.
     packed: Option<(Primitive, u32, Option<u8>)>,
     json_number: Option<json_number::Candidate>,
     progress: Progress,
 }
 
+/// How far the document's one value has come.
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Progress {
     Empty,
@@ -119,7 +125,7 @@ impl<S: Shortcuts> Writer<S> {
         error
     }
 
-    // These three also add a step to the error's path.
+    // The next three methods do as `fail`, and also add a step to the error's path.
 
     #[cold]
     #[inline(never)]

@@ -3,6 +3,10 @@
 //! Most documents have few names, and short ones. So a name's record holds its first bytes itself,
 //! and the first names are found through a small table that needs no allocation and no real hash.
 //! Names for which that table has no room go to a [`Lookup`], which is safe against hostile keys.
+//!
+//! Repeated keys are found without a set for each map. A map *claims* each of its keys, by writing
+//! its own depth in the name's record as the `owner`. A key that already has that owner is a
+//! repeat. When the map ends, the earlier owners are put back.
 
 use alloc::boxed::Box;
 use alloc::string::String;
@@ -17,13 +21,13 @@ use crate::shared::name::{NameRule, RESERVED};
 /// 2^64 divided by the golden ratio. Multiplying by it mixes all of a word into its top bits.
 pub(crate) const SPREAD: u64 = 0x9E37_79B9_7F4A_7C15;
 
-/// The bytes of a name that its record holds.
+/// How many of a name's first bytes are stored in its record.
 const PREFIX: usize = 16;
 /// How many names the small table takes. The rest of its 256 slots stay empty, to end searches.
 const MAX_TABLED: usize = 192;
 /// How many slots of the small table a name may be in.
 const PROBES: u8 = 4;
-/// The names that there is room for from the start.
+/// How many names to allocate room for at the start.
 const FIRST_CAPACITY: usize = 16;
 /// Past either size, names are not kept for the next document or record.
 const MAX_KEPT_NAMES: usize = 4096;
@@ -56,11 +60,12 @@ struct Record<N> {
     /// The first bytes, padded with zeros.
     prefix: [u8; PREFIX],
     length: u32,
-    /// The nesting of the innermost open map that has this key, or 0.
+    /// The depth, counted in maps from 1, of the innermost open map that has this key. It is 0 if
+    /// none has.
     owner: u32,
     /// Where the whole text is in `Names::long`, if it is longer than the prefix.
     start: usize,
-    /// Kept for `FieldLists::add`.
+    /// The number of the field list that has only this name, or 0. See `FieldLists::add`.
     single: u32,
     meaning: Meaning,
     note: N,
@@ -86,7 +91,8 @@ struct Overflow {
     names: Vec<NameId>,
 }
 
-/// `N` is the note that the format keeps with each name.
+/// The names of a document. `N` is a note that the format keeps with each, such as where it has
+/// stored the name.
 #[derive(Debug)]
 pub struct Names<N> {
     rule: NameRule,
@@ -159,7 +165,7 @@ impl<N: Copy + Default> Names<N> {
         Some((prefix, *length as usize)).filter(|&(_, length)| length <= PREFIX)
     }
 
-    /// A number that sorts as the name does, where two such numbers differ.
+    /// The name's first eight bytes, as a number to sort by. Names of equal rank need `compare`.
     #[inline]
     pub(crate) fn rank(&self, name: NameId) -> u64 {
         (u128::from_be_bytes(self.records[name.index()].prefix) >> 64) as u64
@@ -216,7 +222,8 @@ impl<N: Copy + Default> Names<N> {
         self.find_or_add(name)
     }
 
-    /// The name that stands for a key. A `separator` is left as it is if it parts valid names.
+    /// The name that stands for a text key, escaped if need be. In a format with paths, a
+    /// `separator` is not escaped if every step between separators is a valid name.
     #[inline]
     pub(super) fn of_text(&mut self, text: &str, separator: Option<char>) -> Result<NameId> {
         // Text rarely needs an escape, so it is looked up as it is, and checked only once.
@@ -224,13 +231,15 @@ impl<N: Copy + Default> Names<N> {
         self.checked(name, text, separator)
     }
 
-    /// As `of_text`, with the search inlined for the reason given at `find_or_add`.
+    /// As `of_text`, but with the search inlined, since a small document spends most of its time
+    /// there.
     #[inline(always)]
     pub(super) fn of_field(&mut self, text: &str, separator: Option<char>) -> Result<NameId> {
         let name = self.find_or_add(text.as_bytes())?;
         self.checked(name, text, separator)
     }
 
+    /// Gives `name`, which was found by the unescaped `text`, or else the name of its escaped form.
     #[inline]
     fn checked(&mut self, name: NameId, text: &str, separator: Option<char>) -> Result<NameId> {
         match self.records[name.index()].meaning {
@@ -264,7 +273,7 @@ impl<N: Copy + Default> Names<N> {
         Ok(name)
     }
 
-    // A small document spends most of its time here, and a call would add a third.
+    // Inlined because a small document spends most of its time here, and a call would add a third.
     #[inline(always)]
     fn find_or_add(&mut self, name: &[u8]) -> Result<NameId> {
         if u32::try_from(self.records.len() | name.len()).is_err() {
@@ -272,6 +281,7 @@ impl<N: Copy + Default> Names<N> {
         }
         let (prefix, mut free) = (prefix_of(name), None);
         for slot in slots_for(prefix, name.len()) {
+            // An empty slot wraps to a number that no record has, so one check covers both.
             let id = usize::from(self.slots[slot]).wrapping_sub(1);
             let Some(known) = self.records.get(id) else {
                 free = Some(slot).filter(|_| self.records.len() < MAX_TABLED);
@@ -320,7 +330,8 @@ impl<N: Copy + Default> Names<N> {
         id
     }
 
-    /// What `close_map` needs, to be taken before the map's first key.
+    /// How many keys the open maps have. The caller takes this before a map's first key, and hands
+    /// it to `close_map`.
     #[inline]
     pub(super) fn claim_count(&self) -> usize {
         self.claims.len()
@@ -376,6 +387,7 @@ impl<N: Copy + Default> Names<N> {
         self.release(0);
     }
 
+    /// Gives the keys from `first_claim` on back to their earlier owners.
     #[inline]
     fn release(&mut self, first_claim: usize) {
         for &(name, owner) in self.claims.get(first_claim..).unwrap_or_default().iter().rev() {

@@ -115,6 +115,8 @@ impl<'a, S: Shortcuts> Serializer for Emit<'a, S> {
         variant: &'static str,
         value: &T,
     ) -> Result<()> {
+        // `packed` passes the number type as the enum's name, the row width as the variant's index,
+        // and any alignment as the variant's name. The value is the bytes.
         if let Some(primitive) = mark::packed_type(name) {
             self.writer.packed = Some((primitive, index, variant.parse().ok()));
             return value.serialize(self);
@@ -143,7 +145,7 @@ impl<'a, S: Shortcuts> Serializer for Emit<'a, S> {
         }
     }
 
-    // As in `tuple.rs`, inlining is what folds the tuple's row away.
+    // The three tuple methods are inlined so that a short tuple stays in registers. See `tuple.rs`.
     #[inline(always)]
     fn serialize_tuple(self, length: usize) -> Result<Tuple<'a, S>> {
         Tuple::new(self, length)
@@ -171,7 +173,8 @@ impl<'a, S: Shortcuts> Serializer for Emit<'a, S> {
         Entries::new(self, length)
     }
 
-    // Inlining decides the comparison of names, which drops the code for numbers from each struct.
+    // Inlined so that the names are compared at compile time, which drops the code for serde_json's
+    // numbers from every other struct.
     #[inline(always)]
     fn serialize_struct(self, name: &'static str, _: usize) -> Result<Fields<'a, S>> {
         match name == mark::JSON_NUMBER {

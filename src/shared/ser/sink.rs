@@ -53,9 +53,11 @@ pub trait Sink {
     /// What the format remembers about a name, such as where it has stored it.
     type Note: Copy + Debug + Default;
 
+    /// Which names the format has to escape.
     const NAMES: NameRule;
     /// The widest row in a run, or 0 if the format has no runs.
     const MAX_ROW: usize;
+    /// Whether a sequence of bools can be a run.
     const BOOL_RUNS: bool;
     /// The character that makes a field's name a path, if the format has one.
     const PATH_SEPARATOR: Option<char> = None;
@@ -128,8 +130,9 @@ pub trait Sink {
 /// variant is the same with one field, but ends with `end_variant`. So a format overrides those four
 /// together, or none of them.
 ///
-/// The `try_` methods are inlined into their callers. They take only the usual
-/// case, in which nothing has to be called, and otherwise write nothing and answer `false`.
+/// Each `try_` method does what the method that it names would do, and answers `true`. They are
+/// inlined into their callers, so they take only the usual case, which needs no further call. In
+/// any other case they write nothing and answer `false`.
 pub trait Shortcuts: Sink {
     /// As `scalar`.
     #[inline]

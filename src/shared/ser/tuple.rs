@@ -25,7 +25,8 @@ const ROW: usize = 4;
 #[derive(Clone, Copy, Debug)]
 struct Row {
     primitive: Primitive,
-    /// The latest number comes last.
+    /// The numbers are the last `count` of these. Each new one shifts the others down, so that no
+    /// index depends on `count`.
     bits: [u64; ROW],
     count: usize,
 }
@@ -47,6 +48,7 @@ impl Row {
         fits
     }
 
+    /// The numbers as little-endian bytes, which are written to `buffer`.
     #[inline(always)]
     fn numbers<'a>(&self, buffer: &'a mut [u8; 8 * ROW]) -> Numbers<'a> {
         let size = self.primitive.size();
@@ -65,7 +67,7 @@ impl Row {
 pub struct Tuple<'a, S: Shortcuts> {
     pub(super) writer: &'a mut Writer<S>,
     index: usize,
-    /// While this is set, the tuple has not been started.
+    /// The tuple's role and its numbers so far, while the sink has not been told of the tuple.
     held: Option<(Role, Row)>,
 }
 

@@ -1,4 +1,6 @@
-//! An enum's variant that has content: a map whose one key is the variant's name.
+//! Writing an enum's variant that has content, as a map whose one key is the variant's name.
+//!
+//! To the sink and to `field_lists.rs` it is a struct of one field, so it shares their fast paths.
 
 use serde::ser::{Serialize, SerializeStruct, SerializeStructVariant, SerializeTupleVariant};
 
@@ -93,7 +95,7 @@ impl<S: Shortcuts> SerializeTupleVariant for Variant<Tuple<'_, S>> {
     type Ok = ();
     type Error = Error;
 
-    // As in `tuple.rs`, inlining is what folds the tuple's row away.
+    // Both methods are inlined so that a short tuple stays in registers. See `tuple.rs`.
     #[inline(always)]
     fn serialize_field<T: Serialize + ?Sized>(&mut self, member: &T) -> Result<()> {
         let written = self.content.member(member);
