@@ -198,7 +198,10 @@ impl<'a> Tree<'a> {
     ) -> Result<B> {
         let draft = self.draft(patch)?;
         match &draft {
-            Some(draft) => self.0.stream(draft.data(), &mut writer)?,
+            Some(draft) => match self.patch_log(patch) {
+                Some(log) => crate::shared::io::write_all(&mut writer, &log?)?,
+                None => self.0.stream(draft.data(), &mut writer)?,
+            },
             None => crate::shared::io::write_all(&mut writer, self.0.input())?,
         }
         let output = read_back(writer)?;

@@ -138,6 +138,25 @@ fn every_command_reads_a_log_and_finds_its_damage() {
     }
 }
 
+#[test]
+fn an_edited_log_is_still_a_log_that_can_be_continued() {
+    let folder = with_log(8);
+    folder.run("set log.sho /0/id 1").bytes();
+    folder.run("remove log.sho /0").bytes();
+    folder
+        .run_with(
+            &["patch", "log.sho", "-"],
+            format!(r#"[{{"op":"add","path":"/0","value":{}}}]"#, line(0)).as_bytes(),
+        )
+        .bytes();
+    folder.run("convert log.sho -o log.sho --shoe-checksum").bytes();
+    folder.feed("convert -o log.sho --append", line(8)).bytes();
+    assert_eq!(folder.read("log.sho"), with_log(9).read("log.sho"));
+
+    cut(&folder, 1);
+    folder.run("set log.sho /0/id 1").fails(1, &["not closed"]);
+}
+
 /// Kills a command that would run for ever, also when a test fails.
 struct Running(Child);
 

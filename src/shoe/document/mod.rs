@@ -247,6 +247,7 @@ impl Document {
     }
 
     /// Has the file written with our CRC-32, or with no checksum at all.
+    /// A log is left as it is, since each of its records has one.
     ///
     /// ```
     /// use xylon::shoe::{self, Document, Options};
@@ -261,6 +262,9 @@ impl Document {
     ///
     /// If a checksum is asked for in another family than [`Family::XYLON`].
     pub fn set_checksum(&mut self, has_checksum: bool) -> Result<()> {
+        if self.header().is_log() {
+            return Ok(());
+        }
         if self.family == Family::XYLON {
             self.variations.retain(|variation| *variation != Variation::CRC32);
             self.variations.extend(has_checksum.then_some(Variation::CRC32));
