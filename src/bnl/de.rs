@@ -1,6 +1,9 @@
-//! From BNL's data model to serde's.
+//! Reading BNL: the format's [`Source`].
 //!
-//! The whole file is [indexed](super::index) first, and a node of the tree is an entry of that index.
+//! The whole file is [indexed](super::index) first, and the deserializer then walks that index. An
+//! entry with children is a *branch*, which reads as a list or a map. One with only a BNL node is a
+//! *leaf*. An entry may have both, as when a file has the keys `a` and `a/b`: its *own node* then
+//! counts as one more child.
 
 mod shortcuts;
 mod tree;
@@ -21,8 +24,10 @@ use crate::shared::de::{Grouping, Item, Name, Presence, Run, Shortcuts, Source, 
 use crate::shared::key;
 use crate::shared::name::{INT, NameRule, SOME};
 
+/// A value in the file, by the number of its entry in the index.
 #[derive(Clone, Copy)]
 pub enum Node {
+    /// The entry with all that is below it.
     Entry(u32),
     /// Only the node that has exactly this entry's path, as one of the entry's children.
     Own(u32),
@@ -31,7 +36,7 @@ pub enum Node {
 #[derive(Clone, Copy)]
 #[repr(u8)] // With a tag of its own, testing it takes one instruction.
 pub enum Key<'de> {
-    /// A step with no escape.
+    /// A step of a key that has no escape.
     Plain(&'de str),
     /// A step that may hold an escape.
     Escaped(&'de str),
@@ -42,9 +47,11 @@ pub enum Key<'de> {
 pub struct Children<'de> {
     /// The entry's own node, which comes before them.
     own: Option<(Key<'de>, Node)>,
+    /// The entry of the next child, or 0 at the end.
     next: u32,
     left: usize,
-    /// The children from last to first, if the file has them out of order.
+    /// A list's remaining items from last to first. It is empty unless the file has them out of
+    /// order.
     reordered: Vec<u32>,
     /// Whether a step of digits is an integer key.
     integer_keys: bool,
@@ -59,14 +66,15 @@ impl<'de> Children<'de> {
     }
 }
 
-/// [`Decoder::pathless`] has two to the power of this many slots.
+/// [`Decoder::pathless`] has `2^PATHLESS_BITS` slots.
 const PATHLESS_BITS: u32 = 6;
 
 pub struct Decoder<'de> {
     pub(super) index: Index<'de>,
-    /// Structs that are known to have no field that is a path, by the address of their fields.
+    /// A cache of the struct types that have no `/` in any field's name, so that each is checked
+    /// only once. A type is known by the address and length of its list of fields.
     pathless: [usize; 1 << PATHLESS_BITS],
-    /// Whether such a field has changed the index.
+    /// Whether a field with a `/` in its name has moved entries of the index.
     has_hoisted: bool,
 }
 
@@ -90,7 +98,7 @@ impl<'de> Decoder<'de> {
         self.index.entry(id)
     }
 
-    /// The entry and its node, if the node is all there is.
+    /// The entry and its BNL node, if the value is just that node and not a list or a map.
     #[inline(always)] // Each caller needs only a part of the node.
     pub(super) fn leaf(&self, node: Node) -> Option<(&Entry, RawNode<'de>)> {
         let entry = match node {
@@ -102,6 +110,7 @@ impl<'de> Decoder<'de> {
         Some((entry, self.index.file.node(entry.node).filter(|_| entry.node != 0)?))
     }
 
+    /// The entry `first` and its later siblings, without the hidden ones.
     pub(super) fn visible(&self, first: u32) -> impl Iterator<Item = u32> + Clone {
         let chain = core::iter::successors(Some(first), |&id| Some(self.entry(id).next));
         chain.take_while(|&id| id != 0).filter(|&id| !self.entry(id).is_hidden)
@@ -127,7 +136,7 @@ impl<'de> Decoder<'de> {
         None
     }
 
-    /// The only child, if it has this name.
+    /// The only child of an entry, if it is named as the escape `name`.
     #[inline]
     fn escape(&self, id: u32, name: &str) -> Option<u32> {
         let entry = self.entry(id);
@@ -136,7 +145,7 @@ impl<'de> Decoder<'de> {
         })
     }
 
-    /// An entry's own node is its item 0, unless the children have names; then its name is empty.
+    /// The children of an entry, starting with its own node if it has one.
     #[inline]
     fn children(&self, id: u32) -> Result<Children<'de>> {
         let entry = self.entry(id);
@@ -144,6 +153,8 @@ impl<'de> Decoder<'de> {
         Ok(Children::of(entry, own))
     }
 
+    /// The key of an entry's own node among its children. It is item 0 if they are numbered and no
+    /// other has that number, and otherwise it has the empty name.
     fn own_key(&self, entry: &Entry) -> Result<Key<'de>> {
         let mut children = self.visible(entry.first).map(|child| self.entry(child));
         if (entry.order != Order::Mixed || entry.has_indices || entry.has_integer_keys)
@@ -180,7 +191,9 @@ impl<'de> Decoder<'de> {
         is_dense
     }
 
-    /// Brings what a field named `mesh/verts` asks for up among the struct's own entries.
+    /// For each field with a name such as `mesh/verts`, moves the entry at that path up among the
+    /// children of `id`, where the struct will find it. Deeper paths go first, so that moving a
+    /// shorter one cannot take them away.
     #[inline]
     fn hoist_paths(&mut self, id: u32, fields: &'static [&'static str]) {
         let (slot, address) = pathless_slot(fields);
@@ -229,6 +242,8 @@ impl<'de> Decoder<'de> {
         Ok(Item::Map(children))
     }
 
+    /// Reads one BNL node. It may have several readings, such as a value or a list of that one
+    /// value, and `want` and the hints choose among them.
     fn read_leaf(
         &self,
         id: u32,
@@ -265,7 +280,7 @@ impl<'de> Decoder<'de> {
     }
 }
 
-/// A struct's place in `Decoder::pathless`, and what stands there for it.
+/// A struct type's slot in `Decoder::pathless`, and the word that stands for the type there.
 #[inline]
 fn pathless_slot(fields: &[&str]) -> (usize, usize) {
     let address = fields.as_ptr().addr() ^ fields.len().rotate_right(16);
@@ -286,6 +301,7 @@ fn hinted(entry: &Entry, stored: Primitive, content: &[u8]) -> Option<Primitive>
     }
 }
 
+/// Reads a `VEC` node, as a scalar if it has one number and that is wanted, and otherwise as a run.
 fn read_vector<'de>(
     entry: &Entry,
     node: RawNode<'de>,

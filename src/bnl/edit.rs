@@ -4,8 +4,8 @@
 //! touched is written as it was, in the order that it had. One that has only moved, as the items
 //! after a removed one do, gets a new key or index and keeps its type, content and hints.
 //!
-//! A value *stays* if it is still in the container that it was in, in the same order. Its nodes then
-//! keep their places in the file. Any other node follows the one that was planned before it.
+//! A value *stays* if it is still in the container that it was in, in the same order. Its nodes
+//! then keep their places in the file. Any other node follows the one that was planned before it.
 
 use alloc::borrow::Cow;
 use alloc::string::ToString;
@@ -60,7 +60,10 @@ impl<'a: 't, 't> Editor<'_, 'a, 't> {
             .transpose()
     }
 
-    /// Plans a value, and says whether it is a single node.
+    /// Plans a value, and says whether it is a single node. The methods below return the same.
+    ///
+    /// `was` is the old value that this one is a changed form of, and `model` is the old value
+    /// whose stored types it takes.
     fn value(&mut self, data: Data<'t>, link: &Link<'_>, stays: bool) -> Result<bool> {
         if let Some(place) = data.kept() {
             let plan = &mut self.plan;
@@ -137,7 +140,7 @@ impl<'a: 't, 't> Editor<'_, 'a, 't> {
         Ok(false)
     }
 
-    /// Bytes that replace those of a type that the specification lacks keep that type.
+    /// Plans bytes. If they replace a node whose type the specification lacks, they keep that type.
     fn bytes(
         &mut self,
         link: &Link<'_>,
@@ -186,7 +189,8 @@ impl<'a: 't, 't> Editor<'_, 'a, 't> {
             .unwrap_or((primitive, parts));
         let kind = Type::vector(primitive, width)
             .ok_or_else(|| Error::unrepresentable("a row is too wide"))?;
-        // Another program's integers may be read as signed or as unsigned, and a hint would end that.
+        // Another program's integers may be read as signed or as unsigned, and a hint would end
+        // that.
         let needs_sign = primitive.is_integer()
             && !model.is_some_and(|model| model.leaves_sign_open(primitive))
             && parts.iter().any(|part| has_top_bit(Numbers::flat(primitive, part)));
@@ -275,8 +279,9 @@ impl<'a: 't, 't> Editor<'_, 'a, 't> {
     }
 }
 
-/// Integers that have outgrown a stored type, in the type of its size and the other signedness if
-/// they fit that. BNL stores the two alike, so the node then keeps its type.
+/// Converts integers that no longer fit their `stored` type to the type of the same size and the
+/// other signedness, if they all fit that. BNL stores the two alike, so the node then keeps its
+/// type.
 fn in_other_sign<'t>(
     stored: Primitive,
     wider: Primitive,
@@ -319,7 +324,7 @@ fn can_be_nameless(value: Data<'_>, entries: &[(Key<'_>, Data<'_>)]) -> Result<b
     Ok(is_one_node(value)? && (has_zero || (has_name && !keys.any(|key| integer(key).is_some()))))
 }
 
-/// What the links of a map's entries are like, which settles the hints that it needs.
+/// A summary of the links of a map's entries, from which `hint` decides which hints the map needs.
 #[derive(Default)]
 struct Links {
     count: i64,
@@ -353,7 +358,8 @@ impl Links {
         }
     }
 
-    /// A map that another program wrote gets a hint only if it would be misread without.
+    /// Adds the hints for the map. One that another program wrote gets a hint only if it would be
+    /// misread without it.
     fn hint(&self, plan: &mut Plan<'_>, first: NodeId, was: Option<&Old<'_>>) {
         let (depth, has_own_node) = (plan.depth, matches!(self.zero, Some((_, true))));
         let is_like_list = !self.has_names && !self.has_negative && self.highest == self.count - 1;

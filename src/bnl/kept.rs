@@ -15,7 +15,7 @@ use crate::value::Value;
 /// A value of the old file.
 pub(super) struct Old<'a> {
     id: Node,
-    /// The entry of its container, and how it hangs from that.
+    /// The entry of its container. `link` says how it is named there.
     parent: Option<u32>,
     pub(super) link: Link<'a>,
     entry: Entry,

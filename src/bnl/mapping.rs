@@ -10,7 +10,7 @@ use crate::shared::name::{NameRule, RESERVED};
 /// What stands between the steps of a node's key.
 pub(super) const SEPARATOR: char = '/';
 
-/// Which keys are steps as they are.
+/// Which names need an escape to be a step: the empty one, and any with a separator or a NUL.
 pub(super) const NAMES: NameRule =
     NameRule { allows_empty: false, forbids: Some(|c| matches!(c.value, SEPARATOR | '\0')) };
 
@@ -22,7 +22,8 @@ pub(super) fn index_step(index: i32) -> String {
     if index < 0 { alloc::format!("{RESERVED}{index}") } else { index.to_string() }
 }
 
-/// The hint that says what numbers are, where their node's type alone would be read otherwise.
+/// The hint for numbers that would be misread from their node's type alone: bools, and integers
+/// whose value depends on their signedness.
 #[inline]
 pub(super) fn type_hint(primitive: Primitive, has_top_bit: bool) -> Option<Hint> {
     match primitive {
@@ -34,6 +35,7 @@ pub(super) fn type_hint(primitive: Primitive, has_top_bit: bool) -> Option<Hint>
 
 /// Whether any integer has its top bit set, and so depends on its signedness.
 pub(super) fn has_top_bit(run: Numbers<'_>) -> bool {
+    // The top bit of every integer in a word, for integers of 1, 2, 4 and 8 bytes.
     let tops = [0x8080_8080_8080_8080, 0x8000_8000_8000_8000, 0x8000_0000_8000_0000, 1 << 63];
     let (words, rest) = run.bytes.as_chunks();
     let mut last = [0; 8];

@@ -1,3 +1,6 @@
+//! BNL's [`Options`], and the sink and the source that they set up. The methods that every format's
+//! options have come from the macros in `mod.rs`.
+
 use alloc::vec::Vec;
 
 use super::Warning;

@@ -18,7 +18,7 @@ use crate::limits::{Limits, Work};
 use crate::shared::name::parse_digits;
 use crate::shared::outlet::Outlet;
 
-/// How a value hangs from its container.
+/// How a value is named in its container: what it adds to the container's key.
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Link<'k> {
     /// It has no step of its own: the root, or an entry with the empty name that is a single node.
@@ -65,12 +65,14 @@ pub(super) struct Plan<'t> {
     /// The key of the value being planned, and the number of its steps.
     path: Vec<u8>,
     pub(super) depth: u32,
-    /// Where the next node goes, unless it stays where it was.
+    /// The anchor for the next node: that of the last value that has stayed in its place.
     pub(super) anchor: usize,
+    /// Every node with its anchor, by `NodeId`.
     nodes: Vec<(usize, Planned)>,
     new: Vec<NewNode<'t>>,
     hints: Vec<(NodeId, Hint)>,
-    /// Every node spells its whole path, so a long name above many nodes is much output.
+    /// Bounds the bytes of new keys. Every node spells its whole path, so a long name above many
+    /// nodes makes much output.
     work: Work,
     limits: Limits,
 }
@@ -115,6 +117,8 @@ impl<'t> Plan<'t> {
         outer
     }
 
+    /// Takes a link off the path again. If it was several steps, a hint says that they are one
+    /// name.
     pub(super) fn leave(&mut self, outer: Outer) {
         if let Ok(steps @ 1..) = u8::try_from((self.depth - outer.depth).saturating_sub(1)) {
             self.hint(outer.first, Hint::Joined { depth: self.depth, steps });

@@ -1,4 +1,5 @@
-//! From serde's data model to BNL's: nesting becomes a path, and a list of leaves one key.
+//! Writing BNL: the format's [`Sink`]. Nesting becomes the path in a node's key, and the items of a
+//! list share a key and differ in their index.
 //!
 //! Only leaves are written, each as a node that spells its whole path. What BNL's types cannot say,
 //! such as that a byte is a bool, goes into hints, which are the file's last node.
@@ -30,18 +31,21 @@ struct Place {
     item: Option<i32>,
 }
 
+/// An open sequence or map.
 #[derive(Debug)]
 struct Frame {
-    /// The container's own place, and the one that its children hang from.
+    /// `outer` is the container's own place, and `inner` is the path that its children extend. They
+    /// differ if the container is an item, whose position then becomes a step.
     outer: Place,
     inner: Place,
-    /// The nodes written before it.
+    /// How many nodes were written before it.
     nodes: usize,
     items: usize,
     /// Whether an item has been a container with nodes of its own.
     has_branch: bool,
     /// Its first key in `Encoder::keys`.
     keys: usize,
+    /// Whether one of its fields has a name that is a path, such as `a/b`.
     has_path: bool,
 }
 
@@ -58,9 +62,9 @@ pub struct Encoder<O = InMemory> {
     /// The keys of the open maps.
     keys: Vec<NameId>,
     hints: HintWriter,
-    /// Hints about the way to the next node.
+    /// Hints about the open containers. A container has no node, so they wait for the next one.
     waiting: Vec<Hint>,
-    /// How many of those came before the last key.
+    /// How many of those were waiting before the last key, so that `retract` can drop the rest.
     waiting_before: usize,
     /// With `Options::integer_keys`, the open maps that have had a key.
     maps: Option<Vec<MapKeys>>,
@@ -90,6 +94,7 @@ impl<O: Outlet> Encoder<O> {
         self.waiting = hints;
     }
 
+    /// Adds a hint about the node at the current place.
     #[inline(never)]
     fn hint(&mut self, hint: Hint) {
         self.hints.push(hint, &self.path[..self.place.length], self.place.item.unwrap_or(0));
@@ -102,7 +107,8 @@ impl<O: Outlet> Encoder<O> {
         }
     }
 
-    /// Each node repeats the path of its container. That is work, as far as it outweighs the content.
+    /// Charges the work limit for the container's path, which each node repeats, as far as it is
+    /// longer than the node's content.
     #[cold]
     fn charge_for_path(&mut self, content_size: usize) -> Result<()> {
         let repeated = self.frames.last().map_or(0, |frame| frame.inner.length);
@@ -159,6 +165,7 @@ impl<O: Outlet> Encoder<O> {
         {
             return None;
         }
+        // Room for a separator and the 16 bytes of a padded name, which are copied in one piece.
         let room = self.path.get_mut(inner.length..)?.first_chunk_mut::<17>()?;
         let separator = usize::from(inner.length > 0);
         room[0] = SEPARATOR as u8;
@@ -169,6 +176,7 @@ impl<O: Outlet> Encoder<O> {
         Some(())
     }
 
+    /// Moves the place to the value under a key of the innermost map.
     #[inline(never)]
     fn any_key(&mut self, names: &Names<()>, name: NameId) -> Result<()> {
         let Some(&Frame { inner, has_path, .. }) = self.frames.last() else { return Ok(()) };
@@ -184,6 +192,7 @@ impl<O: Outlet> Encoder<O> {
         self.limits.check_wire_depth(self.place.depth as usize + 1)
     }
 
+    /// Opens a container at the current place.
     #[inline(never)]
     fn begin(&mut self) -> Result<()> {
         let outer = self.place;
@@ -218,7 +227,8 @@ impl<O: Outlet> Encoder<O> {
         self.step(outer, index_step(index).as_bytes())
     }
 
-    /// Makes a key of the map at `inner` the next node's index if it can be, and says whether it is.
+    /// Makes a key of the map at `inner` the next node's index if it can be, and says whether it
+    /// is.
     #[cold]
     fn index_key(&mut self, inner: Place, name: &str) -> Result<bool> {
         if let (None, level) = (self.open_map().copied(), self.frames.len()) {
@@ -255,7 +265,7 @@ impl<O: Outlet> Encoder<O> {
         is_empty
     }
 
-    /// Leaves the hints for a key that could be read as a position, or as several steps.
+    /// Queues the hints for a key that could be misread as a position, or as several steps.
     #[cold]
     fn odd_key(&mut self, names: &Names<()>, name: NameId) -> Result<()> {
         let (Some(frame), text) = (self.frames.last_mut(), names.text(name)) else { return Ok(()) };
@@ -287,7 +297,7 @@ impl<O: Outlet> Encoder<O> {
         Ok(())
     }
 
-    /// Says what the node just written holds, where its type alone would be read otherwise.
+    /// Adds a hint if the numbers just written would be misread from their node's type alone.
     #[inline]
     fn hint_type(&mut self, primitive: Primitive, has_top_bit: bool) {
         if let Some(hint) = type_hint(primitive, has_top_bit) {
@@ -313,7 +323,7 @@ impl<O: Outlet> Sink for Encoder<O> {
         self.node(Type::ANY, &[])
     }
 
-    // With the scalar's type known, the node's type and size are constants.
+    // Inlined so that the scalar's type, and with it the node's type and size, are constants.
     #[inline(always)]
     fn scalar(&mut self, Scalar { primitive, bits }: Scalar) -> Result<()> {
         let size = primitive.size();

@@ -1,7 +1,7 @@
 //! What each format's `wire/layout.rs` reports to, and the two public methods that run it.
 //!
-//! A format's walk reads with the same functions as its deserializer, but is a caller of its own, so
-//! ordinary reading pays nothing for it. Meanings are `fmt::Arguments`, which cost nothing until
+//! A format's walk reads with the same functions as its deserializer, but is a caller of its own,
+//! so ordinary reading pays nothing for it. Meanings are `fmt::Arguments`, which cost nothing until
 //! someone prints them.
 
 use core::fmt::Arguments;

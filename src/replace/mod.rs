@@ -66,8 +66,8 @@ enum Plan {
 impl Replacement {
     /// Starts a change to a file, which need not exist, from what it holds now.
     ///
-    /// The file is locked, as by [`File::lock`], until the replacement is committed or dropped. This
-    /// call waits for any other holder of the lock, so of two changes at once neither is lost.
+    /// The file is locked, as by [`File::lock`], until the replacement is committed or dropped.
+    /// This call waits for any other holder of the lock, so of two changes at once neither is lost.
     ///
     /// # Errors
     /// If the file is read-only or is not a regular file, or its folder cannot be written to.

@@ -78,9 +78,9 @@ macro_rules! seekable_api {
     (name: $name:literal, module: $module:literal) => {
         #[doc = concat!("Writes a value as ", $name, " while it is serialized, and flushes the writer.")]
         ///
-        /// The bytes are those of [`to_bytes`], but the file is never held in memory. Strings, bytes
-        /// and [`packed`](crate::packed) slices go straight to the writer; any other sequence of
-        /// numbers is held until it ends. The writer needs no buffering.
+        /// The bytes are those of [`to_bytes`], but the file is never held in memory. Strings,
+        /// bytes and [`packed`](crate::packed) slices go straight to the writer; any other sequence
+        /// of numbers is held until it ends. The writer needs no buffering.
         ///
         /// The file starts at the writer's position, and the writer is left at its end. The header
         /// is written last, which is why the writer must seek.
@@ -95,8 +95,8 @@ macro_rules! seekable_api {
         ///
         /// # Errors
         ///
-        /// As `to_bytes`; or if the writer fails, cannot seek or only appends. What has been written
-        /// by then has no header, so it does not read as a file.
+        /// As `to_bytes`; or if the writer fails, cannot seek or only appends. What has been
+        /// written by then has no header, so it does not read as a file.
         #[cfg(feature = "std")]
         pub fn to_seekable<W, T>(writer: W, value: &T) -> $crate::Result<()>
         where

@@ -1,4 +1,5 @@
-//! BNL's half of the tree layer.
+//! BNL's half of the tree layer: where a value's bytes lie, and how a `Node` is packed into a
+//! `Place`.
 
 use alloc::vec;
 use core::ops::Range;
@@ -54,7 +55,7 @@ impl<'a> Stored<'a> for Decoder<'a> {
         })
     }
 
-    /// A field named with a path moves entries of the index, so it is built again.
+    /// Builds the index again if a typed read has moved its entries for a field named with a path.
     fn restore(&mut self, limits: crate::Limits) -> Result<()> {
         if self.has_hoisted {
             *self = Decoder::new(self.index.file, limits)?.0;

@@ -75,8 +75,9 @@ impl<'a> Document<'a> {
         Ok(())
     }
 
-    /// The hints for when only the nodes at these positions are left. One about a path is stored
-    /// with the first node on that path, so it passes to the next.
+    /// The file's hints as they must be once only the nodes at the positions `kept` are left. A
+    /// hint about a container is stored with the first node in it, so it passes to the next if that
+    /// goes.
     fn hints_for(&self, kept: &[usize]) -> Option<Vec<u8>> {
         self.rewritten_hints(|hint, key, index, hints| {
             let at = str::from_utf8(key).ok().and_then(|key| self.position(key, index));
@@ -94,8 +95,9 @@ impl<'a> Document<'a> {
         })
     }
 
-    /// What `rewrite` makes of each hint. `None` leaves the hints as they are: it changed nothing,
-    /// or they take more work than any file of ours could.
+    /// The content of the node of hints, with each hint passed through `rewrite`. `None` means that
+    /// the hints are to stay as they are: either nothing has changed, or reading them passes the
+    /// work limit.
     fn rewritten_hints(
         &self,
         mut rewrite: impl FnMut(Hint, &[u8], i32, &mut HintWriter),

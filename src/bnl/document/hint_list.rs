@@ -1,8 +1,8 @@
 //! A document's hints in a form that can be changed one node at a time.
 //!
-//! A hint's record leans on the key of the one before it, so taking one out means writing the rest
-//! again. Instead, a removed record gets a code that readers pass over, and the list is written
-//! again only when such records have piled up, or when the file is written.
+//! A hint's record stores only how its key differs from that of the record before, so taking one
+//! out means writing the rest again. Instead, a removed record gets a code that readers pass over,
+//! and the list is written again only when such records have piled up, or when the file is written.
 
 use alloc::collections::BTreeMap;
 use alloc::string::String;
@@ -18,7 +18,8 @@ const TIDY_RATIO: usize = 8;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct HintList {
-    /// Between changes, its bytes are lent to the document's node of hints.
+    /// The records. Between calls of `Document::set`, its bytes are moved into the document's node
+    /// of hints.
     pub(super) writer: HintWriter,
     /// Each hint, with the offset of its record.
     by_node: BTreeMap<NodeId, Vec<(Hint, usize)>>,

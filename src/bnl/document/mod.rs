@@ -1,4 +1,7 @@
-//! The file itself, with nothing interpreted.
+//! [`Document`]: a BNL file as its list of nodes, with nothing interpreted.
+//!
+//! A hash table finds a node by its key and index. `edit.rs` changes single nodes, and `set.rs`
+//! puts a whole serde value at a path.
 
 mod edit;
 mod hint_list;
@@ -51,7 +54,8 @@ pub struct Document<'a> {
     padding: Padding,
     is_ambiguous: bool,
     limits: Limits,
-    /// What `set` needs, from its first call until nodes or hints change in another way.
+    /// The sorted index that `set` builds on its first call. Any change that it cannot follow drops
+    /// it.
     catalog: Option<Box<Catalog>>,
 }
 
@@ -222,6 +226,7 @@ impl<'a> Document<'a> {
             .copied()
     }
 
+    /// Adds the node at position `at` to the table, unless an earlier one has its key and index.
     fn index(&mut self, at: usize) {
         let Document { nodes, table, hasher, .. } = self;
         let hash = |&at: &usize| hasher.hash_one(nodes[at].id());

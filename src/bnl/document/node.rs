@@ -1,3 +1,5 @@
+//! [`Node`]: one named, typed array of a document, and its conversions from and to Rust values.
+
 use alloc::borrow::Cow;
 
 use bytemuck::Pod;

@@ -54,7 +54,8 @@ impl Target {
     }
 }
 
-/// The ids at a path and below it, as ranges. `0` is the character after `/`.
+/// The ids whose key is `path`, and those whose key starts with `path/`. The second range ends at
+/// `0`, which is the character after `/`.
 fn ranges_under(path: &str) -> [core::ops::Range<NodeId>; 2] {
     let first = |suffix: &str| (format!("{path}{suffix}"), i32::MIN);
     [first("")..first("\0"), first("/")..first("0")]
@@ -92,8 +93,8 @@ impl Catalog {
         self.nodes.contains(id) && (id.1 != 0 || self.has_hint(id, Hint::Item) || has_second_item())
     }
 
-    /// A step of digits and an index mean the same, so the target takes the form that the document
-    /// has for it. An index would turn the key `"1"` of a map into a number.
+    /// Respells a target as the document has it now. The key `a/1` and the key `a` with index 1 are
+    /// the same place to a reader, but the index would turn a map's text key `"1"` into a number.
     fn spelled_as_now(&self, target: Target) -> Target {
         let path = target.path();
         let is_key_of_map = || {
@@ -126,7 +127,8 @@ impl Catalog {
         ids
     }
 
-    /// The hints of replaced nodes that are about the way to the target, and so still hold.
+    /// The hints of the replaced nodes that describe containers above the target. Those containers
+    /// stay, so the new value's first node takes the hints over.
     fn inherited(&self, replaced: &BTreeSet<NodeId>, target: &Target) -> Vec<Hint> {
         let (depth, is_item) = (target.depth(), u32::from(target.item.is_some()));
         let still_holds = |hint: &Hint| match *hint {
@@ -138,7 +140,7 @@ impl Catalog {
     }
 
     /// A list whose only item is one node looks like that item, unless a hint says otherwise.
-    fn mark_list_of_one(&mut self, key: &str) {
+    fn hint_list_of_one(&mut self, key: &str) {
         let first = (key.into(), 0);
         let is_alone = self.nodes_under(key).take(2).eq([&first]);
         let others = self.hints.of(&first).filter(|&hint| hint != Hint::Item);
@@ -218,7 +220,7 @@ impl<'a> Document<'a> {
         }
         catalog.nodes.extend(new_ids);
         if is_list {
-            catalog.mark_list_of_one(&target.key);
+            catalog.hint_list_of_one(&target.key);
         }
         self.replace_nodes(&replaced, new);
         let hints = core::mem::take(&mut catalog.hints.writer.bytes);

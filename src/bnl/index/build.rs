@@ -1,8 +1,10 @@
 //! Building the index in one pass over the nodes, and applying their hints.
 //!
-//! A key mostly starts as the last one did, so only its new steps are looked at. A search among the
-//! children so far is nearly always left out: a name can only be among them if it has been used since
-//! their parent was added, and a number only if it does not rise.
+//! A key usually starts as the one before it did, so only its new steps are looked at.
+//!
+//! Each step must be found among its parent's children or else added, and that search can nearly
+//! always be skipped. A name can be there only if it has been used since the parent was added. A
+//! number that is greater than a list's rising numbers is not there either.
 
 use alloc::string::String;
 
@@ -24,7 +26,8 @@ struct Builder<'i, 'a> {
     index: &'i mut Index<'a>,
     limits: Limits,
     numbering: Numbering,
-    /// The entries on the way to the last key, each with the end of its step.
+    /// The entries on the path of the last key, each with the offset in that key at which its step
+    /// ends.
     trail: SmallVec<[(u32, usize); 16]>,
     /// The entries that [`Hint::Joined`] moves up, each with the number of steps.
     joins: SmallVec<[(u32, u8); 4]>,
@@ -71,11 +74,13 @@ impl<'a> Builder<'_, 'a> {
         Ok(())
     }
 
-    /// The entry for the node at `at`, which is added with all that leads to it if need be.
+    /// Finds or adds the entry for the node at the offset `at`, and every entry above it.
+    /// `previous` is the key of the node before.
     #[inline]
     fn insert(&mut self, previous: &[u8], node: RawNode<'a>, at: usize) -> Result<u32> {
         let (key, input) = (node.key, self.index.file.input);
         let shared = shared_length(previous, key);
+        // The deepest entry of the trail whose whole path this key shares.
         let kept = self.trail.iter().rposition(|&(_, end)| {
             end <= shared && key.get(end).map_or(!key.is_empty(), |&next| next == SEPARATOR_BYTE)
         });
@@ -110,6 +115,8 @@ impl<'a> Builder<'_, 'a> {
             None => self.add_name(step).map(|()| count)?,
         };
         let Name { spelling, last_use, .. } = self.index.names[label as usize];
+        // Children come after their parent, so a name that was last used before it is not among
+        // them.
         if last_use > parent
             && let Some(id) = self.index.find(parent, Label::Text(step))
         {
@@ -145,6 +152,7 @@ impl<'a> Builder<'_, 'a> {
         Ok(self.index.append(Entry { label: number as u32, spelling, parent, ..Entry::default() }))
     }
 
+    /// Makes room for one more entry. The offset `at` tells how much of the file has been seen.
     #[inline]
     fn make_room(&mut self, at: usize) -> Result<()> {
         let entries = &self.index.entries;

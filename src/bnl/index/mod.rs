@@ -1,4 +1,9 @@
-//! The tree that a file's keys spell, as a flat index with 40 bytes for each step of a key.
+//! The tree that a file's keys spell, as a flat index.
+//!
+//! A BNL file is a flat list of nodes with keys such as `mesh/uvs`, whose parts are called *steps*.
+//! The index has an [`Entry`] of 40 bytes for each distinct path, here `mesh` and `mesh/uvs`. A
+//! node whose index is not 0 is a further child, labelled with that number. Entries refer to each
+//! other by their positions in one list, and the root is entry 0.
 //!
 //! Nodes may come in any order, so nothing can be read before all have been seen. A small file's
 //! index needs no allocation.
@@ -15,15 +20,17 @@ use super::wire::{File, RawNode};
 use crate::packed::{Numbers, Primitive};
 use crate::shared::cursor::try_utf8;
 
-/// How a child hangs from its parent. A step of digits and a node's index are the same thing to a
-/// search, but not to a map, whose key is text for the one and an integer for the other.
+/// How the file spells an entry's label. A step of digits and a node's index are the same thing to
+/// a search, but not to a map, whose key is text for the one and an integer for the other.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(super) enum Spelling {
     /// A step with no escape.
     Plain,
     /// A step that may hold an escape.
     Escaped,
+    /// A step that is a number.
     Digits,
+    /// No step, but a node's index.
     #[default]
     Index,
 }
@@ -40,6 +47,7 @@ pub(super) enum Order {
     Mixed,
 }
 
+/// One path of the tree.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Entry {
     /// The offset of the node that has exactly this path, or 0.
@@ -52,17 +60,18 @@ pub(super) struct Entry {
     pub(super) first: u32,
     pub(super) last: u32,
     pub(super) next: u32,
-    /// The children that are not hidden.
+    /// The number of its children that are not hidden.
     pub(super) count: u32,
     pub(super) order: Order,
-    /// Whether a node with an index other than 0 hangs from it.
+    /// Whether a node has its path as the key, and an index other than 0.
     pub(super) has_indices: bool,
     /// Whether its children are in the hash table.
     is_hashed: bool,
-    /// Whether all that was here has been moved elsewhere.
+    /// Whether `hoist` has moved it, or all that was below it, elsewhere.
     pub(super) is_hidden: bool,
     /// The hints about the node, as bits by their codes.
     hints: u8,
+    /// Whether a hint says that it is a map, though its children may look like a list's.
     pub(super) is_map: bool,
     /// Whether a step of digits below it is an integer key.
     pub(super) has_integer_keys: bool,
@@ -86,7 +95,8 @@ impl Entry {
     }
 }
 
-/// A step that is not digits. Each is checked once a file.
+/// A distinct step that is not digits. Its UTF-8 and its escapes are checked once for the whole
+/// file.
 #[derive(Clone, Copy)]
 struct Name<'a> {
     text: &'a str,
@@ -95,7 +105,7 @@ struct Name<'a> {
     last_use: u32,
 }
 
-/// The entries and the names that need no allocation.
+/// How many entries, and how many names, fit without an allocation.
 const INLINE: usize = 32;
 
 pub(super) struct Index<'a> {
@@ -121,13 +131,14 @@ impl<'a> Index<'a> {
         &self.entries[id as usize]
     }
 
-    /// An entry's step, unless that is digits or it goes by its node's index.
+    /// An entry's name, or `None` if its label is a number.
     #[inline]
     pub(super) fn name(&self, entry: &Entry) -> Option<&'a str> {
         entry.number().is_none().then(|| self.names[entry.label as usize].text)
     }
 
-    /// An entry's step, unless it goes by its node's index.
+    /// An entry's step as the key spells it, digits included. `None` if its label is a node's
+    /// index.
     pub(super) fn step(&self, id: u32) -> Option<&'a str> {
         match self.entry(id).spelling {
             Spelling::Digits => self.last_steps(id, 1),
@@ -145,7 +156,8 @@ impl<'a> Index<'a> {
 
     /// The last `count` steps of the path to an entry, cut from the key of a node that has them.
     fn last_steps(&self, id: u32, count: usize) -> Option<&'a str> {
-        // Each length includes a separator.
+        // `whole` becomes the length of the entry's path, and `wanted` that of its last steps. Each
+        // counts a separator after every step.
         let (mut whole, mut wanted, mut steps, mut above) = (0, 0, 0, id);
         while above != 0 {
             let entry = self.entry(above);

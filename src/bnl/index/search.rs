@@ -1,4 +1,7 @@
 //! Finding, adding and moving the children of an entry.
+//!
+//! Children are a linked list, which is searched from its start while it is short. The children of
+//! a large entry go into one hash table, but only once a search needs them there.
 
 use core::hash::BuildHasher;
 
@@ -147,6 +150,7 @@ impl<'a> Index<'a> {
             self.entries[child as usize].parent = copy;
             child = self.entry(child).next;
         }
+        // Hide the old entry, and each one above it that this leaves empty.
         let mut emptied = id;
         while emptied != home {
             self.entries[emptied as usize].is_hidden = true;

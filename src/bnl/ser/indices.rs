@@ -1,8 +1,8 @@
 //! Integer keys as the indices of nodes, for `Options::integer_keys`.
 //!
-//! A reader takes sparse indices for a map with integer keys as it is. A hint is needed only where
-//! it would not: for indices that look like a list's, for index 0 beside names, and for a container,
-//! whose key can only be a step of digits.
+//! A reader takes sparse indices for a map with integer keys without being told. A hint is needed
+//! in three cases: for indices that look like a list's, for index 0 beside names, and for a
+//! container, whose key can only be a step of digits.
 
 use crate::bnl::hints::Hint;
 use crate::error::{Error, Result};
@@ -14,8 +14,9 @@ use crate::shared::name::parse_digits;
 pub(super) struct MapKeys {
     /// How many containers are open, this map included.
     pub(super) level: usize,
-    /// The steps of the map's own path.
+    /// The number of steps in the map's own path.
     depth: u32,
+    /// How many keys have become indices.
     indices: i64,
     highest: i32,
     lowest: i32,
@@ -61,7 +62,8 @@ impl MapKeys {
         is_first.then_some(Hint::IntegerKeys { depth: self.depth })
     }
 
-    /// The hints for the last node, when the map ends. There are none unless that is its own child.
+    /// The hints to add to the last node when the map ends. A map that has had a container under an
+    /// index has its hint already.
     pub(super) fn last_hints(&self, has_branch: bool) -> impl Iterator<Item = Hint> + use<> {
         let is_like_list = self.has_zero
             && !self.has_names

@@ -1,8 +1,15 @@
+//! Reading BNL's header and nodes.
+//!
+//! A file does not say which of the two paddings it has, so opening one walks all its nodes under
+//! the author's rule and, if need be, under the specification's. After that any node can be read by
+//! its offset with no error to handle.
+
 use super::{Padding, SIGNATURE, Type, UNIT, VERSION};
 use crate::error::{Error, ErrorKind, Result};
 use crate::reason::Reason;
 use crate::shared::cursor::Cursor;
 
+/// A node as it lies in the file. Its key has not been checked to be UTF-8.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct RawNode<'a> {
     pub(crate) kind: Type,
@@ -102,6 +109,9 @@ impl<'a> File<'a> {
         })
     }
 
+    /// Walks the file under the given padding, or else under each. One that finds only known types
+    /// is preferred, and then the author's. If neither fits, the error is from the one that got
+    /// further.
     #[inline]
     fn settle(self, padding: Option<Padding>) -> Result<Self, Stop> {
         if let Some(padding) = padding {
@@ -130,6 +140,8 @@ impl<'a> File<'a> {
         })
     }
 
+    /// Checks that the nodes fill the file exactly under a padding. If `strict`, that must be all
+    /// zeros.
     fn walk(self, padding: Padding, strict: bool) -> Result<Self, Stop> {
         let (mut file, mut at) = (File { padding, known_types: true, ..self }, UNIT);
         for nodes in 0..self.count {

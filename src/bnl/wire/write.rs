@@ -1,4 +1,7 @@
 //! Writing BNL's header and nodes.
+//!
+//! Nodes are only appended, and the count in the header is filled in at the end. So the file can go
+//! to an [`Outlet`] as it is made.
 
 use alloc::vec::Vec;
 
@@ -8,9 +11,9 @@ use crate::shared::append::{append, put};
 use crate::shared::cursor::{push_bulk, push_short};
 use crate::shared::outlet::{InMemory, Outlet};
 
-/// The bytes that there is room for from the start.
+/// How many bytes to allocate at the start.
 const FIRST_CAPACITY: usize = 1024;
-/// A key that is shorter than this, and lies in a buffer that is not, is copied in one piece.
+/// A key shorter than this is written with one copy of this fixed size, if its buffer is that long.
 pub(crate) const SHORT_KEY: usize = 64;
 
 /// A node's key: the first `length` bytes of a buffer.
@@ -70,7 +73,7 @@ impl<O: Outlet> Output<O> {
     }
 
     /// Writes all of a node but its content.
-    // Out of line, its six arguments would cost as much as its work.
+    // Inlined because passing its arguments would cost as much as its work.
     #[inline(always)]
     fn begin(&mut self, kind: Type, index: i32, key: Key<'_>, content: usize) -> Result<()> {
         let (Ok(key_length), Ok(content)) = (key.length.try_into(), content.try_into()) else {

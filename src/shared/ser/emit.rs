@@ -14,7 +14,8 @@ pub(super) enum Role {
     Field,
     /// The whole value of a map's entry.
     Entry,
-    /// The root, a variant's content, or the inside of a field or entry that is a `Some` or newtype.
+    /// The root, a variant's content, or the inside of a field or entry that is a `Some` or
+    /// newtype.
     Other,
     /// An item of a sequence, which may belong to a run.
     Item,

@@ -1,7 +1,7 @@
 //! The serde side of writing, which all formats share.
 //!
-//! A [`Writer`] holds the state of one document. [`Emit`] is the `serde::Serializer` of one value in
-//! it. Together they settle what serde leaves open (options, enums, keys that are not text, and
+//! A [`Writer`] holds the state of one document. [`Emit`] is the `serde::Serializer` of one value
+//! in it. Together they settle what serde leaves open (options, enums, keys that are not text, and
 //! which sequences are runs of numbers), and drive a format's [`Sink`] with what is left.
 //!
 //! `sink.rs` is the contract and `serializer.rs` has the `serialize_*` methods, so read those

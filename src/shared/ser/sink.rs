@@ -93,7 +93,8 @@ pub trait Sink {
     fn retract(&mut self, names: &mut Names<Self::Note>, name: NameId);
     fn end_map(&mut self, names: &mut Names<Self::Note>) -> Result<()>;
 
-    /// Null inside `depth` `Some`s. Unless the format has a form for it, each is a map of one entry.
+    /// Null inside `depth` `Some`s. Unless the format has a form for it, each is a map of one
+    /// entry.
     fn some_null(&mut self, names: &mut Names<Self::Note>, depth: u32) -> Result<()> {
         let name = names.intern(SOME)?;
         for _ in 0..depth {
@@ -126,9 +127,9 @@ pub trait Sink {
 
 /// Faster ways to write what is most common. Each default says what the method must write.
 ///
-/// A struct is `begin_struct`, then `field` and a value for each field, then `end_struct`. An enum's
-/// variant is the same with one field, but ends with `end_variant`. So a format overrides those four
-/// together, or none of them.
+/// A struct is `begin_struct`, then `field` and a value for each field, then `end_struct`. An
+/// enum's variant is the same with one field, but ends with `end_variant`. So a format overrides
+/// those four together, or none of them.
 ///
 /// Each `try_` method does what the method that it names would do, and answers `true`. They are
 /// inlined into their callers, so they take only the usual case, which needs no further call. In
