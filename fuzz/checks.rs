@@ -5,6 +5,8 @@
 pub mod guess;
 #[path = "log.rs"]
 pub mod log;
+#[path = "tree.rs"]
+pub mod tree;
 #[path = "types.rs"]
 pub mod types;
 
@@ -16,6 +18,7 @@ use guess::{Random, guess, unrelated};
 pub use log::log;
 use serde::de::DeserializeSeed;
 use serde::{Deserialize, Serialize};
+pub use tree::tree;
 use types::Type;
 use xylon::layout::Event;
 use xylon::{Error, Format, Limits, Reason, Value, bnl, dato, dendros, shoe, tsi};
@@ -34,6 +37,7 @@ pub const TARGETS: &[(&str, Check)] = &[
     #[cfg(feature = "xml")]
     ("plain_xml", plain_xml),
     ("round_trip", round_trip),
+    ("tree", tree),
 ];
 
 /// Keeps files that expand through references quick to refuse.
@@ -41,6 +45,7 @@ const LIMITS: Limits = Limits::new().min_work(1 << 18);
 
 /// Runs the checks of the format that the file claims to be.
 pub fn file(bytes: &[u8]) {
+    tree(bytes);
     match Format::detect(bytes) {
         Some(Format::Dato) => dato(bytes),
         Some(Format::Dendros) => dendros(bytes),
