@@ -131,6 +131,29 @@ macro_rules! format_api {
                 writer.finish_last()
             }
 
+            /// Writes a node of any tree as a whole file of this format, with these options and
+            /// with every stored type that the format has a form for. See
+            /// [`Tree::convert`](crate::Tree::convert).
+            ///
+            /// ```
+            #[doc = concat!("use xylon::", $module, "::{Options, from_bytes, to_bytes};")]
+            ///
+            /// let world = to_bytes(&xylon::value!({ "caves": [[1, 2], [3]] }))?;
+            /// let cave = Options::new().convert(&xylon::Tree::from_bytes(&world)?.require("/caves/0")?)?;
+            /// assert_eq!(from_bytes::<Vec<u8>>(&cave)?, [1, 2]);
+            /// # Ok::<(), xylon::Error>(())
+            /// ```
+            ///
+            /// # Errors
+            ///
+            /// If the node is damaged or is not plain data, or if the format cannot hold it.
+            pub fn convert(
+                &self,
+                node: &$crate::tree::Node<'_, '_>,
+            ) -> $crate::Result<alloc::vec::Vec<u8>> {
+                self.copy(node.data_to_copy()?)
+            }
+
             /// Writes a value of a tree as a whole document, in its stored types.
             pub(crate) fn copy(
                 &self,

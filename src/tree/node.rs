@@ -319,6 +319,14 @@ impl<'t, 'a> Node<'t, 'a> {
         self.file.deserialize(place).map_err(|error| self.blame(error))
     }
 
+    /// The value, with enough work allowed to copy all of it.
+    pub(crate) fn data_to_copy(&self) -> Result<Data<'t>> {
+        let cursor = self.file.cursor();
+        cursor.check_end()?;
+        cursor.allow(Allowance::WHOLE_FILE);
+        Ok(self.data)
+    }
+
     /// [`deserialize`](Self::deserialize) with a seed.
     pub fn deserialize_seed<T: DeserializeSeed<'a>>(&self, seed: T) -> Result<T::Value> {
         self.file.cursor().allow(Allowance::Passes(1));

@@ -265,3 +265,20 @@ fn only_a_command_that_has_lossy_offers_it() {
         assert_eq!(error.contains("--lossy"), has_it, "{command}: {error}");
     }
 }
+
+#[test]
+fn stored_types_survive_a_trip_through_another_format() {
+    #[derive(serde::Serialize)]
+    struct Mesh {
+        #[serde(with = "xylon::packed")]
+        normals: Vec<[f32; 3]>,
+        count: i16,
+    }
+    let mesh = xylon::bnl::to_bytes(&Mesh { normals: vec![], count: 1 }).unwrap();
+    for line in ["convert --to shoe", "convert --to shoe --shoe-checksum"] {
+        assert_eq!(feed("convert --to bnl", feed(line, &mesh).bytes()).bytes(), mesh, "{line}");
+    }
+    let back = feed("convert --to bnl", feed("convert --to dato", &mesh).bytes()).bytes();
+    let back = xylon::Tree::from_bytes(&back).unwrap();
+    assert_eq!(back.require("/normals").unwrap().stored_type().to_string(), "[f32; 3] array");
+}

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use xylon::tsi;
+use xylon::{dato, tsi};
 
 use crate::failure::{Failure, Outcome};
 use crate::flags::{Loss, ReadFlags, WriteFlags};
@@ -210,6 +210,23 @@ fn convert(input: Input<'_>, to: Form, flags: &WriteFlags) -> Result<Vec<u8>, Pr
                 .into_owned()
                 .into())
         }
-        _ => Source::File(input).write(to, flags),
+        // Transcoding says best why data does not convert, and knows what `--lossy` does about it.
+        _ => exactly(input, to, flags).map_or_else(|| Source::File(input).write(to, flags), Ok),
     }
+}
+
+/// Converts between two of the five formats with every stored type, if that can be done.
+fn exactly(input: Input<'_>, to: Form, flags: &WriteFlags) -> Option<Vec<u8>> {
+    let tree = to.is_ours().then(|| input.tree())??.ok()?;
+    let (root, limits) = (tree.root().ok()?, input.flags.bounds.for_output(input.bytes.len()));
+    let converted = match to {
+        Form::Dato => flags.dato(dato::Options::new().limits(limits)).convert(&root),
+        Form::Dendros => flags.dendros(limits).convert(&root),
+        Form::Shoe => flags.shoe(limits).convert(&root),
+        Form::Bnl => flags.bnl(limits).convert(&root),
+        Form::Tsi => flags.tsi(limits, tsi::Form::Text).convert(&root),
+        Form::TsiBinary => flags.tsi(limits, tsi::Form::Binary).convert(&root),
+        _ => return None,
+    };
+    converted.ok()
 }

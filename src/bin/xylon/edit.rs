@@ -35,7 +35,7 @@ impl Target {
         let (bytes, form) = opened.with(&self.read, |input, name| {
             if let form @ (Form::Yaml | Form::Toml | Form::Xml) = input.form {
                 return Err(Failure::Usage(format!(
-                    "{name}: a change would lose a {form} file's comments, so it is not edited"
+                    "{name}: {form} is not edited, since that would lose its comments"
                 )));
             }
             output.accept(input.form.look())?;

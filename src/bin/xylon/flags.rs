@@ -108,6 +108,11 @@ impl Bounds {
             .min_work(self.min_work)
     }
 
+    /// The limits for a writer. It cannot know the input's size, so it is told the work outright.
+    pub fn for_output(self, input_size: usize) -> Limits {
+        self.limits().work_factor(0).min_work(self.work(input_size) as u64)
+    }
+
     /// The bytes of work that an input of this size may cause.
     pub fn work(self, size: usize) -> usize {
         let work = (size as u64).saturating_mul(self.work_factor.into()).max(self.min_work);

@@ -35,8 +35,8 @@ pub struct Trail {
     pub loss: Loss,
     /// The input's form, if the data comes from a file.
     pub from: Option<Form>,
-    /// The bytes of work that the input may cause.
-    work: usize,
+    /// The bytes of the input, on which the work that it may cause depends.
+    size: usize,
     /// The path of the value at which the walk starts.
     start: String,
     /// After a failure, this stays as it was then.
@@ -48,27 +48,25 @@ pub struct Trail {
 impl Trail {
     pub fn new(bounds: Bounds, loss: Loss) -> Self {
         let (start, path, depth, culprit) = Default::default();
-        Trail { bounds, loss, from: None, work: bounds.work(0), start, path, depth, culprit }
+        Trail { bounds, loss, from: None, size: 0, start, path, depth, culprit }
     }
 
     pub fn of_file(input: Input<'_>, loss: Loss) -> Self {
-        let bounds = input.flags.bounds;
-        let work = bounds.work(input.bytes.len());
-        Trail { from: Some(input.form), work, ..Trail::new(bounds, loss) }
+        let size = input.bytes.len();
+        Trail { from: Some(input.form), size, ..Trail::new(input.flags.bounds, loss) }
     }
 
     pub fn starting_at(self, path: &str) -> Self {
         Trail { start: path.into(), ..self }
     }
 
-    /// The limits for a writer. It cannot know the input's size, so it is told the work outright.
     pub fn output_limits(&self) -> xylon::Limits {
-        self.bounds.limits().work_factor(0).min_work(self.work as u64)
+        self.bounds.for_output(self.size)
     }
 
     /// Refuses `cost` bytes of work, caused by `what`, if that is past the limit.
     pub fn afford(&self, cost: usize, what: &str) -> Result<(), Problem> {
-        if cost <= self.work { Ok(()) } else { Err(Problem::too_much(what)) }
+        if cost <= self.bounds.work(self.size) { Ok(()) } else { Err(Problem::too_much(what)) }
     }
 
     fn blame(&self, culprit: Culprit) -> Stop {
