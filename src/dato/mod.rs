@@ -11,8 +11,8 @@ mod overwrite;
 mod ser;
 mod wire;
 
-#[cfg(feature = "std")]
 pub(crate) use de::Decoder;
+#[cfg(feature = "std")]
 pub use document::StreamBuilder;
 pub use document::{Builder, Entries, Key, Ref, View};
 pub use options::Options;
