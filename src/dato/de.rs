@@ -1,6 +1,8 @@
-//! From DATO's data model to serde's.
+//! Reading DATO: the format's [`Source`].
 //!
-//! A file is an index already, so a node is simply a slot in one of its tables.
+//! A file is an index already, so a node is simply a slot in one of its tables, and nothing is
+//! built up front. Many slots may refer to one value, so all that is read is charged to the work
+//! limit.
 
 mod tree;
 
@@ -23,12 +25,13 @@ use crate::shared::name::{INT, NameRule, RESERVED, SOME, is_plain};
 use crate::shared::scalar::Scalar;
 use crate::shared::{Settings, key};
 
-/// The cache of keys has two to the power of this many slots.
+/// The cache of keys has `2^CACHE_BITS` slots.
 const CACHE_BITS: u32 = 9;
-/// This many keys are read before the cache is made, which a small document would not repay.
+/// The cache is made only after this many keys, since a small document would not repay its cost.
 const UNCACHED_KEYS: u32 = 64;
 
-/// Plain keys with their offsets. A file stores most keys once, so most are checked once.
+/// Keys that are known to be UTF-8 with no escape, each with its offset. A file stores most keys
+/// once and refers to them often, so this saves checking them again.
 type KeyCache<'de> = [(u32, Option<&'de str>); 1 << CACHE_BITS];
 
 pub struct Decoder<'de> {
@@ -36,7 +39,7 @@ pub struct Decoder<'de> {
     root: Slot,
     settings: Settings,
     work: Work,
-    /// What the root is, if it has no slot of its own.
+    /// The root, if it is part of a typed array and so has no slot. Only a `View` starts at one.
     piece: Option<Piece<'de>>,
     keys: Option<Box<KeyCache<'de>>>,
     uncached_keys: u32,
@@ -73,7 +76,8 @@ impl<'de> Decoder<'de> {
         Decoder { file, root, settings, work, piece: None, keys: None, uncached_keys: 0 }
     }
 
-    /// Makes a piece the root, and gives a slot for it whose type no shortcut takes.
+    /// Makes a piece the root, and gives a dummy slot for it. No shortcut accepts that slot's type,
+    /// so every read reaches `read`, which gives the piece.
     pub(super) fn stand_in(&mut self, offset: usize, piece: Piece<'de>) -> Slot {
         self.piece = Some(piece);
         Slot { code: u8::MAX, word: offset as u32, at: offset }
@@ -244,7 +248,8 @@ impl<'de> Source<'de> for Decoder<'de> {
             .then(|| Ok(View::new(self.file, slot, self.settings).to_handle()))
     }
 
-    /// A file does not say where it ends. The root is nearly always last; if not, all is visited.
+    /// A file does not say where it ends. The root is nearly always its last item. If it is not,
+    /// every item is visited to find the last.
     fn end(&mut self) -> Result<()> {
         let length = self.file.input.len();
         let mut end = self.file.end(self.root)?.max(self.root.at + 4);
@@ -289,6 +294,7 @@ impl<'de> Shortcuts<'de> for Decoder<'de> {
             return None;
         }
         let table = self.file.try_table(slot)?;
+        // A map with one reserved key may be an escape, which only `read` decodes.
         if table.len() == 1 && self.file.try_key(table.key(0)?)?.starts_with(RESERVED.as_bytes()) {
             return None;
         }

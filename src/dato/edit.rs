@@ -1,10 +1,11 @@
-//! DATO's half of a patch. The new file is streamed, in the first of three ways that will do:
+//! DATO's half of a patch. The new file is written as a stream, in the first of three ways that
+//! applies:
 //!
-//! 1. If every change fits the bytes of what it replaces, those are [overwritten](super::overwrite).
-//! 2. If the result has a slot of an application's type that could be a reference, nothing may move,
-//!    since only the application knows what its data refers to. The old file is kept whole, and the
-//!    changed values and the tables above them are appended.
-//! 3. Otherwise what is kept is copied item by item, which leaves out what is no longer used.
+//! 1. If every change fits the bytes of what it replaces, those are
+//! [overwritten](super::overwrite). 2. If the result has a slot of an application's type that could
+//! be a reference, nothing may move, since only the application knows what its data refers to. The
+//! old file is kept whole, and the changed values and the tables above them are appended. 3.
+//! Otherwise what is kept is copied item by item, which leaves out what is no longer used.
 
 use alloc::borrow::Cow;
 use alloc::vec::Vec;
@@ -32,6 +33,7 @@ use crate::value::{Number, Value};
 
 /// The most bytes that are repeated so that a changed table can keep an application's slots.
 const MAX_LEAD_IN: usize = 16 << 20;
+/// The alignment of a new vector array whose rows could be SIMD types.
 const SIMD_ALIGNMENT: usize = 16;
 
 impl<'a> Editable<'a> for Decoder<'a> {
@@ -130,6 +132,7 @@ impl<'a, O: Outlet> Editor<'_, 'a, O> {
         }
     }
 
+    /// A value that the patch has not changed. It is copied, unless the old file is kept whole.
     fn kept(&mut self, view: View<'a>) -> Result<Ref> {
         let Slot { code, word, .. } = view.slot;
         match &mut self.copier {

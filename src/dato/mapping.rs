@@ -3,7 +3,7 @@
 
 use crate::shared::name::NameRule;
 
-/// Any text is a key as it is.
+/// DATO forbids no key, so only our own reserved names are escaped.
 pub(super) const NAMES: NameRule = NameRule::ANY;
 
 /// The most numbers in a row: a vector's length is one byte.

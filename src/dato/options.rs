@@ -1,3 +1,6 @@
+//! DATO's [`Options`], and opening a file with them. The methods that every format's options have
+//! come from the macros in `mod.rs`.
+
 use alloc::borrow::Cow;
 use alloc::vec::Vec;
 

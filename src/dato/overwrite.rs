@@ -1,5 +1,8 @@
-//! A patch whose every change fits the bytes of what it replaces. The new file is then the old one
-//! with those bytes overwritten, whoever wrote it and whatever else it holds.
+//! The cheapest way to apply a patch: when every change is the size of what it replaces, the new
+//! file is the old one with those bytes overwritten. That keeps all else, whoever wrote the file.
+//!
+//! The old and the new tree are walked side by side to collect the changes. One walk of the file
+//! then checks that no changed bytes are shared with another value.
 
 use alloc::borrow::Cow;
 use alloc::vec::Vec;
@@ -51,7 +54,7 @@ impl<'f, 'a, 't> Overwrites<'f, 'a, 't> {
         Ok(Some(overwrites.found.into_iter().map(|found| (found.at, found.bytes)).collect()))
     }
 
-    /// Notes what makes the value at `place` into `new`, and says whether that is possible.
+    /// Collects the overwrites that turn the value at `place` into `new`, and says whether any can.
     fn fit(&mut self, place: Place, new: Data<'t>) -> Result<bool> {
         if new.was() != Some(place) || new.kept().is_some() {
             return Ok(new.kept() == Some(place));

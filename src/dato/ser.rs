@@ -1,7 +1,8 @@
-//! From serde's data model to DATO's.
+//! Writing DATO: the format's [`Sink`].
 //!
-//! A container's table comes after its children, so values wait on a stack until their container
-//! ends.
+//! A container's table comes after its children in the file. So each value is written at once, and
+//! its slot waits on a stack until the container ends. `plans.rs` then gives the order of a map's
+//! table.
 
 mod plans;
 
@@ -23,15 +24,16 @@ use crate::shared::ser::{
     FieldList, KeyKind, MapKind, NameId, Names, Origin, Shortcuts, Sink, write_as_items,
 };
 
-/// The values that there is room for from the start.
+/// How many values, and how many keys, to allocate room for at first.
 const FIRST_CAPACITY: usize = 32;
 
 #[derive(Debug)]
 pub struct Encoder<O = InMemory> {
     pub(super) output: Output<O>,
     options: Options,
-    /// The values of all open containers. Below those of a sequence or map is an entry whose word
-    /// is the `first` of the one around it. A struct needs none, since its plan has a count.
+    /// The stack of the values of all open containers. Under those of a sequence or a map lies a
+    /// placeholder, whose word is the `first` of the container around it. A struct needs none,
+    /// since its plan says how many values it has.
     values: Vec<Stored>,
     /// Where the values of the innermost open sequence or map start.
     first: usize,
@@ -112,7 +114,7 @@ impl<O: Outlet> Encoder<O> {
         self.push(map)
     }
 
-    /// With the option, a 64-bit integer takes 32 bits if it fits them.
+    /// A 64-bit integer in 32 bits, if it fits and `narrow_integers` is set.
     #[inline]
     fn narrowed(&self, scalar: Scalar) -> Option<Scalar> {
         let narrows = self.options.narrow_integers;
@@ -124,6 +126,7 @@ impl<O: Outlet> Encoder<O> {
     }
 }
 
+/// A name as a key of a table, with its number if the options let it be the key of an int map.
 #[inline]
 fn table_key(options: &Options, names: &Names<KeyOffset>, name: NameId, kind: KeyKind) -> Key {
     let number = match kind {
@@ -250,7 +253,7 @@ impl<O: Outlet> Sink for Encoder<O> {
 }
 
 impl<O: Outlet> Shortcuts for Encoder<O> {
-    // With the scalar's type known, only the code for that type is left.
+    // Inlined so that the scalar's type is a constant, and only the code for that type is left.
     #[inline(always)]
     fn try_scalar(&mut self, scalar: Scalar) -> bool {
         let is_usual = has_room(&self.values, 1)
@@ -262,7 +265,7 @@ impl<O: Outlet> Shortcuts for Encoder<O> {
         is_usual
     }
 
-    // As for a scalar, with the number of members a constant too.
+    // Inlined so that the type and the number of the members are constants.
     #[inline(always)]
     fn try_tuple(&mut self, numbers: Numbers<'_>) -> bool {
         self.output.try_vector(numbers).map(|vector| self.values.push(vector)).is_some()

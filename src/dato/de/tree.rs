@@ -1,4 +1,5 @@
-//! DATO's half of the tree layer.
+//! DATO's half of the tree layer: where a value's bytes lie, which stored form it has, and finding
+//! a child without reading its siblings.
 
 use alloc::borrow::Cow;
 use core::ops::Range;
@@ -83,7 +84,8 @@ impl<'a> Stored<'a> for Decoder<'a> {
         core::str::from_utf8(bytes).is_err().then_some(bytes.into())
     }
 
-    /// The length of an application's data is not known, so such a value goes by its slot.
+    /// The bytes by which values that serde cannot read are compared. The length of an
+    /// application's data is not known, so its slot stands for it.
     fn opaque_bytes(file: &File<'a, Self>, place: Place) -> Result<Cow<'a, [u8]>> {
         file.with(place, |decoder, slot| match slot.code {
             code::STRING8..=code::STRING32 => Ok(decoder.file.units(slot)?.bytes.into()),

@@ -1,8 +1,8 @@
 //! What can be known about a slot of an application's type.
 //!
-//! A file does not say whether such a slot is a value or a reference, nor how long the data behind a
-//! reference is. So a slot is never interpreted. Whatever changes a file keeps both the slot's bits
-//! and the most data that they could refer to, which is right under either reading.
+//! A file does not say whether such a slot is a value or a reference, nor how long the data behind
+//! a reference is. So a slot is never interpreted. Whatever changes a file keeps both the slot's
+//! bits and the most data that they could refer to, which is right under either reading.
 
 use alloc::vec::Vec;
 use core::ops::Range;
@@ -12,8 +12,8 @@ use crate::dato::wire::{Slot, Walk, code};
 use crate::error::{Error, ErrorKind, Result};
 use crate::limits::Work;
 
-/// Where a slot's table has its entries, which a reference counts back from. The root has no table,
-/// and its reference counts from the start of the file.
+/// The offset that a slot's reference counts back from, which is where its table's entries start.
+/// The root has none: it is in no table, and its reference counts from the start of the file.
 fn origin(view: View<'_>) -> Option<u64> {
     let (target, word) = (u64::from(view.slot.word), u64::from(view.raw_slot()));
     let is_root = target == word && (view.slot.at as u64) < target + word;

@@ -59,6 +59,7 @@ impl<O: Outlet> Assembler<O> {
         &mut self.writer.sink.output
     }
 
+    /// Writes a serde value. The writer is made ready for the next even if this one fails.
     pub(in crate::dato) fn serialize<T: Serialize + ?Sized>(&mut self, value: &T) -> Result<Ref> {
         let written = self.writer.write_root(|root| value.serialize(root));
         let (ended, root) = (self.writer.end_value(), self.writer.sink.take_root());

@@ -22,14 +22,15 @@ use crate::shared::outlet::Outlet;
 
 /// Where each item has been copied to, so that a shared one stays shared.
 #[derive(Default)]
-struct Copies {
-    /// Each item with its new offset, for as long as the items come in the order of the file. That
-    /// is the rule, and takes far less time and memory than hashing.
+struct CopiedItems {
+    /// The items that came in rising order of their old offsets, each with its new one. Nearly all
+    /// do, and a sorted list takes far less time and memory than the hash map for the `others`.
     rising: Vec<(Stored, u32)>,
     others: HashMap<Stored, u32, RandomState>,
 }
 
-impl Copies {
+impl CopiedItems {
+    /// Whether an item lies after all that have been copied, and so is not among them.
     fn is_beyond(&self, item: Stored) -> bool {
         self.rising.last().is_none_or(|(last, _)| last.word < item.word)
     }
@@ -54,7 +55,7 @@ impl Copies {
 
 pub(in crate::dato) struct Copier<'a> {
     root: View<'a>,
-    copies: Copies,
+    copies: CopiedItems,
     /// The highest offset of a key that has been copied.
     last_key: u32,
     /// Where each item starts, found when an application's type first needs it.
@@ -68,9 +69,10 @@ type Children<'k> = Vec<(Key<'k>, Ref)>;
 impl<'a> Copier<'a> {
     pub(in crate::dato) fn new(root: View<'a>) -> Self {
         let work = Work::new(root.settings.limits, root.file.input.len());
-        Copier { root, copies: Copies::default(), last_key: 0, starts: None, work }
+        Copier { root, copies: CopiedItems::default(), last_key: 0, starts: None, work }
     }
 
+    /// Copies a value with all that is below it, unless it has been copied before.
     pub(in crate::dato) fn value<O: Outlet>(
         &mut self,
         out: &mut Assembler<O>,
@@ -117,7 +119,7 @@ impl<'a> Copier<'a> {
         }
     }
 
-    /// Copies an array or a map. `change` gives one key a value of its own, or adds that key.
+    /// Copies an array or a map. `change` replaces the value under one key, or adds that key.
     fn container<O: Outlet>(
         &mut self,
         out: &mut Assembler<O>,
@@ -167,8 +169,8 @@ impl<'a> Copier<'a> {
         out.table(ready)
     }
 
-    /// Stores those keys of a map that lie beyond all keys so far and are still used, in the order
-    /// in which the input has them.
+    /// Writes the keys of a map that no earlier map has had, in the order in which the input has
+    /// them, so that a copy keeps that order. Keys for which `is_used` is false are left out.
     pub(in crate::dato) fn store_new_keys<O: Outlet>(
         &mut self,
         out: &mut Assembler<O>,

@@ -1,4 +1,7 @@
-//! The file itself, with nothing interpreted.
+//! Working with a DATO file in its own types, without serde's mapping.
+//!
+//! [`View`] reads values in place (`view.rs`, `lookup.rs`, `through_serde.rs`). [`Builder`] writes
+//! them one by one (`builder.rs`, `assemble.rs`), or copies them from a view (`copy.rs`).
 
 mod application;
 mod assemble;

@@ -1,4 +1,8 @@
 //! A view as the input of serde, and as a field of a serde type.
+//!
+//! A field of the type `View` asks for the mark `View::MARK`. DATO's deserializer answers with a
+//! [`Handle`]: the input, and the slot and settings packed into words, since serde can pass nothing
+//! but its own types.
 
 use core::fmt;
 

@@ -1,3 +1,8 @@
+//! [`View`]: one value of a file, read in place.
+//!
+//! A view is the input, a slot and the settings, so it is `Copy` and holds no state. This file has
+//! the methods that read the value itself, and `lookup.rs` those that find its children.
+
 use alloc::borrow::Cow;
 use core::fmt;
 use core::ops::Range;
@@ -45,6 +50,7 @@ pub(in crate::dato) enum Part<'a> {
     Number(Numbers<'a>),
 }
 
+/// The highest power of two that divides `offset`, up to `MAX_ALIGNMENT`.
 fn alignment_at(offset: usize) -> u16 {
     1 << (offset | MAX_ALIGNMENT).trailing_zeros()
 }

@@ -1,8 +1,8 @@
 //! The order of a map's table.
 //!
-//! A table is sorted by key, and sorting costs more than the rest of writing a map. So the order is
-//! worked out once, as a [`Plan`], for each list of fields that structs have, and for each list of
-//! keys that small maps keep having.
+//! A table is sorted by key, and sorting costs more than the rest of writing a map. So the sorted
+//! order is kept as a [`Plan`], and used again. There is one for each list of fields that a struct
+//! has had, and a small cache of them for maps that have the same keys as an earlier one.
 
 use alloc::vec::Vec;
 
@@ -11,9 +11,9 @@ use crate::error::Result;
 use crate::shared::outlet::Outlet;
 use crate::shared::ser::{NameId, Names, SPREAD};
 
-/// The entries that there is room for from the start.
+/// How many entries to allocate room for before a struct's plan is made.
 const FIRST_CAPACITY: usize = 32;
-/// The slots for the plans of maps, as a power of two.
+/// The cache of the plans of maps has `2^SLOT_BITS` slots.
 const SLOT_BITS: u32 = 7;
 /// The plan of a map is kept only if the map is small, and while there are few plans.
 const MAX_KEPT_KEYS: usize = 256;
@@ -83,9 +83,9 @@ pub(super) struct Plans {
     entries: Vec<Entry>,
     /// How many of the entries belong to plans that are kept. The next plan overwrites the rest.
     kept: usize,
-    /// By the index of the list of fields.
+    /// The plans of structs, by `FieldList::index`.
     of_structs: Vec<Plan>,
-    /// By a hash of the keys. A slot may hold the plan of another map.
+    /// The plans of maps, by a hash of their keys. A slot may hold the plan of another map.
     of_maps: Vec<Plan>,
 }
 
@@ -106,7 +106,8 @@ impl Plans {
         self.of_structs.get(index).copied().filter(|plan| plan.code != code::NULL)
     }
 
-    /// Starts the plan of a struct with its fields, last first.
+    /// Starts the plan of a struct with its fields, last first, and says whether they make an int
+    /// map.
     #[inline]
     pub(super) fn begin_struct(&mut self, fields: impl Iterator<Item = Key>) -> bool {
         self.entries.truncate(self.kept);
@@ -137,7 +138,7 @@ impl Plans {
         Ok(plan)
     }
 
-    /// The plan of a map, which holds until the next is asked for.
+    /// The plan of a map. It is valid only until the next plan is made.
     #[inline]
     pub(super) fn of_map(
         &mut self,

@@ -1,4 +1,12 @@
-//! DATO's bytes.
+//! DATO's bytes, with nothing of serde.
+//!
+//! A value is known by a type code and a *slot* of 32 bits. The slot holds the value itself if that
+//! fits, and otherwise a reference to an *item* elsewhere in the file. The header has the root's
+//! slot. An array or a map is a *table*: a count, a map's keys, the slots, and their type codes. A
+//! string map's keys are offsets of strings that many maps can share.
+//!
+//! The type codes are in an order that the code relies on for ranges: those held in a slot come
+//! first, up to `F32`, and any past `VECTOR_ARRAY` is reserved or an application's.
 
 pub(super) mod layout;
 mod read;
@@ -16,6 +24,7 @@ use crate::packed::Primitive;
 
 pub(crate) const PREFIX: &[u8] = b"DATO";
 
+// The bits of the header's flags.
 const ALIGNED: u8 = 1;
 const SORTED: u8 = 2;
 
@@ -102,6 +111,7 @@ pub(super) struct Layout {
 }
 
 impl Layout {
+    /// Packs the layout into one word of a `View`'s handle.
     pub(super) fn to_word(self) -> u64 {
         let Sizes { key, map, array, typed_array } = self.config.sizes;
         let [a, b, c, d] = [key, map, array, typed_array].map(|encoding| encoding as u8);
@@ -201,7 +211,7 @@ fn is_reference(code: u8) -> bool {
 }
 
 /// The type for a lone scalar. Integers narrower than 32 bits are widened.
-#[inline(always)]
+#[inline(always)] // Writers pass a constant, and the `match` then folds away.
 pub(super) fn scalar_code(primitive: Primitive) -> u8 {
     match primitive {
         Primitive::Bool => code::BOOL,

@@ -1,3 +1,8 @@
+//! Reading DATO's header, tables, strings and typed arrays.
+//!
+//! Only the header is read up front. Every other method checks just the item that it is asked for,
+//! so opening a file takes constant time, and any call may find damage.
+
 use alloc::borrow::Cow;
 use alloc::string::String;
 
@@ -157,12 +162,12 @@ impl<'a> File<'a> {
         }
     }
 
-    /// For a slot of a scalar type.
+    /// Reads a bool or a number. The slot must be of such a type.
     pub(crate) fn scalar(&self, slot: Slot) -> Result<Scalar> {
         self.try_scalar(slot).ok_or_else(|| Error::truncated(slot.position(), "a 64-bit number"))
     }
 
-    /// For a slot of an array.
+    /// Whether an array has no items. The slot must be that of an array.
     #[inline]
     pub(crate) fn is_empty_array(&self, slot: Slot) -> bool {
         let size =
@@ -189,7 +194,7 @@ impl<'a> File<'a> {
         })
     }
 
-    /// For a slot of an array or a map.
+    /// Reads the table of an array or a map. The slot must be of such a type.
     #[inline]
     pub(crate) fn table(&self, slot: Slot) -> Result<Table<'a>> {
         let (at, sizes) = (slot.word as usize, self.layout.config.sizes);
@@ -199,7 +204,8 @@ impl<'a> File<'a> {
         })
     }
 
-    /// A size, that many units, and a terminating unit that is not returned.
+    /// Reads a size and that many units of `unit` bytes. A terminating unit must follow, and is
+    /// left out.
     #[inline]
     fn terminated(&self, offset: u32, encoding: SizeEncoding, unit: u64) -> Option<&'a [u8]> {
         let (length, rest) = size(self.rest_at(offset)?, encoding)?;
@@ -233,7 +239,7 @@ impl<'a> File<'a> {
         Some(Numbers::flat(unit, self.terminated(slot.word, encoding, unit.size() as u64)?))
     }
 
-    /// The code units, for a slot of any string type.
+    /// Reads the code units of a string. The slot must be of a string type.
     #[inline]
     pub(crate) fn units(&self, slot: Slot) -> Result<Numbers<'a>> {
         let encoding = self.layout.config.sizes.typed_array;
@@ -273,12 +279,14 @@ impl<'a> File<'a> {
         Some(Numbers { primitive, width: width.into(), bytes: take(rest, row * count)? })
     }
 
-    /// For a slot of a byte array, a vector or a vector array. A vector is flat.
+    /// Reads a byte array, a vector or a vector array. The slot must be of such a type. A vector
+    /// comes as plain numbers, not as one row.
     #[inline]
     pub(crate) fn numbers(&self, slot: Slot) -> Result<Numbers<'a>> {
         self.try_numbers(slot).ok_or_else(|| self.bad_numbers(slot))
     }
 
+    /// Works out why `try_numbers` has failed.
     #[cold]
     #[inline(never)]
     fn bad_numbers(&self, slot: Slot) -> Error {

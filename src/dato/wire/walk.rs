@@ -1,4 +1,7 @@
-//! Visiting every item of a file.
+//! Visiting every item below a slot, without reading its data.
+//!
+//! This checks a value that serde skips, finds where a file ends, and tells a patch which bytes are
+//! in use. A shared item is visited once for each reference, so the walk is charged as work.
 
 use core::ops::Range;
 
@@ -11,8 +14,8 @@ pub(crate) struct Walk<'w, 'a, F> {
     pub(crate) file: File<'a>,
     pub(crate) limits: Limits,
     pub(crate) work: &'w mut Work,
-    /// Told the bytes of each item, with its slot unless it is a key. An application's type has no
-    /// known size, and runs to the end.
+    /// Is called with the range of each item, and with its slot unless it is a key. A value of an
+    /// application's type has no known size, so its range runs to the end of the file.
     pub(crate) found: F,
 }
 

@@ -1,4 +1,8 @@
 //! Writing DATO's items: numbers, strings, typed arrays and tables.
+//!
+//! The file is only appended to, apart from the root's slot in the header, so it can go to an
+//! [`Outlet`] as it is made. Each method writes one item and gives a [`Stored`], which the caller
+//! later puts in a table.
 
 use alloc::borrow::Cow;
 use alloc::vec::Vec;
@@ -105,7 +109,8 @@ impl<O: Outlet> Output<O> {
         self.parts(&[&input[copied..]])
     }
 
-    /// Offsets past 32 bits are cut where they are made; this is where that is caught.
+    /// Sets the root and completes the file. Offsets are cut to 32 bits without a check where they
+    /// are made, so a file that is too large is refused here.
     pub(crate) fn finish(&mut self, root: Stored) -> Result<Vec<u8>> {
         if u32::try_from(self.position()).is_err() {
             return Err(file_too_large());
@@ -148,7 +153,8 @@ impl<O: Outlet> Output<O> {
         }
     }
 
-    /// The padding after which what follows `head` bytes is aligned to a power of two up to 8.
+    /// How many zeros to write now, so that the data after a further `head` bytes is at a multiple
+    /// of `alignment`, which is a power of two up to 8. An unaligned file needs none.
     #[inline]
     fn padding(&self, head: usize, alignment: usize) -> usize {
         let mask = if self.layout.aligned { alignment - 1 } else { 0 };
@@ -158,6 +164,7 @@ impl<O: Outlet> Output<O> {
     /// Writes the low `length` bytes of `bits` after up to 7 zeros, and gives their offset.
     #[inline]
     fn word(&mut self, bits: u64, length: usize, padding: usize) -> u32 {
+        // The mask changes nothing, but shows the compiler that the store is in bounds.
         let (padding, offset) = (padding & 7, self.position());
         append::<WORD_ROOM>(&mut self.bytes, |room| {
             put(room, padding, bits.to_le_bytes());
@@ -202,7 +209,7 @@ impl<O: Outlet> Output<O> {
         !is_reference(scalar_code(scalar.primitive)) || has_room(&self.bytes, WORD_ROOM)
     }
 
-    // With the scalar's type known, only the code for that type is left.
+    // Inlined so that the scalar's type is a constant, and only the code for that type is left.
     #[inline(always)]
     pub(crate) fn scalar(&mut self, scalar: Scalar) -> Stored {
         let code = scalar_code(scalar.primitive);
@@ -263,6 +270,7 @@ impl<O: Outlet> Output<O> {
         let (encoding, size) = (self.layout.config.sizes.typed_array, total_size(parts));
         let (_, length, own_alignment) = Self::encode(size, encoding)?;
         let own_alignment = if self.layout.aligned { own_alignment } else { 1 };
+        // The least common multiple of the data's alignment and the size's.
         let both = (1..=4).map(|n| alignment.max(1) * n).find(|n| n.is_multiple_of(own_alignment));
         self.force_align(length, both.unwrap_or(1));
         let word = self.begin(size, encoding, 1)?;
@@ -280,7 +288,7 @@ impl<O: Outlet> Output<O> {
     }
 
     /// As `vector`, for a few numbers. The outlet takes them with the next item.
-    // With the type and count known, this is two stores.
+    // Inlined so that the type and the count are constants. This is then two stores.
     #[inline(always)]
     pub(crate) fn try_vector(&mut self, numbers: Numbers<'_>) -> Option<Stored> {
         let subtype = SUBTYPES.iter().position(|&known| known == numbers.primitive)?;
@@ -332,9 +340,10 @@ impl<O: Outlet> Output<O> {
         self.end(code, word)
     }
 
-    /// Copies rising `pieces` of another file to just before the next table, which has `count`
-    /// entries. Each keeps its alignment, and the distance that it had from `origin`, where the
-    /// entries of a table in that file start.
+    /// Copies `pieces` of another file, in rising order, to just before the next table, which has
+    /// `count` entries. Each keeps its alignment, and the distance that it had from `origin`, where
+    /// the entries of its old table start. A slot of an application's type then still finds its
+    /// data.
     pub(crate) fn lead_in(
         &mut self,
         input: &[u8],
@@ -373,7 +382,7 @@ impl<O: Outlet> Output<O> {
 
     /// Starts a table with its count, and gives its offset, where its entries start, and `size`
     /// zeros for each of them.
-    // Out of line, passing the three results back would cost as much as the work.
+    // Inlined because returning the three results would cost as much as the work.
     #[inline(always)]
     fn begin_table(
         &mut self,
@@ -413,7 +422,8 @@ impl<O: Outlet> Output<O> {
         }
     }
 
-    /// `is_raw` names the items of an application's type whose word is not a reference.
+    /// Writes an array. `is_raw` says which items have an application's type with a word that goes
+    /// into the slot as it is.
     #[inline]
     pub(crate) fn array(
         &mut self,
