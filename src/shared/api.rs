@@ -1,4 +1,7 @@
 //! The public names that are the same in every format.
+//!
+//! They are written once, as a macro, so that each format's module has functions and types of its
+//! own, with its own name in their documentation.
 
 /// Defines a format's four functions, its `Serializer` and `Deserializer`, and the methods that
 /// every `Options` has.
@@ -120,7 +123,8 @@ macro_rules! format_api {
                 self.write_with(&|root| value.serialize(root))
             }
 
-            /// All of `to_bytes` that does not depend on the value's type, so that it is compiled once.
+            /// All of `to_bytes` that does not depend on the value's type, so that it is compiled
+            /// once.
             #[inline(never)]
             fn write_with(
                 &self,
