@@ -2,10 +2,11 @@
 //! applies:
 //!
 //! 1. If every change fits the bytes of what it replaces, those are
-//! [overwritten](super::overwrite). 2. If the result has a slot of an application's type that could
-//! be a reference, nothing may move, since only the application knows what its data refers to. The
-//! old file is kept whole, and the changed values and the tables above them are appended. 3.
-//! Otherwise what is kept is copied item by item, which leaves out what is no longer used.
+//!    [overwritten](super::overwrite).
+//! 2. If the result has a slot of an application's type that could be a reference, nothing may
+//!    move, since only the application knows what its data refers to. The old file is kept whole,
+//!    and the changed values and the tables above them are appended.
+//! 3. Otherwise what is kept is copied item by item, which leaves out what is no longer used.
 
 use alloc::borrow::Cow;
 use alloc::vec::Vec;

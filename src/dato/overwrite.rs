@@ -20,6 +20,9 @@ use crate::tree::cursor::{Content, Cursor, Leaf, Place};
 use crate::tree::data::{Children, Data, TypedArray};
 use crate::tree::file::File;
 
+/// An offset in the file, and the bytes that are to stand there.
+pub(super) type NewBytes<'t> = (usize, Cow<'t, [u8]>);
+
 struct Overwrite<'t> {
     at: usize,
     bytes: Cow<'t, [u8]>,
@@ -41,7 +44,7 @@ impl<'f, 'a, 't> Overwrites<'f, 'a, 't> {
         file: &'f File<'a, Decoder<'a>>,
         old: View<'a>,
         root: Data<'t>,
-    ) -> Result<Option<Vec<(usize, Cow<'t, [u8]>)>>> {
+    ) -> Result<Option<Vec<NewBytes<'t>>>> {
         let mut overwrites = Overwrites { file, old, found: Vec::new() };
         // A root that is held in the header has nothing around it to keep.
         if old.slot.code <= code::F32 || !overwrites.fit(file.root(), root)? {

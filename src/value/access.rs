@@ -115,7 +115,7 @@ fn step_key(map: &Map, step: &str) -> Value {
     if map.contains_key(step) {
         return step.into();
     }
-    let prints_so = |key: &&Value| key.as_str().is_none() && key.to_string() == step;
+    let prints_so = |key: &&Value| key.as_str().is_none() && key.to_string().as_str() == step;
     let other = || map.keys().find(prints_so).cloned();
     Number::parse_integer(step).map(Value::from).or_else(other).unwrap_or_else(|| step.into())
 }

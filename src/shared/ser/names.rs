@@ -421,8 +421,8 @@ mod tests {
         let texts: Vec<_> = alike.chain(zeros).chain((0..600).map(|n| format!("k{n}"))).collect();
         let mut names = Names::<()>::new(NameRule::ANY);
         for (index, text) in texts.iter().enumerate().chain(texts.iter().enumerate().rev()) {
-            let name = names.intern(text).unwrap();
-            assert_eq!((name.index(), names.text(name)), (index, text.as_str()));
+            let found = names.intern(text).ok().map(|name| (name.index(), names.text(name)));
+            assert_eq!(found, Some((index, text.as_str())));
         }
     }
 }
