@@ -101,12 +101,26 @@ impl Pointer {
 pub(crate) fn lenient_steps(
     text: &str,
 ) -> Result<impl Iterator<Item = Cow<'_, str>>, PointerError> {
+    Ok(escaped_steps(text)?.map(unescape))
+}
+
+/// The steps of a pointer as it spells them.
+#[inline]
+pub(crate) fn escaped_steps(text: &str) -> Result<impl Iterator<Item = &str>, PointerError> {
     // An array of one character is searched in a plain loop, which suits steps of a few bytes.
     let mut steps = text.split(['/']);
-    match steps.next() {
-        Some("") => Ok(steps.map(unescape)),
-        _ => Err(PointerError::NoLeadingSlash),
-    }
+    if steps.next() == Some("") { Ok(steps) } else { Err(PointerError::NoLeadingSlash) }
+}
+
+/// The bytes of a step without its escapes, for a look-up that must not allocate.
+#[cfg(feature = "dato")]
+pub(crate) fn unescaped_bytes(step: &str) -> impl Iterator<Item = u8> {
+    let mut bytes = step.bytes().peekable();
+    core::iter::from_fn(move || match bytes.next()? {
+        b'~' if bytes.next_if_eq(&b'1').is_some() => Some(b'/'),
+        b'~' if bytes.next_if_eq(&b'0').is_some() => Some(b'~'),
+        byte => Some(byte),
+    })
 }
 
 /// The position in a list that a step spells: digits alone, with no leading zero.

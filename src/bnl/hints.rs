@@ -66,7 +66,7 @@ impl Hint {
     ];
 
     /// The bit that stands for a hint about a node's own content.
-    #[inline(always)]
+    #[inline(always)] // For a constant hint, the search falls away.
     pub(super) fn bit(self) -> u8 {
         match self {
             Hint::Rows { .. } => 1 << Hint::SIMPLE.len(),

@@ -48,7 +48,7 @@ macro_rules! conversions {
             }
 
             /// Reads the little-endian scalar at the start of `bytes`, and gives the rest.
-            #[inline(always)]
+            #[inline(always)] // With `primitive` a constant, this is one load.
             pub(crate) fn split(primitive: Primitive, bytes: &[u8]) -> Option<(Scalar, &[u8])> {
                 fn cut<const N: usize, T: Into<Scalar>>(
                     bytes: &[u8],
@@ -182,7 +182,7 @@ macro_rules! from_scalar {
         impl FromScalar for $plain {
             const PRIMITIVE: Primitive = Primitive::$variant;
 
-            #[inline(always)]
+            #[inline]
             #[allow(clippy::useless_conversion, clippy::unnecessary_fallible_conversions)]
             fn from_scalar($scalar: Scalar) -> Option<Self> {
                 $convert

@@ -55,7 +55,7 @@ pub(super) mod format {
 }
 
 /// The block format and element size of a primitive.
-#[inline(always)]
+#[inline]
 pub(super) fn block_type(primitive: Primitive) -> (u32, u8) {
     let format = match primitive {
         Primitive::Bool => format::BOOL,
@@ -67,7 +67,7 @@ pub(super) fn block_type(primitive: Primitive) -> (u32, u8) {
 }
 
 /// The primitive that a block of this format and element size holds.
-#[inline(always)]
+#[inline]
 pub(super) fn primitive_of(format: u32, elsz: u8) -> Option<Primitive> {
     use Primitive::*;
     const TABLE: [[Option<Primitive>; 4]; 4] = [

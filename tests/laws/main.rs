@@ -7,6 +7,7 @@ mod changing_types;
 mod errors;
 mod fast_paths;
 mod golden;
+mod indexes;
 mod misreading;
 mod names;
 mod options;

@@ -30,7 +30,7 @@ pub enum Padding {
 
 impl Padding {
     /// The zero bytes that follow a key or content of this length.
-    #[inline(always)]
+    #[inline]
     pub const fn after(self, length: usize) -> usize {
         match self {
             Padding::Author => UNIT - length % UNIT,

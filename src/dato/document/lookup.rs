@@ -10,6 +10,7 @@ use crate::dato::wire::{File, Slot, Table, code};
 use crate::error::Result;
 use crate::packed::Numbers;
 use crate::pointer;
+use crate::shared::cursor::has_byte;
 
 /// What a child is found by in its container.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -111,19 +112,30 @@ impl<'a> View<'a> {
     /// If `pointer` is not one, or something on the way is damaged.
     pub fn pointer(&self, pointer: &str) -> Result<Option<View<'a>>> {
         let mut view = *self;
-        for step in pointer::lenient_steps(pointer)? {
+        for step in pointer::escaped_steps(pointer)? {
             match view.slot.code {
-                code::ARRAY..=code::INT_MAP => match view.step(&step)? {
+                code::ARRAY..=code::INT_MAP => match view.escaped_step(step)? {
                     Some(slot) => view.slot = slot,
                     None => return Ok(None),
                 },
-                _ => match view.step_into_numbers(&step)? {
+                _ => match view.step_into_numbers(step)? {
                     Some(part) => view = part,
                     None => return Ok(None),
                 },
             }
         }
         Ok(Some(view))
+    }
+
+    /// [`step`](Self::step), for a step as the pointer spells it.
+    #[inline]
+    fn escaped_step(&self, step: &str) -> Result<Option<Slot>> {
+        if self.slot.code != code::STRING_MAP || !has_byte(step, b'~') {
+            return self.step(step);
+        }
+        find(&self.file, self.slot, |key| {
+            Ok(self.file.key(key)?.iter().copied().cmp(pointer::unescaped_bytes(step)))
+        })
     }
 
     /// Follows one step of a pointer from an array or a map.

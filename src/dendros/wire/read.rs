@@ -12,13 +12,13 @@ pub(crate) trait Input {
     /// Passes bytes that `look` has shown.
     fn advance(&mut self, count: usize);
 
-    #[inline(always)]
+    #[inline]
     fn require(&mut self, wanted: usize, what: &str) -> Result<&[u8]> {
         let offset = self.offset();
         self.look(wanted)?.get(..wanted).ok_or_else(|| Error::truncated(0, what).shifted(offset))
     }
 
-    #[inline(always)]
+    #[inline]
     fn next_byte(&mut self, what: &str) -> Result<u8> {
         let byte = self.require(1, what)?[0];
         self.advance(1);
@@ -37,7 +37,7 @@ pub(crate) trait Input {
     }
 
     /// A big-endian number in groups of seven bits, after any number of empty groups.
-    #[inline(always)]
+    #[inline(always)] // Nearly every size is one byte, which costs less than a call.
     fn size(&mut self) -> Result<u64> {
         let mut size = 0;
         loop {
@@ -55,24 +55,24 @@ pub(crate) trait Input {
 }
 
 impl Input for Cursor<'_> {
-    #[inline(always)]
+    #[inline]
     fn offset(&self) -> u64 {
         self.at as u64
     }
 
-    #[inline(always)]
+    #[inline]
     fn look(&mut self, _: usize) -> Result<&[u8]> {
         Ok(self.rest())
     }
 
-    #[inline(always)]
+    #[inline]
     fn advance(&mut self, count: usize) {
         self.at += count;
     }
 }
 
 /// The type and data of a value that a parser has passed before.
-#[inline(always)]
+#[inline(always)] // Out of line, each text and run would pass through memory.
 pub(crate) fn read_value<'a>(cursor: &mut Cursor<'a>) -> Result<(Type, &'a [u8])> {
     let kind =
         Type::from_marker(cursor.byte("a value")?).ok_or_else(|| broken("expected a value"))?;
@@ -137,7 +137,7 @@ impl<I: Input> Parser<I> {
     }
 
     /// The next component, or `None` after the root has closed.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn next(&mut self) -> Result<Option<Token>> {
         if self.grammar.is_complete() {
             return Ok(None);
@@ -155,7 +155,7 @@ impl<I: Input> Parser<I> {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn known_token(&mut self) -> Result<Token> {
         let offset = self.input.offset();
         let marker = self.input.next_byte("an element, a value or a close marker")?;
@@ -171,7 +171,7 @@ impl<I: Input> Parser<I> {
         token.map_err(|error| error.at_stream(offset))
     }
 
-    #[inline(always)]
+    #[inline]
     fn name(&mut self) -> Result<usize> {
         self.grammar.open()?;
         let size = usize::try_from(self.input.size()?).unwrap_or(usize::MAX);

@@ -43,7 +43,7 @@ impl<'a> Int<'a> {
         Repr::Small(i64::from_le_bytes(word))
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn small(self) -> Option<i64> {
         if let Repr::Small(small) = self { Some(small) } else { None }
     }

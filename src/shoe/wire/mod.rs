@@ -28,7 +28,7 @@ pub(super) const END_OF_LIST: u8 = 0x2D;
 pub(super) const END_OF_REFS: u8 = 0xFF;
 
 /// The byte that ends the properties of an object inside this many others.
-#[inline(always)]
+#[inline]
 pub(super) fn end_of_object(nesting: u8) -> u8 {
     0x07 | nesting << 4
 }
@@ -55,7 +55,7 @@ pub(super) mod flags {
 }
 
 /// The bytes that `count` elements of `2^elsz` bits take, and the bits used of the last (0 for all).
-#[inline(always)]
+#[inline]
 pub(super) fn data_size(elsz: u64, count: u64) -> Option<(u64, u32)> {
     let bits = match count {
         0 => 0,

@@ -62,37 +62,37 @@ const MAX_SIZE_PREFIXES: usize = 16;
 const MAX_TRIMMED: usize = 64;
 
 impl<'a> Scanner<'a> {
-    #[inline(always)]
+    #[inline]
     pub(crate) fn new(input: &'a [u8], at: usize) -> Self {
         Scanner { input, at }
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn peek(&self) -> Result<u8> {
         self.input.get(self.at).copied().ok_or(Fault::Short(self.at))
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn byte(&mut self) -> Result<u8> {
         self.peek().inspect(|_| self.at += 1)
     }
 
     /// Passes the next byte if it is `terminator`.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn ends(&mut self, terminator: u8) -> Result<bool> {
         let ends = self.peek()? == terminator;
         self.at += usize::from(ends);
         Ok(ends)
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn take(&mut self, length: u64) -> Result<&'a [u8]> {
         let length = usize::try_from(length).unwrap_or(usize::MAX);
         let bytes = self.input.get(self.at..).and_then(|rest| rest.get(..length));
         bytes.ok_or(Fault::Short(self.at)).inspect(|_| self.at += length)
     }
 
-    #[inline(always)]
+    #[inline(always)] // Nearly every integer is one byte, which costs less than a call.
     pub(crate) fn int(&mut self) -> Result<Int<'a>> {
         match self.byte()? {
             small @ ..0xF0 => Ok(Int::of(small.into())),
@@ -143,18 +143,18 @@ impl<'a> Scanner<'a> {
         })
     }
 
-    #[inline(always)]
+    #[inline]
     fn as_size(&self, int: Int<'a>) -> Result<u64> {
         let size = int.small().and_then(|small| small.try_into().ok());
         size.ok_or(Fault::Broken(self.at, &"a size is negative, nan or beyond all bounds"))
     }
 
-    #[inline(always)]
+    #[inline(always)] // As for `int`.
     fn size_if(&mut self, present: bool, default: u64) -> Result<u64> {
         if present { self.int().and_then(|int| self.as_size(int)) } else { Ok(default) }
     }
 
-    #[inline(always)]
+    #[inline(always)] // As for `int`.
     pub(crate) fn int_if(&mut self, present: bool, default: i64) -> Result<Int<'a>> {
         if present { self.int() } else { Ok(Int::of(default)) }
     }
@@ -167,7 +167,7 @@ impl<'a> Scanner<'a> {
     }
 
     /// The head of an object inside `nesting` others.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn object(&mut self, nesting: u8) -> Result<ObjectHead<'a>> {
         let first = self.byte()?;
         if first & !(object_flags::TYPE | object_flags::ID) != object_flags::OBJECT | nesting << 4 {
@@ -184,7 +184,7 @@ impl<'a> Scanner<'a> {
     }
 
     /// The next property's id and head, or `None` past the object's end.
-    #[inline(always)]
+    #[inline(always)] // So that a walk, which needs only sizes, builds no head.
     pub(crate) fn checked_property(&mut self, nesting: u8) -> Result<Option<(Int<'a>, Body<'a>)>> {
         if self.ends(end_of_object(nesting))? {
             return Ok(None);
@@ -198,7 +198,7 @@ impl<'a> Scanner<'a> {
         }
     }
 
-    #[inline(always)]
+    #[inline(always)] // As for `checked_property`.
     pub(crate) fn property(&mut self) -> Result<(Int<'a>, Body<'a>)> {
         let (at, first) = (self.at, self.byte()?);
         let id = self.int_if(first & (flags::ID | 3) == flags::ID, 0)?;
@@ -218,7 +218,7 @@ impl<'a> Scanner<'a> {
         Ok((id, body))
     }
 
-    #[inline(always)]
+    #[inline(always)] // As for `checked_property`.
     fn block(&mut self, first: u8) -> Result<RawBlock<'a>> {
         let format = self.int_if(first & flags::FORMAT != 0, 0)?;
         let elsz = self.size_if(first & flags::ELSZ != 0, 3)?;
