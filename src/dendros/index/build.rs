@@ -1,5 +1,7 @@
 //! Building the index in one pass, which also checks the structure of the whole document.
 //!
+//! An element mostly has the name that came in the same place last time, so that one is tried first.
+//!
 //! Looking for twins takes a second walk over an element's children. It is nearly always left out:
 //! a child can only be a twin if its name has been used since its parent was opened.
 
@@ -14,7 +16,8 @@ use crate::dendros::wire::{Opened, Parser, Scout, Token, Type, check_data};
 use crate::error::{Error, ErrorKind, Result};
 use crate::packed::Primitive;
 use crate::shared::cursor::{Cursor, offset_in};
-use crate::shared::de::{Numbering, next_capacity};
+use crate::shared::de::slots::is_same;
+use crate::shared::de::{Numbering, next_capacity, seldom};
 
 /// The bytes that an element is guessed to take before any has been seen, and the most elements that
 /// get room on that guess.
@@ -25,11 +28,28 @@ const MAX_FIRST_ELEMENTS: usize = 4096;
 #[derive(Clone, Copy, Default)]
 struct Parent {
     id: u32,
-    children: u32,
-    /// How many of them are named `_`.
+    /// How many are named `_`.
     items: u32,
-    /// Whether one may be a twin, or has a reserved name.
-    needs_look: bool,
+    others: Others,
+    /// The name of the element or, once it has children, of the last of them.
+    last_name: u32,
+}
+
+/// What is known of the children that are not named `_`.
+#[derive(Clone, Copy, Default, PartialEq, PartialOrd, Eq, Ord)]
+enum Others {
+    #[default]
+    None,
+    Distinct,
+    /// One may be a twin, or has a reserved name.
+    Doubtful,
+}
+
+impl Parent {
+    #[inline]
+    fn has_children(self) -> bool {
+        self.items > 0 || self.others != Others::None
+    }
 }
 
 struct Builder<'de> {
@@ -67,18 +87,19 @@ impl<'de> Builder<'de> {
             if let Some(scout) = parser.scout() {
                 let stopped;
                 (stopped, parent) = self.pass_usual(scout, parent)?;
-                parser.catch_up(stopped);
+                parser.catch_up(stopped, parent.has_children());
             }
             match parser.next()? {
                 Some(Token::Open(size)) => {
                     let name = parser.input.take(size as u64, "an element's name")?;
-                    self.open(&mut parent, name, Opened::Other)?;
+                    parent = self.open(parent, name, Opened::Other)?;
                 }
                 Some(Token::Value(kind, size)) => self.value(kind, size, &mut parser.input)?,
                 Some(Token::Close) => parent = self.close(parent),
                 Some(Token::Discard) => {
                     self.index.elements.truncate(parent.id as usize);
-                    parent = Parent { needs_look: true, ..self.outer.pop().unwrap_or_default() };
+                    parent =
+                        Parent { others: Others::Doubtful, ..self.outer.pop().unwrap_or_default() };
                 }
                 None => return Ok(()),
             }
@@ -94,7 +115,7 @@ impl<'de> Builder<'de> {
     ) -> Result<(Scout<'de>, Parent)> {
         loop {
             if let Some((name, opened)) = scout.open() {
-                self.open(&mut parent, name, opened)?;
+                parent = self.open(parent, name, opened)?;
             } else if scout.close() {
                 parent = self.close(parent);
             } else {
@@ -103,9 +124,9 @@ impl<'de> Builder<'de> {
         }
     }
 
-    /// Adds an element. Unless it is a leaf, it becomes the `parent`.
-    #[inline(always)] // The loop in `pass_usual` keeps its state in registers only with this.
-    fn open(&mut self, parent: &mut Parent, encoded: &'de [u8], opened: Opened) -> Result<()> {
+    /// The number of a name that was not the expected one, and is from now on.
+    #[inline(never)]
+    fn other_name(&mut self, encoded: &'de [u8], before: usize, follower: usize) -> Result<u32> {
         let (names, at) = (&mut self.index.names, offset_in(self.input, encoded));
         let list = &names.list[..];
         let known = move |id: u32| list[id as usize].encoded;
@@ -113,17 +134,36 @@ impl<'de> Builder<'de> {
             Some(name) => name,
             None => names.add(encoded).map_err(|error| error.at(at))?,
         };
+        names.list[before].followers[follower] = name;
+        Ok(name)
+    }
+
+    /// Adds a child of `parent`, and gives the element that is open after it.
+    #[inline(always)] // The loop in `pass_usual` keeps its state in registers only with this.
+    fn open(&mut self, mut parent: Parent, encoded: &'de [u8], opened: Opened) -> Result<Parent> {
+        let (before, follower) = (parent.last_name as usize, usize::from(parent.has_children()));
+        let names = &self.index.names.list;
+        let expected = names.get(before).map_or(0, |before| before.followers[follower]);
+        let name = match names.get(expected as usize) {
+            Some(known) if is_same(encoded, known.encoded) => expected,
+            _ => {
+                seldom();
+                self.other_name(encoded, before, follower)?
+            }
+        };
+        let (id, at) = (self.index.elements.len() as u32, offset_in(self.input, encoded));
+        let record = &mut self.index.names.list[name as usize];
+        match record.meaning {
+            Meaning::Plain if record.last_use <= parent.id => {
+                parent.others = parent.others.max(Others::Distinct);
+            }
+            Meaning::Item => parent.items += 1,
+            _ => parent.others = Others::Doubtful,
+        }
+        (record.last_use, parent.last_name) = (id, name);
         if self.index.elements.len() == self.index.elements.capacity() {
             self.grow(at)?;
         }
-        let (id, record) =
-            (self.index.elements.len() as u32, &mut self.index.names.list[name as usize]);
-        match record.meaning {
-            Meaning::Plain => parent.needs_look |= record.last_use > parent.id,
-            Meaning::Item => parent.items += 1,
-            _ => parent.needs_look = true,
-        }
-        (record.last_use, parent.children) = (id, parent.children + 1);
         let (content, is_leaf) = ((at + encoded.len()) as u64, opened == Opened::Leaf);
         self.index.elements.push(Element {
             content_low: content as u32,
@@ -134,10 +174,11 @@ impl<'de> Builder<'de> {
             kin: Kin::Alone,
             items: 0,
         });
-        if !is_leaf {
-            self.outer.push(core::mem::replace(parent, Parent { id, ..Parent::default() }));
+        if is_leaf {
+            return Ok(parent);
         }
-        Ok(())
+        self.outer.push(parent);
+        Ok(Parent { id, last_name: name, ..Parent::default() })
     }
 
     #[cold]
@@ -153,15 +194,15 @@ impl<'de> Builder<'de> {
     /// Ends an element, and gives the one around it.
     #[inline(always)] // As for `open`.
     fn close(&mut self, parent: Parent) -> Parent {
-        let Parent { id, children, items, needs_look } = parent;
+        let Parent { id, items, others, .. } = parent;
         let end = self.index.elements.len() as u32;
         if end > id + 1 {
             let element = &mut self.index.elements[id as usize];
             (element.extent, element.shape) = (end, Shape::Entries);
-            if items == children && !needs_look {
-                self.make_list(id, items);
-            } else if needs_look || items > 0 {
-                self.link_children(id, end);
+            match (others, items) {
+                (Others::None, _) => self.make_list(id, items),
+                (Others::Distinct, 0) => {}
+                _ => self.link_children(id, end),
             }
         }
         self.outer.pop().unwrap_or_default()

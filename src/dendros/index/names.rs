@@ -28,6 +28,8 @@ pub(super) struct Name<'de> {
     pub(super) meaning: Meaning,
     /// While the index is built, the last element that had this name.
     pub(super) last_use: u32,
+    /// The names that last came first inside an element of this name, and next after one.
+    pub(super) followers: [u32; 2],
     /// While twins are linked, the last child that had this name, and its parent's number plus one.
     pub(super) last_child: (u32, u32),
 }
@@ -65,7 +67,15 @@ impl<'de> Names<'de> {
             _ => Meaning::Escaped,
         };
         let end = self.text.len();
-        self.list.push(Name { encoded, start, end, meaning, last_use: 0, last_child: (0, 0) });
+        self.list.push(Name {
+            encoded,
+            start,
+            end,
+            meaning,
+            last_use: 0,
+            followers: [0; 2],
+            last_child: (0, 0),
+        });
         Ok(self.list.len() as u32 - 1)
     }
 

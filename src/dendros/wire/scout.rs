@@ -11,8 +11,6 @@ pub(crate) struct Scout<'a> {
     /// How many more elements may be opened, and that number directly inside the root.
     room: usize,
     room_in_root: usize,
-    /// Whether the last component was a close marker, if the scout has passed any.
-    has_closed: Option<bool>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -29,16 +27,15 @@ impl<'a> Parser<Cursor<'a>> {
     pub(crate) fn scout(&self) -> Option<Scout<'a>> {
         let room = self.grammar.room().filter(|_| self.minor_version == 0)?;
         let room_in_root = room + self.grammar.depth.checked_sub(1)?;
-        Some(Scout { rest: self.input.rest(), room, room_in_root, has_closed: None })
+        Some(Scout { rest: self.input.rest(), room, room_in_root })
     }
 
-    /// Goes on from where a scout has stopped.
+    /// Goes on from where a scout has stopped: after a close marker if the open element
+    /// `has_children`, and otherwise after its name.
     #[inline]
-    pub(crate) fn catch_up(&mut self, scout: Scout<'a>) {
-        if let Some(has_closed) = scout.has_closed {
-            self.input.at = offset_in(self.input.input, scout.rest);
-            self.grammar.move_to(1 + scout.room_in_root - scout.room, has_closed);
-        }
+    pub(crate) fn catch_up(&mut self, scout: Scout<'a>, has_children: bool) {
+        self.input.at = offset_in(self.input.input, scout.rest);
+        self.grammar.move_to(1 + scout.room_in_root - scout.room, has_children);
     }
 }
 
@@ -49,7 +46,7 @@ impl<'a> Scout<'a> {
         let ([CLOSE, rest @ ..], true) = (self.rest, self.room < self.room_in_root) else {
             return false;
         };
-        (self.rest, self.room, self.has_closed) = (rest, self.room + 1, Some(true));
+        (self.rest, self.room) = (rest, self.room + 1);
         true
     }
 
@@ -62,10 +59,10 @@ impl<'a> Scout<'a> {
         }
         let (name, content) = rest.split_at_checked(size.into())?;
         if let Some(rest) = after_leaf(content) {
-            (self.rest, self.has_closed) = (rest, Some(true));
+            self.rest = rest;
             return Some((name, Opened::Leaf));
         }
-        (self.rest, self.room, self.has_closed) = (content, self.room - 1, Some(false));
+        (self.rest, self.room) = (content, self.room - 1);
         Some((name, Opened::Other))
     }
 }

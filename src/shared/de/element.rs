@@ -21,19 +21,19 @@ use crate::packed::{Numbers, Primitive};
 use crate::shared::mark;
 use crate::shared::scalar::{FromScalar, Scalar, deserialize_scalars};
 
-// What an element is part of. Each walk has an element type of its own, and so its own copy of the
-// code of a row such as `[f32; 3]`: the compiler inlines that into a loop only if it has one caller.
-const IN_RUN: u8 = 0;
-const IN_ROW: u8 = 1;
-const IN_STRUCT: u8 = 2;
-pub(super) const IN_ROWS: u8 = 3;
+// The walks over numbers. Each has element types of its own, and so its own copy of the code of a
+// row such as `[f32; 3]`: the compiler inlines that into a loop only if it has one caller.
+const OF_RUN: u8 = 0;
+const OF_MEMBERS: u8 = 1;
+pub(super) const OF_ROWS: u8 = 2;
 
 impl<'de> Run<'de> {
     #[inline]
     pub(super) fn visit<V: Visitor<'de>>(&self, context: &Context, visitor: V) -> Result<V::Value> {
         context.depth.check(self.levels())?;
         let layout = Layout::of(self, context);
-        Elements::<IN_RUN> { rest: self.numbers.bytes, index: 0, layout: &layout }.visit(visitor)
+        Elements::<OF_RUN, false> { rest: self.numbers.bytes, index: 0, layout: &layout }
+            .visit(visitor)
     }
 
     /// The levels of nesting that the run counts as.
@@ -79,14 +79,14 @@ impl<'a> Layout<'a> {
     }
 }
 
-/// The unread elements of a run, or of one of its rows.
-struct Elements<'a, 'de, const WALK: u8> {
+/// The unread elements of a run or, if `IN_ROW`, of one of its rows.
+struct Elements<'a, 'de, const WALK: u8, const IN_ROW: bool> {
     rest: &'de [u8],
     index: usize,
     layout: &'a Layout<'a>,
 }
 
-impl<'de, const WALK: u8> Elements<'_, 'de, WALK> {
+impl<'de, const WALK: u8, const IN_ROW: bool> Elements<'_, 'de, WALK, IN_ROW> {
     #[inline(always)]
     fn visit<V: Visitor<'de>>(mut self, visitor: V) -> Result<V::Value> {
         let value = visitor.visit_seq(&mut self)?;
@@ -95,11 +95,11 @@ impl<'de, const WALK: u8> Elements<'_, 'de, WALK> {
 
     #[inline]
     fn stride(&self) -> usize {
-        if WALK == IN_ROW { self.layout.primitive.size() } else { self.layout.size.get() }
+        if IN_ROW { self.layout.primitive.size() } else { self.layout.size.get() }
     }
 }
 
-impl<'de, const WALK: u8> SeqAccess<'de> for Elements<'_, 'de, WALK> {
+impl<'de, const WALK: u8, const IN_ROW: bool> SeqAccess<'de> for Elements<'_, 'de, WALK, IN_ROW> {
     type Error = Error;
 
     #[inline(always)]
@@ -109,7 +109,7 @@ impl<'de, const WALK: u8> SeqAccess<'de> for Elements<'_, 'de, WALK> {
             return Ok(None);
         }
         let element = seed
-            .deserialize(Element::<WALK> { rest, layout })
+            .deserialize(Element::<WALK, IN_ROW> { rest, layout })
             .map_err(|error| error.in_item(index))?;
         (self.rest, self.index) = (rest.get(self.stride()..).unwrap_or_default(), index + 1);
         Ok(Some(element))
@@ -183,7 +183,7 @@ impl<'de> SeqAccess<'de> for Members<'_, 'de> {
     #[inline(never)]
     fn next_element_seed<T: DeserializeSeed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
         let Some((rest, layout)) = self.take() else { return Ok(None) };
-        match seed.deserialize(Element::<IN_STRUCT> { rest, layout: &layout }) {
+        match seed.deserialize(Element::<OF_MEMBERS, false> { rest, layout: &layout }) {
             Ok(member) => Ok(Some(member)),
             Err(error) => Err(error.in_item(self.index - 1)),
         }
@@ -196,23 +196,23 @@ impl<'de> SeqAccess<'de> for Members<'_, 'de> {
 
 /// The deserializer of the element at the start of `rest`.
 #[derive(Clone, Copy)]
-pub(super) struct Element<'a, 'de, const WALK: u8> {
+pub(super) struct Element<'a, 'de, const WALK: u8, const IN_ROW: bool> {
     pub(super) rest: &'de [u8],
     pub(super) layout: &'a Layout<'a>,
 }
 
-impl<'a, 'de, const WALK: u8> Element<'a, 'de, WALK> {
+impl<'a, 'de, const WALK: u8, const IN_ROW: bool> Element<'a, 'de, WALK, IN_ROW> {
     #[inline]
     fn is_row(self) -> bool {
-        WALK == IN_ROWS || (WALK != IN_ROW && self.layout.has_rows.get())
+        !IN_ROW && (WALK == OF_ROWS || self.layout.has_rows.get())
     }
 
     fn is_first(self) -> bool {
-        WALK == IN_RUN && self.rest.len() == self.layout.total
+        WALK == OF_RUN && !IN_ROW && self.rest.len() == self.layout.total
     }
 
     #[inline]
-    fn row(self) -> Elements<'a, 'de, IN_ROW> {
+    fn row(self) -> Elements<'a, 'de, WALK, true> {
         let rest = self.rest.get(..self.layout.size.get()).unwrap_or(self.rest);
         Elements { rest, index: 0, layout: self.layout }
     }
@@ -283,8 +283,10 @@ impl<'a, 'de, const WALK: u8> Element<'a, 'de, WALK> {
     #[inline(always)]
     fn seq<V: Visitor<'de>>(self, length: Option<usize>, visitor: V) -> Result<V::Value> {
         if self.is_row()
-            || (WALK == IN_RUN
-                && Element::<IN_RUN> { rest: self.rest, layout: self.layout }.regroup(length))
+            || (WALK == OF_RUN
+                && !IN_ROW
+                && Element::<OF_RUN, false> { rest: self.rest, layout: self.layout }
+                    .regroup(length))
         {
             return self.row().visit(visitor);
         }
@@ -305,7 +307,10 @@ impl<'a, 'de, const WALK: u8> Element<'a, 'de, WALK> {
         }
     }
 
-    fn wrapped<T>(self, read: impl FnOnce(Element<'_, 'de, WALK>) -> Result<T>) -> Result<T> {
+    fn wrapped<T>(
+        self,
+        read: impl FnOnce(Element<'_, 'de, WALK, IN_ROW>) -> Result<T>,
+    ) -> Result<T> {
         let mut context = *self.layout.context;
         context.depth.wrap()?;
         let layout = Layout { context: &context, ..self.layout.clone() };
@@ -316,7 +321,7 @@ impl<'a, 'de, const WALK: u8> Element<'a, 'de, WALK> {
     }
 }
 
-impl<'de, const WALK: u8> Deserializer<'de> for Element<'_, 'de, WALK> {
+impl<'de, const WALK: u8, const IN_ROW: bool> Deserializer<'de> for Element<'_, 'de, WALK, IN_ROW> {
     type Error = Error;
 
     deserialize_scalars!();

@@ -5,7 +5,7 @@
 //! nothing and allocates nothing.
 
 use super::seldom;
-use super::slots::{ends, fingerprint};
+use super::slots::{fingerprint, is_same};
 use crate::shared::lookup::Lookup;
 
 /// Up to this many names are compared one by one.
@@ -67,19 +67,6 @@ impl Numbering {
             self.recent[slot] = [cached, last];
         }
         found
-    }
-}
-
-/// Compares names of up to 32 bytes without a call to `memcmp`.
-#[inline(always)] // So that the ends of a name are read once, for its fingerprint and for this.
-fn is_same(a: &[u8], b: &[u8]) -> bool {
-    match a.len() {
-        length if length != b.len() => false,
-        0..=16 => ends(a) == ends(b),
-        17..=32 => {
-            a.first_chunk::<16>() == b.first_chunk() && a.last_chunk::<16>() == b.last_chunk()
-        }
-        _ => a == b,
     }
 }
 

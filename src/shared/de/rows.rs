@@ -3,7 +3,7 @@
 
 use serde::de::{DeserializeSeed, SeqAccess, Visitor};
 
-use super::element::{Element, IN_ROWS, Layout};
+use super::element::{Element, Layout, OF_ROWS};
 use super::items::leftover;
 use super::{Context, Run};
 use crate::error::{Error, Result};
@@ -36,7 +36,7 @@ impl<'de, I: ExactSizeIterator<Item = &'de [u8]>> SeqAccess<'de> for Rows<'_, I>
     #[inline(always)] // A call for each row would take most of the time.
     fn next_element_seed<T: DeserializeSeed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
         let (Some(rest), index) = (self.rows.next(), self.index) else { return Ok(None) };
-        let row = seed.deserialize(Element::<IN_ROWS> { rest, layout: self.layout });
+        let row = seed.deserialize(Element::<OF_ROWS, false> { rest, layout: self.layout });
         self.index += 1;
         row.map(Some).map_err(|error| error.in_item(index))
     }
