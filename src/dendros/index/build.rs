@@ -37,6 +37,7 @@ struct Parent {
 
 /// What is known of the children that are not named `_`.
 #[derive(Clone, Copy, Default, PartialEq, PartialOrd, Eq, Ord)]
+#[repr(u32)] // So that a `Parent` has no padding to copy.
 enum Others {
     #[default]
     None,
@@ -116,6 +117,9 @@ impl<'de> Builder<'de> {
         loop {
             if let Some((name, opened)) = scout.open() {
                 parent = self.open(parent, name, opened)?;
+                if let expected @ 1.. = self.expected(parent) {
+                    self.pass_leaves(&mut scout, &mut parent, expected);
+                }
             } else if scout.close() {
                 parent = self.close(parent);
             } else {
@@ -124,9 +128,34 @@ impl<'de> Builder<'de> {
         }
     }
 
+    /// The name that the next child of `parent` is likely to have. If nothing is known, it is 0.
+    #[inline]
+    fn expected(&self, parent: Parent) -> u32 {
+        let before = self.index.names.list.get(parent.last_name as usize);
+        before.map_or(0, |before| before.followers[usize::from(parent.has_children())])
+    }
+
+    /// Takes leaves for as long as they have the expected names, as the fields of a struct do. This
+    /// loop calls nothing, and so takes less than half the time of [`open`](Self::open).
+    #[inline(never)]
+    fn pass_leaves(&mut self, scout: &mut Scout<'de>, parent: &mut Parent, mut expected: u32) {
+        let (names, elements) = (&mut self.index.names.list[..], &mut self.index.elements);
+        while let Some(name) = names.get_mut(expected as usize)
+            && name.meaning == Meaning::Plain
+            && name.last_use <= parent.id
+            && elements.len() < elements.capacity()
+            && let Some(content) = scout.leaf(name.encoded)
+        {
+            name.last_use = elements.len() as u32;
+            elements.push(Element::new(expected, offset_in(self.input, content), true));
+            (parent.last_name, parent.others) = (expected, parent.others.max(Others::Distinct));
+            expected = name.followers[1];
+        }
+    }
+
     /// The number of a name that was not the expected one, and is from now on.
     #[inline(never)]
-    fn other_name(&mut self, encoded: &'de [u8], before: usize, follower: usize) -> Result<u32> {
+    fn other_name(&mut self, encoded: &'de [u8], parent: Parent) -> Result<u32> {
         let (names, at) = (&mut self.index.names, offset_in(self.input, encoded));
         let list = &names.list[..];
         let known = move |id: u32| list[id as usize].encoded;
@@ -134,21 +163,19 @@ impl<'de> Builder<'de> {
             Some(name) => name,
             None => names.add(encoded).map_err(|error| error.at(at))?,
         };
-        names.list[before].followers[follower] = name;
+        names.list[parent.last_name as usize].followers[usize::from(parent.has_children())] = name;
         Ok(name)
     }
 
     /// Adds a child of `parent`, and gives the element that is open after it.
     #[inline(always)] // The loop in `pass_usual` keeps its state in registers only with this.
     fn open(&mut self, mut parent: Parent, encoded: &'de [u8], opened: Opened) -> Result<Parent> {
-        let (before, follower) = (parent.last_name as usize, usize::from(parent.has_children()));
-        let names = &self.index.names.list;
-        let expected = names.get(before).map_or(0, |before| before.followers[follower]);
-        let name = match names.get(expected as usize) {
+        let expected = self.expected(parent);
+        let name = match self.index.names.list.get(expected as usize) {
             Some(known) if is_same(encoded, known.encoded) => expected,
             _ => {
                 seldom();
-                self.other_name(encoded, before, follower)?
+                self.other_name(encoded, parent)?
             }
         };
         let (id, at) = (self.index.elements.len() as u32, offset_in(self.input, encoded));
@@ -164,16 +191,8 @@ impl<'de> Builder<'de> {
         if self.index.elements.len() == self.index.elements.capacity() {
             self.grow(at)?;
         }
-        let (content, is_leaf) = ((at + encoded.len()) as u64, opened == Opened::Leaf);
-        self.index.elements.push(Element {
-            content_low: content as u32,
-            content_high: (content >> 32) as u8,
-            name,
-            extent: is_leaf.into(),
-            shape: if is_leaf { Shape::Values(None) } else { Shape::Empty },
-            kin: Kin::Alone,
-            items: 0,
-        });
+        let is_leaf = opened == Opened::Leaf;
+        self.index.elements.push(Element::new(name, at + encoded.len(), is_leaf));
         if is_leaf {
             return Ok(parent);
         }

@@ -72,6 +72,20 @@ const MANY_ITEMS: u8 = u8::MAX;
 const MAX_INPUT: u64 = 1 << 40;
 
 impl Element {
+    /// An element that has one value if it `is_leaf`, and otherwise nothing so far.
+    #[inline]
+    fn new(name: u32, content: usize, is_leaf: bool) -> Self {
+        Element {
+            content_low: content as u32,
+            content_high: (content as u64 >> 32) as u8,
+            name,
+            extent: is_leaf.into(),
+            shape: if is_leaf { Shape::Values(None) } else { Shape::Empty },
+            kin: Kin::Alone,
+            items: 0,
+        }
+    }
+
     /// The offset of what follows the name.
     #[inline]
     pub(super) fn content(&self) -> usize {

@@ -4,6 +4,7 @@
 use super::{CLOSE, OPEN, Parser, Type};
 use crate::packed::Primitive;
 use crate::shared::cursor::{Cursor, offset_in};
+use crate::shared::de::slots::is_same;
 
 /// A parser's state inside the root element, small enough to stay in registers.
 pub(crate) struct Scout<'a> {
@@ -50,6 +51,19 @@ impl<'a> Scout<'a> {
         true
     }
 
+    /// Passes a whole leaf, if one is next and has this name, which is known to be valid. Gives the
+    /// input from its content on.
+    #[inline]
+    pub(crate) fn leaf(&mut self, name: &[u8]) -> Option<&'a [u8]> {
+        let [OPEN, size @ ..0x80, ref rest @ ..] = *self.rest else { return None };
+        let (found, content) = rest.split_at_checked(size.into())?;
+        if !is_same(found, name) || self.room == 0 {
+            return None;
+        }
+        self.rest = after_leaf(content)?;
+        Some(content)
+    }
+
     /// Opens an element, if one with a short name is next, and gives that name unchecked.
     #[inline]
     pub(crate) fn open(&mut self) -> Option<(&'a [u8], Opened)> {
@@ -74,7 +88,7 @@ fn is_short(size: u8, item_size: usize) -> bool {
 }
 
 /// What follows an element whose `content` is one short value.
-#[inline]
+#[inline(always)] // A call would take the registers of the loops that use it.
 fn after_leaf(content: &[u8]) -> Option<&[u8]> {
     /// The size of an item of each type, in the order of their markers.
     const ITEM_SIZES: [u8; 12] = {

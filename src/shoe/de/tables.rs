@@ -19,6 +19,9 @@ use crate::shoe::wire::{END_OF_FILE, END_OF_LIST, Int, RawBlock, Seen, Walk};
 /// The names that the first allocation has room for. Most records have no more.
 const FIRST_NAMES: usize = 32;
 
+/// Each labelled object's offset and nesting, by its dictionary id.
+type Dictionary = HashMap<Integer, (usize, u8), RandomState>;
+
 /// The names of one top-level object, and the dictionary of the whole file.
 #[derive(Default)]
 pub(super) struct Tables<'de> {
@@ -32,8 +35,8 @@ pub(super) struct Tables<'de> {
     others: Option<Box<HashMap<u64, &'de str, RandomState>>>,
     /// Whether all of it has been searched for names.
     searched: bool,
-    /// Each labelled object's offset and nesting, once a reference has needed them.
-    dictionary: Option<Box<HashMap<Integer, (usize, u8), RandomState>>>,
+    /// Made once a reference needs it.
+    dictionary: Option<Box<Dictionary>>,
 }
 
 /// What to take note of while passing a container.
