@@ -109,22 +109,24 @@ impl<'a> Walker<'a> {
             out.field(range.clone(), Role::Data, format_args!("{label}: {kind} {value}"));
             out.value(format_args!("{kind}"), Content::Other(value));
         };
-        let warning = match Type::from_code(slot.code) {
-            Type::Null => return Ok(inline(&"")),
-            Type::Reserved(_) => WarningKind::ReservedType,
-            Type::Application(_) => WarningKind::ApplicationType,
-            _ if !is_reference(slot.code) => {
-                return Ok(inline(&self.file.scalar(slot)?.to_value()));
+        match Type::from_code(slot.code) {
+            Type::Null => inline(&""),
+            Type::Reserved(_) | Type::Application(_) => {
+                let word = Cursor::new(self.file.input, slot.at).u32("a slot")?;
+                inline(&format_args!("{word:#010x}"));
+                let warning = match Type::from_code(slot.code) {
+                    Type::Reserved(_) => WarningKind::ReservedType,
+                    _ => WarningKind::ApplicationType,
+                };
+                self.warn(warning, slot.at);
+                self.end = self.end.max(self.file.end(slot)?);
             }
+            _ if !is_reference(slot.code) => inline(&self.file.scalar(slot)?.to_value()),
             _ => {
                 out.structure(range, format_args!("{label} → {:#x}", slot.position()));
-                return self.referred(slot, label, out);
+                self.referred(slot, label, out)?;
             }
-        };
-        let word = Cursor::new(self.file.input, slot.at).u32("a slot")?;
-        inline(&format_args!("{word:#010x}"));
-        self.warn(warning, slot.at);
-        self.end = self.end.max(self.file.end(slot)?);
+        }
         Ok(())
     }
 

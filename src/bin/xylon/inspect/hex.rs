@@ -41,7 +41,10 @@ pub fn draw(input: Input<'_>, survey: &Survey, all: bool, out: &mut dyn Write) -
         let size = bytes.len().div_ceil(WINDOWS).max(WINDOW);
         for start in (0..bytes.len()).step_by(size) {
             let mut window = Vec::new();
-            fields(input, start..start + size, |field| Ok(window.push(field)))?;
+            fields(input, start..start + size, |field| {
+                window.push(field);
+                Ok(())
+            })?;
             window.sort_by_key(|field| field.range.start);
             window.into_iter().try_for_each(|field| dump.field(field))?;
         }
