@@ -16,6 +16,14 @@ use serde::de::{Expected, Unexpected};
 use crate::pointer::{Pointer, PointerError};
 use crate::reason::Reason;
 
+/// The most characters that are kept of a message, of a key in a message, and of a key in a path.
+/// Each may quote text from a file, which can be of any length.
+const MAX_MESSAGE: usize = 2000;
+const MAX_KEY_IN_MESSAGE: usize = 200;
+const MAX_KEY_IN_PATH: usize = 80;
+/// The most characters that an excerpt shows on each side of the caret.
+const EXCERPT_REACH: usize = 80;
+
 /// The result of anything in this crate that can fail.
 pub type Result<T, E = Error> = core::result::Result<T, E>;
 
@@ -142,6 +150,12 @@ impl Error {
     }
 
     /// For text input, the source line and a caret below it, which `{:#}` prints after the message.
+    ///
+    /// ```
+    /// let text = "treestructinfo \"2.0\"\n  attr port 80\nend tree\n";
+    /// let error = xylon::tsi::from_str::<xylon::Value>(text).unwrap_err();
+    /// assert!(error.excerpt().unwrap().starts_with("2 |   attr port 80"));
+    /// ```
     pub fn excerpt(&self) -> Option<&str> {
         self.0.excerpt.as_deref()
     }
@@ -168,8 +182,8 @@ impl Error {
         self.0.io.as_ref()
     }
 
-    /// Whether a stream has no more data yet, rather than bad data: the input ended too early, would
-    /// block or timed out. A `shoe::Reader` can be called again after such an error.
+    /// Whether a stream has no more data yet, rather than bad data: the input ended too early,
+    /// would block or timed out. A `shoe::Reader` can be called again after such an error.
     ///
     /// ```
     /// let unfinished = b"Shoe\x00\x02";
@@ -191,7 +205,7 @@ impl Error {
     pub(crate) fn new(kind: ErrorKind, message: impl Display) -> Self {
         Error(Box::new(Details {
             kind,
-            message: shorten(message.to_string(), 2000),
+            message: shorten(message.to_string(), MAX_MESSAGE),
             reason: None,
             position: None,
             path: String::new(),
@@ -235,7 +249,7 @@ impl Error {
 
     #[cold]
     pub(crate) fn duplicate(key: impl Display) -> Self {
-        let key = shorten(key.to_string(), 200);
+        let key = shorten(key.to_string(), MAX_KEY_IN_MESSAGE);
         Error::because(ErrorKind::DuplicateKey, Reason::DuplicateKey { key })
     }
 
@@ -288,10 +302,11 @@ impl Error {
         let column = before.chars().count();
         self.0.position = Some(Position::Text { line: line as u64, column: column as u64 + 1 });
 
-        let shown = column.min(80);
-        let source: String = (before.chars().skip(column - shown).chain(after.chars().take(80)))
-            .map(|c| if c.is_control() { ' ' } else { c })
-            .collect();
+        let shown = column.min(EXCERPT_REACH);
+        let source: String =
+            (before.chars().skip(column - shown).chain(after.chars().take(EXCERPT_REACH)))
+                .map(|c| if c.is_control() { ' ' } else { c })
+                .collect();
         let margin = line.to_string().len();
         self.0.excerpt = Some(format!("{line} | {source}\n{:margin$} | {:shown$}^", "", ""));
         self
@@ -301,7 +316,7 @@ impl Error {
     #[cold]
     pub(crate) fn in_key(mut self, key: impl Display) -> Self {
         let whole = key.to_string();
-        let key = shorten(whole.clone(), 80);
+        let key = shorten(whole.clone(), MAX_KEY_IN_PATH);
         self.0.steps.push(whole);
         self.0.item_number = None;
         let plain =
@@ -419,8 +434,8 @@ fn worded(kind: ErrorKind, wording: serde::de::value::Error) -> Error {
     Error::new(kind, wording)
 }
 
-/// How the bytes of a probe start, after a `0xFF`. TreeStructInfo offers probes to learn what a type
-/// expects, and finds them again in the message.
+/// How the bytes of a probe start, after a `0xFF`. TreeStructInfo offers probes to learn what a
+/// type expects, and finds them again in the message.
 pub(crate) const PROBE: &str = "<xylon probe ";
 
 /// What was found, in our words where serde's would not do.

@@ -93,7 +93,7 @@ macro_rules! formats {
 
         #[allow(unused_variables, reason = "a build may have no format")]
         impl FormatOptions {
-            /// The format's `to_bytes`, and its errors.
+            /// Serializes a value. It fails when the format's own `to_bytes` does.
             pub fn to_bytes<T: Serialize + ?Sized>(self, value: &T) -> Result<Vec<u8>> {
                 match self.format {
                     $(#[cfg(feature = $feature)] Format::$variant => {
@@ -110,7 +110,7 @@ macro_rules! formats {
                 }
             }
 
-            /// The format's `from_bytes`, and its errors.
+            /// Deserializes a document. It fails when the format's own `from_bytes` does.
             pub fn from_bytes<'de, T: Deserialize<'de>>(self, input: &'de [u8]) -> Result<T> {
                 match self.format {
                     $(#[cfg(feature = $feature)] Format::$variant => {
@@ -119,7 +119,7 @@ macro_rules! formats {
                 }
             }
 
-            /// The format's `Options::from_bytes_seed`, and its errors.
+            /// As `from_bytes`, for a `DeserializeSeed`.
             pub fn from_bytes_seed<'de, S>(self, input: &'de [u8], seed: S) -> Result<S::Value>
             where
                 S: DeserializeSeed<'de>,
@@ -171,17 +171,17 @@ impl Format {
         FormatOptions { format: self, limits }
     }
 
-    /// The format's `to_bytes`, and its errors.
+    /// Serializes a value. It fails when the format's own `to_bytes` does.
     pub fn to_bytes<T: Serialize + ?Sized>(self, value: &T) -> Result<Vec<u8>> {
         FormatOptions::from(self).to_bytes(value)
     }
 
-    /// The format's `from_bytes`, and its errors.
+    /// Deserializes a document. It fails when the format's own `from_bytes` does.
     pub fn from_bytes<'de, T: Deserialize<'de>>(self, input: &'de [u8]) -> Result<T> {
         FormatOptions::from(self).from_bytes(input)
     }
 
-    /// The format's `Options::from_bytes_seed`, and its errors.
+    /// As `from_bytes`, for a `DeserializeSeed`.
     pub fn from_bytes_seed<'de, S>(self, input: &'de [u8], seed: S) -> Result<S::Value>
     where
         S: DeserializeSeed<'de>,
@@ -189,7 +189,7 @@ impl Format {
         FormatOptions::from(self).from_bytes_seed(input, seed)
     }
 
-    /// The format's `to_writer`, and its errors.
+    /// Writes a value and flushes the writer. It fails as `to_bytes` does, or if the writer fails.
     #[cfg(feature = "std")]
     pub fn to_writer<W: std::io::Write, T: Serialize + ?Sized>(
         self,
@@ -199,7 +199,7 @@ impl Format {
         FormatOptions::from(self).to_writer(writer, value)
     }
 
-    /// The format's `from_reader`, and its errors.
+    /// Reads to the end and deserializes. It fails as `from_bytes` does, or if the reader fails.
     #[cfg(feature = "std")]
     pub fn from_reader<T: serde::de::DeserializeOwned>(
         self,
@@ -208,7 +208,7 @@ impl Format {
         FormatOptions::from(self).from_reader(reader)
     }
 
-    /// The format's `Options::from_reader_seed`, and its errors.
+    /// As `from_reader`, for a `DeserializeSeed` whose value borrows nothing.
     #[cfg(feature = "std")]
     pub fn from_reader_seed<S, T>(self, reader: impl std::io::Read, seed: S) -> Result<T>
     where
@@ -219,7 +219,7 @@ impl Format {
 }
 
 impl FormatOptions {
-    /// The format's `to_writer`, and its errors.
+    /// Writes a value and flushes the writer. It fails as `to_bytes` does, or if the writer fails.
     #[cfg(feature = "std")]
     pub fn to_writer<W, T>(self, writer: W, value: &T) -> Result<()>
     where
@@ -229,7 +229,7 @@ impl FormatOptions {
         crate::shared::io::write_all(writer, &self.to_bytes(value)?)
     }
 
-    /// The format's `from_reader`, and its errors.
+    /// Reads to the end and deserializes. It fails as `from_bytes` does, or if the reader fails.
     #[cfg(feature = "std")]
     pub fn from_reader<T: serde::de::DeserializeOwned>(
         self,
@@ -238,7 +238,7 @@ impl FormatOptions {
         self.from_bytes(&crate::shared::io::read_all(reader, self.limits)?)
     }
 
-    /// The format's `Options::from_reader_seed`, and its errors.
+    /// As `from_reader`, for a `DeserializeSeed` whose value borrows nothing.
     #[cfg(feature = "std")]
     pub fn from_reader_seed<S, T>(self, reader: impl std::io::Read, seed: S) -> Result<T>
     where

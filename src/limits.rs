@@ -6,6 +6,12 @@
 use crate::error::{Error, ErrorKind, Result};
 use crate::reason::Reason;
 
+/// How many `Some`s and newtypes may be open for each level of nesting that is allowed.
+const WRAPPERS_PER_LEVEL: u32 = 3;
+/// The levels that a file's own structure may add to those of its data: a root, a leaf and an
+/// escape.
+const EXTRA_WIRE_LEVELS: u64 = 3;
+
 /// Bounds on what reading or writing one document may cost.
 ///
 /// Every format's `Options` takes one. Each refusal has the kind [`ErrorKind::Limit`] and names
@@ -76,11 +82,10 @@ impl Limits {
         self.work_factor(0).min_work(Work::new(self, input).0)
     }
 
-    /// The nesting of a file's own structure may exceed that of its data by a root, a leaf and an
-    /// escape.
+    /// How deep a file's own structure may nest.
     #[inline]
     pub(crate) fn max_wire_depth(&self) -> u64 {
-        u64::from(self.depth) + 3
+        u64::from(self.depth) + EXTRA_WIRE_LEVELS
     }
 
     #[inline]
@@ -120,7 +125,11 @@ pub struct Depth {
 
 impl Depth {
     pub(crate) fn new(limits: Limits) -> Self {
-        Depth { levels: limits.depth, wrappers: limits.depth.saturating_mul(3), limits }
+        Depth {
+            levels: limits.depth,
+            wrappers: limits.depth.saturating_mul(WRAPPERS_PER_LEVEL),
+            limits,
+        }
     }
 
     pub(crate) fn is_at_root(&self) -> bool {

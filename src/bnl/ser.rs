@@ -348,7 +348,8 @@ impl<O: Outlet> Sink for Encoder<O> {
 
     #[inline(never)]
     fn run(&mut self, run: Numbers<'_>, origin: Origin) -> Result<()> {
-        let is_row = origin == Origin::Tuple && run.width() == 1 && (2..=4).contains(&run.count());
+        let is_row =
+            origin == Origin::Tuple && run.width() == 1 && (2..=MAX_ROW).contains(&run.count());
         let width =
             if is_row && run.primitive != Primitive::Bool { run.count() } else { run.width() };
         self.node(vector_type(run.primitive, width)?, run.bytes)?;

@@ -11,7 +11,7 @@ use alloc::boxed::Box;
 
 use super::View;
 use super::mapping::NAMES;
-use super::wire::{File, Slot, Table, Walk, code};
+use super::wire::{File, Slot, Table, WORD, Walk, code};
 use crate::error::{Error, ErrorKind, Result};
 use crate::limits::Work;
 use crate::packed::{Numbers, Primitive};
@@ -252,7 +252,7 @@ impl<'de> Source<'de> for Decoder<'de> {
     /// every item is visited to find the last.
     fn end(&mut self) -> Result<()> {
         let length = self.file.input.len();
-        let mut end = self.file.end(self.root)?.max(self.root.at + 4);
+        let mut end = self.file.end(self.root)?.max(self.root.at + WORD);
         if end < length {
             let (limits, found) =
                 (self.settings.limits, |_, item: core::ops::Range<usize>| end = end.max(item.end));

@@ -17,11 +17,11 @@ use crate::shared::mark;
 /// `#[serde(with = "xylon::packed::As::<[f32; 3]>")]`.
 ///
 /// The data is copied in one piece, and a `Cow` borrows it when it is aligned in memory. DATO and
-/// SHOE place it at a multiple of the type's alignment, up to 64, and BNL at a multiple of 16. Every
-/// other serde format sees an ordinary sequence of rows.
+/// SHOE place it at a multiple of the type's alignment, up to 64, and BNL at a multiple of 16.
+/// Every other serde format sees an ordinary sequence of rows.
 ///
-/// A value may take several rows. A 4×4 matrix can be four rows of `[f32; 4]`, one of `[f32; 16]` or
-/// sixteen of `f32`.
+/// A value may take several rows. A 4×4 matrix can be four rows of `[f32; 4]`, one of `[f32; 16]`
+/// or sixteen of `f32`.
 ///
 /// ```
 /// use xylon::{Value, dato, value};
@@ -42,7 +42,8 @@ use crate::shared::mark;
 /// let mesh = Mesh { vertices: vec![Vertex { position: [1.0, 2.0, 3.0], uv: [0.0, 0.5] }] };
 /// let bytes = dato::to_bytes(&mesh)?;
 /// assert_eq!(dato::from_bytes::<Mesh>(&bytes)?, mesh);
-/// assert_eq!(dato::from_bytes::<Value>(&bytes)?, value!({ "vertices": [[1.0, 2.0, 3.0, 0.0, 0.5]] }));
+/// let stored = dato::from_bytes::<Value>(&bytes)?;
+/// assert_eq!(stored, value!({ "vertices": [[1.0, 2.0, 3.0, 0.0, 0.5]] }));
 /// # Ok::<(), xylon::Error>(())
 /// ```
 ///
@@ -56,8 +57,8 @@ use crate::shared::mark;
 /// ```
 ///
 /// Only the size is checked. If the fields are not all of the row's number type, choose a row of
-/// unsigned integers, whose bits every format keeps. A big-endian machine reverses the bytes of each
-/// number in a row, so it reads the same values if every field has that number's size.
+/// unsigned integers, whose bits every format keeps. A big-endian machine reverses the bytes of
+/// each number in a row, so it reads the same values if every field has that number's size.
 #[derive(Debug)]
 pub struct As<Row>(PhantomData<Row>);
 
@@ -123,7 +124,7 @@ pub(super) fn deserialize_rows<'de, Row: Element, T: Pod, D: Deserializer<'de>>(
 }
 
 /// The most bytes that are reserved for a size hint, which may come from an untrusted file.
-const BELIEVED_BYTES: usize = 1 << 20;
+const MAX_RESERVED_BYTES: usize = 1 << 20;
 
 struct RowsVisitor<Row, T>(PhantomData<(Row, T)>);
 
@@ -157,7 +158,7 @@ impl<'de, Row: Element, T: Pod> Visitor<'de> for RowsVisitor<Row, T> {
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut rows: A) -> Result<Self::Value, A::Error> {
         let announced = rows.size_hint().unwrap_or(0) / Self::ROWS_IN_VALUE;
-        let mut values = Vec::with_capacity(announced.min(BELIEVED_BYTES / size_of::<T>()));
+        let mut values = Vec::with_capacity(announced.min(MAX_RESERVED_BYTES / size_of::<T>()));
         loop {
             let mut value = T::zeroed();
             let places = bytemuck::bytes_of_mut(&mut value).chunks_exact_mut(size_of::<Row>());

@@ -70,6 +70,7 @@ impl Replacement {
     /// This call waits for any other holder of the lock, so of two changes at once neither is lost.
     ///
     /// # Errors
+    ///
     /// If the file is read-only or is not a regular file, or its folder cannot be written to.
     pub fn open(path: impl AsRef<Path>) -> io::Result<Self> {
         let Target::File(path) = Target::of(path.as_ref())? else {
@@ -86,7 +87,22 @@ impl Replacement {
     /// `/dev/stdout` cannot be replaced, and is written to directly.
     ///
     /// # Errors
+    ///
     /// If the file is read-only, or its folder cannot be written to.
+    ///
+    /// # Examples
+    ///
+    /// ```
+    /// # let folder = tempfile::tempdir()?;
+    /// # let path = folder.path().join("save.dato");
+    /// let mut file = xylon::Replacement::create(&path)?;
+    /// xylon::dato::to_seekable(&mut file, &[80, 443])?;
+    /// assert!(!path.exists());
+    ///
+    /// file.commit()?;
+    /// assert_eq!(xylon::dato::from_bytes::<Vec<u16>>(&std::fs::read(&path)?)?, [80, 443]);
+    /// # Ok::<(), xylon::Error>(())
+    /// ```
     pub fn create(path: impl AsRef<Path>) -> io::Result<Self> {
         match Target::of(path.as_ref())? {
             Target::Stream(stream) => Ok(Self::new(stream.open()?, Plan::Stream)),
@@ -112,6 +128,7 @@ impl Replacement {
     /// All the bytes of [`old`](Self::old), or `None` if there is no such file.
     ///
     /// # Errors
+    ///
     /// If reading fails.
     pub fn read_old(&mut self) -> io::Result<Option<Vec<u8>>> {
         let Some(mut file) = self.old() else { return Ok(None) };
@@ -131,6 +148,7 @@ impl Replacement {
     /// not write to it or move its position.
     ///
     /// # Errors
+    ///
     /// If flushing fails, or the bytes have gone into a [`stream`](Self::stream).
     pub fn written(&mut self) -> io::Result<&File> {
         self.flush()?;
@@ -148,6 +166,7 @@ impl Replacement {
     /// that must leave nothing behind when it is interrupted holds signals back for this call.
     ///
     /// # Errors
+    ///
     /// If a write has failed, or the old file's owner or attributes cannot be kept. After
     /// [`open`](Self::open), also with [`ErrorKind::AlreadyExists`] if another program has created
     /// the file since, or has changed it without taking the lock: open it again to start over.

@@ -115,7 +115,6 @@ macro_rules! format_api {
             }
 
             /// [`to_bytes`] with these options.
-            #[allow(clippy::missing_errors_doc)]
             pub fn to_bytes<T>(&self, value: &T) -> $crate::Result<alloc::vec::Vec<u8>>
             where
                 T: serde::Serialize + ?Sized,
@@ -169,7 +168,7 @@ macro_rules! format_api {
             }
 
             /// [`from_bytes`] with these options.
-            #[allow(clippy::missing_errors_doc, clippy::wrong_self_convention)]
+            #[allow(clippy::wrong_self_convention)]
             pub fn from_bytes<'de, T>(&self, input: &'de [u8]) -> $crate::Result<T>
             where
                 T: serde::Deserialize<'de>,
@@ -244,7 +243,6 @@ macro_rules! format_api {
 
             /// [`to_writer`] with these options.
             #[cfg(feature = "std")]
-            #[allow(clippy::missing_errors_doc)]
             pub fn to_writer<W, T>(&self, writer: W, value: &T) -> $crate::Result<()>
             where
                 W: std::io::Write,
@@ -255,7 +253,7 @@ macro_rules! format_api {
 
             /// [`from_reader`] with these options.
             #[cfg(feature = "std")]
-            #[allow(clippy::missing_errors_doc, clippy::wrong_self_convention)]
+            #[allow(clippy::wrong_self_convention)]
             pub fn from_reader<T>(&self, reader: impl std::io::Read) -> $crate::Result<T>
             where
                 T: serde::de::DeserializeOwned,

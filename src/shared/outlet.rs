@@ -109,7 +109,6 @@ macro_rules! seekable_api {
         #[cfg(feature = "std")]
         impl Options {
             /// [`to_seekable`] with these options.
-            #[allow(clippy::missing_errors_doc)]
             pub fn to_seekable<W, T>(&self, writer: W, value: &T) -> $crate::Result<()>
             where
                 W: std::io::Write + std::io::Seek,

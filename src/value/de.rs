@@ -58,6 +58,10 @@ fn mismatch<E: de::Error>(found: &Value, expected: &str) -> E {
     E::invalid_type(found, &expected)
 }
 
+/// The most items that are reserved for a size hint. The hint may come from the file, and each of
+/// many nested sequences may claim all of the input.
+const MAX_RESERVED_ITEMS: usize = 4096;
+
 struct ValueVisitor;
 
 macro_rules! visit_primitives {
@@ -106,9 +110,7 @@ impl<'de> Visitor<'de> for ValueVisitor {
     }
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut access: A) -> Result<Value, A::Error> {
-        // The hint may come from the file, and each of many nested sequences may claim all of the
-        // input, so it is capped.
-        let mut items = Vec::with_capacity(access.size_hint().unwrap_or(0).min(4096));
+        let mut items = Vec::with_capacity(access.size_hint().unwrap_or(0).min(MAX_RESERVED_ITEMS));
         while let Some(item) = access.next_element()? {
             items.push(item);
         }

@@ -7,6 +7,9 @@ use core::fmt::{self, Formatter, Write};
 
 use super::Value;
 
+/// The deepest level that is indented further, so that the output stays linear in the value's size.
+const MAX_INDENTED_DEPTH: usize = 128;
+
 /// Something that is still to be printed.
 enum Task<'a> {
     Value(&'a Value),
@@ -64,8 +67,7 @@ impl fmt::Debug for Value {
 }
 
 fn break_line(depth: usize, f: &mut Formatter<'_>) -> fmt::Result {
-    // Indentation is capped so that the output stays linear in the size of the value.
-    if f.alternate() { write!(f, "\n{:1$}", "", depth.min(128) * 2) } else { Ok(()) }
+    if f.alternate() { write!(f, "\n{:1$}", "", depth.min(MAX_INDENTED_DEPTH) * 2) } else { Ok(()) }
 }
 
 /// Writes a leaf, or a container's opening bracket.

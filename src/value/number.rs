@@ -1,3 +1,5 @@
+//! [`Number`]: an integer or a float of any width, with its conversions and its equality.
+
 use core::fmt;
 use core::hash::Hasher;
 
@@ -107,7 +109,8 @@ impl Number {
 
     /// Whether an integer has the very value of `float`, which it was rounded to.
     fn equals_exactly(self, float: f64) -> bool {
-        // A cast saturates, which would make 2^128 look like `u128::MAX`. No float is that odd.
+        // A cast saturates, which would make 2^128 look like `u128::MAX`. That number is odd, so no
+        // float of its size equals it.
         match self.as_u128() {
             Some(unsigned) => unsigned != u128::MAX && unsigned == float as u128,
             None => self.as_i128() == Some(float as i128),

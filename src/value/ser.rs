@@ -3,7 +3,6 @@
 //! [`Builder`] is the serializer behind `to_value`. The formats use it too, for a map's key that is
 //! neither text nor an integer.
 
-use alloc::string::String;
 use alloc::vec::Vec;
 use core::num::NonZeroU32;
 
@@ -58,13 +57,11 @@ impl Serialize for Map {
 pub struct Builder {
     pub(crate) depth: Depth,
     human_readable: bool,
-    /// A buffer for the next string, so that a caller who only looks at it need not allocate.
-    pub(crate) spare: String,
 }
 
 impl Builder {
     pub(crate) fn new(depth: Depth, human_readable: bool) -> Self {
-        Builder { depth, human_readable, spare: String::new() }
+        Builder { depth, human_readable }
     }
 
     fn wrapped<T: Serialize + ?Sized>(&mut self, value: &T) -> Result<Value> {
@@ -125,10 +122,7 @@ impl<'a> Serializer for &'a mut Builder {
 
     #[inline]
     fn serialize_str(self, value: &str) -> Result<Value> {
-        let mut text = core::mem::take(&mut self.spare);
-        text.clear();
-        text.push_str(value);
-        Ok(Value::String(text))
+        Ok(value.into())
     }
 
     fn serialize_bytes(self, value: &[u8]) -> Result<Value> {

@@ -63,15 +63,16 @@ impl<'a, 'de> Lend<'a, 'de> for Copying {
     }
 }
 
-/// What the value stands for.
+/// What the value is read as.
 #[derive(Clone, Copy)]
-enum Role<'a> {
+enum Purpose<'a> {
     Data,
     /// A map key, which reads as text whatever its kind. The cell is told what the type asks for.
     Key(&'a Cell<Want>),
 }
 
-struct Tree<'a, L>(Role<'a>, PhantomData<(&'a Value, L)>);
+/// The source over a `Value`. `L` says whether its text and bytes are lent or copied.
+struct ValueSource<'a, L>(Purpose<'a>, PhantomData<(&'a Value, L)>);
 
 #[derive(Clone, Copy)]
 enum Node<'a> {
@@ -90,7 +91,7 @@ impl<'a> From<&'a Value> for Node<'a> {
     }
 }
 
-impl<'a, 'de, L: Lend<'a, 'de>> Source<'de> for Tree<'a, L> {
+impl<'a, 'de, L: Lend<'a, 'de>> Source<'de> for ValueSource<'a, L> {
     type Node = Node<'a>;
     type Key = &'a Value;
     type Seq = core::slice::Iter<'a, Value>;
@@ -100,7 +101,7 @@ impl<'a, 'de, L: Lend<'a, 'de>> Source<'de> for Tree<'a, L> {
     const KEYS_MAY_REPEAT: bool = false;
 
     fn read(&mut self, node: Node<'a>, want: Want) -> Result<Item<'de, Self>> {
-        if let Role::Key(asked) = self.0
+        if let Purpose::Key(asked) = self.0
             && asked.get() == Want::Any
         {
             asked.set(want);
@@ -143,7 +144,7 @@ impl<'a, 'de, L: Lend<'a, 'de>> Source<'de> for Tree<'a, L> {
     }
 
     fn is_key(&self) -> bool {
-        matches!(self.0, Role::Key(_))
+        matches!(self.0, Purpose::Key(_))
     }
 
     fn locate(&self, _: Node<'a>, error: Error) -> Error {
@@ -151,7 +152,7 @@ impl<'a, 'de, L: Lend<'a, 'de>> Source<'de> for Tree<'a, L> {
     }
 }
 
-impl<'a, 'de, L: Lend<'a, 'de>> Shortcuts<'de> for Tree<'a, L> {
+impl<'a, 'de, L: Lend<'a, 'de>> Shortcuts<'de> for ValueSource<'a, L> {
     fn items_left(&self, seq: &Self::Seq) -> Option<usize> {
         Some(seq.len())
     }
@@ -159,13 +160,21 @@ impl<'a, 'de, L: Lend<'a, 'de>> Shortcuts<'de> for Tree<'a, L> {
 
 impl<'de> Deserializer<'de> for &'de Value {
     forward_deserializer!(|value| {
-        Reader::new(Tree::<Borrowing>(Role::Data, PhantomData), value.into(), Settings::new())
+        Reader::new(
+            ValueSource::<Borrowing>(Purpose::Data, PhantomData),
+            value.into(),
+            Settings::new(),
+        )
     });
 }
 
 impl<'de> Deserializer<'de> for Value {
     forward_deserializer!(|value| {
-        Reader::new(Tree::<Copying>(Role::Data, PhantomData), (&value).into(), Settings::new())
+        Reader::new(
+            ValueSource::<Copying>(Purpose::Data, PhantomData),
+            (&value).into(),
+            Settings::new(),
+        )
     });
 }
 
@@ -176,7 +185,7 @@ impl Value {
         settings: Settings,
         asked: &'a Cell<Want>,
     ) -> Reader<'de, impl Shortcuts<'de>> {
-        Reader::new(Tree::<Copying>(Role::Key(asked), PhantomData), self.into(), settings)
+        Reader::new(ValueSource::<Copying>(Purpose::Key(asked), PhantomData), self.into(), settings)
     }
 }
 

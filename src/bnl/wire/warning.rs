@@ -5,7 +5,21 @@ use core::fmt;
 
 use super::Type;
 
+/// The most characters of a key that a warning prints, so that a long one cannot hide the rest.
+const SHOWN_KEY: usize = 60;
+
 /// Something in a file that is read, though the specification or other programs may not allow it.
+/// [`Options::check`](crate::bnl::Options::check) gives them.
+///
+/// ```
+/// use xylon::bnl::{Document, Node, Options, Warning, WarningKind};
+///
+/// let mut document = Document::new();
+/// document.insert(Node::text("a\0b", 0, "text"));
+/// let warnings = Options::new().check(&document.to_bytes()?)?;
+/// assert!(matches!(warnings[..], [Warning::Node { kind: WarningKind::NulInKey, .. }]));
+/// # Ok::<(), xylon::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Warning {
@@ -42,9 +56,8 @@ impl fmt::Display for Warning {
         let Warning::Node { key, index, kind } = self else {
             return f.write_str("both paddings fit, with different contents");
         };
-        // A key may be of any length, and must not push the rest out of sight.
-        let cut = if key.chars().nth(60).is_some() { "…" } else { "" };
-        write!(f, "node `{key:.60}{cut}` with index {index} ")?;
+        let cut = if key.chars().nth(SHOWN_KEY).is_some() { "…" } else { "" };
+        write!(f, "node `{key:.SHOWN_KEY$}{cut}` with index {index} ")?;
         match kind {
             WarningKind::Repeated => f.write_str("occurs twice"),
             WarningKind::NulInKey => f.write_str("has a NUL in its key, where C programs end it"),

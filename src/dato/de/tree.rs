@@ -7,7 +7,7 @@ use core::ops::Range;
 use super::Decoder;
 use crate::dato::document::{item_starts, may_refer, referred_data};
 use crate::dato::mapping::NAMES;
-use crate::dato::wire::{Slot, code};
+use crate::dato::wire::{Slot, WORD, code};
 use crate::dato::{Options, View};
 use crate::error::Result;
 use crate::limits::Work;
@@ -97,7 +97,7 @@ impl<'a> Stored<'a> for Decoder<'a> {
         file.with(place, |decoder, slot| {
             let view = decoder.view(slot);
             // The header is no application's data, and changes with every patch.
-            if !may_refer(view) || view.offset() < decoder.root.at + 4 {
+            if !may_refer(view) || view.offset() < decoder.root.at + WORD {
                 return Ok(&[][..]);
             }
             if file.item_starts.get().is_none() {

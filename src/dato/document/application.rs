@@ -8,7 +8,7 @@ use alloc::vec::Vec;
 use core::ops::Range;
 
 use super::View;
-use crate::dato::wire::{Slot, Walk, code};
+use crate::dato::wire::{Slot, WORD, Walk, code};
 use crate::error::{Error, ErrorKind, Result};
 use crate::limits::Work;
 
@@ -27,7 +27,7 @@ pub(in crate::dato) fn may_refer(view: View<'_>) -> bool {
     code > code::VECTOR_ARRAY
         && match origin(view) {
             Some(origin) => u64::from(target) < origin && origin <= at as u64,
-            None => (at + 4..=view.file.input.len()).contains(&view.offset()),
+            None => (at + WORD..=view.file.input.len()).contains(&view.offset()),
         }
 }
 

@@ -30,7 +30,8 @@ use crate::value::Number;
 /// let name = builder.string16("brick")?;
 /// let colour = builder.vector(&[200u8, 100, 50])?;
 /// let sizes = builder.serialize(&vec![1u32, 2])?;
-/// let root = builder.string_map([("name", name), ("alias", name), ("colour", colour), ("sizes", sizes)])?;
+/// let entries = [("name", name), ("alias", name), ("colour", colour), ("sizes", sizes)];
+/// let root = builder.string_map(entries)?;
 /// let bytes = builder.finish(root)?;
 ///
 /// let alias = View::from_bytes(&bytes)?.get("alias")?.unwrap();
@@ -221,7 +222,6 @@ impl Options {
     }
 }
 
-#[allow(clippy::missing_errors_doc)]
 impl Builder {
     /// A builder with the default options. [`Options::builder`] takes others.
     pub fn new() -> Self {
@@ -237,7 +237,6 @@ impl Builder {
 }
 
 #[cfg(feature = "std")]
-#[allow(clippy::missing_errors_doc)]
 impl<W: Write + Seek> StreamBuilder<W> {
     /// A builder with the default options. [`Options::stream_builder`] takes others.
     pub fn new(writer: W) -> Self {

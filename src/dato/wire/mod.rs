@@ -28,6 +28,13 @@ pub(crate) const PREFIX: &[u8] = b"DATO";
 const ALIGNED: u8 = 1;
 const SORTED: u8 = 2;
 
+/// The size of a slot, and of a key in a table.
+pub(super) const WORD: usize = 4;
+/// The bytes that a table has for each item of an array: a slot and a type code.
+const ITEM_SIZE: usize = WORD + 1;
+/// The bytes that a table has for each entry of a map: a key as well.
+const ENTRY_SIZE: usize = WORD + ITEM_SIZE;
+
 const FIRST_APPLICATION_CODE: u8 = 128;
 
 /// A vector's item types, by their code.

@@ -6,7 +6,9 @@
 use alloc::borrow::Cow;
 use alloc::string::String;
 
-use super::{ALIGNED, Config, Layout, SORTED, SUBTYPES, SizeEncoding, code, is_reference};
+use super::{
+    ALIGNED, Config, ITEM_SIZE, Layout, SORTED, SUBTYPES, SizeEncoding, WORD, code, is_reference,
+};
 use crate::error::{Error, ErrorKind, Result};
 use crate::packed::{Numbers, Primitive};
 use crate::reason::Reason;
@@ -36,8 +38,8 @@ pub(crate) struct Table<'a> {
     /// Where the entries start, which their references count back from.
     pub(crate) origin: u32,
     /// Empty for an array.
-    pub(crate) keys: &'a [[u8; 4]],
-    values: &'a [[u8; 4]],
+    pub(crate) keys: &'a [[u8; WORD]],
+    values: &'a [[u8; WORD]],
     codes: &'a [u8],
     values_at: usize,
 }
@@ -56,7 +58,7 @@ impl Table<'_> {
         let (code, word) = (*self.codes.get(index)?, u32::from_le_bytes(*self.values.get(index)?));
         // The author's reader lets a reference wrap around, so that it can point forwards.
         let word = if is_reference(code) { self.origin.wrapping_sub(word) } else { word };
-        Some(Slot { code, word, at: self.values_at + 4 * index })
+        Some(Slot { code, word, at: self.values_at + WORD * index })
     }
 
     #[inline]
@@ -113,7 +115,7 @@ impl<'a> File<'a> {
         };
         let layout = Layout { config, aligned: flags & ALIGNED != 0, sorted: flags & SORTED != 0 };
         if layout.aligned {
-            cursor.at = cursor.at.next_multiple_of(4);
+            cursor.at = cursor.at.next_multiple_of(WORD);
         }
         let at = cursor.at;
         Ok((File { input, layout }, Slot { code, word: cursor.u32("the root value")?, at }))
@@ -179,11 +181,11 @@ impl<'a> File<'a> {
     pub(crate) fn try_table(&self, slot: Slot) -> Option<Table<'a>> {
         let sizes = self.layout.config.sizes;
         let (encoding, key_size) =
-            if slot.code == code::ARRAY { (sizes.array, 0) } else { (sizes.map, 4) };
+            if slot.code == code::ARRAY { (sizes.array, 0) } else { (sizes.map, WORD as u64) };
         let (count, rest) = size(self.rest_at(slot.word)?, encoding)?;
-        let table = take(rest, count * (key_size + 5))?;
+        let table = take(rest, count * (key_size + ITEM_SIZE as u64))?;
         let (keys, rest) = table.split_at_checked((count * key_size) as usize)?;
-        let (values, codes) = rest.split_at_checked(count as usize * 4)?;
+        let (values, codes) = rest.split_at_checked(count as usize * WORD)?;
         let origin = offset_in(self.input, table);
         Some(Table {
             origin: origin as u32,

@@ -5,7 +5,7 @@
 
 use core::ops::Range;
 
-use super::{File, Slot, code};
+use super::{File, Slot, WORD, code};
 use crate::error::Result;
 use crate::limits::{Limits, Work};
 
@@ -23,7 +23,7 @@ impl File<'_> {
     /// Where the item that a slot refers to ends, children aside.
     pub(crate) fn end(&self, slot: Slot) -> Result<usize> {
         Ok(match slot.code {
-            code::NULL..=code::F32 => slot.at + 4,
+            code::NULL..=code::F32 => slot.at + WORD,
             code::I64..=code::F64 => self.scalar(slot).map(|_| slot.position() + 8)?,
             code::ARRAY..=code::INT_MAP => self.table_end(&self.table(slot)?),
             code::STRING8..=code::STRING32 => {
@@ -32,7 +32,7 @@ impl File<'_> {
             }
             code::BYTES..=code::VECTOR_ARRAY => self.end_of(self.numbers(slot)?.bytes),
             _ if slot.position() <= self.input.len() => self.input.len(),
-            _ => slot.at + 4,
+            _ => slot.at + WORD,
         })
     }
 }

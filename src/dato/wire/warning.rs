@@ -4,6 +4,17 @@ use core::fmt;
 
 /// Something in a file that is read, though the specification or other programs may not allow it.
 /// [`Options::check`](crate::dato::Options::check) gives the first of each kind.
+///
+/// ```
+/// use xylon::dato::{Builder, Options, WarningKind};
+///
+/// let mut builder = Builder::new();
+/// let blob = builder.application(200, b"ours", 1)?;
+/// let root = builder.array([blob])?;
+/// let warnings = Options::new().check(&builder.finish(root)?)?;
+/// assert_eq!(warnings[0].kind, WarningKind::ApplicationType);
+/// # Ok::<(), xylon::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Warning {

@@ -8,7 +8,10 @@ use alloc::borrow::Cow;
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use super::{ALIGNED, Layout, SORTED, SUBTYPES, SizeEncoding, code, is_reference, scalar_code};
+use super::{
+    ALIGNED, ENTRY_SIZE, ITEM_SIZE, Layout, SORTED, SUBTYPES, SizeEncoding, WORD, code,
+    is_reference, scalar_code,
+};
 use crate::error::{Error, Result};
 use crate::packed::{Numbers, Primitive};
 use crate::shared::append::{append, has_room, put};
@@ -19,8 +22,10 @@ use crate::shared::scalar::Scalar;
 /// The most alignment that is inferred from where data lies.
 pub(crate) const MAX_ALIGNMENT: usize = 64;
 
-/// The most that `Output::word` appends before it cuts the buffer back.
-const WORD_ROOM: usize = 16;
+/// How many bytes to allocate at the start.
+const FIRST_CAPACITY: usize = 512;
+/// The most that `Output::bits` appends before it cuts the buffer back.
+const BITS_ROOM: usize = 16;
 /// A table of up to this many bytes is cleared without a call to `memset`.
 const SMALL_TABLE: usize = 64;
 
@@ -76,13 +81,13 @@ impl<O: Outlet> Output<O> {
 
     /// Drops what has been written, and starts a file.
     pub(in crate::dato) fn restart(&mut self, prefix: &[u8]) {
-        let (mut bytes, layout) = (Vec::with_capacity(512), self.layout);
+        let (mut bytes, layout) = (Vec::with_capacity(FIRST_CAPACITY), self.layout);
         bytes.extend_from_slice(prefix);
         let flags =
             if layout.aligned { ALIGNED } else { 0 } | if layout.sorted { SORTED } else { 0 };
         bytes.extend([layout.config.byte, flags, code::NULL]);
-        let root_at = bytes.len().next_multiple_of(if layout.aligned { 4 } else { 1 });
-        bytes.resize(root_at + 4, 0);
+        let root_at = bytes.len().next_multiple_of(if layout.aligned { WORD } else { 1 });
+        bytes.resize(root_at + WORD, 0);
         self.outlet.begin(&mut bytes);
         (self.bytes, self.root_code_at, self.root_at) = (bytes, prefix.len() + 2, root_at);
     }
@@ -99,7 +104,7 @@ impl<O: Outlet> Output<O> {
         input: &[u8],
         changes: &[(usize, Cow<'_, [u8]>)],
     ) -> Result<()> {
-        let mut copied = self.root_at + 4;
+        let mut copied = self.root_at + WORD;
         self.outlet.header(&mut self.bytes)[..copied].copy_from_slice(&input[..copied]);
         for (at, bytes) in changes {
             // Only a damaged file has an item inside its header, and the result is then refused.
@@ -117,7 +122,7 @@ impl<O: Outlet> Output<O> {
         }
         let header = self.outlet.header(&mut self.bytes);
         header[self.root_code_at] = root.code;
-        header[self.root_at..][..4].copy_from_slice(&root.word.to_le_bytes());
+        header[self.root_at..][..WORD].copy_from_slice(&root.word.to_le_bytes());
         self.outlet.finish(&mut self.bytes)
     }
 
@@ -163,10 +168,10 @@ impl<O: Outlet> Output<O> {
 
     /// Writes the low `length` bytes of `bits` after up to 7 zeros, and gives their offset.
     #[inline]
-    fn word(&mut self, bits: u64, length: usize, padding: usize) -> u32 {
+    fn bits(&mut self, bits: u64, length: usize, padding: usize) -> u32 {
         // The mask changes nothing, but shows the compiler that the store is in bounds.
         let (padding, offset) = (padding & 7, self.position());
-        append::<WORD_ROOM>(&mut self.bytes, |room| {
+        append::<BITS_ROOM>(&mut self.bytes, |room| {
             put(room, padding, bits.to_le_bytes());
             padding + length
         });
@@ -200,13 +205,13 @@ impl<O: Outlet> Output<O> {
     #[inline]
     fn begin(&mut self, size: usize, encoding: SizeEncoding, alignment: usize) -> Result<u32> {
         let (bits, length, own_alignment) = Self::encode(size, encoding)?;
-        Ok(self.word(bits, length, self.padding(length, alignment.max(own_alignment))))
+        Ok(self.bits(bits, length, self.padding(length, alignment.max(own_alignment))))
     }
 
     /// Whether `scalar` can write this one without growing the buffer.
     #[inline]
     pub(crate) fn has_room_for(&self, scalar: Scalar) -> bool {
-        !is_reference(scalar_code(scalar.primitive)) || has_room(&self.bytes, WORD_ROOM)
+        !is_reference(scalar_code(scalar.primitive)) || has_room(&self.bytes, BITS_ROOM)
     }
 
     // Inlined so that the scalar's type is a constant, and only the code for that type is left.
@@ -216,7 +221,7 @@ impl<O: Outlet> Output<O> {
         if !is_reference(code) {
             return Stored { code, word: scalar.bits as u32 };
         }
-        Stored { code, word: self.word(scalar.bits, 8, self.padding(0, 8)) }
+        Stored { code, word: self.bits(scalar.bits, 8, self.padding(0, 8)) }
     }
 
     /// As `key`, for the first `length` bytes of `padded`, if sizes take four bytes as usual.
@@ -293,7 +298,7 @@ impl<O: Outlet> Output<O> {
     pub(crate) fn try_vector(&mut self, numbers: Numbers<'_>) -> Option<Stored> {
         let subtype = SUBTYPES.iter().position(|&known| known == numbers.primitive)?;
         let head = u16::from_le_bytes([subtype as u8, numbers.count().try_into().ok()?]);
-        let word = self.word(head.into(), 2, self.padding(2, numbers.primitive.size()));
+        let word = self.bits(head.into(), 2, self.padding(2, numbers.primitive.size()));
         self.bytes.extend_from_slice(numbers.bytes);
         Some(Stored { code: code::VECTOR, word })
     }
@@ -301,7 +306,7 @@ impl<O: Outlet> Output<O> {
     #[inline]
     pub(crate) fn vector(&mut self, numbers: Numbers<'_>) -> Result<Stored> {
         let head = Self::vector_head(numbers.primitive, numbers.count())?;
-        let word = self.word(head.into(), 2, self.padding(2, numbers.primitive.size()));
+        let word = self.bits(head.into(), 2, self.padding(2, numbers.primitive.size()));
         self.bytes.extend_from_slice(numbers.bytes);
         self.end(code::VECTOR, word)
     }
@@ -327,7 +332,7 @@ impl<O: Outlet> Output<O> {
             self.force_align(2 + length, alignment);
         }
         let padding = self.padding(2 + length, like.primitive.size().max(own_alignment));
-        let word = self.word(u64::from(head) | bits << 16, 2 + length, padding);
+        let word = self.bits(u64::from(head) | bits << 16, 2 + length, padding);
         self.parts(parts)?;
         self.end(code::VECTOR_ARRAY, word)
     }
@@ -356,7 +361,7 @@ impl<O: Outlet> Output<O> {
         let sizes = self.layout.config.sizes;
         let encoding = if code == code::ARRAY { sizes.array } else { sizes.map };
         let table = (origin as usize).saturating_sub(Self::encode(count, encoding)?.1);
-        if table < last.end || (self.layout.aligned && !origin.is_multiple_of(4)) {
+        if table < last.end || (self.layout.aligned && !origin.is_multiple_of(WORD as u32)) {
             return Err(Error::unrepresentable(
                 "a slot of an application's type may be a reference, which this layout would break",
             ));
@@ -391,7 +396,7 @@ impl<O: Outlet> Output<O> {
         size: usize,
     ) -> Result<(u32, Origin, &mut [u8])> {
         let (bits, length, _) = Self::encode(count, encoding)?;
-        let padding = self.padding(length, 4) & 3;
+        let padding = self.padding(length, WORD) % WORD;
         let (offset, start) =
             (self.position() + padding as u64, self.bytes.len() + padding + length);
         let (head, total) =
@@ -431,8 +436,9 @@ impl<O: Outlet> Output<O> {
         is_raw: impl Fn(usize) -> bool,
     ) -> Result<Stored> {
         let count = items.len();
-        let (word, origin, table) = self.begin_table(count, self.layout.config.sizes.array, 5)?;
-        let (words, codes) = table.split_at_mut(count * 4);
+        let (word, origin, table) =
+            self.begin_table(count, self.layout.config.sizes.array, ITEM_SIZE)?;
+        let (words, codes) = table.split_at_mut(count * WORD);
         let words = &mut words.as_chunks_mut().0[..count];
         for (index, item) in (0..count).zip(items) {
             (words[index], codes[index]) = (origin.word(item, is_raw(index)), item.code);
@@ -449,8 +455,9 @@ impl<O: Outlet> Output<O> {
         is_raw: impl Fn(usize) -> bool,
     ) -> Result<Stored> {
         let count = entries.len();
-        let (word, origin, table) = self.begin_table(count, self.layout.config.sizes.map, 9)?;
-        let (words, codes) = table.split_at_mut(count * 8);
+        let (word, origin, table) =
+            self.begin_table(count, self.layout.config.sizes.map, ENTRY_SIZE)?;
+        let (words, codes) = table.split_at_mut(count * 2 * WORD);
         let (keys, words) = words.as_chunks_mut().0.split_at_mut(count);
         let (words, codes) = (&mut words[..count], &mut codes[..count]);
         for (index, (key, value)) in (0..count).zip(entries) {
@@ -467,7 +474,7 @@ struct Origin(u32);
 
 impl Origin {
     #[inline]
-    fn word(self, value: Stored, is_raw: bool) -> [u8; 4] {
+    fn word(self, value: Stored, is_raw: bool) -> [u8; WORD] {
         let refers = is_reference(value.code) && !is_raw;
         if refers { self.0.wrapping_sub(value.word) } else { value.word }.to_le_bytes()
     }

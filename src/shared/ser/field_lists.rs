@@ -20,7 +20,7 @@ const MAX_KEPT: usize = 4096;
 /// The number of the list with no field. Where a list is predicted or linked, it stands for none.
 const EMPTY: u32 = 0;
 
-/// Set in `Cursor::list` while a struct has had no field.
+/// Set in `FieldCursor::list` while a struct has had no field.
 const AT_START: u32 = 1 << 31;
 
 /// The size of the cache of enum variants.
@@ -51,7 +51,7 @@ impl VariantSlot {
 /// How far the innermost open struct has come.
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(align(8))]
-pub(super) struct Cursor {
+pub(super) struct FieldCursor {
     /// The list of its fields so far. If `AT_START` is set it has none yet, and the other bits are
     /// the list of the struct around it.
     list: u32,
@@ -78,7 +78,7 @@ struct List {
     name: NameId,
     parent: u32,
     /// The cursor after the last field.
-    after: Cursor,
+    after: FieldCursor,
     /// The prediction for the first field of a struct that is nested in the last field's value: the
     /// list that such a struct started with last time.
     inside: u32,
@@ -115,7 +115,7 @@ impl FieldList<'_> {
 #[derive(Debug)]
 pub(super) struct FieldLists {
     lists: Vec<List>,
-    cursor: Cursor,
+    cursor: FieldCursor,
     /// The list of the variant that last had each `VariantSlot`.
     variants: [u16; VARIANT_SLOTS],
 }
@@ -125,7 +125,7 @@ impl FieldLists {
     pub(super) fn new() -> Self {
         let mut lists = Vec::with_capacity(FIRST_CAPACITY);
         lists.push(List::default());
-        FieldLists { lists, cursor: Cursor::default(), variants: [0; VARIANT_SLOTS] }
+        FieldLists { lists, cursor: FieldCursor::default(), variants: [0; VARIANT_SLOTS] }
     }
 
     #[inline]
@@ -135,7 +135,7 @@ impl FieldLists {
 
     /// The current cursor. The caller takes it before `open`, and hands it back to `close`.
     #[inline]
-    pub(super) fn cursor(&self) -> Cursor {
+    pub(super) fn cursor(&self) -> FieldCursor {
         self.cursor
     }
 
@@ -144,7 +144,7 @@ impl FieldLists {
     pub(super) fn open(&mut self) {
         let outer = self.cursor.list;
         let predicted = self.lists.get(outer as usize).map_or(EMPTY, |outer| outer.inside);
-        self.cursor = Cursor { list: outer | AT_START, predicted };
+        self.cursor = FieldCursor { list: outer | AT_START, predicted };
     }
 
     #[inline]
@@ -154,25 +154,25 @@ impl FieldLists {
 
     /// Ends a struct, and gives its fields.
     #[inline]
-    pub(super) fn close(&mut self, outer: Cursor) -> FieldList<'_> {
+    pub(super) fn close(&mut self, outer: FieldCursor) -> FieldList<'_> {
         let list = self.current();
         self.cursor = outer;
         FieldList { lists: self, list }
     }
 
     pub(super) fn close_all(&mut self) {
-        self.cursor = Cursor::default();
+        self.cursor = FieldCursor::default();
     }
 
     /// The field's name and the cursor after it, if it is the one that was predicted.
     #[inline]
-    pub(super) fn predicted(&self, field: &'static str) -> Option<(NameId, Cursor)> {
+    pub(super) fn predicted(&self, field: &'static str) -> Option<(NameId, FieldCursor)> {
         let list = self.lists.get(self.cursor.predicted as usize)?;
         (list.field == Address::of(field)).then_some((list.name, list.after))
     }
 
     #[inline]
-    pub(super) fn advance(&mut self, after: Cursor) {
+    pub(super) fn advance(&mut self, after: FieldCursor) {
         self.cursor = after;
     }
 
@@ -231,7 +231,7 @@ impl FieldLists {
             return Ok(());
         }
         let next_sibling = core::mem::replace(first, child);
-        self.cursor = Cursor { list: child, predicted: EMPTY };
+        self.cursor = FieldCursor { list: child, predicted: EMPTY };
         self.lists.push(List {
             field,
             name,
@@ -270,7 +270,7 @@ impl FieldLists {
     ) -> Result<()> {
         if *single == EMPTY {
             *single = self.next_list()?;
-            let after = Cursor { list: *single, predicted: EMPTY };
+            let after = FieldCursor { list: *single, predicted: EMPTY };
             self.lists.push(List { name, after, ..List::default() });
         }
         let list = &mut self.lists[*single as usize];
@@ -281,7 +281,7 @@ impl FieldLists {
 
     /// Ends a variant, and gives its name.
     #[inline]
-    pub(super) fn close_variant(&mut self, outer: Cursor) -> Option<NameId> {
+    pub(super) fn close_variant(&mut self, outer: FieldCursor) -> Option<NameId> {
         let variant = core::mem::replace(&mut self.cursor, outer);
         self.lists.get(variant.list as usize).map(|list| list.name)
     }
@@ -290,7 +290,7 @@ impl FieldLists {
     pub(super) fn retract(&mut self) -> NameId {
         let List { name, parent, .. } = self.lists[self.current() as usize];
         let list = if parent == EMPTY { AT_START } else { parent };
-        self.cursor = Cursor { list, predicted: EMPTY };
+        self.cursor = FieldCursor { list, predicted: EMPTY };
         name
     }
 

@@ -6,14 +6,14 @@
 use serde::ser::{Serialize, SerializeStruct};
 
 use super::emit::Role;
-use super::field_lists::Cursor;
+use super::field_lists::FieldCursor;
 use super::{Emit, MapKind, Shortcuts, Writer};
 use crate::error::{Error, Result};
 
 #[derive(Clone, Copy, Debug)]
 enum Kind {
     /// A struct, with the cursor of the one around it.
-    Struct { outer: Cursor },
+    Struct { outer: FieldCursor },
     /// A serde_json number. A struct's name is a constant, so the compiler drops this case.
     JsonNumber(Role),
 }
@@ -96,7 +96,7 @@ impl<S: Shortcuts> Writer<S> {
     }
 
     #[inline(never)]
-    fn end_struct(&mut self, outer: Cursor) -> Result<()> {
+    fn end_struct(&mut self, outer: FieldCursor) -> Result<()> {
         let ended = self.sink.end_struct(&mut self.names, self.field_lists.close(outer));
         self.leave(ended)
     }

@@ -5,7 +5,7 @@
 use serde::ser::{Serialize, SerializeStruct, SerializeStructVariant, SerializeTupleVariant};
 
 use super::emit::Role;
-use super::field_lists::{Cursor, VariantSlot};
+use super::field_lists::{FieldCursor, VariantSlot};
 use super::{Emit, Fields, Shortcuts, Tuple, Writer};
 use crate::error::{Error, Result};
 
@@ -14,7 +14,7 @@ use crate::error::{Error, Result};
 pub(super) struct OpenVariant {
     name: &'static str,
     /// The cursor of the struct around it.
-    outer: Cursor,
+    outer: FieldCursor,
 }
 
 /// A tuple or struct, inside the map that names its variant.
@@ -59,7 +59,7 @@ impl<S: Shortcuts> Writer<S> {
     }
 
     #[inline(never)]
-    fn end_variant(&mut self, outer: Cursor) -> Result<()> {
+    fn end_variant(&mut self, outer: FieldCursor) -> Result<()> {
         let name = self.field_lists.close_variant(outer);
         let ended = name.map_or(Ok(()), |name| self.sink.end_variant(&mut self.names, name));
         self.leave(ended)
