@@ -71,7 +71,6 @@ pub struct FormatOptions {
 /// recognises its files.
 macro_rules! formats {
     ($($feature:literal $variant:ident $name:literal $extension:literal $module:ident $options:expr, $detect:expr;)*) => {
-        #[allow(unused_variables, reason = "a build may have no format")]
         impl Format {
             /// Every format in this build.
             pub const ALL: &'static [Format] = &[$(#[cfg(feature = $feature)] Format::$variant),*];
@@ -91,7 +90,6 @@ macro_rules! formats {
             }
         }
 
-        #[allow(unused_variables, reason = "a build may have no format")]
         impl FormatOptions {
             /// Serializes a value. It fails when the format's own `to_bytes` does.
             pub fn to_bytes<T: Serialize + ?Sized>(self, value: &T) -> Result<Vec<u8>> {

@@ -51,6 +51,17 @@
     )),
     allow(dead_code, unused_imports, unused_macros)
 )]
+// With no format at all, `Format` has no values, and nothing that takes one can run.
+#![cfg_attr(
+    not(any(
+        feature = "dato",
+        feature = "dendros",
+        feature = "shoe",
+        feature = "bnl",
+        feature = "tsi"
+    )),
+    allow(unreachable_code, unused_variables)
+)]
 
 extern crate alloc;
 #[cfg(feature = "std")]

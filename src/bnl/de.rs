@@ -19,10 +19,10 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::limits::Limits;
 use crate::packed::{Numbers, Primitive};
 use crate::shared::cursor::{has_byte, offset_in, utf8};
-use crate::shared::de::slots::slot_of;
 use crate::shared::de::{Grouping, Item, Name, Presence, Run, Shortcuts, Source, Typing, Want};
 use crate::shared::key;
 use crate::shared::name::{INT, NameRule, SOME};
+use crate::shared::slots::slot_of;
 
 /// A value in the file, by the number of its entry in the index.
 #[derive(Clone, Copy)]

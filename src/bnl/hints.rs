@@ -139,7 +139,7 @@ impl HintWriter {
         self.push_record(hint.encode(), key, index);
     }
 
-    fn push_record(&mut self, (code, argument): (u64, u64), key: &[u8], index: i32) {
+    fn push_record(&mut self, (code, argument): Record, key: &[u8], index: i32) {
         if self.bytes.capacity() == 0 {
             self.bytes = Vec::with_capacity(FIRST_CAPACITY);
         }
@@ -180,7 +180,7 @@ impl<'a> HintReader<'a> {
     }
 
     /// Moves to the next record, and gives its code and argument.
-    fn record(&mut self) -> Option<(u64, u64)> {
+    fn record(&mut self) -> Option<Record> {
         let (code, argument, index) = (self.number()?, self.number()?, self.number()?);
         let (shared, length) = (self.number()?.try_into().ok()?, self.number()?.try_into().ok()?);
         let suffix;
@@ -200,9 +200,12 @@ impl<'a> HintReader<'a> {
     }
 }
 
+/// A hint as it is stored: its code and its argument.
+type Record = (u64, u64);
+
 /// The records of a file that a later version has written, by the index and key of their nodes. A
 /// patch keeps them with the nodes that it does not touch.
-pub(super) struct UnknownHints(BTreeMap<(i32, Vec<u8>), Vec<(u64, u64)>>);
+pub(super) struct UnknownHints(BTreeMap<(i32, Vec<u8>), Vec<Record>>);
 
 impl UnknownHints {
     pub(super) fn of(file: File<'_>, limits: Limits) -> Result<Self> {

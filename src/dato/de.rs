@@ -17,12 +17,12 @@ use crate::limits::Work;
 use crate::packed::{Numbers, Primitive};
 use crate::reason::Reason;
 use crate::shared::cursor::try_utf8;
-use crate::shared::de::slots::slot_of;
 use crate::shared::de::{
     Grouping, Handle, Item, Listing, Name, Presence, Run, Shortcuts, Source, Text, Usual, Want,
 };
 use crate::shared::name::{INT, NameRule, RESERVED, SOME, is_plain};
 use crate::shared::scalar::Scalar;
+use crate::shared::slots::slot_of;
 use crate::shared::{Settings, key};
 
 /// The cache of keys has `2^CACHE_BITS` slots.

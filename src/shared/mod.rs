@@ -3,7 +3,7 @@
 //! - [`ser`] and [`de`] are the serde `Serializer` and `Deserializer`, and [`api`] puts a format's
 //!   public functions around them.
 //! - [`name`] and [`key`] spell keys as names that a format allows, and [`lookup`] finds a name
-//!   among many.
+//!   among many. [`slots`] has the cheap hashes of the caches.
 //! - [`mark`] lets our own types ask for more than serde can say.
 //! - [`cursor`], [`append`], [`outlet`] and `io` move bytes in and out.
 //!
@@ -24,6 +24,7 @@ pub(crate) mod name;
 pub(crate) mod outlet;
 pub(crate) mod scalar;
 pub(crate) mod ser;
+pub(crate) mod slots;
 
 use crate::limits::Limits;
 

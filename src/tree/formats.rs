@@ -50,7 +50,6 @@ files! {
     "tsi" Tsi tsi;
 }
 
-#[allow(unused_variables, reason = "a build may have no format")]
 impl<'a> AnyFile<'a> {
     pub(super) fn cursor(&self) -> &dyn Cursor {
         with_file!(self, |file| &**file)

@@ -68,7 +68,7 @@ fn repeated_siblings_in_dendros_count_too() {
 
     impl serde::Serialize for Siblings {
         fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-            xylon::dendros::repeated::serialize(&vec![(); 2000], serializer)
+            xylon::dendros::repeated::serialize(&[(); 2000], serializer)
         }
     }
 

@@ -54,7 +54,8 @@ fn set(pointer: &str, json: &str) -> Patch {
 
 #[test]
 fn a_patched_file_is_the_file_of_the_changed_struct() {
-    let changes: [(&str, &str, fn(&mut Mesh)); 8] = [
+    type Change = fn(&mut Mesh);
+    let changes: [(&str, &str, Change); 8] = [
         ("/count", "-80000", |mesh| mesh.count = -80_000),
         ("/scale", "2", |mesh| mesh.scale = 2.0),
         ("/position", "[0, 0.123456789, 5]", |mesh| mesh.position = [0.0, 0.123_456_79, 5.0]),

@@ -9,7 +9,8 @@ use alloc::vec::Vec;
 use crate::dato::wire::{Output, code};
 use crate::error::Result;
 use crate::shared::outlet::Outlet;
-use crate::shared::ser::{NameId, Names, SPREAD};
+use crate::shared::ser::{NameId, Names};
+use crate::shared::slots::slot_of;
 
 /// How many entries to allocate room for before a struct's plan is made.
 const FIRST_CAPACITY: usize = 32;
@@ -146,7 +147,7 @@ impl Plans {
         names: &mut Names<KeyOffset>,
         keys: &[Key],
     ) -> Result<Plan> {
-        let slot = slot_of(keys);
+        let slot = slot_for(keys);
         if let Some(&plan) = slot.and_then(|slot| self.of_maps.get(slot))
             && self.fits(plan, keys)
         {
@@ -200,10 +201,10 @@ impl Plans {
 
 /// The slot in `Plans::of_maps` for a map with these keys, if the plan of such a map is kept.
 #[inline]
-fn slot_of(keys: &[Key]) -> Option<usize> {
+fn slot_for(keys: &[Key]) -> Option<usize> {
     if keys.len() > MAX_KEPT_KEYS || keys.first()?.number.is_some() {
         return None;
     }
     let hash = keys.iter().fold(1u64, |hash, key| hash.rotate_left(5) ^ key.name.index() as u64);
-    Some((hash.wrapping_mul(SPREAD) >> (64 - SLOT_BITS)) as usize)
+    Some(slot_of(hash, SLOT_BITS))
 }

@@ -16,8 +16,8 @@ use crate::dendros::wire::{Opened, Parser, Scout, Token, Type, check_data};
 use crate::error::{Error, ErrorKind, Result};
 use crate::packed::Primitive;
 use crate::shared::cursor::{Cursor, offset_in};
-use crate::shared::de::slots::is_same;
 use crate::shared::de::{Numbering, next_capacity, seldom};
+use crate::shared::slots::is_same;
 
 /// The bytes that an element is guessed to take before any has been seen, and the most elements that
 /// get room on that guess.

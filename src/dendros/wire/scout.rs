@@ -4,7 +4,7 @@
 use super::{CLOSE, OPEN, Parser, Type};
 use crate::packed::Primitive;
 use crate::shared::cursor::{Cursor, offset_in};
-use crate::shared::de::slots::is_same;
+use crate::shared::slots::is_same;
 
 /// A parser's state inside the root element, small enough to stay in registers.
 pub(crate) struct Scout<'a> {

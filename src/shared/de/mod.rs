@@ -18,7 +18,6 @@ mod run;
 mod seen;
 #[allow(missing_debug_implementations, reason = "nothing here is exported")]
 mod shortcuts;
-pub(crate) mod slots;
 #[allow(missing_debug_implementations, reason = "nothing here is exported")]
 mod source;
 mod variant;

@@ -5,8 +5,8 @@
 //! nothing and allocates nothing.
 
 use super::seldom;
-use super::slots::{fingerprint, is_same};
 use crate::shared::lookup::Lookup;
+use crate::shared::slots::{fingerprint, is_same};
 
 /// Up to this many names are compared one by one.
 const FEW: u32 = 32;

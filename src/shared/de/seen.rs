@@ -9,10 +9,10 @@ use smallvec::SmallVec;
 
 use super::{Text, Want};
 use crate::packed::Primitive;
-use crate::shared::de::slots::fingerprint;
 use crate::shared::key;
 use crate::shared::lookup::Lookup;
 use crate::shared::name::parse_digits;
+use crate::shared::slots::fingerprint;
 use crate::value::{Number, Value};
 
 /// Starts the record of a key that was not taken as text. UTF-8 never has this byte.

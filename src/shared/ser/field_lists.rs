@@ -9,8 +9,9 @@
 
 use alloc::vec::Vec;
 
-use super::{NameId, SPREAD};
+use super::NameId;
 use crate::error::{Error, Result};
+use crate::shared::slots::slot_of;
 
 /// How many lists to allocate room for at the start.
 const FIRST_CAPACITY: usize = 20;
@@ -38,7 +39,7 @@ impl VariantSlot {
         let ends = [enum_name.bytes().next(), enum_name.bytes().next_back()];
         let seed =
             u16::from_le_bytes(ends.map(|byte| byte.unwrap_or(0))) as usize + enum_name.len();
-        let first = ((seed as u64).wrapping_mul(SPREAD) >> 56) as u8;
+        let first = slot_of(seed as u64, u8::BITS) as u8;
         VariantSlot(first.wrapping_add(index as u8))
     }
 

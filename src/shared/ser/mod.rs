@@ -37,7 +37,7 @@ pub(crate) use fields::Fields;
 pub(crate) use forward::{forward_serializer, serializer_basics};
 use gather::Gather;
 pub(crate) use items::Items;
-pub(crate) use names::{NameId, Names, SPREAD};
+pub(crate) use names::{NameId, Names};
 pub(crate) use sink::{KeyKind, MapKind, Origin, Shortcuts, Sink, write_as_items, write_run};
 pub(crate) use tuple::Tuple;
 pub(crate) use variant::Variant;

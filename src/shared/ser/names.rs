@@ -17,9 +17,7 @@ use crate::error::{Error, Result};
 use crate::shared::append::has_room;
 use crate::shared::lookup::Lookup;
 use crate::shared::name::{NameRule, RESERVED};
-
-/// 2^64 divided by the golden ratio. Multiplying by it mixes all of a word into its top bits.
-pub(crate) const SPREAD: u64 = 0x9E37_79B9_7F4A_7C15;
+use crate::shared::slots::slot_of;
 
 /// How many of a name's first bytes are stored in its record.
 const PREFIX: usize = 16;
@@ -111,7 +109,7 @@ pub struct Names<N> {
 #[inline]
 fn slots_for(prefix: u128, length: usize) -> impl Iterator<Item = usize> {
     let folded = (prefix as u64 ^ ((prefix >> 64) as u64) << 1).wrapping_add(length as u64);
-    let home = (folded.wrapping_mul(SPREAD) >> 56) as u8;
+    let home = slot_of(folded, u8::BITS) as u8;
     (0..PROBES).map(move |probe| home.wrapping_add(probe).into())
 }
 

@@ -155,7 +155,7 @@ fn dendros_xml_keeps_its_comments() {
 #[test]
 fn a_patch_cannot_grow_a_file_past_the_limits() {
     let doubling = vec![operation("copy  /-"); 40].join(",");
-    let deepening = vec![operation("copy /1 /1/0"), operation("remove /1/1")].join(",");
+    let deepening = [operation("copy /1 /1/0"), operation("remove /1/1")].join(",");
     let text = format!("[\"{}\",[0]]", "x".repeat(1 << 20));
     for (old, operations) in [(&*text, doubling), ("[0,[0]]", vec![deepening; 200].join(","))] {
         let refused = try_patch(Form::Json, old.as_bytes(), &operations);

@@ -196,10 +196,10 @@ fn fold(shape: &mut Shape, records: &mut Records) {
     {
         (shape.is_coerced, list.shortest) = (true, 0);
     }
-    if item_kinds != [Kind::Row] || shape.is_strictly_single {
-        if let Some(row) = shape.row.take() {
-            records.merge_lists(&mut list, *row);
-        }
+    if (item_kinds != [Kind::Row] || shape.is_strictly_single)
+        && let Some(row) = shape.row.take()
+    {
+        records.merge_lists(&mut list, *row);
     }
     let (kinds, item_kinds) = (shape.kinds(), list.item.kinds());
     let is_item =
