@@ -5,13 +5,13 @@
 
 mod buffered;
 mod de;
+mod directives;
 mod document;
 mod edit;
 #[cfg(feature = "std")]
 mod file;
 mod layer;
 mod mapping;
-mod marks;
 mod options;
 mod restyle;
 mod ser;

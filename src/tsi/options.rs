@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Warning;
 use super::de::{Decoder, Node};
-use super::wire::{Input, Tree, layout};
+use super::wire::{IndexedTree, Input, layout};
 use super::{Encoding, Form, Separators};
 use crate::error::Result;
 use crate::layout::Recorder;
@@ -100,11 +100,11 @@ impl Options {
     }
 
     pub(super) fn decoder<'de>(&self, input: Input<'de>) -> Result<(Decoder<'de>, Node)> {
-        Ok(Decoder::new(Tree::parse(input, self.settings.limits)?, self.separators))
+        Ok(Decoder::new(IndexedTree::parse(input, self.settings.limits)?, self.separators))
     }
 
     pub(super) fn source<'de>(&self, input: &'de [u8]) -> Result<(Decoder<'de>, Node)> {
-        let (tree, _) = Tree::read(input, self.encoding, self.settings.limits)?;
+        let (tree, _) = IndexedTree::read(input, self.encoding, self.settings.limits)?;
         Ok(Decoder::new(tree, self.separators))
     }
 

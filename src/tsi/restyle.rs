@@ -5,7 +5,7 @@ use alloc::string::String;
 use alloc::vec::Vec;
 
 use crate::tsi::Separators;
-use crate::tsi::marks::Content;
+use crate::tsi::directives::ContentKind;
 use crate::tsi::typed::float::{self, Notation};
 use crate::tsi::typed::{self, boolean, buffer, integer, split_point};
 use crate::value::{Number, Value};
@@ -22,13 +22,17 @@ pub(super) enum Meaning {
 
 impl Meaning {
     /// The meaning of an attribute that we wrote with this text and this hint.
-    pub(super) fn of(text: &str, content: Option<Content>, separators: Option<Separators>) -> Self {
+    pub(super) fn of(
+        text: &str,
+        content: Option<ContentKind>,
+        separators: Option<Separators>,
+    ) -> Self {
         let mut bytes = Vec::new();
         match content {
-            Some(Content::Bytes) if buffer::parse(text, &mut bytes).is_ok() => {
+            Some(ContentKind::Bytes) if buffer::parse(text, &mut bytes).is_ok() => {
                 Meaning::Bytes(bytes)
             }
-            None | Some(Content::F32) => match typed::plain(text, separators) {
+            None | Some(ContentKind::F32) => match typed::plain(text, separators) {
                 Some(Value::Bool(value)) => Meaning::Bool(value),
                 Some(Value::Number(number)) if number.is_float() => Meaning::Float(number),
                 Some(Value::Number(number)) => Meaning::Integer(number),
@@ -99,29 +103,29 @@ fn same_case(word: &str, old: &str) -> String {
 }
 
 /// An attribute that we wrote: its text and its hint.
-pub(super) type Item<'a> = (Cow<'a, str>, Option<Content>);
+pub(super) type WrittenAttr<'a> = (Cow<'a, str>, Option<ContentKind>);
 
 /// The items of `new` as the text of one attribute, in the shape that `old` had when it was read as
 /// those of `base`: a point, a buffer or lines. `None` if they do not fit that shape.
 pub(super) fn collapse(
     old: &str,
-    base: &[Item<'_>],
-    new: &[Item<'_>],
+    base: &[WrittenAttr<'_>],
+    new: &[WrittenAttr<'_>],
     separators: Option<Separators>,
 ) -> Option<String> {
-    let is_one_line = |(text, content): &Item<'_>| {
-        matches!(content, None | Some(Content::Text | Content::F32)) && !text.contains('\n')
+    let is_one_line = |(text, content): &WrittenAttr<'_>| {
+        matches!(content, None | Some(ContentKind::Text | ContentKind::F32)) && !text.contains('\n')
     };
     if !new.iter().all(is_one_line) {
         return None;
     }
-    let spell_like = |(text, content): &Item<'_>, model: &str| {
+    let spell_like = |(text, content): &WrittenAttr<'_>, model: &str| {
         Meaning::of(text, *content, separators).spell_like(model, separators)
     };
     let is_point = base.len() == 2 && !old.contains('\n') && old.contains(',');
     let pieces: Vec<&str> =
         if is_point { split_point(old)?.into() } else { old.split('\n').collect() };
-    let is_piece = |(&piece, item): (&&str, &Item<'_>)| {
+    let is_piece = |(&piece, item): (&&str, &WrittenAttr<'_>)| {
         item.0 == piece || spell_like(item, piece).as_deref() == Some(piece)
     };
     let is_lines = base.is_empty()
@@ -135,7 +139,7 @@ pub(super) fn collapse(
     let pieces = if old == typed::BLANK_LINE { alloc::vec![""] } else { pieces };
     let was: hashbrown::HashMap<_, _, foldhash::fast::RandomState> =
         base.iter().map(|item| &*item.0).zip(&pieces).rev().collect();
-    let spell = |(index, item): (usize, &Item<'_>)| {
+    let spell = |(index, item): (usize, &WrittenAttr<'_>)| {
         let model = pieces.get(index).or(pieces.last()).copied().unwrap_or("");
         let unchanged = base.get(index).filter(|base| base.0 == item.0).map(|_| model);
         let kept = unchanged.or_else(|| was.get(&*item.0).map(|piece| **piece)).map(String::from);

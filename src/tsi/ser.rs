@@ -6,13 +6,15 @@
 use alloc::string::String;
 use alloc::vec::Vec;
 
+use super::directives::{ContentKind, Directives, Naming, percent_encode};
 use super::mapping::{NAMES, ROOT_VALUE};
-use super::marks::{Content, Marks, Naming, percent_encode};
 use super::typed::boolean::Words;
 use super::typed::float::{self, Notation};
 use super::typed::integer::Style;
 use super::typed::{self, BLANK_LINE, buffer};
-use super::wire::{BinaryOutput, FreshText, Head, Name, Storage, TextOutput, check_tree_name};
+use super::wire::{
+    BinaryOutput, FreshText, Head, NameBuffer, Storage, TextOutput, check_tree_name,
+};
 use super::with::Effect;
 use super::{Encoding, Form, Options};
 use crate::error::{Error, Result};
@@ -45,7 +47,7 @@ pub struct Encoder {
     output: Output,
     copies: Copies,
     /// The name of the next element, and what is to be said about it.
-    name: Name,
+    name: NameBuffer,
     naming: Option<Naming>,
     /// The number of items so far in each open container; the first is the tree.
     items: Vec<usize>,
@@ -80,7 +82,7 @@ impl Encoder {
             Form::Binary => (None, Output::Binary(BinaryOutput::new(&options.tree_name, ""))),
         };
         let bad_header = check_tree_name(&options.tree_name).err().or(bad_header);
-        let (mut name, value) = (Name::default(), String::new());
+        let (mut name, value) = (NameBuffer::default(), String::new());
         name.set(ROOT_VALUE);
         let (items, effects) = (Vec::new(), Vec::new());
         Encoder {
@@ -104,10 +106,11 @@ impl Encoder {
     }
 
     /// Writes an attribute if there is a value, and else opens a node.
-    fn element(&mut self, content: Option<Content>, value: Option<&str>) -> Result<()> {
+    fn element(&mut self, content: Option<ContentKind>, value: Option<&str>) -> Result<()> {
         if content.is_some() || self.naming.is_some() {
             let mut comment = String::new();
-            Marks { content, naming: self.naming.take() }.write(self.name.text(), &mut comment);
+            Directives { content, naming: self.naming.take() }
+                .write(self.name.text(), &mut comment);
             let head = Head { is_ref: false, name: self.name.text(), comments: [&comment, ""] };
             match (&mut self.output, value) {
                 (Output::Binary(out), _) => {
@@ -162,12 +165,12 @@ impl Encoder {
         Ok(())
     }
 
-    fn attr(&mut self, content: Option<Content>, value: &str) -> Result<()> {
+    fn attr(&mut self, content: Option<ContentKind>, value: &str) -> Result<()> {
         match &mut self.collected {
             None => self.element(content, Some(value))?,
             Some(Collected::Text { separator, text, count }) => {
                 if value.contains([*separator, '\n'])
-                    || !matches!(content, None | Some(Content::Text | Content::F32))
+                    || !matches!(content, None | Some(ContentKind::Text | ContentKind::F32))
                 {
                     return Err(unjoinable());
                 }
@@ -186,7 +189,7 @@ impl Encoder {
     #[inline]
     fn spelled(
         &mut self,
-        content: Option<Content>,
+        content: Option<ContentKind>,
         spell: impl FnOnce(&Self, &mut String),
     ) -> Result<()> {
         let mut value = core::mem::take(&mut self.value);
@@ -212,7 +215,7 @@ impl Encoder {
         }
         let changes =
             matches!(number, Number::F32(x) if x.is_finite() && float::digits_of(x) as f32 != x);
-        self.spelled(changes.then_some(Content::F32), |this, out| {
+        self.spelled(changes.then_some(ContentKind::F32), |this, out| {
             let notation = this.effect(|effect| {
                 if let Effect::Float(notation) = effect { Some(notation) } else { None }
             });
@@ -268,11 +271,11 @@ impl Sink for Encoder {
     const BOOL_RUNS: bool = false;
 
     fn null(&mut self) -> Result<()> {
-        self.attr(Some(Content::Null(0)), "")
+        self.attr(Some(ContentKind::Null(0)), "")
     }
 
     fn some_null(&mut self, _: &mut Names<()>, depth: u32) -> Result<()> {
-        self.attr(Some(Content::Null(depth)), "")
+        self.attr(Some(ContentKind::Null(depth)), "")
     }
 
     fn scalar(&mut self, scalar: Scalar) -> Result<()> {
@@ -308,10 +311,10 @@ impl Sink for Encoder {
                 .attr(None, &text.replacen('.', separators.decimal.encode_utf8(&mut [0; 4]), 1));
         }
         if self.collected.is_none() && has_byte(text, b'\r') {
-            return self.attr(Some(Content::Percent), &percent_encode(text));
+            return self.attr(Some(ContentKind::Percent), &percent_encode(text));
         }
         match typed::plain(text, self.options.separators) {
-            Some(_) => self.attr(Some(Content::Text), text),
+            Some(_) => self.attr(Some(ContentKind::Text), text),
             None if has_byte(text, b'\n') => self.attr(None, text),
             None => self.line(text),
         }
@@ -322,9 +325,10 @@ impl Sink for Encoder {
             .effect(|effect| if let Effect::Buffer(width) = effect { Some(width) } else { None });
         let width = width.unwrap_or(buffer::LINE);
         if bytes.len() <= buffer::MAX || self.collected.is_some() {
-            return self.spelled(Some(Content::Bytes), |_, out| buffer::write(bytes, width, out));
+            return self
+                .spelled(Some(ContentKind::Bytes), |_, out| buffer::write(bytes, width, out));
         }
-        self.element(Some(Content::Bytes), None)?;
+        self.element(Some(ContentKind::Bytes), None)?;
         for (index, piece) in bytes.chunks(buffer::MAX).enumerate() {
             self.name_item(index);
             self.spelled(None, |_, out| buffer::write(piece, width, out))?;
@@ -373,7 +377,7 @@ impl Sink for Encoder {
         }
         if core::mem::take(&mut self.is_waiting) {
             self.items.pop();
-            self.element(Some(Content::List), None)?;
+            self.element(Some(ContentKind::List), None)?;
             self.close();
         } else {
             self.end();

@@ -1,7 +1,7 @@
 //! One key's place in a [`Map`](super::Map), as the standard library's maps have it.
 
 use super::Value;
-use super::key::Stored;
+use super::key::StoredKey;
 
 /// The place of a key in a [`Map`](super::Map), from [`Map::entry`](super::Map::entry).
 ///
@@ -23,14 +23,14 @@ pub enum Entry<'a> {
 
 /// The place of a key that a map does not have.
 #[derive(Debug)]
-pub struct VacantEntry<'a>(indexmap::map::VacantEntry<'a, Stored, Value>);
+pub struct VacantEntry<'a>(indexmap::map::VacantEntry<'a, StoredKey, Value>);
 
 /// The place of a key that a map has.
 #[derive(Debug)]
-pub struct OccupiedEntry<'a>(indexmap::map::OccupiedEntry<'a, Stored, Value>);
+pub struct OccupiedEntry<'a>(indexmap::map::OccupiedEntry<'a, StoredKey, Value>);
 
 impl<'a> Entry<'a> {
-    pub(super) fn new(entry: indexmap::map::Entry<'a, Stored, Value>) -> Self {
+    pub(super) fn new(entry: indexmap::map::Entry<'a, StoredKey, Value>) -> Self {
         match entry {
             indexmap::map::Entry::Vacant(entry) => Entry::Vacant(VacantEntry(entry)),
             indexmap::map::Entry::Occupied(entry) => Entry::Occupied(OccupiedEntry(entry)),

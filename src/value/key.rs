@@ -1,6 +1,6 @@
 //! A map's keys, as they are stored and as they are looked for.
 //!
-//! `Value` is neither `Eq` nor `Hash`, so [`Stored`] wraps it with the equality of keys. [`Lookup`]
+//! `Value` is neither `Eq` nor `Hash`, so [`StoredKey`] wraps it with the equality of keys. [`Lookup`]
 //! hashes in the same way, and lets a `&str` find a text key without a `Value` being built.
 
 use alloc::string::String;
@@ -11,17 +11,17 @@ use indexmap::Equivalent;
 use super::{Value, compare};
 
 #[derive(Clone, Debug)]
-pub(super) struct Stored(pub(super) Value);
+pub(super) struct StoredKey(pub(super) Value);
 
-impl PartialEq for Stored {
-    fn eq(&self, other: &Stored) -> bool {
+impl PartialEq for StoredKey {
+    fn eq(&self, other: &StoredKey) -> bool {
         Lookup::from(&self.0).0.equivalent(other)
     }
 }
 
-impl Eq for Stored {}
+impl Eq for StoredKey {}
 
-impl Hash for Stored {
+impl Hash for StoredKey {
     fn hash<H: Hasher>(&self, state: &mut H) {
         Lookup::from(&self.0).0.hash(state);
     }
@@ -64,8 +64,8 @@ impl Hash for Borrowed<'_> {
     }
 }
 
-impl Equivalent<Stored> for Borrowed<'_> {
-    fn equivalent(&self, stored: &Stored) -> bool {
+impl Equivalent<StoredKey> for Borrowed<'_> {
+    fn equivalent(&self, stored: &StoredKey) -> bool {
         match self {
             Borrowed::Text(text) => stored.0.as_str() == Some(text),
             Borrowed::Other(key) => compare::is_same_key(&stored.0, key),

@@ -8,7 +8,7 @@ use core::iter::FusedIterator;
 use foldhash::fast::RandomState;
 use indexmap::IndexMap;
 
-use super::key::{Lookup, Stored};
+use super::key::{Lookup, StoredKey};
 use super::{Entry, Value};
 
 /// The entries of a [`Value::Map`], in the order they were inserted. A key can be any value.
@@ -21,7 +21,7 @@ use super::{Entry, Value};
 /// assert_eq!(map.get(&xylon::value!(80)), Some(&xylon::value!(true)));
 /// ```
 #[derive(Clone, Default)]
-pub struct Map(Box<IndexMap<Stored, Value, RandomState>>);
+pub struct Map(Box<IndexMap<StoredKey, Value, RandomState>>);
 
 impl Map {
     /// An empty map.
@@ -61,7 +61,7 @@ impl Map {
 
     /// Adds an entry at the end, or replaces the value of an existing one and returns the old.
     pub fn insert(&mut self, key: impl Into<Value>, value: impl Into<Value>) -> Option<Value> {
-        self.0.insert(Stored(key.into()), value.into())
+        self.0.insert(StoredKey(key.into()), value.into())
     }
 
     /// The place of `key` in the map, to look at, fill or change with one look-up.
@@ -75,7 +75,7 @@ impl Map {
     /// assert_eq!(xylon::Value::from(counts), xylon::value!({ "a": 2, "b": 1 }));
     /// ```
     pub fn entry(&mut self, key: impl Into<Value>) -> Entry<'_> {
-        Entry::new(self.0.entry(Stored(key.into())))
+        Entry::new(self.0.entry(StoredKey(key.into())))
     }
 
     /// Removes all entries, and keeps the room that they took.
@@ -126,7 +126,7 @@ impl Map {
 
     /// Adds an entry, or gives the key that is already there.
     pub(super) fn insert_new(&mut self, key: Value, value: Value) -> Result<(), Value> {
-        match self.0.entry(Stored(key)) {
+        match self.0.entry(StoredKey(key)) {
             indexmap::map::Entry::Occupied(entry) => Err(entry.key().0.clone()),
             indexmap::map::Entry::Vacant(entry) => {
                 entry.insert(value);
@@ -156,7 +156,8 @@ impl fmt::Debug for Map {
 
 impl<K: Into<Value>, V: Into<Value>> Extend<(K, V)> for Map {
     fn extend<I: IntoIterator<Item = (K, V)>>(&mut self, entries: I) {
-        self.0.extend(entries.into_iter().map(|(key, value)| (Stored(key.into()), value.into())));
+        self.0
+            .extend(entries.into_iter().map(|(key, value)| (StoredKey(key.into()), value.into())));
     }
 }
 
@@ -170,15 +171,15 @@ impl<K: Into<Value>, V: Into<Value>> FromIterator<(K, V)> for Map {
 
 /// The entries of a [`Map`], borrowed.
 #[derive(Clone, Debug)]
-pub struct Iter<'a>(indexmap::map::Iter<'a, Stored, Value>);
+pub struct Iter<'a>(indexmap::map::Iter<'a, StoredKey, Value>);
 
 /// The entries of a [`Map`], with values to change.
 #[derive(Debug)]
-pub struct IterMut<'a>(indexmap::map::IterMut<'a, Stored, Value>);
+pub struct IterMut<'a>(indexmap::map::IterMut<'a, StoredKey, Value>);
 
 /// The entries of a [`Map`], owned.
 #[derive(Debug)]
-pub struct IntoIter(indexmap::map::IntoIter<Stored, Value>);
+pub struct IntoIter(indexmap::map::IntoIter<StoredKey, Value>);
 
 macro_rules! entry_iterator {
     ($map:ty => $iterator:ty, $item:ty, |$this:ident| $start:expr, |$key:ident| $unwrap:expr) => {

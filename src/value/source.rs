@@ -65,14 +65,14 @@ impl<'a, 'de> Lend<'a, 'de> for Copying {
 
 /// What the value is read as.
 #[derive(Clone, Copy)]
-enum Purpose<'a> {
+enum ReadAs<'a> {
     Data,
     /// A map key, which reads as text whatever its kind. The cell is told what the type asks for.
     Key(&'a Cell<Want>),
 }
 
 /// The source over a `Value`. `L` says whether its text and bytes are lent or copied.
-struct ValueSource<'a, L>(Purpose<'a>, PhantomData<(&'a Value, L)>);
+struct ValueSource<'a, L>(ReadAs<'a>, PhantomData<(&'a Value, L)>);
 
 #[derive(Clone, Copy)]
 enum Node<'a> {
@@ -101,7 +101,7 @@ impl<'a, 'de, L: Lend<'a, 'de>> Source<'de> for ValueSource<'a, L> {
     const KEYS_MAY_REPEAT: bool = false;
 
     fn read(&mut self, node: Node<'a>, want: Want) -> Result<Item<'de, Self>> {
-        if let Purpose::Key(asked) = self.0
+        if let ReadAs::Key(asked) = self.0
             && asked.get() == Want::Any
         {
             asked.set(want);
@@ -144,7 +144,7 @@ impl<'a, 'de, L: Lend<'a, 'de>> Source<'de> for ValueSource<'a, L> {
     }
 
     fn is_key(&self) -> bool {
-        matches!(self.0, Purpose::Key(_))
+        matches!(self.0, ReadAs::Key(_))
     }
 
     fn locate(&self, _: Node<'a>, error: Error) -> Error {
@@ -161,7 +161,7 @@ impl<'a, 'de, L: Lend<'a, 'de>> Shortcuts<'de> for ValueSource<'a, L> {
 impl<'de> Deserializer<'de> for &'de Value {
     forward_deserializer!(|value| {
         Reader::new(
-            ValueSource::<Borrowing>(Purpose::Data, PhantomData),
+            ValueSource::<Borrowing>(ReadAs::Data, PhantomData),
             value.into(),
             Settings::new(),
         )
@@ -171,7 +171,7 @@ impl<'de> Deserializer<'de> for &'de Value {
 impl<'de> Deserializer<'de> for Value {
     forward_deserializer!(|value| {
         Reader::new(
-            ValueSource::<Copying>(Purpose::Data, PhantomData),
+            ValueSource::<Copying>(ReadAs::Data, PhantomData),
             (&value).into(),
             Settings::new(),
         )
@@ -185,7 +185,7 @@ impl Value {
         settings: Settings,
         asked: &'a Cell<Want>,
     ) -> Reader<'de, impl Shortcuts<'de>> {
-        Reader::new(ValueSource::<Copying>(Purpose::Key(asked), PhantomData), self.into(), settings)
+        Reader::new(ValueSource::<Copying>(ReadAs::Key(asked), PhantomData), self.into(), settings)
     }
 }
 

@@ -17,19 +17,21 @@ mod classes;
 mod offer;
 mod reading;
 mod search;
+mod state;
 mod trial;
 mod view;
 
 use alloc::vec::Vec;
 
 use classes::{ClassId, Classes};
-use offer::{Bench, Log, Node, Offer, Purpose, Step};
-pub(super) use offer::{Elements, Use};
+use offer::{Node, Offer};
 use reading::Reading;
 pub(super) use reading::{missing_field, unpack};
 use serde::Deserialize;
+pub(super) use state::{Elements, Use};
+use state::{Purpose, TrialLog, TrialState, Visit};
 use trial::{Attempt, Failure, Trials};
-use view::{Change, Cut, View};
+use view::{Change, Cut, TrialView};
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::limits::Work;
@@ -71,11 +73,11 @@ pub(super) fn survey<'de, T: Deserialize<'de>, S: Elements<'de>>(
     let mut value = None::<T>;
     let mut attempt = attempt(&mut value, settings);
     let mut trials = Trials::new(source, root, settings, &mut attempt);
-    trials.bench.uses = Some(Vec::new());
+    trials.state.uses = Some(Vec::new());
     if trials.settle(true)?.is_some() {
         trials.settle(false)?;
     }
-    Ok(trials.bench.uses.take().unwrap_or_default())
+    Ok(trials.state.uses.take().unwrap_or_default())
 }
 
 /// Reads a `T`, and leaves it in `value`.
@@ -102,8 +104,8 @@ impl<'f, 'a, 'de, S: Elements<'de>> Trials<'f, 'a, 'de, S> {
     ) -> Self {
         let work = Work::new(settings.limits, source.input_length());
         let (classes, hasher) = (Classes::new(), Default::default());
-        let bench = Bench { source, classes, work, hasher, uses: None };
-        Trials { bench, root, attempt, log: Log::default() }
+        let state = TrialState { source, classes, work, hasher, uses: None };
+        Trials { state, root, attempt, log: TrialLog::default() }
     }
 
     /// `None` if the error stands as it is.
@@ -111,7 +113,7 @@ impl<'f, 'a, 'de, S: Elements<'de>> Trials<'f, 'a, 'de, S> {
         if error.kind() == ErrorKind::Limit {
             return None;
         }
-        self.run(&View::whole(false)).ok()?.filter(|failure| failure.may_be_deeper)?;
+        self.run(&TrialView::whole(false)).ok()?.filter(|failure| failure.may_be_deeper)?;
         match self.settle(true).and_then(|_| self.conclude()) {
             // Only a wrong type may be a spelling that more work would have read.
             Err(limit) if limit.kind() == ErrorKind::Limit => {
@@ -124,7 +126,7 @@ impl<'f, 'a, 'de, S: Elements<'de>> Trials<'f, 'a, 'de, S> {
     /// `None` if no `with` module is in a buffer.
     fn read_with_separators(&mut self) -> Option<Result<()>> {
         let settled = self.settle(true);
-        let matters = self.bench.classes.has(Reading::WithSeparators);
+        let matters = self.state.classes.has(Reading::WithSeparators);
         matters.then(|| settled.and_then(|_| self.conclude()))
     }
 
@@ -132,16 +134,17 @@ impl<'f, 'a, 'de, S: Elements<'de>> Trials<'f, 'a, 'de, S> {
     fn conclude(&mut self) -> Result<()> {
         match self.settle(false)? {
             None => Ok(()),
-            Some(Blame(_, None)) => self.read(&View::whole(false), Purpose::Report(None)),
-            Some(Blame(error, Some(focus))) => {
-                self.read(&View { focus, ..View::whole(false) }, Purpose::Report(Some(error)))
-            }
+            Some(Blame(_, None)) => self.read(&TrialView::whole(false), Purpose::Report(None)),
+            Some(Blame(error, Some(focus))) => self.read(
+                &TrialView { focus, ..TrialView::whole(false) },
+                Purpose::Report(Some(error)),
+            ),
         }
     }
 
     /// Learns from each failure until the whole file reads, or a failure teaches nothing.
     fn settle(&mut self, is_probing: bool) -> Result<Option<Blame>> {
-        let mut view = View::whole(is_probing);
+        let mut view = TrialView::whole(is_probing);
         loop {
             let (failure, was_whole) = (self.run(&view)?, view.cut == Cut::Nowhere);
             // What follows the last answer is looked at in growing steps, so that a list which is
@@ -149,7 +152,7 @@ impl<'f, 'a, 'de, S: Elements<'de>> Trials<'f, 'a, 'de, S> {
             view.ahead = view.ahead.saturating_mul(AHEAD_GROWTH).max(AHEAD_GROWTH);
             let saves_work = self.log.has_cut_ahead && self.log.cut / AHEAD_GROWTH >= view.ahead;
             if failure.is_some() || !saves_work {
-                view = View::whole(is_probing);
+                view = TrialView::whole(is_probing);
             }
             match failure {
                 Some(failure @ Failure { probe: Some(_), .. }) => {
@@ -173,7 +176,7 @@ impl<'f, 'a, 'de, S: Elements<'de>> Trials<'f, 'a, 'de, S> {
                     }
                     // Some probe caused this, as in a flattened untagged enum. Go on without them.
                     for class in probes {
-                        self.bench.classes[class].reading = Reading::Plain;
+                        self.state.classes[class].reading = Reading::Plain;
                     }
                 }
             }
@@ -182,59 +185,60 @@ impl<'f, 'a, 'de, S: Elements<'de>> Trials<'f, 'a, 'de, S> {
 
     /// The classes that the latest trial offered as probes inside the element that failed.
     fn probes_near_failure(&self) -> Vec<ClassId> {
-        let inside = &self.log.steps[self.log.failed.get().unwrap_or(0) as usize..];
-        inside.iter().filter(|step| step.is_probe).map(|step| step.class).collect()
+        let inside = &self.log.visits[self.log.failed.get().unwrap_or(0) as usize..];
+        inside.iter().filter(|visit| visit.is_probe).map(|visit| visit.class).collect()
     }
 
     /// Notes what a type said of a probe. Gives a cheap view in which to go on near it.
-    fn take_answer(&mut self, failure: &Failure) -> Result<View> {
+    fn take_answer(&mut self, failure: &Failure) -> Result<TrialView> {
         let way = failure.probe.as_deref().unwrap_or_default();
-        let focus = way.iter().map(|step| step.position).collect();
-        let view = View { focus, cut: Cut::Everywhere, ..View::whole(true) };
-        for (above, step) in way.iter().enumerate() {
-            if step.has_name && self.bench.classes.may_be_in_map(step.class, step.is_attr) {
-                self.bench.classes[step.class].was_renamed = true;
-                let renamed = View { change: Some((above + 1, Change::Rename)), ..view.clone() };
+        let focus = way.iter().map(|visit| visit.position).collect();
+        let view = TrialView { focus, cut: Cut::Everywhere, ..TrialView::whole(true) };
+        for (above, visit) in way.iter().enumerate() {
+            if visit.has_name && self.state.classes.may_be_in_map(visit.class, visit.is_attr) {
+                self.state.classes[visit.class].was_renamed = true;
+                let renamed =
+                    TrialView { change: Some((above + 1, Change::Rename)), ..view.clone() };
                 // A node that takes a child just as well under another name is a map.
                 if self.run(&renamed)?.is_some_and(|again| is_same_answer(&again, failure)) {
-                    self.bench.classes[step.owner].rest.get_or_insert(step.class);
+                    self.state.classes[visit.owner].rest.get_or_insert(visit.class);
                 }
             }
         }
-        let class = way.last().map_or(ClassId::ROOT, |step| step.class);
+        let class = way.last().map_or(ClassId::ROOT, |visit| visit.class);
         match reading::is_from_tag(&failure.error) {
-            true => self.bench.classes.make_tag(class),
-            false => self.bench.classes.note_expected(class, reading::expected(&failure.error)),
+            true => self.state.classes.make_tag(class),
+            false => self.state.classes.note_expected(class, reading::expected(&failure.error)),
         }
         Ok(view)
     }
 
     /// Looks for a way to offer the element in focus that the type does not refuse, and notes it.
-    fn mend(&mut self, view: &View, failure: &Failure) -> Result<bool> {
+    fn mend(&mut self, view: &TrialView, failure: &Failure) -> Result<bool> {
         self.run(view)?;
-        let Some(step) = self.focus() else { return Ok(false) };
+        let Some(visit) = self.focus() else { return Ok(false) };
         let is_mismatch = failure.error.kind() == ErrorKind::InvalidType;
         let named = Reading::for_expected(reading::expected(&failure.error));
         if let Reading::As(Want::Scalar(keys)) = named
             && is_mismatch
-            && step.has_name
-            && step.owner != ClassId::OPAQUE
-            && self.bench.classes[step.owner].keys.is_none()
+            && visit.has_name
+            && visit.owner != ClassId::OPAQUE
+            && self.state.classes[visit.owner].keys.is_none()
             && self.is_about_name(view, failure)?
         {
-            self.bench.classes[step.owner].keys = Some(keys);
+            self.state.classes[visit.owner].keys = Some(keys);
             return Ok(true);
         }
-        if step.is_probe {
+        if visit.is_probe {
             // The type hides what it was given, as an untagged enum does.
-            self.bench.classes[step.class].reading = Reading::Opaque;
+            self.state.classes[visit.class].reading = Reading::Opaque;
             return Ok(true);
         }
         let readings = if named == Reading::Plain { &Reading::GUESSES[..] } else { &[named] };
         for &reading in readings.iter().filter(|_| is_mismatch) {
             let again = self.run(&view.with(Change::Read(reading)))?;
             if !again.is_some_and(|again| is_refusal_like(&again, failure)) {
-                return Ok(self.adopt(step, reading));
+                return Ok(self.adopt(visit, reading));
             }
         }
         Ok(false)
@@ -242,24 +246,25 @@ impl<'f, 'a, 'de, S: Elements<'de>> Trials<'f, 'a, 'de, S> {
 
     /// Whether the failure quotes the name of the element in focus: under another name the type
     /// expects the same, but the message changes.
-    fn is_about_name(&mut self, view: &View, failure: &Failure) -> Result<bool> {
+    fn is_about_name(&mut self, view: &TrialView, failure: &Failure) -> Result<bool> {
         let again = self.run(&view.with(Change::Rename))?;
         Ok(again.is_some_and(|again| is_refusal_like(&again, failure) && !again.is_like(failure)))
     }
 
     /// Gives an element a reading: with its whole class, unless that needs another.
-    fn adopt(&mut self, step: Step, reading: Reading) -> bool {
-        let classes = &mut self.bench.classes;
-        let is_undecided = !matches!(classes[step.class].reading, Reading::As(_) | Reading::Struct);
-        if classes[step.class].reading == reading || classes.exceptions.contains_key(&step.path) {
+    fn adopt(&mut self, visit: Visit, reading: Reading) -> bool {
+        let classes = &mut self.state.classes;
+        let is_undecided =
+            !matches!(classes[visit.class].reading, Reading::As(_) | Reading::Struct);
+        if classes[visit.class].reading == reading || classes.exceptions.contains_key(&visit.path) {
             return false;
         }
-        if is_undecided && step.class != ClassId::OPAQUE {
-            classes[step.class].reading = reading;
-        } else if !classes.split_by_sibling(step.class) {
+        if is_undecided && visit.class != ClassId::OPAQUE {
+            classes[visit.class].reading = reading;
+        } else if !classes.split_by_sibling(visit.class) {
             let own = classes.add(ClassId::OPAQUE, "");
             classes[own].reading = reading;
-            classes.exceptions.insert(step.path, own);
+            classes.exceptions.insert(visit.path, own);
         }
         true
     }
@@ -267,7 +272,7 @@ impl<'f, 'a, 'de, S: Elements<'de>> Trials<'f, 'a, 'de, S> {
 
 /// Whether two failures are the same answer about the same element.
 fn is_same_answer(a: &Failure, b: &Failure) -> bool {
-    let path = |failure: &Failure| failure.probe.as_ref()?.last().map(|step| step.path);
+    let path = |failure: &Failure| failure.probe.as_ref()?.last().map(|visit| visit.path);
     path(a) == path(b) && reading::expected(&a.error) == reading::expected(&b.error)
 }
 

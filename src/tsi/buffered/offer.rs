@@ -1,19 +1,16 @@
-//! The [`Source`] that a trial reads. It passes the decoder's elements on, as far as the [`View`]
+//! The [`Source`] that a trial reads. It passes the decoder's elements on, as far as the [`TrialView`]
 //! shows them, and offers each buffered one as its class needs it.
 
 use alloc::format;
 use alloc::string::String;
 use alloc::vec::{self, Vec};
-use core::cell::Cell;
 use core::hash::BuildHasher;
 
-use foldhash::fast::RandomState;
-
-use super::classes::{ClassId, Classes};
+use super::classes::ClassId;
 use super::reading::{self, Reading};
-use super::view::{Bearing, Change, View};
+use super::state::{Elements, Purpose, TrialLog, TrialState, Use, Visit};
+use super::view::{Bearing, Change, TrialView};
 use crate::error::{Error, Result};
-use crate::limits::Work;
 use crate::packed::Primitive;
 use crate::shared::de::{Item, Name, Presence, Shortcuts, Source, Want};
 use crate::shared::name::NameRule;
@@ -25,82 +22,10 @@ const LIST_SAMPLE: u32 = 2;
 /// How many children it leaves of a node that may be an array, which serde has up to this length.
 const ARRAY_SAMPLE: u32 = 32;
 
-/// What the trials need of the decoder, beyond reading it.
-pub(in crate::tsi) trait Elements<'de>: Source<'de> {
-    fn is_attr(&self, node: Self::Node) -> bool;
-    /// The work of reading an element without what is inside its children, in bytes.
-    fn work_of(&self, node: Self::Node) -> u64;
-    fn input_length(&self) -> usize;
-    fn separators(&self) -> Option<Separators>;
-}
-
-/// What a type did with an element.
-#[derive(Clone, Copy, PartialEq)]
-pub(in crate::tsi) enum Use {
-    /// It asked to pass over it.
-    Skipped,
-    /// It did not refuse a probe in its place, so it drops the element or takes anything there.
-    Unanswered,
-    Read(Want),
-}
-
-/// An element that a trial has reached.
-#[derive(Clone, Copy)]
-pub(super) struct Step {
-    /// The index of the parent's step. The root is step 0.
-    pub(super) parent: u32,
-    pub(super) position: u32,
-    /// The hash of the positions that lead here, which is the same in every trial.
-    pub(super) path: u64,
-    pub(super) class: ClassId,
-    /// The class that `class` was looked up in.
-    pub(super) owner: ClassId,
-    pub(super) bearing: Bearing,
-    pub(super) has_name: bool,
-    pub(super) is_attr: bool,
-    pub(super) is_probe: bool,
-}
-
-/// What happened in one trial.
-#[derive(Default)]
-pub(super) struct Log {
-    pub(super) steps: Vec<Step>,
-    /// The innermost step that an error passed. One from a buffer passes only the buffer's owner.
-    pub(super) failed: Cell<Option<u32>>,
-    /// The last step that was read without a type.
-    pub(super) untyped: Option<u32>,
-    pub(super) focus: Option<u32>,
-    /// How many children of the focus were passed, whether shown or not.
-    pub(super) children: u32,
-    /// The position of the child of the focus that has the last of the names shown.
-    pub(super) named: Option<u32>,
-    /// How many children were cut, and whether any comes after one on the way to the focus.
-    pub(super) cut: u32,
-    pub(super) has_cut_ahead: bool,
-}
-
-/// What lasts from one trial to the next.
-pub(super) struct Bench<'a, 'de, S: Source<'de>> {
-    pub(super) source: &'a mut S,
-    pub(super) classes: Classes,
-    pub(super) work: Work,
-    pub(super) hasher: RandomState,
-    /// Collects each element's use, if it is `Some`.
-    pub(super) uses: Option<Vec<(S::Node, Use)>>,
-}
-
-/// Whether a trial's errors are for the caller.
-pub(super) enum Purpose {
-    /// They are only compared, so no time goes into their positions.
-    Learn,
-    /// They get their position. Reading the focus fails with this error, if there is one.
-    Report(Option<Error>),
-}
-
 pub(super) struct Offer<'t, 'a, 'de, S: Source<'de>> {
-    pub(super) bench: &'t mut Bench<'a, 'de, S>,
-    pub(super) view: &'t View,
-    pub(super) log: &'t mut Log,
+    pub(super) state: &'t mut TrialState<'a, 'de, S>,
+    pub(super) view: &'t TrialView,
+    pub(super) log: &'t mut TrialLog,
     pub(super) purpose: Purpose,
     /// The key that `name` last made up.
     pub(super) key: Value,
@@ -117,25 +42,25 @@ enum Payload<N> {
 #[derive(Clone, Copy)]
 pub(super) struct Node<N> {
     payload: Payload<N>,
-    step: u32,
+    visit: u32,
 }
 
 #[derive(Clone, Copy)]
 pub(super) enum Key<K> {
-    /// With the step of its value.
+    /// With the visit of its value.
     Element(K, u32),
     Supplied(&'static str),
 }
 
-enum Cursor<'de, S: Source<'de>> {
+enum ChildCursor<'de, S: Source<'de>> {
     Items(S::Seq),
     Entries(S::Map),
     /// Items that the file does not have as such.
     Made(vec::IntoIter<Node<S::Node>>),
 }
 
-pub(super) struct Children<'de, S: Source<'de>> {
-    cursor: Cursor<'de, S>,
+pub(super) struct OfferedChildren<'de, S: Source<'de>> {
+    cursor: ChildCursor<'de, S>,
     parent: u32,
     /// The node's class and, if it has tags, the variant that each selects.
     classes: smallvec::SmallVec<[ClassId; 2]>,
@@ -143,7 +68,7 @@ pub(super) struct Children<'de, S: Source<'de>> {
     supply: Option<&'static str>,
 }
 
-type Entry<'de, S> = (Option<Key<<S as Source<'de>>::Key>>, Node<<S as Source<'de>>::Node>);
+type NextChild<'de, S> = (Option<Key<<S as Source<'de>>::Key>>, Node<<S as Source<'de>>::Node>);
 
 fn text_of<'a>(name: Name<'a, 'a>) -> &'a str {
     match name {
@@ -153,9 +78,9 @@ fn text_of<'a>(name: Name<'a, 'a>) -> &'a str {
 }
 
 impl<'de, S: Elements<'de>> Offer<'_, '_, 'de, S> {
-    /// Logs the first step, and gives its node.
+    /// Logs the first visit, and gives its node.
     pub(super) fn root(&mut self, root: S::Node) -> Node<S::Node> {
-        let step = Step {
+        let visit = Visit {
             parent: 0,
             position: 0,
             path: 0,
@@ -163,36 +88,36 @@ impl<'de, S: Elements<'de>> Offer<'_, '_, 'de, S> {
             owner: ClassId::OPAQUE,
             bearing: Bearing::Toward(0),
             has_name: false,
-            is_attr: self.bench.source.is_attr(root),
+            is_attr: self.state.source.is_attr(root),
             is_probe: false,
         };
-        self.reach(Payload::Element(root), step)
+        self.reach(Payload::Element(root), visit)
     }
 
-    fn reach(&mut self, payload: Payload<S::Node>, step: Step) -> Node<S::Node> {
-        let index = self.log.steps.len() as u32;
-        if self.view.is_focus(step.bearing) {
+    fn reach(&mut self, payload: Payload<S::Node>, visit: Visit) -> Node<S::Node> {
+        let index = self.log.visits.len() as u32;
+        if self.view.is_focus(visit.bearing) {
             self.log.focus = Some(index);
         }
-        self.log.steps.push(step);
-        Node { payload, step: index }
+        self.log.visits.push(visit);
+        Node { payload, visit: index }
     }
 
-    fn step(&self, index: u32) -> Step {
-        self.log.steps[index as usize]
+    fn visit(&self, index: u32) -> Visit {
+        self.log.visits[index as usize]
     }
 
     fn note_use(&mut self, element: S::Node, usage: Use) {
-        self.bench.uses.iter_mut().for_each(|uses| uses.push((element, usage)));
+        self.state.uses.iter_mut().for_each(|uses| uses.push((element, usage)));
     }
 
-    fn children(&mut self, cursor: Cursor<'de, S>, parent: u32) -> Children<'de, S> {
-        let Step { class, bearing, .. } = self.step(parent);
+    fn children(&mut self, cursor: ChildCursor<'de, S>, parent: u32) -> OfferedChildren<'de, S> {
+        let Visit { class, bearing, .. } = self.visit(parent);
         let supply = match self.view.change_to(bearing) {
             Some(Change::Supply(name)) => Some(name),
             _ => None,
         };
-        Children { cursor, parent, classes: smallvec::smallvec![class], position: 0, supply }
+        OfferedChildren { cursor, parent, classes: smallvec::smallvec![class], position: 0, supply }
     }
 
     /// A list that stands for the element at `parent`, and has no classes of its own.
@@ -202,14 +127,19 @@ impl<'de, S: Elements<'de>> Offer<'_, '_, 'de, S> {
         items: impl IntoIterator<Item = Payload<S::Node>>,
     ) -> Item<'de, Self> {
         let (class, bearing) = (ClassId::OPAQUE, Bearing::Inside);
-        let step =
-            self.reach(Payload::Null, Step { parent, class, bearing, ..self.step(parent) }).step;
-        let items: Vec<_> = items.into_iter().map(|payload| Node { payload, step }).collect();
-        Item::Seq(self.children(Cursor::Made(items.into_iter()), parent))
+        let visit =
+            self.reach(Payload::Null, Visit { parent, class, bearing, ..self.visit(parent) }).visit;
+        let items: Vec<_> = items.into_iter().map(|payload| Node { payload, visit }).collect();
+        Item::Seq(self.children(ChildCursor::Made(items.into_iter()), parent))
     }
 
     /// The decoder's item as one of ours.
-    fn wrap(&mut self, item: Item<'de, S>, element: S::Node, step: u32) -> Result<Item<'de, Self>> {
+    fn wrap(
+        &mut self,
+        item: Item<'de, S>,
+        element: S::Node,
+        visit: u32,
+    ) -> Result<Item<'de, Self>> {
         Ok(match item {
             Item::Null => Item::Null,
             Item::Scalar(scalar) => Item::Scalar(scalar),
@@ -217,11 +147,11 @@ impl<'de, S: Elements<'de>> Offer<'_, '_, 'de, S> {
             Item::Bytes(bytes) => Item::Bytes(bytes),
             Item::Run(run) => Item::Run(run),
             Item::Other(value) => Item::Other(value),
-            Item::Some(inner) => Item::Some(Node { payload: Payload::Element(inner), step }),
-            Item::Seq(items) => Item::Seq(self.children(Cursor::Items(items), step)),
+            Item::Some(inner) => Item::Some(Node { payload: Payload::Element(inner), visit }),
+            Item::Seq(items) => Item::Seq(self.children(ChildCursor::Items(items), visit)),
             Item::Map(entries) => {
-                let mut children = self.children(Cursor::Entries(entries), step);
-                let mut class = self.step(step).class;
+                let mut children = self.children(ChildCursor::Entries(entries), visit);
+                let mut class = self.visit(visit).class;
                 while let Some(variant) = self.variant(element, class)? {
                     children.classes.push(variant);
                     class = variant;
@@ -233,7 +163,7 @@ impl<'de, S: Elements<'de>> Offer<'_, '_, 'de, S> {
 
     /// The variant that a node's tag selects, if nodes of this class have a tag.
     fn variant(&mut self, node: S::Node, class: ClassId) -> Result<Option<ClassId>> {
-        let Bench { source, classes, .. } = &mut *self.bench;
+        let TrialState { source, classes, .. } = &mut *self.state;
         let Some((tag, _)) = classes.tag(class) else { return Ok(None) };
         let Item::Map(mut entries) = source.read(node, Want::Map)? else { return Ok(None) };
         while let Some((key, child)) = source.next_entry(&mut entries)? {
@@ -249,9 +179,9 @@ impl<'de, S: Elements<'de>> Offer<'_, '_, 'de, S> {
     /// Answers a read without a type.
     fn offer(&mut self, element: S::Node, index: u32, reading: Reading) -> Result<Item<'de, Self>> {
         self.log.untyped = Some(index);
-        let want = match (reading, self.bench.source.separators()) {
+        let want = match (reading, self.state.source.separators()) {
             (Reading::Unknown, _) if self.view.is_probing => {
-                self.log.steps[index as usize].is_probe = true;
+                self.log.visits[index as usize].is_probe = true;
                 self.note_use(element, Use::Unanswered);
                 return Ok(Item::Bytes(reading::probe(index).into()));
             }
@@ -261,59 +191,64 @@ impl<'de, S: Elements<'de>> Offer<'_, '_, 'de, S> {
                 );
             }
             (Reading::WithSeparators, None) => {
-                let class = self.step(index).class;
-                self.bench.classes[class].reading = Reading::Opaque;
+                let class = self.visit(index).class;
+                self.state.classes[class].reading = Reading::Opaque;
                 Want::Any
             }
-            (Reading::Struct, _) if self.step(index).is_attr => Want::Struct(&["x", "y"]),
+            (Reading::Struct, _) if self.visit(index).is_attr => Want::Struct(&["x", "y"]),
             (Reading::As(want), _) => want,
             _ => Want::Any,
         };
         self.note_use(element, Use::Read(want));
         // A class may be wrong about one element. If it is not, the type will refuse this.
-        let source = &mut *self.bench.source;
+        let source = &mut *self.state.source;
         match source.read(element, want).or_else(|_| source.read(element, Want::Any))? {
             // A buffer gives bytes to no sequence, and a point's coordinates have no names.
             Item::Bytes(bytes) if want.is_seq() => {
                 Ok(self.made(index, bytes.iter().map(|&byte| Payload::Byte(byte))))
             }
             Item::Map(point) if matches!(want, Want::Struct(_)) => {
-                Ok(Item::Seq(self.children(Cursor::Entries(point), index)))
+                Ok(Item::Seq(self.children(ChildCursor::Entries(point), index)))
             }
             item => self.wrap(item, element, index),
         }
     }
 
     /// The next child that the view shows.
-    fn next(&mut self, children: &mut Children<'de, S>) -> Result<Option<Entry<'de, S>>> {
+    fn next(
+        &mut self,
+        children: &mut OfferedChildren<'de, S>,
+    ) -> Result<Option<NextChild<'de, S>>> {
         loop {
-            let source = &mut *self.bench.source;
+            let source = &mut *self.state.source;
             let next = match &mut children.cursor {
-                Cursor::Made(items) => return Ok(items.next().map(|item| (None, item))),
-                Cursor::Items(items) => source.next_item(items)?.map(|item| (None, item)),
-                Cursor::Entries(map) => source.next_entry(map)?.map(|(key, it)| (Some(key), it)),
+                ChildCursor::Made(items) => return Ok(items.next().map(|item| (None, item))),
+                ChildCursor::Items(items) => source.next_item(items)?.map(|item| (None, item)),
+                ChildCursor::Entries(map) => {
+                    source.next_entry(map)?.map(|(key, it)| (Some(key), it))
+                }
             };
             let Some((key, element)) = next else {
-                let null = Node { payload: Payload::Null, step: children.parent };
+                let null = Node { payload: Payload::Null, visit: children.parent };
                 return Ok(children.supply.take().map(|name| (Some(Key::Supplied(name)), null)));
             };
-            if let Some(step) = self.step_to(children, key, element)? {
-                let node = self.reach(Payload::Element(element), step);
-                return Ok(Some((key.map(|key| Key::Element(key, node.step)), node)));
+            if let Some(visit) = self.visit_child(children, key, element)? {
+                let node = self.reach(Payload::Element(element), visit);
+                return Ok(Some((key.map(|key| Key::Element(key, node.visit)), node)));
             }
         }
     }
 
-    /// The step to the next child, unless the view leaves it out.
-    fn step_to(
+    /// The visit to the next child, unless the view leaves it out.
+    fn visit_child(
         &mut self,
-        children: &mut Children<'de, S>,
+        children: &mut OfferedChildren<'de, S>,
         key: Option<S::Key>,
         element: S::Node,
-    ) -> Result<Option<Step>> {
-        let (parent, position) = (self.step(children.parent), children.position);
+    ) -> Result<Option<Visit>> {
+        let (parent, position) = (self.visit(children.parent), children.position);
         children.position += 1;
-        let Bench { source, classes, work, hasher, .. } = &mut *self.bench;
+        let TrialState { source, classes, work, hasher, .. } = &mut *self.state;
         let is_attr = source.is_attr(element);
         let name = key.map(|key| source.name(key).map(text_of)).transpose()?;
         work.charge(name.map_or(0, str::len) as u64)?;
@@ -351,7 +286,7 @@ impl<'de, S: Elements<'de>> Offer<'_, '_, 'de, S> {
             }
         }
         let path = hasher.hash_one((parent.path, position));
-        Ok(Some(Step {
+        Ok(Some(Visit {
             parent: children.parent,
             position,
             path,
@@ -384,8 +319,8 @@ impl<'de, S: Elements<'de>> Shortcuts<'de> for Offer<'_, '_, 'de, S> {}
 impl<'de, S: Elements<'de>> Source<'de> for Offer<'_, '_, 'de, S> {
     type Node = Node<S::Node>;
     type Key = Key<S::Key>;
-    type Seq = Children<'de, S>;
-    type Map = Children<'de, S>;
+    type Seq = OfferedChildren<'de, S>;
+    type Map = OfferedChildren<'de, S>;
 
     const NAMES: NameRule = S::NAMES;
     const KEYS_MAY_REPEAT: bool = S::KEYS_MAY_REPEAT;
@@ -399,26 +334,26 @@ impl<'de, S: Elements<'de>> Source<'de> for Offer<'_, '_, 'de, S> {
                 return Ok(Item::Bytes(reading::pack_separators(marks).into()));
             }
         };
-        self.bench.work.charge(self.bench.source.work_of(element))?;
-        let Step { class, bearing, .. } = self.step(node.step);
+        self.state.work.charge(self.state.source.work_of(element))?;
+        let Visit { class, bearing, .. } = self.visit(node.visit);
         let reading = match self.view.change_to(bearing) {
             Some(Change::Read(reading)) => reading,
-            _ => self.bench.classes[class].reading,
+            _ => self.state.classes[class].reading,
         };
         if let Purpose::Report(blame) = &mut self.purpose
             && let Some(error) = blame.take_if(|_| self.view.is_focus(bearing))
         {
             // The decoder's own error lists the spellings that it takes.
             let Reading::As(want) = reading else { return Err(error) };
-            return Err(self.bench.source.read(element, want).err().unwrap_or(error));
+            return Err(self.state.source.read(element, want).err().unwrap_or(error));
         }
         if want == Want::Any {
-            return self.offer(element, node.step, reading);
+            return self.offer(element, node.visit, reading);
         }
-        self.bench.classes.note_direct(class, want);
+        self.state.classes.note_direct(class, want);
         self.note_use(element, Use::Read(want));
-        let item = self.bench.source.read(element, want)?;
-        self.wrap(item, element, node.step)
+        let item = self.state.source.read(element, want)?;
+        self.wrap(item, element, node.visit)
     }
 
     fn presence(&mut self, node: Self::Node) -> Result<Presence<Self::Node>> {
@@ -426,7 +361,7 @@ impl<'de, S: Elements<'de>> Source<'de> for Offer<'_, '_, 'de, S> {
             let is_null = matches!(node.payload, Payload::Null);
             return Ok(if is_null { Presence::None } else { Presence::Some(node) });
         };
-        Ok(match self.bench.source.presence(element)? {
+        Ok(match self.state.source.presence(element)? {
             Presence::None => Presence::None,
             Presence::Some(it) => Presence::Some(Node { payload: Payload::Element(it), ..node }),
         })
@@ -442,13 +377,13 @@ impl<'de, S: Elements<'de>> Source<'de> for Offer<'_, '_, 'de, S> {
     }
 
     fn name(&mut self, key: Self::Key) -> Result<Name<'de, '_>> {
-        let (key, step) = match key {
-            Key::Element(key, step) => (key, self.step(step)),
+        let (key, visit) = match key {
+            Key::Element(key, visit) => (key, self.visit(visit)),
             Key::Supplied(name) => return Ok(Name::Lent(name)),
         };
         let (change, keys) =
-            (self.view.change_to(step.bearing), self.bench.classes[step.owner].keys);
-        let name = self.bench.source.name(key)?;
+            (self.view.change_to(visit.bearing), self.state.classes[visit.owner].keys);
+        let name = self.state.source.name(key)?;
         let renamed = (change == Some(Change::Rename)).then(|| another_name(text_of(name)));
         let parsed =
             keys.and_then(|keys| parse_name(renamed.as_deref().unwrap_or(text_of(name)), keys));
@@ -460,19 +395,19 @@ impl<'de, S: Elements<'de>> Source<'de> for Offer<'_, '_, 'de, S> {
     fn skip(&mut self, node: Self::Node) -> Result<()> {
         let Payload::Element(element) = node.payload else { return Ok(()) };
         self.note_use(element, Use::Skipped);
-        self.bench.work.charge(self.bench.source.work_of(element))
+        self.state.work.charge(self.state.source.work_of(element))
     }
 
     fn locate(&self, node: Self::Node, error: Error) -> Error {
-        self.log.failed.set(self.log.failed.get().or(Some(node.step)));
+        self.log.failed.set(self.log.failed.get().or(Some(node.visit)));
         match (&self.purpose, node.payload) {
-            (Purpose::Report(_), Payload::Element(it)) => self.bench.source.locate(it, error),
+            (Purpose::Report(_), Payload::Element(it)) => self.state.source.locate(it, error),
             _ => error,
         }
     }
 
     fn marked(&mut self, node: Self::Node, mark: &'static str) -> Self::Node {
         let Payload::Element(element) = node.payload else { return node };
-        Node { payload: Payload::Element(self.bench.source.marked(element, mark)), ..node }
+        Node { payload: Payload::Element(self.state.source.marked(element, mark)), ..node }
     }
 }

@@ -6,10 +6,10 @@
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use super::offer::Elements;
 use super::reading::missing_field;
+use super::state::Elements;
 use super::trial::{Failure, Trials};
-use super::view::{Change, Cut, Shown, View};
+use super::view::{Change, Cut, Shown, TrialView};
 use crate::error::{ErrorKind, Result};
 
 /// Up to so many children may be a tuple or an array, which cannot lose its first items.
@@ -17,10 +17,10 @@ const POSITIONAL: u32 = 32;
 
 impl<'de, S: Elements<'de>> Trials<'_, '_, 'de, S> {
     /// A small view that fails in the same way, with the element at fault in focus.
-    pub(super) fn search(&mut self, failure: &Failure, is_probing: bool) -> Result<View> {
-        let mut view = View { focus: failure.place.clone(), ..View::whole(is_probing) };
+    pub(super) fn search(&mut self, failure: &Failure, is_probing: bool) -> Result<TrialView> {
+        let mut view = TrialView { focus: failure.place.clone(), ..TrialView::whole(is_probing) };
         for cut in [Cut::Everywhere, Cut::OutsideFocus] {
-            if self.repeats(&View { cut, ..view.clone() }, failure)? {
+            if self.repeats(&TrialView { cut, ..view.clone() }, failure)? {
                 view.cut = cut;
                 break;
             }
@@ -34,7 +34,7 @@ impl<'de, S: Elements<'de>> Trials<'_, '_, 'de, S> {
 
     /// The child of the focus that the failure comes from, unless the focus itself is at fault. The
     /// view is left showing that child and what must be there beside it.
-    fn guilty_child(&mut self, view: &mut View, failure: &Failure) -> Result<Option<u32>> {
+    fn guilty_child(&mut self, view: &mut TrialView, failure: &Failure) -> Result<Option<u32>> {
         if let Some(field) = missing_field(&failure.error)
             && !self.repeats(&view.with(Change::Supply(field)), failure)?
         {
@@ -57,7 +57,7 @@ impl<'de, S: Elements<'de>> Trials<'_, '_, 'de, S> {
         }
         // The type does not need the guilty child, so halve the others until one is left.
         let count = self.log.children;
-        let show = |view: &mut View, suspects: Range<u32>| {
+        let show = |view: &mut TrialView, suspects: Range<u32>| {
             let start = if count > POSITIONAL { suspects.start } else { 0 };
             view.show(Some(Shown { positions: start..suspects.end, names: names.clone() }));
         };

@@ -42,7 +42,7 @@ pub(super) enum Bearing {
 }
 
 #[derive(Clone, Default)]
-pub(super) struct View {
+pub(super) struct TrialView {
     /// Whether elements of an unknown class are offered as probes.
     pub(super) is_probing: bool,
     /// The positions that lead from the root to the element in focus.
@@ -56,14 +56,14 @@ pub(super) struct View {
     pub(super) change: Option<(usize, Change)>,
 }
 
-impl View {
+impl TrialView {
     pub(super) fn whole(is_probing: bool) -> Self {
-        View { is_probing, ..View::default() }
+        TrialView { is_probing, ..TrialView::default() }
     }
 
     /// This view with a change to the element in focus.
     pub(super) fn with(&self, change: Change) -> Self {
-        View { change: Some((self.focus.len(), change)), ..self.clone() }
+        TrialView { change: Some((self.focus.len(), change)), ..self.clone() }
     }
 
     /// Sets the children that the element in focus shows.

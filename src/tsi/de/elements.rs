@@ -1,6 +1,6 @@
 //! What the repeated read of buffered content needs to know of the decoder's elements.
 
-use super::{Decoder, Node, Part};
+use super::{Aspect, Decoder, Node};
 use crate::tsi::buffered::Elements;
 use crate::tsi::typed::Separators;
 use crate::tsi::wire::Kind;
@@ -15,9 +15,9 @@ impl<'de> Elements<'de> for Decoder<'de> {
 
     fn work_of(&self, node: Node) -> u64 {
         let (entry, body) = (self.tree.entry(node.id), self.tree.body(node.id));
-        let length = match node.part {
-            Part::Piece(span) => span.range().len(),
-            Part::Byte(_) => 0,
+        let length = match node.aspect {
+            Aspect::Piece(span) => span.range().len(),
+            Aspect::Byte(_) => 0,
             _ => {
                 let value = if body.is_split { body.head_end - body.value.start } else { 0 };
                 let spans = [entry.lead, entry.tail, body.lead, body.value];

@@ -3,33 +3,30 @@
 //! An attribute is only text, so what it is read as depends on what the type asks for: a number, a
 //! list of its lines, a point or bytes. A node is a list if its children are numbered.
 
+mod attr;
 mod elements;
 mod shortcuts;
 mod tree;
 
-use alloc::borrow::Cow;
-use alloc::string::{String, ToString};
+use alloc::string::String;
 use alloc::vec::Vec;
 
 use serde::Deserialize;
 
+use super::Separators;
 use super::buffered;
+use super::directives::{ContentKind, Directives, Naming};
 use super::mapping::{NAMES, ROOT_VALUE};
-use super::marks::{Content, Marks, Naming, percent_decode};
-use super::typed::{self, BLANK_LINE, boolean, buffer, float, integer, split_point, takes_point};
-use super::wire::{Kind, Span, Tree};
+use super::typed::buffer;
+use super::wire::{IndexedTree, Kind, Span};
 use super::with::Effect;
-use super::{Currency, Separators};
 use crate::error::{Error, ErrorKind, Result};
-use crate::packed::Primitive;
 use crate::shared::Settings;
 use crate::shared::de::{Item, Name, Presence, Source, Want};
 use crate::shared::name::{NameRule, RESERVED, is_plain, parse_digits};
-use crate::shared::scalar::Scalar;
-use crate::value::Value;
 
 #[derive(Clone, Copy)]
-enum Part {
+enum Aspect {
     Whole,
     /// What is inside this many of a null attribute's `Some`s.
     InSome(u32),
@@ -43,13 +40,13 @@ enum Part {
 #[derive(Clone, Copy)]
 pub struct Node {
     pub(super) id: u32,
-    part: Part,
+    aspect: Aspect,
 }
 
 impl Node {
     #[inline]
     pub(super) fn whole(id: u32) -> Self {
-        Node { id, part: Part::Whole }
+        Node { id, aspect: Aspect::Whole }
     }
 }
 
@@ -76,7 +73,8 @@ impl Children {
     }
 
     fn pieces(attr: u32, pieces: impl DoubleEndedIterator<Item = Span>) -> Self {
-        let listed = pieces.rev().map(|span| Node { id: attr, part: Part::Piece(span) }).collect();
+        let listed =
+            pieces.rev().map(|span| Node { id: attr, aspect: Aspect::Piece(span) }).collect();
         Children { listed, attr, ..Children::chain(0) }
     }
 }
@@ -91,14 +89,14 @@ enum Numbering {
 }
 
 pub struct Decoder<'de> {
-    pub(super) tree: Tree<'de>,
+    pub(super) tree: IndexedTree<'de>,
     separators: Option<Separators>,
     /// The attribute that was taken for lines until its first item was asked for as a `u8`, and the
     /// bytes that it then turned out to be, if it did.
     buffer: (u32, Option<Vec<u8>>),
     /// The element whose hints were parsed last, and what they say. Each line of an attribute is
     /// read by itself, and must not parse the attribute's comment again.
-    last_content: (u32, Option<Content>),
+    last_content: (u32, Option<ContentKind>),
     /// Whether text has gone into one of serde's buffers that is another number without the
     /// separators. A `with` module there cannot know them.
     needs_separators: bool,
@@ -106,7 +104,7 @@ pub struct Decoder<'de> {
 }
 
 impl<'de> Decoder<'de> {
-    pub(super) fn new(tree: Tree<'de>, separators: Option<Separators>) -> (Self, Node) {
+    pub(super) fn new(tree: IndexedTree<'de>, separators: Option<Separators>) -> (Self, Node) {
         let first = tree.entry(tree.entry(0).first);
         let is_wrapped = tree.entry(0).first != 0
             && first.next == 0
@@ -118,46 +116,50 @@ impl<'de> Decoder<'de> {
     }
 
     #[inline]
-    pub(super) fn marks(&self, id: u32) -> Result<Marks> {
+    pub(super) fn directives(&self, id: u32) -> Result<Directives> {
         if id == 0 || !self.tree.may_have_comment(id) {
-            Ok(Marks::default())
+            Ok(Directives::default())
         } else {
-            self.parse_marks(id)
+            self.parse_directives(id)
         }
     }
 
     #[inline]
-    fn content(&mut self, id: u32) -> Result<Option<Content>> {
+    fn content(&mut self, id: u32) -> Result<Option<ContentKind>> {
         if self.last_content.0 != id {
-            self.last_content = (id, self.marks(id)?.content);
+            self.last_content = (id, self.directives(id)?.content);
         }
         Ok(self.last_content.1)
     }
 
-    fn parse_marks(&self, id: u32) -> Result<Marks> {
+    fn parse_directives(&self, id: u32) -> Result<Directives> {
         let entry = self.tree.entry(id);
         let has_at = |span| memchr::memchr(b'@', self.tree.bytes(span)).is_some();
         if ![entry.lead, entry.tail, self.tree.body(id).lead].into_iter().any(has_at) {
-            return Ok(Marks::default());
+            return Ok(Directives::default());
         }
         let comments = self.tree.comments(id)?;
-        Marks::parse(comments.iter().map(|comment| &**comment), self.tree.text(entry.name)?)
+        Directives::parse(comments.iter().map(|comment| &**comment), self.tree.text(entry.name)?)
     }
 
     /// How many `Some`s are left around a null. A value typed into the attribute wins.
-    fn null(&self, node: Node, content: Option<Content>) -> Option<u32> {
+    fn null(&self, node: Node, content: Option<ContentKind>) -> Option<u32> {
         let body = self.tree.body(node.id);
         let is_blank = body.kind == Kind::Attr && !body.is_split && body.value.range().is_empty();
-        match (content, node.part) {
-            (Some(Content::Null(depth)), Part::InSome(entered)) => Some(depth - entered),
-            (Some(Content::Null(depth)), _) if is_blank => Some(depth),
+        match (content, node.aspect) {
+            (Some(ContentKind::Null(depth)), Aspect::InSome(entered)) => Some(depth - entered),
+            (Some(ContentKind::Null(depth)), _) if is_blank => Some(depth),
             _ => None,
         }
     }
 
     fn inside_some(node: Node) -> Node {
         Node {
-            part: Part::InSome(if let Part::InSome(entered) = node.part { entered + 1 } else { 1 }),
+            aspect: Aspect::InSome(if let Aspect::InSome(entered) = node.aspect {
+                entered + 1
+            } else {
+                1
+            }),
             ..node
         }
     }
@@ -169,7 +171,7 @@ impl<'de> Decoder<'de> {
         let (mut count, mut in_order) = (0, true);
         for child in self.tree.children(id) {
             let Some(position) = position(child) else { return Ok(None) };
-            if dense && self.marks(child)?.naming.is_some() {
+            if dense && self.directives(child)?.naming.is_some() {
                 return Ok(None);
             }
             (count, in_order) = (count + 1, in_order && position == count);
@@ -191,7 +193,7 @@ impl<'de> Decoder<'de> {
         let has_gaps = sorted.last().is_some_and(|last| last.0 >= count);
         // Numbers that are marked as keys are data, which a list would lose.
         for &(_, child) in sorted.iter().filter(|_| has_gaps) {
-            if dense || self.marks(child)?.naming.is_some() {
+            if dense || self.directives(child)?.naming.is_some() {
                 return Ok(None);
             }
         }
@@ -218,117 +220,26 @@ impl<'de> Decoder<'de> {
         Ok(Some(bytes))
     }
 
-    fn read_node(&self, id: u32, content: Option<Content>, want: Want) -> Result<Item<'de, Self>> {
+    fn read_node(
+        &self,
+        id: u32,
+        content: Option<ContentKind>,
+        want: Want,
+    ) -> Result<Item<'de, Self>> {
         let first = self.tree.body(id).first;
         let items = match want {
             Want::Seq | Want::Tuple(_) | Want::Bytes => self.items(id, Numbering::Loose)?,
-            Want::Any | Want::Value if first != 0 || content == Some(Content::List) => {
+            Want::Any | Want::Value if first != 0 || content == Some(ContentKind::List) => {
                 self.items(id, Numbering::Dense)?
             }
-            _ if (first != 0 || content == Some(Content::List)) && want.is_struct_of_names() => {
+            _ if (first != 0 || content == Some(ContentKind::List))
+                && want.is_struct_of_names() =>
+            {
                 self.items(id, Numbering::Dense)?
             }
             _ => None,
         };
         Ok(items.map_or(Item::Map(Children::chain(first)), Item::Seq))
-    }
-
-    /// An attribute's lines as a list, or its two coordinates.
-    fn read_pieces(&self, node: Node, span: Span, want: Want) -> Result<Option<Item<'de, Self>>> {
-        let (attr, text) = (self.tree.body(node.id), self.tree.text(span)?);
-        let is_whole = !matches!(node.part, Part::Piece(_));
-        let point = split_point(text).filter(|_| !(is_whole && attr.is_split));
-        let point = point.map(|point| {
-            point.map(|coordinate| Span::of(self.tree.input.bytes(), coordinate.as_bytes()))
-        });
-        let pieces = |spans: &[Span]| Children::pieces(node.id, spans.iter().copied());
-        Ok(match (want, point) {
-            (Want::Tuple(2), Some(point)) => Some(Item::Seq(pieces(&point))),
-            (Want::Struct(fields), Some(point)) if takes_point(fields) => {
-                Some(Item::Map(Children { fields, ..pieces(&point) }))
-            }
-            (Want::Struct(_), _) => None,
-            _ if !is_whole => None,
-            _ if !attr.is_split && text.is_empty() => Some(Item::Seq(pieces(&[]))),
-            _ if !attr.is_split && text == BLANK_LINE => {
-                Some(Item::Seq(pieces(&[Span { end: span.start, ..span }])))
-            }
-            _ => Some(Item::Seq(pieces(&self.tree.value_lines(&attr)?))),
-        })
-    }
-
-    /// `Vec<u8>` is a sequence to serde, but a buffer is what people write for it. Lines that are
-    /// all numbers up to 255 are a list; other hex is a buffer.
-    fn first_byte(&mut self, node: Node) -> Result<Option<u8>> {
-        if self.buffer.0 != node.id {
-            let attr = self.tree.body(node.id);
-            let text = self.tree.value(&attr)?;
-            let is_list =
-                text.split('\n').all(|line| parse_digits(line).is_some_and(|number| number <= 255));
-            self.buffer =
-                (node.id, if is_list { None } else { self.bytes(node.id).ok().flatten() });
-        }
-        Ok(self.buffer.1.as_ref().and_then(|bytes| bytes.first().copied()))
-    }
-
-    fn read_attr(
-        &mut self,
-        node: Node,
-        content: Option<Content>,
-        want: Want,
-    ) -> Result<Item<'de, Self>> {
-        if let (Part::Piece(_), Want::Scalar(Primitive::U8)) = (node.part, want)
-            && let Some(byte) = self.first_byte(node)?
-        {
-            return Ok(Item::Scalar(byte.into()));
-        }
-        let attr = self.tree.body(node.id);
-        let (span, text) = match node.part {
-            Part::Piece(span) => (span, self.tree.text(span)?.into()),
-            _ => (attr.value, self.tree.value(&attr)?),
-        };
-        if matches!(want, Want::Seq | Want::Tuple(_) | Want::Struct(_))
-            && let Some(pieces) = self.read_pieces(node, span, want)?
-        {
-            return Ok(pieces);
-        }
-        let scalar = match (want, content, node.part) {
-            (_, _, Part::Currency) => {
-                return Ok(Item::Text(Currency::parse(&text, self.separators)?.to_string().into()));
-            }
-            (Want::Scalar(Primitive::Bool), ..) => boolean::parse(&text)?.0.into(),
-            (Want::Scalar(Primitive::F32), ..) => float::parse_f32(&text, self.separators)?.into(),
-            (Want::Scalar(Primitive::F64), ..) => float::parse(&text, self.separators)?.into(),
-            (Want::Scalar(_), ..) => return Ok(Item::number(integer::parse(&text)?.0)),
-            (Want::Bytes, ..) => {
-                let mut bytes = Vec::new();
-                return buffer::parse(&text, &mut bytes).map(|()| Item::Bytes(bytes.into()));
-            }
-            (Want::Unit, ..) if text.is_empty() => return Ok(Item::Null),
-            (_, Some(Content::Percent), _) => return Ok(Item::Text(percent_decode(&text).into())),
-            _ => match typed::plain(&text, self.separators)
-                .filter(|_| want.is_untyped() && content != Some(Content::Text))
-            {
-                Some(Value::Bool(value)) => value.into(),
-                Some(Value::Number(number))
-                    if content == Some(Content::F32) && number.is_float() =>
-                {
-                    float::parse_f32(&text, self.separators)
-                        .map_or(number.to_f64().into(), Scalar::from)
-                }
-                Some(Value::Number(number)) => return Ok(Item::number(number)),
-                _ => {
-                    if let (Want::Any, Some(separators)) = (want, self.separators) {
-                        self.needs_separators |= separators.change_meaning_of(&text);
-                    }
-                    let lent = self.tree.lend(span).filter(|_| matches!(text, Cow::Borrowed(_)));
-                    return Ok(Item::Text(
-                        lent.map_or_else(|| text.into_owned().into(), Cow::Borrowed),
-                    ));
-                }
-            },
-        };
-        Ok(Item::Scalar(scalar))
     }
 }
 
@@ -342,8 +253,8 @@ impl<'de> Source<'de> for Decoder<'de> {
     const KEYS_MAY_REPEAT: bool = true;
 
     fn read(&mut self, node: Node, want: Want) -> Result<Item<'de, Self>> {
-        let content = match node.part {
-            Part::Byte(byte) => return Ok(Item::Scalar(byte.into())),
+        let content = match node.aspect {
+            Aspect::Byte(byte) => return Ok(Item::Scalar(byte.into())),
             _ => self.content(node.id)?,
         };
         if let Some(somes) = self.null(node, content) {
@@ -353,15 +264,15 @@ impl<'de> Source<'de> for Decoder<'de> {
                 Item::Some(Decoder::inside_some(node))
             });
         }
-        let is_marked = content == Some(Content::Bytes);
-        let is_buffer = match node.part {
-            Part::Buffer => is_marked || self.tree.body(node.id).kind == Kind::Attr,
-            Part::Whole => is_marked,
+        let has_bytes_hint = content == Some(ContentKind::Bytes);
+        let is_buffer = match node.aspect {
+            Aspect::Buffer => has_bytes_hint || self.tree.body(node.id).kind == Kind::Attr,
+            Aspect::Whole => has_bytes_hint,
             _ => false,
         };
         // Hex that is marked as bytes is no number or text, though it may look like one.
         if is_buffer
-            && (is_marked || want.is_untyped() || want.is_seq() || want == Want::Bytes)
+            && (has_bytes_hint || want.is_untyped() || want.is_seq() || want == Want::Bytes)
             && let Ok(Some(bytes)) = self.bytes(node.id)
         {
             return Ok(Item::Bytes(bytes.into()));
@@ -391,7 +302,7 @@ impl<'de> Source<'de> for Decoder<'de> {
         }
         Ok(match &self.buffer {
             (id, Some(bytes)) if *id == list.attr => {
-                bytes.get(list.taken - 1).map(|&byte| Node { id: *id, part: Part::Byte(byte) })
+                bytes.get(list.taken - 1).map(|&byte| Node { id: *id, aspect: Aspect::Byte(byte) })
             }
             _ => list.listed.pop(),
         })
@@ -410,7 +321,7 @@ impl<'de> Source<'de> for Decoder<'de> {
             Key::Field(field) => return Ok(Name::Lent(field)),
         };
         let span = self.tree.entry(id).name;
-        if self.marks(id)?.naming == Some(Naming::Typed) {
+        if self.directives(id)?.naming == Some(Naming::Typed) {
             self.key = [RESERVED, self.tree.text(span)?].concat();
             return Ok(Name::Escaped(&self.key));
         }
@@ -427,15 +338,15 @@ impl<'de> Source<'de> for Decoder<'de> {
         let body = self.tree.body(node.id);
         let is_about_name =
             matches!(error.kind(), ErrorKind::UnknownField | ErrorKind::DuplicateKey);
-        let offset = match (node.part, body.kind) {
-            (Part::Piece(span), _) => span.start,
+        let offset = match (node.aspect, body.kind) {
+            (Aspect::Piece(span), _) => span.start,
             _ if node.id == 0 => body.lead.end,
             _ if is_about_name => self.tree.entry(node.id).name.start,
             (_, Kind::Attr) => body.value.start,
             _ => body.name.start,
         };
         let number = parse_digits(self.tree.bytes(self.tree.entry(node.id).name));
-        let number = number.filter(|_| !matches!(node.part, Part::Piece(_) | Part::Byte(_)));
+        let number = number.filter(|_| !matches!(node.aspect, Aspect::Piece(_) | Aspect::Byte(_)));
         self.tree.locate(offset, error).item_numbered(number)
     }
 
@@ -453,9 +364,9 @@ impl<'de> Source<'de> for Decoder<'de> {
     }
 
     fn marked(&mut self, node: Node, mark: &'static str) -> Node {
-        match (node.part, Effect::of(mark)) {
-            (Part::Whole, Effect::Currency) => Node { part: Part::Currency, ..node },
-            (Part::Whole, Effect::Buffer(_)) => Node { part: Part::Buffer, ..node },
+        match (node.aspect, Effect::of(mark)) {
+            (Aspect::Whole, Effect::Currency) => Node { aspect: Aspect::Currency, ..node },
+            (Aspect::Whole, Effect::Buffer(_)) => Node { aspect: Aspect::Buffer, ..node },
             _ => node,
         }
     }

@@ -2,7 +2,7 @@
 
 use alloc::borrow::Cow;
 
-use super::{Children, Decoder, Key, Node, Part};
+use super::{Aspect, Children, Decoder, Key, Node};
 use crate::packed::Primitive;
 use crate::shared::de::{Shortcuts, Text, Usual, Want};
 use crate::shared::name::{is_plain, parse_digits};
@@ -15,7 +15,7 @@ impl Decoder<'_> {
     fn simple(&self, node: Node) -> Option<Span> {
         let attr = self.tree.entry(node.id);
         let is_simple =
-            matches!(node.part, Part::Whole) && attr.kind == Kind::Attr && !attr.is_split;
+            matches!(node.aspect, Aspect::Whole) && attr.kind == Kind::Attr && !attr.is_split;
         (is_simple && !self.tree.may_have_comment(node.id)).then_some(attr.value)
     }
 }

@@ -47,7 +47,7 @@ impl<'a> Stored<'a> for Decoder<'a> {
     /// `false` over `Yes` is `No`, and 16 over `0xFF` is `0x10`. Text that is marked as such has no
     /// spelling to keep.
     fn respell(&mut self, node: Node, new: &Leaf<'_>) -> Option<Value> {
-        if self.marks(node.id).ok()?.content.is_some() {
+        if self.directives(node.id).ok()?.content.is_some() {
             return None;
         }
         let meaning = match *new {

@@ -20,20 +20,20 @@ pub(super) trait Named {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Children<T> {
+pub(super) struct ChildList<T> {
     list: Vec<T>,
-    index: Option<Box<Index>>,
+    index: Option<Box<NameIndex>>,
 }
 
 #[derive(Clone, Debug, Default)]
-struct Index {
+struct NameIndex {
     /// For the hash of a name, a position that no child of that name is before.
     first: HashMap<u32, u32, RandomState>,
     /// The child that may have a name which `first` does not know.
     lent: Option<usize>,
 }
 
-impl Index {
+impl NameIndex {
     fn hash(&self, name: &str) -> u32 {
         self.first.hasher().hash_one(name) as u32
     }
@@ -45,9 +45,9 @@ impl Index {
     }
 }
 
-impl<T: Named> Children<T> {
+impl<T: Named> ChildList<T> {
     pub(super) fn new(list: Vec<T>) -> Self {
-        let mut children = Children { list, index: None };
+        let mut children = ChildList { list, index: None };
         children.reindex();
         children
     }
@@ -110,7 +110,7 @@ impl<T: Named> Children<T> {
 
     fn reindex(&mut self) {
         if self.index.is_none() && self.list.len() > UNINDEXED {
-            let mut index = Index::default();
+            let mut index = NameIndex::default();
             index.first.reserve(self.list.len());
             self.list.iter().enumerate().for_each(|(at, child)| index.note(child.name(), at));
             self.index = Some(Box::new(index));
@@ -118,7 +118,7 @@ impl<T: Named> Children<T> {
     }
 }
 
-impl<T> Deref for Children<T> {
+impl<T> Deref for ChildList<T> {
     type Target = [T];
 
     fn deref(&self) -> &[T] {

@@ -14,7 +14,7 @@ use super::Document;
 use super::element::{Element, Origin};
 use super::path::step_for;
 use crate::shared::name::parse_digits;
-use crate::tsi::marks::word_for;
+use crate::tsi::directives::word_for;
 
 impl Document {
     /// Gives each field that serde values have added, or add from now on, its doc comment. An enum's

@@ -4,10 +4,10 @@ use alloc::boxed::Box;
 use alloc::string::String;
 use alloc::vec::Vec;
 
-use super::children::{Children, Named};
+use super::children::{ChildList, Named};
 use super::place::{Lines, Place, Site, check_text};
 use crate::error::{Error, Result};
-use crate::tsi::marks::{Marks, word_for};
+use crate::tsi::directives::{Directives, word_for};
 use crate::tsi::wire::{Kind, check_new_name};
 
 /// An attribute or a node of a [`Document`](super::Document).
@@ -33,7 +33,7 @@ pub struct Element {
     pub(super) name: Box<str>,
     /// `None` for a node.
     pub(super) value: Option<Box<str>>,
-    pub(super) children: Children<Element>,
+    pub(super) children: ChildList<Element>,
     pub(super) is_ref: bool,
     pub(super) origin: Origin,
     pub(super) declaration: Place,
@@ -82,7 +82,7 @@ impl Element {
         Element {
             name: name.into().into(),
             value: None,
-            children: Children::new(Vec::new()),
+            children: ChildList::new(Vec::new()),
             is_ref: false,
             declaration: Place::default(),
             origin: Origin::Given,
@@ -223,17 +223,18 @@ impl Element {
     }
 
     /// An unknown escape counts as none here; reading is what refuses it.
-    pub(super) fn marks(&self) -> Marks {
-        Marks::parse([self.comment(), self.definition_comment()], &self.name).unwrap_or_default()
+    pub(super) fn directives(&self) -> Directives {
+        Directives::parse([self.comment(), self.definition_comment()], &self.name)
+            .unwrap_or_default()
     }
 
-    pub(super) fn set_marks(&mut self, marks: Marks) {
-        if self.marks() != marks {
+    pub(super) fn set_directives(&mut self, directives: Directives) {
+        if self.directives() != directives {
             let mut lines = String::new();
-            marks.write(&self.name, &mut lines);
-            let is_mark = |line: &str| word_for(line, &self.name).is_some();
-            self.declaration.edit_comment(is_mark, &lines);
-            self.definition.iter_mut().for_each(|it| it.place.edit_comment(is_mark, ""));
+            directives.write(&self.name, &mut lines);
+            let is_directive = |line: &str| word_for(line, &self.name).is_some();
+            self.declaration.edit_comment(is_directive, &lines);
+            self.definition.iter_mut().for_each(|it| it.place.edit_comment(is_directive, ""));
         }
     }
 }

@@ -4,16 +4,16 @@ use alloc::boxed::Box;
 use alloc::vec::Vec;
 
 use super::Document;
-use super::children::Children;
+use super::children::ChildList;
 use super::element::{Definition, Element, Origin};
 use super::place::{Lines, Place};
 use crate::error::Result;
-use crate::tsi::wire::{Entry, Input, Kind, Span, Tree};
+use crate::tsi::wire::{Entry, IndexedTree, Input, Kind, Span};
 use crate::tsi::{Form, Options};
 
 impl Document {
     pub(in crate::tsi) fn parse(input: &[u8], options: &Options) -> Result<Self> {
-        let (tree, storage) = Tree::read(input, options.encoding, options.settings.limits)?;
+        let (tree, storage) = IndexedTree::read(input, options.encoding, options.settings.limits)?;
         let form = if matches!(tree.input, Input::Text(_)) { Form::Text } else { Form::Binary };
         let (root, trailer) = (element(&tree, 0)?, tree.text(tree.trailer)?.into());
         Ok(Document {
@@ -29,7 +29,7 @@ impl Document {
 
     /// Takes the elements from text that this document was printed as.
     pub(super) fn reload(&mut self, text: &str) -> Result<()> {
-        let tree = Tree::parse(Input::Text(text.into()), self.options.settings.limits)?;
+        let tree = IndexedTree::parse(Input::Text(text.into()), self.options.settings.limits)?;
         // The old elements go first, so that both are not in memory at once.
         self.root = Element::node("");
         (self.root, self.trailer) = (element(&tree, 0)?, tree.text(tree.trailer)?.into());
@@ -37,7 +37,7 @@ impl Document {
     }
 }
 
-fn lines(tree: &Tree<'_>, entry: &Entry) -> Result<Option<Lines>> {
+fn lines(tree: &IndexedTree<'_>, entry: &Entry) -> Result<Option<Lines>> {
     let Input::Text(_) = tree.input else { return Ok(None) };
     let start = entry.lead.end;
     let name = Span { start: entry.name.start - start, end: entry.name.end - start }.range();
@@ -45,7 +45,7 @@ fn lines(tree: &Tree<'_>, entry: &Entry) -> Result<Option<Lines>> {
     Ok(Lines::new([tree.text(entry.lead)?, head, tree.text(entry.tail)?], name))
 }
 
-fn element(tree: &Tree<'_>, id: u32) -> Result<Element> {
+fn element(tree: &IndexedTree<'_>, id: u32) -> Result<Element> {
     let (entry, body, [comment, definition_comment]) =
         (tree.entry(id), tree.body(id), tree.comments(id)?);
     let is_defined = entry.body != id;
@@ -63,7 +63,7 @@ fn element(tree: &Tree<'_>, id: u32) -> Result<Element> {
     Ok(Element {
         name: tree.text(entry.name)?.into(),
         value: if body.kind == Kind::Attr { Some(tree.value(&body)?.into()) } else { None },
-        children: Children::new(children),
+        children: ChildList::new(children),
         is_ref: entry.is_ref,
         origin: Origin::Given,
         declaration: Place { comment: comment.into(), lines: lines(tree, &entry)? },

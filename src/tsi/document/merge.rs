@@ -14,16 +14,16 @@ use hashbrown::HashMap;
 
 use super::element::{Element, Origin};
 use super::likeness::{Branch, InPlace, align};
-use super::written::{Entries, Part};
+use super::written::{EntriesByKey, Part};
 use crate::error::Result;
 use crate::shared::name::parse_digits;
 use crate::tsi::Separators;
-use crate::tsi::marks::{Content, Marks};
+use crate::tsi::directives::{ContentKind, Directives};
 use crate::tsi::restyle::collapse;
 use crate::tsi::wire::Kind;
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Spelling {
+pub(super) enum Styling {
     /// Changed values take the style of the old ones.
     Styled,
     /// Changed values are written as we would, with every hint.
@@ -55,7 +55,7 @@ pub(super) enum Reach {
 
 #[derive(Clone, Copy)]
 pub(super) struct Merger {
-    pub(super) spelling: Spelling,
+    pub(super) styling: Styling,
     pub(super) extras: Extras,
     pub(super) reach: Reach,
     pub(super) separators: Option<Separators>,
@@ -84,16 +84,16 @@ impl Merger {
         if base.is_some_and(|base| base.is_same(new)) && !(may_lack_fields && has_fields(new)) {
             return Ok(());
         }
-        let mut content = new.marks().content;
+        let mut content = new.directives().content;
         match (old.value.as_deref(), new.value()) {
             (Some(was), Some(text)) => {
                 let spelled = self.spell(was, base, new);
                 // A hint that the old value did without is not needed by the new one either.
-                let is_typed = old.marks().content.is_none()
-                    && base.is_some_and(|base| base.marks().content == content);
-                if self.spelling == Spelling::Styled
+                let is_typed = old.directives().content.is_none()
+                    && base.is_some_and(|base| base.directives().content == content);
+                if self.styling == Styling::Styled
                     && is_typed
-                    && matches!(content, Some(Content::Text | Content::Bytes))
+                    && matches!(content, Some(ContentKind::Text | ContentKind::Bytes))
                 {
                     content = None;
                 }
@@ -121,18 +121,19 @@ impl Merger {
             }
         }
         if base.is_none_or(|base| !base.is_same(new)) {
-            old.set_marks(Marks { content, ..old.marks() });
+            old.set_directives(Directives { content, ..old.directives() });
         }
         Ok(())
     }
 
     /// `new` as an attribute in the style of `was`, which has been read as `base`.
     fn spell(&self, was: &str, base: Option<Part>, new: Part) -> Option<String> {
-        if self.spelling == Spelling::Plain {
+        if self.styling == Styling::Plain {
             return None;
         }
         if new.is_node() {
-            let items = new.attrs().filter(|_| new.marks().content != Some(Content::Bytes))?;
+            let items =
+                new.attrs().filter(|_| new.directives().content != Some(ContentKind::Bytes))?;
             let base = base.filter(|base| base.is_list() == new.is_list())?;
             return collapse(was, &base.attrs()?, &items, self.separators);
         }
@@ -183,7 +184,10 @@ impl Merger {
                 let child = &mut old.children.edit()[at];
                 self.merge(child, base, entry).map_err(|error| error.in_key(entry.name()))?;
                 if base.is_none() {
-                    child.set_marks(Marks { naming: entry.marks().naming, ..child.marks() });
+                    child.set_directives(Directives {
+                        naming: entry.directives().naming,
+                        ..child.directives()
+                    });
                 }
                 after[usize::from(child.kind() == Kind::Node)] = Some(at);
             } else if self.reach == Reach::Everything || base.is_none_or(|it| !it.is_same(entry)) {
@@ -228,7 +232,7 @@ impl Merger {
         &self,
         old: &Element,
         base: Part<'a>,
-        wanted: &Entries,
+        wanted: &EntriesByKey,
     ) -> HashMap<usize, Part<'a>, RandomState> {
         if self.extras != Extras::MayBeAliases {
             return HashMap::default();

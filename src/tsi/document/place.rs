@@ -7,7 +7,7 @@ use core::ops::Range;
 
 use crate::error::{Error, Result};
 use crate::shared::cursor::offset_in;
-use crate::tsi::marks::{line_for, word_for};
+use crate::tsi::directives::{line_for, word_for};
 use crate::tsi::wire::{TextOutput, comment_text, indent_of, quoted, split_lines};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -107,26 +107,26 @@ impl Place {
         self.lines = self.lines.as_ref().and_then(|lines| lines.with_value(value));
     }
 
-    /// Replaces the comment, but keeps the marks on the element `name`, which are part of its data.
+    /// Replaces the comment, but keeps the directives on the element `name`, which are part of its data.
     pub(super) fn set_comment(&mut self, name: &str, comment: &str) -> Result<()> {
         check_text(comment)?;
         let is_given = |word| comment.lines().any(|line| word_for(line, name) == Some(word));
-        let marks = self
+        let directives = self
             .comment
             .lines()
             .filter(|line| word_for(line, name).is_some_and(|word| !is_given(word)));
         let lines: Vec<&str> =
-            (!comment.is_empty()).then_some(comment).into_iter().chain(marks).collect();
+            (!comment.is_empty()).then_some(comment).into_iter().chain(directives).collect();
         self.edit_comment(|_| true, &lines.join("\n"));
         Ok(())
     }
 
-    /// Puts the new name in the marks and in the text.
+    /// Puts the new name in the directives and in the text.
     pub(super) fn rename(&mut self, old: &str, new: &str) {
         let words = self.comment.lines().filter_map(|line| word_for(line, old));
-        let marks: Vec<String> = words.map(|word| line_for(word, new)).collect();
-        if !marks.is_empty() {
-            self.edit_comment(|line| word_for(line, old).is_some(), &marks.join("\n"));
+        let directives: Vec<String> = words.map(|word| line_for(word, new)).collect();
+        if !directives.is_empty() {
+            self.edit_comment(|line| word_for(line, old).is_some(), &directives.join("\n"));
         }
         self.lines = self.lines.as_ref().and_then(|lines| lines.with_name(new));
     }

@@ -12,7 +12,7 @@ use super::element::Element;
 use super::likeness::{Branch, InPlace, align};
 use super::written::Part;
 use crate::error::Result;
-use crate::tsi::marks::{Content, Marks};
+use crate::tsi::directives::{ContentKind, Directives};
 use crate::tsi::restyle::Meaning;
 
 /// How closely the two sets of changes are interleaved.
@@ -42,14 +42,16 @@ pub(super) fn rebase(
             return Ok(after.to_element());
         }
         _ if all(|it| it.is_map()) => rebase_entries(Some(theirs), before, after, grain)?,
-        Grain::Fine if all(|it| it.is_list() && it.marks().content != Some(Content::Bytes)) => {
+        Grain::Fine
+            if all(|it| it.is_list() && it.directives().content != Some(ContentKind::Bytes)) =>
+        {
             rebase_items(theirs, before, after)?
         }
         _ => return Ok(after.to_element()),
     };
     let mut node = after.to_shell();
-    let content = (after.is_list() && children.is_empty()).then_some(Content::List);
-    node.set_marks(Marks { content, ..node.marks() });
+    let content = (after.is_list() && children.is_empty()).then_some(ContentKind::List);
+    node.set_directives(Directives { content, ..node.directives() });
     *node.children.edit() = children;
     Ok(node)
 }

@@ -16,14 +16,14 @@ use crate::error::Result;
 use crate::shared::de::Want;
 use crate::shared::name::parse_digits;
 use crate::tsi::buffered::{self, Use};
-use crate::tsi::wire::Tree;
+use crate::tsi::wire::IndexedTree;
 use crate::value::{Value, to_value};
 
 pub(super) struct Review<'a> {
     /// The document with any required fields that it lacked.
     pub(super) completed: Cow<'a, Document>,
     /// The index of that document, and the entry that was read.
-    pub(super) tree: Tree<'static>,
+    pub(super) tree: IndexedTree<'static>,
     pub(super) root: u32,
     /// By entry.
     uses: Vec<Option<Use>>,

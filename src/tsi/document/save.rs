@@ -11,7 +11,7 @@ use serde::de::DeserializeOwned;
 
 use super::Document;
 use super::element::{Element, Origin};
-use super::merge::{Extras, Merger, Reach, Spelling};
+use super::merge::{Extras, Merger, Reach, Styling};
 use super::written::Scribe;
 use crate::error::{Error, Result};
 use crate::tsi::Form;
@@ -53,13 +53,13 @@ impl<T: Serialize + DeserializeOwned> Save<'_, T> {
         };
         let most = if least > Reach::Whole { least } else { Reach::Whole };
         let mut outcome = Ok(());
-        for (spelling, extras, reach) in [
-            (Spelling::Styled, Extras::Keep, least),
-            (Spelling::Styled, Extras::MayBeAliases, least),
-            (Spelling::Styled, Extras::MayBeAliases, most),
-            (Spelling::Plain, Extras::MayBeAliases, most),
+        for (styling, extras, reach) in [
+            (Styling::Styled, Extras::Keep, least),
+            (Styling::Styled, Extras::MayBeAliases, least),
+            (Styling::Styled, Extras::MayBeAliases, most),
+            (Styling::Plain, Extras::MayBeAliases, most),
         ] {
-            let merger = Merger { spelling, extras, reach, separators: self.scribe.separators() };
+            let merger = Merger { styling, extras, reach, separators: self.scribe.separators() };
             outcome = self.attempt(document, merger, goal);
             if outcome.is_ok() {
                 document.explain_added();

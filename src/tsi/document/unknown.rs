@@ -15,7 +15,7 @@ use super::review::{self, Review};
 use crate::error::Result;
 use crate::pointer::Pointer;
 use crate::shared::de::Want;
-use crate::tsi::wire::{Input, Tree, split_lines};
+use crate::tsi::wire::{IndexedTree, Input, split_lines};
 use crate::value::Value;
 
 /// A longer name is no slip of the hand, and would be slow to compare.
@@ -132,7 +132,7 @@ fn collect(
 
 /// Lists the unknown keys below a node, each with the offset of its name.
 fn place(
-    tree: &Tree<'_>,
+    tree: &IndexedTree<'_>,
     id: u32,
     pointer: &mut Pointer,
     suggestions: &Suggestions,

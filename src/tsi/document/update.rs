@@ -10,7 +10,7 @@ use serde::de::DeserializeOwned;
 use super::Document;
 use super::element::{Element, Origin};
 use super::likeness::Branch;
-use super::merge::{Extras, Merger, Reach, Spelling};
+use super::merge::{Extras, Merger, Reach, Styling};
 use super::path::{Route, not_found};
 use super::rebase::{Grain, rebase};
 use super::save::Save;
@@ -244,6 +244,6 @@ impl Document {
     /// A merger that writes every field.
     fn writer(&self, extras: Extras) -> Merger {
         let separators = self.options.separators;
-        Merger { spelling: Spelling::Styled, extras, reach: Reach::Whole, separators }
+        Merger { styling: Styling::Styled, extras, reach: Reach::Whole, separators }
     }
 }

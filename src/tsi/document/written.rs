@@ -15,10 +15,10 @@ use super::element::{Element, Origin};
 use super::likeness::Branch;
 use crate::error::Result;
 use crate::shared::name::RESERVED;
+use crate::tsi::directives::{ContentKind, Directives, Naming};
 use crate::tsi::mapping::NAMES;
-use crate::tsi::marks::{Content, Marks, Naming};
-use crate::tsi::restyle::{Item, Meaning};
-use crate::tsi::wire::{Input, Kind, Tree};
+use crate::tsi::restyle::{Meaning, WrittenAttr};
+use crate::tsi::wire::{IndexedTree, Input, Kind};
 use crate::tsi::{Options, Separators};
 use crate::value::Number;
 
@@ -29,7 +29,7 @@ pub(super) struct Scribe {
 }
 
 pub(super) struct Written<'a> {
-    tree: Tree<'a>,
+    tree: IndexedTree<'a>,
     /// For each entry, the hash of what it holds. The order of a map does not count.
     hashes: Vec<u64>,
     scribe: &'a Scribe,
@@ -43,7 +43,7 @@ pub(super) struct Part<'a> {
 }
 
 /// The children of a [`Part`], by key.
-pub(super) struct Entries<'a> {
+pub(super) struct EntriesByKey<'a> {
     written: &'a Written<'a>,
     by_key: HashMap<u64, u32, RandomState>,
 }
@@ -78,7 +78,7 @@ impl Scribe {
     }
 
     fn index_with<'a>(&'a self, text: &'a str, order: Order) -> Result<Written<'a>> {
-        let tree = Tree::parse(Input::Text(text.into()), self.options.settings.limits)?;
+        let tree = IndexedTree::parse(Input::Text(text.into()), self.options.settings.limits)?;
         let mut written =
             Written { hashes: alloc::vec![0; tree.entries.len()], tree, scribe: self };
         // Children come after their parent.
@@ -88,7 +88,8 @@ impl Scribe {
             let entries = part
                 .children()
                 .map(|child| self.hasher.hash_one((has_keys.then(|| child.key()), child.hash())));
-            let content = (part.value(), part.marks().content, entries.fold(0, u64::wrapping_add));
+            let content =
+                (part.value(), part.directives().content, entries.fold(0, u64::wrapping_add));
             let hash = self.hasher.hash_one(content);
             written.hashes[id] = hash;
         }
@@ -134,8 +135,8 @@ impl<'a> Part<'a> {
         comments.flatten().map(|[comment, _]| comment).unwrap_or_default()
     }
 
-    pub(super) fn marks(self) -> Marks {
-        Marks::parse([&*self.comment()], self.name()).unwrap_or_default()
+    pub(super) fn directives(self) -> Directives {
+        Directives::parse([&*self.comment()], self.name()).unwrap_or_default()
     }
 
     pub(super) fn is_node(self) -> bool {
@@ -143,8 +144,9 @@ impl<'a> Part<'a> {
     }
 
     pub(super) fn is_list(self) -> bool {
-        let is_item = |first: Part<'_>| first.name() == "0" && first.marks().naming.is_none();
-        self.children().next().is_some_and(is_item) || self.marks().content == Some(Content::List)
+        let is_item = |first: Part<'_>| first.name() == "0" && first.directives().naming.is_none();
+        self.children().next().is_some_and(is_item)
+            || self.directives().content == Some(ContentKind::List)
     }
 
     pub(super) fn is_map(self) -> bool {
@@ -153,27 +155,27 @@ impl<'a> Part<'a> {
 
     pub(super) fn meaning(self) -> Meaning {
         let separators = self.written.scribe.separators();
-        let of = |text: Cow<'_, str>| Meaning::of(&text, self.marks().content, separators);
+        let of = |text: Cow<'_, str>| Meaning::of(&text, self.directives().content, separators);
         self.value().map_or(Meaning::Other, of)
     }
 
     /// The children's texts and hints, if this is a node of attributes alone.
-    pub(super) fn attrs(self) -> Option<Vec<Item<'a>>> {
-        let item = |child: Part<'a>| Some((child.value()?, child.marks().content));
+    pub(super) fn attrs(self) -> Option<Vec<WrittenAttr<'a>>> {
+        let item = |child: Part<'a>| Some((child.value()?, child.directives().content));
         self.is_node().then(|| self.children().map(item).collect())?
     }
 
     /// What tells an entry from its siblings: its name, and the kind of key that it is.
     fn key(self) -> u64 {
-        let naming = self.marks().naming.unwrap_or(Naming::Text);
+        let naming = self.directives().naming.unwrap_or(Naming::Text);
         self.written.scribe.hasher.hash_one((self.name(), naming))
     }
 
-    pub(super) fn entries(self) -> Entries<'a> {
+    pub(super) fn entries(self) -> EntriesByKey<'a> {
         let mut by_key =
             HashMap::with_capacity_and_hasher(self.children().count(), Default::default());
         by_key.extend(self.children().map(|child| (child.key(), child.id)));
-        Entries { written: self.written, by_key }
+        EntriesByKey { written: self.written, by_key }
     }
 
     /// A new element with this one's name and hints, but with no children.
@@ -192,7 +194,7 @@ impl<'a> Part<'a> {
     }
 }
 
-impl<'a> Entries<'a> {
+impl<'a> EntriesByKey<'a> {
     fn by_hash(&self, key: u64) -> Option<Part<'a>> {
         self.by_key.get(&key).map(|&id| Part { written: self.written, id })
     }
@@ -205,7 +207,7 @@ impl<'a> Entries<'a> {
     /// The entry that a person's element is. Their `80` or `080` answers to the integer key too,
     /// unless the text key is also there.
     pub(super) fn of(&self, element: &Element) -> Option<Part<'a>> {
-        let (plain, naming) = (NAMES.unescape(element.name()), element.marks().naming);
+        let (plain, naming) = (NAMES.unescape(element.name()), element.directives().naming);
         let name = match element.name().starts_with(RESERVED) {
             true => element.name().into(),
             false => NAMES.escape(&plain),

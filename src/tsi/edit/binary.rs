@@ -3,12 +3,12 @@
 use alloc::borrow::Cow;
 use alloc::vec::Vec;
 
-use super::element::{Element, Holds, Output, is_mark, mark_lines};
+use super::element::{FormWriter, Holds, PatchedElement, directive_lines, is_directive};
 use crate::error::Result;
 use crate::shared::cursor::utf8;
 use crate::tsi::wire::{BinaryOutput, Entry, Head, Span};
 
-pub(super) struct Binary<'i> {
+pub(super) struct BinaryWriter<'i> {
     input: &'i [u8],
     out: BinaryOutput,
 }
@@ -17,9 +17,9 @@ fn text(input: &[u8], span: Span) -> Result<&str> {
     utf8(&input[span.range()], span.start as usize)
 }
 
-impl<'i> Binary<'i> {
+impl<'i> BinaryWriter<'i> {
     pub(super) fn new(input: &'i [u8], tree: Entry) -> Result<Self> {
-        Ok(Binary {
+        Ok(BinaryWriter {
             input,
             out: BinaryOutput::new(text(input, tree.name)?, text(input, tree.lead)?),
         })
@@ -30,17 +30,20 @@ impl<'i> Binary<'i> {
     }
 }
 
-impl Output for Binary<'_> {
-    fn element(&mut self, Element { old, name, marks, holds }: Element<'_>) -> Result<()> {
+impl FormWriter for BinaryWriter<'_> {
+    fn element(
+        &mut self,
+        PatchedElement { old, name, directives, holds }: PatchedElement<'_>,
+    ) -> Result<()> {
         let input = self.input;
         let entry = old.map(|old| old.entry).unwrap_or_default();
         let mut comments = [text(input, entry.lead)?, text(input, entry.tail)?].map(Cow::Borrowed);
-        if let Some(marks) = marks {
-            let (old_name, added) = (text(input, entry.name)?, mark_lines(marks, name));
+        if let Some(directives) = directives {
+            let (old_name, added) = (text(input, entry.name)?, directive_lines(directives, name));
             for (comment, added) in comments.iter_mut().zip([&*added, ""]) {
                 let kept = comment
                     .split('\n')
-                    .filter(|line| !comment.is_empty() && !is_mark(line, old_name));
+                    .filter(|line| !comment.is_empty() && !is_directive(line, old_name));
                 *comment = kept.chain(added.lines()).collect::<Vec<_>>().join("\n").into();
             }
         }

@@ -3,7 +3,7 @@
 use alloc::string::String;
 
 use crate::error::Result;
-use crate::tsi::marks::{self, Marks};
+use crate::tsi::directives::{self, Directives};
 use crate::tsi::wire::Entry;
 
 /// An element of the old file.
@@ -22,33 +22,34 @@ pub(super) enum Holds<'e> {
     /// The value that it had.
     OldValue,
     Value(&'e str),
-    /// Elements, which come next, and then [`Output::close`].
+    /// Elements, which come next, and then [`FormWriter::close`].
     Children,
 }
 
-pub(super) struct Element<'e> {
+pub(super) struct PatchedElement<'e> {
     /// The element that this one was, whose comments and spelling it keeps.
     pub(super) old: Option<Old>,
     pub(super) name: &'e str,
     /// The hints and escapes, if the old comments do not have just these under this name.
-    pub(super) marks: Option<Marks>,
+    pub(super) directives: Option<Directives>,
     pub(super) holds: Holds<'e>,
 }
 
 /// One form of a file, while it is written.
-pub(super) trait Output {
-    fn element(&mut self, element: Element<'_>) -> Result<()>;
+pub(super) trait FormWriter {
+    fn element(&mut self, element: PatchedElement<'_>) -> Result<()>;
     fn close(&mut self) -> Result<()>;
 }
 
-/// Whether a line of a comment is a hint or an escape that [`Marks`] stands for.
-pub(super) fn is_mark(line: &str, name: &str) -> bool {
-    marks::word_for(line, name).is_some()
-        && Marks::parse([line], name).is_ok_and(|marks| marks != Marks::default())
+/// Whether a line of a comment is a hint or an escape that [`Directives`] stands for.
+pub(super) fn is_directive(line: &str, name: &str) -> bool {
+    directives::word_for(line, name).is_some()
+        && Directives::parse([line], name)
+            .is_ok_and(|directives| directives != Directives::default())
 }
 
-pub(super) fn mark_lines(marks: Marks, name: &str) -> String {
+pub(super) fn directive_lines(directives: Directives, name: &str) -> String {
     let mut lines = String::new();
-    marks.write(name, &mut lines);
+    directives.write(name, &mut lines);
     lines
 }

@@ -1,6 +1,6 @@
 //! TreeStructInfo's half of a patch.
 //!
-//! This module decides each element's name, marks and value, and which old element it was. `text`
+//! This module decides each element's name, directives and value, and which old element it was. `text`
 //! and `binary` then write it, with the old one's comments. A new value is spelled by the
 //! serializer, so the mapping is not repeated here.
 
@@ -12,13 +12,13 @@ use alloc::borrow::Cow;
 use alloc::string::{String, ToString};
 use alloc::vec::Vec;
 
-use element::{Element, Holds, Old, Output};
+use element::{FormWriter, Holds, Old, PatchedElement};
 
 use super::de::Decoder;
+use super::directives::{ContentKind, Directives, Naming};
 use super::mapping::{NAMES, ROOT_VALUE};
-use super::marks::{self, Marks, Naming};
 use super::restyle::Meaning;
-use super::wire::{Entry, Input, Kind, Tree};
+use super::wire::{Entry, IndexedTree, Input, Kind};
 use crate::error::Result;
 use crate::limits::Depth;
 use crate::shared::cursor::utf8;
@@ -37,15 +37,16 @@ impl<'a> Editable<'a> for Decoder<'a> {
             let first = tree.children(0).next().map(|first| tree.entry(first));
             Ok((tree.entry(0), first, tree.trailer))
         })?;
-        let write = |out: &mut dyn Output| Editor { file, input: input.bytes(), out }.root(root);
+        let write =
+            |out: &mut dyn FormWriter| Editor { file, input: input.bytes(), out }.root(root);
         match &input {
             Input::Text(old) => {
-                let mut out = text::Text::new(old, tree, first);
+                let mut out = text::TextWriter::new(old, tree, first);
                 write(&mut out)?;
                 storage.encode(out.finish(trailer)?)
             }
             Input::Binary(old) => {
-                let mut out = binary::Binary::new(old, tree)?;
+                let mut out = binary::BinaryWriter::new(old, tree)?;
                 write(&mut out)?;
                 storage.encode_binary(out.finish()?)
             }
@@ -57,7 +58,7 @@ struct Editor<'e, 'a> {
     file: &'e File<'a, Decoder<'a>>,
     /// The decoded file, which the spans of entries point into.
     input: &'e [u8],
-    out: &'e mut dyn Output,
+    out: &'e mut dyn FormWriter,
 }
 
 /// What an element is called, and what has to be said about that.
@@ -72,7 +73,7 @@ fn id_of(place: Place) -> u32 {
 }
 
 impl<'e, 'a> Editor<'e, 'a> {
-    fn index<T>(&self, read: impl FnOnce(&Tree<'a>) -> T) -> Result<T> {
+    fn index<T>(&self, read: impl FnOnce(&IndexedTree<'a>) -> T) -> Result<T> {
         self.file.with(self.file.root(), |decoder, _| Ok(read(&decoder.tree)))
     }
 
@@ -84,9 +85,9 @@ impl<'e, 'a> Editor<'e, 'a> {
         utf8(&self.input[entry.name.range()], entry.name.start as usize)
     }
 
-    /// An element with an unknown escape has no marks that we could keep or replace.
-    fn marks_of(&self, id: u32) -> Marks {
-        self.file.with(self.file.root(), |decoder, _| decoder.marks(id)).unwrap_or_default()
+    /// An element with an unknown escape has no directives that we could keep or replace.
+    fn directives_of(&self, id: u32) -> Directives {
+        self.file.with(self.file.root(), |decoder, _| decoder.directives(id)).unwrap_or_default()
     }
 
     /// The children of an old node, whose numbers rise.
@@ -165,7 +166,8 @@ impl<'e, 'a> Editor<'e, 'a> {
                 .filter(|(_, name)| key.as_str() == Some(&NAMES.unescape(name)))
             {
                 Some((id, name)) if !name.starts_with(crate::shared::name::RESERVED) => {
-                    let naming = self.marks_of(id).naming.filter(|&naming| naming == Naming::Text);
+                    let naming =
+                        self.directives_of(id).naming.filter(|&naming| naming == Naming::Text);
                     Label { name: name.into(), naming }
                 }
                 _ => Label { name: key.spelled(NAMES)?, naming: None },
@@ -176,15 +178,21 @@ impl<'e, 'a> Editor<'e, 'a> {
     fn element(&mut self, label: Label<'_>, data: Data<'_>, siblings: &[u32]) -> Result<()> {
         let id = data.was().map(id_of).filter(|&id| id != 0);
         let old = id.map(|id| self.old(id, siblings.binary_search(&id).is_ok())).transpose()?;
-        let old_marks = id.map(|id| self.marks_of(id)).unwrap_or_default();
+        let old_directives = id.map(|id| self.directives_of(id)).unwrap_or_default();
         let is_renamed = old.map(|old| self.name_of(&old.entry)).transpose()? != Some(&*label.name);
         let element = |content, holds| {
-            let marks = Marks { content, naming: label.naming };
-            let are_new = marks != old_marks || (is_renamed && marks != Marks::default());
-            Element { old, name: &label.name, marks: are_new.then_some(marks), holds }
+            let directives = Directives { content, naming: label.naming };
+            let are_new =
+                directives != old_directives || (is_renamed && directives != Directives::default());
+            PatchedElement {
+                old,
+                name: &label.name,
+                directives: are_new.then_some(directives),
+                holds,
+            }
         };
         if let (Some(id), Some(old), Some(_)) = (id, old, data.kept()) {
-            self.out.element(element(old_marks.content, holds_as_before(&old)))?;
+            self.out.element(element(old_directives.content, holds_as_before(&old)))?;
             return self.keep_children(id, old.body.kind);
         }
         match data.content()? {
@@ -200,7 +208,12 @@ impl<'e, 'a> Editor<'e, 'a> {
                 ))?;
                 for (name, piece) in pieces.iter().enumerate() {
                     let (name, holds) = (&name.to_string(), Holds::Value(piece));
-                    self.out.element(Element { old: None, name, marks: None, holds })?;
+                    self.out.element(PatchedElement {
+                        old: None,
+                        name,
+                        directives: None,
+                        holds,
+                    })?;
                 }
                 if value.is_some() {
                     return Ok(());
@@ -209,7 +222,7 @@ impl<'e, 'a> Editor<'e, 'a> {
             list => {
                 let is_empty = data.children()?.next().is_none();
                 self.out
-                    .element(element(is_empty.then_some(marks::Content::List), Holds::Children))?;
+                    .element(element(is_empty.then_some(ContentKind::List), Holds::Children))?;
                 self.items(data, Children::of(list))?;
             }
         }
@@ -225,7 +238,7 @@ impl<'e, 'a> Editor<'e, 'a> {
         while let Some(id) = child {
             let old = self.old(id, true)?;
             let (name, holds) = (self.name_of(&old.entry)?, holds_as_before(&old));
-            self.out.element(Element { old: Some(old), name, marks: None, holds })?;
+            self.out.element(PatchedElement { old: Some(old), name, directives: None, holds })?;
             self.keep_children(id, old.body.kind)?;
             child = Some(old.entry.next).filter(|&next| next != 0);
         }
@@ -248,14 +261,14 @@ impl<'e, 'a> Editor<'e, 'a> {
             restyled.into_iter().for_each(|restyled| *value = restyled);
         }
         let pieces = tree.children(id).map(value_of).collect::<Result<_>>()?;
-        Ok(Spelled { content: decoder.marks(id)?.content, value, pieces })
+        Ok(Spelled { content: decoder.directives(id)?.content, value, pieces })
     }
 }
 
 /// A leaf or bytes as the serializer writes them: an attribute's value, or for many bytes a node of
 /// such values.
 struct Spelled {
-    content: Option<marks::Content>,
+    content: Option<ContentKind>,
     value: Option<String>,
     pieces: Vec<String>,
 }

@@ -10,7 +10,7 @@ use alloc::vec::Vec;
 use foldhash::fast::RandomState;
 use hashbrown::HashSet;
 
-use super::element::{Element, Holds, Old, Output, is_mark, mark_lines};
+use super::element::{FormWriter, Holds, Old, PatchedElement, directive_lines, is_directive};
 use crate::error::Result;
 use crate::tsi::wire::{Entry, Kind, Span, TextOutput, indent_of, quoted, split_lines};
 
@@ -37,21 +37,21 @@ enum End {
     New(String),
 }
 
-struct Definition {
+struct PendingDefinition {
     /// Where it was in the old file.
     old_start: u32,
     identity: (Kind, String),
     text: String,
 }
 
-pub(super) struct Text<'i> {
+pub(super) struct TextWriter<'i> {
     input: &'i str,
     out: TextOutput,
     frames: Vec<Frame<'i>>,
     /// One level of indentation.
     unit: &'i str,
     /// In the specification's order: depth first.
-    definitions: Vec<Definition>,
+    definitions: Vec<PendingDefinition>,
 }
 
 /// The start of a line, and what ends a node, by kind and by whether it is a reference.
@@ -64,7 +64,7 @@ fn keywords(kind: Kind, is_ref: bool) -> (&'static str, &'static str) {
     }
 }
 
-impl<'i> Text<'i> {
+impl<'i> TextWriter<'i> {
     /// `first` is the tree's first element, if it has one.
     pub(super) fn new(input: &'i str, tree: Entry, first: Option<Entry>) -> Self {
         let unit = first.map_or("  ", |first| indent_of(&input[first.lead.end as usize..]));
@@ -73,7 +73,7 @@ impl<'i> Text<'i> {
         out.text.push_str(&input[..tree.head_end as usize]);
         let (indent, shift, end) = (unit.into(), Shift::default(), End::Old(tree.tail));
         let frames = alloc::vec![Frame { indent, shift, end, definition: None }];
-        Text { input, out, frames, unit, definitions: Vec::new() }
+        TextWriter { input, out, frames, unit, definitions: Vec::new() }
     }
 
     pub(super) fn finish(mut self, trailer: Span) -> Result<String> {
@@ -115,14 +115,18 @@ impl<'i> Text<'i> {
         }
     }
 
-    /// The lines above an old element, without the marks if `element` has new ones.
-    fn lead(&mut self, old: &Entry, element: &Element<'_>, shift: &Shift<'_>) {
+    /// The lines above an old element, without the directives if `element` has new ones.
+    fn lead(&mut self, old: &Entry, element: &PatchedElement<'_>, shift: &Shift<'_>) {
         let (lead, name) = (self.slice(old.lead), self.slice(old.name));
-        if element.marks.is_none() {
+        if element.directives.is_none() {
             return self.push_shifted(lead, shift);
         }
         for line in split_lines(lead) {
-            if !line.trim_ascii().strip_prefix("::").is_some_and(|comment| is_mark(comment, name)) {
+            if !line
+                .trim_ascii()
+                .strip_prefix("::")
+                .is_some_and(|comment| is_directive(comment, name))
+            {
                 self.push_shifted(line, shift);
             }
         }
@@ -183,9 +187,9 @@ impl<'i> Text<'i> {
     }
 }
 
-impl Output for Text<'_> {
-    fn element(&mut self, element: Element<'_>) -> Result<()> {
-        let Element { old, name, marks, holds } = element;
+impl FormWriter for TextWriter<'_> {
+    fn element(&mut self, element: PatchedElement<'_>) -> Result<()> {
+        let PatchedElement { old, name, directives, holds } = element;
         let kind = if let Holds::Children = holds { Kind::Node } else { Kind::Attr };
         let (is_ref, same_kind) =
             (old.is_some_and(|old| old.entry.is_ref), old.filter(|old| old.body.kind == kind));
@@ -193,9 +197,9 @@ impl Output for Text<'_> {
         let (mut indent, mut shift) = self.place(old);
 
         old.iter().for_each(|old| self.lead(&old.entry, &element, &shift));
-        if let Some(marks) = marks {
+        if let Some(directives) = directives {
             let mut lines = TextOutput::like(self.input);
-            lines.comment(&indent, &mark_lines(marks, name));
+            lines.comment(&indent, &directive_lines(directives, name));
             self.push(&lines.text);
         }
         let mut definition = None;
@@ -207,7 +211,7 @@ impl Output for Text<'_> {
             let outer = core::mem::replace(&mut self.out, TextOutput::like(self.input));
             definition = Some((self.definitions.len(), outer));
             let (old_start, identity) = (body.lead.end, (kind, name.into()));
-            self.definitions.push(Definition { old_start, identity, text: String::new() });
+            self.definitions.push(PendingDefinition { old_start, identity, text: String::new() });
             (indent, shift) =
                 (indent_of(&self.input[body.lead.end as usize..]).into(), Shift::default());
             self.lead(&body, &element, &shift);

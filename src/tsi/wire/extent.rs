@@ -1,12 +1,12 @@
 //! Where an element lies in the file.
 
-use super::{Encoding, Input, Kind, Span, Storage, Tree};
+use super::{Encoding, IndexedTree, Input, Kind, Span, Storage};
 use crate::error::Result;
 
 /// The bytes of a length or a count in the binary form.
 const LENGTH: u32 = 4;
 
-impl Tree<'_> {
+impl IndexedTree<'_> {
     /// An attribute's value, or a node with all that it holds. For a reference that is in its
     /// definition, and for the tree it is the whole file.
     pub(crate) fn extent(&self, id: u32) -> Span {

@@ -6,7 +6,7 @@
 use alloc::string::String;
 use alloc::vec::Vec;
 
-use super::{Name, TextOutput};
+use super::{NameBuffer, TextOutput};
 use crate::shared::append::{append, put};
 
 /// The most bytes in an indent that are copied as one piece.
@@ -45,7 +45,7 @@ impl FreshText {
 
     /// An attribute whose value is one line.
     #[inline]
-    pub(crate) fn attr(&mut self, name: &Name, line: &str) {
+    pub(crate) fn attr(&mut self, name: &NameBuffer, line: &str) {
         const KEYWORD: [u8; 5] = *b"attr ";
         let indent = LEVEL * self.depth;
         match name.short().filter(|_| indent <= SHORT_INDENT) {
@@ -64,13 +64,13 @@ impl FreshText {
     }
 
     #[inline(never)]
-    fn begin_long_attr(&mut self, name: &Name) {
+    fn begin_long_attr(&mut self, name: &NameBuffer) {
         self.begin_line(b"attr     ", "attr ".len());
         name.write(&mut self.bytes);
         self.bytes.extend_from_slice(b" \"");
     }
 
-    pub(crate) fn open(&mut self, name: &Name) {
+    pub(crate) fn open(&mut self, name: &NameBuffer) {
         self.begin_line(b"node     ", "node ".len());
         name.write(&mut self.bytes);
         self.bytes.push(b'\n');

@@ -6,7 +6,9 @@
 use alloc::vec::Vec;
 
 use super::binary::{SIGNATURE, Scanner, VERSION};
-use super::{Encoding, Entry, Input, Kind, Span, Storage, Tree, Warning, is_binary, split_lines};
+use super::{
+    Encoding, Entry, IndexedTree, Input, Kind, Span, Storage, Warning, is_binary, split_lines,
+};
 use crate::error::{Position, Result};
 use crate::layout::{Content, Count, Name, Recorder, Role};
 use crate::limits::Limits;
@@ -23,19 +25,19 @@ pub(crate) fn walk(
     limits: Limits,
     out: &mut Recorder<'_>,
 ) -> Result<Vec<Warning>> {
-    let read = Tree::read(input, encoding, limits);
+    let read = IndexedTree::read(input, encoding, limits);
     if is_binary(input) {
         let is_legacy = read.as_ref().is_ok_and(|(_, storage)| storage.is_legacy_binary);
         let storage = Storage::new(if is_legacy { encoding } else { Encoding::Utf8 });
         let expects_utf8 = read.is_ok() && !is_legacy;
         let warnings = read.and_then(|(tree, _)| tree.warnings());
-        Binary { scanner: Scanner::new(input)?, storage, expects_utf8, limits }.tree(out)?;
+        BinaryWalk { scanner: Scanner::new(input)?, storage, expects_utf8, limits }.tree(out)?;
         return warnings;
     }
     let (storage, body) = Storage::sniff(input, encoding);
-    let text = Text { input, mark: input.len() - body.len(), encoding: storage.encoding };
+    let text = TextWalk { input, bom_length: input.len() - body.len(), encoding: storage.encoding };
     let (tree, _) = read.inspect_err(|error| {
-        if let Some(Position::Text { line, .. }) = error.position() {
+        if let Some(Position::TextWalk { line, .. }) = error.position() {
             text.lines(&storage.decode_lossy(body), line as usize - 1, out);
         }
     })?;
@@ -59,14 +61,14 @@ fn element_type(entry: &Entry, value: &str, out: &mut Recorder<'_>) {
     }
 }
 
-struct Text<'a> {
+struct TextWalk<'a> {
     input: &'a [u8],
     /// The size of the byte order mark.
-    mark: usize,
+    bom_length: usize,
     encoding: Encoding,
 }
 
-impl Text<'_> {
+impl TextWalk<'_> {
     /// The bytes that decoded text took in the file.
     fn size(&self, text: &str) -> usize {
         match self.encoding {
@@ -78,8 +80,8 @@ impl Text<'_> {
 
     /// Reports the first `count` lines.
     fn lines(&self, text: &str, count: usize, out: &mut Recorder<'_>) {
-        out.structure(0..self.mark, format_args!("byte order mark"));
-        let mut start = self.mark;
+        out.structure(0..self.bom_length, format_args!("byte order mark"));
+        let mut start = self.bom_length;
         for line in split_lines(text).take(count) {
             let (end, line) = (self.input.len().min(start + self.size(line)), line.trim_end());
             let is_long = line.len() > SHOWN_LINE && line.chars().nth(SHOWN_LINE).is_some();
@@ -90,7 +92,7 @@ impl Text<'_> {
     }
 
     /// An element's share is its name, its value and its comments. Keywords belong to no place.
-    fn element(&self, tree: &Tree<'_>, id: u32, out: &mut Recorder<'_>) -> Result<()> {
+    fn element(&self, tree: &IndexedTree<'_>, id: u32, out: &mut Recorder<'_>) -> Result<()> {
         let (entry, value) = (tree.entry(id), tree.value(&tree.body(id))?);
         if id != 0 {
             element_type(&entry, &value, out);
@@ -107,7 +109,7 @@ impl Text<'_> {
     }
 }
 
-struct Binary<'a> {
+struct BinaryWalk<'a> {
     scanner: Scanner<'a>,
     storage: Storage,
     /// Whether a string that is not UTF-8 is an error. In a damaged file it may be a legacy one.
@@ -115,7 +117,7 @@ struct Binary<'a> {
     limits: Limits,
 }
 
-impl<'a> Binary<'a> {
+impl<'a> BinaryWalk<'a> {
     fn tree(&mut self, out: &mut Recorder<'_>) -> Result<()> {
         let [major, minor] = VERSION;
         out.structure(0..SIGNATURE.len(), format_args!("signature"));

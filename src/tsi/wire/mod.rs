@@ -26,7 +26,7 @@ use text::Parsed;
 pub(crate) use text::is_text;
 pub use warning::{Warning, WarningKind};
 pub(super) use write::{
-    BinaryOutput, Head, Name, TextOutput, check_name, check_new_name, check_tree_name,
+    BinaryOutput, Head, NameBuffer, TextOutput, check_name, check_new_name, check_tree_name,
     is_forbidden_in_name,
 };
 
@@ -104,7 +104,7 @@ pub(super) enum Input<'a> {
     Binary(Cow<'a, [u8]>),
 }
 
-pub(super) struct Tree<'a> {
+pub(super) struct IndexedTree<'a> {
     pub(super) input: Input<'a>,
     pub(super) entries: Entries,
     /// In text, the blank and comment lines at the end.
@@ -125,7 +125,7 @@ impl Input<'_> {
     }
 }
 
-impl<'a> Tree<'a> {
+impl<'a> IndexedTree<'a> {
     pub(super) fn parse(input: Input<'a>, limits: Limits) -> Result<Self> {
         if u32::try_from(input.bytes().len()).is_err() {
             return Err(Error::new(
@@ -139,7 +139,7 @@ impl<'a> Tree<'a> {
                 Parsed { entries: binary::parse(bytes, limits)?, ..Parsed::default() }
             }
         };
-        Ok(Tree { input, entries, trailer, is_legacy_binary: false, tolerated })
+        Ok(IndexedTree { input, entries, trailer, is_legacy_binary: false, tolerated })
     }
 
     /// Decodes a file of either form, and parses it.
@@ -149,8 +149,8 @@ impl<'a> Tree<'a> {
         limits: Limits,
     ) -> Result<(Self, Storage)> {
         let (input, storage) = Input::decode(bytes, encoding)?;
-        let tree = Tree::parse(input, limits)?;
-        Ok((Tree { is_legacy_binary: storage.is_legacy_binary, ..tree }, storage))
+        let tree = IndexedTree::parse(input, limits)?;
+        Ok((IndexedTree { is_legacy_binary: storage.is_legacy_binary, ..tree }, storage))
     }
 
     #[inline(always)] // Each caller needs only a few of the fields.

@@ -81,7 +81,7 @@ struct Parser<'a> {
     in_value: bool,
 }
 
-/// The parts of a [`Tree`](super::Tree) that are found in its input.
+/// The parts of a [`IndexedTree`](super::IndexedTree) that are found in its input.
 #[derive(Default)]
 pub(super) struct Parsed {
     pub(super) entries: Entries,

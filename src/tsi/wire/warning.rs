@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 use core::fmt;
 
 use super::lines::{quoted, trim, trim_start};
-use super::{Input, Kind, Span, Tree, is_forbidden_in_name, split_lines};
+use super::{IndexedTree, Input, Kind, Span, is_forbidden_in_name, split_lines};
 use crate::error::Result;
 
 /// Something in a file that is read, though the specification does not allow it or its writer
@@ -77,7 +77,7 @@ impl fmt::Display for Warning {
     }
 }
 
-impl Tree<'_> {
+impl IndexedTree<'_> {
     /// All warnings, by line.
     pub(in crate::tsi) fn warnings(&self) -> Result<Vec<Warning>> {
         let Input::Text(text) = &self.input else { return Ok(self.binary_warnings()) };

@@ -121,14 +121,14 @@ const SHORT_NAME: usize = 16;
 
 /// The name of an element, in UTF-8.
 #[derive(Debug, Default)]
-pub(crate) struct Name {
+pub(crate) struct NameBuffer {
     length: usize,
     short: [u8; SHORT_NAME],
     /// Holds the name if `short` cannot.
     long: Vec<u8>,
 }
 
-impl Name {
+impl NameBuffer {
     pub(crate) fn set(&mut self, name: &str) {
         self.length = name.len();
         match self.short.get_mut(..name.len()) {
@@ -206,7 +206,7 @@ const NO_COMMENTS: [u8; 8] = [0; 8];
 
 /// The start of an element that is not a reference, as far as its name.
 #[inline]
-fn plain_head(out: &mut Vec<u8>, name: &Name) {
+fn plain_head(out: &mut Vec<u8>, name: &NameBuffer) {
     let [a, b, c, d] = (name.length as u32).to_le_bytes();
     out.extend_from_slice(&[false.into(), a, b, c, d]);
     name.write(out);
@@ -246,7 +246,7 @@ impl BinaryOutput {
 
     /// As `attr`, with no comments and not as a reference.
     #[inline]
-    pub(crate) fn plain_attr(&mut self, name: &Name, value: &str) {
+    pub(crate) fn plain_attr(&mut self, name: &NameBuffer, value: &str) {
         let out = self.begin_attr();
         plain_head(out, name);
         strings(out, [value]);
@@ -270,7 +270,7 @@ impl BinaryOutput {
     }
 
     /// As `open`, with no comments and not as a reference.
-    pub(crate) fn plain_open(&mut self, name: &Name) {
+    pub(crate) fn plain_open(&mut self, name: &NameBuffer) {
         self.count_node();
         plain_head(&mut self.bytes, name);
         self.bytes.extend_from_slice(&NO_COMMENTS);

@@ -11,7 +11,7 @@ const PREFIX: &str = "@xylon ";
 
 /// What an element's content is, where its text alone would be read as something else.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Content {
+pub(super) enum ContentKind {
     Text,
     Bytes,
     F32,
@@ -33,8 +33,8 @@ pub(super) enum Naming {
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub(super) struct Marks {
-    pub(super) content: Option<Content>,
+pub(super) struct Directives {
+    pub(super) content: Option<ContentKind>,
     pub(super) naming: Option<Naming>,
 }
 
@@ -48,12 +48,12 @@ pub(super) fn line_for(word: impl Display, name: &str) -> String {
     alloc::format!("{PREFIX}{word}: {name}")
 }
 
-impl Marks {
+impl Directives {
     pub(super) fn parse<'a>(
         comments: impl IntoIterator<Item = &'a str>,
         name: &str,
-    ) -> Result<Marks> {
-        let mut marks = Marks::default();
+    ) -> Result<Directives> {
+        let mut directives = Directives::default();
         for word in
             comments.into_iter().flat_map(str::lines).filter_map(|line| word_for(line, name))
         {
@@ -62,23 +62,23 @@ impl Marks {
                 .and_then(parse_digits)
                 .and_then(|depth| depth.try_into().ok());
             match (word, somes) {
-                ("text", _) => marks.hint(Content::Text),
-                ("bytes", _) => marks.hint(Content::Bytes),
-                ("f32", _) => marks.hint(Content::F32),
-                ("list", _) => marks.hint(Content::List),
-                ("key", _) => marks.naming = marks.naming.or(Some(Naming::Text)),
-                ("!key", _) => marks.naming = Some(Naming::Typed),
-                ("!null", _) => marks.content = Some(Content::Null(0)),
-                ("!percent", _) => marks.content = Some(Content::Percent),
-                (_, Some(depth)) => marks.content = Some(Content::Null(depth)),
+                ("text", _) => directives.hint(ContentKind::Text),
+                ("bytes", _) => directives.hint(ContentKind::Bytes),
+                ("f32", _) => directives.hint(ContentKind::F32),
+                ("list", _) => directives.hint(ContentKind::List),
+                ("key", _) => directives.naming = directives.naming.or(Some(Naming::Text)),
+                ("!key", _) => directives.naming = Some(Naming::Typed),
+                ("!null", _) => directives.content = Some(ContentKind::Null(0)),
+                ("!percent", _) => directives.content = Some(ContentKind::Percent),
+                (_, Some(depth)) => directives.content = Some(ContentKind::Null(depth)),
                 _ if word.starts_with('!') => return Err(unknown_escape(word)),
                 _ => {}
             }
         }
-        Ok(marks)
+        Ok(directives)
     }
 
-    fn hint(&mut self, content: Content) {
+    fn hint(&mut self, content: ContentKind) {
         self.content.get_or_insert(content);
     }
 
@@ -94,13 +94,13 @@ impl Marks {
             None => {}
         }
         match self.content {
-            Some(Content::Text) => line(format_args!("text")),
-            Some(Content::Bytes) => line(format_args!("bytes")),
-            Some(Content::F32) => line(format_args!("f32")),
-            Some(Content::List) => line(format_args!("list")),
-            Some(Content::Null(0)) => line(format_args!("!null")),
-            Some(Content::Null(depth)) => line(format_args!("!some{depth}")),
-            Some(Content::Percent) => line(format_args!("!percent")),
+            Some(ContentKind::Text) => line(format_args!("text")),
+            Some(ContentKind::Bytes) => line(format_args!("bytes")),
+            Some(ContentKind::F32) => line(format_args!("f32")),
+            Some(ContentKind::List) => line(format_args!("list")),
+            Some(ContentKind::Null(0)) => line(format_args!("!null")),
+            Some(ContentKind::Null(depth)) => line(format_args!("!some{depth}")),
+            Some(ContentKind::Percent) => line(format_args!("!percent")),
             None => {}
         }
     }
