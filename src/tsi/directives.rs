@@ -1,4 +1,9 @@
-//! Hints and escapes: comment lines such as `@xylon text: zip`. An escape starts with `!`.
+//! Directives: the comment lines that carry hints and escapes, such as `@xylon text: zip`.
+//!
+//! A directive is a word and the name of the element that it is about. Being a comment, it survives
+//! the binary form and other programs. Because it names its element, one that strays to another
+//! does nothing. The word of an escape starts with `!`. An unknown escape is an error, and an
+//! unknown hint is ignored. `docs/tsi.md` lists the words.
 
 use alloc::string::String;
 use core::fmt::Display;
@@ -12,10 +17,13 @@ const PREFIX: &str = "@xylon ";
 /// What an element's content is, where its text alone would be read as something else.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum ContentKind {
+    /// Text that is spelled like a bool or a number.
     Text,
+    /// Hex digits, or a node of attributes that hold them.
     Bytes,
+    /// A float whose digits give another `f32` if they are read as an `f64` first.
     F32,
-    /// An empty node.
+    /// An empty node that is a sequence.
     List,
     /// Null inside this many `Some`s.
     Null(u32),
@@ -23,7 +31,7 @@ pub(super) enum ContentKind {
     Percent,
 }
 
-/// What an element's name is.
+/// What kind of key an element's name stands for, where the name alone does not tell.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Naming {
     /// A key, though it looks like the first position of a list.
@@ -32,23 +40,26 @@ pub(super) enum Naming {
     Typed,
 }
 
+/// What all the directives of one element say.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(super) struct Directives {
     pub(super) content: Option<ContentKind>,
     pub(super) naming: Option<Naming>,
 }
 
-/// The word of a comment line, if it is a mark on the element `name`.
+/// The word of a comment line, if the line is a directive for the element `name`.
 pub(super) fn word_for<'a>(line: &'a str, name: &str) -> Option<&'a str> {
     let (word, named) = line.trim_ascii().strip_prefix(PREFIX)?.split_once(':')?;
     Some(word.trim_ascii()).filter(|_| named.trim_ascii() == name)
 }
 
+/// The directive with this word for the element `name`.
 pub(super) fn line_for(word: impl Display, name: &str) -> String {
     alloc::format!("{PREFIX}{word}: {name}")
 }
 
 impl Directives {
+    /// Reads the directives in the comments of the element `name`. Fails on an unknown escape.
     pub(super) fn parse<'a>(
         comments: impl IntoIterator<Item = &'a str>,
         name: &str,
@@ -78,6 +89,7 @@ impl Directives {
         Ok(directives)
     }
 
+    /// Takes a hint, unless an escape or an earlier hint has said what the content is.
     fn hint(&mut self, content: ContentKind) {
         self.content.get_or_insert(content);
     }
@@ -106,6 +118,7 @@ impl Directives {
     }
 }
 
+/// Hides each CR, which the text form would read as a line end. See [`ContentKind::Percent`].
 pub(super) fn percent_encode(text: &str) -> String {
     text.replace('%', "%25").replace('\r', "%0D")
 }

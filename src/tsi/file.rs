@@ -49,15 +49,17 @@ pub struct File {
     path: PathBuf,
     options: Options,
     document: Document,
-    /// The value that the program last read or saved, as we would write it.
+    /// The value that the program last read or saved, as the serializer writes it. A save compares
+    /// with this to find what the program has changed.
     last: Option<String>,
 }
 
-/// What a change is made to.
+/// Whether a change found a file at the path.
 #[derive(Clone, Copy, PartialEq)]
 enum Found {
     File,
-    /// The document as it was last seen, or an empty one.
+    /// There is none, so the change is made to the document as it was last seen, or to an empty
+    /// one.
     NoFile,
 }
 
@@ -67,7 +69,8 @@ impl File {
         File::with_options(path, Options::new())
     }
 
-    /// The same with options. Their form and tree name are those of a file that is created.
+    /// As [`new`](Self::new), with options. Their form and tree name are those of a file that is
+    /// created.
     pub fn with_options(path: impl Into<PathBuf>, options: Options) -> Self {
         File { path: path.into(), document: options.new_document(), options, last: None }
     }
@@ -138,6 +141,7 @@ impl File {
             if found == Found::NoFile && last.is_none() {
                 return document.set("", value);
             }
+            // An older file may lack required fields, and has to read before it can be updated.
             if let (_, Some(completed)) = document.completed::<T>(last.as_ref().unwrap_or(&text))? {
                 *document = completed;
             }
@@ -194,6 +198,7 @@ impl File {
         Ok(value)
     }
 
+    /// Changes the file under its lock, and starts over if another program writes it meanwhile.
     fn change(&mut self, mut change: impl FnMut(&mut Document, Found) -> Result<()>) -> Result<()> {
         let mut restarts = 0..RESTARTS;
         loop {

@@ -1,4 +1,6 @@
-//! One layer of a configuration, and how the crates that merge layers take it.
+//! [`Layer`], and the traits by which figment and the `config` crate take it.
+//!
+//! A layer is only a wrapped [`Value`]. The work of making one is in `document/layer.rs`.
 
 use serde::{Serialize, Serializer};
 
@@ -65,7 +67,7 @@ impl config::Source for Layer {
     fn collect(
         &self,
     ) -> Result<config::Map<alloc::string::String, config::Value>, config::ConfigError> {
-        // Its serializer would parse each key as a path, and refuse one with a space.
+        // The serializer of `config` would parse each key as a path, and refuse one with a space.
         crate::value::from_value(self.0.clone())
             .map_err(|error| config::ConfigError::Foreign(alloc::boxed::Box::new(error)))
     }

@@ -4,10 +4,12 @@
 use super::wire::is_forbidden_in_name;
 use crate::shared::name::NameRule;
 
-/// The only element of a tree that stands for something other than a map or a list with items.
+/// The name of the tree's only element, when the root value is neither a map nor a sequence with
+/// items.
 pub(super) const ROOT_VALUE: &str = "$$value";
 
-/// Which keys are element names as they are. The text form would trim an outer space.
+/// Which keys can be element names without an escape. The text form would trim a space at either
+/// end.
 pub(super) const NAMES: NameRule = NameRule {
     allows_empty: false,
     forbids: Some(|c| {

@@ -60,6 +60,13 @@ pub fn to_string<T: serde::Serialize + ?Sized>(value: &T) -> Result<String> {
 
 /// Deserializes TreeStructInfo text, borrowing where it can.
 ///
+/// ```
+/// let text = "treestructinfo \"2.0\"\nattr port \"0x50\"\nend tree";
+/// let ports: std::collections::BTreeMap<&str, u16> = xylon::tsi::from_str(text)?;
+/// assert_eq!(ports["port"], 80);
+/// # Ok::<(), xylon::Error>(())
+/// ```
+///
 /// # Errors
 ///
 /// As [`from_bytes`].
@@ -68,6 +75,13 @@ pub fn from_str<'de, T: serde::Deserialize<'de>>(text: &'de str) -> Result<T> {
 }
 
 /// Serializes a value in TreeStructInfo's binary form, which [`from_bytes`] reads too.
+///
+/// ```
+/// let bytes = xylon::tsi::to_binary(&[80, 443])?;
+/// assert!(bytes.starts_with(b"TREESTRUCTINFO"));
+/// assert_eq!(xylon::tsi::from_bytes::<Vec<u16>>(&bytes)?, [80, 443]);
+/// # Ok::<(), xylon::Error>(())
+/// ```
 ///
 /// # Errors
 ///

@@ -1,3 +1,7 @@
+//! [`Options`], and the functions by which the shared API gets a decoder from them.
+//!
+//! The methods that every format's options have come from `format_api!` in `mod.rs`.
+
 use alloc::string::String;
 use alloc::vec::Vec;
 
@@ -32,7 +36,6 @@ pub struct Options {
     pub(super) tree_name: String,
 }
 
-#[allow(clippy::missing_errors_doc)]
 impl Options {
     /// The default options.
     pub const fn new() -> Self {
@@ -77,18 +80,30 @@ impl Options {
         self
     }
 
-    /// [`to_string`](super::to_string) with these options, but for the form and the encoding.
+    /// [`to_string`](super::to_string) with these options. Their form and encoding are ignored.
+    ///
+    /// # Errors
+    ///
+    /// As [`to_bytes`](super::to_bytes), or if the tree's name is not allowed.
     pub fn to_string<T: Serialize + ?Sized>(&self, value: &T) -> Result<String> {
         let bytes = self.clone().form(Form::Text).encoding(Encoding::Utf8).to_bytes(value)?;
         Ok(utf8(&bytes, 0)?.into())
     }
 
-    /// [`to_binary`](super::to_binary) with these options, but for the form.
+    /// [`to_binary`](super::to_binary) with these options. Their form is ignored.
+    ///
+    /// # Errors
+    ///
+    /// As [`to_bytes`](super::to_bytes), or if the tree's name is not allowed.
     pub fn to_binary<T: Serialize + ?Sized>(&self, value: &T) -> Result<Vec<u8>> {
         self.clone().form(Form::Binary).to_bytes(value)
     }
 
     /// [`from_str`](super::from_str) with these options.
+    ///
+    /// # Errors
+    ///
+    /// As [`from_bytes`](super::from_bytes).
     #[allow(clippy::wrong_self_convention)]
     pub fn from_str<'de, T: Deserialize<'de>>(&self, text: &'de str) -> Result<T> {
         self.read(Input::Text(text.strip_prefix('\u{FEFF}').unwrap_or(text).into()))
@@ -99,10 +114,12 @@ impl Options {
         crate::shared::de::Reader::new(decoder, root, self.settings).read()
     }
 
+    /// A decoder and its root node, for input that is decoded already.
     pub(super) fn decoder<'de>(&self, input: Input<'de>) -> Result<(Decoder<'de>, Node)> {
         Ok(Decoder::new(IndexedTree::parse(input, self.settings.limits)?, self.separators))
     }
 
+    /// A decoder and its root node, for the bytes of a file.
     pub(super) fn source<'de>(&self, input: &'de [u8]) -> Result<(Decoder<'de>, Node)> {
         let (tree, _) = IndexedTree::read(input, self.encoding, self.settings.limits)?;
         Ok(Decoder::new(tree, self.separators))

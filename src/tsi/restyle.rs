@@ -1,4 +1,9 @@
 //! Spelling a new value the way that an old one was spelled.
+//!
+//! When a program changes a value that a person wrote, `Yes` should become `No` and not `False`,
+//! and hex should stay hex. [`Meaning::spell_like`] does that for one value, and [`collapse`] for a
+//! list or a pair that the person wrote as a single attribute. Both `Document` and patches use the
+//! first.
 
 use alloc::borrow::Cow;
 use alloc::string::String;
@@ -10,18 +15,19 @@ use crate::tsi::typed::float::{self, Notation};
 use crate::tsi::typed::{self, boolean, buffer, integer, split_point};
 use crate::value::{Number, Value};
 
-/// What one of our own attributes holds, as far as spelling goes.
+/// A value of one of the types that have several spellings.
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Meaning {
     Bool(bool),
     Integer(Number),
     Float(Number),
     Bytes(Vec<u8>),
+    /// Text, null or a node, which have no style to follow.
     Other,
 }
 
 impl Meaning {
-    /// The meaning of an attribute that we wrote with this text and this hint.
+    /// The meaning of an attribute that the serializer wrote with this text and this hint.
     pub(super) fn of(
         text: &str,
         content: Option<ContentKind>,
@@ -42,12 +48,13 @@ impl Meaning {
         }
     }
 
+    /// Whether both are of the same kind, whatever their values.
     pub(super) fn is_like(&self, other: &Meaning) -> bool {
         core::mem::discriminant(self) == core::mem::discriminant(other)
     }
 
-    /// This value in the style of `old`, or `old` itself if it means the same. `None` if `old` is
-    /// no such value.
+    /// This value in the style of `old`. `None` if `old` does not spell a value of this kind. A
+    /// bool or a number that has not changed keeps its very text.
     pub(super) fn spell_like(&self, old: &str, separators: Option<Separators>) -> Option<String> {
         let mut text = String::new();
         match self {
@@ -90,6 +97,7 @@ impl Meaning {
     }
 }
 
+/// `word` in lower or upper case if `old` is all in that case, or `old` itself if it is that word.
 fn same_case(word: &str, old: &str) -> String {
     match (
         old.contains(|c: char| c.is_ascii_lowercase()),
@@ -102,11 +110,12 @@ fn same_case(word: &str, old: &str) -> String {
     }
 }
 
-/// An attribute that we wrote: its text and its hint.
+/// An attribute that the serializer wrote: its text and its hint.
 pub(super) type WrittenAttr<'a> = (Cow<'a, str>, Option<ContentKind>);
 
-/// The items of `new` as the text of one attribute, in the shape that `old` had when it was read as
-/// those of `base`: a point, a buffer or lines. `None` if they do not fit that shape.
+/// Writes the items of `new` as the text of one attribute, in the manner of `old`: as a point, a
+/// buffer or lines. `base` has the items that `old` was read as, which tells the three apart.
+/// `None` if the new items cannot be written that way.
 pub(super) fn collapse(
     old: &str,
     base: &[WrittenAttr<'_>],
@@ -137,6 +146,8 @@ pub(super) fn collapse(
             .spell_like(old, separators);
     }
     let pieces = if old == typed::BLANK_LINE { alloc::vec![""] } else { pieces };
+    // An item that has only moved keeps its old spelling. Reversing lets the first of equal items
+    // win.
     let was: hashbrown::HashMap<_, _, foldhash::fast::RandomState> =
         base.iter().map(|item| &*item.0).zip(&pieces).rev().collect();
     let spell = |(index, item): (usize, &WrittenAttr<'_>)| {

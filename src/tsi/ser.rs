@@ -1,7 +1,8 @@
-//! From serde's data model to TreeStructInfo's.
+//! The [`Sink`] of TreeStructInfo: from serde's data model to elements, in either form.
 //!
-//! A leaf is an attribute and a container is a node, whose items are named by their positions. Every
-//! value is text in the file, so where its type could be misread, a comment above it says more.
+//! A leaf is an attribute and a container is a node. The items of a sequence are named by their
+//! positions. Every value is text in the file, so where its type could be misread, a directive in
+//! the comment above it says more.
 
 use alloc::string::String;
 use alloc::vec::Vec;
@@ -34,7 +35,7 @@ enum Output {
     Binary(BinaryOutput),
 }
 
-/// A sequence that is being collected for one attribute.
+/// A sequence that a `with` module has asked to be written as one attribute.
 #[derive(Debug)]
 enum Collected {
     Text { separator: char, text: String, count: usize },
@@ -46,19 +47,21 @@ pub struct Encoder {
     options: Options,
     output: Output,
     copies: Copies,
-    /// The name of the next element, and what is to be said about it.
+    /// The name of the next element.
     name: NameBuffer,
+    /// The directive that this name needs, if any.
     naming: Option<Naming>,
     /// The number of items so far in each open container; the first is the tree.
     items: Vec<usize>,
     /// Whether the innermost container is a sequence whose node waits for its first item, because
     /// an empty one needs a hint above it.
     is_waiting: bool,
+    /// What the `with` modules around the current value ask for, from the outermost.
     effects: Vec<Effect>,
     collected: Option<Collected>,
     /// A buffer for the text of a value.
     value: String,
-    /// Why the tree's name cannot be written.
+    /// Why the tree's name cannot be written. Making a sink cannot fail, so `finish` reports it.
     bad_header: Option<Error>,
 }
 
@@ -100,6 +103,7 @@ impl Encoder {
         }
     }
 
+    /// The innermost effect that `pick` accepts.
     #[inline]
     fn effect<T>(&self, pick: impl Fn(Effect) -> Option<T>) -> Option<T> {
         self.effects.iter().rev().copied().find_map(pick)
@@ -165,6 +169,7 @@ impl Encoder {
         Ok(())
     }
 
+    /// Writes an attribute, or adds the value to the sequence that is being collected.
     fn attr(&mut self, content: Option<ContentKind>, value: &str) -> Result<()> {
         match &mut self.collected {
             None => self.element(content, Some(value))?,
@@ -213,9 +218,10 @@ impl Encoder {
                     .write(number, out)
             });
         }
-        let changes =
+        // A reader with no type parses an `f64`, and rounding twice can give another `f32`.
+        let needs_hint =
             matches!(number, Number::F32(x) if x.is_finite() && float::digits_of(x) as f32 != x);
-        self.spelled(changes.then_some(ContentKind::F32), |this, out| {
+        self.spelled(needs_hint.then_some(ContentKind::F32), |this, out| {
             let notation = this.effect(|effect| {
                 if let Effect::Float(notation) = effect { Some(notation) } else { None }
             });
@@ -229,11 +235,12 @@ impl Encoder {
         })
     }
 
-    /// The tree is the outermost container, and needs no node.
+    /// Opens a container's node. The outermost container is the tree, and needs none.
     fn open(&mut self, depth: usize) -> Result<()> {
         if depth > 0 { self.element(None, None) } else { Ok(()) }
     }
 
+    /// Ends the innermost container, and closes its node unless it is the tree.
     fn end(&mut self) {
         self.items.pop();
         if !self.items.is_empty() {
@@ -328,6 +335,7 @@ impl Sink for Encoder {
             return self
                 .spelled(Some(ContentKind::Bytes), |_, out| buffer::write(bytes, width, out));
         }
+        // The specification limits an attribute's bytes, so more become a node of pieces.
         self.element(Some(ContentKind::Bytes), None)?;
         for (index, piece) in bytes.chunks(buffer::MAX).enumerate() {
             self.name_item(index);
@@ -394,7 +402,8 @@ impl Sink for Encoder {
         Ok(())
     }
 
-    /// An integer or a bool is named as a person would name it, with an escape above.
+    /// A key that is an integer or a bool gets its plain spelling as its name, with a `!key`
+    /// escape. The text key `0` gets a hint, so that the map is not read as a list.
     fn key(&mut self, names: &mut Names<()>, name: NameId, _: KeyKind) -> Result<()> {
         if self.try_field(names, name) {
             return Ok(());

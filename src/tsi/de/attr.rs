@@ -1,4 +1,8 @@
-//! x
+//! Reading an attribute's text as what the type asks for.
+//!
+//! The same text may be a bool, a number, bytes, a list of its lines or a point. With a type, every
+//! spelling of that type is accepted. With none, only the spellings that the serializer writes
+//! become bools and numbers, and the rest stays text.
 
 use alloc::borrow::Cow;
 use alloc::string::ToString;
@@ -19,7 +23,8 @@ use crate::tsi::wire::Span;
 use crate::value::Value;
 
 impl<'de> Decoder<'de> {
-    /// An attribute's lines as a list, or its two coordinates.
+    /// An attribute as a container: the list of its lines, or the two coordinates of a point.
+    /// `None` if it cannot be the container that is wanted.
     fn read_pieces(&self, node: Node, span: Span, want: Want) -> Result<Option<Item<'de, Self>>> {
         let (attr, text) = (self.tree.body(node.id), self.tree.text(span)?);
         let is_whole = !matches!(node.aspect, Aspect::Piece(_));
@@ -43,20 +48,24 @@ impl<'de> Decoder<'de> {
         })
     }
 
-    /// `Vec<u8>` is a sequence to serde, but a buffer is what people write for it. Lines that are
-    /// all numbers up to 255 are a list; other hex is a buffer.
+    /// The first byte of an attribute that is read as a `Vec<u8>`, if the attribute is hex.
+    ///
+    /// Serde asks for a sequence, and only the type of its first item shows that hex may be meant.
+    /// Lines that are all decimal numbers up to 255 stay a list.
     fn first_byte(&mut self, node: Node) -> Result<Option<u8>> {
         if self.buffer.0 != node.id {
             let attr = self.tree.body(node.id);
             let text = self.tree.value(&attr)?;
-            let is_list =
-                text.split('\n').all(|line| parse_digits(line).is_some_and(|number| number <= 255));
+            let is_list = text
+                .split('\n')
+                .all(|line| parse_digits(line).is_some_and(|number| number <= u8::MAX.into()));
             self.buffer =
                 (node.id, if is_list { None } else { self.bytes(node.id).ok().flatten() });
         }
         Ok(self.buffer.1.as_ref().and_then(|bytes| bytes.first().copied()))
     }
 
+    /// Reads an attribute, or one piece of it.
     pub(super) fn read_attr(
         &mut self,
         node: Node,

@@ -1,4 +1,6 @@
-//! What the repeated read of buffered content needs to know of the decoder's elements.
+//! The decoder's side of [`Elements`]: what the trials in `buffered` need beyond a `Source`.
+//!
+//! Trials read a file many times, so each element has a cost that counts against the work limit.
 
 use super::{Aspect, Decoder, Node};
 use crate::tsi::buffered::Elements;

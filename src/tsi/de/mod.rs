@@ -1,7 +1,8 @@
-//! From TreeStructInfo's data model to serde's.
+//! The [`Source`] of TreeStructInfo: from the index of a file to serde's data model.
 //!
-//! An attribute is only text, so what it is read as depends on what the type asks for: a number, a
-//! list of its lines, a point or bytes. A node is a list if its children are numbered.
+//! A node is a sequence if its children are numbered, and otherwise a map. An attribute is only
+//! text, so what it is read as depends on what the type asks for; that is in `attr`. The directives
+//! in an element's comment settle what would be ambiguous, such as null or bytes.
 
 mod attr;
 mod elements;
@@ -25,18 +26,23 @@ use crate::shared::Settings;
 use crate::shared::de::{Item, Name, Presence, Source, Want};
 use crate::shared::name::{NameRule, RESERVED, is_plain, parse_digits};
 
+/// Which part of an element a [`Node`] stands for, or how a `with` module wants it read.
 #[derive(Clone, Copy)]
 enum Aspect {
     Whole,
     /// What is inside this many of a null attribute's `Some`s.
     InSome(u32),
-    /// A line or a coordinate.
+    /// One line of an attribute, or one coordinate of a point.
     Piece(Span),
+    /// One byte of a hex attribute that is read as a sequence.
     Byte(u8),
+    /// The whole element, for a [`Currency`](super::Currency).
     Currency,
+    /// The whole element, for a field with a `with::buffer_*` module.
     Buffer,
 }
 
+/// A value that has not been read yet. It may be an attribute as well as a node of the format.
 #[derive(Clone, Copy)]
 pub struct Node {
     pub(super) id: u32,
@@ -52,18 +58,24 @@ impl Node {
 
 #[derive(Clone, Copy)]
 pub enum Key {
+    /// The name of the element with this id.
     Element(u32),
     /// The field that a point's coordinate goes to.
     Field(&'static str),
 }
 
-/// The children of a node in the file's order, or any nodes listed from last to first.
+/// A position in a sequence or a map. It follows either the links between siblings, which needs no
+/// allocation, or a list that was made beforehand.
 pub struct Children {
+    /// The id of the next sibling, or 0.
     next: u32,
+    /// The nodes that are left, from last to first: sorted items, or the pieces of an attribute.
     listed: Vec<Node>,
     /// The attribute whose pieces are listed, or 0.
     attr: u32,
+    /// How many children have been asked for.
     taken: usize,
+    /// The keys for the two coordinates, when a point is read as a struct.
     fields: &'static [&'static str],
 }
 
@@ -84,26 +96,30 @@ impl Children {
 enum Numbering {
     /// The type asks for a list, so gaps are fine.
     Loose,
-    /// There is no type, so they count up from 0 and none is marked as a key.
+    /// The type has not asked for a list, so they must have no gap from 0 up, and no `key`
+    /// directive.
     Dense,
 }
 
 pub struct Decoder<'de> {
     pub(super) tree: IndexedTree<'de>,
     separators: Option<Separators>,
-    /// The attribute that was taken for lines until its first item was asked for as a `u8`, and the
-    /// bytes that it then turned out to be, if it did.
+    /// The latest attribute whose first line was asked for as a `u8`, and its bytes if it turned
+    /// out to be hex. `next_item` then gives those bytes in place of the lines.
     buffer: (u32, Option<Vec<u8>>),
-    /// The element whose hints were parsed last, and what they say. Each line of an attribute is
-    /// read by itself, and must not parse the attribute's comment again.
+    /// The element whose directives were parsed last, and what they say. Each line of an attribute
+    /// is read by itself, and parsing the comment again for each would take quadratic time.
     last_content: (u32, Option<ContentKind>),
-    /// Whether text has gone into one of serde's buffers that is another number without the
-    /// separators. A `with` module there cannot know them.
+    /// Whether a read without a type has given text that is one number under the options'
+    /// separators and another without them. If it went into one of serde's buffers, a `with` module
+    /// would parse it wrongly, so even a read that succeeds is reconsidered.
     needs_separators: bool,
+    /// Holds the name that `name` last had to put together.
     key: String,
 }
 
 impl<'de> Decoder<'de> {
+    /// A decoder and its root: the tree, or its only element if that is named [`ROOT_VALUE`].
     pub(super) fn new(tree: IndexedTree<'de>, separators: Option<Separators>) -> (Self, Node) {
         let first = tree.entry(tree.entry(0).first);
         let is_wrapped = tree.entry(0).first != 0
@@ -142,7 +158,8 @@ impl<'de> Decoder<'de> {
         Directives::parse(comments.iter().map(|comment| &**comment), self.tree.text(entry.name)?)
     }
 
-    /// How many `Some`s are left around a null. A value typed into the attribute wins.
+    /// If the node is null, how many `Some`s are left around it. An attribute into which someone
+    /// has typed a value is not null, whatever its directive says.
     fn null(&self, node: Node, content: Option<ContentKind>) -> Option<u32> {
         let body = self.tree.body(node.id);
         let is_blank = body.kind == Kind::Attr && !body.is_split && body.value.range().is_empty();
@@ -164,7 +181,8 @@ impl<'de> Decoder<'de> {
         }
     }
 
-    /// A node's children as items, if all their names are numbers.
+    /// A node's children in the order of their numbers. `None` if they are not a list by the rule
+    /// of `numbering`.
     fn items(&self, id: u32, numbering: Numbering) -> Result<Option<Children>> {
         let dense = numbering == Numbering::Dense;
         let position = |child: u32| parse_digits(self.tree.text(self.tree.entry(child).name).ok()?);
@@ -191,7 +209,7 @@ impl<'de> Decoder<'de> {
             };
         }
         let has_gaps = sorted.last().is_some_and(|last| last.0 >= count);
-        // Numbers that are marked as keys are data, which a list would lose.
+        // Numbers with a `key` directive are data, which closing the gaps would lose.
         for &(_, child) in sorted.iter().filter(|_| has_gaps) {
             if dense || self.directives(child)?.naming.is_some() {
                 return Ok(None);
@@ -201,7 +219,7 @@ impl<'de> Decoder<'de> {
         Ok(Some(Children { listed, ..Children::chain(0) }))
     }
 
-    /// The bytes of an attribute, or of a node of such attributes.
+    /// The bytes of a hex attribute, or of a node of such attributes. `None` for any other node.
     fn bytes(&mut self, id: u32) -> Result<Option<Vec<u8>>> {
         let mut bytes = Vec::new();
         if self.tree.body(id).kind == Kind::Attr {
@@ -270,7 +288,7 @@ impl<'de> Source<'de> for Decoder<'de> {
             Aspect::Whole => has_bytes_hint,
             _ => false,
         };
-        // Hex that is marked as bytes is no number or text, though it may look like one.
+        // Hex under a `bytes` hint is never a number or text, though it may look like one.
         if is_buffer
             && (has_bytes_hint || want.is_untyped() || want.is_seq() || want == Want::Bytes)
             && let Ok(Some(bytes)) = self.bytes(node.id)

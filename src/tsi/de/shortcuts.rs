@@ -1,4 +1,7 @@
 //! The decoder's fast paths, for elements that have no comment and a plain spelling.
+//!
+//! An element with no comment has no directives, so its text can be read straight from the index.
+//! All else is declined, and goes to the `Source`.
 
 use alloc::borrow::Cow;
 
@@ -10,7 +13,7 @@ use crate::shared::scalar::Scalar;
 use crate::tsi::wire::{Kind, Span};
 
 impl Decoder<'_> {
-    /// An attribute's value, if it is one line with nothing said about it.
+    /// An attribute's value, if it is one line and the attribute has no comment.
     #[inline]
     fn simple(&self, node: Node) -> Option<Span> {
         let attr = self.tree.entry(node.id);
@@ -33,6 +36,7 @@ impl<'de> Shortcuts<'de> for Decoder<'de> {
     #[inline]
     fn usual_entry(&mut self, map: &mut Children) -> Usual<(Key, Node)> {
         match (map.attr, map.next) {
+            // The map is a point, whose keys are not in the file.
             (1.., _) => Usual::Other,
             (0, 0) => Usual::End,
             (0, id) => {

@@ -1,4 +1,6 @@
-//! TreeStructInfo's half of the tree layer.
+//! TreeStructInfo's half of the tree layer: places, spans and the spelling of a changed value.
+//!
+//! Writing a patched file is in `edit`.
 
 use core::ops::Range;
 
@@ -44,8 +46,8 @@ impl<'a> Stored<'a> for Decoder<'a> {
         }
     }
 
-    /// `false` over `Yes` is `No`, and 16 over `0xFF` is `0x10`. Text that is marked as such has no
-    /// spelling to keep.
+    /// `false` over `Yes` is `No`, and 16 over `0xFF` is `0x10`. A value under a hint or an escape
+    /// has no spelling to keep.
     fn respell(&mut self, node: Node, new: &Leaf<'_>) -> Option<Value> {
         if self.directives(node.id).ok()?.content.is_some() {
             return None;

@@ -1,3 +1,5 @@
+//! Bools, which are spelled by one of six pairs of words.
+
 use crate::error::Result;
 
 /// A pair of words for false and true.
@@ -17,6 +19,7 @@ impl Words {
     }
 }
 
+/// Reads a bool in any case, and gives the pair of words that it was spelled with.
 pub(crate) fn parse(text: &str) -> Result<(bool, Words)> {
     let word = text.trim_ascii();
     let all =

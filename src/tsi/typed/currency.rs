@@ -1,3 +1,8 @@
+//! [`Currency`]: an amount of money with its symbol.
+//!
+//! The amount is what lies between the first digit and the last. It is parsed as an integer, so it
+//! is never rounded. The text on either side holds the sign and the symbol.
+
 use alloc::string::{String, ToString};
 use core::fmt;
 use core::str::FromStr;
@@ -7,6 +12,12 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer, de, ser};
 use super::float::{Separators, normalize};
 use crate::error::{Error, Result};
 use crate::tsi::with::{self, Spelling};
+
+/// The decimal places that an amount has.
+const PLACES: usize = 4;
+/// A whole unit of money and a hundredth of one, in ten-thousandths.
+const UNIT: u64 = 10_000;
+const CENT: u64 = 100;
 
 /// An amount of money, exact to four places, with its symbol. Other formats see its text.
 ///
@@ -28,7 +39,7 @@ pub struct Currency {
 }
 
 impl Currency {
-    /// Takes the symbol before or after the amount.
+    /// Reads an amount whose symbol stands before or after it.
     pub(crate) fn parse(text: &str, separators: Option<Separators>) -> Result<Currency> {
         Currency::try_parse(text, separators).ok_or_else(|| {
             super::misspelled(
@@ -49,9 +60,10 @@ impl Currency {
         let plain = normalize(&text[start..end], separators)
             .filter(|_| !text[..start].ends_with(['.', ',']))?;
         let (whole, fraction) = plain.split_once('.').unwrap_or((&plain, ""));
-        let digits = alloc::format!("{}{whole}{fraction:0<4}", if negative { "-" } else { "" });
+        let digits =
+            alloc::format!("{}{whole}{fraction:0<PLACES$}", if negative { "-" } else { "" });
         Some(Currency {
-            ten_thousandths: digits.parse().ok().filter(|_| fraction.len() <= 4)?,
+            ten_thousandths: digits.parse().ok().filter(|_| fraction.len() <= PLACES)?,
             symbol: symbol.into(),
         })
     }
@@ -95,12 +107,12 @@ impl fmt::Display for Currency {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (sign, magnitude) =
             (if self.ten_thousandths < 0 { "-" } else { "" }, self.ten_thousandths.unsigned_abs());
-        let (fraction, places) = if magnitude % 100 == 0 {
-            (magnitude % 10_000 / 100, 2)
+        let (fraction, places) = if magnitude % CENT == 0 {
+            (magnitude % UNIT / CENT, 2)
         } else {
-            (magnitude % 10_000, 4)
+            (magnitude % UNIT, PLACES)
         };
-        write!(f, "{sign}{}.{fraction:0places$}", magnitude / 10_000)?;
+        write!(f, "{sign}{}.{fraction:0places$}", magnitude / UNIT)?;
         if self.symbol.is_empty() { Ok(()) } else { write!(f, " {}", self.symbol) }
     }
 }

@@ -1,4 +1,7 @@
-//! Dates and times by mask.
+//! Dates and times, spelled by a mask such as `dd.mm.yyyy`.
+//!
+//! A mask is split into [`Token`]s each time that it is used, so that making one can be `const`.
+//! Formatting and parsing both follow those tokens.
 
 use alloc::string::String;
 use core::fmt::Write;
@@ -6,6 +9,14 @@ use core::fmt::Write;
 use jiff::civil;
 
 use crate::error::Result;
+
+/// The earliest year that two digits are read as.
+const FIRST_SHORT_YEAR: i32 = 1969;
+/// The year of a date whose mask has none.
+const DEFAULT_YEAR: i32 = 1970;
+const NANOS_IN_MILLISECOND: i32 = 1_000_000;
+/// The part of a mask that selects twelve hours.
+const AM_PM: &str = "am/pm";
 
 /// The words in dates, in some language.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -81,6 +92,7 @@ enum Field {
     Second,
     Millisecond,
     Weekday,
+    /// The half of the day: 0 before noon, and 1 from noon on.
     Half,
 }
 
@@ -88,9 +100,9 @@ enum Field {
 enum Token<'a> {
     Literal(&'a str),
     Separator(char),
-    /// With the fewest digits.
+    /// A field in digits, and the width that it is padded to.
     Number(Field, usize),
-    /// With the value of the first name.
+    /// A field as one of these names, and the value that the first of them stands for.
     Name(Field, &'a [&'a str], i32),
 }
 
@@ -126,9 +138,11 @@ impl<'a> DateMask<'a> {
                     (Token::Literal(literal), rest.len().min(literal.len() + 2))
                 }
                 ('a', _, _)
-                    if rest.get(..5).is_some_and(|word| word.eq_ignore_ascii_case("am/pm")) =>
+                    if rest
+                        .get(..AM_PM.len())
+                        .is_some_and(|word| word.eq_ignore_ascii_case(AM_PM)) =>
                 {
-                    (Token::Name(Field::Half, &names.am_pm, 0), 5)
+                    (Token::Name(Field::Half, &names.am_pm, 0), AM_PM.len())
                 }
                 ('m', 3, _) => (Token::Name(Field::Month, &names.short_months, 1), run),
                 ('m', 4.., _) => (Token::Name(Field::Month, &names.long_months, 1), run),
@@ -201,12 +215,13 @@ impl<'a> DateMask<'a> {
     }
 
     fn try_parse(&self, mut text: &str) -> Option<civil::DateTime> {
-        let mut fields = [None; 9];
+        let mut fields = [None; Field::Half as usize + 1];
         for token in self.tokens() {
             text = match token {
                 Token::Literal(literal) => text.strip_prefix(literal)?,
                 Token::Separator(separator) => text.strip_prefix(separator)?,
                 Token::Number(field, width) => {
+                    // Only a year of four digits can be negative.
                     let sign = usize::from(width == 4 && text.starts_with('-'));
                     let most = if field == Field::Millisecond { 3 } else { width.max(2) };
                     let digits =
@@ -215,8 +230,11 @@ impl<'a> DateMask<'a> {
                     let number: i32 =
                         number.parse().ok().filter(|_| field != Field::Year || digits == width)?;
                     let is_short_year = (field, width) == (Field::Year, 2);
-                    fields[field as usize] =
-                        Some(if is_short_year { (number + 31) % 100 + 1969 } else { number });
+                    fields[field as usize] = Some(if is_short_year {
+                        FIRST_SHORT_YEAR + (number - FIRST_SHORT_YEAR).rem_euclid(100)
+                    } else {
+                        number
+                    });
                     rest
                 }
                 Token::Name(field, names, first) => {
@@ -224,6 +242,7 @@ impl<'a> DateMask<'a> {
                         text.get(..name.len())
                             .is_some_and(|word| word.to_lowercase() == name.to_lowercase())
                     };
+                    // One name may be the start of another, so the longest match wins.
                     let (value, name) = (first..)
                         .zip(names)
                         .filter(|(_, name)| starts(name))
@@ -240,7 +259,7 @@ impl<'a> DateMask<'a> {
             None => hour,
         };
         let date = civil::Date::new(
-            year.unwrap_or(1970).try_into().ok()?,
+            year.unwrap_or(DEFAULT_YEAR).try_into().ok()?,
             small(month, 1)?,
             small(day, 1)?,
         )
@@ -249,7 +268,7 @@ impl<'a> DateMask<'a> {
             small(hour, 0)?,
             small(minute, 0)?,
             small(second, 0)?,
-            millisecond.unwrap_or(0) * 1_000_000,
+            millisecond.unwrap_or(0) * NANOS_IN_MILLISECOND,
         );
         let is_whole_date = year.and(month).and(day).is_some();
         let wrong_day = weekday.is_some_and(|named| {

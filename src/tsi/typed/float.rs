@@ -1,3 +1,9 @@
+//! Floats, and the [`Separators`] in them.
+//!
+//! People write `1.5`, `1,5` and `1 000,5`. Such text is first normalized to Rust's own spelling,
+//! with the separators from the options or else with guessed ones, and is then parsed by `core`.
+//! Writing goes the other way: it makes Rust's spelling, and then puts the separators in.
+
 use alloc::borrow::Cow;
 use alloc::string::{String, ToString};
 use core::fmt::Write;
@@ -5,7 +11,23 @@ use core::fmt::Write;
 use crate::error::Result;
 use crate::value::Number;
 
-/// The marks in floats and currency.
+/// The digits between two thousands marks.
+const GROUP: usize = 3;
+/// A tenth of `f64::MAX` after that has been rounded up to 15 digits.
+const TENTH_OF_ROUNDED_MAX: f64 = 1.797_693_134_862_32e307;
+
+/// The decimal mark and the thousands mark in floats and currency.
+///
+/// ```
+/// use xylon::tsi::{Options, Separators};
+///
+/// let text = "treestructinfo \"2.0\"\nattr 0 \"1,234\"\nend tree";
+/// assert_eq!(xylon::tsi::from_str::<Vec<f64>>(text)?, [1.234]);
+///
+/// let english = Options::new().separators(Separators::new('.', Some(',')).unwrap());
+/// assert_eq!(english.from_str::<Vec<f64>>(text)?, [1234.0]);
+/// # Ok::<(), xylon::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Separators {
     pub(crate) decimal: char,
@@ -41,7 +63,9 @@ impl Separators {
         })
     }
 
-    /// The last mark is the decimal one, unless it is repeated or can only be a thousands mark.
+    /// Guesses the separators of a number. Its last `,` or `.` is the decimal mark, unless that
+    /// character is repeated. The first other character that could separate thousands is taken to
+    /// do so.
     pub(crate) fn guess(text: &str) -> Separators {
         let last = text.rfind([',', '.']).and_then(|at| text[at..].chars().next()).unwrap_or('.');
         let decimal = match (text.matches(last).count(), last) {
@@ -62,8 +86,11 @@ const fn can_separate(mark: char) -> bool {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Notation {
+    /// The shortest digits, with an exponent only for a very large or small number.
     General,
+    /// Always with an exponent, as `1.5E3`.
     Exponent,
+    /// Never with an exponent, and with thousands marks.
     Grouped,
     /// As `General`, with a comma unless the options name the marks.
     DecimalComma,
@@ -81,8 +108,8 @@ pub(super) fn normalize(text: &str, separators: Option<Separators>) -> Option<Co
     let mut plain = String::from(groups.next()?);
     let first = plain.trim_start_matches(['+', '-']).len();
     for group in groups {
-        let fits = (1..=3).contains(&first)
-            && group.len() == 3
+        let fits = (1..=GROUP).contains(&first)
+            && group.len() == GROUP
             && group.bytes().all(|byte| byte.is_ascii_digit());
         plain.push_str(fits.then_some(group)?);
     }
@@ -93,7 +120,9 @@ pub(super) fn normalize(text: &str, separators: Option<Separators>) -> Option<Co
     Some(plain.into())
 }
 
-/// The largest `f64` as the author's library writes it, in 15 digits that round up past the range.
+/// Whether a number that overflows is no larger than `f64::MAX` as the author's library writes it:
+/// in 15 digits, which round up past the range. Neither fits an `f64`, so their tenths are
+/// compared.
 fn is_rounded_max(plain: &str) -> bool {
     let tenth = || {
         let (digits, exponent) = plain.split_once(['e', 'E'])?;
@@ -101,9 +130,10 @@ fn is_rounded_max(plain: &str) -> bool {
             .parse::<f64>()
             .ok()
     };
-    tenth().is_some_and(|tenth| tenth.abs() <= 1.797_693_134_862_32e307)
+    tenth().is_some_and(|tenth| tenth.abs() <= TENTH_OF_ROUNDED_MAX)
 }
 
+/// Parses a float. If its digits overflowed to infinity, it also gives their normalized text.
 fn parse_as<T: core::str::FromStr + Into<f64> + Copy>(
     text: &str,
     separators: Option<Separators>,
@@ -177,8 +207,8 @@ pub(crate) fn write(
     }
 }
 
-/// An `f32`'s digits, laid out as those of the `f64` that they would be read as: that is what makes
-/// them a plain spelling.
+/// Writes an `f32`'s shortest digits in the layout that an `f64` would have. A read without a type
+/// parses an `f64`, and recognises only that layout as a plain spelling.
 fn general(narrow: f32, separators: Option<Separators>, out: &mut String) {
     write(Number::F64(digits_of(narrow)), Notation::General, separators, out);
 }
@@ -188,13 +218,16 @@ pub(crate) fn digits_of(narrow: f32) -> f64 {
     zmij::Buffer::new().format(narrow).parse().unwrap_or(narrow.into())
 }
 
-/// Always has a fraction, so that a lone thousands mark is never taken for the decimal one.
+/// Appends a number with thousands marks. It always gets a fraction, so that a lone thousands mark
+/// is never taken for the decimal one.
 fn group(plain: &str, separators: Separators, out: &mut String) {
     let (whole, fraction) = plain.split_once('.').unwrap_or((plain, "0"));
     for (at, digit) in whole.char_indices() {
         out.push(digit);
         let left = whole.len() - at - 1;
-        out.extend(separators.thousands.filter(|_| digit != '-' && left > 0 && left % 3 == 0));
+        out.extend(
+            separators.thousands.filter(|_| digit != '-' && left > 0 && left.is_multiple_of(GROUP)),
+        );
     }
     out.push_str(&(separators.decimal.to_string() + fraction));
 }

@@ -1,8 +1,16 @@
+//! Integers in decimal, hex, octal and binary.
+//!
+//! Parsing also gives the [`Style`] that was found, so that a new value can be written like the
+//! old.
+
 use alloc::string::String;
 use core::fmt::Write;
 
 use crate::error::Result;
 use crate::value::Number;
+
+/// The widest padding that is kept from an old value: the digits of a `u128` in binary.
+const MAX_WIDTH: usize = 128;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Base {
@@ -18,7 +26,7 @@ pub(crate) enum Base {
 pub(crate) struct Style {
     base: Base,
     has_plus: bool,
-    /// The fewest digits.
+    /// The fewest digits. A shorter number is padded with zeros.
     width: usize,
 }
 
@@ -26,7 +34,7 @@ impl Style {
     pub(crate) const PLAIN: Style = Style::of(Base::Decimal);
     pub(crate) const SIGNED: Style = Style { has_plus: true, ..Style::PLAIN };
 
-    /// With as many digits at least as the author's library writes.
+    /// The default style of a base, which pads to as many digits as the author's library does.
     pub(crate) const fn of(base: Base) -> Style {
         let width = match base {
             Base::Decimal => 1,
@@ -63,6 +71,7 @@ pub(crate) fn parse(text: &str) -> Result<(Number, Style)> {
         Some(("0b" | "0B", digits)) => (Base::Binary, 2, digits),
         _ => (Base::Decimal, 10, unsigned),
     };
+    // `from_str_radix` would accept a second sign.
     let magnitude = u128::from_str_radix(digits, radix).ok().filter(|_| !digits.starts_with('+'));
     let number = match signed.starts_with('-') {
         true => {
@@ -74,6 +83,6 @@ pub(crate) fn parse(text: &str) -> Result<(Number, Style)> {
         super::misspelled(text, "an integer such as 42, -42, 0x2A, 0o52 or 0b101010")
     })?;
     let is_padded = base != Base::Decimal || (digits.len() > 1 && digits.starts_with('0'));
-    let width = if is_padded { digits.len().min(128) } else { 1 };
+    let width = if is_padded { digits.len().min(MAX_WIDTH) } else { 1 };
     Ok((number.narrowed(), Style { base, has_plus: signed.starts_with('+'), width }))
 }

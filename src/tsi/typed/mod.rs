@@ -1,4 +1,8 @@
 //! The specification's typed values, to and from the text of an attribute.
+//!
+//! Each type has several spellings, and its module reads them all. The *plain* spelling is the one
+//! that the serializer writes by default, and the only one that [`plain`] recognises without a
+//! type.
 
 pub(super) mod boolean;
 pub(super) mod buffer;
@@ -17,22 +21,25 @@ pub(super) use point::{split_point, takes_point};
 use crate::error::{Error, ErrorKind};
 use crate::value::{Number, Value};
 
-/// A list of one empty item, since `""` is the empty list.
+/// The value that stands for a list of one empty line, since `""` is the empty list.
 pub(super) const BLANK_LINE: &str = "\t";
+
+/// The length of the longest plain number, which is `i128::MIN`.
+const LONGEST_NUMBER: usize = 40;
 
 #[cold]
 fn misspelled(text: &str, expected: &str) -> Error {
     Error::new(ErrorKind::InvalidValue, format_args!("invalid value {text:?}, expected {expected}"))
 }
 
-/// What text is to a read without a type, unless it is just text. Only our own spellings count, so
-/// that writing the value gives the same text again.
+/// The bool or the number that text is to a read without a type. `None` if it is just text. Only
+/// plain spellings count, so that writing the value gives the same text again.
 #[inline]
 pub(super) fn plain(text: &str, separators: Option<Separators>) -> Option<Value> {
     match text.as_bytes() {
         b"True" => Some(true.into()),
         b"False" => Some(false.into()),
-        [b'0'..=b'9' | b'-', ..] | b"Inf" | b"Nan" if text.len() <= 40 => {
+        [b'0'..=b'9' | b'-', ..] | b"Inf" | b"Nan" if text.len() <= LONGEST_NUMBER => {
             plain_number(text, separators).map(Value::from)
         }
         _ => None,

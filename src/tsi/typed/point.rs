@@ -1,3 +1,5 @@
+//! Points: two coordinates in one attribute, with a comma between them.
+
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use crate::tsi::with;
@@ -5,6 +7,15 @@ use crate::tsi::with;
 /// The specification's point, written as `"640,480"`. Other formats see a pair.
 ///
 /// A tuple or a struct of two fields reads a point too, and [`with::point`] writes one.
+///
+/// ```
+/// use xylon::tsi::{self, Point};
+///
+/// let text = tsi::to_string(&[Point { x: 640, y: 480 }])?;
+/// assert!(text.contains("attr 0 \"640,480\""));
+/// assert_eq!(tsi::from_str::<Vec<(u16, u16)>>(&text)?, [(640, 480)]);
+/// # Ok::<(), xylon::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Point {
     /// The first coordinate.

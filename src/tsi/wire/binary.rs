@@ -1,4 +1,14 @@
 //! Reading the binary form.
+//!
+//! Each count is a little-endian `u32`, and each string is such a length followed by its bytes.
+//! `is_ref` is one byte.
+//!
+//! ```text
+//! file      = signature, version, name, comment, children
+//! children  = count, attribute*, count, node*
+//! attribute = is_ref, name, value, comment, definition's comment
+//! node      = is_ref, name, comment, definition's comment, children
+//! ```
 
 use alloc::vec::Vec;
 
@@ -9,8 +19,16 @@ use crate::shared::cursor::Cursor;
 
 pub(super) const SIGNATURE: &[u8] = b"TREESTRUCTINFO";
 pub(super) const VERSION: [u8; 2] = [2, 0];
+/// The size of a length or a count.
+pub(super) const WORD: usize = 4;
 
-/// Text may start with the same word in capitals, but goes on with a space or a quote.
+/// How many strings the tree, an attribute and a node have, apart from those of their children.
+const TREE_STRINGS: usize = 2;
+const ATTR_STRINGS: usize = 4;
+const NODE_STRINGS: usize = 3;
+
+/// Whether a file is in the binary form. A text file may start with the same word in capitals, but
+/// goes on with a space, a tab or a quote.
 pub(crate) fn is_binary(input: &[u8]) -> bool {
     input
         .strip_prefix(SIGNATURE)
@@ -28,23 +46,24 @@ pub(super) fn convert_strings(
     let strings = |count: usize, cursor: &mut Cursor<'_>, out: &mut Vec<u8>| {
         (0..count).try_for_each(|_| {
             let (length, at) = (cursor.u32("").ok()?, out.len());
-            out.extend([0; 4]);
+            out.extend([0; WORD]);
             convert(cursor.take(length.into(), "").ok()?, out)?;
-            let length = u32::try_from(out.len() - at - 4).ok()?;
-            out[at..at + 4].copy_from_slice(&length.to_le_bytes());
+            let length = u32::try_from(out.len() - at - WORD).ok()?;
+            out[at..at + WORD].copy_from_slice(&length.to_le_bytes());
             Some(())
         })
     };
     let count = |cursor: &mut Cursor<'_>, out: &mut Vec<u8>| {
         cursor.u32("").ok().inspect(|count| out.extend(count.to_le_bytes()))
     };
-    strings(2, &mut cursor, &mut out)?;
-    // Whatever its depth, a node is its head, its attributes and the number of nodes inside it.
+    strings(TREE_STRINGS, &mut cursor, &mut out)?;
+    // Nothing marks the end of a node, so no stack is needed: it is enough to count the nodes that
+    // have been announced and not yet read.
     let mut nodes_left = 0u64;
     loop {
         for _ in 0..count(&mut cursor, &mut out)? {
             out.push(cursor.byte("").ok()?);
-            strings(4, &mut cursor, &mut out)?;
+            strings(ATTR_STRINGS, &mut cursor, &mut out)?;
         }
         nodes_left += u64::from(count(&mut cursor, &mut out)?);
         if nodes_left == 0 {
@@ -52,7 +71,7 @@ pub(super) fn convert_strings(
         }
         nodes_left -= 1;
         out.push(cursor.byte("").ok()?);
-        strings(3, &mut cursor, &mut out)?;
+        strings(NODE_STRINGS, &mut cursor, &mut out)?;
     }
 }
 
@@ -112,6 +131,7 @@ struct Parser<'a> {
     limits: Limits,
 }
 
+/// Builds the index of a binary file. It checks the structure, but not that the strings are UTF-8.
 pub(super) fn parse(input: &[u8], limits: Limits) -> Result<Entries> {
     let scanner = Scanner::new(input)?;
     let entries = Entries::new(Form::Binary, input.len());

@@ -1,4 +1,8 @@
-//! Text as bytes, in the encodings that people save it in.
+//! Decoding a file to UTF-8, and encoding it again as it was.
+//!
+//! People save text in whatever encoding their editor uses. UTF-16 and byte order marks are
+//! recognised from the first bytes, but a single-byte *legacy* encoding has to be named in the
+//! options. [`Storage`] remembers what was found, so that an edited file keeps it.
 
 use alloc::borrow::Cow;
 use alloc::string::String;
@@ -10,6 +14,15 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::reason::Reason;
 
 /// The encoding of a text file.
+///
+/// ```
+/// use xylon::tsi::{Encoding, Options};
+///
+/// let file = b"treestructinfo \"2.0\"\nattr unit \"z\xB3\"\nend tree";
+/// let value: xylon::Value = Options::new().encoding(Encoding::Windows1250).from_bytes(file)?;
+/// assert_eq!(value["unit"], "zł");
+/// # Ok::<(), xylon::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Encoding {
@@ -59,7 +72,8 @@ impl Storage {
         Storage { encoding, has_bom, is_legacy_binary: false }
     }
 
-    /// A file starts with ASCII, so a zero beside its first character gives UTF-16 away too.
+    /// Finds the encoding from the first bytes, and gives the input without its byte order mark. A
+    /// file starts with ASCII, so UTF-16 with no such mark shows in the zero beside each character.
     pub(super) fn sniff(input: &[u8], fallback: Encoding) -> (Storage, &[u8]) {
         let (encoding, text) = match input {
             [0xEF, 0xBB, 0xBF, text @ ..] => (Encoding::Utf8, text),
@@ -76,6 +90,7 @@ impl Storage {
         self.encoding.codec().decode_without_bom_handling(text).0
     }
 
+    /// Encodes a text file. Fails at the first character that a legacy encoding lacks.
     pub(crate) fn encode(self, mut text: String) -> Result<Vec<u8>> {
         if self.has_bom {
             text.insert(0, '\u{FEFF}');
@@ -129,6 +144,8 @@ fn decode_binary(input: &[u8], encoding: Encoding) -> Option<Vec<u8>> {
 }
 
 impl<'a> Input<'a> {
+    /// Decodes a file of either form. `fallback` is the encoding of a file that does not show its
+    /// own.
     pub(crate) fn decode(input: &'a [u8], fallback: Encoding) -> Result<(Self, Storage)> {
         if is_binary(input) {
             let decoded = decode_binary(input, fallback);
@@ -141,10 +158,12 @@ impl<'a> Input<'a> {
         {
             return Ok((Input::Text(text), storage));
         }
+        // The text is not valid in its encoding. If it is not TreeStructInfo at all, that is the
+        // more useful error.
         let text = storage.decode_lossy(text);
         super::text::check_start(&text)?;
         let reason = Reason::TsiEncoding { encoding: storage.encoding.codec().name() };
         Err(Error::because(ErrorKind::Encoding, reason)
-            .in_text(&text, text.find('\u{FFFD}').unwrap_or(0)))
+            .in_text(&text, text.find(char::REPLACEMENT_CHARACTER).unwrap_or(0)))
     }
 }

@@ -1,10 +1,14 @@
-//! Where an element lies in the file.
+//! Which bytes of the file an element takes, for the spans of the tree layer.
+//!
+//! The index has offsets into the decoded input. These differ from offsets in the file if that has
+//! a byte order mark or is not UTF-8, so they are converted back here.
 
 use super::{Encoding, IndexedTree, Input, Kind, Span, Storage};
 use crate::error::Result;
 
-/// The bytes of a length or a count in the binary form.
-const LENGTH: u32 = 4;
+const WORD: u32 = super::binary::WORD as u32;
+/// The size of the `is_ref` byte, with which a binary element starts.
+const REF_FLAG: u32 = 1;
 
 impl IndexedTree<'_> {
     /// An attribute's value, or a node with all that it holds. For a reference that is in its
@@ -20,16 +24,17 @@ impl IndexedTree<'_> {
             }
             (Input::Text(_), Kind::Node) => Span { start: body.lead.end, end: body.tail.end },
             (Input::Binary(_), Kind::Node) => {
-                Span { start: body.name.start - LENGTH - 1, end: self.binary_end(id) }
+                Span { start: body.name.start - WORD - REF_FLAG, end: self.binary_end(id) }
             }
         }
     }
 
-    /// A node is its number of attributes, those, its number of nodes, and those.
+    /// Where a binary node ends. That is at the end of its last child node. If it has none, its
+    /// count of nodes is still to come, and with no attributes either, so is their count.
     fn binary_end(&self, id: u32) -> u32 {
         match self.children(id).last().map(|last| (last, self.entry(last))) {
-            None => self.entry(id).tail.end + 2 * LENGTH,
-            Some((_, last)) if last.kind == Kind::Attr => last.tail.end + LENGTH,
+            None => self.entry(id).tail.end + 2 * WORD,
+            Some((_, last)) if last.kind == Kind::Attr => last.tail.end + WORD,
             Some((last, _)) => self.binary_end(last),
         }
     }

@@ -1,7 +1,8 @@
-//! The lines of a text file that is written from nothing, in the author's layout.
+//! Writing a new text file, laid out as the library of the format's author would.
 //!
-//! Nearly every line is an indent, a keyword, a short name and perhaps a value. These are put
-//! together as bytes, in pieces of a fixed size, which a `String` would not allow.
+//! This is the serializer's hot path. Nearly every line is an indent, a keyword, a short name and
+//! perhaps a value. Each piece is copied at a fixed size and the excess is cut off again, which
+//! needs no call to `memcpy`. A `String` would not allow that, so the text is kept as bytes.
 
 use alloc::string::String;
 use alloc::vec::Vec;
@@ -13,6 +14,10 @@ use crate::shared::append::{append, put};
 const SHORT_INDENT: usize = 32;
 /// The spaces of one level.
 const LEVEL: usize = 2;
+/// The length that the start of a line is padded to: that of the longest one.
+const PADDED_KEYWORD: usize = "end node\n".len();
+/// Enough bytes for a short indent, `attr `, a short name and an opening quote.
+const ATTR_ROOM: usize = 64;
 
 /// Text whose lines end with LF.
 #[derive(Debug)]
@@ -30,13 +35,13 @@ impl FreshText {
 
     /// Writes an indent and the first `length` bytes of `text`.
     #[inline]
-    fn begin_line(&mut self, text: &[u8; 9], length: usize) {
+    fn begin_line(&mut self, text: &[u8; PADDED_KEYWORD], length: usize) {
         let mut indent = LEVEL * self.depth;
         if indent > SHORT_INDENT {
             self.bytes.resize(self.bytes.len() + indent, b' ');
             indent = 0;
         }
-        append::<{ SHORT_INDENT + 9 }>(&mut self.bytes, |room| {
+        append::<{ SHORT_INDENT + PADDED_KEYWORD }>(&mut self.bytes, |room| {
             put(room, 0, [b' '; SHORT_INDENT]);
             put(room, indent, *text);
             indent + length
@@ -49,7 +54,7 @@ impl FreshText {
         const KEYWORD: [u8; 5] = *b"attr ";
         let indent = LEVEL * self.depth;
         match name.short().filter(|_| indent <= SHORT_INDENT) {
-            Some((short, length)) => append::<64>(&mut self.bytes, |room| {
+            Some((short, length)) => append::<ATTR_ROOM>(&mut self.bytes, |room| {
                 let name_at = indent + KEYWORD.len();
                 put(room, 0, [b' '; SHORT_INDENT]);
                 put(room, indent, KEYWORD);
@@ -63,6 +68,7 @@ impl FreshText {
         self.bytes.extend_from_slice(b"\"\n");
     }
 
+    /// Writes an attribute's line up to its opening quote, if its name or its indent is not short.
     #[inline(never)]
     fn begin_long_attr(&mut self, name: &NameBuffer) {
         self.begin_line(b"attr     ", "attr ".len());
@@ -87,7 +93,7 @@ impl FreshText {
         " ".repeat(LEVEL * self.depth)
     }
 
-    /// Adds whole lines of any other kind.
+    /// Adds whole lines that have no fast path here, such as comments and multiline values.
     pub(crate) fn add(&mut self, write: impl FnOnce(&mut TextOutput)) {
         let mut lines = TextOutput { text: String::new(), line_end: "\n" };
         write(&mut lines);

@@ -1,11 +1,12 @@
-//! Which bytes of a TreeStructInfo file mean what. Each element is a place.
+//! The walk behind `inspect` and `check`: it tells a [`Recorder`] what each byte of a file means.
 //!
-//! Text means what it says, so each line is one field. Its tree comes from the index, which has
-//! each `ref` tied to its definition. The binary form is walked from front to back.
+//! Text needs no explaining, so each line is reported as one field. The tree of its elements comes
+//! from the index, which has each `ref` tied to its definition. The binary form is scanned again
+//! from front to back, so that a damaged file is explained as far as it goes.
 
 use alloc::vec::Vec;
 
-use super::binary::{SIGNATURE, Scanner, VERSION};
+use super::binary::{SIGNATURE, Scanner, VERSION, WORD};
 use super::{
     Encoding, Entry, IndexedTree, Input, Kind, Span, Storage, Warning, is_binary, split_lines,
 };
@@ -14,11 +15,11 @@ use crate::layout::{Content, Count, Name, Recorder, Role};
 use crate::limits::Limits;
 use crate::shared::cursor::utf8;
 
-/// The size of a length or a count in the binary form.
-const WORD: usize = 4;
 /// The characters of a line that are shown.
 const SHOWN_LINE: usize = 80;
 
+/// Reports the layout of a file of either form, and gives its warnings. If a text file does not
+/// parse, the lines above the error are still reported.
 pub(crate) fn walk(
     input: &[u8],
     encoding: Encoding,
@@ -91,7 +92,8 @@ impl TextWalk<'_> {
         }
     }
 
-    /// An element's share is its name, its value and its comments. Keywords belong to no place.
+    /// Reports an element and all inside it. The bytes that count as its own are those of its name,
+    /// its value and its comments, and not its keywords.
     fn element(&self, tree: &IndexedTree<'_>, id: u32, out: &mut Recorder<'_>) -> Result<()> {
         let (entry, value) = (tree.entry(id), tree.value(&tree.body(id))?);
         if id != 0 {

@@ -1,4 +1,7 @@
-//! The parts of a line of text.
+//! Splitting text into lines, and finding the parts of a line: its indent, value, comment and end.
+//!
+//! The parser and the editors share these functions. A result that is a `&str` is a slice of the
+//! argument, so callers can work out its offset from its address.
 
 use alloc::string::String;
 
@@ -43,7 +46,8 @@ pub(crate) fn quoted(line: &str) -> Option<&str> {
     Some(&rest[..rest.bytes().rposition(|byte| byte == b'"')?])
 }
 
-/// The comment in some lines. As in the author's library, a lone `::` is one TAB.
+/// The text of the `::` lines among `lines`, joined by LF. A lone `::` gives one TAB, as in the
+/// author's library, because an empty comment means that there is none.
 pub(crate) fn comment_text(lines: &str) -> String {
     let (mut text, mut count) = (String::new(), 0);
     for line in split_lines(lines).filter_map(|line| trim(line).strip_prefix("::")) {

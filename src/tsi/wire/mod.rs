@@ -1,4 +1,13 @@
-//! TreeStructInfo's two forms. Both are read into one flat index.
+//! The bytes of TreeStructInfo's two forms, with nothing of serde.
+//!
+//! A file is a tree of *elements*: attributes, which have a text value, and nodes, which have
+//! children. An element that is declared with `ref` is a *reference*. In the text form its value or
+//! its children are in a *definition* after the end of the tree.
+//!
+//! Reading decodes the bytes (`encoding`) and parses them (`text` or `binary`) into an
+//! [`IndexedTree`]: the input, and an [`Entry`] of spans into it for each element. So the layers
+//! above read both forms through one index. Writing is in `write`, with a faster way for a new text
+//! file in `fresh`.
 
 mod binary;
 mod encoding;
@@ -35,6 +44,14 @@ use crate::limits::Limits;
 use crate::shared::cursor::utf8;
 
 /// The two forms of a file.
+///
+/// ```
+/// use xylon::tsi::{Document, Form, Options};
+///
+/// let bytes = Options::new().form(Form::Binary).to_bytes(&xylon::value!({ "port": 80 }))?;
+/// assert_eq!(Document::from_bytes(&bytes)?.form(), Form::Binary);
+/// # Ok::<(), xylon::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum Form {
     /// Lines that people can edit.
@@ -44,7 +61,7 @@ pub enum Form {
     Binary,
 }
 
-/// Part of the input, which is shorter than 4 GiB.
+/// A range of bytes in the decoded input. The input is shorter than 4 GiB, so 32 bits are enough.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(super) struct Span {
     pub(super) start: u32,
@@ -70,6 +87,7 @@ impl Span {
     }
 }
 
+/// Whether an element is an attribute or a node. The tree itself counts as a node.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(super) enum Kind {
     Attr,
@@ -77,33 +95,41 @@ pub(super) enum Kind {
     Node,
 }
 
-/// An element, the definition of a referenced one, or the tree.
+/// Where the parts of an element, of a definition or of the tree lie in the input.
+///
+/// Entries are numbered in the file's order, and that number is called an *id*. The tree is entry
+/// 0. It is nobody's child or sibling, so 0 in `first` or `next` means that there is none.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Entry {
     pub(super) kind: Kind,
     pub(super) is_ref: bool,
-    /// Whether the value is spread over several lines of text, and so is not all of `value`.
+    /// Whether the value takes several quoted lines of text. Then `value` covers only the first.
     pub(super) is_split: bool,
     pub(super) name: Span,
     pub(super) value: Span,
     /// In text, the blank and comment lines above; in binary, the comment.
     pub(super) lead: Span,
-    /// In text, a node's last line with those above it; in binary, the definition's comment.
+    /// In text, a node's `end` line with the blank and comment lines above it; in binary, the
+    /// definition's comment.
     pub(super) tail: Span,
-    /// In text, where the lines that follow `lead` end.
+    /// In text, the end of the *head*: the line that has the name, and any that continue the value.
     pub(super) head_end: u32,
-    /// The entry that has the value or the children: this one, or its definition. The tree is entry
-    /// 0, which in the two links means none.
+    /// The id of the entry that has the value or the children: this one, or its definition.
     pub(super) body: u32,
+    /// The id of the first child.
     pub(super) first: u32,
+    /// The id of the next sibling.
     pub(super) next: u32,
 }
 
+/// A file after decoding. Text is UTF-8 by now, and the strings of the binary form are checked when
+/// they are read.
 pub(super) enum Input<'a> {
     Text(Cow<'a, str>),
     Binary(Cow<'a, [u8]>),
 }
 
+/// A parsed file: its decoded input, and the index of its elements.
 pub(super) struct IndexedTree<'a> {
     pub(super) input: Input<'a>,
     pub(super) entries: Entries,
@@ -111,7 +137,8 @@ pub(super) struct IndexedTree<'a> {
     pub(super) trailer: Span,
     /// Whether the input is binary, and was one byte a character before it was decoded.
     pub(super) is_legacy_binary: bool,
-    /// With their offsets.
+    /// What the parser let through though the specification does not allow it, each with its
+    /// offset.
     tolerated: Vec<(usize, WarningKind)>,
 }
 
@@ -158,6 +185,7 @@ impl<'a> IndexedTree<'a> {
         self.entries.get(id)
     }
 
+    /// The entry that has an element's value or children: its own, or its definition's.
     pub(super) fn body(&self, id: u32) -> Entry {
         self.entry(self.entry(id).body)
     }
@@ -180,7 +208,8 @@ impl<'a> IndexedTree<'a> {
         }
     }
 
-    /// The same text, if it lives as long as the input does.
+    /// The text of a span, borrowed from the caller's input. `None` if decoding made a copy, or if
+    /// the text is not UTF-8.
     #[inline]
     pub(super) fn lend(&self, span: Span) -> Option<&'a str> {
         match self.input {
@@ -202,6 +231,7 @@ impl<'a> IndexedTree<'a> {
         })
     }
 
+    /// An attribute's value, with its lines joined by LF.
     #[inline]
     pub(super) fn value(&self, attr: &Entry) -> Result<Cow<'_, str>> {
         if !attr.is_split {
@@ -236,6 +266,7 @@ impl<'a> IndexedTree<'a> {
             || (matches!(self.input, Input::Binary(_)) && !entry.tail.range().is_empty())
     }
 
+    /// Gives an error the position of an offset in the decoded input.
     #[cold]
     pub(super) fn locate(&self, offset: u32, error: Error) -> Error {
         match &self.input {
@@ -251,7 +282,8 @@ impl<'a> IndexedTree<'a> {
         offset as usize - before.map(|entry| self.growth(&entry, offset)).sum::<usize>()
     }
 
-    /// How many bytes decoding has added to the strings of a binary entry, before `offset`.
+    /// How many bytes decoding has added to the strings of a binary entry, before `offset`. A
+    /// legacy encoding has one byte a character, so each UTF-8 continuation byte is an added one.
     fn growth(&self, entry: &Entry, offset: u32) -> usize {
         let is_continuation = |byte: &&u8| matches!(byte, 0x80..=0xBF);
         [entry.name, entry.value, entry.lead, entry.tail]

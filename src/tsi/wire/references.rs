@@ -1,4 +1,8 @@
 //! Tying each `ref` declaration of a text file to its definition.
+//!
+//! Definitions may come in any order, so they are found by kind and name. A definition may hold
+//! further references. The tree is therefore walked depth first through the definitions, which is
+//! also the order that the specification wants them in.
 
 use alloc::vec;
 use alloc::vec::Vec;
@@ -10,9 +14,12 @@ use super::{Entries, Entry};
 use crate::error::{Error, ErrorKind, Result};
 use crate::limits::Limits;
 
-/// Definitions may come in any order, and are found by kind and name. Where those repeat, they are
-/// taken in the specification's order: depth first. Gives the offset of the first that is out of
-/// that order.
+/// Sets the `body` of each reference to its definition. Definitions that share a kind and a name
+/// are handed out in the file's order. Gives the offset of the first definition that is out of the
+/// specification's order, if there is one.
+///
+/// Fails if a reference has no definition, if a definition is not used, or if the tree nests too
+/// deep once they are joined.
 pub(super) fn resolve(
     text: &str,
     entries: &mut Entries,
@@ -27,6 +34,7 @@ pub(super) fn resolve(
         );
         error.in_text(text, entry.name.start as usize)
     };
+    // The unused definitions of each kind and name, with the earliest last so that `pop` gives it.
     let mut waiting = HashMap::<_, Vec<u32>, RandomState>::default();
     for &id in definitions.iter().rev() {
         waiting.entry(key(&entries.get(id))).or_default().push(id);

@@ -1,4 +1,10 @@
-//! Reading the text form, a line at a time.
+//! Parsing the text form into the index, a line at a time.
+//!
+//! A line is blank, a `::` comment or a *statement*: the header, an element, an `end`, or a quoted
+//! line that continues a value. Blank and comment lines belong to the statement below them. The
+//! parser copies no text, and keeps a stack of the open nodes in place of recursion.
+//!
+//! People edit these files, so slips whose meaning is clear are accepted and noted as warnings.
 
 use alloc::format;
 use alloc::vec::Vec;
@@ -13,6 +19,10 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::limits::Limits;
 
 const HEADER: &str = "treestructinfo";
+/// How many bytes of a file are looked at to guess whether it is in the text form.
+const SNIFFED_BYTES: usize = 1 << 16;
+/// The bit that an ASCII letter has in lower case and lacks in upper case.
+const LOWER_CASE_BIT: u8 = 0x20;
 
 /// The first line that is neither blank nor a comment.
 fn first_statement(text: &str) -> &str {
@@ -26,13 +36,17 @@ fn is_header(line: &str) -> bool {
     line.get(..HEADER.len()).is_some_and(|word| word.eq_ignore_ascii_case(HEADER))
 }
 
+/// Whether a file looks like the text form: its first statement is the header, or the part that is
+/// looked at has only comments.
 pub(crate) fn is_text(input: &[u8]) -> bool {
     let (storage, text) = Storage::sniff(input, Encoding::Utf8);
-    let start = storage.decode_lossy(&text[..text.len().min(1 << 16)]);
+    let start = storage.decode_lossy(&text[..text.len().min(SNIFFED_BYTES)]);
     let statement = first_statement(&start);
     !is_binary(input) && (is_header(statement) || (statement.is_empty() && start.contains("::")))
 }
 
+/// Checks that the first statement starts with the header's keyword. One that is only the beginning
+/// of that word counts as truncated.
 pub(super) fn check_start(text: &str) -> Result<()> {
     let statement = first_statement(text);
     if is_header(statement) {
@@ -47,6 +61,7 @@ pub(super) fn check_start(text: &str) -> Result<()> {
     Err(error.in_text(text, Span::of(text.as_bytes(), statement.as_bytes()).start as usize))
 }
 
+/// The statement that ends an open node.
 #[derive(Clone, Copy, PartialEq)]
 enum Closer {
     Tree,
@@ -68,20 +83,23 @@ struct Parser<'a> {
     text: &'a str,
     limits: Limits,
     entries: Entries,
+    /// The nodes that have not ended, from the outermost. It is empty between definitions.
     open: Vec<(Open, Closer)>,
+    /// The ids of the definitions, in the file's order.
     definitions: Vec<u32>,
     has_refs: bool,
     tolerated: Vec<(usize, WarningKind)>,
-    /// The line at hand, and the blank and comment lines above it.
+    /// The current line.
     line: Span,
+    /// The blank and comment lines above it.
     lead: Span,
-    /// The first of those that is a comment.
+    /// The first comment line in `lead`.
     comment: Option<&'a str>,
     /// Whether the last statement was a value, which a quoted line may continue.
     in_value: bool,
 }
 
-/// The parts of a [`IndexedTree`](super::IndexedTree) that are found in its input.
+/// The parts of an [`IndexedTree`](super::IndexedTree) that are found in its input.
 #[derive(Default)]
 pub(super) struct Parsed {
     pub(super) entries: Entries,
@@ -132,15 +150,17 @@ impl<'a> Parser<'a> {
         Error::new(ErrorKind::Malformed, message).in_text(self.text, self.span(part).start as usize)
     }
 
+    /// Notes a warning at `part`, which is a slice of the input.
     #[cold]
     fn tolerate(&mut self, part: &str, kind: WarningKind) {
         self.tolerated.push((self.span(part).start as usize, kind));
     }
 
-    /// What follows `word`, if the text starts with it as a whole word.
+    /// What follows `word`, if the text starts with it as a whole word. Another case, or a tab or a
+    /// quote in place of the space after it, is accepted with a warning.
     #[inline(always)] // With `word` a constant, comparing it takes no call.
     fn keyword(&mut self, text: &'a str, word: &str) -> Option<&'a str> {
-        if text.as_bytes().first()? | 0x20 != word.as_bytes()[0] {
+        if text.as_bytes().first()? | LOWER_CASE_BIT != word.as_bytes()[0] {
             return None;
         }
         let (start, rest) = text.split_at_checked(word.len())?;
@@ -188,6 +208,7 @@ impl<'a> Parser<'a> {
                 "expected only `ref attr` and `ref node` definitions after `end tree`",
             ));
         }
+        // A `ref` in the tree is only a name. Its value or its children come with its definition.
         let has_body = is_definition || !is_ref;
         let mut entry =
             Entry { kind, is_ref, lead: self.lead, head_end: self.line.end, ..Entry::default() };
@@ -211,7 +232,8 @@ impl<'a> Parser<'a> {
         Ok(())
     }
 
-    /// `~` is let through, as the author's library does.
+    /// Checks an element's name. The specification forbids `~`, but the author's library lets it
+    /// through, so it only gets a warning later.
     #[inline]
     fn name(&self, name: &str) -> Result<Span> {
         match name.bytes().position(|byte| byte != b'~' && is_forbidden_in_name(byte.into())) {
@@ -223,7 +245,7 @@ impl<'a> Parser<'a> {
         }
     }
 
-    /// The value in `text`, which starts with a quote.
+    /// The value in `text`, which starts with a quote. It runs to the last quote of the line.
     #[inline]
     fn value(&mut self, text: &'a str) -> Result<Span> {
         let Some(value) = quoted(text) else {
@@ -244,6 +266,7 @@ impl<'a> Parser<'a> {
         Ok(self.span(value))
     }
 
+    /// Adds a quoted line to the value of the attribute before it.
     fn continuation(&mut self, line: &'a str) -> Result<()> {
         if !self.in_value || self.comment.is_some() {
             return Err(self.error(line, "a quoted line must directly follow an attribute's value"));
@@ -283,6 +306,7 @@ impl<'a> Parser<'a> {
         Ok(())
     }
 
+    /// Ends the innermost open node. `rest` is what follows the keyword `end`.
     fn end(&mut self, line: &'a str, rest: &'a str) -> Result<()> {
         let Some((node, closer)) = self.open.pop() else {
             return Err(self.error(line, "nothing is open that this could end"));
@@ -307,7 +331,9 @@ impl<'a> Parser<'a> {
         Ok(())
     }
 
-    /// Indentation means nothing, but it is the best clue to which node lacks its end.
+    /// The error for a node that lacks its end. The node that is left open may not be the one at
+    /// fault, since that one will have taken its parent's `end`. Indentation is the best clue, so
+    /// the error names the first node whose `end` is indented less than its own first line.
     #[cold]
     fn unclosed(&self, place: &str, node: Open, closer: Closer, kind: ErrorKind) -> Error {
         let indent = |at: u32| indent_of(&self.text[at as usize..]).len();

@@ -1,4 +1,7 @@
-//! What is read, but worth telling the person who wrote it.
+//! Warnings: what a file may hold and still be read, but its writer should be told about.
+//!
+//! The parser notes only the slips that it has to deal with anyway. The others are looked for here,
+//! in a pass over the index, so that a read which asks for no warnings does not pay for them.
 
 use alloc::vec::Vec;
 use core::fmt;
@@ -9,6 +12,15 @@ use crate::error::Result;
 
 /// Something in a file that is read, though the specification does not allow it or its writer
 /// probably meant something else.
+///
+/// ```
+/// use xylon::tsi::{Document, WarningKind};
+///
+/// let document: Document = "treestructinfo \"2.0\"\nattr volume = \"3\"\nend tree".parse()?;
+/// let warning = document.warnings()[0];
+/// assert_eq!((warning.line, warning.kind), (2, WarningKind::EqualsInName));
+/// # Ok::<(), xylon::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Warning {
@@ -102,6 +114,7 @@ impl IndexedTree<'_> {
         Ok(warnings)
     }
 
+    /// The binary form has no syntax to get wrong, so only its names are checked.
     fn binary_warnings(&self) -> Vec<Warning> {
         let (mut warnings, mut growth) = (Vec::new(), 0);
         for (id, entry) in self.entries.iter().enumerate() {
@@ -119,7 +132,7 @@ impl IndexedTree<'_> {
         (name.is_empty() && id != 0) || name.iter().any(|&byte| is_forbidden_in_name(byte.into()))
     }
 
-    /// What is legal, and so is not looked for while parsing; with offsets.
+    /// The names and values that are legal but probably not what was meant, each with its offset.
     fn likely_slips(&self) -> Result<Vec<(usize, WarningKind)>> {
         let mut found = Vec::new();
         for entry in self.entries.iter().skip(1) {

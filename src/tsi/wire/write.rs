@@ -1,9 +1,13 @@
-//! Writing both forms, laid out as the author's library does.
+//! Writing both forms, and checking that a name can be written.
+//!
+//! [`TextOutput`] lays out single lines as the author's library does, and its callers keep track of
+//! the nesting. [`BinaryOutput`] takes elements in any order. It fills in a node's counts when the
+//! node is closed, and moves its attributes before its nodes, as the form requires.
 
 use alloc::string::String;
 use alloc::vec::Vec;
 
-use super::binary::{SIGNATURE, VERSION};
+use super::binary::{SIGNATURE, VERSION, WORD};
 use super::lines::line_end_of;
 use crate::error::{Error, Result};
 use crate::limits::Copies;
@@ -13,7 +17,7 @@ pub(crate) fn is_forbidden_in_name(character: char) -> bool {
     matches!(character, '\0'..='\x1F' | '\x7F' | '\\' | '"' | '~')
 }
 
-/// Checks that text can hold a name and give it back.
+/// Checks that the text form can hold a name, so that it reads back the same.
 pub(crate) fn check_name(name: &str) -> Result<()> {
     if name.is_empty()
         || name.trim_matches(' ') != name
@@ -41,6 +45,7 @@ pub(crate) fn check_tree_name(name: &str) -> Result<()> {
     }
 }
 
+/// Lines of text that are being written, and the line end that they get.
 #[derive(Debug, Default)]
 pub(crate) struct TextOutput {
     pub(crate) text: String,
@@ -48,7 +53,7 @@ pub(crate) struct TextOutput {
 }
 
 impl TextOutput {
-    /// Empty, and ending its lines as `sample` ends its first.
+    /// An empty output whose lines end as the first line of `sample` does, or else with LF.
     pub(crate) fn like(sample: &str) -> Self {
         let known = ["\r\n", "\r"].into_iter().find(|&end| end == line_end_of(sample));
         TextOutput { text: String::new(), line_end: known.unwrap_or("\n") }
@@ -71,7 +76,7 @@ impl TextOutput {
         Ok(())
     }
 
-    /// One TAB stands for a lone `::`.
+    /// Writes a comment as `::` lines. A comment of one TAB is written as a lone `::`.
     #[inline]
     pub(crate) fn comment(&mut self, indent: &str, comment: &str) {
         if comment.is_empty() {
@@ -85,7 +90,9 @@ impl TextOutput {
         }
     }
 
-    /// Charges for the indentation that [`value`](Self::value) would give the further lines.
+    /// Charges for the indentation that [`value`](Self::value) would give the further lines. Each
+    /// is indented past the name, so a long name with many short lines would make the output far
+    /// larger than the input.
     pub(crate) fn charge_for(before: &[&str], value: &str, copies: &mut Copies) -> Result<()> {
         let width: usize = before.iter().map(|part| part.chars().count()).sum();
         let mut further_lines = value.split('\n').skip(1);
@@ -119,7 +126,8 @@ impl TextOutput {
 /// The most bytes in a name that are copied as one piece.
 const SHORT_NAME: usize = 16;
 
-/// The name of an element, in UTF-8.
+/// The name of the next element to write, in UTF-8. A short name is kept in an array, so that it
+/// can be copied at a fixed size.
 #[derive(Debug, Default)]
 pub(crate) struct NameBuffer {
     length: usize,
@@ -146,7 +154,7 @@ impl NameBuffer {
         (self.short, self.length) = (*padded, length);
     }
 
-    /// The name with whatever follows it, and its length, if it is short.
+    /// If the name is short, the whole array that it starts, and its length.
     #[inline]
     pub(crate) fn short(&self) -> Option<([u8; SHORT_NAME], usize)> {
         (self.length <= SHORT_NAME).then_some((self.short, self.length))
@@ -170,27 +178,32 @@ impl NameBuffer {
 pub(crate) struct Head<'a> {
     pub(crate) is_ref: bool,
     pub(crate) name: &'a str,
+    /// The comments of the declaration and of the definition.
     pub(crate) comments: [&'a str; 2],
 }
 
+/// A node of the binary form that has not been closed.
 #[derive(Debug)]
 struct Level {
     /// Where the number of attributes is.
     start: usize,
     /// Where the number of nodes is, once there is one.
     nodes_at: Option<usize>,
-    counts: [u32; 2],
+    attr_count: u32,
+    node_count: u32,
     /// Attributes that came after a node, and have to be moved before it.
     late: Vec<u8>,
 }
 
+/// A file in the binary form, while it is written.
 #[derive(Debug, Default)]
 pub(crate) struct BinaryOutput {
     bytes: Vec<u8>,
     levels: Vec<Level>,
 }
 
-/// A length past 32 bits is cut here; `finish` is where that is caught.
+/// Appends each string after its length. A length past 32 bits is cut short here, but the file is
+/// then too large, and `finish` refuses it.
 #[inline]
 fn strings<'a>(out: &mut Vec<u8>, strings: impl IntoIterator<Item = &'a str>) {
     for text in strings {
@@ -202,7 +215,7 @@ fn strings<'a>(out: &mut Vec<u8>, strings: impl IntoIterator<Item = &'a str>) {
 }
 
 /// The lengths of two empty comments.
-const NO_COMMENTS: [u8; 8] = [0; 8];
+const NO_COMMENTS: [u8; 2 * WORD] = [0; 2 * WORD];
 
 /// The start of an element that is not a reference, as far as its name.
 #[inline]
@@ -224,17 +237,18 @@ impl BinaryOutput {
         self.levels.push(Level {
             start: self.bytes.len(),
             nodes_at: None,
-            counts: [0; 2],
+            attr_count: 0,
+            node_count: 0,
             late: Vec::new(),
         });
-        self.bytes.extend([0; 4]);
+        self.bytes.extend([0; WORD]);
     }
 
     /// Counts an attribute, and gives the buffer that it goes in.
     #[inline]
     fn begin_attr(&mut self) -> &mut Vec<u8> {
         let Some(level) = self.levels.last_mut() else { return &mut self.bytes };
-        level.counts[0] = level.counts[0].wrapping_add(1);
+        level.attr_count = level.attr_count.wrapping_add(1);
         if level.nodes_at.is_some() { &mut level.late } else { &mut self.bytes }
     }
 
@@ -253,13 +267,14 @@ impl BinaryOutput {
         out.extend_from_slice(&NO_COMMENTS);
     }
 
+    /// Counts a child node. The first one also makes room for the count.
     fn count_node(&mut self) {
         let Some(level) = self.levels.last_mut() else { return };
         if level.nodes_at.is_none() {
             level.nodes_at = Some(self.bytes.len());
-            self.bytes.extend([0; 4]);
+            self.bytes.extend([0; WORD]);
         }
-        level.counts[1] = level.counts[1].wrapping_add(1);
+        level.node_count = level.node_count.wrapping_add(1);
     }
 
     pub(crate) fn open(&mut self, head: Head<'_>) {
@@ -277,11 +292,15 @@ impl BinaryOutput {
         self.begin_children();
     }
 
+    /// Ends the innermost node: fills in its counts, and moves its late attributes into place.
     pub(crate) fn close(&mut self) {
-        let Some(Level { start, nodes_at, counts, late }) = self.levels.pop() else { return };
-        self.bytes[start..][..4].copy_from_slice(&counts[0].to_le_bytes());
-        let Some(at) = nodes_at else { return self.bytes.extend([0; 4]) };
-        self.bytes[at..][..4].copy_from_slice(&counts[1].to_le_bytes());
+        let Some(Level { start, nodes_at, attr_count, node_count, late }) = self.levels.pop()
+        else {
+            return;
+        };
+        self.bytes[start..][..WORD].copy_from_slice(&attr_count.to_le_bytes());
+        let Some(at) = nodes_at else { return self.bytes.extend([0; WORD]) };
+        self.bytes[at..][..WORD].copy_from_slice(&node_count.to_le_bytes());
         if !late.is_empty() {
             self.bytes.extend_from_slice(&late);
             self.bytes[at..].rotate_right(late.len());

@@ -1,4 +1,6 @@
-//! Dates and times as fields.
+//! [`Masked`], the `with` module for dates and times.
+//!
+//! `#[serde(with = "…")]` takes a path and no arguments, so the mask comes as a type parameter.
 
 use alloc::string::String;
 use core::marker::PhantomData;
@@ -66,9 +68,12 @@ impl Sealed for civil::Time {
     }
 }
 
-#[allow(clippy::missing_errors_doc)]
 impl<F: DateFormat> Masked<F> {
     /// Serializes as text.
+    ///
+    /// # Errors
+    ///
+    /// If the serializer fails.
     pub fn serialize<T: Civil, S: Serializer>(
         moment: &T,
         serializer: S,
@@ -77,6 +82,10 @@ impl<F: DateFormat> Masked<F> {
     }
 
     /// Deserializes from text.
+    ///
+    /// # Errors
+    ///
+    /// If the input is not text that [`DateMask::parse`](crate::tsi::DateMask::parse) accepts.
     pub fn deserialize<'de, T: Civil, D: Deserializer<'de>>(
         deserializer: D,
     ) -> Result<T, D::Error> {

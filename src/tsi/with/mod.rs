@@ -37,7 +37,7 @@ use super::{Options, buffered};
 use crate::shared::de::{Reader, Source};
 use crate::shared::mark;
 
-/// What a mark changes.
+/// What a `with` module asks the encoder or the decoder to do.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Effect {
     Bool(Words),
@@ -49,11 +49,13 @@ pub(super) enum Effect {
     Buffer(usize),
     /// Makes a sequence one attribute, with this character between its items.
     Joined(char),
+    /// The value is an amount of money, whose decimal mark follows the options.
     Currency,
+    /// The mark changes nothing here, as when it belongs to another format.
     None,
 }
 
-/// The name of one of this format's marks.
+/// The [mark] by which a `with` module makes itself known to the encoder and the decoder.
 #[derive(Clone, Copy)]
 pub(super) struct Spelling(&'static str);
 
@@ -72,7 +74,8 @@ pub(super) fn serialize<T: Serialize + ?Sized, S: Serializer>(
     mark::serialize(spelling.0, value, serializer)
 }
 
-/// What serde has buffered was read without a type, so it is spelled again and read with one.
+/// Reads a value under a spelling's mark. If serde has buffered the value, it was read without a
+/// type. It is then written as a small file of its own, and read from that with the type.
 pub(super) fn deserialize<'de, T: Deserialize<'de>, D: Deserializer<'de>>(
     spelling: Spelling,
     deserializer: D,
@@ -100,18 +103,25 @@ macro_rules! spellings {
 
         $(
             $(#[$doc])*
-            #[allow(clippy::missing_errors_doc)]
             pub mod $name {
                 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
                 const SPELLING: super::Spelling = super::Spelling(concat!("$$xylon::tsi::", stringify!($name)));
 
                 /// Serializes with this spelling.
+                ///
+                /// # Errors
+                ///
+                /// If the serializer fails, or the value cannot be spelled this way.
                 pub fn serialize<T: Serialize + ?Sized, S: Serializer>(value: &T, serializer: S) -> Result<S::Ok, S::Error> {
                     super::serialize(SPELLING, value, serializer)
                 }
 
                 /// Deserializes any spelling, inside `flatten` too.
+                ///
+                /// # Errors
+                ///
+                /// If the input does not read as a `T`.
                 pub fn deserialize<'de, T: Deserialize<'de>, D: Deserializer<'de>>(deserializer: D) -> Result<T, D::Error> {
                     super::deserialize(SPELLING, deserializer)
                 }
@@ -143,7 +153,7 @@ spellings! {
     exponent => Effect::Float(Notation::Exponent),
     /// Floats with thousands separators, as `1,500.0`.
     grouped => Effect::Float(Notation::Grouped),
-    /// Floats as `0,95`, unless `Options::separators` names the marks.
+    /// Floats as `0,95`, unless `Options::separators` names others.
     decimal_comma => Effect::Float(Notation::DecimalComma),
     /// A pair of integers as `640,480`.
     point => Effect::Joined(','),
