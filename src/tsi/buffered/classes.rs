@@ -16,11 +16,12 @@ use super::reading::{self, Reading};
 use crate::packed::Primitive;
 use crate::shared::de::Want;
 
-/// The longest tuple that serde knows. Later items belong to a list or an array.
+/// The longest tuple that serde supports. An item past this position belongs to a list or an array.
 const LONGEST_TUPLE: u32 = 16;
-/// So many attributes of a node are taken for fields, and are asked about one by one.
+/// A node's first attributes, up to this many, are taken for a struct's fields and probed one by
+/// one.
 const LIKELY_FIELDS: usize = 64;
-/// A node with more different names is taken for a map.
+/// A node with more different names than this is taken for a map.
 const MOST_FIELDS: usize = 1024;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -32,10 +33,11 @@ impl ClassId {
     pub(super) const ROOT: ClassId = ClassId(1);
 }
 
+/// What is known about the elements of one class, and about their children.
 #[derive(Default)]
 pub(super) struct Class {
     pub(super) reading: Reading,
-    /// What the type asked for, where it reached the element with no buffer between.
+    /// What the type asked for, if it read such an element directly and not through a buffer.
     direct: Option<Want>,
     /// What the type answered to a probe.
     expected: Box<str>,
@@ -44,7 +46,8 @@ pub(super) struct Class {
     name: Box<str>,
     /// Whether the name came after [`LIKELY_FIELDS`] others.
     is_late: bool,
-    /// Whether it has been tried if the owner takes these elements under another name.
+    /// Whether a trial has already offered such an element under another name, to see if its owner
+    /// is a map.
     pub(super) was_renamed: bool,
     /// The enclosing class of the same type, in a recursive type.
     same_as: Option<ClassId>,
@@ -118,6 +121,7 @@ impl Classes {
         }
     }
 
+    /// The class of the child with this name, which is added if it is new.
     fn field(&mut self, owner: ClassId, name: &str) -> ClassId {
         if let Some(&known) = self[owner].fields.get(name) {
             return self[known].same_as.unwrap_or(known);
@@ -128,6 +132,7 @@ impl Classes {
         new
     }
 
+    /// The class that a list's items or a map's values share, which is added if it is new.
     fn rest(&mut self, owner: ClassId) -> ClassId {
         let rest = self[owner].rest.unwrap_or_else(|| self.add(owner, ""));
         self[owner].rest = Some(rest);
@@ -156,8 +161,9 @@ impl Classes {
         is_open && !class.was_renamed && owner.fields.len() > 2 && (class.is_late || !is_attr)
     }
 
-    /// Notes what a type asked for with no buffer between. Serde asks for a tag as an enum of no
-    /// variants, or as the first of two fields.
+    /// Notes what a type asked for directly, and whether that shows the element to be a tag. Serde
+    /// asks for an internal tag as an enum of no variants, and for an adjacent one as an enum in
+    /// the first of two fields.
     pub(super) fn note_direct(&mut self, id: ClassId, want: Want) {
         if id == ClassId::OPAQUE || self[id].direct.replace(want).is_some() {
             return;
@@ -185,6 +191,8 @@ impl Classes {
         }
     }
 
+    /// Makes a class the tag of its owner, unless the owner has one. Either way it is read as an
+    /// enum.
     pub(super) fn make_tag(&mut self, id: ClassId) {
         self[id].reading = Reading::As(Want::Enum(&[]));
         let owner = self[id].owner;
@@ -193,8 +201,9 @@ impl Classes {
         }
     }
 
-    /// Makes an enum beside `id` the tag of their node, if there is one. That explains why elements
-    /// of one class need different readings.
+    /// Looks for an enum among the siblings of `id`, and makes it the tag of their node. Says
+    /// whether there was one. Different variants would explain why elements of one class need
+    /// different readings.
     pub(super) fn split_by_sibling(&mut self, id: ClassId) -> bool {
         let owner = &self[self[id].owner];
         let siblings = owner.fields.values().copied().filter(|_| owner.tag.is_none());

@@ -1,12 +1,13 @@
 //! Reading every spelling inside `flatten` and tagged enums.
 //!
 //! There serde first copies the data into a buffer, without saying which types it is for. An
-//! attribute is only text, so the decoder has to guess, and offers `"0,5"` as text and `"2024"` as a
-//! number. When a read fails for such a guess, the type is asked what it needs, in *trials*:
+//! attribute is only text, so the decoder has to guess, and offers `"0,5"` as text and `"2024"` as
+//! a number. When a read fails for such a guess, the type is asked what it needs. That is done in
+//! *trials*, each of which deserializes the type once more:
 //!
-//! 1. Buffered elements are offered as *probes*, which a type refuses with an error that tells what
-//!    it expected. Each trial gives one answer, which holds for a whole [class](classes) of
-//!    elements. So the number of trials depends on the type and not on the size of the file.
+//! 1. Buffered elements are offered as *probes*: values that a type refuses, with an error that
+//!    tells what it expected. Each trial gives one answer, which holds for a whole [class](classes)
+//!    of elements. So the number of trials depends on the type and not on the size of the file.
 //! 2. An error that names no probe is traced to its element by a [search]. If no other [reading] of
 //!    that element helps, the error is real, and is reported with that element's line and path.
 //!
@@ -38,11 +39,12 @@ use crate::limits::Work;
 use crate::shared::Settings;
 use crate::shared::de::{Reader, Want};
 
-/// By what factor each trial that learns nothing looks further than the one before it.
+/// The factor by which [`TrialView::ahead`] grows after a trial that has learned nothing.
 const AHEAD_GROWTH: u32 = 4;
 
-/// Has a second look at a read that failed, or that a `with` module may have got wrong for want of
-/// the separators.
+/// Reads the file again by trials, and gives `first` back if they have nothing better. `first` is a
+/// read that failed, or one in which a `with` module may have parsed a number without the
+/// separators.
 pub(super) fn read_again<'de, T: Deserialize<'de>, S: Elements<'de>>(
     source: &mut S,
     root: S::Node,
@@ -64,7 +66,8 @@ pub(super) fn read_again<'de, T: Deserialize<'de>, S: Elements<'de>>(
     }
 }
 
-/// What a type does with each element that it reaches. The type must be able to read the file.
+/// Lists what a type does with each element that it reaches, which is how a `Document` finds
+/// unknown keys. The type must be able to read the file.
 pub(super) fn survey<'de, T: Deserialize<'de>, S: Elements<'de>>(
     source: &mut S,
     root: S::Node,
@@ -80,7 +83,8 @@ pub(super) fn survey<'de, T: Deserialize<'de>, S: Elements<'de>>(
     Ok(trials.state.uses.take().unwrap_or_default())
 }
 
-/// Reads a `T`, and leaves it in `value`.
+/// Makes the function that a trial calls to read a `T`. That leaves the `T` in `value`, so that the
+/// trials themselves need not be generic over it.
 fn attempt<'a, 'de, T: Deserialize<'de>, S: Elements<'de>>(
     value: &mut Option<T>,
     settings: Settings,
@@ -92,7 +96,8 @@ fn attempt<'a, 'de, T: Deserialize<'de>, S: Elements<'de>>(
     }
 }
 
-/// An error that no reading mends, and the positions that lead to its element if that is buffered.
+/// An error that no reading mends. If its element is inside a buffer, where the error has no
+/// position of its own, this has the positions that lead there.
 struct Blame(Error, Option<Vec<u32>>);
 
 impl<'f, 'a, 'de, S: Elements<'de>> Trials<'f, 'a, 'de, S> {
@@ -108,14 +113,16 @@ impl<'f, 'a, 'de, S: Elements<'de>> Trials<'f, 'a, 'de, S> {
         Trials { state, root, attempt, log: TrialLog::default() }
     }
 
-    /// `None` if the error stands as it is.
+    /// Runs the trials after a failed read. `None` if the original error should stand, as when
+    /// nothing inside the element that failed was read without a type.
     fn read_after(&mut self, error: &Error) -> Option<Result<()>> {
         if error.kind() == ErrorKind::Limit {
             return None;
         }
         self.run(&TrialView::whole(false)).ok()?.filter(|failure| failure.may_be_deeper)?;
         match self.settle(true).and_then(|_| self.conclude()) {
-            // Only a wrong type may be a spelling that more work would have read.
+            // The trials ran out of work. They might have mended a wrong type, so for that the
+            // limit is reported. Any other error is more useful than the limit.
             Err(limit) if limit.kind() == ErrorKind::Limit => {
                 (error.kind() == ErrorKind::InvalidType).then_some(Err(limit))
             }
@@ -123,14 +130,16 @@ impl<'f, 'a, 'de, S: Elements<'de>> Trials<'f, 'a, 'de, S> {
         }
     }
 
-    /// `None` if no `with` module is in a buffer.
+    /// Runs the trials after a read that succeeded. `None` if no `with` module is behind a buffer,
+    /// so that the first read was right.
     fn read_with_separators(&mut self) -> Option<Result<()>> {
         let settled = self.settle(true);
         let matters = self.state.classes.has(Reading::WithSeparators);
         matters.then(|| settled.and_then(|_| self.conclude()))
     }
 
-    /// Reads the file itself, with no probes.
+    /// Reads the whole file with no probes. If that fails, one more read gives the error its
+    /// position and path.
     fn conclude(&mut self) -> Result<()> {
         match self.settle(false)? {
             None => Ok(()),
@@ -142,13 +151,14 @@ impl<'f, 'a, 'de, S: Elements<'de>> Trials<'f, 'a, 'de, S> {
         }
     }
 
-    /// Learns from each failure until the whole file reads, or a failure teaches nothing.
+    /// Runs trials and learns from each failure. Gives `None` once the whole file reads, or the
+    /// failure that teaches nothing.
     fn settle(&mut self, is_probing: bool) -> Result<Option<Blame>> {
         let mut view = TrialView::whole(is_probing);
         loop {
             let (failure, was_whole) = (self.run(&view)?, view.cut == Cut::Nowhere);
-            // What follows the last answer is looked at in growing steps, so that a list which is
-            // sorted by variant is not read whole for each.
+            // After an answer, the siblings that follow its element are read in growing steps. A
+            // list that is sorted by variant is then not read whole once for each variant.
             view.ahead = view.ahead.saturating_mul(AHEAD_GROWTH).max(AHEAD_GROWTH);
             let saves_work = self.log.has_cut_ahead && self.log.cut / AHEAD_GROWTH >= view.ahead;
             if failure.is_some() || !saves_work {
@@ -158,7 +168,7 @@ impl<'f, 'a, 'de, S: Elements<'de>> Trials<'f, 'a, 'de, S> {
                 Some(failure @ Failure { probe: Some(_), .. }) => {
                     view = self.take_answer(&failure)?
                 }
-                // What is cut may be what the type fails for, or what it would have failed on.
+                // A cut view proves nothing: the cut may have caused a failure, or hidden one.
                 _ if !was_whole => {}
                 None => return Ok(None),
                 Some(failure) if !failure.may_be_deeper => {
@@ -189,7 +199,8 @@ impl<'f, 'a, 'de, S: Elements<'de>> Trials<'f, 'a, 'de, S> {
         inside.iter().filter(|visit| visit.is_probe).map(|visit| visit.class).collect()
     }
 
-    /// Notes what a type said of a probe. Gives a cheap view in which to go on near it.
+    /// Records what a type said that it expected in place of a probe. Gives a cut view with its
+    /// focus on that element, since the next answer is likely to be near it.
     fn take_answer(&mut self, failure: &Failure) -> Result<TrialView> {
         let way = failure.probe.as_deref().unwrap_or_default();
         let focus = way.iter().map(|visit| visit.position).collect();
@@ -213,12 +224,14 @@ impl<'f, 'a, 'de, S: Elements<'de>> Trials<'f, 'a, 'de, S> {
         Ok(view)
     }
 
-    /// Looks for a way to offer the element in focus that the type does not refuse, and notes it.
+    /// Looks for a way to offer the element in focus that the type accepts, and records it. Says
+    /// whether anything was learned.
     fn mend(&mut self, view: &TrialView, failure: &Failure) -> Result<bool> {
         self.run(view)?;
         let Some(visit) = self.focus() else { return Ok(false) };
         let is_mismatch = failure.error.kind() == ErrorKind::InvalidType;
         let named = Reading::for_expected(reading::expected(&failure.error));
+        // The type may be refusing the element's name, as a map with integer keys does.
         if let Reading::As(Want::Scalar(keys)) = named
             && is_mismatch
             && visit.has_name
@@ -230,7 +243,7 @@ impl<'f, 'a, 'de, S: Elements<'de>> Trials<'f, 'a, 'de, S> {
             return Ok(true);
         }
         if visit.is_probe {
-            // The type hides what it was given, as an untagged enum does.
+            // The error does not show the probe, so the type hides it, as an untagged enum does.
             self.state.classes[visit.class].reading = Reading::Opaque;
             return Ok(true);
         }
@@ -251,7 +264,9 @@ impl<'f, 'a, 'de, S: Elements<'de>> Trials<'f, 'a, 'de, S> {
         Ok(again.is_some_and(|again| is_refusal_like(&again, failure) && !again.is_like(failure)))
     }
 
-    /// Gives an element a reading: with its whole class, unless that needs another.
+    /// Records a reading for an element's class. If the class already needs another, the class is
+    /// split by a sibling that may be a tag, or else this element becomes an exception. Says
+    /// whether anything changed.
     fn adopt(&mut self, visit: Visit, reading: Reading) -> bool {
         let classes = &mut self.state.classes;
         let is_undecided =

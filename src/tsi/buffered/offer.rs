@@ -1,5 +1,8 @@
-//! The [`Source`] that a trial reads. It passes the decoder's elements on, as far as the [`TrialView`]
-//! shows them, and offers each buffered one as its class needs it.
+//! The [`Source`] that a trial reads.
+//!
+//! It wraps the decoder, and passes on those elements that the [`TrialView`] shows. A read with a
+//! type goes straight through. A read without one is taken to fill one of serde's buffers, and gets
+//! a probe or the [`Reading`] of the element's class. Each element that is reached is logged.
 
 use alloc::format;
 use alloc::string::String;
@@ -19,7 +22,8 @@ use crate::value::{Number, Value};
 
 /// How many items of a list a cut leaves.
 const LIST_SAMPLE: u32 = 2;
-/// How many children it leaves of a node that may be an array, which serde has up to this length.
+/// How many children a cut leaves of a node that may be an array. An array needs all its items, and
+/// serde's arrays have at most this many.
 const ARRAY_SAMPLE: u32 = 32;
 
 pub(super) struct Offer<'t, 'a, 'de, S: Source<'de>> {
@@ -31,24 +35,30 @@ pub(super) struct Offer<'t, 'a, 'de, S: Source<'de>> {
     pub(super) key: Value,
 }
 
+/// What a node stands for: an element of the file, or a value that the trial has made up.
 #[derive(Clone, Copy)]
 enum Payload<N> {
     Element(N),
+    /// One byte of a hex attribute that is offered as a sequence.
     Byte(u8),
+    /// The value of a field that [`Change::Supply`] adds.
     Null,
+    /// The first item of what [`Reading::WithSeparators`] offers.
     Separators(Separators),
 }
 
 #[derive(Clone, Copy)]
 pub(super) struct Node<N> {
     payload: Payload<N>,
+    /// The index of the node's visit in the log.
     visit: u32,
 }
 
 #[derive(Clone, Copy)]
 pub(super) enum Key<K> {
-    /// With the visit of its value.
+    /// The decoder's key, and the index of the visit to its value.
     Element(K, u32),
+    /// The name of a field that [`Change::Supply`] adds.
     Supplied(&'static str),
 }
 
@@ -59,15 +69,19 @@ enum ChildCursor<'de, S: Source<'de>> {
     Made(vec::IntoIter<Node<S::Node>>),
 }
 
+/// A position in a sequence or a map.
 pub(super) struct OfferedChildren<'de, S: Source<'de>> {
     cursor: ChildCursor<'de, S>,
+    /// The index of the visit to the container.
     parent: u32,
     /// The node's class and, if it has tags, the variant that each selects.
     classes: smallvec::SmallVec<[ClassId; 2]>,
     position: u32,
+    /// The field to add at the end, unless a child of that name turns up.
     supply: Option<&'static str>,
 }
 
+/// A child, with its key if it is a map's entry.
 type NextChild<'de, S> = (Option<Key<<S as Source<'de>>::Key>>, Node<<S as Source<'de>>::Node>);
 
 fn text_of<'a>(name: Name<'a, 'a>) -> &'a str {
@@ -94,6 +108,7 @@ impl<'de, S: Elements<'de>> Offer<'_, '_, 'de, S> {
         self.reach(Payload::Element(root), visit)
     }
 
+    /// Logs a visit, and gives the node for it.
     fn reach(&mut self, payload: Payload<S::Node>, visit: Visit) -> Node<S::Node> {
         let index = self.log.visits.len() as u32;
         if self.view.is_focus(visit.bearing) {
@@ -120,7 +135,8 @@ impl<'de, S: Elements<'de>> Offer<'_, '_, 'de, S> {
         OfferedChildren { cursor, parent, classes: smallvec::smallvec![class], position: 0, supply }
     }
 
-    /// A list that stands for the element at `parent`, and has no classes of its own.
+    /// A sequence of made-up items that stands for the element at `parent`. They share one opaque
+    /// visit.
     fn made(
         &mut self,
         parent: u32,
@@ -133,7 +149,7 @@ impl<'de, S: Elements<'de>> Offer<'_, '_, 'de, S> {
         Item::Seq(self.children(ChildCursor::Made(items.into_iter()), parent))
     }
 
-    /// The decoder's item as one of ours.
+    /// Turns an item of the decoder into an item of this source.
     fn wrap(
         &mut self,
         item: Item<'de, S>,
@@ -200,13 +216,15 @@ impl<'de, S: Elements<'de>> Offer<'_, '_, 'de, S> {
             _ => Want::Any,
         };
         self.note_use(element, Use::Read(want));
-        // A class may be wrong about one element. If it is not, the type will refuse this.
+        // The class may be wrong about this one element, so a failed read falls back to one with no
+        // type. If the class is right, the type will refuse what that gives.
         let source = &mut *self.state.source;
         match source.read(element, want).or_else(|_| source.read(element, Want::Any))? {
-            // A buffer gives bytes to no sequence, and a point's coordinates have no names.
+            // Serde's buffer does not give bytes to a type that wants a sequence.
             Item::Bytes(bytes) if want.is_seq() => {
                 Ok(self.made(index, bytes.iter().map(|&byte| Payload::Byte(byte))))
             }
+            // The struct's real field names are not known, but it takes a sequence too.
             Item::Map(point) if matches!(want, Want::Struct(_)) => {
                 Ok(Item::Seq(self.children(ChildCursor::Entries(point), index)))
             }
@@ -239,7 +257,7 @@ impl<'de, S: Elements<'de>> Offer<'_, '_, 'de, S> {
         }
     }
 
-    /// The visit to the next child, unless the view leaves it out.
+    /// Finds the class of the next child, and makes its visit. `None` if the view leaves it out.
     fn visit_child(
         &mut self,
         children: &mut OfferedChildren<'de, S>,

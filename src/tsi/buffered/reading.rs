@@ -19,6 +19,8 @@ use crate::value::Value;
 const WITH_MODULE: &str = "a value in any TreeStructInfo spelling";
 /// The start of the bytes that carry the separators to a `with` module.
 const SEPARATORS: &[u8] = b"\xFF<xylon separators>";
+/// Stands for the absence of a thousands mark in those bytes. No separator is a control character.
+const NO_THOUSANDS: char = '\0';
 
 /// The decoder parses every integer alike, and leaves its range to the type.
 const INTEGER: Want = Want::Scalar(Primitive::I64);
@@ -26,23 +28,26 @@ const INTEGER: Want = Want::Scalar(Primitive::I64);
 /// How an element is offered when serde asks for it without a type.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(super) enum Reading {
-    /// The type has not said. The element is offered as a probe, or else as `Plain`.
+    /// The type has not said what it needs. The element is offered as a probe in a trial that is
+    /// probing, and as `Plain` in any other.
     #[default]
     Unknown,
     /// As in any read without a type.
     Plain,
-    /// The same, and nothing inside it is probed: the type takes anything, or hides its errors.
+    /// As `Plain`, and nothing inside it is probed: the type takes anything, or hides its errors.
     Opaque,
-    /// As it would be to a type that asked for this.
+    /// As the decoder would give it to a type that asked for this.
     As(Want),
-    /// As `Plain`, but a point becomes the two fields.
+    /// As `Plain`, but an attribute that is a point is offered as its two coordinates.
     Struct,
-    /// Beside the separators, for a `with` module, which parses the value by itself.
+    /// As a pair of the separators and the value, for a `with` module, which parses the value by
+    /// itself.
     WithSeparators,
 }
 
 impl Reading {
-    /// What is tried, in this order, on a type that words its expectation in its own way.
+    /// The readings that are tried, in this order, when a type says what it expects in words that
+    /// [`for_expected`](Self::for_expected) does not know.
     pub(super) const GUESSES: [Reading; 7] = [
         Reading::As(Want::Text),
         Reading::As(INTEGER),
@@ -69,10 +74,10 @@ impl Reading {
             "a map" => Want::Map,
             "unit" => Want::Unit,
             "a tuple of size 1" | "an array of length 1" => Want::Tuple(1),
-            // These take no point.
+            // Read as maps, these two do not take a point for their two fields.
             "struct Duration" | "struct SystemTime" => Want::Map,
             WITH_MODULE => return Reading::WithSeparators,
-            // A pair takes all that a longer tuple does, and a point besides.
+            // The decoder reads all tuples alike, except that a pair also takes a point.
             _ if starts(&["a tuple of", "an array of", "an empty array", "tuple "]) => {
                 Want::Tuple(2)
             }
@@ -107,8 +112,8 @@ pub(super) fn is_adjacently_tagged(expected: &str) -> bool {
     expected.starts_with("adjacently tagged enum ")
 }
 
-/// A value that nearly every type refuses, and that shows its number in the error: bytes that are
-/// not UTF-8.
+/// A value that nearly every type refuses: bytes that are not UTF-8. They hold `number`, which the
+/// error's message then shows.
 pub(super) fn probe(number: u32) -> Vec<u8> {
     [b"\xFF", format!("{PROBE}{number}>").as_bytes()].concat()
 }
@@ -125,7 +130,7 @@ pub(super) fn is_from_tag(error: &Error) -> bool {
 
 /// The first of the two items that [`Reading::WithSeparators`] offers.
 pub(super) fn pack_separators(separators: Separators) -> Vec<u8> {
-    let marks = format!("{}{}", separators.decimal, separators.thousands.unwrap_or('\0'));
+    let marks = format!("{}{}", separators.decimal, separators.thousands.unwrap_or(NO_THOUSANDS));
     [SEPARATORS, marks.as_bytes()].concat()
 }
 
@@ -140,7 +145,10 @@ pub(in crate::tsi) fn unpack(value: &Value) -> Result<(Option<Separators>, &Valu
     let packed = || {
         let [marks, inner] = &value.as_array()?[..] else { return None };
         let mut marks = str::from_utf8(marks.as_bytes()?.strip_prefix(SEPARATORS)?).ok()?.chars();
-        Some((Separators::new(marks.next()?, marks.next().filter(|&mark| mark != '\0')), inner))
+        Some((
+            Separators::new(marks.next()?, marks.next().filter(|&mark| mark != NO_THOUSANDS)),
+            inner,
+        ))
     };
     Ok(packed().unwrap_or((None, value)))
 }

@@ -12,7 +12,8 @@ use super::trial::{Failure, Trials};
 use super::view::{Change, Cut, Shown, TrialView};
 use crate::error::{ErrorKind, Result};
 
-/// Up to so many children may be a tuple or an array, which cannot lose its first items.
+/// A node with at most this many children may be a tuple or an array. Hiding its first items would
+/// give the others the wrong types, so only its last ones are hidden.
 const POSITIONAL: u32 = 32;
 
 impl<'de, S: Elements<'de>> Trials<'_, '_, 'de, S> {
@@ -40,7 +41,8 @@ impl<'de, S: Elements<'de>> Trials<'_, '_, 'de, S> {
         {
             return Ok(None);
         }
-        // Start with no children, and add each that the type says it misses.
+        // Start with no children, and add each field that the type says is missing. If the failure
+        // comes back, the field that was added last is at fault, or the focus itself if none was.
         let mut names = Vec::new();
         loop {
             view.show(Some(Shown { positions: 0..0, names: names.clone() }));
@@ -55,7 +57,7 @@ impl<'de, S: Elements<'de>> Trials<'_, '_, 'de, S> {
                 None => break,
             }
         }
-        // The type does not need the guilty child, so halve the others until one is left.
+        // The child at fault is not a required field, so find it by bisection.
         let count = self.log.children;
         let show = |view: &mut TrialView, suspects: Range<u32>| {
             let start = if count > POSITIONAL { suspects.start } else { 0 };
@@ -70,7 +72,8 @@ impl<'de, S: Elements<'de>> Trials<'_, '_, 'de, S> {
                 false => suspects.start = middle,
             }
         }
-        // A tuple that is too short needs all of its items to fail alike, but none is at fault.
+        // The error for a tuple that is too short repeats only when all its items are shown. That
+        // would blame the last item, so check whether the length is still wrong without it.
         let is_length = |failure: &Failure| failure.error.kind() == ErrorKind::InvalidLength;
         if is_length(failure) && suspects.end == count {
             show(view, 0..suspects.start);

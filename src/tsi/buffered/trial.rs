@@ -1,4 +1,7 @@
-//! One read of the type from a [`TrialView`] of the file, and how it ended.
+//! One trial: a read of the type from a [`TrialView`] of the file, and how it ended.
+//!
+//! [`Trials`] has its basic methods here. Those that decide which trial to run next are in `mod.rs`
+//! and `search.rs`.
 
 use alloc::vec::Vec;
 
@@ -17,6 +20,7 @@ const LEAST_WORK: u64 = 512;
 pub(super) type Attempt<'f, 'a, 'de, S> =
     &'f mut dyn FnMut(Offer<'_, 'a, 'de, S>, Node<<S as Source<'de>>::Node>) -> Result<()>;
 
+/// Runs trials of one type on one file.
 pub(super) struct Trials<'f, 'a, 'de, S: Source<'de>> {
     pub(super) state: TrialState<'a, 'de, S>,
     pub(super) root: S::Node,
@@ -25,24 +29,27 @@ pub(super) struct Trials<'f, 'a, 'de, S: Source<'de>> {
     pub(super) log: TrialLog,
 }
 
+/// An error of a trial, with what the log tells about where it came from.
 pub(super) struct Failure {
     pub(super) error: Error,
     /// The positions that lead to the innermost element that the error passed.
     pub(super) place: Vec<u32>,
     /// Whether something in that element was read without a type, and so may be the real cause.
     pub(super) may_be_deeper: bool,
-    /// The visits below the root that lead to the probe which the error is about, if it is.
+    /// If the error is about a probe, the visits below the root that lead to it.
     pub(super) probe: Option<Vec<Visit>>,
 }
 
 impl Failure {
+    /// Whether both have the same message about the same element.
     pub(super) fn is_like(&self, other: &Failure) -> bool {
         self.place == other.place && self.error.message() == other.error.message()
     }
 }
 
 impl<'de, S: Elements<'de>> Trials<'_, '_, 'de, S> {
-    /// Reads the type, and says how that failed. It is itself an error to pass a limit.
+    /// Runs a trial, and gives its failure if it has one. Only passing a limit is an `Err`, since
+    /// that ends all trials.
     pub(super) fn run(&mut self, view: &TrialView) -> Result<Option<Failure>> {
         let error = match self.read(view, Purpose::Learn) {
             Ok(()) => return Ok(None),
@@ -60,6 +67,7 @@ impl<'de, S: Elements<'de>> Trials<'_, '_, 'de, S> {
         }))
     }
 
+    /// Reads the type once, with a fresh log.
     pub(super) fn read(&mut self, view: &TrialView, purpose: Purpose) -> Result<()> {
         self.state.work.charge(LEAST_WORK)?;
         let mut visits = core::mem::take(&mut self.log.visits);
@@ -82,6 +90,7 @@ impl<'de, S: Elements<'de>> Trials<'_, '_, 'de, S> {
         self.log.focus.map(|index| self.log.visits[index as usize])
     }
 
+    /// The visits from a child of the root down to the visit at `index`.
     fn way_to(&self, mut index: u32) -> Vec<Visit> {
         let mut way = Vec::new();
         while index != 0 {

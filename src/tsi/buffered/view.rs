@@ -1,4 +1,8 @@
 //! How the file is altered for one trial: which elements are left out, and what is done to one.
+//!
+//! A view has a *focus*, which is the element that the trial is about. Elements are known by the
+//! positions that lead to them, since those are the same in every trial. The file itself is never
+//! changed: `offer` applies the view while the type reads.
 
 use alloc::vec::Vec;
 use core::ops::Range;
@@ -50,13 +54,14 @@ pub(super) struct TrialView {
     /// For the root and each further node on that way, the children that it shows, if not all.
     pub(super) shown: Vec<Option<Shown>>,
     pub(super) cut: Cut,
-    /// How many children after the one on the way to the focus are spared by the cut.
+    /// How many siblings after an element on the way to the focus are spared by the cut.
     pub(super) ahead: u32,
     /// A change, and the depth of the element on the way to the focus that it is made to.
     pub(super) change: Option<(usize, Change)>,
 }
 
 impl TrialView {
+    /// The file with nothing left out or changed, and the root in focus.
     pub(super) fn whole(is_probing: bool) -> Self {
         TrialView { is_probing, ..TrialView::default() }
     }
@@ -101,7 +106,8 @@ impl TrialView {
         (element == Bearing::Toward(depth as u32)).then_some(change)
     }
 
-    /// Whether an element is left out if it is one of many alike.
+    /// Whether the cut applies to an element with this bearing. It is then left out if it is a
+    /// later item of a list or a later value of a map.
     pub(super) fn cuts(&self, element: Bearing) -> bool {
         match element {
             Bearing::Toward(_) => false,

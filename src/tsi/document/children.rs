@@ -1,8 +1,9 @@
 //! A node's children, with an index of their names once there are many.
 //!
 //! The index only tells where a search by name may start, so a stale entry costs time and never a
-//! wrong answer. What it must not miss is a child that has been renamed. A child can be renamed only
-//! while it is lent out, so the one that was lent last is checked apart.
+//! wrong answer. It must not miss a child that has been renamed, though. That can happen only
+//! through the `&mut` that [`ChildList::lend`] gives, so the child that was lent last is checked
+//! apart.
 
 use alloc::boxed::Box;
 use alloc::vec::Vec;
@@ -12,7 +13,7 @@ use core::ops::Deref;
 use foldhash::fast::RandomState;
 use hashbrown::HashMap;
 
-/// Up to so many children are searched from the start.
+/// A node with at most this many children has no index, and is searched from the start.
 const UNINDEXED: usize = 32;
 
 pub(super) trait Named {
@@ -27,7 +28,7 @@ pub(super) struct ChildList<T> {
 
 #[derive(Clone, Debug, Default)]
 struct NameIndex {
-    /// For the hash of a name, a position that no child of that name is before.
+    /// For the hash of a name, the earliest position at which a child may have that name.
     first: HashMap<u32, u32, RandomState>,
     /// The child that may have a name which `first` does not know.
     lent: Option<usize>,
@@ -95,6 +96,8 @@ impl<T: Named> ChildList<T> {
         let list = self.edit();
         let mut targets = alloc::vec![None; list.len()];
         order.iter().enumerate().for_each(|(target, &at)| targets[at] = Some(target));
+        // The children to drop get the positions past the end, so that `targets` is a permutation
+        // and can be applied in place by swaps.
         let mut spare = order.len()..;
         let mut targets: Vec<usize> =
             targets.into_iter().filter_map(|at| at.or_else(|| spare.next())).collect();
@@ -108,6 +111,7 @@ impl<T: Named> ChildList<T> {
         list.truncate(order.len());
     }
 
+    /// Builds the index, if there is none and there are enough children.
     fn reindex(&mut self) {
         if self.index.is_none() && self.list.len() > UNINDEXED {
             let mut index = NameIndex::default();

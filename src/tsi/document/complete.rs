@@ -21,8 +21,9 @@ use crate::tsi::restyle::Meaning;
 use crate::tsi::wire::Kind;
 
 impl Document {
-    /// Reads the document with its missing fields taken from `source`, and gives the document that
-    /// was read. An error has its position in this one.
+    /// Reads the document with its missing fields taken from `source`. Also gives the document that
+    /// was read, which is borrowed if nothing was missing. An error has its position in the
+    /// original.
     pub(super) fn read_completed<T: DeserializeOwned>(
         &self,
         source: Part,
@@ -56,6 +57,8 @@ impl Document {
         if node.kind() == Kind::Attr || node.children.find(&name, |_| true).is_some() {
             return false;
         }
+        // The field goes after those that `source` has before it. For an attribute, nodes do not
+        // count.
         let earlier = source.children().take_while(|other| other.id != part.id);
         let earlier = earlier.filter(|other| part.is_node() || !other.is_node());
         let previous = earlier.filter_map(|other| node.children.find(other.name(), |_| true)).max();
@@ -63,9 +66,11 @@ impl Document {
         true
     }
 
-    /// Mends an error inside a node that stays only for its unknown keys, if it is one. The node's
-    /// fields are first given zero values in place of those in `base`, since a section is mostly
-    /// skipped for being its default. If that does not read either, the node goes.
+    /// Mends an error inside an [`Origin::Remnant`] node, and says whether there was such a node.
+    ///
+    /// The first time, each field that the node had in `base` is added with a zero value, since a
+    /// section is usually left out for being its default. If that does not read either, the node is
+    /// removed.
     pub(super) fn mend_remnant(&mut self, error: &Error, base: Part) -> bool {
         let mut way = self.root.follow_pointer(&error.pointer()).found;
         while !matches!(self.root.at(&way).origin, Origin::Remnant | Origin::Zeroed) {

@@ -53,6 +53,8 @@ impl Document {
         self.explain_added();
     }
 
+    /// Gives the elements that serde values have added their comments, if the document has a
+    /// schema.
     pub(super) fn explain_added(&mut self) {
         if let Some(schema) = &self.schema {
             Guide { root: schema }.explain_children(&mut self.root, &[schema]);
@@ -99,16 +101,18 @@ fn fits(schema: &Schema, node: &Element) -> bool {
     })
 }
 
-/// Puts text above an element's hints.
+/// Gives an element a comment above its directives, unless it has a comment already.
 fn add_comment(element: &mut Element, text: &str) {
     let has_own = element.comment().lines().any(|line| word_for(line, element.name()).is_none());
     if !has_own && !text.is_empty() {
-        // Without CR, there is nothing that a comment cannot hold.
+        // Only CR can make this fail, and none is left.
         element.set_comment(&text.lines().collect::<Vec<_>>().join("\n").replace('\r', " ")).ok();
     }
 }
 
+/// Walks a document's elements together with their schemas.
 struct Guide<'a> {
+    /// The whole schema, in which each `$ref` is resolved.
     root: &'a Schema,
 }
 
@@ -145,6 +149,7 @@ impl<'a> Guide<'a> {
         self.root.pointer(reference)?.try_into().ok()
     }
 
+    /// Describes the added fields below a node that has these schemas.
     fn explain_children(&self, node: &mut Element, schemas: &[&'a Schema]) {
         let all = self.alternatives(schemas);
         let fitting: Vec<&Schema> =
@@ -175,7 +180,8 @@ impl<'a> Guide<'a> {
         }
     }
 
-    /// The comment for the field `name`, which has these schemas in a node that has those.
+    /// The comment for the field `name`. `node` has the alternatives of its parent, and `field` its
+    /// own schemas.
     fn comment(&self, node: &[Alternative<'a>], name: &str, field: &[&'a Schema]) -> String {
         let own = self.alternatives(field);
         let described = own.iter().filter(|it| !it.is_variant).map(|it| it.schema);

@@ -1,4 +1,8 @@
-//! An attribute or a node of a document, with its comments and its text.
+//! [`Element`]: an attribute or a node of a document.
+//!
+//! An element holds its data twice: as a name, a value and comments, and, if it came from a text
+//! file, as the lines that it had there. Each setter changes both, so that printing can copy the
+//! lines.
 
 use alloc::boxed::Box;
 use alloc::string::String;
@@ -45,7 +49,7 @@ pub struct Element {
 #[derive(Clone, Debug, Default)]
 pub(super) struct Definition {
     pub(super) place: Place,
-    /// Its order among the definitions in the text.
+    /// A number that gives its order among the definitions of the text that it came from.
     pub(super) rank: Option<u32>,
 }
 
@@ -56,11 +60,11 @@ pub(super) enum Origin {
     Given,
     /// It was written for a serde value, and has yet to get its field's description.
     Added,
-    /// The type passes over it, so it is not a field under another name.
+    /// The type passes over it, so it cannot be an alias of a field.
     Unknown,
     /// The value no longer has this node, which stays for the unknown keys in it.
     Remnant,
-    /// The same, after its required fields have been given zero values.
+    /// A remnant that did not read, and whose absent fields have been given zero values.
     Zeroed,
 }
 
@@ -70,7 +74,6 @@ impl Named for Element {
     }
 }
 
-#[allow(clippy::missing_errors_doc)]
 impl Element {
     /// A new attribute. The name and value are checked when they are inserted or written.
     pub fn attr(name: impl Into<String>, value: impl Into<String>) -> Self {
@@ -128,7 +131,12 @@ impl Element {
         self.definition.as_ref().map_or("", |definition| &definition.place.comment)
     }
 
-    /// Changes the name. Fails if the format does not allow it.
+    /// Changes the name, in the element's `@xylon` lines too.
+    ///
+    /// # Errors
+    ///
+    /// If the name is empty, starts or ends with a space, or holds `\`, `"`, `~` or a control
+    /// character.
     pub fn set_name(&mut self, name: &str) -> Result<()> {
         check_new_name(name)?;
         let old = core::mem::replace(&mut self.name, name.into());
@@ -137,7 +145,11 @@ impl Element {
         Ok(())
     }
 
-    /// Changes an attribute's text. Fails on a node, and on CR, which the text form cannot hold.
+    /// Changes an attribute's text.
+    ///
+    /// # Errors
+    ///
+    /// If this is a node, or the value holds CR, which the text form cannot.
     pub fn set_value(&mut self, value: &str) -> Result<()> {
         check_text(value)?;
         let old =
@@ -154,12 +166,20 @@ impl Element {
     }
 
     /// Replaces the comment above the declaration. The element's own `@xylon` lines stay, so its
-    /// value reads as before. Fails on CR.
+    /// value reads as before.
+    ///
+    /// # Errors
+    ///
+    /// If the comment holds CR.
     pub fn set_comment(&mut self, comment: &str) -> Result<()> {
         self.declaration.set_comment(&self.name, comment)
     }
 
     /// As [`set_comment`](Self::set_comment), for the comment above the definition.
+    ///
+    /// # Errors
+    ///
+    /// If the comment holds CR.
     pub fn set_definition_comment(&mut self, comment: &str) -> Result<()> {
         self.definition.get_or_insert_default().place.set_comment(&self.name, comment)
     }
@@ -172,7 +192,12 @@ impl Element {
     }
 
     /// Adds a child at a position, or last if there are not so many. It is laid out like its
-    /// neighbours. Fails on an attribute, and if the format does not allow the child's name.
+    /// neighbours.
+    ///
+    /// # Errors
+    ///
+    /// If this is an attribute, or the child has a name that [`set_name`](Self::set_name) would
+    /// refuse.
     pub fn insert_child(&mut self, position: usize, mut child: Element) -> Result<()> {
         if self.value.is_some() {
             return Err(Error::unrepresentable("an attribute has no children"));
@@ -211,6 +236,7 @@ impl Element {
         self.place(site)?.lines.as_ref()
     }
 
+    /// Drops the lines of this element and of all inside it, so that they are laid out anew.
     pub(super) fn forget_layout(&mut self) {
         let mut pending = alloc::vec![self];
         while let Some(element) = pending.pop() {
@@ -222,12 +248,14 @@ impl Element {
         }
     }
 
-    /// An unknown escape counts as none here; reading is what refuses it.
+    /// The directives in both comments. With an unknown escape there are none; only reading refuses
+    /// it.
     pub(super) fn directives(&self) -> Directives {
         Directives::parse([self.comment(), self.definition_comment()], &self.name)
             .unwrap_or_default()
     }
 
+    /// Replaces the directives. The comments are left alone if they already say the same.
     pub(super) fn set_directives(&mut self, directives: Directives) {
         if self.directives() != directives {
             let mut lines = String::new();

@@ -60,11 +60,13 @@ impl Document {
     }
 }
 
+/// Picks out of the value that was read the parts that the file has keys for.
 struct Picker<'a> {
     original: &'a Document,
     review: &'a Review<'a>,
+    /// Checks that a document reads as the caller's type, so that the picker need not be generic.
     reads: fn(&Document) -> Result<()>,
-    /// The field that a name has last turned out to be an alias of.
+    /// For each name that has turned out to be an alias, the latest field that it stood for.
     aliases: HashMap<String, String, RandomState>,
     work: Work,
 }
@@ -84,6 +86,7 @@ impl Picker<'_> {
         let mut layer = Map::new();
         for child in children.iter().filter(|child| !review.is_unknown(id, child)) {
             pointer.push(&child.step);
+            // A field that was only supplied from the defaults is not in the original.
             if self.original.root.follow_pointer(pointer).missing.is_empty() {
                 let field = match child.value {
                     Some(value) => Some((child.step.to_string(), value)),
@@ -99,8 +102,11 @@ impl Picker<'_> {
         Ok(Value::Map(layer))
     }
 
-    /// The field that the element at a pointer is an alias of: the one that the type would find
-    /// twice if it were added, but only while the element is there.
+    /// The field among `absent` that the element at a pointer is an alias of.
+    ///
+    /// Serde does not tell which field an alias belongs to. So each candidate is added to a copy of
+    /// the document. It is the one if the type then reports a duplicate, but no longer does once
+    /// the element is removed.
     fn aliased<'v>(
         &mut self,
         pointer: &Pointer,

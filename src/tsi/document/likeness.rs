@@ -31,9 +31,9 @@ const NAMING_FIELDS: [&str; 12] = [
     "file",
 ];
 /// Fields that say what sort of item this is, as the tag of an enum does.
-const SORTING_FIELDS: [&str; 4] = ["type", "kind", "tag", "t"];
+const TAG_FIELDS: [&str; 4] = ["type", "kind", "tag", "t"];
 
-/// An element of either a person's tree or ours.
+/// An element of either a document or a serialized value, so that the two can be compared.
 pub(super) trait Branch<'a>: Copy {
     fn name(self) -> &'a str;
     /// `None` for a node.
@@ -41,18 +41,19 @@ pub(super) trait Branch<'a>: Copy {
     fn children(self) -> impl Iterator<Item = Self>;
 }
 
-/// What the last rule asks of two items in the same place.
+/// What the last rule asks of two items in the same place, before it pairs them.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum InPlace {
+    /// That few of their leaves differ.
     FewChanges,
-    /// Nothing, since the old items are spelled by a person and may differ only in that.
+    /// Nothing. The old items were spelled by a person, so equal values may have different text.
     Anything,
 }
 
-/// What a leaf tells of which item it is in. The surest comes first.
+/// How well a leaf identifies the item that it is in. The surest comes first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Evidence {
-    /// With the field's place in [`NAMING_FIELDS`].
+    /// A naming field, with its position in [`NAMING_FIELDS`].
     Name(u8),
     Text,
     Number,
@@ -63,7 +64,7 @@ enum Evidence {
 impl Evidence {
     fn of(field: &str, text: &str) -> Evidence {
         let is_field = |known: &&str| known.eq_ignore_ascii_case(field);
-        if matches!(text, "" | "True" | "False") || SORTING_FIELDS.iter().any(is_field) {
+        if matches!(text, "" | "True" | "False") || TAG_FIELDS.iter().any(is_field) {
             return Evidence::None;
         }
         match NAMING_FIELDS.iter().position(is_field) {
@@ -73,6 +74,7 @@ impl Evidence {
         }
     }
 
+    /// How much a shared leaf counts in the third rule.
     fn weight(self) -> usize {
         match self {
             Evidence::Name(_) | Evidence::Text => 2,
@@ -84,7 +86,7 @@ impl Evidence {
 
 #[derive(Clone, Copy)]
 struct Leaf {
-    /// Of the path and the text.
+    /// The hash of the leaf's path and text.
     hash: u64,
     evidence: Evidence,
 }
@@ -95,7 +97,7 @@ struct Inside<'a> {
     /// The hash of its path, in which an inner list's items are not told apart.
     path: u64,
     field: &'a str,
-    /// The fields of an inner list's items do not name the outer item.
+    /// Whether it is inside an inner list, whose items' fields do not name the outer item.
     is_in_list: bool,
 }
 
@@ -114,7 +116,7 @@ fn names(leaves: &[Leaf]) -> Vec<Leaf> {
     names
 }
 
-/// The items of one list that have a leaf.
+/// Which items of one list have a certain leaf.
 #[derive(Clone, Copy, Default, PartialEq)]
 enum Holders {
     #[default]
@@ -137,7 +139,7 @@ struct Matcher<'m, A, B> {
     /// For each new item, the old one that it continues.
     sources: Vec<Option<usize>>,
     is_taken: Vec<bool>,
-    /// The leaves that set one of the unequal old items apart from all the others.
+    /// The hashes of the leaves that only one old item has, for the items that the first rule left.
     telling: HashSet<u64, RandomState>,
 }
 
@@ -159,12 +161,14 @@ pub(super) fn align<'a, 'b, A: Branch<'a>, B: Branch<'b>>(
 }
 
 impl<'a, 'b, A: Branch<'a>, B: Branch<'b>> Matcher<'_, A, B> {
+    /// Pairs two items, unless either is paired already.
     fn pair(&mut self, old: usize, new: usize) {
         if !self.is_taken[old] && self.sources[new].is_none() {
             (self.is_taken[old], self.sources[new]) = (true, Some(old));
         }
     }
 
+    /// A hash of all that an element holds, whatever the order of its children.
     fn digest<'c>(&self, element: impl Branch<'c>) -> u64 {
         let entries =
             element.children().map(|it| self.hasher.hash_one((it.name(), self.digest(it))));
@@ -203,8 +207,8 @@ impl<'a, 'b, A: Branch<'a>, B: Branch<'b>> Matcher<'_, A, B> {
         }
     }
 
-    /// Equal items are paired in order. If some of them have gone or come, those that have kept
-    /// their distance from the start or from the end are paired first.
+    /// The first rule. Where several items are equal, it matters which is paired with which, since
+    /// their comments differ. So the common start and end of the lists are paired first.
     fn pair_equals(&mut self) {
         let old: Vec<u64> = self.old.iter().map(|&item| self.digest(item)).collect();
         let new: Vec<u64> = self.new.iter().map(|&item| self.digest(item)).collect();
@@ -213,6 +217,8 @@ impl<'a, 'b, A: Branch<'a>, B: Branch<'b>> Matcher<'_, A, B> {
         let tail = (0..old.len()).rev().zip((0..new.len()).rev()).take_while(is_equal);
         head.chain(tail).for_each(|(a, b)| self.pair(a, b));
 
+        // If the length is the same but an item has lost or gained a copy, a copy that has stayed
+        // at its position is paired with itself.
         let mut surplus = HashMap::<u64, isize, RandomState>::default();
         let olds = (0..old.len()).filter(|&at| !self.is_taken[at]).map(|at| (old[at], 1));
         let news = (0..new.len()).filter(|&at| self.sources[at].is_none()).map(|at| (new[at], -1));
@@ -223,6 +229,7 @@ impl<'a, 'b, A: Branch<'a>, B: Branch<'b>> Matcher<'_, A, B> {
             }
         }
 
+        // The other equal items are paired in order.
         let mut waiting = HashMap::<u64, VecDeque<usize>, RandomState>::default();
         for at in (0..new.len()).filter(|&at| self.sources[at].is_none()) {
             waiting.entry(new[at]).or_default().push_back(at);
@@ -233,10 +240,13 @@ impl<'a, 'b, A: Branch<'a>, B: Branch<'b>> Matcher<'_, A, B> {
         }
     }
 
+    /// The second and third rules. Only a leaf that exactly one old and one new item have can link
+    /// them. That new item is the leaf's *heir*.
     fn pair_by_leaves(&mut self) {
         let left = (0..self.old.len()).filter(|&at| !self.is_taken[at]);
         let left: Vec<(usize, Vec<Leaf>)> =
             left.map(|at| (at, self.leaves(self.old[at]))).collect();
+        // For each leaf of an unpaired old item, who has it in the old list and in the new.
         let mut holders: HashMap<u64, [Holders; 2], RandomState> = left
             .iter()
             .flat_map(|item| &item.1)
@@ -265,7 +275,7 @@ impl<'a, 'b, A: Branch<'a>, B: Branch<'b>> Matcher<'_, A, B> {
         for (at, leaves) in &left {
             let telling = leaves.iter().filter(is_rare).filter(|leaf| leaf.evidence.weight() > 0);
             self.telling.extend(telling.map(|leaf| leaf.hash));
-            // With two names, both of which have changed, it is another item.
+            // If it has two names of its own and neither has found an heir, the item is gone.
             if names(leaves).iter().filter(is_rare).count() > 1 {
                 continue;
             }
@@ -282,8 +292,8 @@ impl<'a, 'b, A: Branch<'a>, B: Branch<'b>> Matcher<'_, A, B> {
         }
     }
 
-    /// Looks at each run of new items that have no source, beside the run of old items that follows
-    /// the same neighbour.
+    /// The fourth rule. Each stretch of unpaired new items is compared, one by one, with the
+    /// unpaired old items that follow the same neighbour.
     fn pair_in_place(&mut self, in_place: InPlace) {
         let mut start = 0;
         while start < self.new.len() {
@@ -300,8 +310,12 @@ impl<'a, 'b, A: Branch<'a>, B: Branch<'b>> Matcher<'_, A, B> {
         }
     }
 
-    /// Whether the name and half of the values are the same or, if nothing around the item has come
-    /// or gone, all values but one. If that one is the name, something else must link the two.
+    /// Whether a new item looks like an edit of the old one in its place. `is_same_gap` says that
+    /// the two stretches are equally long.
+    ///
+    /// It does if it keeps the name and half of the leaves. In an equal stretch, it also does if
+    /// only one leaf has changed. If that leaf is the name, the name must be a number or the item's
+    /// only field, or the items must share a telling leaf, or one name must contain the other.
     fn is_edit(&self, old: usize, new: usize, is_same_gap: bool) -> bool {
         let (leaves, mut others) = (self.leaves(self.old[old]), self.leaves(self.new[new]));
         others.sort_unstable_by_key(|leaf| leaf.hash);

@@ -1,4 +1,7 @@
-//! A document from its bytes.
+//! Making a document from the bytes of a file.
+//!
+//! The file is parsed into the same index that the decoder uses. Each entry is then copied into an
+//! [`Element`], with its lines if the file is text.
 
 use alloc::boxed::Box;
 use alloc::vec::Vec;
@@ -27,7 +30,7 @@ impl Document {
         })
     }
 
-    /// Takes the elements from text that this document was printed as.
+    /// Replaces the elements with those of `text`, which this document was printed as earlier.
     pub(super) fn reload(&mut self, text: &str) -> Result<()> {
         let tree = IndexedTree::parse(Input::Text(text.into()), self.options.settings.limits)?;
         // The old elements go first, so that both are not in memory at once.
@@ -37,6 +40,7 @@ impl Document {
     }
 }
 
+/// The lines of an entry. `None` in the binary form.
 fn lines(tree: &IndexedTree<'_>, entry: &Entry) -> Result<Option<Lines>> {
     let Input::Text(_) = tree.input else { return Ok(None) };
     let start = entry.lead.end;

@@ -1,7 +1,7 @@
 //! Merging a new value into a person's elements.
 //!
-//! The merge has three sides: the person's elements (`old`), what we would write for the value that
-//! they read as (`base`), and what we would write for the new value (`new`). Only what differs
+//! The merge has three sides: the person's elements (`old`), the value that they read as (`base`)
+//! and the new value (`new`). The last two are as the serializer writes them. Only what differs
 //! between `base` and `new` is touched, which is how unknown keys, absent defaults and spellings
 //! survive. With no `base`, everything in `new` is written.
 
@@ -22,11 +22,12 @@ use crate::tsi::directives::{ContentKind, Directives};
 use crate::tsi::restyle::collapse;
 use crate::tsi::wire::Kind;
 
+/// How a changed value is spelled.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Styling {
     /// Changed values take the style of the old ones.
     Styled,
-    /// Changed values are written as we would, with every hint.
+    /// Changed values are spelled as the serializer does, with every hint.
     Plain,
 }
 
@@ -34,25 +35,28 @@ pub(super) enum Styling {
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Extras {
     Keep,
-    /// One may be a field under another name, and then takes that field's change.
+    /// They are kept, but one may be a field under another name, and then takes that field's
+    /// change.
     MayBeAliases,
     Remove,
 }
 
-/// How much is written and removed. Less may not read back, which only the type can tell.
+/// How much is written and removed, from least to most. A smaller reach changes less of the file,
+/// but the result may not read back.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 pub(super) enum Reach {
     /// A node that was absent gets only what has changed. One that is no longer written stays for
     /// the sake of its unknown keys.
     Least,
-    /// A node that is no longer written goes.
+    /// As `Least`, but a node that is no longer written is removed.
     Firm,
-    /// And one that was absent is written whole.
+    /// As `Firm`, and a node that was absent is written whole.
     Whole,
-    /// And so is every absent field, changed or not.
+    /// As `Whole`, and every absent field is written, changed or not.
     Everything,
 }
 
+/// The settings of one merge.
 #[derive(Clone, Copy)]
 pub(super) struct Merger {
     pub(super) styling: Styling,
@@ -60,6 +64,9 @@ pub(super) struct Merger {
     pub(super) reach: Reach,
     pub(super) separators: Option<Separators>,
 }
+
+/// Sorts an old child after the attributes (0) and the nodes (1) that are added at its position.
+const OLD_CHILD: u8 = 2;
 
 /// One of a person's children, as an entry of `base` and of `new`.
 type Sides<'a> = (Option<Part<'a>>, Option<Part<'a>>);
@@ -79,6 +86,7 @@ impl<'a> Branch<'a> for &'a Element {
 }
 
 impl Merger {
+    /// Changes `old`, which was read as `base`, so that it holds `new`.
     pub(super) fn merge(&self, old: &mut Element, base: Option<Part>, new: Part) -> Result<()> {
         let may_lack_fields = self.reach == Reach::Everything && old.kind() == Kind::Node;
         if base.is_some_and(|base| base.is_same(new)) && !(may_lack_fields && has_fields(new)) {
@@ -142,7 +150,8 @@ impl Merger {
         meaning.spell_like(was, self.separators).filter(|_| is_alike)
     }
 
-    /// A new element that is spelled like a neighbour, which has this text and was read as this.
+    /// A new element for `new`, spelled like a neighbour if that is possible. `neighbour` is that
+    /// attribute's text, and what it was read as.
     fn like_neighbour(&self, new: Part, neighbour: Option<(&str, Part)>) -> Element {
         let Some(text) = neighbour.and_then(|(was, base)| self.spell(was, Some(base), new)) else {
             return new.to_element();
@@ -152,6 +161,8 @@ impl Merger {
         element
     }
 
+    /// Merges a struct or a map: decides which old children stay, merges into those, and adds the
+    /// rest.
     fn merge_entries(&self, old: &mut Element, base: Option<Part>, new: Part) -> Result<()> {
         let (known, wanted) = (base.map(Part::entries), new.entries());
         let aliases = base.map(|base| self.aliases(old, base, &wanted)).unwrap_or_default();
@@ -175,6 +186,7 @@ impl Merger {
             kept.extend(stays.then_some(at));
         }
         // Each new element goes after the one that the value has before it, among its own kind.
+        // `after` holds that position for attributes and for nodes.
         let is_attr = |at: &&usize| old.children[**at].kind() == Kind::Attr;
         let mut after = [kept.iter().rfind(is_attr).copied(), kept.last().copied()];
         let mut added = Vec::new();
@@ -201,7 +213,7 @@ impl Merger {
         }
         if !added.is_empty() || kept.len() < old.children.len() {
             // An added element sorts before the old one at its place, and attributes before nodes.
-            let mut order: Vec<_> = kept.into_iter().map(|at| (at, 2, at)).collect();
+            let mut order: Vec<_> = kept.into_iter().map(|at| (at, OLD_CHILD, at)).collect();
             old.children.edit().reserve_exact(added.len());
             for (place, element) in added {
                 order.push((place, u8::from(element.kind() == Kind::Node), old.children.len()));
@@ -227,7 +239,9 @@ impl Merger {
         self.merge_entries(&mut node, base, new).map(|()| node)
     }
 
-    /// By position, the children that seem to be changed fields under another name.
+    /// The children that seem to be aliases of changed fields, by position. Each is paired with a
+    /// field of `base` that the file does not have under its own name, and that it could have been
+    /// read as.
     fn aliases<'a>(
         &self,
         old: &Element,
@@ -268,7 +282,8 @@ impl Merger {
         }
     }
 
-    /// Items keep their comments and unknown keys, wherever they have moved to.
+    /// Merges a list. Items keep their comments and unknown keys wherever they move, and are
+    /// numbered anew. An added item is spelled like the last old one.
     fn merge_items(&self, old: &mut Element, base: Option<Part>, new: Part) -> Result<()> {
         let mut numbered: Vec<usize> = (0..old.children.len()).collect();
         numbered.sort_by_key(|&at| parse_digits(&*old.children[at].name));
@@ -326,7 +341,8 @@ fn continuations<'a>(
             .map(|(source, new)| Continuation { source, base, new })
             .collect();
     };
-    // A set reads its items in an order of its own, so those have to be found too.
+    // For each item of `base`, find the person's item that it was read from. The positions may
+    // differ, since a set puts its items in an order of its own.
     let mut read_from = align(theirs, &known, InPlace::Anything);
     let mut is_read = alloc::vec![false; theirs.len()];
     read_from.iter().flatten().for_each(|&at| is_read[at] = true);
@@ -340,7 +356,7 @@ fn continuations<'a>(
             Continuation { source, base, new }
         })
         .collect();
-    // Such a type does not mind the order, so the person's stays.
+    // A type that has reordered the items does not mind their order, so the person's stays.
     if !read_from.iter().flatten().is_sorted() {
         items.sort_by_key(|item| item.source.unwrap_or(usize::MAX));
     }

@@ -1,7 +1,14 @@
-//! The file itself, with nothing interpreted and every byte of its layout kept.
+//! [`Document`]: the file itself, with nothing interpreted and every byte of its layout kept.
 //!
-//! `load` and `print` turn bytes into [`Element`]s and back. `update` puts serde values into them:
-//! it has the value `written` as we would write it, and `merge` changes only what differs.
+//! `load` and `print` turn bytes into [`Element`]s and back. Each element keeps its own lines of
+//! text (`place`), and is found by a `path`.
+//!
+//! `update` has the methods that put a serde value into a document. The value is first serialized
+//! (`written`), and `merge` changes only the elements that differ. `save` checks that the result
+//! reads back, `rebase` combines the program's changes with other people's, and `likeness` follows
+//! the items of a list as they move.
+//!
+//! `review` finds out what a type does with each element, for `unknown` keys and for a `layer`.
 
 mod children;
 mod complete;
@@ -73,9 +80,12 @@ pub struct Document {
     schema: Option<schemars::Schema>,
 }
 
-#[allow(clippy::missing_errors_doc)]
 impl Options {
     /// [`Document::from_bytes`] with these options, which the document keeps for serde.
+    ///
+    /// # Errors
+    ///
+    /// As [`Document::from_bytes`].
     pub fn document(&self, input: &[u8]) -> Result<Document> {
         Document::parse(input, self)
     }
@@ -119,6 +129,18 @@ impl Document {
     fn explain_added(&mut self) {}
 
     /// Reads either form. [`Options::document`] takes an encoding, separators or limits.
+    ///
+    /// ```
+    /// let bytes = xylon::tsi::to_binary(&xylon::value!({ "port": 80 }))?;
+    /// let document = xylon::tsi::Document::from_bytes(&bytes)?;
+    /// assert_eq!(document.to_text()?, "treestructinfo \"2.0\"\n  attr port \"80\"\nend tree\n");
+    /// assert_eq!(document.to_bytes()?, bytes);
+    /// # Ok::<(), xylon::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If the input is not a valid file, is not in the expected encoding or passes a limit.
     pub fn from_bytes(input: &[u8]) -> Result<Self> {
         Options::new().document(input)
     }
@@ -155,8 +177,8 @@ impl Document {
         self.storage = Storage::new(encoding);
     }
 
-    /// What the file that was read does that the specification does not allow, or that is probably
-    /// not what its writer meant.
+    /// The warnings about the file as it was read: what the specification does not allow, and what
+    /// is probably not what its writer meant.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
     }
@@ -182,6 +204,10 @@ impl Document {
     }
 
     /// Adds an element as the last of the node at a path.
+    ///
+    /// # Errors
+    ///
+    /// If there is no node at `parent`, or the format does not allow the element's name.
     pub fn insert(&mut self, parent: &str, element: Element) -> Result<()> {
         let found = self.root.locate(parent, Some(Kind::Node));
         let node = self.root.at_mut(&found.ok_or_else(|| not_found(parent))?);
@@ -189,6 +215,18 @@ impl Document {
     }
 
     /// Renames the element at a path, in its declaration, its definition and its hints.
+    ///
+    /// ```
+    /// let text = "treestructinfo \"2.0\"\n  :: in dB\n  attr volume \"3\"\nend tree\n";
+    /// let mut document: xylon::tsi::Document = text.parse()?;
+    /// document.rename("volume", "gain")?;
+    /// assert_eq!(document.to_text()?, text.replace("volume", "gain"));
+    /// # Ok::<(), xylon::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If there is no element at the path, or the format does not allow the name.
     pub fn rename(&mut self, path: &str, name: &str) -> Result<()> {
         let found = self.root.locate(path, None).ok_or_else(|| not_found(path))?;
         self.root.at_mut(&found).set_name(name)
@@ -202,12 +240,21 @@ impl Document {
     }
 
     /// Reads the whole tree as a serde type.
+    ///
+    /// # Errors
+    ///
+    /// If the tree does not fit the type or passes a limit, or the document cannot be written in
+    /// its form.
     pub fn deserialize<T: DeserializeOwned>(&self) -> Result<T> {
         self.deserialize_at("")
     }
 
     /// Reads the element at a path as a serde type, in time linear in the whole document. An error's
     /// position is one in the document as it would be written now.
+    ///
+    /// # Errors
+    ///
+    /// If there is no element at the path, or as [`deserialize`](Self::deserialize).
     pub fn deserialize_at<T: DeserializeOwned>(&self, path: &str) -> Result<T> {
         let found = self.root.locate(path, None).ok_or_else(|| not_found(path))?;
         let (decoder, node) = self.decoder_at(&found)?;

@@ -17,7 +17,7 @@ use crate::shared::name::RESERVED;
 use crate::tsi::mapping::{NAMES, ROOT_VALUE};
 use crate::tsi::wire::Kind;
 
-/// How far a path leads.
+/// How far a path leads through the existing elements, and what is left of it.
 #[derive(Default)]
 pub(super) struct Route<'a> {
     /// The positions of the elements on the way, each among its siblings.
@@ -47,11 +47,13 @@ impl Element {
         Some(self.at(&self.holder(path)?))
     }
 
-    /// The same, to change.
+    /// As [`get`](Self::get), to change.
     pub fn get_mut(&mut self, path: &str) -> Option<&mut Element> {
         Some(self.at_mut(&self.holder(path)?))
     }
 
+    /// The positions that lead to the element at a path, or to the attribute that a pointer's last
+    /// step leads into.
     fn holder(&self, path: &str) -> Option<Vec<usize>> {
         let route = self.route(path, None);
         let is_inside = match (&route.missing[..], self.at(&route.found).value()) {
@@ -77,7 +79,8 @@ impl Element {
         positions.iter().fold(self, |parent, &at| parent.children.lend(at))
     }
 
-    /// Follows a path of either sort. `kind` is what the last element of the format's own must be.
+    /// Follows a path of either sort. If it is the format's own, its last element must be of
+    /// `kind`.
     pub(super) fn route<'a>(&self, path: &'a str, kind: Option<Kind>) -> Route<'a> {
         let own = self.follow_own(path, kind);
         if !own.found.is_empty() || !path.starts_with('/') {
@@ -108,6 +111,7 @@ impl Element {
 
     pub(super) fn follow_pointer<'a>(&self, text: &'a str) -> Route<'a> {
         let (mut route, mut element) = (Route { is_pointer: true, ..Route::default() }, self);
+        // A pointer has no step for the element that wraps the root value.
         if let [only] = &self.children[..]
             && only.name() == ROOT_VALUE
             && !text.is_empty()
@@ -131,7 +135,8 @@ impl Element {
     fn child_for(&self, step: &str) -> Option<usize> {
         let spellings = [NAMES.escape(step), step.into(), [RESERVED, step].concat().into()];
         let named = spellings.iter().find_map(|name| self.children.find(name, |_| true));
-        // A key that is neither text nor a word may be printed otherwise than it is named.
+        // An escaped key may be spelled differently in its name and in a pointer. Finding it takes
+        // a scan of all children, which a step that is a plain word never needs.
         let is_it =
             |child: &Element| child.name().starts_with(RESERVED) && step_for(child.name()) == step;
         let is_word = step.chars().all(|c| c.is_alphanumeric() || c == '_');

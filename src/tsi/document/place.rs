@@ -1,4 +1,8 @@
-//! Where an element is written, and the text that it has there.
+//! The comment and the lines of text that an element has in a file.
+//!
+//! An element is written at its declaration and, if it is a reference, at its definition too. Each
+//! is a [`Place`]. A change to the name, the value or the comment is spliced into the place's old
+//! lines, so that their spacing, remarks and line ends stay.
 
 use alloc::boxed::Box;
 use alloc::string::String;
@@ -10,6 +14,7 @@ use crate::shared::cursor::offset_in;
 use crate::tsi::directives::{line_for, word_for};
 use crate::tsi::wire::{TextOutput, comment_text, indent_of, quoted, split_lines};
 
+/// Which of an element's two places is meant.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Site {
     /// In the tree.
@@ -18,7 +23,7 @@ pub(super) enum Site {
     Definition,
 }
 
-/// One of the two places where an element is written.
+/// What an element has at one [`Site`].
 #[derive(Clone, Debug, Default)]
 pub(super) struct Place {
     pub(super) comment: Box<str>,
@@ -64,7 +69,8 @@ impl Lines {
         self.name.start as usize..self.name.end as usize
     }
 
-    /// Only a tree can be nameless, and its header is then written anew.
+    /// These lines with another name. Only a tree can have had none. Its head is then left empty,
+    /// and the printer writes a new header.
     fn with_name(&self, new: &str) -> Option<Lines> {
         let (head, name) = (self.head(), self.name());
         if name.is_empty() {
@@ -74,7 +80,8 @@ impl Lines {
         Lines::new([self.lead(), &head, self.tail()], name.start..name.start + new.len())
     }
 
-    /// Keeps the lines that did not change, and on a changed one all but its value.
+    /// These lines with another value. Each old line keeps all that is outside its quotes, and
+    /// added lines are indented like the second, or else aligned with the first quote.
     fn with_value(&self, value: &str) -> Option<Lines> {
         let old: Vec<(&str, &str)> =
             split_lines(self.head()).filter_map(|line| Some((line, quoted(line)?))).collect();
@@ -107,7 +114,8 @@ impl Place {
         self.lines = self.lines.as_ref().and_then(|lines| lines.with_value(value));
     }
 
-    /// Replaces the comment, but keeps the directives on the element `name`, which are part of its data.
+    /// Replaces the comment, but keeps the directives of the element `name`, which are part of its
+    /// data.
     pub(super) fn set_comment(&mut self, name: &str, comment: &str) -> Result<()> {
         check_text(comment)?;
         let is_given = |word| comment.lines().any(|line| word_for(line, name) == Some(word));
@@ -131,7 +139,8 @@ impl Place {
         self.lines = self.lines.as_ref().and_then(|lines| lines.with_name(new));
     }
 
-    /// Drops the comment lines that `drop` names, and adds those of `added` after the last one left.
+    /// Drops the comment lines for which `drop` is true, and adds those of `added` at the comment's
+    /// end.
     pub(super) fn edit_comment(&mut self, drop: impl Fn(&str) -> bool, added: &str) {
         let Some(lines) = &self.lines else {
             let kept =

@@ -1,4 +1,8 @@
-//! A document to its bytes.
+//! Writing a document in either form.
+//!
+//! In text, an element that still has its lines is copied as it is, so a file that was not changed
+//! comes back byte for byte. Any other element is laid out with the indentation of its siblings.
+//! The binary form is always written anew.
 
 use alloc::string::String;
 use alloc::vec::Vec;
@@ -52,6 +56,8 @@ impl Document {
             Ok((out.finish()?, join(&stray, &comment_text(&self.trailer))))
         };
         let (bytes, left): (_, String) = write(self.root.comment())?;
+        // Comments that no element follows go to the tree. Its comment comes first in the file, so
+        // the file is then written a second time.
         if left.is_empty() {
             Ok(bytes)
         } else {
@@ -67,10 +73,13 @@ impl Document {
     }
 }
 
+/// Joins two comments with a line break, unless one is empty.
 fn join(first: &str, second: &str) -> String {
     [first, if first.is_empty() || second.is_empty() { "" } else { "\n" }, second].concat()
 }
 
+/// Writes a node's children in the binary form. `stray` carries the comments above an `end` line on
+/// to the next element.
 fn write_children(
     node: &Element,
     out: &mut BinaryOutput,
@@ -115,13 +124,14 @@ struct Printer<'a> {
 }
 
 impl Printer<'_> {
-    /// The last line of a file may have had no end, and is no longer the last.
+    /// Ends the current line if it is still open, as the last line of the old file may be.
     fn start_line(&mut self) {
         if !self.out.text.is_empty() && !self.out.text.ends_with(['\r', '\n']) {
             self.out.line(&[]);
         }
     }
 
+    /// Copies lines from the old file.
     fn raw(&mut self, lines: &str) {
         if !lines.is_empty() {
             self.start_line();
@@ -148,6 +158,8 @@ impl Printer<'_> {
         }
         self.body(root, lines, "", "end tree")?;
 
+        // A new definition gets a blank line above it, unless both it and the one before it are
+        // attributes of one line with no comment.
         let is_brief = |element: &Element| {
             element.value.as_ref().is_some_and(|value| !value.contains('\n'))
                 && element.definition_comment().is_empty()
@@ -165,8 +177,9 @@ impl Printer<'_> {
         Ok(())
     }
 
-    /// The referenced elements in the order that the text had them, with new ones where the
-    /// specification puts them. If that would mix up two of one name, all take its order.
+    /// The referenced elements, in the order in which to write their definitions. Old ones keep the
+    /// order that the text had, and a new one follows the reference before it in the tree. If that
+    /// would swap two of one name, all are in the specification's order: depth first.
     fn definitions<'e>(&self, root: &'e Element) -> Result<Vec<&'e Element>> {
         let (mut found, mut rank) = (Vec::new(), 0);
         let mut levels = alloc::vec![root.children.iter()];
@@ -193,6 +206,7 @@ impl Printer<'_> {
         Ok(found.into_iter().map(|(_, element)| element).collect())
     }
 
+    /// Writes an element's declaration or its definition, with its children if they belong there.
     fn place(&mut self, element: &Element, site: Site, indent: &str) -> Result<()> {
         let (lines, has_body) = (element.lines(site), site == element.body_site());
         let prefix = if element.is_ref { "ref " } else { "" };
@@ -231,6 +245,7 @@ impl Printer<'_> {
         Ok(())
     }
 
+    /// Writes a node's children and its `end` line.
     fn body(
         &mut self,
         node: &Element,

@@ -1,8 +1,8 @@
 //! Making a program's changes to a value that someone else has changed too.
 //!
-//! There are three values, all as we would write them: the program's `before` and `after`, and
-//! `theirs`, which the file holds now. The result is `theirs` with each difference between `before`
-//! and `after`. Where both have changed one attribute, the program's value wins.
+//! There are three values, all as the serializer writes them: the program's `before` and `after`,
+//! and `theirs`, which the file holds now. The result is `theirs` with each difference between
+//! `before` and `after`. Where both have changed one attribute, the program's value wins.
 
 use alloc::string::ToString;
 use alloc::vec;
@@ -18,13 +18,15 @@ use crate::tsi::restyle::Meaning;
 /// How closely the two sets of changes are interleaved.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Grain {
+    /// Maps are combined key by key, and lists item by item.
     Fine,
     /// What may be a tuple, an enum's variant or a struct without defaults is taken whole from
     /// `after`, since a mixture of two might not read.
     Coarse,
 }
 
-/// `before` is `None` for an entry that both sides have added.
+/// The element that has the changes of both sides. `before` is `None` for an entry that both have
+/// added.
 pub(super) fn rebase(
     theirs: Part,
     before: Option<Part>,
@@ -38,7 +40,9 @@ pub(super) fn rebase(
     let is_conflict = !theirs.is_same(after) && before.is_none_or(|before| !before.is_same(theirs));
     let children = match grain {
         _ if !is_conflict => return Ok(after.to_element()),
-        Grain::Coarse if all(|it| it.children().count() == 1) && !share_a_name(theirs, after) => {
+        Grain::Coarse
+            if all(|it| it.children().count() == 1) && !have_same_names(theirs, after) =>
+        {
             return Ok(after.to_element());
         }
         _ if all(|it| it.is_map()) => rebase_entries(Some(theirs), before, after, grain)?,
@@ -56,10 +60,11 @@ pub(super) fn rebase(
     Ok(node)
 }
 
-fn share_a_name(a: Part, b: Part) -> bool {
+fn have_same_names(a: Part, b: Part) -> bool {
     a.children().map(Part::name).eq(b.children().map(Part::name))
 }
 
+/// Combines the entries of a map. `theirs` is `None` if the file does not have the map.
 fn rebase_entries(
     theirs: Option<Part>,
     before: Option<Part>,
@@ -117,8 +122,9 @@ impl<'a> Side<'a> {
     }
 }
 
-/// The order is the program's if it has moved anything, and else the file's. An item that only the
-/// other side has stays behind its predecessor.
+/// Combines the items of a list. One side, the *leader*, gives the order: the program if it has
+/// moved anything, and else the file. An item that only the other side has goes after the item that
+/// comes before it on that side.
 fn rebase_items(theirs: Part, before: Option<Part>, after: Part) -> Result<Vec<Element>> {
     let before: Vec<Part> = before.into_iter().flat_map(Part::children).collect();
     let (theirs, ours) = (Side::of(theirs, &before), Side::of(after, &before));

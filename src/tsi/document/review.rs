@@ -1,4 +1,7 @@
 //! A document beside the value that it reads as, and what the type did with each of its elements.
+//!
+//! Unknown keys and layers both need to know which elements a type has fields for. Two things tell:
+//! whether the type skipped the element while reading, and whether it writes that key again.
 
 use alloc::borrow::Cow;
 use alloc::string::{String, ToString};
@@ -22,10 +25,11 @@ use crate::value::{Value, to_value};
 pub(super) struct Review<'a> {
     /// The document with any required fields that it lacked.
     pub(super) completed: Cow<'a, Document>,
-    /// The index of that document, and the entry that was read.
+    /// The index of that document.
     pub(super) tree: IndexedTree<'static>,
+    /// The id of the entry that was read as the root value.
     pub(super) root: u32,
-    /// By entry.
+    /// What the type did with each entry, by id. `None` if it never reached the entry.
     uses: Vec<Option<Use>>,
     /// What the type writes for what it read.
     pub(super) value: Value,
@@ -41,7 +45,7 @@ pub(super) struct Child<'a> {
 }
 
 impl<'a> Review<'a> {
-    /// `fallback` gives the required fields that the document lacks.
+    /// Reads a document as a `T`. `fallback` gives the required fields that the document lacks.
     pub(super) fn of<T: Serialize + DeserializeOwned>(
         document: &'a Document,
         fallback: &T,
@@ -52,7 +56,8 @@ impl<'a> Review<'a> {
         let value = to_value(&{ read })?;
         let (mut decoder, root) = completed.decoder_at(&[])?;
         let mut uses = alloc::vec![None; decoder.tree.entries.len()];
-        // An attribute comes before its lines, which have the same entry.
+        // An attribute's lines have its id too, but come after it, so the first use is the one
+        // kept.
         for (node, usage) in
             buffered::survey::<T, _>(&mut decoder, root, document.options.settings)?
         {
@@ -70,7 +75,8 @@ impl<'a> Review<'a> {
     pub(super) fn is_unknown(&self, parent: u32, child: &Child) -> bool {
         match (self.uses[child.id as usize], self.want(parent)) {
             (Some(Use::Skipped), Some(Want::Struct(fields))) => !fields.contains(&&*child.step),
-            // In a buffer, what is dropped and what takes anything differ only in being written.
+            // Inside a buffer, an unknown key and a field that takes anything both accept a probe.
+            // Only the field is written again.
             (Some(Use::Skipped | Use::Unanswered), _) => child.value.is_none(),
             _ => false,
         }

@@ -1,7 +1,8 @@
 //! Merging a value into a document until it reads back, or leaving the document as it was.
 //!
-//! Only the type knows what it needs to be told. So the smallest change is made first, the document
-//! is read, and whatever came out wrong is written more fully.
+//! Whether a field may be left out, or a name is an alias, shows only when the type reads the
+//! document. So the smallest change is made first, the document is read, and whatever came out
+//! wrong is written more fully.
 
 use alloc::string::String;
 use core::marker::PhantomData;
@@ -16,14 +17,16 @@ use super::written::Scribe;
 use crate::error::{Error, Result};
 use crate::tsi::Form;
 
-/// How many missing fields are supplied one by one, before their nodes are written whole.
+/// How many read errors, such as a missing field, one attempt mends before it gives way to the
+/// next.
 const MOST_SUPPLIED: usize = 32;
 
 /// One save of a `T`. Values are held as text, and are indexed only while they are merged.
 pub(super) struct Save<'a, T> {
     pub(super) scribe: &'a Scribe,
-    /// What the document reads as now.
+    /// What the document reads as now, serialized.
     pub(super) base: &'a str,
+    /// The value to save, serialized.
     pub(super) new: &'a str,
     /// Whether the document lacks required fields, which other layers give.
     pub(super) is_partial: bool,
@@ -38,14 +41,16 @@ enum Backup {
 }
 
 impl<T: Serialize + DeserializeOwned> Save<'_, T> {
-    /// Merges with the `least` reach that works.
+    /// Tries ever more thorough merges, starting with the reach `least`, until one reads back. The
+    /// document is restored after each that does not.
     pub(super) fn apply(&self, document: &mut Document, least: Reach) -> Result<()> {
         if self.base == self.new && least != Reach::Everything {
             return Ok(());
         }
-        // Not `new` itself, since a type need not read back all that it writes.
+        // The goal is what `new` reads back as, since a type need not read all that it writes.
         let read_back = self.scribe.options.from_str::<T>(self.new);
         let read_back = read_back.map_err(Error::without_position)?;
+        // The braces move the value, so that its memory is freed before the merge.
         let goal = self.scribe.essence(&self.scribe.write(&{ read_back })?)?;
         let backup = match document.form() {
             Form::Text => Backup::Text(document.to_text()?),
@@ -73,6 +78,8 @@ impl<T: Serialize + DeserializeOwned> Save<'_, T> {
         outcome.map_err(Error::without_position)
     }
 
+    /// Merges, reads the document, and mends or merges again with more reach, until the hash of
+    /// what it reads as is `goal`.
     fn attempt(&self, document: &mut Document, mut merger: Merger, goal: u64) -> Result<()> {
         if merger.extras == Extras::MayBeAliases {
             let value: T = self.scribe.options.from_str(self.base)?;
@@ -120,7 +127,7 @@ impl<T: Serialize + DeserializeOwned> Save<'_, T> {
         merger.merge(&mut document.root, Some(base.root()), new.root())
     }
 
-    /// What we would write for the value that the document reads as.
+    /// The value that the document reads as, serialized.
     fn reading(&self, document: &Document) -> Result<String> {
         self.scribe.write(&match self.is_partial {
             true => document.read_completed::<T>(self.scribe.index(self.new)?.root())?.0,

@@ -1,4 +1,7 @@
 //! The keys that a type passes over, and the fields that they were probably meant to be.
+//!
+//! A [`Review`] tells which keys are unknown. Each is compared with the fields of its struct by
+//! edit distance, and a second walk over the document finds its line.
 
 use alloc::string::String;
 use alloc::vec::Vec;
@@ -18,10 +21,12 @@ use crate::shared::de::Want;
 use crate::tsi::wire::{IndexedTree, Input, split_lines};
 use crate::value::Value;
 
-/// A longer name is no slip of the hand, and would be slow to compare.
+/// Only this many letters of a name are compared, since comparing takes quadratic time.
 const LONGEST_NAME: usize = 64;
-/// A node with more keys is a map, and has no fields to suggest.
-const MOST_FIELDS: usize = 1024;
+/// The most keys that are considered as suggestions, where the type does not list its fields.
+const MOST_CANDIDATES: usize = 1024;
+/// A suggestion may differ from the name by one slip for every so many letters.
+const LETTERS_PER_SLIP: usize = 3;
 
 /// A key that a type has no field for. See [`Document::unknown_keys`].
 ///
@@ -48,6 +53,7 @@ impl fmt::Display for UnknownKey {
     }
 }
 
+/// The pointer of each unknown key, and the field to suggest for it.
 type Suggestions = HashMap<Pointer, Option<String>, RandomState>;
 
 impl Document {
@@ -117,7 +123,7 @@ fn collect(
                 _ => value
                     .into_iter()
                     .flat_map(review::entries)
-                    .take(MOST_FIELDS)
+                    .take(MOST_CANDIDATES)
                     .map(|it| it.0)
                     .collect(),
             });
@@ -165,7 +171,7 @@ fn nearest<'a>(name: &str, fields: &'a [String]) -> Option<&'a String> {
     let name = letters(name);
     let scored = fields.iter().filter_map(|field| {
         let other = letters(field);
-        let most = name.len().max(other.len()) / 3;
+        let most = name.len().max(other.len()) / LETTERS_PER_SLIP;
         let slips = (name.len().abs_diff(other.len()) <= most).then(|| distance(&name, &other))?;
         (slips <= most).then_some((slips, field))
     });
@@ -175,6 +181,7 @@ fn nearest<'a>(name: &str, fields: &'a [String]) -> Option<&'a String> {
 /// How many letters must be added, dropped, changed or swapped with a neighbour to turn one name
 /// into the other. The crates for this need `std`.
 fn distance(a: &[char], b: &[char]) -> usize {
+    // Only the last three rows of the usual table are needed, the oldest of them for swaps.
     let mut rows: [Vec<usize>; 3] = core::array::from_fn(|_| (0..=b.len()).collect());
     for i in 0..a.len() {
         rows.rotate_left(1);

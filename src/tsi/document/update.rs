@@ -1,4 +1,8 @@
-//! The ways to put a serde value into a document.
+//! The methods that put a serde value into a document.
+//!
+//! `update` and its relatives compare the value with what the document reads as, and go through
+//! [`Save`], which checks that the result reads back. `set` needs no `Deserialize`: it merges the
+//! whole value in once, and checks nothing afterwards.
 
 use alloc::borrow::Cow;
 use alloc::string::String;
@@ -105,7 +109,7 @@ impl Document {
         self.update_since(&Scribe::new(&self.options).write(before)?, after)
     }
 
-    /// [`update_changed`](Self::update_changed), with `before` as text of our own.
+    /// [`update_changed`](Self::update_changed), with `before` already serialized.
     pub(in crate::tsi) fn update_since<T>(&mut self, before: &str, after: &T) -> Result<()>
     where
         T: Serialize + DeserializeOwned,
@@ -113,6 +117,7 @@ impl Document {
         let scribe = Scribe::new(&self.options);
         let after = scribe.write(after)?;
         let (theirs, read) = self.read_completed::<T>(scribe.index(before)?.root())?;
+        // Here and below, the braces move a value so that its memory is freed early.
         let is_partial = matches!({ read }, Cow::Owned(_));
         let base = scribe.write(&{ theirs })?;
         let rebased = |grain| -> Result<String> {
@@ -123,6 +128,7 @@ impl Document {
             scribe.options.from_str::<T>(&text).map_err(crate::Error::without_position)?;
             Ok(text)
         };
+        // If the document still reads as `before`, there are no other changes to keep.
         let new = match base == before {
             true => after,
             false => rebased(Grain::Fine).or_else(|_| rebased(Grain::Coarse))?,
@@ -158,7 +164,8 @@ impl Document {
             .apply(self, Reach::Everything)
     }
 
-    /// Gives the document the required fields that it lacks, from text of our own, and reads it.
+    /// Reads the document, taking the required fields that it lacks from the serialized value
+    /// `source`. If it lacked any, this also gives the document with them added.
     #[cfg(feature = "std")]
     pub(in crate::tsi) fn completed<T: DeserializeOwned>(
         &self,
@@ -203,6 +210,7 @@ impl Document {
         self.put(pointer, self.root.follow_pointer(pointer), value)
     }
 
+    /// Merges a value in at the end of a route, after adding the nodes that the route lacks.
     fn put<T: Serialize + ?Sized>(&mut self, path: &str, route: Route, value: &T) -> Result<()> {
         let (limits, depth) =
             (self.options.settings.limits, route.found.len() + route.missing.len());

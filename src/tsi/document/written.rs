@@ -1,6 +1,7 @@
-//! A value as we would write it, which is what a save compares a person's elements with.
+//! A value as the serializer writes it, which is what a save compares a person's elements with.
 //!
 //! It is kept as text and the flat index of that text, which is a third of the size of elements.
+//! Each entry also has a hash of all that it holds, so two parts are compared in constant time.
 
 use alloc::borrow::Cow;
 use alloc::string::{String, ToString};
@@ -28,6 +29,7 @@ pub(super) struct Scribe {
     hasher: RandomState,
 }
 
+/// A serialized value, with its index and its hashes.
 pub(super) struct Written<'a> {
     tree: IndexedTree<'a>,
     /// For each entry, the hash of what it holds. The order of a map does not count.
@@ -72,7 +74,8 @@ impl Scribe {
         self.index_with(text, Order::Kept)
     }
 
-    /// The hash of a whole value, without the order of its lists: a hash set reads back in another.
+    /// The hash of a whole value, ignoring the order of its lists, since a `HashSet` reads back in
+    /// another order than it was written in.
     pub(super) fn essence(&self, text: &str) -> Result<u64> {
         Ok(self.index_with(text, Order::Ignored)?.hashes[0])
     }
@@ -81,7 +84,8 @@ impl Scribe {
         let tree = IndexedTree::parse(Input::Text(text.into()), self.options.settings.limits)?;
         let mut written =
             Written { hashes: alloc::vec![0; tree.entries.len()], tree, scribe: self };
-        // Children come after their parent.
+        // Children come after their parent, so going backwards hashes them first. Their hashes are
+        // summed, which ignores their order unless their keys, a list's positions, are hashed in.
         for id in (0..written.hashes.len()).rev() {
             let part = Part { written: &written, id: id as u32 };
             let has_keys = order == Order::Kept || !part.is_list();
@@ -186,6 +190,7 @@ impl<'a> Part<'a> {
         element
     }
 
+    /// A new element that is a copy of this one, with all inside it.
     pub(super) fn to_element(self) -> Element {
         let mut element = self.to_shell();
         element.children.edit().reserve_exact(self.children().count());
@@ -199,13 +204,13 @@ impl<'a> EntriesByKey<'a> {
         self.by_key.get(&key).map(|&id| Part { written: self.written, id })
     }
 
-    /// The entry with the same key as one of another value.
+    /// The entry that has the same key as `entry`, which is from another value.
     pub(super) fn like(&self, entry: Part<'_>) -> Option<Part<'a>> {
         self.by_hash(entry.key())
     }
 
-    /// The entry that a person's element is. Their `80` or `080` answers to the integer key too,
-    /// unless the text key is also there.
+    /// The entry that has the key of a person's element. The name `80` or `080` also finds the
+    /// integer key 80, unless there is a text key of that spelling.
     pub(super) fn of(&self, element: &Element) -> Option<Part<'a>> {
         let (plain, naming) = (NAMES.unescape(element.name()), element.directives().naming);
         let name = match element.name().starts_with(RESERVED) {

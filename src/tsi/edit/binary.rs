@@ -1,4 +1,8 @@
 //! Writing a patched file in the binary form.
+//!
+//! This form has no layout to keep, so every element is written anew. An old one keeps its `ref`
+//! flag and its comments. If its directives have changed, the old ones are taken out of both
+//! comments, and the new ones are added to the first.
 
 use alloc::borrow::Cow;
 use alloc::vec::Vec;

@@ -1,8 +1,8 @@
-//! TreeStructInfo's half of a patch.
+//! TreeStructInfo's half of a patch: writing the tree layer's draft as a file.
 //!
-//! This module decides each element's name, directives and value, and which old element it was. `text`
-//! and `binary` then write it, with the old one's comments. A new value is spelled by the
-//! serializer, so the mapping is not repeated here.
+//! [`Editor`] walks the draft. It decides each element's name, directives and value, and which old
+//! element it was. `text` or `binary` then writes it, with the old one's comments. A new value is
+//! spelled by the serializer, so the mapping is not repeated here.
 
 mod binary;
 mod element;
@@ -61,7 +61,7 @@ struct Editor<'e, 'a> {
     out: &'e mut dyn FormWriter,
 }
 
-/// What an element is called, and what has to be said about that.
+/// An element's name, and the directive that the name needs.
 struct Label<'k> {
     name: Cow<'k, str>,
     naming: Option<Naming>,
@@ -73,6 +73,7 @@ fn id_of(place: Place) -> u32 {
 }
 
 impl<'e, 'a> Editor<'e, 'a> {
+    /// Calls `read` with the index of the old file.
     fn index<T>(&self, read: impl FnOnce(&IndexedTree<'a>) -> T) -> Result<T> {
         self.file.with(self.file.root(), |decoder, _| Ok(read(&decoder.tree)))
     }
@@ -85,12 +86,12 @@ impl<'e, 'a> Editor<'e, 'a> {
         utf8(&self.input[entry.name.range()], entry.name.start as usize)
     }
 
-    /// An element with an unknown escape has no directives that we could keep or replace.
+    /// The directives of an old element. One with an unknown escape counts as having none.
     fn directives_of(&self, id: u32) -> Directives {
         self.file.with(self.file.root(), |decoder, _| decoder.directives(id)).unwrap_or_default()
     }
 
-    /// The children of an old node, whose numbers rise.
+    /// The ids of an old node's children. They are in rising order, so they can be binary searched.
     fn children_of(&self, id: Option<u32>) -> Result<Vec<u32>> {
         self.index(|tree| id.into_iter().flat_map(|id| tree.children(id)).collect())
     }
@@ -115,12 +116,14 @@ impl<'e, 'a> Editor<'e, 'a> {
         if !self.is_shuffled(&siblings)? {
             return items.into_iter().try_for_each(|item| write(self, item?));
         }
-        // Items go by their numbers, and those of this node stand in another order. They stay so.
+        // The old file has the items out of order. Only their numbers count, so the lines can stay
+        // where they are, and new items go last.
         let mut items = items.collect::<Result<Vec<_>>>()?;
         items.sort_by_key(|(_, item)| item.was().map_or(u32::MAX, id_of));
         items.into_iter().try_for_each(|item| write(self, item))
     }
 
+    /// Whether these children of a text file are all numbered, but not in order.
     fn is_shuffled(&self, children: &[u32]) -> Result<bool> {
         self.index(|tree| {
             let numbers = children.iter().map(|&id| parse_digits(tree.bytes(tree.entry(id).name)));
@@ -143,8 +146,8 @@ impl<'e, 'a> Editor<'e, 'a> {
         Ok(())
     }
 
-    /// An integer or a bool is named as a person would name it, with an escape above. An old name
-    /// stays as it is spelled, even where we would have escaped it.
+    /// The name for a map's key. An integer or a bool gets its plain spelling, with a `!key`
+    /// escape. An old name stays as it is spelled, even where the serializer would have escaped it.
     fn label<'k>(&self, key: &'k Key<'_>, value: Data<'_>, is_like_list: bool) -> Result<Label<'k>>
     where
         'e: 'k,
@@ -175,6 +178,8 @@ impl<'e, 'a> Editor<'e, 'a> {
         })
     }
 
+    /// Writes one element with all that it holds. `siblings` are the old children of its parent,
+    /// which tell whether it has moved.
     fn element(&mut self, label: Label<'_>, data: Data<'_>, siblings: &[u32]) -> Result<()> {
         let id = data.was().map(id_of).filter(|&id| id != 0);
         let old = id.map(|id| self.old(id, siblings.binary_search(&id).is_ok())).transpose()?;

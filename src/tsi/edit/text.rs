@@ -14,6 +14,10 @@ use super::element::{FormWriter, Holds, Old, PatchedElement, directive_lines, is
 use crate::error::Result;
 use crate::tsi::wire::{Entry, Kind, Span, TextOutput, indent_of, quoted, split_lines};
 
+/// The output starts with room for the old file and one part in this many more, so that a small
+/// addition needs no reallocation.
+const SPARE_ROOM_DIVISOR: usize = 64;
+
 /// A change of indentation: lines that start with `from` get `to` in its place.
 #[derive(Clone, Default)]
 struct Shift<'i> {
@@ -27,19 +31,23 @@ struct Frame<'i> {
     indent: String,
     shift: Shift<'i>,
     end: End,
-    /// For a definition: its number, and the output to go back to after it.
+    /// If the node is a definition: its position in `definitions`, and the output to go back to
+    /// when it ends.
     definition: Option<(usize, TextOutput)>,
 }
 
+/// The line that ends an open node.
 enum End {
     /// The old last line, with the lines above it.
     Old(Span),
     New(String),
 }
 
+/// The text of a definition, which waits until the tree has ended.
 struct PendingDefinition {
     /// Where it was in the old file.
     old_start: u32,
+    /// The kind and the name, by which a reader finds the definition.
     identity: (Kind, String),
     text: String,
 }
@@ -50,7 +58,7 @@ pub(super) struct TextWriter<'i> {
     frames: Vec<Frame<'i>>,
     /// One level of indentation.
     unit: &'i str,
-    /// In the specification's order: depth first.
+    /// The definitions so far, in the specification's order: depth first.
     definitions: Vec<PendingDefinition>,
 }
 
@@ -69,7 +77,7 @@ impl<'i> TextWriter<'i> {
     pub(super) fn new(input: &'i str, tree: Entry, first: Option<Entry>) -> Self {
         let unit = first.map_or("  ", |first| indent_of(&input[first.lead.end as usize..]));
         let mut out = TextOutput::like(input);
-        out.text.reserve(input.len() + input.len() / 64);
+        out.text.reserve(input.len() + input.len() / SPARE_ROOM_DIVISOR);
         out.text.push_str(&input[..tree.head_end as usize]);
         let (indent, shift, end) = (unit.into(), Shift::default(), End::Old(tree.tail));
         let frames = alloc::vec![Frame { indent, shift, end, definition: None }];
@@ -115,7 +123,7 @@ impl<'i> TextWriter<'i> {
         }
     }
 
-    /// The lines above an old element, without the directives if `element` has new ones.
+    /// Writes the lines above an old element, but for its directives if `element` has new ones.
     fn lead(&mut self, old: &Entry, element: &PatchedElement<'_>, shift: &Shift<'_>) {
         let (lead, name) = (self.slice(old.lead), self.slice(old.name));
         if element.directives.is_none() {
@@ -154,6 +162,7 @@ impl<'i> TextWriter<'i> {
         self.push_shifted(&(lines.text + remark), shift);
     }
 
+    /// Writes the same for an element that has no old lines to follow.
     fn new_head(&mut self, indent: &str, keyword: &str, name: &str, holds: Holds<'_>) {
         let mut lines = TextOutput::like(self.input);
         match holds {
@@ -163,7 +172,8 @@ impl<'i> TextWriter<'i> {
         self.push(&lines.text);
     }
 
-    /// The indentation of an element, and how its old lines get there.
+    /// The indentation of the next element, and the shift that takes its old lines there. An
+    /// element that stays in its node also sets the indentation for new siblings after it.
     fn place(&mut self, old: Option<Old>) -> (String, Shift<'i>) {
         let own = old.map(|old| (old.stays, indent_of(&self.input[old.entry.lead.end as usize..])));
         let Some(frame) = self.frames.last_mut() else { return Default::default() };
@@ -203,6 +213,7 @@ impl FormWriter for TextWriter<'_> {
             self.push(&lines.text);
         }
         let mut definition = None;
+        // A reference has only its name in the tree. The rest goes to an output of its own.
         if let Some(Old { entry, body, .. }) = old.filter(|_| is_ref) {
             match same_kind {
                 Some(_) => self.head(&entry, name, Holds::Children, &shift),

@@ -107,7 +107,7 @@ impl fmt::Display for Currency {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (sign, magnitude) =
             (if self.ten_thousandths < 0 { "-" } else { "" }, self.ten_thousandths.unsigned_abs());
-        let (fraction, places) = if magnitude % CENT == 0 {
+        let (fraction, places) = if magnitude.is_multiple_of(CENT) {
             (magnitude % UNIT / CENT, 2)
         } else {
             (magnitude % UNIT, PLACES)

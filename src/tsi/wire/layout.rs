@@ -38,7 +38,7 @@ pub(crate) fn walk(
     let (storage, body) = Storage::sniff(input, encoding);
     let text = TextWalk { input, bom_length: input.len() - body.len(), encoding: storage.encoding };
     let (tree, _) = read.inspect_err(|error| {
-        if let Some(Position::TextWalk { line, .. }) = error.position() {
+        if let Some(Position::Text { line, .. }) = error.position() {
             text.lines(&storage.decode_lossy(body), line as usize - 1, out);
         }
     })?;
