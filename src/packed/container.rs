@@ -34,6 +34,7 @@ use super::Element;
 /// This trait is sealed. Its supertraits and their items are not part of the API.
 pub trait Container<'de>: Sealed<'de> {}
 
+/// The methods behind [`Container`].
 pub trait Sealed<'de> {
     #[doc(hidden)]
     type Element: Element;
@@ -64,6 +65,7 @@ impl<'de, T: Pod> PodContainer<'de> for Vec<T> {}
 impl<'de, T: Pod> PodContainer<'de> for Box<[T]> {}
 impl<'de: 'a, 'a, T: Pod> PodContainer<'de> for Cow<'a, [T]> {}
 
+/// The methods behind [`PodContainer`].
 pub trait Values<'de> {
     #[doc(hidden)]
     type Item: Pod;

@@ -1,4 +1,7 @@
 //! The numbers and rows that can be packed, and their way to and from little-endian bytes.
+//!
+//! On a little-endian target that is only a cast, or one copy if the bytes are not aligned. For
+//! other crates' formats, [`Plain`] passes each element as an ordinary serde value.
 
 use alloc::borrow::Cow;
 use alloc::vec::Vec;
@@ -20,6 +23,7 @@ pub trait Element: Sealed {}
 pub trait Sealed: Pod {
     #[doc(hidden)]
     const PRIMITIVE: Primitive;
+    /// The numbers in one element.
     #[doc(hidden)]
     const WIDTH: usize;
     /// Whether this is an array, which at width 1 cannot be told from the width.

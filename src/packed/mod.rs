@@ -54,6 +54,7 @@ pub fn serialize<T: Element, S: Serializer>(
         return serializer.collect_seq(elements.iter().map(Plain));
     }
     let (name, bytes) = (mark::packed_name(T::PRIMITIVE), encode(elements));
+    // The mark names the number type, and the variant's index carries the width of a row.
     serializer.serialize_newtype_variant(name, T::WIDTH as u32, "", serde_bytes::Bytes::new(&bytes))
 }
 

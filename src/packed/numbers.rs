@@ -127,6 +127,7 @@ impl<'a> Numbers<'a> {
         self.scalars().map(Scalar::to_value)
     }
 
+    /// Whether `T` is the stored item or the stored row.
     fn holds<T: Element>(&self) -> bool {
         T::PRIMITIVE == self.primitive && (T::WIDTH == 1 || T::WIDTH == self.width())
     }
@@ -144,11 +145,13 @@ impl<'a> Numbers<'a> {
         self.bytes.len() >> self.primitive.size_log2()
     }
 
+    /// The bytes in one row.
     #[inline]
     pub(crate) fn row_size(&self) -> usize {
         self.width() << self.primitive.size_log2()
     }
 
+    /// The same items as a plain array.
     #[inline]
     pub(crate) fn flattened(self) -> Self {
         Numbers { width: 1, ..self }

@@ -1,4 +1,8 @@
-//! Slices of an application's own plain types, stored as rows of numbers.
+//! [`As`]: slices of an application's own plain types, stored as rows of numbers.
+//!
+//! Our formats get the slice's bytes under a [mark], in one call. The mark names the number type,
+//! and the other arguments of that call carry the row's width and the alignment. The visitor here
+//! also serves [`deserialize`](super::deserialize), whose values are their own rows.
 
 use alloc::borrow::Cow;
 use alloc::vec::Vec;

@@ -3,6 +3,13 @@
 use core::fmt;
 
 /// The type of the items of a typed array.
+///
+/// ```
+/// use xylon::packed::Primitive;
+///
+/// assert_eq!(Primitive::F32.size(), 4);
+/// assert_eq!(Primitive::F32.to_string(), "f32");
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 #[allow(missing_docs)]
@@ -21,6 +28,7 @@ pub enum Primitive {
 }
 
 impl Primitive {
+    /// Every type, in the order of the variants. The tables below have that order too.
     pub(crate) const ALL: [Primitive; 11] = {
         use Primitive::*;
         [Bool, U8, I8, U16, I16, U32, I32, U64, I64, F32, F64]
@@ -36,9 +44,10 @@ impl Primitive {
         1 << self.size_log2()
     }
 
+    /// The base-2 logarithm of [`size`](Self::size), so that dividing by a size is a shift.
     #[inline]
     pub(crate) const fn size_log2(self) -> u8 {
-        // Through a reference, or the table is built on the stack at each use.
+        // The table is behind a reference, or it would be built on the stack at each use.
         const LOGS: &[u8; 11] = &[0, 0, 0, 1, 1, 2, 2, 3, 3, 2, 3];
         LOGS[self as usize]
     }

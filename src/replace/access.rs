@@ -1,4 +1,8 @@
 //! Giving a new file the owner, mode and extended attributes of the one that it replaces.
+//!
+//! A rename puts a different file at the path, which would otherwise have the rights of any new
+//! file. Only what differs is set, since setting it may need a privilege. Outside Unix only the
+//! permissions are copied.
 
 use std::fs::File;
 use std::io;
@@ -44,7 +48,8 @@ mod unix {
     pub(super) fn copy_attributes(old: &File, new: &File) -> io::Result<()> {
         // The new file may have more than the old one: a folder's default ACL, for example.
         let mut names = [names_of(old)?, names_of(new)?].concat();
-        // An ACL, which is under `system.`, may take away the right to set the others.
+        // An ACL, which is under `system.`, goes last: it may take away the right to set the
+        // others.
         names.sort_by_key(|name| name.as_encoded_bytes().starts_with(b"system."));
         for name in names.iter().filter(|name| !HASHES.iter().any(|hash| name == hash)) {
             let copy = || match (old.get_xattr(name)?, new.get_xattr(name)?) {

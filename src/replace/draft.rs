@@ -40,6 +40,8 @@ pub(super) fn name(mut draft: File, target: &Path, old: Option<&File>) -> io::Re
         use rustix::fs::{AtFlags, CWD, linkat};
         use std::os::fd::AsRawFd;
         finish(&draft)?;
+        // The descriptor's entry in `/proc` lets a process with no privilege link the file. If that
+        // fails, the draft is copied below.
         let (from, to) = (format!("/proc/self/fd/{}", draft.as_raw_fd()), hidden_name(target));
         if linkat(CWD, from, CWD, &to, AtFlags::SYMLINK_FOLLOW).is_ok() {
             return Ok(Named(to));
@@ -57,10 +59,13 @@ fn folder_of(target: &Path) -> &Path {
     target.parent().unwrap_or(target)
 }
 
+/// A random name in the target's folder. `RandomState` is the standard library's source of
+/// randomness.
 fn hidden_name(target: &Path) -> PathBuf {
     folder_of(target).join(format!(".xylon-{:016x}", RandomState::new().hash_one(target)))
 }
 
+/// Creates a file under a hidden name in the target's folder. `mode` counts only on Unix.
 #[cfg_attr(not(unix), allow(unused_variables))]
 fn create_beside(target: &Path, mode: u32) -> io::Result<(File, Named)> {
     let (path, mut options) = (hidden_name(target), File::options());
@@ -73,12 +78,14 @@ fn create_beside(target: &Path, mode: u32) -> io::Result<(File, Named)> {
 pub(super) struct Named(PathBuf);
 
 impl Named {
+    /// Renames the file to `target`, in place of whatever is there.
     pub(super) fn move_over(self, target: &Path) -> io::Result<()> {
         fs::rename(&self.0, target)?;
         sync_folder(target)
     }
 
-    /// Fails with `AlreadyExists` if something is at `target`.
+    /// Gives the file the name `target`, or fails with `AlreadyExists` if something is there. A
+    /// hard link does that in one step, where a rename would replace the other file.
     pub(super) fn move_to_free(self, target: &Path) -> io::Result<()> {
         match fs::hard_link(&self.0, target) {
             Ok(()) => {

@@ -10,6 +10,7 @@ use std::path::{Path, PathBuf};
 /// The most symbolic links that are followed, as in Linux.
 const MAX_LINKS: usize = 40;
 
+/// What a path leads to, once its symbolic links have been followed.
 pub(super) enum Target {
     /// A regular file, or none yet, at this absolute path, whose last part is not a link.
     File(PathBuf),
@@ -18,6 +19,7 @@ pub(super) enum Target {
 
 /// Something that can be written to, but not replaced.
 pub(super) enum Stream {
+    /// Anything that exists and is not a regular file, such as a device or a named pipe.
     Device(PathBuf),
     /// An entry of `/dev/fd` or `/proc/PID/fd`.
     Descriptor(PathBuf),

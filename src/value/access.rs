@@ -1,4 +1,7 @@
 //! Finding a part of a [`Value`]: `get`, `value[index]` and JSON Pointers.
+//!
+//! [`Index`] is the public name for what can index a value. Its methods are in [`Step`], which
+//! cannot be named outside the crate, so they can change.
 
 use alloc::string::{String, ToString};
 use core::ops;
@@ -83,6 +86,12 @@ impl<T: Index + ?Sized> Index for &T {}
 
 impl Value {
     /// The item or entry at `index`.
+    ///
+    /// ```
+    /// let value = xylon::value!({ "ports": [80, 443] });
+    /// assert_eq!(value.get("ports").and_then(|ports| ports.get(1)), Some(&443.into()));
+    /// assert_eq!(value.get("host"), None);
+    /// ```
     pub fn get(&self, index: impl Index) -> Option<&Value> {
         index.find(self)
     }
@@ -94,6 +103,12 @@ impl Value {
 
     /// The value at a JSON Pointer (RFC 6901), such as `/servers/2/port`. A step that matches no
     /// text key is tried against the other keys as they print.
+    ///
+    /// ```
+    /// let value = xylon::value!({ "servers": [{ 443: "https" }] });
+    /// assert_eq!(value.pointer("/servers/0/443").unwrap(), "https");
+    /// assert_eq!(value.pointer("/servers/1"), None);
+    /// ```
     pub fn pointer(&self, pointer: &str) -> Option<&Value> {
         pointer::lenient_steps(pointer).ok()?.try_fold(self, |value, step| match value {
             Value::Array(items) => items.get(pointer::position(&step)?),

@@ -9,6 +9,12 @@ use serde::{Serialize, Serializer};
 use super::Value;
 
 /// The items of a [`Value::Array`]: a `Vec<Value>` that is dropped without recursion.
+///
+/// ```
+/// let mut ports = xylon::value::Array::from_iter([80]);
+/// ports.push(443.into());
+/// assert_eq!(xylon::Value::from(ports), xylon::value!([80, 443]));
+/// ```
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Array(Vec<Value>);
 

@@ -1,4 +1,7 @@
 //! Equality among values and with plain Rust values, and the hash of a map key.
+//!
+//! There are two equalities. `==` lets an `f32` equal the `f64` with the same digits, which is not
+//! transitive. A map needs one that is, so keys are compared by [`is_same_key`].
 
 use alloc::string::String;
 use core::hash::{BuildHasher, Hash, Hasher};

@@ -12,6 +12,7 @@ use crate::shared::mark;
 
 impl<'de> Deserialize<'de> for Value {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Value, D::Error> {
+        // The mark asks our formats for bytes where they could also give a sequence of `u8`.
         if mark::is_ours::<D::Error>() {
             deserializer.deserialize_newtype_struct(mark::VALUE, ValueVisitor)
         } else {
@@ -119,6 +120,7 @@ impl<'de> Visitor<'de> for ValueVisitor {
 
     fn visit_map<A: MapAccess<'de>>(self, mut access: A) -> Result<Value, A::Error> {
         let mut map = Map::new();
+        // Another crate's map may really be a number from serde_json. See `Passed`.
         let mut next_key = match mark::is_ours::<A::Error>() {
             true => access.next_key()?,
             false => match access.next_key::<Passed>()? {

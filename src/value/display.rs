@@ -9,6 +9,8 @@ use super::Value;
 
 /// The deepest level that is indented further, so that the output stays linear in the value's size.
 const MAX_INDENTED_DEPTH: usize = 128;
+/// The spaces of one level.
+const INDENT: usize = 2;
 
 /// Something that is still to be printed.
 enum Task<'a> {
@@ -67,7 +69,11 @@ impl fmt::Debug for Value {
 }
 
 fn break_line(depth: usize, f: &mut Formatter<'_>) -> fmt::Result {
-    if f.alternate() { write!(f, "\n{:1$}", "", depth.min(MAX_INDENTED_DEPTH) * 2) } else { Ok(()) }
+    if f.alternate() {
+        write!(f, "\n{:1$}", "", depth.min(MAX_INDENTED_DEPTH) * INDENT)
+    } else {
+        Ok(())
+    }
 }
 
 /// Writes a leaf, or a container's opening bracket.

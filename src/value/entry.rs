@@ -1,4 +1,7 @@
-//! One key's place in a [`Map`](super::Map), as the standard library's maps have it.
+//! The entry API of a [`Map`](super::Map), as the standard library's maps have it.
+//!
+//! Each type wraps its counterpart in `indexmap`, so that this crate's API does not depend on that
+//! one's version.
 
 use super::Value;
 use super::key::StoredKey;

@@ -1,4 +1,6 @@
-//! Conversions from plain Rust values.
+//! Conversions from plain Rust values into [`Value`] and [`Number`].
+//!
+//! A number keeps its width, and `usize` and `isize` count as 64 bits on every target.
 
 use alloc::borrow::Cow;
 use alloc::string::String;

@@ -1,7 +1,8 @@
 //! A map's keys, as they are stored and as they are looked for.
 //!
-//! `Value` is neither `Eq` nor `Hash`, so [`StoredKey`] wraps it with the equality of keys. [`Lookup`]
-//! hashes in the same way, and lets a `&str` find a text key without a `Value` being built.
+//! `Value` is neither `Eq` nor `Hash`, so [`StoredKey`] wraps it with the equality of keys.
+//! [`Lookup`] hashes in the same way, and lets a `&str` find a text key without a `Value` being
+//! built.
 
 use alloc::string::String;
 use core::hash::{Hash, Hasher};

@@ -124,7 +124,8 @@ impl Map {
         self.0.get_index(index).map(|(key, value)| (&key.0, value))
     }
 
-    /// Adds an entry, or gives the key that is already there.
+    /// Adds an entry. If the key is there already, the map is left as it is, and the error is that
+    /// key.
     pub(super) fn insert_new(&mut self, key: Value, value: Value) -> Result<(), Value> {
         match self.0.entry(StoredKey(key)) {
             indexmap::map::Entry::Occupied(entry) => Err(entry.key().0.clone()),
@@ -181,6 +182,8 @@ pub struct IterMut<'a>(indexmap::map::IterMut<'a, StoredKey, Value>);
 #[derive(Debug)]
 pub struct IntoIter(indexmap::map::IntoIter<StoredKey, Value>);
 
+/// Implements the iterator traits for one of the three iterators. Every `impl` declares `'a`,
+/// though the owning iterator has no use for it.
 macro_rules! entry_iterator {
     ($map:ty => $iterator:ty, $item:ty, |$this:ident| $start:expr, |$key:ident| $unwrap:expr) => {
         #[allow(clippy::extra_unused_lifetimes)]

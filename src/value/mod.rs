@@ -146,7 +146,8 @@ impl Value {
         core::mem::take(self)
     }
 
-    /// `Some(self)`.
+    /// The value that stands for `Some(self)`. Only a null changes, since any other `Some(x)` is
+    /// `x`.
     pub(crate) fn wrapped(self) -> Value {
         match self {
             Value::Null => Value::SomeNull(NonZeroU32::MIN),
@@ -180,6 +181,8 @@ impl Value {
 
 impl Clone for Value {
     fn clone(&self) -> Self {
+        // Each container is copied with nulls for children, which are then filled in from a stack,
+        // so that deep nesting cannot overflow the call stack.
         let mut copy = Value::Null;
         let mut pending = smallvec::SmallVec::<[_; 4]>::new();
         pending.push((self, &mut copy));
@@ -198,7 +201,8 @@ impl Clone for Value {
     }
 }
 
-/// Drops values with a list of work in place of recursion.
+/// Drops values without recursion. Each container is emptied onto a stack before it is dropped, so
+/// its own `Drop` finds nothing to do.
 fn dismantle(values: impl Iterator<Item = Value>) {
     let mut pending: Vec<Value> = values.filter(Value::has_children).collect();
     while let Some(value) = pending.pop() {

@@ -1,4 +1,7 @@
 //! [`Number`]: an integer or a float of any width, with its conversions and its equality.
+//!
+//! Most methods are one expression for all integers and another for both floats, which `by_class!`
+//! expands into a `match`.
 
 use core::fmt;
 use core::hash::Hasher;
@@ -12,6 +15,14 @@ use serde::de::Visitor;
 /// shortest decimal, because a text format keeps only the digits. So `==` is not transitive across
 /// the two widths: `0.1f32` equals `0.1f64` and `0.1f32 as f64`, which differ from each other.
 /// As the key of a [`Map`](super::Map), a float counts by its exact value alone.
+///
+/// ```
+/// use xylon::value::Number;
+///
+/// assert_eq!(Number::U8(7), Number::I64(7));
+/// assert_ne!(Number::U8(7), Number::F64(7.0));
+/// assert_eq!(Number::I8(-1).as_u64(), None);
+/// ```
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 #[allow(missing_docs)]
@@ -50,6 +61,7 @@ macro_rules! by_class {
     };
 }
 
+// `by_class!` expands a conversion for every variant, including those that need none.
 #[allow(clippy::useless_conversion, clippy::unnecessary_fallible_conversions)]
 impl Number {
     /// Whether this is an `f32` or an `f64`.
@@ -145,6 +157,8 @@ impl Number {
             .ok_or_else(|| crate::Error::unrepresentable(format_args!("{digits} is out of range")))
     }
 
+    /// Passes the number to a visitor in its own type. A 128-bit integer is narrowed if it fits,
+    /// since many visitors refuse that width.
     pub(crate) fn visit<'de, V, E>(self, visitor: V) -> Result<V::Value, E>
     where
         V: Visitor<'de>,

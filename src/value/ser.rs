@@ -64,6 +64,8 @@ impl Builder {
         Builder { depth, human_readable }
     }
 
+    /// Serializes what is inside a `Some` or a newtype. These count against a limit too, or a type
+    /// could recurse through them for ever.
     fn wrapped<T: Serialize + ?Sized>(&mut self, value: &T) -> Result<Value> {
         self.depth.wrap()?;
         let value = value.serialize(&mut *self)?;
@@ -71,6 +73,8 @@ impl Builder {
         Ok(value)
     }
 
+    /// Starts an array or a map. A variant takes one more level, for the map of one entry around
+    /// it.
     fn open<C: Default>(&mut self, variant: Option<&'static str>) -> Result<Compound<'_, C>> {
         if variant.is_some() {
             self.depth.enter()?;
@@ -160,9 +164,11 @@ impl<'a> Serializer for &'a mut Builder {
         variant: &'static str,
         value: &T,
     ) -> Result<Value> {
+        // `packed` passes its numbers as bytes under a mark, with the row's width as the index.
         if let Some(primitive) = mark::packed_type(name) {
             let bytes = value.serialize(&mut *self)?;
             let bytes = bytes.as_bytes().unwrap_or_default();
+            // Serializing the array again checks its depth against the limit.
             return mark::packed_numbers(primitive, index, bytes)?.to_value().serialize(self);
         }
         let mut map = self.open::<Map>(None)?;
@@ -222,13 +228,16 @@ pub struct Compound<'a, C> {
     content: C,
     /// The key whose value comes next.
     key: Option<Value>,
+    /// The enum variant that this is the content of.
     variant: Option<&'static str>,
     /// Whether a part has failed, so that a caller who ignores the error cannot get the rest.
     has_failed: bool,
+    /// Whether this struct is how serde_json passes a number. See [`mark::JSON_NUMBER`].
     is_json_number: bool,
 }
 
 impl<C: Into<Value>> Compound<'_, C> {
+    /// Remembers that a part has failed, and adds the variant to the error's path.
     #[cold]
     fn fail(&mut self, error: Error) -> Error {
         self.has_failed = true;

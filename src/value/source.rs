@@ -40,7 +40,9 @@ trait Lend<'a, 'de> {
     fn name(text: &'a str) -> Name<'de, 'a>;
 }
 
+/// Lends text and bytes, for a `&Value` that outlives the read.
 struct Borrowing;
+/// Copies text and bytes, for a value that does not outlive the read.
 struct Copying;
 
 impl<'de> Lend<'de, 'de> for Borrowing {
@@ -67,7 +69,8 @@ impl<'a, 'de> Lend<'a, 'de> for Copying {
 #[derive(Clone, Copy)]
 enum ReadAs<'a> {
     Data,
-    /// A map key, which reads as text whatever its kind. The cell is told what the type asks for.
+    /// A map's key, which reads as text even if it is a bool or a number. The cell records what the
+    /// type first asks for.
     Key(&'a Cell<Want>),
 }
 
