@@ -1,6 +1,7 @@
-//! A value as we would write it, which is what a save compares a person's elements with.
+//! A value as the serializer writes it, which is what a save compares a person's elements with.
 //!
 //! It is kept as text and the flat index of that text, which is a third of the size of elements.
+//! Each entry also has a hash of all that it holds, so two parts are compared in constant time.
 
 use alloc::borrow::Cow;
 use alloc::string::{String, ToString};
@@ -15,10 +16,10 @@ use super::element::{Element, Origin};
 use super::likeness::Branch;
 use crate::error::Result;
 use crate::shared::name::RESERVED;
+use crate::tsi::directives::{ContentKind, Directives, Naming};
 use crate::tsi::mapping::NAMES;
-use crate::tsi::marks::{Content, Marks, Naming};
-use crate::tsi::restyle::{Item, Meaning};
-use crate::tsi::wire::{Input, Kind, Tree};
+use crate::tsi::restyle::{Meaning, WrittenAttr};
+use crate::tsi::wire::{IndexedTree, Input, Kind};
 use crate::tsi::{Options, Separators};
 use crate::value::Number;
 
@@ -28,8 +29,9 @@ pub(super) struct Scribe {
     hasher: RandomState,
 }
 
+/// A serialized value, with its index and its hashes.
 pub(super) struct Written<'a> {
-    tree: Tree<'a>,
+    tree: IndexedTree<'a>,
     /// For each entry, the hash of what it holds. The order of a map does not count.
     hashes: Vec<u64>,
     scribe: &'a Scribe,
@@ -43,7 +45,7 @@ pub(super) struct Part<'a> {
 }
 
 /// The children of a [`Part`], by key.
-pub(super) struct Entries<'a> {
+pub(super) struct EntriesByKey<'a> {
     written: &'a Written<'a>,
     by_key: HashMap<u64, u32, RandomState>,
 }
@@ -72,23 +74,26 @@ impl Scribe {
         self.index_with(text, Order::Kept)
     }
 
-    /// The hash of a whole value, without the order of its lists: a hash set reads back in another.
+    /// The hash of a whole value, ignoring the order of its lists, since a `HashSet` reads back in
+    /// another order than it was written in.
     pub(super) fn essence(&self, text: &str) -> Result<u64> {
         Ok(self.index_with(text, Order::Ignored)?.hashes[0])
     }
 
     fn index_with<'a>(&'a self, text: &'a str, order: Order) -> Result<Written<'a>> {
-        let tree = Tree::parse(Input::Text(text.into()), self.options.settings.limits)?;
+        let tree = IndexedTree::parse(Input::Text(text.into()), self.options.settings.limits)?;
         let mut written =
             Written { hashes: alloc::vec![0; tree.entries.len()], tree, scribe: self };
-        // Children come after their parent.
+        // Children come after their parent, so going backwards hashes them first. Their hashes are
+        // summed, which ignores their order unless their keys, a list's positions, are hashed in.
         for id in (0..written.hashes.len()).rev() {
             let part = Part { written: &written, id: id as u32 };
             let has_keys = order == Order::Kept || !part.is_list();
             let entries = part
                 .children()
                 .map(|child| self.hasher.hash_one((has_keys.then(|| child.key()), child.hash())));
-            let content = (part.value(), part.marks().content, entries.fold(0, u64::wrapping_add));
+            let content =
+                (part.value(), part.directives().content, entries.fold(0, u64::wrapping_add));
             let hash = self.hasher.hash_one(content);
             written.hashes[id] = hash;
         }
@@ -134,8 +139,8 @@ impl<'a> Part<'a> {
         comments.flatten().map(|[comment, _]| comment).unwrap_or_default()
     }
 
-    pub(super) fn marks(self) -> Marks {
-        Marks::parse([&*self.comment()], self.name()).unwrap_or_default()
+    pub(super) fn directives(self) -> Directives {
+        Directives::parse([&*self.comment()], self.name()).unwrap_or_default()
     }
 
     pub(super) fn is_node(self) -> bool {
@@ -143,8 +148,9 @@ impl<'a> Part<'a> {
     }
 
     pub(super) fn is_list(self) -> bool {
-        let is_item = |first: Part<'_>| first.name() == "0" && first.marks().naming.is_none();
-        self.children().next().is_some_and(is_item) || self.marks().content == Some(Content::List)
+        let is_item = |first: Part<'_>| first.name() == "0" && first.directives().naming.is_none();
+        self.children().next().is_some_and(is_item)
+            || self.directives().content == Some(ContentKind::List)
     }
 
     pub(super) fn is_map(self) -> bool {
@@ -153,27 +159,27 @@ impl<'a> Part<'a> {
 
     pub(super) fn meaning(self) -> Meaning {
         let separators = self.written.scribe.separators();
-        let of = |text: Cow<'_, str>| Meaning::of(&text, self.marks().content, separators);
+        let of = |text: Cow<'_, str>| Meaning::of(&text, self.directives().content, separators);
         self.value().map_or(Meaning::Other, of)
     }
 
     /// The children's texts and hints, if this is a node of attributes alone.
-    pub(super) fn attrs(self) -> Option<Vec<Item<'a>>> {
-        let item = |child: Part<'a>| Some((child.value()?, child.marks().content));
+    pub(super) fn attrs(self) -> Option<Vec<WrittenAttr<'a>>> {
+        let item = |child: Part<'a>| Some((child.value()?, child.directives().content));
         self.is_node().then(|| self.children().map(item).collect())?
     }
 
     /// What tells an entry from its siblings: its name, and the kind of key that it is.
     fn key(self) -> u64 {
-        let naming = self.marks().naming.unwrap_or(Naming::Text);
+        let naming = self.directives().naming.unwrap_or(Naming::Text);
         self.written.scribe.hasher.hash_one((self.name(), naming))
     }
 
-    pub(super) fn entries(self) -> Entries<'a> {
+    pub(super) fn entries(self) -> EntriesByKey<'a> {
         let mut by_key =
             HashMap::with_capacity_and_hasher(self.children().count(), Default::default());
         by_key.extend(self.children().map(|child| (child.key(), child.id)));
-        Entries { written: self.written, by_key }
+        EntriesByKey { written: self.written, by_key }
     }
 
     /// A new element with this one's name and hints, but with no children.
@@ -184,6 +190,7 @@ impl<'a> Part<'a> {
         element
     }
 
+    /// A new element that is a copy of this one, with all inside it.
     pub(super) fn to_element(self) -> Element {
         let mut element = self.to_shell();
         element.children.edit().reserve_exact(self.children().count());
@@ -192,20 +199,20 @@ impl<'a> Part<'a> {
     }
 }
 
-impl<'a> Entries<'a> {
+impl<'a> EntriesByKey<'a> {
     fn by_hash(&self, key: u64) -> Option<Part<'a>> {
         self.by_key.get(&key).map(|&id| Part { written: self.written, id })
     }
 
-    /// The entry with the same key as one of another value.
+    /// The entry that has the same key as `entry`, which is from another value.
     pub(super) fn like(&self, entry: Part<'_>) -> Option<Part<'a>> {
         self.by_hash(entry.key())
     }
 
-    /// The entry that a person's element is. Their `80` or `080` answers to the integer key too,
-    /// unless the text key is also there.
+    /// The entry that has the key of a person's element. The name `80` or `080` also finds the
+    /// integer key 80, unless there is a text key of that spelling.
     pub(super) fn of(&self, element: &Element) -> Option<Part<'a>> {
-        let (plain, naming) = (NAMES.unescape(element.name()), element.marks().naming);
+        let (plain, naming) = (NAMES.unescape(element.name()), element.directives().naming);
         let name = match element.name().starts_with(RESERVED) {
             true => element.name().into(),
             false => NAMES.escape(&plain),

@@ -10,9 +10,13 @@ use alloc::vec::Vec;
 use foldhash::fast::RandomState;
 use hashbrown::HashSet;
 
-use super::element::{Element, Holds, Old, Output, is_mark, mark_lines};
+use super::element::{FormWriter, Holds, Old, PatchedElement, directive_lines, is_directive};
 use crate::error::Result;
 use crate::tsi::wire::{Entry, Kind, Span, TextOutput, indent_of, quoted, split_lines};
+
+/// The output starts with room for the old file and one part in this many more, so that a small
+/// addition needs no reallocation.
+const SPARE_ROOM_DIVISOR: usize = 64;
 
 /// A change of indentation: lines that start with `from` get `to` in its place.
 #[derive(Clone, Default)]
@@ -27,31 +31,35 @@ struct Frame<'i> {
     indent: String,
     shift: Shift<'i>,
     end: End,
-    /// For a definition: its number, and the output to go back to after it.
+    /// If the node is a definition: its position in `definitions`, and the output to go back to
+    /// when it ends.
     definition: Option<(usize, TextOutput)>,
 }
 
+/// The line that ends an open node.
 enum End {
     /// The old last line, with the lines above it.
     Old(Span),
     New(String),
 }
 
-struct Definition {
+/// The text of a definition, which waits until the tree has ended.
+struct PendingDefinition {
     /// Where it was in the old file.
     old_start: u32,
+    /// The kind and the name, by which a reader finds the definition.
     identity: (Kind, String),
     text: String,
 }
 
-pub(super) struct Text<'i> {
+pub(super) struct TextWriter<'i> {
     input: &'i str,
     out: TextOutput,
     frames: Vec<Frame<'i>>,
     /// One level of indentation.
     unit: &'i str,
-    /// In the specification's order: depth first.
-    definitions: Vec<Definition>,
+    /// The definitions so far, in the specification's order: depth first.
+    definitions: Vec<PendingDefinition>,
 }
 
 /// The start of a line, and what ends a node, by kind and by whether it is a reference.
@@ -64,16 +72,16 @@ fn keywords(kind: Kind, is_ref: bool) -> (&'static str, &'static str) {
     }
 }
 
-impl<'i> Text<'i> {
+impl<'i> TextWriter<'i> {
     /// `first` is the tree's first element, if it has one.
     pub(super) fn new(input: &'i str, tree: Entry, first: Option<Entry>) -> Self {
         let unit = first.map_or("  ", |first| indent_of(&input[first.lead.end as usize..]));
         let mut out = TextOutput::like(input);
-        out.text.reserve(input.len() + input.len() / 64);
+        out.text.reserve(input.len() + input.len() / SPARE_ROOM_DIVISOR);
         out.text.push_str(&input[..tree.head_end as usize]);
         let (indent, shift, end) = (unit.into(), Shift::default(), End::Old(tree.tail));
         let frames = alloc::vec![Frame { indent, shift, end, definition: None }];
-        Text { input, out, frames, unit, definitions: Vec::new() }
+        TextWriter { input, out, frames, unit, definitions: Vec::new() }
     }
 
     pub(super) fn finish(mut self, trailer: Span) -> Result<String> {
@@ -115,14 +123,18 @@ impl<'i> Text<'i> {
         }
     }
 
-    /// The lines above an old element, without the marks if `element` has new ones.
-    fn lead(&mut self, old: &Entry, element: &Element<'_>, shift: &Shift<'_>) {
+    /// Writes the lines above an old element, but for its directives if `element` has new ones.
+    fn lead(&mut self, old: &Entry, element: &PatchedElement<'_>, shift: &Shift<'_>) {
         let (lead, name) = (self.slice(old.lead), self.slice(old.name));
-        if element.marks.is_none() {
+        if element.directives.is_none() {
             return self.push_shifted(lead, shift);
         }
         for line in split_lines(lead) {
-            if !line.trim_ascii().strip_prefix("::").is_some_and(|comment| is_mark(comment, name)) {
+            if !line
+                .trim_ascii()
+                .strip_prefix("::")
+                .is_some_and(|comment| is_directive(comment, name))
+            {
                 self.push_shifted(line, shift);
             }
         }
@@ -150,6 +162,7 @@ impl<'i> Text<'i> {
         self.push_shifted(&(lines.text + remark), shift);
     }
 
+    /// Writes the same for an element that has no old lines to follow.
     fn new_head(&mut self, indent: &str, keyword: &str, name: &str, holds: Holds<'_>) {
         let mut lines = TextOutput::like(self.input);
         match holds {
@@ -159,7 +172,8 @@ impl<'i> Text<'i> {
         self.push(&lines.text);
     }
 
-    /// The indentation of an element, and how its old lines get there.
+    /// The indentation of the next element, and the shift that takes its old lines there. An
+    /// element that stays in its node also sets the indentation for new siblings after it.
     fn place(&mut self, old: Option<Old>) -> (String, Shift<'i>) {
         let own = old.map(|old| (old.stays, indent_of(&self.input[old.entry.lead.end as usize..])));
         let Some(frame) = self.frames.last_mut() else { return Default::default() };
@@ -183,9 +197,9 @@ impl<'i> Text<'i> {
     }
 }
 
-impl Output for Text<'_> {
-    fn element(&mut self, element: Element<'_>) -> Result<()> {
-        let Element { old, name, marks, holds } = element;
+impl FormWriter for TextWriter<'_> {
+    fn element(&mut self, element: PatchedElement<'_>) -> Result<()> {
+        let PatchedElement { old, name, directives, holds } = element;
         let kind = if let Holds::Children = holds { Kind::Node } else { Kind::Attr };
         let (is_ref, same_kind) =
             (old.is_some_and(|old| old.entry.is_ref), old.filter(|old| old.body.kind == kind));
@@ -193,12 +207,13 @@ impl Output for Text<'_> {
         let (mut indent, mut shift) = self.place(old);
 
         old.iter().for_each(|old| self.lead(&old.entry, &element, &shift));
-        if let Some(marks) = marks {
+        if let Some(directives) = directives {
             let mut lines = TextOutput::like(self.input);
-            lines.comment(&indent, &mark_lines(marks, name));
+            lines.comment(&indent, &directive_lines(directives, name));
             self.push(&lines.text);
         }
         let mut definition = None;
+        // A reference has only its name in the tree. The rest goes to an output of its own.
         if let Some(Old { entry, body, .. }) = old.filter(|_| is_ref) {
             match same_kind {
                 Some(_) => self.head(&entry, name, Holds::Children, &shift),
@@ -207,7 +222,7 @@ impl Output for Text<'_> {
             let outer = core::mem::replace(&mut self.out, TextOutput::like(self.input));
             definition = Some((self.definitions.len(), outer));
             let (old_start, identity) = (body.lead.end, (kind, name.into()));
-            self.definitions.push(Definition { old_start, identity, text: String::new() });
+            self.definitions.push(PendingDefinition { old_start, identity, text: String::new() });
             (indent, shift) =
                 (indent_of(&self.input[body.lead.end as usize..]).into(), Shift::default());
             self.lead(&body, &element, &shift);
