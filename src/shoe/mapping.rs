@@ -1,6 +1,7 @@
 //! The names and constants of the mapping between serde and SHOE, which writing, reading and
 //! editing share. `docs/shoe.md` describes the mapping.
 
+use super::wire::write::BYTE_ELSZ;
 use crate::packed::{Numbers, Primitive};
 use crate::shared::name::NameRule;
 
@@ -10,17 +11,17 @@ pub(super) const TYPE_KEY: &str = "$type";
 pub(super) const ID_KEY: &str = "$id";
 pub(super) const REF_KEY: &str = "$ref";
 
-/// The keys under which a block that is no primitive's shows its format, element size, number of
-/// elements and data.
+/// Another family's block that holds no known type of number reads as a map. These are the keys of
+/// its format, element size, number of elements and data.
 pub(super) const BLOCK_KEYS: [&str; 4] = ["$format", "$elsz", "$n", "$data"];
 
-/// Any text is a key as it is.
+/// SHOE forbids no character in a name, and allows the empty name.
 pub(super) const NAMES: NameRule = NameRule::ANY;
 
 /// The most numbers in a row.
 pub(super) const MAX_ROW: usize = 255;
 
-/// The element size of an integer past 64 bits.
+/// The element size of a 128-bit integer. An element has `2^elsz` bits.
 pub(super) const WIDE_ELSZ: u8 = 7;
 
 /// The object types of our family. All but the maps hold their content in property 0.
@@ -50,7 +51,8 @@ pub(super) mod format {
     pub(crate) const NULL: u32 = 4;
     pub(crate) const TEXT: u32 = 5;
     pub(crate) const BYTES: u32 = 6;
-    /// Added to one of the first four once for each item in a row, and once for a list of one.
+    /// The step between row widths: rows of `w` numbers have the number's format plus `w * ROW`. A
+    /// list of one number or bool counts as width 1, which tells it from a lone value.
     pub(crate) const ROW: u32 = 16;
 }
 
@@ -63,20 +65,21 @@ pub(super) fn block_type(primitive: Primitive) -> (u32, u8) {
         _ if primitive.is_signed() => format::SIGNED,
         _ => format::UNSIGNED,
     };
-    (format, primitive.size_log2() + 3)
+    (format, primitive.size_log2() + BYTE_ELSZ)
 }
 
 /// The primitive that a block of this format and element size holds.
 #[inline]
 pub(super) fn primitive_of(format: u32, elsz: u8) -> Option<Primitive> {
     use Primitive::*;
+    // Indexed by block format, then by element size from 8 to 64 bits.
     const TABLE: [[Option<Primitive>; 4]; 4] = [
         [Some(U8), Some(U16), Some(U32), Some(U64)],
         [Some(I8), Some(I16), Some(I32), Some(I64)],
         [None, None, Some(F32), Some(F64)],
         [Some(Bool), None, None, None],
     ];
-    *TABLE.get(format as usize)?.get(usize::from(elsz.wrapping_sub(3)))?
+    *TABLE.get(format as usize)?.get(usize::from(elsz.wrapping_sub(BYTE_ELSZ)))?
 }
 
 /// The block format of a typed array in our family, which also has the width of its rows.

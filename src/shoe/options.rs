@@ -1,3 +1,8 @@
+//! The options of SHOE, and the encoder and decoder that they set up.
+//!
+//! `format_api!` adds the methods that every format's options have. Those that make a stream or
+//! salvage a file are defined in `stream` and `salvage`.
+
 use alloc::vec;
 use alloc::vec::Vec;
 
@@ -77,8 +82,9 @@ impl Options {
         Document::parse(input, self.settings.limits)
     }
 
-    /// If `input` is a log, gives `change` an ordinary file of the same records, and makes a log of
-    /// what comes back. Each record gets the checksum and the definitions of its new place.
+    /// Applies `change` to a log, or gives `None` if `input` is not one. `change` is given an
+    /// ordinary file of the same records, and its result is made a log again, so that each record
+    /// gets the checksum and the definitions that its new offset needs.
     pub(crate) fn change_log(
         &self,
         input: &[u8],

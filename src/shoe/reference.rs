@@ -1,3 +1,8 @@
+//! `Ref`, the Rust type of a reference that is not followed.
+//!
+//! To serde it is a struct with the one field `$ref`. The decoder knows it by that field, and so
+//! does the encoder when it writes another family.
+
 use core::fmt;
 
 use serde::de::{self, Deserialize, Deserializer, IgnoredAny, MapAccess, Visitor};
@@ -9,6 +14,21 @@ use super::mapping::REF_KEY;
 /// A reference that is not followed: the dictionary id of the object that it points to.
 ///
 /// To every other format, and to untyped reads, it is `{"$ref": id}`.
+///
+/// ```
+/// use xylon::shoe::{self, Content, Document, Family, Object, Ref};
+///
+/// #[derive(serde::Deserialize)]
+/// struct Link {
+///     #[serde(rename = "2")]
+///     target: Ref,
+/// }
+///
+/// let link = Object::new(0).with(2, Content::Ref(7.into()));
+/// let bytes = Document::new(Family::GENERIC, [link]).to_bytes()?;
+/// assert_eq!(shoe::from_bytes::<Link>(&bytes)?.target, Ref(7));
+/// # Ok::<(), xylon::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Ref(pub i64);
 

@@ -1,4 +1,8 @@
 //! What a data block reads as.
+//!
+//! In our family the block's format and size decide. Other families have only numbers, so the
+//! wanted type decides whether those are text, a bool, a lone number or a run. A block of theirs
+//! that holds anything else is *opaque*, and reads as bytes or as a map of its parts.
 
 use alloc::borrow::Cow;
 use alloc::string::String;
@@ -14,8 +18,9 @@ use crate::shared::de::{Grouping, Item, Run, Typing, Want};
 use crate::shared::key::unknown_escape;
 use crate::shared::scalar::Scalar;
 use crate::shoe::log::shared::{SHARED_TEXT, defined_by, undefined};
-use crate::shoe::mapping::{BLOCK_KEYS, format, primitive_of};
+use crate::shoe::mapping::{BLOCK_KEYS, MAX_ROW, WIDE_ELSZ, block_type, format, primitive_of};
 use crate::shoe::wire::data_size;
+use crate::shoe::wire::write::BYTE_ELSZ;
 use crate::value::Number;
 
 impl<'de> Decoder<'de> {
@@ -23,7 +28,7 @@ impl<'de> Decoder<'de> {
     fn data(&self, block: Node) -> &'de [u8] {
         // The scanner has checked that the data is in the input, so its size cannot overflow.
         let size = match block.elsz {
-            whole_bytes @ 3..=7 => block.count << (whole_bytes - 3),
+            whole_bytes @ BYTE_ELSZ..=WIDE_ELSZ => block.count << (whole_bytes - BYTE_ELSZ),
             _ => data_size(block.elsz.into(), block.count as u64).map_or(0, |size| size.0 as usize),
         };
         self.input.get(block.at..).and_then(|rest| rest.get(..size)).unwrap_or_default()
@@ -36,7 +41,9 @@ impl<'de> Decoder<'de> {
             (primitive_of(block.format % format::ROW, block.elsz)?, self.data(block));
         let numbers = match block.format / format::ROW {
             0 | 1 => Numbers::flat(primitive, bytes),
-            width @ ..=255 => Numbers::from_le_bytes(primitive, width as usize, bytes)?,
+            width if width <= MAX_ROW as u32 => {
+                Numbers::from_le_bytes(primitive, width as usize, bytes)?
+            }
             _ => return None,
         };
         Some(Run::new(numbers, Grouping::Exact))
@@ -45,8 +52,8 @@ impl<'de> Decoder<'de> {
     /// The text that a block of a log stands for, if it is the number of one that is defined.
     #[inline]
     pub(super) fn shared_text(&self, block: Node) -> Option<&'de str> {
-        let is_number =
-            (block.kind, block.format, block.elsz, block.count) == (Kind::Block, SHARED_TEXT, 3, 1);
+        let is_number = (block.kind, block.format, block.elsz, block.count)
+            == (Kind::Block, SHARED_TEXT, BYTE_ELSZ, 1);
         self.tables.log.as_ref().filter(|_| is_number)?.text(block.at, *self.input.get(block.at)?)
     }
 
@@ -55,7 +62,7 @@ impl<'de> Decoder<'de> {
         let data = self.data(block);
         self.work.charge(data.len() as u64 * Work::NUMBER)?;
         if self.dialect == Dialect::Own {
-            if (block.format, block.elsz) == (format::TEXT, 3) {
+            if (block.format, block.elsz) == (format::TEXT, BYTE_ELSZ) {
                 return Ok(Item::Text(Cow::Borrowed(utf8(data, block.at)?)));
             }
             if let Some(primitive) = primitive_of(block.format, block.elsz)
@@ -76,8 +83,11 @@ impl<'de> Decoder<'de> {
         want: Want,
     ) -> Result<Item<'de, Self>> {
         let is_lone = block.count == 1 && block.format < format::ROW;
-        if matches!((block.format, block.elsz), (format::UNSIGNED | format::SIGNED, 0..=2 | 7))
-            && want != Want::Text
+        // A run cannot hold integers below a byte or of 128 bits, so they are read one by one.
+        if matches!(
+            (block.format, block.elsz),
+            (format::UNSIGNED | format::SIGNED, ..BYTE_ELSZ | WIDE_ELSZ)
+        ) && want != Want::Text
         {
             return Ok(match is_lone && !want.is_seq() {
                 true => self.read_element(Node { count: 0, ..block }, want),
@@ -89,15 +99,17 @@ impl<'de> Decoder<'de> {
         }
         Ok(match (block.format, block.elsz, self.own_run(block)) {
             (format::NULL, _, _) if data.is_empty() => Item::Null,
-            (SHARED_TEXT, 3, _) if self.tables.log.is_some() => {
+            (SHARED_TEXT, BYTE_ELSZ, _) if self.tables.log.is_some() => {
                 let text = self.shared_text(block).ok_or_else(|| undefined(block.at))?;
                 self.work.charge(text.len() as u64)?;
                 Item::Text(Cow::Borrowed(text))
             }
-            (defining, 3, _) if self.tables.log.is_some() && defined_by(defining).is_some() => {
+            (defining, BYTE_ELSZ, _)
+                if self.tables.log.is_some() && defined_by(defining).is_some() =>
+            {
                 Item::Text(Cow::Borrowed(utf8(data, block.at)?))
             }
-            (format::BYTES, 3, _) => Item::Bytes(Cow::Borrowed(data)),
+            (format::BYTES, BYTE_ELSZ, _) => Item::Bytes(Cow::Borrowed(data)),
             (_, _, Some(run)) => Item::Run(run),
             (format, elsz, None) => {
                 return Err(unknown_escape(&alloc::format!("block format {format}, size {elsz}")));
@@ -147,7 +159,7 @@ impl<'de> Decoder<'de> {
     pub(super) fn read_element(&self, element: Node, want: Want) -> Item<'de, Self> {
         let (data, signed) =
             (self.input.get(element.at..).unwrap_or_default(), element.format == format::SIGNED);
-        if element.elsz == 7 {
+        if element.elsz == WIDE_ELSZ {
             let bytes = data.as_chunks().0.get(element.count).copied().unwrap_or_default();
             return Item::number(if signed {
                 Number::I128(i128::from_le_bytes(bytes))
@@ -157,6 +169,7 @@ impl<'de> Decoder<'de> {
         }
         let (bits, per_byte) = (1 << element.elsz, 8 >> element.elsz);
         let byte = data.get(element.count / per_byte).copied().unwrap_or(0);
+        // Moves the element to the top of the byte, so that shifting it down extends its sign.
         let high = byte << (8 - bits * (element.count % per_byte + 1));
         Item::Scalar(as_wanted(
             if signed { (high as i8 >> (8 - bits)).into() } else { (high >> (8 - bits)).into() },
@@ -185,11 +198,12 @@ fn characters(codes: Numbers<'_>) -> Result<Cow<'_, str>> {
         .ok_or_else(|| Error::new(ErrorKind::Encoding, "invalid text: expected character codes"))
 }
 
-/// A block whose elements mean nothing to us.
+/// Reads an opaque block: as bytes if they are wanted, and otherwise as a map of its parts.
 fn opaque<'de>(block: Node, data: &'de [u8], want: Want) -> Result<Item<'de, Decoder<'de>>> {
     if want == Want::Bytes {
         return Ok(Item::Bytes(Cow::Borrowed(data)));
     }
+    // The node has these maximums in place of numbers that are too large for it.
     if block.format == u32::MAX || block.elsz == u8::MAX {
         return Err(Error::because(ErrorKind::Unsupported, Reason::ShoeBlockOutOfRange));
     }
@@ -197,12 +211,13 @@ fn opaque<'de>(block: Node, data: &'de [u8], want: Want) -> Result<Item<'de, Dec
         let message = "invalid type: a block of an unknown format; read it as bytes or as a map";
         return Err(Error::new(ErrorKind::InvalidType, message));
     }
-    let fact = |elsz, count| Node { kind: Kind::Fact, elsz, count, ..block };
+    let number =
+        |primitive, count| Node { kind: Kind::Fact, elsz: block_type(primitive).1, count, ..block };
     let [format, elsz, count, data] = BLOCK_KEYS;
     Ok(Item::Map(Map::made_up([
-        Some((format, fact(5, block.format as usize))),
-        Some((elsz, fact(3, block.elsz.into()))),
-        Some((count, fact(6, block.count))),
+        Some((format, number(Primitive::U32, block.format as usize))),
+        Some((elsz, number(Primitive::U8, block.elsz.into()))),
+        Some((count, number(Primitive::U64, block.count))),
         Some((data, Node { kind: Kind::Data, ..block })),
     ])))
 }

@@ -1,4 +1,8 @@
 //! Stepping through objects and lists.
+//!
+//! A `Frame` is the position in one open container. When it hands out a child that is itself a
+//! container, it stays at that child's start. Its next step finds the child's end in
+//! `Decoder::closed` if the child was read to its end, and otherwise walks over the child.
 
 use alloc::boxed::Box;
 
@@ -11,9 +15,11 @@ use crate::shared::de::Want;
 use crate::shoe::Integer;
 use crate::shoe::family::is_data_desk_text;
 use crate::shoe::mapping::{ID_KEY, REF_KEY, TYPE_KEY, format, object};
-use crate::shoe::wire::{Body, END_OF_FILE, END_OF_REFS, Int, Scanner, end_of_object, flags};
+use crate::shoe::wire::{
+    Body, END_OF_FILE, END_OF_REFS, Int, Scanner, end_of_object, flags, object_flags,
+};
 
-/// A place among the properties of an object or the objects of a list.
+/// A position among the properties of an object or the objects of a list.
 #[derive(Clone, Copy)]
 pub struct Frame {
     /// Identifies the container in `Decoder::closed`.
@@ -25,11 +31,13 @@ pub struct Frame {
     pub(super) nesting: u8,
     /// The byte that ends the container.
     pub(super) terminator: u8,
-    /// The kind of the container that starts at `at` and was handed out last.
+    /// The kind and nesting of the child that was handed out last, if that is a container. `at` is
+    /// then still its start.
     pub(super) child: Option<(Kind, u8)>,
 }
 
-/// A list and its first object start at one offset, so their tags differ in the lowest bit.
+/// A number that identifies a container: its offset, and one more bit. The bit tells a list from
+/// its first object, which starts at the same offset.
 #[inline]
 pub(super) fn tag(kind: Kind, at: usize) -> usize {
     at << 1 | usize::from(!matches!(kind, Kind::Object | Kind::Item))
@@ -71,19 +79,17 @@ impl Frame {
     }
 }
 
+/// A position in a sequence.
 #[derive(Clone, Copy)]
 #[repr(u8)] // With a tag of its own, testing it takes one instruction.
 pub enum List {
     /// `in_wrapper` says that the last item was the content of an object, whose end is yet to come.
-    Objects {
-        frame: Frame,
-        in_wrapper: bool,
-    },
+    Objects { frame: Frame, in_wrapper: bool },
+    /// A list of references, with the offset of the next.
     Refs(usize),
-    Elements {
-        block: Node,
-        next: usize,
-    },
+    /// The integers of a block that cannot be a run, with the index of the next.
+    Elements { block: Node, next: usize },
+    /// A lone value that is read as a list of one, until it has been handed out.
     One(Option<Node>),
 }
 
@@ -96,6 +102,7 @@ impl List {
     }
 }
 
+/// A position among the entries of a map.
 pub struct Map {
     pub(super) frame: Frame,
     pub(super) foreign: Option<Box<Foreign>>,
@@ -107,12 +114,15 @@ pub struct Map {
 pub(super) struct Foreign {
     /// The entries that come before the properties.
     extras: [Option<(&'static str, Node)>; 4],
+    /// False for a map that is only its `extras`.
     has_properties: bool,
     object_type: i64,
+    /// The fields of the struct that is being read, if it is one.
     fields: &'static [&'static str],
 }
 
 impl Map {
+    /// The map `{"$ref": id}`, for the dictionary id at this offset.
     pub(super) fn reference(at: usize) -> Self {
         let id = Node { count: 1, ..Node::new(Kind::Id, at, 0) };
         Map::made_up([Some((REF_KEY, id)), None, None, None])
@@ -146,7 +156,8 @@ impl<'de> Decoder<'de> {
         Ok(self.scanner(frame.at))
     }
 
-    /// The node for the property of an `object` that started at `start`.
+    /// The node for the content of a property of `object`. The property's head runs from `start` to
+    /// `after`.
     #[inline]
     fn node(&self, body: Body<'de>, start: usize, after: usize, object: Frame) -> Result<Node> {
         let inner =
@@ -251,7 +262,7 @@ impl<'de> Decoder<'de> {
         }
         let fields = if let Want::Struct(fields) = want { Some(fields) } else { None };
         let mut after_type = self.scanner(node.at + 1);
-        let has_type = self.input[node.at] & 0x04 != 0;
+        let has_type = self.input[node.at] & object_flags::TYPE != 0;
         after_type.int_if(has_type, 0)?;
         let kind =
             (TYPE_KEY, Node { count: has_type.into(), ..Node::new(Kind::Type, node.at + 1, 0) });
@@ -265,6 +276,7 @@ impl<'de> Decoder<'de> {
         Ok(Map { frame, foreign: Some(Box::new(foreign)), is_ordinary: false })
     }
 
+    /// The next entry. In our family, properties that define names are noted and passed over.
     #[inline(never)]
     pub(super) fn next_in_map(&mut self, map: &mut Map) -> Result<Option<(Key<'de>, Node)>> {
         if let Some(foreign) = &mut map.foreign {
@@ -297,7 +309,8 @@ impl<'de> Decoder<'de> {
         }
     }
 
-    /// A property's Data Desk name, unless the struct knows it by its number.
+    /// A property's Data Desk name, unless the struct knows it by its number. If Data Desk keeps
+    /// text in this property, `node` is changed to say so.
     fn foreign_key(&self, foreign: &Foreign, id: Int<'de>, node: &mut Node) -> Option<Key<'de>> {
         let id = id.small()?;
         let name = self.header.family.property_name(&Integer::new(id))?;

@@ -1,8 +1,12 @@
-//! From SHOE's data model to serde's.
+//! From SHOE's data model to serde's. `Decoder` is the format's `Source`.
 //!
 //! Objects have no size, so the end of one is known only when it has been read. A container
-//! remembers the child that it handed out, and on its next step either finds that the child has just
-//! been read to its end, or walks over it.
+//! remembers the child that it handed out, and on its next step either finds that the child has
+//! just been read to its end, or walks over it.
+//!
+//! This file decides what a node reads as. `block` does that for data blocks, `container` steps
+//! through objects and lists, `tables` keeps names and dictionary ids, and `usual` has the
+//! shortcuts.
 
 mod block;
 mod container;
@@ -26,25 +30,27 @@ use crate::limits::{Limits, Work};
 use crate::shared::de::{Item, Name, Presence, Source, Want};
 use crate::shared::name::NameRule;
 
+/// What a [`Node`] points at.
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Kind {
     Block,
     /// A block that the family says holds characters.
     Characters,
-    /// One element of a block whose size is no primitive's; `count` is its index.
+    /// One element of a block of integers below a byte or of 128 bits; `count` is its index.
     Element,
+    /// An object that is a property's whole content. SHOE makes it equal to a list of one.
     Object,
     /// An object that is already known to be an item, and so is not a list of one.
     Item,
     Objects,
     Ref,
     Refs,
-    /// An object's type.
+    /// An object's type. `count` is 1 if the file stores it, and 0 if it is the default.
     Type,
     /// An object's or a reference's dictionary id.
     Id,
-    /// The format, element size or length of a block whose elements mean nothing to us. `count` is
-    /// the number, and `elsz` says how wide it is.
+    /// The format, element size or length of an opaque block: one whose elements mean nothing to
+    /// us. `count` is the number, and `elsz` says how wide it is.
     Fact,
     /// The data of such a block.
     Data,
@@ -52,6 +58,8 @@ enum Kind {
     Root,
 }
 
+/// A value in the file. It is a flat struct and not an enum, so some kinds give the fields another
+/// meaning, as [`Kind`] says.
 #[derive(Clone, Copy, Debug)]
 pub struct Node {
     kind: Kind,
@@ -87,12 +95,15 @@ impl Node {
 
 #[derive(Clone, Copy)]
 pub enum Key<'de> {
+    /// A name with no escape in it.
     Plain(&'de str),
     Escaped(&'de str),
-    /// A property that goes by its id, by the offset of its first byte.
+    /// A property with no name, whose key is its id in decimal. This is the offset of its first
+    /// byte.
     Number(usize),
 }
 
+/// The file's family, in a form that is cheap to compare.
 #[derive(Clone, Copy, PartialEq)]
 enum Dialect {
     Own,
@@ -110,9 +121,10 @@ pub struct Decoder<'de> {
     body: usize,
     /// Whether the root has been taken to be the only top-level object, and not a list of them.
     root_is_object: bool,
-    /// The last container that was read to its end, and the offset after it.
+    /// The [`tag`] of the last container that was read to its end, and the offset after it.
     closed: (usize, usize),
     tables: Tables<'de>,
+    /// The text of the last [`Key::Number`] that was asked for.
     digits: String,
 }
 
@@ -139,7 +151,8 @@ impl<'de> Decoder<'de> {
         }
     }
 
-    /// Verifies our checksums first, so that damage is reported as that.
+    /// A decoder for a whole file, and its root. Our checksums are verified first, so that damaged
+    /// data is reported as such and not as a value of the wrong type.
     #[inline]
     pub(super) fn of_file(input: &'de [u8], limits: Limits) -> Result<(Self, Node)> {
         let (header, body) = Header::read(input)?;
@@ -219,6 +232,8 @@ impl<'de> Decoder<'de> {
         List::objects(self.root(), END_OF_FILE)
     }
 
+    /// Takes the first top-level object, or the value that it wraps, as the root. `end` checks that
+    /// there is no second one.
     fn only_object(&mut self) -> Result<Node> {
         let node = self.next_in_list(&mut self.top_level_objects())?;
         let node = node.ok_or_else(|| {
@@ -274,9 +289,12 @@ impl<'de> Decoder<'de> {
         }
     }
 
+    /// Reads the file either as the sequence of its top-level objects or as the only one of them.
     fn read_root(&mut self, want: Want) -> Result<Item<'de, Self>> {
         let is_list = match self.own_type(self.body, 0) {
             _ if self.scanner(self.body).ends(END_OF_FILE)? => true,
+            // A whole document is its content. It is an item only when a sequence is wanted, the
+            // content cannot be one, and more objects follow.
             Some(object::ROOT) if !want.is_untyped() => {
                 let content = self.unwrap(self.root())?.0;
                 want.is_seq()
@@ -294,6 +312,7 @@ impl<'de> Decoder<'de> {
         self.read(node, want)
     }
 
+    /// Whether a node may read as a sequence. Only text and a lone number or bool are ruled out.
     fn is_list(&self, node: Node) -> bool {
         node.kind != Kind::Block
             || (node.format != format::TEXT && (node.count != 1 || node.format > format::BOOL))
@@ -330,6 +349,8 @@ impl<'de> Decoder<'de> {
         }
     }
 
+    /// Reads an object's type or a dictionary id. A type reads as its Data Desk name if text is
+    /// wanted, or an enum that has such a variant.
     fn read_integer(&mut self, node: Node, want: Want) -> Result<Item<'de, Self>> {
         let integer = Integer::from(self.scanner(node.at).int_if(node.count == 1, 0)?);
         let name = self.header.family.type_name(&integer).filter(|_| node.kind == Kind::Type);
@@ -393,6 +414,7 @@ impl<'de> Source<'de> for Decoder<'de> {
         error.at(node.at)
     }
 
+    /// Finds the end of the top-level objects, and checks what follows it.
     fn end(&mut self) -> Result<()> {
         let end = match self.closed {
             (closed, end)

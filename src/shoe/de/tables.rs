@@ -1,4 +1,8 @@
-//! Names and dictionary ids, which may be defined after their first use.
+//! The decoder's tables of names and dictionary ids.
+//!
+//! Names are noted as their definitions are passed, and forgotten at the next top-level object. A
+//! name may be defined after its first use, so one that is missing starts a search of the whole
+//! top-level object, once. The dictionary is built when the first reference is followed.
 
 use alloc::boxed::Box;
 use alloc::vec::Vec;
@@ -14,12 +18,15 @@ use crate::shared::name::is_plain;
 use crate::shoe::Integer;
 use crate::shoe::log::shared::{Lender, NameNumber, undefined};
 use crate::shoe::mapping::format;
+use crate::shoe::wire::write::BYTE_ELSZ;
 use crate::shoe::wire::{END_OF_FILE, END_OF_LIST, Int, RawBlock, Seen, Walk};
 
 /// The names that the first allocation has room for. Most records have no more.
 const FIRST_NAMES: usize = 32;
+/// The work that following one reference is charged.
+const FOLLOW_WORK: u64 = 4 * Work::NODE;
 
-/// Each labelled object's offset and nesting, by its dictionary id.
+/// The offset and nesting of each object that has a dictionary id, by that id.
 type Dictionary = HashMap<Integer, (usize, u8), RandomState>;
 
 /// The names of one top-level object, and the dictionary of the whole file.
@@ -29,11 +36,12 @@ pub(super) struct Tables<'de> {
     top_level: usize,
     /// In a log, what its records share. The object's own names are then its local ones.
     pub(super) log: Option<Lender<'de>>,
-    /// Its names that came in the order of their numbers, with `None` for one that has an escape.
+    /// The names that were defined in the order of their numbers, indexed by number. One that has
+    /// an escape is `None` here, and is kept in `others`.
     plain: Vec<Option<&'de str>>,
-    /// All its other names. Most files have none, and so make no hash table.
+    /// The other names, by property id. Most files have none, and so make no hash table.
     others: Option<Box<HashMap<u64, &'de str, RandomState>>>,
-    /// Whether all of it has been searched for names.
+    /// Whether the whole top-level object has been searched for names.
     searched: bool,
     /// Made once a reference needs it.
     dictionary: Option<Box<Dictionary>>,
@@ -55,7 +63,8 @@ impl<'de> Tables<'de> {
         }
     }
 
-    /// The same, unless that takes freeing a hash table.
+    /// As `enter_top_level`, for the shortcuts. It declines and gives `false` if a hash table would
+    /// have to be freed.
     #[inline]
     pub(super) fn try_enter_top_level(&mut self, at: usize) -> bool {
         if self.top_level != at && self.others.is_none() {
@@ -65,7 +74,7 @@ impl<'de> Tables<'de> {
         self.top_level == at
     }
 
-    /// What an even id stands for.
+    /// The number of the name that a property id uses. `None` for an odd id, which defines one.
     #[inline]
     fn number(&self, id: usize) -> Option<NameNumber> {
         let number =
@@ -76,10 +85,12 @@ impl<'de> Tables<'de> {
     /// [`plain_name`](Self::plain_name), for a file that is not a log.
     #[inline]
     pub(super) fn own_name(&self, id: usize) -> Option<&'de str> {
-        // An odd id rotates to a number that no table reaches.
+        // Rotating halves an even id, and makes an odd one too large to be an index. So one bounds
+        // check tests both.
         *self.plain.get(id.rotate_right(1))?
     }
 
+    /// The name that a property id uses, if it has no escape and needs no hash table to find.
     #[inline]
     pub(super) fn plain_name(&self, id: usize) -> Option<&'de str> {
         match self.number(id)? {
@@ -107,7 +118,8 @@ impl<'de> Tables<'de> {
         self.number(id) == Some(NameNumber::Local(self.plain.len()))
     }
 
-    /// Takes note of the name that the property `id` defines, if it is plain and the next in order.
+    /// A fast form of `define` for a name that has no escape and is the next in order. It says
+    /// whether it noted the name, which the property `id` defines.
     #[inline(always)] // A small document spends a tenth of its time here.
     pub(super) fn define_next(&mut self, id: usize, name: &'de str) -> bool {
         let is_next = self.is_next(id.wrapping_sub(1)) && self.others.is_none() && is_plain(name);
@@ -133,9 +145,10 @@ impl<'de> Tables<'de> {
         block: RawBlock<'de>,
     ) -> Result<bool> {
         let id = id.small().and_then(|id| u64::try_from(id).ok()).filter(|id| id % 2 == 1);
-        let (Some(id), true) =
-            (id, block.format == Int::of(format::TEXT.into()) && block.elsz == 3)
-        else {
+        let (Some(id), true) = (
+            id,
+            block.format == Int::of(format::TEXT.into()) && block.elsz == u64::from(BYTE_ELSZ),
+        ) else {
             return Ok(false);
         };
         let (named, at) = (id - 1, offset_in(input, block.data));
@@ -208,7 +221,7 @@ impl<'de> Decoder<'de> {
 
     /// The object that the dictionary id at `at` stands for.
     pub(super) fn follow(&mut self, at: usize) -> Result<Node> {
-        self.work.charge(4 * Work::NODE)?;
+        self.work.charge(FOLLOW_WORK)?;
         if self.tables.dictionary.is_none() {
             let mut dictionary = HashMap::default();
             let mut walk = Walk::new(self.scanner(self.body), self.limits, |seen| {

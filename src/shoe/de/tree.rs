@@ -1,4 +1,7 @@
 //! SHOE's half of the tree layer.
+//!
+//! It packs a node into a `Place` and back, finds the bytes that a node covers, and tells the
+//! editor what a node is in level 1.
 
 use core::ops::Range;
 
@@ -22,7 +25,7 @@ impl Options {
 pub(in crate::shoe) struct Origin {
     pub(in crate::shoe) at: usize,
     pub(in crate::shoe) nesting: u8,
-    /// The top-level object that it is in.
+    /// The offset of the top-level object that it is in.
     pub(in crate::shoe) record: usize,
 }
 
@@ -43,8 +46,9 @@ pub(in crate::shoe) enum Part {
     Item(Origin),
     Objects(Origin),
     Ref,
-    /// These two have the offset where they start.
+    /// A list of references, with the offset of the first.
     Refs(usize),
+    /// An object's type or a dictionary id, with its offset.
     Integer(usize),
     /// The list of the top-level objects.
     TopLevel,

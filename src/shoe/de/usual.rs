@@ -1,5 +1,7 @@
-//! The shortcuts: the steps that files of our own family are made of, with short heads and plain
-//! names.
+//! The decoder's `Shortcuts`: fast paths for what files of our own family are mostly made of.
+//!
+//! They decode heads with `wire::short`, and take only names that have no escape. A container's
+//! step is declined if its last child was not read to its end, since that needs a walk.
 
 use alloc::borrow::Cow;
 
@@ -11,6 +13,7 @@ use crate::shared::cursor::try_utf8;
 use crate::shared::de::{Listing, Shortcuts, Text, Usual, Want};
 use crate::shared::scalar::Scalar;
 use crate::shoe::mapping::{block_type, format, object};
+use crate::shoe::wire::write::BYTE_ELSZ;
 use crate::shoe::wire::{END_OF_LIST, end_of_object, short};
 
 impl<'de> Shortcuts<'de> for Decoder<'de> {
@@ -83,8 +86,9 @@ impl<'de> Shortcuts<'de> for Decoder<'de> {
         }
     }
 
-    /// A step to a property whose name is known and plain, or to the end. The names are those of
-    /// the right top-level object: opening the map has seen to that, and serde reads in nested order.
+    /// A step to a property whose name is known and plain, or to the end. It need not check that
+    /// the tables are those of the right top-level object: opening the map made them so, and serde
+    /// finishes a map before it starts another top-level object.
     #[inline]
     fn usual_entry(&mut self, map: &mut Map) -> Usual<(Key<'de>, Node)> {
         let Map { frame, is_ordinary: true, .. } = map else { return Usual::Other };
@@ -108,8 +112,9 @@ impl<'de> Shortcuts<'de> for Decoder<'de> {
             self.tables.plain_name(property.id)?
         } else {
             let id = property.id;
-            let text =
-                property.block().filter(|text| (text.format, text.elsz) == (format::TEXT, 3))?;
+            let text = property
+                .block()
+                .filter(|text| (text.format, text.elsz) == (format::TEXT, BYTE_ELSZ))?;
             let (start, size) = (frame.at + property.length, property.length + text.size);
             let name = try_utf8(self.input.get(start..start + text.size)?)?;
             if !self.tables.define_next(id, name) || !self.work.try_charge(Work::NODE + size as u64)
@@ -134,8 +139,9 @@ impl<'de> Shortcuts<'de> for Decoder<'de> {
                 Scalar::split(wanted, self.input.get(node.at..)?).filter(|_| is_wanted)?.0,
             );
         }
-        // Shifting the unused bits out of a word is cheaper than a branch on the size.
-        let unused = *[56, 48, 32, 0].get(usize::from(node.elsz.wrapping_sub(3)))?;
+        // The bits of a word that an element of 1, 2, 4 or 8 bytes leaves unused. Shifting them out
+        // is cheaper than a branch on the size.
+        let unused = *[56, 48, 32, 0].get(usize::from(node.elsz.wrapping_sub(BYTE_ELSZ)))?;
         let high = short::word(self.input, node.at)? << unused;
         match node.format {
             format::UNSIGNED => Some((high >> unused).into()),
@@ -147,7 +153,7 @@ impl<'de> Shortcuts<'de> for Decoder<'de> {
     #[inline]
     fn text(&mut self, node: Node) -> Option<Cow<'de, str>> {
         let is_text = (node.kind, node.format, node.elsz, self.dialect)
-            == (Kind::Block, format::TEXT, 3, Dialect::Own);
+            == (Kind::Block, format::TEXT, BYTE_ELSZ, Dialect::Own);
         if !is_text {
             let text = self.shared_text(node)?;
             return self.work.try_charge(text.len() as u64).then_some(Cow::Borrowed(text));
@@ -167,7 +173,8 @@ impl<'de> Shortcuts<'de> for Decoder<'de> {
 }
 
 impl<'de> Decoder<'de> {
-    /// The bytes after the child that was handed out last, if that has just been read to its end.
+    /// The container's next eight bytes. If its last child is a container too, this first moves
+    /// past that, and gives `None` unless it has just been read to its end.
     #[inline]
     fn next_word(&self, frame: &mut Frame) -> Option<u64> {
         if let Some((kind, _)) = frame.child {

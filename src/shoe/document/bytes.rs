@@ -1,4 +1,7 @@
-//! A document from and to its bytes.
+//! Reading a `Document` from bytes, and writing it back.
+//!
+//! Both directions recurse over the objects, within the depth limit. A log is converted to an
+//! ordinary file before it is parsed, and from one after it is written.
 
 use alloc::vec::Vec;
 
@@ -77,6 +80,7 @@ impl Document {
     }
 }
 
+/// Builds owned [`Object`]s from bytes. Streams and salvage use it for one object at a time.
 pub(crate) struct Parser<'a> {
     scanner: Scanner<'a>,
     limits: Limits,

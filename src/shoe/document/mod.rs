@@ -1,4 +1,7 @@
 //! The file itself, with nothing interpreted.
+//!
+//! `Document` and the types inside it mirror level 1, so they hold a file of any family. `bytes`
+//! reads and writes them, and `warning` finds what is tolerated but suspect.
 
 mod bytes;
 mod warning;
@@ -59,6 +62,14 @@ impl PartialEq for Document {
 }
 
 /// A typed list of properties.
+///
+/// ```
+/// use xylon::shoe::{Block, Object};
+///
+/// let object = Object::new(2).with(8, Block::numbers(b"Oak"));
+/// assert_eq!(object.get(8), Some(&Block::numbers(b"Oak").into()));
+/// assert_eq!(object.get(9), None);
+/// ```
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Object {
     /// The object's type.
@@ -93,7 +104,15 @@ pub enum Content {
     Refs(Vec<Integer>),
 }
 
-/// Elements of one size.
+/// The data of a property: any number of elements of one size.
+///
+/// ```
+/// use xylon::shoe::Block;
+///
+/// let block = Block::numbers(&[1u16, 2]);
+/// assert_eq!((block.elsz, block.count), (4, 2));
+/// assert_eq!(block.data, [1, 0, 2, 0]);
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Block {
     /// What the elements are, as the family defines it.
@@ -102,7 +121,7 @@ pub struct Block {
     pub elsz: u64,
     /// The number of elements.
     pub count: u64,
-    /// The zero bytes before the data.
+    /// The number of zero bytes before the data.
     pub padding: usize,
     /// The elements. Those below a byte fill it from the lowest bit.
     pub data: Vec<u8>,
@@ -246,8 +265,8 @@ impl Document {
         Dictionary(objects)
     }
 
-    /// Has the file written with our CRC-32, or with no checksum at all.
-    /// A log is left as it is, since each of its records has one.
+    /// Sets whether the file is written with our CRC-32 or with no checksum at all. A log is left
+    /// as it is, since each of its records has one.
     ///
     /// ```
     /// use xylon::shoe::{self, Document, Options};

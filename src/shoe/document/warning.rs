@@ -1,3 +1,8 @@
+//! What a SHOE reader tolerates.
+//!
+//! Some warnings come from the header alone, so every reader can give them. The others need a look
+//! at all the objects, which `Document::warnings` and the layout walk take.
+
 use alloc::vec::Vec;
 use core::fmt;
 
@@ -56,6 +61,14 @@ impl Warning {
 
 impl Document {
     /// Everything in the document that is only tolerated.
+    ///
+    /// ```
+    /// use xylon::shoe::{Content, Document, Family, Object, Warning};
+    ///
+    /// let link = Object::new(0).with(2, Content::Ref(7.into()));
+    /// let document = Document::new(Family::GENERIC, [link]);
+    /// assert_eq!(document.warnings(), [Warning::DanglingReference(7.into())]);
+    /// ```
     pub fn warnings(&self) -> Vec<Warning> {
         let (mut warnings, dictionary) = (Warning::of_header(&self.header()), self.dictionary());
         for object in descendants(&self.objects) {

@@ -1,4 +1,7 @@
 //! The block for a value that a patch has changed or added.
+//!
+//! Unlike the serializer, a patch must be able to keep an old block's type. So these constructors
+//! also make integers of any size from 1 to 128 bits, and other families' character codes.
 
 use alloc::borrow::Cow;
 use alloc::vec::Vec;
@@ -64,6 +67,7 @@ impl<'d> NewBlock<'d> {
         let (bits, mut data, mut count) = (1u32.checked_shl(elsz.into())?, Vec::new(), 0u64);
         let unused = u128::BITS.checked_sub(bits)?;
         for integer in integers {
+            // An integer fits if shifting the unused bits out and back leaves it unchanged.
             let word = match format {
                 format::UNSIGNED => integer.as_u128().filter(|n| n << unused >> unused == *n)?,
                 format::SIGNED => {
@@ -82,7 +86,8 @@ impl<'d> NewBlock<'d> {
         Some(NewBlock { format, elsz: elsz.into(), count, data: data.into() })
     }
 
-    /// Text as another family's character codes, in the size and the encoding of `old`.
+    /// Text as another family's character codes. They have the size and the encoding of `old` if
+    /// the text would read back from those, and are otherwise UTF-8.
     pub(super) fn characters(text: &'d str, old: Option<RawBlock<'_>>) -> Self {
         let utf8 = NewBlock::of_bytes(format::UNSIGNED, text.as_bytes().into());
         let Some((old, elsz)) = old.and_then(|old| Some((old, old.elsz.try_into().ok()?))) else {
@@ -104,7 +109,7 @@ impl<'d> NewBlock<'d> {
         block.unwrap_or(utf8)
     }
 
-    /// The block that reads as this map of its parts.
+    /// The opaque block that reads as this map, whose keys are [`BLOCK_KEYS`].
     pub(super) fn from_parts(parts: &Value) -> Result<Self> {
         let [format, elsz, count, data] = BLOCK_KEYS.map(|key| &parts[key]);
         let block = || {

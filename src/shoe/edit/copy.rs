@@ -26,7 +26,8 @@ use crate::shoe::wire::{
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Ids {
     Kept,
-    /// They are names of the old top-level object at this offset, and get the new one's numbers.
+    /// They stand for names of the old top-level object at this offset, and are replaced by the ids
+    /// that those names have in the new one.
     Renamed(usize),
 }
 
@@ -37,7 +38,8 @@ pub(super) struct Output<'a> {
     limits: Limits,
     /// The ids of the names that the open top-level object has defined.
     ids: HashMap<Cow<'a, str>, i64, RandomState>,
-    /// The same by old top-level object and old id, which is quicker to look up.
+    /// A cache from an old top-level object's offset and an old id to the new id, which saves
+    /// hashing the name.
     renamed: HashMap<(usize, i64), i64, RandomState>,
     /// The names of each old top-level object that something has been copied from.
     old_names: HashMap<usize, HashMap<i64, &'a str, RandomState>, RandomState>,
@@ -52,6 +54,7 @@ fn defined_by(id: Int<'_>, block: &RawBlock<'_>) -> Option<i64> {
 
 impl<'a> Output<'a> {
     pub(super) fn new(input: &'a [u8], limits: Limits) -> Self {
+        // A little extra room, so that a small addition does not reallocate the whole file.
         let bytes = Vec::with_capacity(input.len() + input.len() / 64);
         let (ids, renamed, old_names) = Default::default();
         Output { bytes, input, limits, ids, renamed, old_names }
@@ -77,6 +80,7 @@ impl<'a> Output<'a> {
         id
     }
 
+    /// The new id for the id `old` of the top-level object at the offset `record`.
     fn rename(&mut self, record: usize, old: Int<'a>) -> Result<i64> {
         if let Some(&id) = old.small().and_then(|old| self.renamed.get(&(record, old))) {
             return Ok(id);
@@ -88,6 +92,8 @@ impl<'a> Output<'a> {
         Ok(id)
     }
 
+    /// The name of an id in the old top-level object at the offset `record`. The first call for an
+    /// object collects all its names.
     fn old_name(&mut self, record: usize, id: i64) -> Result<Option<&'a str>> {
         if !self.old_names.contains_key(&record) {
             let (input, mut names) = (self.input, HashMap::default());
@@ -213,15 +219,20 @@ impl<'a> Output<'a> {
         self.bytes.extend_from_slice(block.data);
     }
 
-    /// Writes a block whose data is aligned as that of `old` is, which is a block of the old file.
-    /// A file does not say what its padding is for. It is taken to be for the elements' size, or for
-    /// as much as that padding can have been meant for.
+    /// Writes a padded block, and aligns its data as that of `old`, a block of the old file, was
+    /// aligned.
+    ///
+    /// A file does not say which alignment its padding is for, so that is guessed. The old amount
+    /// of padding is kept if it still gives that alignment.
     pub(super) fn padded(&mut self, id: &Integer, block: RawBlock<'_>, old: RawBlock<'a>) {
         const MAX_ALIGNMENT: usize = 128;
         let size =
             |block: RawBlock<'_>| block.data.len().checked_div(block.count as usize).unwrap_or(1);
+        // The old alignment is taken to be the element size, or more if there was more padding than
+        // that needs. It cannot have been more than the old offset has.
         let meant = size(old).max(old.padding.len() + 1).min(MAX_ALIGNMENT).next_power_of_two();
         let alignment = match 1 << (offset_in(self.input, old.data) | meant).trailing_zeros() {
+            // Old elements that were aligned to their size are replaced by ones aligned to theirs.
             had if had >= size(old) => size(block).clamp(had, MAX_ALIGNMENT),
             had => had,
         };

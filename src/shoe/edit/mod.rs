@@ -59,8 +59,9 @@ struct Editor<'f, 'a> {
     /// Where the old file's first object is.
     body: usize,
     out: Output<'a>,
-    /// The old blocks that are padded or have a huge format, by the offset of their data. A node
-    /// does not tell that, so they are looked for when one might be needed.
+    /// The old blocks that are padded, or whose format or element size is too large for a node, by
+    /// the offset of their data. A node does not record those things, so the file is walked for
+    /// them the first time that a block may be one.
     unusual: Option<HashMap<usize, OldBlock<'a>, RandomState>>,
 }
 
@@ -70,13 +71,15 @@ struct OldBlock<'a> {
     is_padded: bool,
 }
 
-/// Where the objects of a list stand. A nesting alone cannot tell, since it wraps around.
+/// Where the objects of a list stand. A nesting of 0 does not prove the top level, since nestings
+/// wrap around.
 #[derive(Clone, Copy, PartialEq)]
 enum Level {
     Top,
     Inside(u8),
 }
 
+/// The error for a value that another family cannot hold.
 fn foreign(rule: &str) -> Error {
     Error::unrepresentable(format_args!("in a file of another SHOE family, {rule}"))
 }
@@ -109,6 +112,7 @@ impl<'a> Editor<'_, 'a> {
         walk.objects(0, END_OF_FILE).map(|()| walk.scanner.at)
     }
 
+    /// The block at a place of the old file, if that is a block.
     fn old_block(&mut self, place: Option<Place>) -> Result<Option<OldBlock<'a>>> {
         let Part::Block { at, format, elsz, count, size } = self.part(place)? else {
             return Ok(None);
@@ -119,8 +123,10 @@ impl<'a> Editor<'_, 'a> {
             block: RawBlock { format, elsz, count, padding: &[], data },
             is_padded: false,
         };
-        // Padding and its size both end in a zero, and a head that has neither hardly ever does.
         let is_saturated = format == Int::of(u32::MAX.into()) || elsz == u64::from(u8::MAX);
+        // The byte before padded data is zero: it is padding, or a padding size of 0. The head of a
+        // block that has elements and no padding seldom ends in a zero, so this saves the walk for
+        // most files.
         if !is_saturated && (input[at - 1] != 0 || count == 0) {
             return Ok(Some(usual));
         }
@@ -146,7 +152,8 @@ impl<'a> Editor<'_, 'a> {
         ))
     }
 
-    /// A stream of records stays one while it is a list.
+    /// Writes the top-level objects. A file that was a stream of records stays one if the new root
+    /// is still a list.
     fn root(&mut self, root: Data<'_>) -> Result<()> {
         let is_stream = matches!(self.part(root.was())?, Part::TopLevel) || !self.is_own();
         match root.content()? {
@@ -170,8 +177,10 @@ impl<'a> Editor<'_, 'a> {
         Ok(())
     }
 
+    /// Writes one object of a list. `is_alone` says that the list has no other.
     fn item(&mut self, item: Data<'_>, level: Level, is_alone: bool) -> Result<()> {
         let nesting = if let Level::Inside(nesting) = level { nesting } else { 0 };
+        // A map that was stored with the type `MAP` keeps it, unless it is alone.
         let kind = match self.part(item.was())? {
             Part::Item(old) if self.is_own() && !is_alone => self.type_of(old)?,
             _ => None,
@@ -238,7 +247,8 @@ impl<'a> Editor<'_, 'a> {
         Ok(())
     }
 
-    /// The id that a key stands for in another family. One past 128 bits is found in the old object.
+    /// The property id that a key stands for in another family. An id past 128 bits cannot be
+    /// parsed, so it is looked for among the properties of the old object.
     fn foreign_id(&self, key: &Key<'_>, old: Option<Origin>) -> Result<Integer> {
         let name = key.step();
         let mut id = self.family.number_of(&DATA_DESK_PROPERTIES, &name);
@@ -253,7 +263,7 @@ impl<'a> Editor<'_, 'a> {
         id.ok_or_else(|| foreign("a key is a property's number, or in family 1 its Data Desk name"))
     }
 
-    /// The type, the id or the reference that a map has under one of the keys for those.
+    /// The integer that a map has under `key`, which is `$type`, `$id` or `$ref`.
     fn integer(&self, map: Data<'_>, key: &str) -> Result<Option<Integer>> {
         let Some((_, value)) = child(map, key)? else { return Ok(None) };
         let integer = match (self.part(value.kept())?, value.content()?) {
@@ -267,7 +277,8 @@ impl<'a> Editor<'_, 'a> {
         integer.map(Some).ok_or_else(|| foreign("`$type`, `$id` and `$ref` are integers"))
     }
 
-    /// The id that a value refers to, if it is a reference. Our family has only those it was given.
+    /// The id that a value refers to, if it is a map of only `$ref`. In our family such a map is
+    /// ordinary data, unless the old file had a reference there.
     fn reference(&self, value: Data<'_>) -> Result<Option<Integer>> {
         let may_be_one = !self.is_own() || matches!(self.part(value.was())?, Part::Ref);
         match value.content()? {
@@ -379,6 +390,7 @@ impl<'a> Editor<'_, 'a> {
         Ok(())
     }
 
+    /// Writes null inside this many objects of the type `SOME`.
     fn somes(&mut self, id: &Integer, somes: u32, nesting: u8) -> Result<()> {
         if somes == 0 {
             self.out.block(id, NewBlock::of_bytes(format::NULL, Vec::new().into()).raw());
@@ -414,7 +426,8 @@ impl<'a> Editor<'_, 'a> {
         Ok(())
     }
 
-    /// An integer has the old block's type if it fits. Else our family gives it the fewest bytes.
+    /// The block for a number. An integer keeps the old block's type if it fits. Otherwise a lone
+    /// integer of our family takes the fewest bytes, and any other number has its own type.
     fn number(
         &self,
         number: Number,

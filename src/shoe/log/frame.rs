@@ -1,4 +1,4 @@
-//! The head of a log's record, which gives its length and its checksum.
+//! The framing of a log's records: a head that gives each one's length and checksum.
 //!
 //! To level 1 the head is only the start of an object whose type is a large integer:
 //!
@@ -33,9 +33,11 @@ const FLAGS_AT: usize = 6;
 const CHECK_AT: usize = 7;
 const LENGTH_AT: usize = 8;
 
-/// The flags that hold the record's ordinary object type.
+/// The bits of the flags that hold the record's ordinary object type.
 const KIND: u8 = 3;
+/// The record defines a shared name or text.
 const SHARES: u8 = 4;
+/// The head has the long form.
 const LONG: u8 = 8;
 
 /// The length of the head that an item has in an ordinary file: its first byte and its type.
@@ -55,7 +57,9 @@ pub(crate) struct Frame {
 pub(crate) enum Flaw {
     /// They are the start of one, as far as can be told.
     Short,
+    /// The head is not valid.
     Head,
+    /// The head is valid, but the checksum does not hold at this offset.
     Checksum,
 }
 
@@ -170,9 +174,11 @@ impl Frame {
         out.extend_from_slice(&[0; SHORT_HEAD - ITEM_HEAD]);
     }
 
-    /// Makes a record of all that `out` has from `start` on, for this offset of the log.
+    /// Writes the head of the record that `out` has from `start` on, and that goes at `offset` of
+    /// the log.
     #[inline]
     pub(crate) fn seal(out: &mut Vec<u8>, start: usize, offset: u64, shares: bool) {
+        // The item's own head lies at the end of the room, so this byte is its type.
         let flags = out[start + SHORT_HEAD - 1] | if shares { SHARES } else { 0 };
         match u16::try_from(out.len() - start) {
             Ok(length) => {

@@ -35,6 +35,8 @@ pub(super) fn verify(input: &[u8], body: usize, limits: Limits) -> Result<Lender
         if frame.shares() {
             pages[page].shared.learn(record, limits).map_err(|error| error.shifted(at as u64))?;
         }
+        // Each later page that this record reaches into notes it, since the record's texts are
+        // those of the page in which it starts.
         let reached = || FilePage { overhang: at..end, ..FilePage::default() };
         pages.resize_with(end.div_ceil(PAGE as usize), reached);
         at = end;
@@ -45,7 +47,7 @@ pub(super) fn verify(input: &[u8], body: usize, limits: Limits) -> Result<Lender
     }
 }
 
-/// Checks the record that is due at `at` of a whole log.
+/// Checks the head, the checksum and the structure of the record at `at` of a whole log.
 pub(super) fn record_at(input: &[u8], at: usize, limits: Limits) -> Result<(Frame, &[u8])> {
     let (frame, record) = Frame::verify(&input[at..], at as u64)
         .map_err(|flaw| if is_torn(&input[at..]) { Flaw::Short } else { flaw }.at(at as u64))?;

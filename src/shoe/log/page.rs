@@ -35,13 +35,15 @@ const MIXER: u64 = 0x9E37_79B9_7F4A_7C15;
 /// When a shared name or text must next be defined.
 #[derive(Clone, Copy, Debug, Default)]
 struct Schedule {
+    /// How many records have defined it.
     copies: u8,
     /// A record that starts here or later defines it.
     due: u64,
 }
 
 impl Schedule {
-    /// Whether the record at `offset` must define it. If so, it is taken to have done that.
+    /// Whether the record at `offset` must define it. If so, this counts that definition and
+    /// schedules the next.
     #[inline]
     fn take_turn(&mut self, offset: u64) -> bool {
         let is_due = offset >= self.due;
@@ -57,10 +59,12 @@ fn next_stretch(offset: u64) -> u64 {
     (offset / STRETCH + 1) * STRETCH
 }
 
+/// How the page spells a name so far.
 #[derive(Clone, Copy, Debug)]
 enum Name {
     /// Local to the record at this offset, under this number.
     Local(u64, usize),
+    /// Shared under this number.
     Shared(usize, Schedule),
 }
 
@@ -69,7 +73,7 @@ enum Name {
 #[derive(Clone, Copy, Debug)]
 enum Slot {
     Empty,
-    /// More bits of the hash of the text that was last seen here.
+    /// The fingerprint of the text that was last seen here.
     Seen(u16),
     Shared(u8),
 }
@@ -92,10 +96,12 @@ pub(crate) enum TextUse {
     Shared(u8),
 }
 
-/// What the record being written has changed.
+/// The counts that defining a name changes, kept together so that `retract` can restore them.
 #[derive(Clone, Copy, Debug, Default)]
 struct Tally {
+    /// How many names the page shares.
     shared_names: usize,
+    /// How many local names the record has.
     local_names: usize,
     /// Whether the record defines a shared name or text.
     shares: bool,
@@ -107,7 +113,7 @@ pub(crate) struct Page {
     /// The offset of the record being written.
     offset: u64,
     names: IndexMap<Box<[u8]>, Name, RandomState>,
-    /// How many of `names` earlier records brought.
+    /// How many of `names` come from earlier records.
     older_names: usize,
     tally: Tally,
     /// What defining the last name changed: its place in `names`, its state before, and the tally.
@@ -144,14 +150,15 @@ impl Page {
         *self = Page::new();
     }
 
-    /// Gives the record that `out` has from `start` on its head.
+    /// Writes the head of the record that `out` has from `start` on.
     #[inline]
     pub(crate) fn seal(&self, out: &mut Vec<u8>, start: usize) {
         Frame::seal(out, start, self.offset, self.tally.shares);
     }
 
-    /// Gives up the record being written. Since its definitions go with it, all are made anew,
-    /// and no id lasts.
+    /// Gives up the record being written. The definitions in it are lost, and it is not known which
+    /// they were. So every shared name and text is scheduled to be defined again, and the caller
+    /// must forget the ids that it has been given.
     #[cold]
     pub(crate) fn abandon(&mut self) {
         self.names.truncate(self.older_names);
@@ -165,6 +172,8 @@ impl Page {
         self.texts.iter_mut().for_each(|(_, schedule)| *schedule = Schedule::default());
     }
 
+    /// Decides how the current record spells a name. The caller must write the definition if the
+    /// answer asks for one.
     pub(crate) fn name(&mut self, text: &[u8]) -> NameUse {
         let (offset, before) = (self.offset, self.tally);
         let known = self.names.get_full(text).map(|(index, _, name)| (index, *name));
@@ -215,20 +224,22 @@ impl Page {
         self.tally = tally;
     }
 
+    /// Decides how the current record spells a text.
     #[inline]
     pub(crate) fn text(&mut self, text: &[u8]) -> TextUse {
-        let Some((index, mark)) = slot_of(text) else { return TextUse::Plain };
+        let Some((index, fingerprint)) = slot_of(text) else { return TextUse::Plain };
         let number = match self.slots[index] {
             Slot::Shared(number) => number,
-            Slot::Seen(seen) if seen == mark && self.texts.len() < MAX_TEXTS => {
+            Slot::Seen(seen) if seen == fingerprint && self.texts.len() < MAX_TEXTS => {
                 self.share_text(self.texts.len() as u8, text)
             }
             _ => {
-                self.slots[index] = Slot::Seen(mark);
+                self.slots[index] = Slot::Seen(fingerprint);
                 return TextUse::Plain;
             }
         };
         let (shared, schedule) = &mut self.texts[usize::from(number)];
+        // Another text may have the same slot.
         if **shared != *text {
             TextUse::Plain
         } else if schedule.take_turn(self.offset) {
@@ -250,7 +261,8 @@ impl Page {
         number
     }
 
-    /// Takes up the choices of a record that is already in the log at this offset.
+    /// Replays a record that is already in the log at this offset, so that the page is in the state
+    /// that writing it left.
     pub(crate) fn recall(&mut self, record: &[u8], offset: u64, limits: Limits) -> Result<()> {
         self.begin(offset);
         each_block(record, limits, |role, data| {
@@ -272,10 +284,10 @@ impl Page {
                     self.texts[usize::from(number)].1.take_turn(offset);
                 }
                 Role::Text(None) => {
-                    if let Some((index, mark)) = slot_of(data)
+                    if let Some((index, fingerprint)) = slot_of(data)
                         && !matches!(self.slots[index], Slot::Shared(_))
                     {
-                        self.slots[index] = Slot::Seen(mark);
+                        self.slots[index] = Slot::Seen(fingerprint);
                     }
                 }
                 Role::SharedText(_) | Role::Other => {}
@@ -285,8 +297,9 @@ impl Page {
     }
 }
 
-/// The slot of a text that may be shared, and the mark by which it is known there. Only the length
-/// and three samples are hashed: texts that collide are merely not shared.
+/// The slot of a text that may be shared, and its fingerprint, which is 16 more bits of its hash.
+/// Only the length and samples of the start, middle and end are hashed. That is safe because a text
+/// is compared in full before its shared number is used.
 #[inline]
 fn slot_of(text: &[u8]) -> Option<(usize, u16)> {
     if !TEXT_LENGTHS.contains(&text.len()) {

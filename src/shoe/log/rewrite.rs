@@ -18,6 +18,7 @@ use crate::limits::{Limits, Work};
 use crate::shared::cursor::{offset_in, utf8};
 use crate::shoe::Integer;
 use crate::shoe::mapping::{format, object};
+use crate::shoe::wire::write::BYTE_ELSZ;
 use crate::shoe::wire::{
     Body, END_OF_LIST, END_OF_REFS, Int, RawBlock, Scanner, Seen, Walk, end_of_object, flags, write,
 };
@@ -36,7 +37,7 @@ pub(crate) fn unframe<'a>(
 }
 
 /// Appends the ordinary object at `at` of `input` as a record that `page` has begun, and gives the
-/// offset after the object. `out` has the alignment of the log.
+/// offset after the object. Offsets in `out` must equal those in the log modulo [`ALIGNMENT`].
 pub(crate) fn frame(
     input: &[u8],
     at: usize,
@@ -62,6 +63,7 @@ pub(crate) fn frame(
     Ok(end)
 }
 
+/// Which way an object is rewritten, with the state that this needs.
 enum Way<'a, 'r> {
     FromLog {
         shared: &'r Lender<'a>,
@@ -72,6 +74,7 @@ enum Way<'a, 'r> {
     ToLog(&'r mut Page),
 }
 
+/// The copy of one top-level object.
 struct Rewrite<'a, 'r> {
     scanner: Scanner<'a>,
     /// The offset of the old object.
@@ -223,7 +226,7 @@ impl<'a, 'r> Rewrite<'a, 'r> {
     }
 
     fn bytes(&mut self, id: &Integer, format: u32, data: &[u8]) {
-        write::block(self.out, id, &format.into(), 3, data.len() as u64, false);
+        write::block(self.out, id, &format.into(), BYTE_ELSZ.into(), data.len() as u64, false);
         self.out.extend_from_slice(data);
     }
 
@@ -233,8 +236,8 @@ impl<'a, 'r> Rewrite<'a, 'r> {
         if is_padded {
             let padding = (self.out.len() + 1).wrapping_neg() % ALIGNMENT;
             // A `Block` cannot tell padding of no bytes from none, and would lose the alignment.
-            let keeps_mark = padding == 0 && matches!(self.way, Way::FromLog { .. });
-            write::padding(self.out, if keeps_mark { ALIGNMENT } else { padding });
+            let needs_padding = padding == 0 && matches!(self.way, Way::FromLog { .. });
+            write::padding(self.out, if needs_padding { ALIGNMENT } else { padding });
         }
         self.out.extend_from_slice(block.data);
     }

@@ -1,5 +1,7 @@
-//! The names and texts that the records of a page share: how they are spelled, and a reader's table
-//! of them.
+//! The names and texts that the records of a page share.
+//!
+//! `NameNumber` and `Role` say how they are spelled in property ids and block formats. `Shared` is
+//! a reader's table of one page's definitions, and `Lender` finds the right table for a record.
 
 use alloc::boxed::Box;
 use alloc::vec::Vec;
@@ -10,6 +12,7 @@ use crate::limits::Limits;
 use crate::shared::cursor::{offset_in, utf8};
 use crate::shared::name::is_plain;
 use crate::shoe::mapping::format;
+use crate::shoe::wire::write::BYTE_ELSZ;
 use crate::shoe::wire::{Int, RawBlock, Scanner, Seen, Walk};
 
 /// Records that start in the same page, a stretch of this many bytes, share names and texts.
@@ -21,7 +24,8 @@ pub(crate) const MAX_TEXTS: usize = 1 << 8;
 /// The block format whose one byte is the number of a shared text.
 pub(crate) const SHARED_TEXT: u32 = 7;
 
-/// What a property's id stands for in a log.
+/// What a property's id stands for in a log. Shared name `j` has the id `4j`, and local name `j`
+/// has `4j + 2`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum NameNumber {
     Shared(usize),
@@ -59,9 +63,11 @@ pub(crate) fn defined_by(block_format: u32) -> Option<u8> {
 /// What a block of a log's record is, as far as sharing goes.
 #[derive(Clone, Copy)]
 pub(crate) enum Role {
+    /// The definition of a name.
     Name(NameNumber),
     /// Text that is spelled out, and the number of the shared text that it defines.
     Text(Option<u8>),
+    /// A use of the shared text with this number.
     SharedText(u8),
     Other,
 }
@@ -70,7 +76,7 @@ impl Role {
     pub(crate) fn of(id: Int<'_>, block: RawBlock<'_>) -> Role {
         let block_format = block.format.small().and_then(|small| u32::try_from(small).ok());
         let id = id.small().and_then(|id| usize::try_from(id).ok());
-        match (block_format.filter(|_| block.elsz == 3), id, block.data) {
+        match (block_format.filter(|_| block.elsz == u64::from(BYTE_ELSZ)), id, block.data) {
             (Some(format::TEXT), Some(id), _) if id % 2 == 1 => Role::Name(NameNumber::of(id)),
             (Some(format::TEXT), ..) => Role::Text(None),
             (Some(SHARED_TEXT), _, &[number]) => Role::SharedText(number),
@@ -173,7 +179,7 @@ pub(crate) struct FilePage<'de> {
 /// The shared names and texts that a deserializer lends out.
 #[derive(Clone, Debug)]
 pub(crate) enum Lender<'de> {
-    /// Those of the one record that a stream has in hand.
+    /// Those of one page, such as the one that a stream is in.
     Stream(&'de OwnedShared),
     /// Those of every page of a file, so that its records can be read in any order.
     File(Vec<FilePage<'de>>),

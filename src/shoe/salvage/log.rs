@@ -28,7 +28,8 @@ struct Candidate {
 }
 
 impl Candidate {
-    /// How far it has moved.
+    /// How far it lies before the offset at which it was written, modulo 2^32. It is 0 for a record
+    /// that is in its place.
     fn shift(&self) -> u32 {
         self.written_at.wrapping_sub(self.bytes.start as u32)
     }
@@ -38,15 +39,18 @@ impl Candidate {
 pub(super) struct Records<'a> {
     input: &'a [u8],
     limits: Limits,
+    /// They do not overlap.
     believed: Vec<Candidate>,
 }
 
 impl<'a> Records<'a> {
+    /// Finds the candidates, and chooses which to believe by the rules at the top of this file.
     pub(super) fn find(input: &'a [u8], limits: Limits) -> Result<Self> {
         let mut work = Work::new(limits, input.len());
         let candidates = candidates(input, &mut work)?;
         let mut records = Records { input, limits, believed: Vec::new() };
         let last_in_place = candidates.iter().rposition(|candidate| candidate.shift() == 0);
+        // The end and the shift of the last record that was believed.
         let (mut end, mut shift) = (Header::read(input).map_or(0, |(_, body)| body), 0);
         // Where the damaged record that starts at `end` ends, once that has been asked.
         let mut damage_end = None;
@@ -54,6 +58,8 @@ impl<'a> Records<'a> {
             if candidate.bytes.start < end {
                 continue;
             }
+            // A new shift is believed only after the last record that is in its place, and only if
+            // the next record confirms it.
             let has_moved = || {
                 let next =
                     candidates.binary_search_by_key(&candidate.bytes.end, |next| next.bytes.start);
@@ -150,6 +156,7 @@ fn shared_by(page: &[Candidate], input: &[u8], limits: Limits) -> (OwnedShared, 
     (shared, agree)
 }
 
+/// A record as an ordinary object, with the shared names and texts that it uses spelled out.
 fn standalone(
     record: &[u8],
     shared: &OwnedShared,

@@ -3,6 +3,9 @@
 //! A file that is intact comes back as it is, and a log is salvaged by its checksums (`log`). In any
 //! other, `spans` finds every offset at which an object parses, and the search here chooses which of
 //! them to believe.
+//!
+//! In our family the search has more to go on. `spelling` knows what our objects look like, and
+//! `quotes` finds other SHOE files that are stored as data, whose objects must not be taken.
 
 mod log;
 mod quotes;
@@ -16,7 +19,7 @@ use foldhash::fast::RandomState;
 use hashbrown::{HashMap, HashSet};
 use quotes::Quotes;
 use spans::Spans;
-use spelling::{EMPTY_ITEM, definition, is_map, is_ours};
+use spelling::{EMPTY_ITEM, FIRST_DEFINITION, definition, is_map, is_ours};
 
 use super::document::{Parser, descendants};
 use super::log::frame::Frame;
@@ -27,6 +30,9 @@ use super::wire::{
 use super::{Content, Document, Family, Object, Options, Property, Variation};
 use crate::error::{Error, ErrorKind, Result};
 use crate::limits::{Limits, Work};
+
+/// The longest head of an object that we write outside a log: the first byte and the type.
+const MAX_OWN_HEAD: usize = 2;
 
 /// What [`salvage`] found.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -73,12 +79,14 @@ pub fn salvage(input: &[u8]) -> Result<Salvage> {
     Options::new().salvage(input)
 }
 
+/// The search for intact objects in a damaged file that is not a log.
 struct Search<'a> {
     input: &'a [u8],
     spans: Spans<'a>,
     quotes: Quotes,
     limits: Limits,
-    /// Where the objects end if they are all intact up to a cut, and otherwise 0.
+    /// If the file's only fault is that it is cut short, the end of its last whole object.
+    /// Otherwise 0.
     sound_until: usize,
     /// The objects that are beyond reasonable doubt top-level objects of our family.
     records: Vec<Range<usize>>,
@@ -112,7 +120,7 @@ impl Salvage {
         if let Ok(document) = Document::parse(input, limits) {
             return Ok(Salvage::new(document, limits));
         }
-        // A log may have lost its whole start.
+        // A log may have lost its whole start. One wrong byte still counts as a signature.
         let has_no_signature = input.iter().zip(SIGNATURE).filter(|(a, b)| a != b).count() > 1;
         match log::Records::find(input, limits) {
             Ok(records)
@@ -187,13 +195,15 @@ impl<'a> Search<'a> {
         is_cut.then_some(at)
     }
 
+    /// Whether the object at `at` begins by defining the first name, as our top-level maps do.
     fn starts_with_name(&self, at: usize) -> bool {
         self.spans
             .object(at)
             .and_then(|(_, first)| definition(self.input, first))
-            .is_some_and(|(id, _)| id == 1)
+            .is_some_and(|(id, _)| id == FIRST_DEFINITION)
     }
 
+    /// The bytes of the object at `at`, if it is surely a top-level object of our family.
     fn record(&self, at: usize) -> Option<Range<usize>> {
         let (span, first) = self.spans.object(at).filter(|_| self.spans.nesting(at) == 0)?;
         if self.quotes.contain(at) {
@@ -203,7 +213,7 @@ impl<'a> Search<'a> {
         let head = Scanner::new(self.input, at)
             .object(0)
             .ok()
-            .filter(|head| head.id.is_none() && first <= at + 2)?;
+            .filter(|head| head.id.is_none() && first <= at + MAX_OWN_HEAD)?;
         let is_record = match head.kind.small()?.try_into().ok()? {
             object::MAP | object::MAP_ITEM if self.starts_with_name(at) => true,
             _ => self.input[..at].ends_with(&[end_of_object(0)]) && self.is_bare_item(at),
@@ -211,7 +221,8 @@ impl<'a> Search<'a> {
         is_record.then_some(at..span.end())
     }
 
-    /// Whether an item with no name to know it by starts here, and is followed as a record would be.
+    /// Whether an empty map or a wrapped value starts here, and is followed as a record would be.
+    /// Such items need not start with a name by which to know them.
     fn is_bare_item(&self, at: usize) -> bool {
         let rest = &self.input[at..];
         (rest.starts_with(&EMPTY_ITEM) || rest.starts_with(&[EMPTY_ITEM[0], object::ITEM]))
@@ -229,12 +240,15 @@ impl<'a> Search<'a> {
             && !is_ours(object)
     }
 
+    /// Whether what comes at `end` could follow a top-level object: nothing, the terminator or
+    /// another object.
     fn is_followed_well(&self, end: usize) -> bool {
         self.input.get(end).is_none_or(|&next| next == END_OF_FILE)
             || self.spans.object(end).is_some()
     }
 
-    /// The end of the object at `at`, if it is to be believed. `expected` says that one is due.
+    /// The end of the object at `at`, if it is to be believed. `expected` says that it comes right
+    /// after the header or the last recovered object.
     fn accept(&self, at: usize, expected: bool) -> Option<usize> {
         let (span, first) = self.spans.object(at)?;
         self.limits.check_wire_depth(span.levels()).ok()?;
@@ -259,6 +273,8 @@ impl<'a> Search<'a> {
         (!swallows && (believed || has_substance || is_empty_item)).then_some(end)
     }
 
+    /// Goes through the input once. It takes each object that is believed and goes on after it, and
+    /// otherwise moves on by one byte.
     fn run(&mut self, header: Option<(Header, usize)>, found: &mut Salvage) {
         let (input, body) = (self.input, header.as_ref().map_or(0, |header| header.1));
         // A damaged header may have taken the start of the first object for its own.
@@ -317,7 +333,8 @@ impl<'a> Search<'a> {
 
     fn object(&mut self, at: usize, expected: bool) -> Option<(Object, usize)> {
         let end = self.accept(at, expected)?;
-        // Long padding can still be found wanting here; the budget bounds how often.
+        // `Spans` checks only the start of a block's padding, so parsing can still fail. The work
+        // budget bounds the time that such failures take.
         self.work.charge((end - at) as u64).ok()?;
         Some((
             Parser::new(Scanner::new(self.input, at), self.limits)
@@ -327,9 +344,11 @@ impl<'a> Search<'a> {
         ))
     }
 
+    /// Notes the definition of a name, if one starts at `at`. That of the first name means that a
+    /// new top-level object has begun, so the earlier names are forgotten.
     fn note_name(&mut self, at: usize) {
         if let Some((id, text)) = definition(self.input, at) {
-            if id == 1 {
+            if id == FIRST_DEFINITION {
                 self.names = HashMap::default();
             }
             self.names.entry(id).or_insert(text);

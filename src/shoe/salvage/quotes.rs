@@ -1,7 +1,7 @@
-//! Finding the other SHOE files that a damaged one holds as data.
+//! Finding *quotes*: other SHOE files that a damaged one holds as data.
 //!
-//! Their objects look like the file's own. But they follow a header, and that header is the start of
-//! a block's data.
+//! Their objects look just like the file's own. A quote is recognised by its header, which lies at
+//! the start of a block's data.
 
 use alloc::vec::Vec;
 use core::ops::Range;

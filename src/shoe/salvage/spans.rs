@@ -8,7 +8,8 @@ use alloc::vec::Vec;
 
 use crate::shoe::wire::{Body, END_OF_LIST, END_OF_REFS, Scanner, end_of_object};
 
-/// Where a list ends (0 if it is broken), and how many levels of objects it has.
+/// Where a list or an object ends (0 if it is broken), and how many levels of objects it has. It is
+/// packed because there are three for each byte of input.
 #[derive(Clone, Copy, Default)]
 #[repr(C, packed)]
 pub(super) struct Span {
@@ -21,20 +22,24 @@ impl Span {
         self.end as usize
     }
 
-    /// Saturates.
+    /// The number of levels, or 255 if there are more.
     pub(super) fn levels(self) -> usize {
         self.levels.into()
     }
 
+    /// The span of a list whose terminator is at `at`.
     fn empty(at: usize) -> Option<Span> {
         Some(Span { end: at as u32 + 1, levels: 0 })
     }
 
+    /// The span of this part of a list followed by the `rest` of it.
     fn then(self, rest: Span) -> Span {
         Span { end: rest.end, levels: self.levels.max(rest.levels) }
     }
 }
 
+/// For each offset, the span of the list of properties, of objects and of references that would
+/// start there.
 pub(super) struct Spans<'a> {
     input: &'a [u8],
     properties: Vec<Span>,
@@ -62,7 +67,7 @@ impl<'a> Spans<'a> {
         spans
     }
 
-    /// The nesting check of the object that starts, or the one that ends, with this byte.
+    /// The nesting, modulo 16, of the object whose first or last byte is at `at`.
     pub(super) fn nesting(&self, at: usize) -> u8 {
         self.input.get(at).map_or(0, |byte| byte >> 4)
     }

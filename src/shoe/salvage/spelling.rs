@@ -1,4 +1,7 @@
-//! What our family's objects look like, which helps to tell damage from data.
+//! What our family's objects look like.
+//!
+//! Damaged bytes often parse as valid level 1 by chance. They seldom also follow our rules for
+//! types and names, so those help salvage to tell damage from data.
 
 use alloc::vec::Vec;
 
@@ -7,17 +10,23 @@ use hashbrown::HashSet;
 
 use crate::shoe::document::descendants;
 use crate::shoe::mapping::{format, object};
-use crate::shoe::wire::{Body, Int, RawBlock, Scanner};
+use crate::shoe::wire::write::BYTE_ELSZ;
+use crate::shoe::wire::{Body, Int, RawBlock, Scanner, object_flags};
 use crate::shoe::{Content, Object, Property};
 
 /// A map with no entries, as a record of a stream.
-pub(super) const EMPTY_ITEM: [u8; 3] = [0x06, object::MAP_ITEM, 0x07];
+pub(super) const EMPTY_ITEM: [u8; 3] =
+    [object_flags::OBJECT | object_flags::TYPE, object::MAP_ITEM, object_flags::END];
+
+/// The id of the property that defines a top-level object's first name.
+pub(super) const FIRST_DEFINITION: i64 = 1;
 
 /// The id and the text of the definition of one of our names, if one starts here.
 pub(super) fn definition(input: &[u8], at: usize) -> Option<(i64, RawBlock<'_>)> {
     let (id, Body::Block(block)) = Scanner::new(input, at).property().ok()? else { return None };
-    let is_text =
-        block.format == Int::of(format::TEXT.into()) && block.elsz == 3 && block.padding.is_empty();
+    let is_text = block.format == Int::of(format::TEXT.into())
+        && block.elsz == u64::from(BYTE_ELSZ)
+        && block.padding.is_empty();
     id.small().filter(|id| id % 2 == 1 && is_text).map(|id| (id, block))
 }
 

@@ -1,5 +1,8 @@
-//! Writing another family. Objects are built before they are written, because `$type` and `$id`
-//! go first wherever they are declared, and Data Desk wants its arguments in order.
+//! Writing another family than ours, from structs whose fields are named with property ids.
+//!
+//! Objects are built in memory before they are written, because `$type` and `$id` go in the head
+//! wherever the struct declares them, and Data Desk wants its arguments in order. The methods
+//! answer those of `Sink`.
 
 use alloc::string::String;
 use alloc::vec::Vec;
@@ -14,10 +17,11 @@ use crate::reason::Reason;
 use crate::shared::scalar::Scalar;
 use crate::shared::ser::{NameId, Names, Origin};
 use crate::shoe::family::{DATA_DESK_PROPERTIES, DATA_DESK_TYPES};
-use crate::shoe::mapping::{ID_KEY, REF_KEY, TYPE_KEY, format};
+use crate::shoe::mapping::{ID_KEY, REF_KEY, TYPE_KEY, WIDE_ELSZ, format};
 use crate::shoe::{Block, Content, Family, Integer, Object, Property};
 use crate::value::Number;
 
+/// Where the next value of a map goes, as its key has said.
 #[derive(Debug)]
 enum Slot {
     Type,
@@ -26,6 +30,7 @@ enum Slot {
     Property(Integer),
 }
 
+/// An open map or sequence.
 #[derive(Debug)]
 enum Frame {
     Map { object: Object, reference: Option<Integer>, slot: Slot },
@@ -36,6 +41,7 @@ enum Frame {
 pub(super) struct Foreign {
     family: Family,
     frames: Vec<Frame>,
+    /// The finished top-level objects.
     top: Vec<Object>,
 }
 
@@ -103,8 +109,13 @@ impl Foreign {
             Some(unsigned) => (format::UNSIGNED, unsigned.to_le_bytes(), 0),
             None => (format::SIGNED, number.as_i128().unwrap_or(0).to_le_bytes(), 0xFF),
         };
-        let block =
-            Block { format: format.into(), elsz: 7, count: 1, padding: 0, data: bytes.into() };
+        let block = Block {
+            format: format.into(),
+            elsz: WIDE_ELSZ.into(),
+            count: 1,
+            padding: 0,
+            data: bytes.into(),
+        };
         self.place(block.into(), Some(Integer::from_le_bytes(&[&bytes[..], &[sign]].concat())))
     }
 
@@ -200,7 +211,9 @@ impl Foreign {
 
 /// Puts `Arg0` to `Arg7` in order, in the places that they have among the other properties.
 fn sort_arguments(properties: &mut [Property]) {
-    let argument = |property: &Property| property.id.as_i64().filter(|id| (0..8).contains(id));
+    const ARGUMENT_IDS: core::ops::Range<i64> = 0..8;
+    let argument =
+        |property: &Property| property.id.as_i64().filter(|id| ARGUMENT_IDS.contains(id));
     let places: Vec<usize> =
         (0..properties.len()).filter(|&at| argument(&properties[at]).is_some()).collect();
     for (sorted, &place) in places.iter().enumerate() {

@@ -1,4 +1,8 @@
-//! From serde's data model to SHOE's: the frame of the file, and the choice of family.
+//! From serde's data model to SHOE's.
+//!
+//! `Encoder` is the format's `Sink`. It writes the header and the trailer, and passes each value to
+//! `own` for our family or to `foreign` for any other. A stream's writer reuses one encoder for all
+//! its records.
 
 mod foreign;
 mod own;
@@ -22,14 +26,16 @@ use crate::shared::scalar::Scalar;
 use crate::shared::ser::{KeyKind, MapKind, NameId, Names, Origin, Shortcuts, Sink};
 use crate::value::Number;
 
-/// The bytes that there is room for from the start.
+/// The capacity that the output starts with.
 const FIRST_CAPACITY: usize = 512;
 
 #[derive(Debug)]
 pub struct Encoder {
     header: Header,
-    /// Has the output, whichever family writes.
+    /// Writes our family. It owns the output buffer, which another family's objects go into as
+    /// well.
     own: Own,
+    /// Present while a value of another family is being built.
     foreign: Option<Box<Foreign>>,
     limits: Limits,
     /// Where the objects start in the output.
@@ -63,7 +69,8 @@ impl Encoder {
         self.own.place_in_log(offset);
     }
 
-    /// Makes the records those of a log, whose current page this is.
+    /// Makes the following records those of a log, and has them share names and texts through
+    /// `page`.
     pub(super) fn share_in(&mut self, page: Page) {
         self.own.page = Some(Box::new(page));
     }
@@ -120,6 +127,8 @@ macro_rules! by_family {
 }
 
 impl Encoder {
+    /// Writes a key whose name has no valid id yet. The rare cases are in a second function, so
+    /// that this one needs no stack frame for them.
     #[inline(never)]
     fn new_key(&mut self, names: &mut Names<Definition>, name: NameId) -> Result<()> {
         let is_defined = self.foreign.is_none() && self.own.try_define(names, name);
@@ -200,8 +209,9 @@ impl Sink for Encoder {
     }
 }
 
-// `Own` is never told of a value of another family. It then has no name defined and is still waiting
-// for a top-level object, so its own checks keep another family off these paths.
+// These do not test the family. While another one is written, `Own` is given no values, so it has
+// no name defined and still waits for a top-level object. Its own checks then decline every `try_`
+// shortcut.
 impl Shortcuts for Encoder {
     // Here and in `try_tuple`, the type has to reach `Own` as a constant.
     #[inline(always)]

@@ -1,8 +1,10 @@
 //! Writing our own family, in one pass.
 //!
-//! A value is a property. Where SHOE wants an object instead, at the top and in a list, a value that
-//! is not a map is wrapped in an object whose property 0 it is. A name is defined, by a property of
-//! its own, the first time that a top-level object uses it. In a log, its `Page` decides instead.
+//! A value is written as a property. At the top level and in a list SHOE needs an object instead,
+//! so there a value that is not a map goes in property 0 of a *wrapper* object.
+//!
+//! The first time that a top-level object uses a name, a property that defines the name goes first.
+//! In a log, the `Page` decides when a name is defined.
 
 use alloc::boxed::Box;
 use alloc::vec::Vec;
@@ -24,11 +26,11 @@ use crate::shoe::wire::write::{BYTE_ELSZ, Id, NUMBER_ROOM, OBJECT_ROOM};
 use crate::shoe::wire::{END_OF_LIST, end_of_object, flags, write};
 use crate::value::Number;
 
-/// The id that a name was last given.
+/// The property id that a name was last given. It is kept as the name's note in `Names`.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Definition {
     id: Id,
-    /// The id holds until `Own::scope`, which is never 0, passes this.
+    /// The id is valid while `Own::scope` is at most this. That is never 0, so the default is invalid.
     scope: u64,
 }
 
@@ -39,12 +41,12 @@ pub(super) struct Own {
     nesting: u8,
     /// The id of the next property.
     id: Id,
-    /// The type of object that the next value must be put in, if it stands where objects do.
+    /// The type of the wrapper that the next value needs, if it is an item or at the top level.
     wrapper: Option<u8>,
-    /// For each open list, whether it has such an object around it.
+    /// For each open list, whether a wrapper must be closed after it.
     lists: SmallVec<[bool; 16]>,
-    /// Counts the top-level objects, so that starting one voids every definition at once. In a log
-    /// it is the record's offset, and a definition may hold for later records too.
+    /// Grows with each top-level object, which makes all earlier definitions invalid without a visit
+    /// to any. In a log it is the record's offset, and a definition may last for later records too.
     scope: u64,
     /// What the records share, if the file is a log.
     pub(super) page: Option<Box<Page>>,
@@ -55,6 +57,7 @@ pub(super) struct Own {
 }
 
 impl Own {
+    /// Starts a top-level object. `wrapper` is its type if the value turns out not to be a map.
     #[inline]
     pub(super) fn start(&mut self, wrapper: u8) {
         (self.nesting, self.wrapper) = (0, Some(wrapper));
@@ -84,7 +87,7 @@ impl Own {
         self.out.push(end_of_object(self.nesting));
     }
 
-    /// Makes sure that a property may come next, and says whether that opened an object.
+    /// Opens the wrapper if the next value needs one, and says whether it did. Pass that to `end`.
     #[inline]
     fn begin(&mut self) -> bool {
         self.wrapper.is_some() && self.wrap()
@@ -163,6 +166,7 @@ impl Own {
         let Scalar { primitive, bits } = scalar;
         let (mut format, mut elsz) = block_type(primitive);
         if primitive.is_integer() {
+            // For a negative number, the bits that differ from the sign and one more for the sign.
             let magnitude;
             (format, magnitude) = match scalar.is_negative() {
                 true => (format::SIGNED, !bits << 1),
@@ -223,7 +227,8 @@ impl Own {
         self.aligned_run(run, if origin == Origin::Packed { run.primitive.size() } else { 1 })
     }
 
-    /// A run whose data starts at a multiple of a power of two up to 64.
+    /// Writes a run whose data starts at a multiple of `alignment`, a power of two up to 64. A log
+    /// aligns padded data to [`ALIGNMENT`] instead.
     #[inline]
     pub(super) fn aligned_run(&mut self, run: Numbers<'_>, alignment: usize) -> Result<()> {
         let (format, (_, elsz)) = (run_format(run), block_type(run.primitive));
@@ -321,15 +326,16 @@ impl Own {
         self.end(true)
     }
 
-    /// Gives the next property a name's id, and says whether the name has one.
+    /// Gives the next property a name's id, and says whether that id is still valid. If not, the
+    /// caller must define the name.
     #[inline]
     pub(super) fn use_name(&mut self, definition: Definition) -> bool {
         self.id = definition.id;
         definition.scope >= self.scope
     }
 
-    /// Gives the next property a new even id, after a property with the odd id above it that holds
-    /// the name.
+    /// Gives a name the next even id. The odd id above it goes to a property that holds the name's
+    /// text, which is written here.
     pub(super) fn define(&mut self, names: &mut Names<Definition>, name: NameId) -> Result<()> {
         if self.page.is_some() {
             return self.define_in_page(names, name);
@@ -343,7 +349,8 @@ impl Own {
         Ok(())
     }
 
-    /// As `define`, if the name and its id are short and nothing has to be called.
+    /// A fast form of `define`, which says whether it applied. It declines in a log, for a long
+    /// name or id, and when the buffer would have to grow.
     #[inline]
     pub(super) fn try_define(&mut self, names: &mut Names<Definition>, name: NameId) -> bool {
         let (id, start) = (2 * self.defined, self.out.len());
@@ -363,7 +370,7 @@ impl Own {
             (self.defined + 1, id, start..self.out.len());
     }
 
-    /// As `define`, but the name may have an id and need no definition.
+    /// As `define`, for a log. If the page already shares the name, it may need no definition.
     #[inline(never)]
     fn define_in_page(&mut self, names: &mut Names<Definition>, name: NameId) -> Result<()> {
         let Some(page) = &mut self.page else { return Ok(()) };

@@ -1,14 +1,18 @@
 //! The bytes that a stream's decoder has been given and has not yet used.
+//!
+//! Consuming bytes only moves an index, so a record stays in place and can be lent from until more
+//! bytes are added. Only then are the consumed ones dropped.
 
 use alloc::vec::Vec;
 
-/// The least room that is offered to a reader.
+/// The size that the buffer has at least, once `fill` has had to grow it.
 const LEAST_ROOM: usize = 64 << 10;
 
 #[derive(Debug, Default)]
 pub(super) struct Buffer {
     /// The bytes past `filled` are room, kept so that it need not be zeroed for each read.
     bytes: Vec<u8>,
+    /// The unread bytes are `next..filled`.
     next: usize,
     filled: usize,
     /// The stream offset of `bytes[0]`.

@@ -1,4 +1,7 @@
 //! A log over tokio's framed streams.
+//!
+//! The codec is a thin adapter. It feeds received bytes to a `StreamDecoder`, and sends through a
+//! log's `Writer` whose output is a `Vec`.
 
 use alloc::vec::Vec;
 use core::fmt;

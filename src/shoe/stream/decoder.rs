@@ -59,9 +59,12 @@ pub struct StreamDecoder {
     stage: Stage,
 }
 
+/// The part of the stream that comes next.
 enum Stage {
     /// The header is next. It is not tried again until there are this many bytes.
     Header(usize),
+    /// The objects of an ordinary file: how far the next one has been skimmed, and the CRC-32 so
+    /// far if the file declares one.
     Objects(Skim, Option<crc32fast::Hasher>),
     /// The terminator has been passed, and this is the CRC-32 up to it, if the file declares one.
     Trailer(u32),
@@ -72,6 +75,7 @@ enum Stage {
 
 #[derive(Default)]
 struct LogState {
+    /// The number of the page that `shared` belongs to.
     page: u64,
     shared: OwnedShared,
     /// The unread bytes up to this offset are known to be a torn record and zeros.
@@ -258,12 +262,14 @@ impl StreamDecoder {
         if length > limits.input { Err(limits.too_long().at_stream(self.offset())) } else { Ok(()) }
     }
 
+    /// Asks for more bytes, unless the incomplete record is already past the limit.
     fn pending(&self) -> Result<Next> {
         self.check_length(self.buffer.unread().len() as u64).map(|()| Next::Pending)
     }
 
-    /// Tells a log's end and its torn tail from damage. With no `flaw`, the tail was torn last time,
-    /// and only the bytes added since need a look.
+    /// Decides what the unread bytes of a log are when they are no whole record: its end, an
+    /// incomplete or torn record, or damage. With no `flaw`, the tail was torn last time, and only
+    /// the bytes added since need a look.
     #[cold]
     fn at_no_record(&mut self, flaw: Option<Flaw>) -> Result<Next> {
         let (bytes, offset) = (self.buffer.unread(), self.buffer.offset());
@@ -344,8 +350,8 @@ impl StreamDecoder {
     }
 
     /// Passes whatever lies before a log's next intact record, and says whether one is now next.
-    /// Unless the input `has_ended`, it stops at what more bytes could make a record. `work` pays
-    /// for false starts.
+    /// Unless the input `has_ended`, it stops at bytes that could still become a record. `work` is
+    /// charged for each checksum that fails, which bounds the time that crafted input can take.
     pub(super) fn find_record(&mut self, has_ended: bool, work: &mut Work) -> Result<bool> {
         loop {
             let bytes = self.buffer.unread();
@@ -379,6 +385,7 @@ fn in_record(error: Error, offset: u64) -> Error {
 }
 
 impl LogState {
+    /// Learns what a verified record shares, after forgetting the old page if it starts a new one.
     #[inline]
     fn take_in(
         &mut self,

@@ -1,4 +1,8 @@
-//! A log on disk: locking it, checking it, finding where it goes on, and making records durable.
+//! A log on disk.
+//!
+//! Opening one locks the file, checks every record, and cuts off the terminator or a torn last
+//! record. It then replays the last page, so that the writer shares names as if it had never
+//! stopped. From there on a `Log` is a `Writer` that can also sync.
 
 use alloc::vec::Vec;
 use core::fmt;
@@ -86,7 +90,8 @@ impl Options {
         if survey.end > 0 {
             log.writer.continue_log(survey.end, page);
         }
-        // Otherwise a power cut could leave the old end on disk, in the midst of new records.
+        // The cut must be durable before anything is appended. Otherwise a power cut could leave
+        // the old end on disk, in the midst of new records.
         log.sync()?;
         if survey.records == 0 {
             sync_folder(&path.as_ref().canonicalize()?)?;

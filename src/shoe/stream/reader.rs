@@ -1,4 +1,7 @@
 //! Feeding a stream's decoder from a `Read`, and moving about in one that can seek.
+//!
+//! All parsing is left to `StreamDecoder`. To seek in a log, the reader starts at the page of the
+//! wanted offset and passes its records, because they define the names that later ones use.
 
 use alloc::vec::Vec;
 use core::fmt;
@@ -141,7 +144,8 @@ impl<R: Read> Reader<R> {
         Ok(())
     }
 
-    /// Reads more bytes, or else gives a long header its last try. Says whether either helped.
+    /// Reads more bytes, and says whether that made progress. At the end of the input it tries the
+    /// header once more, since the decoder does not try a long one after every piece.
     fn read_header_or_more(&mut self) -> Result<bool> {
         if self.fill()? {
             return Ok(true);
@@ -205,7 +209,9 @@ impl<R: Read + Seek> Reader<R> {
     /// the next call goes on after it.
     pub fn follow<'a, T: Deserialize<'a>>(&'a mut self) -> Result<Option<T>> {
         let mut found = self.next_record();
-        // The fault may lie in an old end, which is followed by the rest of what replaced it.
+        // The buffer may hold an old terminator or torn record, followed by the rest of the record
+        // that has since overwritten it. That looks like damage, so read it afresh before believing
+        // it.
         if found.as_ref().is_err_and(|error| error.kind() != ErrorKind::Io) {
             self.restart(self.offset())?;
             found = self.next_record();

@@ -1,4 +1,7 @@
 //! Writing top-level objects one at a time, as an ordinary file or as a log.
+//!
+//! Records are encoded one after the other into the encoder's buffer, which is passed on once it is
+//! large. A record counts only when it is whole: one that fails is cut off the buffer again.
 
 use alloc::vec::Vec;
 use core::fmt;
@@ -19,10 +22,19 @@ use crate::shoe::{Integer, Object, Options};
 
 /// Writes top-level objects one at a time, to a writer that needs no buffering. Each stands alone,
 /// with its own names, unless the writer came from [`Options::log_writer`].
-/// [`Reader`](super::Reader) has an example.
 ///
 /// A value that fails leaves nothing behind. After the writer has failed, every call fails.
 /// Dropping it loses what it has buffered, so call [`finish`](Self::finish).
+///
+/// ```
+/// use xylon::shoe::{self, Writer};
+///
+/// let mut writer = Writer::new(Vec::new());
+/// writer.serialize("door")?;
+/// writer.serialize("window")?;
+/// assert_eq!(shoe::from_bytes::<Vec<&str>>(&writer.finish()?)?, ["door", "window"]);
+/// # Ok::<(), xylon::Error>(())
+/// ```
 pub struct Writer<W> {
     writer: W,
     records: ser::Writer<Encoder>,
@@ -33,7 +45,7 @@ pub struct Writer<W> {
     /// `Serialize` has left of a record. Before it, in a log, lies filler that keeps the alignment.
     unsent: core::ops::Range<usize>,
     crc32: Option<crc32fast::Hasher>,
-    /// How much at the start of the buffer the checksum does not cover.
+    /// How many bytes at the start of the buffer are the header, which the checksum does not cover.
     unchecked: usize,
     fuse: Fuse,
 }
@@ -67,7 +79,6 @@ impl Options {
     }
 }
 
-#[allow(clippy::missing_errors_doc)]
 impl<W: Write> Writer<W> {
     /// A writer with the default options.
     pub fn new(writer: W) -> Self {
@@ -95,6 +106,11 @@ impl<W: Write> Writer<W> {
     }
 
     /// Writes a value as one top-level object.
+    ///
+    /// # Errors
+    ///
+    /// If the value fails to serialize or passes a limit, which leaves the file as it was; or if
+    /// writing fails.
     pub fn serialize<T: Serialize + ?Sized>(&mut self, value: &T) -> Result<()> {
         self.begin_value()?;
         let written = self.records.write_root(|root| value.serialize(root));
@@ -119,6 +135,11 @@ impl<W: Write> Writer<W> {
 
     /// Writes an object as it is. In a log it must be of our family, with a type from 0 to 3 and no
     /// dictionary id.
+    ///
+    /// # Errors
+    ///
+    /// If the object is not one that [`Document::to_bytes`](super::Document::to_bytes) could write,
+    /// or passes a limit, which leaves the file as it was; or if writing fails.
     pub fn write_object(&mut self, object: &Object) -> Result<()> {
         self.begin()?;
         let (offset, limits, mut plain) = (self.offset(), self.limits, Vec::new());
@@ -135,6 +156,7 @@ impl<W: Write> Writer<W> {
         self.end(written)
     }
 
+    /// Checks that the writer has not failed, and drops any partial record from the buffer.
     #[inline]
     fn begin(&mut self) -> Result<()> {
         self.fuse.check()?;
@@ -160,6 +182,7 @@ impl<W: Write> Writer<W> {
         if end >= CHUNK { self.drain() } else { Ok(()) }
     }
 
+    /// Cuts the partial record off the buffer, and forgets the names that it may have defined.
     #[cold]
     fn abandon(&mut self) {
         self.records.sink.out().truncate(self.unsent.end);
@@ -176,6 +199,10 @@ impl<W: Write> Writer<W> {
 
     /// Passes on all that is buffered, and flushes the writer. What has been flushed can be read
     /// with a [`Reader`](super::Reader) even if `finish` is never called.
+    ///
+    /// # Errors
+    ///
+    /// If writing or flushing fails.
     pub fn flush(&mut self) -> Result<()> {
         self.flush_and(W::flush)
     }
@@ -192,6 +219,10 @@ impl<W: Write> Writer<W> {
 
     /// Ends the file, flushes, and gives the writer back. Without this call the file has no end,
     /// and the objects since the last [`flush`](Self::flush) may be lost.
+    ///
+    /// # Errors
+    ///
+    /// If writing or flushing fails.
     pub fn finish(mut self) -> Result<W> {
         self.write_end()?;
         self.flush()?;
@@ -217,6 +248,7 @@ impl<W: Write> Writer<W> {
         &mut self.writer
     }
 
+    /// Passes the buffered records on to the writer, and adds them to the checksum.
     fn drain(&mut self) -> Result<()> {
         self.begin()?;
         let out = self.records.sink.out();
@@ -227,7 +259,9 @@ impl<W: Write> Writer<W> {
         Ok(())
     }
 
-    /// Empties the buffer, for bytes that go at `offset` of the file.
+    /// Empties the buffer, for bytes that go at `offset` of the file. The encoder pads by the
+    /// buffer's length, so in a log some filler keeps that equal to the file's offset modulo
+    /// [`ALIGNMENT`].
     fn empty_buffer(&mut self, offset: u64) {
         let filler = if self.records.sink.page().is_some() { offset % ALIGNMENT as u64 } else { 0 };
         self.records.sink.out().resize(filler as usize, 0);

@@ -1,4 +1,7 @@
 //! What comes before and after a file's objects.
+//!
+//! The header is the signature, a byte of flags, and then the version, the family and the list of
+//! variations, each only if its flag is set. The trailer is the checksum, if the flags declare one.
 
 use alloc::vec::Vec;
 use core::ops::Range;
@@ -8,11 +11,14 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::shared::cursor::Cursor;
 use crate::shoe::Family;
 
+// The bits of the file's flags. Each says that the file has that part.
 const VERSION: u8 = 1;
 const FAMILY: u8 = 2;
 const VARIATIONS: u8 = 4;
 const CHECKSUM: u8 = 8;
+const RESERVED: u8 = 0xF0;
 
+// The bits of a variation's first byte. Without them its id is 0 and its value is 1.
 const VARIATION_ID: u8 = 2;
 const VARIATION_VALUE: u8 = 4;
 const END_OF_VARIATIONS: u8 = 3;
@@ -22,6 +28,14 @@ pub(crate) const LOG_HEADER: &[u8; 13] = b"Shoe\x06\xF8\x79\x78\x02\xF8LG\x03";
 const LOG_FAMILY: Range<usize> = 5..8;
 
 /// A declared departure from a family's usual form.
+///
+/// ```
+/// use xylon::shoe::{Document, Options, Variation};
+///
+/// let bytes = Options::new().checksum(true).to_bytes("text")?;
+/// assert_eq!(Document::from_bytes(&bytes)?.variations, [Variation::CRC32]);
+/// # Ok::<(), xylon::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Variation {
     /// What varies.
@@ -61,7 +75,8 @@ impl Header {
         Header::read_in_parts(input, |_| {})
     }
 
-    /// As [`read`](Self::read), and tells `passed` where the fixed part and each variation end.
+    /// As [`read`](Self::read), but also calls `passed` with the offset after the family, and then
+    /// with the offset after each variation.
     pub(super) fn read_in_parts(
         input: &[u8],
         mut passed: impl FnMut(usize),
@@ -69,7 +84,7 @@ impl Header {
         Cursor::new(input, 0).signature(SIGNATURE, "SHOE")?;
         let mut scanner = Scanner::new(input, SIGNATURE.len());
         let flags = scanner.byte()?;
-        if flags >= 0x10 {
+        if flags & RESERVED != 0 {
             return Err(Error::malformed(SIGNATURE.len(), "the file's flags have bits 4 to 7 set"));
         }
         if is_log_with_changed_family(input) {
@@ -163,8 +178,8 @@ impl Header {
     }
 }
 
-/// No checksum covers a header, and a log with a byte of its family changed would read as another
-/// family's numbered properties. So such a header is taken for what it surely is.
+/// Whether this is a log's header with one byte of its family changed. No checksum covers a header,
+/// so such a log would otherwise read as another family's numbered properties, with no error.
 #[inline]
 fn is_log_with_changed_family(input: &[u8]) -> bool {
     let differences = |range: Range<usize>| range.filter(|&at| input[at] != LOG_HEADER[at]).count();

@@ -1,4 +1,6 @@
-//! A set of ids that takes a bit for each of the usual ones, which count up from zero.
+//! A set of property ids or dictionary ids.
+//!
+//! Ids usually count up from zero, so those are kept in a bit set. Any other goes in a hash set.
 
 use foldhash::fast::RandomState;
 use hashbrown::HashSet;

@@ -1,8 +1,34 @@
+//! SHOE's integers, which have any size and may also be inf or nan.
+//!
+//! `Integer` owns its bytes, and `Int` borrows them from the input. Neither allocates for a value
+//! that fits an `i64`. `prefix` describes the encoding, which `Scanner::int` decodes.
+
 use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::fmt;
 
+use super::write::BYTE_ELSZ;
 use crate::value::Number;
+
+/// The first byte of an encoded integer. A byte below `TWO_BYTES` is the integer itself.
+pub(super) mod prefix {
+    /// This and the next seven hold the integer's low three bits. One more byte holds the rest.
+    pub(crate) const TWO_BYTES: u8 = 0xF0;
+    /// This and the next four come before a signed integer of 2, 4, 8, 16 or 32 bytes.
+    pub(crate) const SIZED: u8 = 0xF8;
+    /// An integer `n` follows, and then a signed integer of `2^n` bits.
+    pub(crate) const SIZE_FOLLOWS: u8 = 0xFD;
+    pub(crate) const INFINITY: u8 = 0xFE;
+    pub(crate) const NAN: u8 = 0xFF;
+}
+
+/// The integers from 0 to below these limits fit one byte, and two bytes.
+pub(super) const ONE_BYTE_LIMIT: i64 = prefix::TWO_BYTES as i64;
+pub(super) const TWO_BYTE_LIMIT: i64 = 1 << 11;
+/// The bytes that hold any `u128` in two's complement: its own, and a zero for the sign.
+const U128_WITH_SIGN: usize = 17;
+/// The size in bytes of the largest integer that is displayed in decimal.
+const MAX_DECIMAL_SIZE: usize = 128;
 
 /// SHOE's integer: of any size, or inf, or nan.
 ///
@@ -30,7 +56,8 @@ pub(crate) enum Repr<B> {
 pub(crate) type Int<'a> = Repr<&'a [u8]>;
 
 impl<'a> Int<'a> {
-    /// Takes time linear in the number of needless sign bytes.
+    /// The integer with this two's complement, without the high bytes that only repeat its sign. It
+    /// takes time linear in the number of those.
     pub(super) fn trimmed(mut bytes: &'a [u8]) -> Self {
         while let [.., next, last] = *bytes
             && last == sign_byte(next)
@@ -53,6 +80,7 @@ impl<'a> Int<'a> {
     }
 }
 
+/// The byte that extends this one's sign: `FF` if its top bit is set, and otherwise 0.
 fn sign_byte(byte: u8) -> u8 {
     ((byte as i8) >> 7) as u8
 }
@@ -108,7 +136,7 @@ impl Integer {
 
     pub(crate) fn to_number(&self) -> Option<Number> {
         match &self.0 {
-            Repr::Big(bytes) if bytes.len() == 17 && bytes[16] == 0 => {
+            Repr::Big(bytes) if bytes.len() == U128_WITH_SIGN && bytes[16] == 0 => {
                 Some(u128::from_le_bytes(*bytes.first_chunk()?).into())
             }
             _ => self.as_i128().map(|value| Number::I128(value).narrowed()),
@@ -118,25 +146,26 @@ impl Integer {
     /// Appends the shortest form.
     pub(crate) fn write(&self, out: &mut Vec<u8>) {
         let trimmed = match &self.0 {
-            Repr::Small(small @ 0..240) => return out.push(*small as u8),
-            Repr::Small(small @ 240..2048) => {
-                return out.extend([0xF0 | (small & 7) as u8, (small >> 3) as u8]);
+            Repr::Small(small @ 0..ONE_BYTE_LIMIT) => return out.push(*small as u8),
+            Repr::Small(small @ ONE_BYTE_LIMIT..TWO_BYTE_LIMIT) => {
+                return out.extend([prefix::TWO_BYTES | (small & 7) as u8, (small >> 3) as u8]);
             }
-            Repr::Small(small @ 2048..0x8000) => {
-                return out.extend([0xF8, *small as u8, (small >> 8) as u8]);
+            Repr::Small(small @ TWO_BYTE_LIMIT..0x8000) => {
+                return out.extend([prefix::SIZED, *small as u8, (small >> 8) as u8]);
             }
             Repr::Small(small) => {
+                // The bits that differ from the sign, and one for the sign itself.
                 let bits = 65 - (small ^ (small >> 63)).leading_zeros();
                 &small.to_le_bytes()[..bits.div_ceil(8) as usize]
             }
             Repr::Big(bytes) => &bytes[..],
-            Repr::Infinity => return out.push(0xFE),
-            Repr::Nan => return out.push(0xFF),
+            Repr::Infinity => return out.push(prefix::INFINITY),
+            Repr::Nan => return out.push(prefix::NAN),
         };
         let size = trimmed.len().next_power_of_two().max(2);
         match size.ilog2() as u8 {
-            log @ ..=5 => out.push(0xF7 + log),
-            log => out.extend([0xFD, log + 3]),
+            log @ ..=5 => out.push(prefix::SIZED + (log - 1)),
+            log => out.extend([prefix::SIZE_FOLLOWS, log + BYTE_ELSZ]),
         }
         out.extend_from_slice(trimmed);
         out.resize(
@@ -168,8 +197,7 @@ from_integers!(u8, u16, u32, u64, i8, i16, i32, i64, i128);
 
 impl From<u128> for Integer {
     fn from(value: u128) -> Self {
-        // The last byte stays zero, for the sign.
-        let mut bytes = [0; 17];
+        let mut bytes = [0; U128_WITH_SIGN];
         bytes[..16].copy_from_slice(&value.to_le_bytes());
         Integer::from_le_bytes(&bytes)
     }
@@ -195,7 +223,7 @@ impl fmt::Display for Integer {
             Repr::Small(small) => small.fmt(f),
             Repr::Infinity => f.pad("inf"),
             Repr::Nan => f.pad("nan"),
-            Repr::Big(bytes) if bytes.len() > 128 => {
+            Repr::Big(bytes) if bytes.len() > MAX_DECIMAL_SIZE => {
                 f.write_str("0x")?;
                 bytes.iter().rev().try_for_each(|byte| write!(f, "{byte:02X}"))
             }
@@ -204,6 +232,7 @@ impl fmt::Display for Integer {
     }
 }
 
+/// Negates a negative number, and then divides by ten once for each digit.
 fn write_decimal(mut bytes: Vec<u8>, f: &mut fmt::Formatter<'_>) -> fmt::Result {
     if bytes.last().is_some_and(|&last| last >= 0x80) {
         f.write_str("-")?;

@@ -1,7 +1,8 @@
-//! Which bytes of a SHOE file mean what.
+//! Which bytes of a SHOE file mean what, for `inspect` and `check`.
 //!
-//! Each property is a place, and so is each object of a list. The walk is of level 1, and takes from
-//! the family only the words that it shows: the names of types, properties and block formats.
+//! The walk follows level 1, so it works on any family. Each property is reported as a child of its
+//! object, and each object of a list as a child of that list. The family only supplies the names of
+//! types, properties and block formats. The walk also collects the file's warnings.
 
 use alloc::format;
 use alloc::string::String;
@@ -12,6 +13,7 @@ use foldhash::fast::RandomState;
 use hashbrown::HashMap;
 
 use super::ids::Ids;
+use super::write::BYTE_ELSZ;
 use super::{
     Body, END_OF_FILE, END_OF_LIST, END_OF_REFS, Header, Int, Integer, RawBlock, SIGNATURE,
     Scanner, Variation,
@@ -26,14 +28,12 @@ use crate::shoe::log::shared::{self, NameNumber, PAGE, Shared};
 use crate::shoe::mapping::{format, object, primitive_of};
 use crate::shoe::{Family, Warning, log};
 
-/// The references of a list that are shown, unless all are asked for.
+/// How many references of a list are shown, unless the alternate format (`{:#}`) asks for all.
 const SHOWN_REFS: usize = 8;
 /// The bytes of a name that are shown. A name is stored once, but shown for every use.
 const SHOWN_NAME: usize = 256;
 /// The bytes of the largest integer that is shown in digits.
 const SHOWN_INTEGER: usize = 32;
-/// The element size of a byte, which has 2^3 bits.
-const BYTE_ELSZ: u64 = 3;
 
 pub(crate) fn walk(input: &[u8], limits: Limits, out: &mut Recorder<'_>) -> Result<Vec<Warning>> {
     let mut ends = Vec::new();
@@ -164,8 +164,9 @@ struct Walker<'a> {
     page: Option<(u64, Shared<&'a str>)>,
     /// The dictionary ids so far.
     labels: Ids,
-    /// Each id that a reference named before an object had it, once, in order and as a set.
+    /// The ids that a reference named before any object had them, each once and in order.
     forward_refs: Vec<Int<'a>>,
+    /// The same ids as a set.
     awaited: Ids,
     warnings: Vec<Warning>,
 }
@@ -228,7 +229,8 @@ impl<'a> Walker<'a> {
         Ok(())
     }
 
-    /// An object that only wraps a list's item, or the root, shares its place with its content.
+    /// Reports an object's properties. `wraps` says that the object only wraps an item or the root.
+    /// Its property 0 is then reported as the object's own value, and not as a child.
     fn properties(&mut self, nesting: u8, mut wraps: bool, out: &mut Recorder<'_>) -> Result<()> {
         let mut ids = Ids::default();
         loop {
@@ -253,7 +255,7 @@ impl<'a> Walker<'a> {
         }
     }
 
-    /// An odd property of our family, which names the even one before it.
+    /// Reports a block with an odd id in our family. It holds the name of the id one below its own.
     fn definition(&mut self, start: usize, id: i64, block: RawBlock<'a>, out: &mut Recorder<'_>) {
         let (kind, content) = self.block_type(Int::of(id), block, out);
         let label = format_args!("property {id}, the name of {}: {kind}", id - 1);
@@ -272,6 +274,7 @@ impl<'a> Walker<'a> {
         }
     }
 
+    /// Reports a property as a child under its name, or under `#` and its id if it has none.
     fn named(&mut self, property: Property<'a>, out: &mut Recorder<'_>) -> Result<()> {
         let id = Brief(property.id);
         let defined = property.id.small().and_then(|id| self.name(id));
@@ -359,7 +362,7 @@ impl<'a> Walker<'a> {
             let primitive = primitive_of(code % format::ROW, elsz.try_into().ok()?)?;
             Numbers::from_le_bytes(primitive, (code / format::ROW).max(1) as usize, data)
         });
-        let is_bytes = elsz == BYTE_ELSZ;
+        let is_bytes = elsz == u64::from(BYTE_ELSZ);
         let is_name = *self.family == Family::DATA_DESK
             && self.family.property_name(&id.into()) == Some("Name");
         match (&self.page, shared::Role::of(id, block)) {

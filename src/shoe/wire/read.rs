@@ -1,6 +1,11 @@
-//! The heads of objects and properties. Each is read in constant time.
+//! Decoding integers and the heads of objects and properties.
+//!
+//! A `Scanner` is an offset in the input, and knows nothing of what is open around it. It reads any
+//! head in constant time, which salvage relies on when it tries one at every offset. Only
+//! `checked_property` takes longer, to check a block's padding.
 
-use super::integer::Repr;
+use super::integer::{Repr, prefix};
+use super::write::BYTE_ELSZ;
 use super::{Int, data_size, end_of_object, flags, object_flags};
 use crate::error::Error;
 
@@ -8,7 +13,9 @@ use crate::error::Error;
 /// nearly every offset.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Fault {
+    /// The input ends before the end of what starts at this offset.
     Short(usize),
+    /// The bytes at this offset break this rule. The double reference keeps a `Fault` small.
     Broken(usize, &'static &'static str),
 }
 
@@ -40,7 +47,8 @@ pub(crate) struct RawBlock<'a> {
     pub(crate) data: &'a [u8],
 }
 
-/// What follows a property's id. A block or a reference has been passed; the others come next.
+/// What a property holds. The scanner has already passed a block or a lone reference. For the other
+/// three it stands at the start of the content.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Body<'a> {
     Block(RawBlock<'a>),
@@ -56,9 +64,11 @@ pub(crate) struct Scanner<'a> {
     pub(crate) at: usize,
 }
 
-/// The sizes of sizes shrink so fast that no use for more can exist.
+/// The size of a long integer is itself an integer, and may have a size in turn. Each is the
+/// logarithm of the next, so no real file nests them this deep.
 const MAX_SIZE_PREFIXES: usize = 16;
-/// Longer integers are not searched for needless sign bytes, and so are too large to be a size.
+/// An integer of more bytes than this is not trimmed of needless sign bytes, which keeps the time
+/// constant. It stays `Big` whatever its value, and so is refused as a size.
 const MAX_TRIMMED: usize = 64;
 
 impl<'a> Scanner<'a> {
@@ -95,9 +105,10 @@ impl<'a> Scanner<'a> {
     #[inline(always)] // Nearly every integer is one byte, which costs less than a call.
     pub(crate) fn int(&mut self) -> Result<Int<'a>> {
         match self.byte()? {
-            small @ ..0xF0 => Ok(Int::of(small.into())),
-            low @ ..0xF8 => Ok(Int::of(i64::from(self.byte()?) << 3 | i64::from(low & 7))),
+            small @ ..prefix::TWO_BYTES => Ok(Int::of(small.into())),
+            low @ ..prefix::SIZED => Ok(Int::of(i64::from(self.byte()?) << 3 | i64::from(low & 7))),
             first => {
+                // The call gets a copy, so that `self` can stay in registers.
                 let mut copy = *self;
                 let int = copy.long_int(first);
                 self.at = copy.at;
@@ -108,14 +119,18 @@ impl<'a> Scanner<'a> {
 
     #[inline(never)]
     fn long_int(&mut self, first: u8) -> Result<Int<'a>> {
+        /// The smallest of the sized forms has `2^4` bits.
+        const SMALLEST_LOG: u8 = 4;
         match first {
-            0xFE => return Ok(Repr::Infinity),
-            0xFF => return Ok(Repr::Nan),
-            0xF8..=0xFC => return self.sized_int(u64::from(first - 0xF4)),
+            prefix::INFINITY => return Ok(Repr::Infinity),
+            prefix::NAN => return Ok(Repr::Nan),
+            prefix::SIZED..prefix::SIZE_FOLLOWS => {
+                return self.sized_int(u64::from(first - prefix::SIZED + SMALLEST_LOG));
+            }
             _ => {}
         }
         let mut prefixes = 1;
-        while self.ends(0xFD)? {
+        while self.ends(prefix::SIZE_FOLLOWS)? {
             prefixes += 1;
             if prefixes > MAX_SIZE_PREFIXES {
                 return Err(Fault::Broken(
@@ -135,6 +150,7 @@ impl<'a> Scanner<'a> {
     fn sized_int(&mut self, log: u64) -> Result<Int<'a>> {
         let bytes = self.take(data_size(log, 1).map_or(u64::MAX, |(bytes, _)| bytes))?;
         Ok(match (bytes, log) {
+            // One, two or four bits: shifting them to the top and back extends their sign.
             (&[byte], ..3) => {
                 Int::of((((byte << (8 - (1 << log))) as i8) >> (8 - (1 << log))).into())
             }
@@ -159,6 +175,7 @@ impl<'a> Scanner<'a> {
         if present { self.int() } else { Ok(Int::of(default)) }
     }
 
+    /// A dictionary id, which may be any integer but nan.
     pub(crate) fn id(&mut self) -> Result<Int<'a>> {
         match self.int()? {
             Repr::Nan => Err(Fault::Broken(self.at - 1, &"a dictionary id is nan")),
@@ -183,7 +200,8 @@ impl<'a> Scanner<'a> {
         })
     }
 
-    /// The next property's id and head, or `None` past the object's end.
+    /// The next property's id and head, with a block's padding checked to be zero. If the object
+    /// ends instead, this passes its terminator and gives `None`.
     #[inline(always)] // So that a walk, which needs only sizes, builds no head.
     pub(crate) fn checked_property(&mut self, nesting: u8) -> Result<Option<(Int<'a>, Body<'a>)>> {
         if self.ends(end_of_object(nesting))? {
@@ -201,9 +219,11 @@ impl<'a> Scanner<'a> {
     #[inline(always)] // As for `checked_property`.
     pub(crate) fn property(&mut self) -> Result<(Int<'a>, Body<'a>)> {
         let (at, first) = (self.at, self.byte()?);
-        let id = self.int_if(first & (flags::ID | 3) == flags::ID, 0)?;
+        let id = self.int_if(first & (flags::ID | flags::ALWAYS_ZERO) == flags::ID, 0)?;
         let body = match first & !flags::ID {
-            _ if first & (flags::OBJECT | 3) == 0 => Body::Block(self.block(first)?),
+            _ if first & (flags::OBJECT | flags::ALWAYS_ZERO) == 0 => {
+                Body::Block(self.block(first)?)
+            }
             flags::OBJECT => Body::Object,
             flags::OBJECTS => Body::Objects,
             flags::REF => Body::Ref(self.id()?),
@@ -221,7 +241,7 @@ impl<'a> Scanner<'a> {
     #[inline(always)] // As for `checked_property`.
     fn block(&mut self, first: u8) -> Result<RawBlock<'a>> {
         let format = self.int_if(first & flags::FORMAT != 0, 0)?;
-        let elsz = self.size_if(first & flags::ELSZ != 0, 3)?;
+        let elsz = self.size_if(first & flags::ELSZ != 0, BYTE_ELSZ.into())?;
         let count = self.size_if(first & flags::COUNT != 0, 1)?;
         let padding = self.size_if(first & flags::PADDING != 0, 0)?;
         let padding = self.take(padding)?;

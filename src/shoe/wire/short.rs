@@ -1,14 +1,16 @@
-//! The heads that most files are made of, read from one word with no `Int` and no error. Any other
-//! head is left to the [`Scanner`](super::Scanner).
+//! A fast way to decode the heads that most files are made of.
+//!
+//! Eight bytes are loaded as one word, and the head is taken from it with shifts, so there is one
+//! bounds check and no `Int` or error to build. Any other head gives `None`, and is left to the
+//! [`Scanner`](super::Scanner).
 
+use super::integer::prefix;
+use super::write::BYTE_ELSZ;
 use super::{flags, object_flags};
 use crate::shared::de::seldom;
 
-/// An integer below this is its own one byte.
-const ONE_BYTE: u8 = 0xF0;
-/// An integer whose first byte is from [`ONE_BYTE`] to below this has its three low bits there, and
-/// eight more in the next byte.
-const TWO_BYTES: u8 = 0xF8;
+/// The element size of 64 bits.
+const WORD_ELSZ: u8 = 6;
 
 /// The eight bytes at `at`, as a little-endian number. Those past the end of the input are `FF`,
 /// which no short head holds.
@@ -18,6 +20,7 @@ pub(crate) fn word(input: &[u8], at: usize) -> Option<u64> {
         return Some(u64::from_le_bytes(*bytes));
     }
     seldom();
+    // Loads the last eight bytes instead. Shifting their complement brings in ones from the top.
     let missing_bits = 8 * (at + 8 - input.len()) as u32;
     (!u64::from_le_bytes(*input.last_chunk()?)).checked_shr(missing_bits).map(|word| !word)
 }
@@ -29,7 +32,7 @@ pub(crate) fn object(word: u64, nesting: u8) -> Option<(u8, usize)> {
     let [first, kind, ..] = word.to_le_bytes();
     match first ^ nesting << 4 ^ object_flags::OBJECT {
         0 => Some((0, 1)),
-        object_flags::TYPE if kind < ONE_BYTE => Some((kind, 2)),
+        object_flags::TYPE if kind < prefix::TWO_BYTES => Some((kind, 2)),
         _ => None,
     }
 }
@@ -79,12 +82,12 @@ impl Property {
         if self.flags & !(flags::ID | flags::FORMAT | flags::ELSZ | flags::COUNT) != 0 {
             return None;
         }
-        let (format, mut elsz) = (self.number(flags::FORMAT, 0)? as u32, 3);
+        let (format, mut elsz) = (self.number(flags::FORMAT, 0)? as u32, BYTE_ELSZ);
         if self.flags & flags::ELSZ != 0 {
-            elsz = Some(self.byte()).filter(|elsz| (3..=6).contains(elsz))?;
+            elsz = Some(self.byte()).filter(|elsz| (BYTE_ELSZ..=WORD_ELSZ).contains(elsz))?;
         }
         let count = self.number(flags::COUNT, 1)?;
-        Some(Block { format, elsz, count, size: count << (elsz - 3) })
+        Some(Block { format, elsz, count, size: count << (elsz - BYTE_ELSZ) })
     }
 
     #[inline]
@@ -94,14 +97,15 @@ impl Property {
         byte
     }
 
+    /// The next integer if the head has `flag`, and otherwise `default`.
     #[inline(always)] // With `flag` a constant, this is a handful of instructions.
     fn number(&mut self, flag: u8, default: usize) -> Option<usize> {
         if self.flags & flag == 0 {
             return Some(default);
         }
         match self.byte() {
-            small @ ..ONE_BYTE => Some(small.into()),
-            low @ ..TWO_BYTES => {
+            small @ ..prefix::TWO_BYTES => Some(small.into()),
+            low @ ..prefix::SIZED => {
                 seldom();
                 Some(usize::from(self.byte()) << 3 | usize::from(low & 7))
             }

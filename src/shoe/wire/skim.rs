@@ -3,8 +3,11 @@
 //! Unlike a [`Walk`](super::Walk) it does not recurse, so it can stop where the bytes run out and
 //! go on from there. Each byte is looked at once, however small the pieces are.
 
+use core::ops::RangeInclusive;
+
 use smallvec::SmallVec;
 
+use super::write::BYTE_ELSZ;
 use super::{Body, END_OF_LIST, END_OF_REFS, Fault, Scanner, end_of_object, flags, short};
 use crate::error::Result;
 use crate::limits::Limits;
@@ -25,7 +28,7 @@ enum Expect {
 pub(crate) struct Skim {
     at: usize,
     expect: Expect,
-    /// For each open object, what follows it.
+    /// For each open object, what to expect once it has ended.
     open: SmallVec<[Expect; 16]>,
 }
 
@@ -103,21 +106,25 @@ impl Skim {
     }
 }
 
-/// Passes the blocks that most properties are: those with no padding, whose head has only numbers
-/// below 128.
+/// Passes any short blocks from `at` on, and gives the offset after them. A block is short if it
+/// has no padding, elements of 8 to 128 bits and only numbers below 128 in its head, as most do.
 #[inline]
 fn after_short_blocks(bytes: &[u8], at: usize) -> usize {
+    /// The flags of a block of text. Its head is then these, the id, the format and the count.
     const TEXT: u8 = flags::ID | flags::FORMAT | flags::COUNT;
     const PARTS: u8 = TEXT | flags::ELSZ;
-    /// The top bit of each of four bytes.
+    /// The top bit of each of four bytes. An integer whose first byte lacks it is that one byte.
     const LARGE: u32 = 0x8080_8080;
+    const SIZES: RangeInclusive<u8> = BYTE_ELSZ..=7;
     let mut rest = bytes.get(at..).unwrap_or_default();
     while let Some(&[first, a, b, c, d]) = rest.first_chunk() {
         let parts = u32::from_le_bytes([a, b, c, d]);
-        // Names are text too, so this is more than half of all properties.
+        // Text gets a case of its own because names are text too, which makes it the most common
+        // block.
         let length = if first == TEXT && parts << 8 & LARGE == 0 {
             4 + usize::from(c)
         } else if first & !PARTS == 0 {
+            // Each part that is present takes one byte, so the flags say where each one is.
             let has = |flag: u8| u32::from(first & flag != 0);
             let elsz_at = has(flags::ID) + has(flags::FORMAT);
             let count_at = elsz_at + has(flags::ELSZ);
@@ -125,11 +132,12 @@ fn after_short_blocks(bytes: &[u8], at: usize) -> usize {
             let part = |flag, at: u32, default| {
                 if has(flag) == 1 { (parts >> (8 * at)) as u8 } else { default }
             };
-            let (elsz, count) = (part(flags::ELSZ, elsz_at, 3), part(flags::COUNT, count_at, 1));
-            if u64::from(parts & LARGE) & ((1 << (8 * head)) - 1) != 0 || !(3..=7).contains(&elsz) {
+            let (elsz, count) =
+                (part(flags::ELSZ, elsz_at, BYTE_ELSZ), part(flags::COUNT, count_at, 1));
+            if u64::from(parts & LARGE) & ((1 << (8 * head)) - 1) != 0 || !SIZES.contains(&elsz) {
                 break;
             }
-            1 + head as usize + (usize::from(count) << (elsz - 3))
+            1 + head as usize + (usize::from(count) << (elsz - BYTE_ELSZ))
         } else {
             break;
         };

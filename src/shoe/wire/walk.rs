@@ -1,3 +1,9 @@
+//! Passing over whole objects that are in memory.
+//!
+//! A walk checks the structure and the depth, and reports each block and each object that has a
+//! dictionary id to a callback. It serves to skip a value, to find names that are defined further
+//! on, and to build the dictionary.
+
 use super::{Body, END_OF_LIST, END_OF_REFS, Int, RawBlock, Scanner};
 use crate::error::Result;
 use crate::limits::Limits;

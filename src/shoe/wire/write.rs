@@ -1,11 +1,17 @@
-//! The heads of objects and properties, with every default left out.
+//! Encoding the heads of objects and properties, with every default left out.
+//!
+//! `object`, `property` and `block` take any `Integer`, for documents and patches. The serializer
+//! uses `Id`, which has a property's id ready encoded and writes a head with a few fixed-size
+//! stores.
 
 use alloc::vec::Vec;
 
+use super::integer::{ONE_BYTE_LIMIT, TWO_BYTE_LIMIT, prefix};
 use super::{END_OF_LIST, Integer, flags, object_flags};
 use crate::shared::append::{append, has_room, put};
 use crate::shared::cursor::push_short;
 
+/// The head of an object inside `nesting` others.
 pub(crate) fn object(out: &mut Vec<u8>, nesting: u8, kind: &Integer, id: Option<&Integer>) {
     let kind = Some(kind).filter(|kind| kind.as_i64() != Some(0));
     let present = kind.map_or(0, |_| object_flags::TYPE) | id.map_or(0, |_| object_flags::ID);
@@ -59,13 +65,15 @@ fn block_parts(out: &mut Vec<u8>, start: usize, format: &Integer, elsz: u64, cou
     }
 }
 
+/// The last part of a padded block's head: the size of the padding, and that many zeros.
 pub(crate) fn padding(out: &mut Vec<u8>, size: usize) {
     Integer::from(size as u64).write(out);
     out.resize(out.len() + size, 0);
 }
 
-/// A whole block of the first `length` bytes of `data`, if its id, which is not 0, and its format
-/// take one byte each, and the buffer need not grow.
+/// Writes a whole block that holds the first `length` bytes of `data`, and says whether it did. It
+/// declines if the id takes more than a byte or the buffer would have to grow. The id must not be
+/// 0, and the format must be below 240.
 #[inline]
 pub(crate) fn try_short_block(
     out: &mut Vec<u8>,
@@ -74,7 +82,8 @@ pub(crate) fn try_short_block(
     data: &[u8; 16],
     length: usize,
 ) -> bool {
-    const ROOM: usize = 20;
+    /// A head of four bytes, and all of `data`.
+    const ROOM: usize = 4 + 16;
     let is_short = u64::from(id) < ONE_BYTE && has_room(out, ROOM);
     if is_short {
         append::<ROOM>(out, |room| {
@@ -89,9 +98,9 @@ pub(crate) fn try_short_block(
 }
 
 /// The integers below these take one byte, and two.
-const ONE_BYTE: u64 = 240;
-const TWO_BYTES: u32 = 2048;
-/// The `elsz` of bytes, which is the default.
+const ONE_BYTE: u64 = ONE_BYTE_LIMIT as u64;
+const TWO_BYTES: u32 = TWO_BYTE_LIMIT as u32;
+/// The element size of a byte, which is the default. An element has `2^elsz` bits.
 pub(crate) const BYTE_ELSZ: u8 = 3;
 
 /// A property's id, encoded once. Its methods are faster forms of [`property`] and [`block`].
@@ -101,10 +110,13 @@ pub(crate) const BYTE_ELSZ: u8 = 3;
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Id(u64);
 
+/// The position of an [`Id`]'s top byte.
+const LENGTH_SHIFT: u32 = 56;
+
 impl Default for Id {
     #[inline]
     fn default() -> Self {
-        Id(1 << 56)
+        Id(1 << LENGTH_SHIFT)
     }
 }
 
@@ -112,6 +124,8 @@ impl Default for Id {
 pub(crate) const NUMBER_ROOM: usize = 17;
 /// The same for [`Id::object`].
 pub(crate) const OBJECT_ROOM: usize = 8;
+/// The same for [`Id::block`].
+const BLOCK_HEAD_ROOM: usize = 10;
 
 impl Id {
     /// The greatest id that fits, which takes a prefix and four bytes.
@@ -121,25 +135,28 @@ impl Id {
     pub(crate) fn new(number: u32) -> Self {
         match u64::from(number) {
             0 => Id::default(),
-            small @ ..ONE_BYTE => Id(u64::from(flags::ID) | small << 8 | 2 << 56),
+            small @ ..ONE_BYTE => Id(u64::from(flags::ID) | small << 8 | 2 << LENGTH_SHIFT),
             _ => Id::long(number),
         }
     }
 
     fn long(number: u32) -> Self {
         if number < TWO_BYTES {
-            let [low, high] = [0xF0 | number & 7, number >> 3].map(u64::from);
-            return Id(u64::from(flags::ID) | low << 8 | high << 16 | 3 << 56);
+            let [low, high] =
+                [u32::from(prefix::TWO_BYTES) | number & 7, number >> 3].map(u64::from);
+            return Id(u64::from(flags::ID) | low << 8 | high << 16 | 3 << LENGTH_SHIFT);
         }
         let mut head = Vec::with_capacity(8);
         property(&mut head, 0, &number.min(Id::MAX).into());
         let length = head.len() as u64;
-        Id(head.iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte)) | length << 56)
+        Id(head.iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte))
+            | length << LENGTH_SHIFT)
     }
 
     #[inline]
     fn length(self) -> usize {
-        (self.0 >> 56) as usize & 7
+        // The mask changes nothing, but lets the compiler drop the callers' bounds checks.
+        (self.0 >> LENGTH_SHIFT) as usize & 7
     }
 
     #[inline]
@@ -169,7 +186,8 @@ impl Id {
     }
 
     /// A whole block of one element of 8 to 64 bits.
-    // This, `head` and `block` get constant formats from most callers, and then mostly fall away.
+    // Most callers pass a constant format and size. Inlining this, `head` and `block` turns the
+    // tests on those into constants too.
     #[inline(always)]
     pub(crate) fn number(self, out: &mut Vec<u8>, format: u8, elsz: u8, bits: u64) {
         append::<NUMBER_ROOM>(out, |room| {
@@ -197,7 +215,7 @@ impl Id {
         if u64::from(format).max(count) >= ONE_BYTE {
             return self.any_block(out, 0, format, elsz, count);
         }
-        append::<10>(out, |room| {
+        append::<BLOCK_HEAD_ROOM>(out, |room| {
             let has_count = u8::from(count != 1);
             let at = self.head(room, has_count * flags::COUNT, format as u8, elsz);
             room[at] = count as u8;
