@@ -1,7 +1,9 @@
-//! From Dendros's data model to serde's.
+//! From Dendros's data model to serde's. `Decoder` is the format's `Source`.
 //!
 //! The whole document is [indexed](super::index) first. A node is then an element of the index, or
-//! one of an element's values.
+//! one of an element's values. Siblings of one name, called *twins*, are one entry of their
+//! parent's map and read as a list. The wanted type settles what the file leaves open, such as
+//! whether a lone value is a list of one.
 
 mod shortcuts;
 mod tree;
@@ -22,10 +24,11 @@ use crate::shared::scalar::Scalar;
 
 #[derive(Clone, Copy)]
 pub enum Node {
+    /// One element, by its number in the index, whatever twins it has.
     Element(u32),
     /// An entry of a map: an element together with its twins, if it has any.
     Group(u32),
-    /// An entry that the type has marked as a list, whether or not it has twins.
+    /// An entry whose field has the attribute [`repeated`]. It is a list even if it has no twins.
     Repeated(u32),
     /// One of several values, by its offset.
     Value(usize),
@@ -109,7 +112,8 @@ impl<'de> Decoder<'de> {
         Some(Node::Element(core::mem::replace(next, self.element(*next).end(*next))))
     }
 
-    /// The name and the node of the next child that is not a later twin.
+    /// The name's number and the node of the next entry. Later twins are passed over, since they
+    /// belong to the entry of the first.
     #[inline]
     fn next_group(&self, children: &mut Children) -> Option<(u32, Node)> {
         while children.next < children.end {
@@ -142,6 +146,7 @@ impl<'de> Decoder<'de> {
                     Grouping::Exact,
                 )? {
                     Item::Text(digits) => Item::number(key::parse_wide(&digits)?),
+                    // Anything but text fails as digits that are not valid.
                     _ => Item::number(key::parse_wide("")?),
                 }
             }
@@ -192,11 +197,13 @@ impl<'de> Decoder<'de> {
     }
 }
 
-/// Whether an element of this shape cannot be a list, so that a list must be of that one element.
+/// Whether such an element cannot be a list itself. When a list is wanted, it is then the only
+/// item.
 fn is_one_thing(shape: Shape) -> bool {
     matches!(shape, Shape::Entries | Shape::Some | Shape::Int | Shape::Text)
 }
 
+/// Numbers as a run. Dendros stores bytes as `u8`, so a `Value` gets those as bytes.
 #[inline]
 fn numbers<'de>(numbers: Numbers<'de>, want: Want, grouping: Grouping) -> Item<'de, Decoder<'de>> {
     match (numbers.primitive, want) {
@@ -225,6 +232,8 @@ impl<'de> Source<'de> for Decoder<'de> {
             }
             (_, Some((id, _))) => self.read_element(id, want),
             (Node::Repeated(id), _)
+                // A lone sibling whose children are all `_` is the whole list. See
+                // `Encoder::end_siblings`.
                 if self.element(id).kin == Kin::Alone && self.element(id).shape == Shape::Items =>
             {
                 self.read_element(id, Want::Seq)

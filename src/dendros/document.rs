@@ -1,4 +1,7 @@
 //! The file itself, with nothing interpreted.
+//!
+//! A `Document` is an owned tree of `Element`s and their `Data`. It knows nothing of the serde
+//! mapping, so hints and escapes appear in it as ordinary values and elements.
 
 use alloc::string::String;
 use alloc::vec::Vec;
@@ -44,6 +47,15 @@ impl PartialEq for Document {
 }
 
 /// A named node.
+///
+/// ```
+/// use xylon::dendros::{Data, Element};
+///
+/// let title = Element::with_values("title", [Data::text("Oak")]);
+/// let book = Element::with_children("book", [title, Element::new("cover")]);
+/// assert_eq!(book.children().len(), 2);
+/// assert_eq!(book.child("title").unwrap().values(), [Data::text("Oak")]);
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Element {
     /// Not empty, and without colons and control characters.
@@ -79,6 +91,14 @@ impl Content {
 }
 
 /// One value: any number of items of one type.
+///
+/// ```
+/// use xylon::dendros::{Data, Type};
+///
+/// let text = Data::text("hi");
+/// assert_eq!((text.kind(), text.as_bytes()), (Type::Text, &b"h\0i\0"[..]));
+/// assert_eq!(Data::numbers(&[1u16, 2]).as_bytes(), [1, 0, 2, 0]);
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Data {
     kind: Type,
@@ -126,7 +146,8 @@ impl Data {
         (self.kind == Type::Text).then(|| char::decode_utf16(units).flatten().collect())
     }
 
-    /// Checks items as a file has them.
+    /// A value from its bytes in a file, which are checked to be valid bools or text if they are
+    /// those.
     pub(super) fn checked(kind: Type, bytes: &[u8], utf16: &mut Utf16) -> Result<Self> {
         check_data(kind, bytes)?;
         if kind == Type::Text {
@@ -265,6 +286,8 @@ impl Document {
     }
 }
 
+/// Builds the root without recursion. `open` is the stack of unfinished elements, from which the
+/// caller makes the path of an error.
 fn read_root(parser: &mut Parser<Cursor<'_>>, open: &mut Vec<Element>) -> Result<Element> {
     let mut utf16 = Utf16::default();
     while let Some(token) = parser.next()? {

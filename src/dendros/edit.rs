@@ -1,8 +1,8 @@
 //! Dendros's half of a patch.
 //!
-//! An element has no size, so what has not changed is copied byte for byte, wherever it goes. A new
-//! leaf or typed array is spelled by the serializer. What is left for this file is the lists and
-//! maps on the way to a change, whose children keep their names and their order in the file.
+//! An element stores no size or offset, so what has not changed is copied byte for byte, wherever
+//! it goes. A new leaf or typed array is written by the serializer. That leaves the lists and maps
+//! on the way to a change, whose children must keep their names and their order in the file.
 
 use alloc::vec::Vec;
 use core::ops::Range;
@@ -21,6 +21,7 @@ use crate::tree::serialize::Walker;
 
 impl<'a> Editable<'a> for Decoder<'a> {
     fn edit(file: &File<'a, Self>, root: Data<'_>) -> Result<Vec<u8>> {
+        // A little extra room, so that a small addition does not reallocate the whole file.
         let mut out = Vec::with_capacity(file.input.len() + file.input.len() / 64);
         out.extend_from_slice(&file.input[..root_content(file.input)?]);
         let mut editor = Editor { file, out, utf16: Utf16::default() };
@@ -42,22 +43,25 @@ struct Editor<'f, 'a> {
     utf16: Utf16,
 }
 
-/// A child element in the old file.
+/// A child element in the old file: the offsets of its open marker and of its content.
 #[derive(Clone, Copy)]
 struct OldChild {
     start: usize,
     content: usize,
 }
 
-/// The children of one element while they are written. They come in the order of the data, but
-/// repeated siblings may be mixed with others in the file, so each notes where it belongs.
+/// The children of one element while they are written.
+///
+/// They arrive in the order of the data, in which siblings of one name are together. In the file
+/// those may be mixed with others. So each child gets an *anchor*: the index in `old` of the child
+/// that it is or that it follows. `Editor::finish` sorts them by that.
 struct Family {
     old: Vec<OldChild>,
     /// Where the first child starts in the output.
     start: usize,
-    /// Each child's bytes in the output, and the old child that it is or that it follows.
+    /// Each child's anchor, and its bytes in the output. `None` sorts before every old child.
     written: Vec<(Option<usize>, Range<usize>)>,
-    /// How many had been written with the last one that is an old child.
+    /// The length of `written` after the last child that the old file also had.
     until_last_old: usize,
 }
 
@@ -85,6 +89,7 @@ impl Editor<'_, '_> {
         }
     }
 
+    /// Serializes a value as a document of its own, and takes the content of that document's root.
     fn serialize(&mut self, data: Data<'_>) -> Result<()> {
         let depth = Depth::new(self.file.settings.limits);
         let whole = self.file.options.to_bytes(&Walker { data, depth })?;
@@ -127,7 +132,8 @@ impl Editor<'_, '_> {
         Ok(true)
     }
 
-    /// Writes an item, and gives its type and size if that has made exactly one value.
+    /// Writes an item, and gives its type and size if that has made exactly one value. Otherwise
+    /// the caller must cut off whatever was written.
     fn one_value(&mut self, item: Data<'_>, takes_numbers: bool) -> Result<Option<(Type, usize)>> {
         let is_value =
             item.kept().is_some_and(|place| matches!(Decoder::unpack(place), Node::Value(_)));
@@ -175,7 +181,8 @@ impl Editor<'_, '_> {
         Ok(())
     }
 
-    /// Repeated siblings stay that while they are two or more, since one alone reads as no list.
+    /// Writes one entry of a map. A list that was stored as repeated siblings stays so if it still
+    /// has two or more items. One sibling alone would not read as a list.
     fn entry(
         &mut self,
         family: &mut Family,
@@ -198,7 +205,8 @@ impl Editor<'_, '_> {
         Ok(())
     }
 
-    /// The elements that a changed list or map had. Repeated siblings have no parent of their own.
+    /// Starts on the children of a changed list or map, by finding those that it had. A list of
+    /// repeated siblings has no element of its own, and so had none.
     fn family(&self, parent: Data<'_>) -> Result<Family> {
         let mut old = Vec::new();
         if let Some(place) = parent.was().filter(|_| parent.variety() != Variety::Siblings) {
@@ -246,7 +254,8 @@ impl Editor<'_, '_> {
         Ok(())
     }
 
-    /// Adds the old children that are of a later version, and puts all in their order.
+    /// Copies the old children that reading skips because they are of a later version, and then
+    /// sorts all children by their anchors.
     fn finish(&mut self, mut family: Family, parent: Data<'_>) -> Result<()> {
         for index in self.later_children(&family, parent)? {
             let (OldChild { start, content }, at) = (family.old[index], self.out.len());
@@ -263,7 +272,7 @@ impl Editor<'_, '_> {
         Ok(())
     }
 
-    /// The old children that reading skips.
+    /// The indices of the old children that reading skips, as they are of a later version.
     fn later_children(&self, family: &Family, parent: Data<'_>) -> Result<Vec<usize>> {
         let Some(place) = parent.was().filter(|_| wire::minor_version(self.file.input) > 0) else {
             return Ok(Vec::new());

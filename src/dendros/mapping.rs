@@ -25,11 +25,13 @@ pub(super) const NAMES: NameRule = NameRule {
 pub(super) enum ListHint {
     /// One string, bool or number.
     OneItem,
+    /// One row of numbers, which would otherwise read as a flat list of them.
     OneRow,
 }
 
 impl ListHint {
-    /// The hint's type, which always differs from that of the data.
+    /// The type of the empty value that spells this hint after a value of the type `data`. The two
+    /// types always differ.
     pub(super) fn after(self, data: Type) -> Type {
         let usual = Type::Primitive(if self == ListHint::OneItem {
             Primitive::Bool
@@ -39,6 +41,8 @@ impl ListHint {
         if usual == data { Type::Primitive(Primitive::U8) } else { usual }
     }
 
+    /// The hint that an empty value of the type `hint` spells after values of the type `data`, if
+    /// any.
     pub(super) fn of(hint: Type, data: Type) -> Option<ListHint> {
         [ListHint::OneItem, ListHint::OneRow]
             .into_iter()

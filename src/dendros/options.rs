@@ -1,3 +1,8 @@
+//! The options of Dendros, and the encoder and decoder that they set up.
+//!
+//! `format_api!` adds the methods that every format's options have. Those that make a document or a
+//! stream, or salvage a file, are defined beside what they make.
+
 use alloc::string::String;
 use alloc::vec::Vec;
 

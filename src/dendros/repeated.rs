@@ -23,13 +23,10 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use crate::shared::mark;
 use crate::value::Value;
 
+/// The reserved type name by which Dendros's encoder and decoder recognise such a field.
 pub(super) const MARK: &str = "$$xylon::dendros::repeated";
 
-/// Serializes one sibling an item.
-///
-/// # Errors
-///
-/// If the serializer fails.
+/// Serializes each item as an element of its own, named after the field.
 pub fn serialize<T: Serialize, S: Serializer>(
     items: &[T],
     serializer: S,
@@ -37,11 +34,7 @@ pub fn serialize<T: Serialize, S: Serializer>(
     mark::serialize(MARK, items, serializer)
 }
 
-/// Deserializes one item a sibling, even when there is only one.
-///
-/// # Errors
-///
-/// If a sibling does not fit the item's type.
+/// Deserializes each element with the field's name as one item, even when there is only one.
 pub fn deserialize<'de, T, D>(deserializer: D) -> Result<Vec<T>, D::Error>
 where
     T: Deserialize<'de>,

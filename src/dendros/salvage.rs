@@ -1,7 +1,7 @@
 //! Closing a document that was cut short.
 //!
-//! Elements have no size, so any start of a document that ends between two components becomes a
-//! whole one when its open elements are closed.
+//! Elements store no size. So a document that ends after any whole value or element becomes valid
+//! again when a close marker is added for each element that is still open.
 
 use alloc::vec::Vec;
 use core::ops::Range;
@@ -53,11 +53,11 @@ pub fn salvage(input: &[u8], keep: Keep) -> Result<Salvage> {
     Options::new().salvage(input, keep)
 }
 
-/// A place after which the document can be closed.
+/// An offset at which the document can be cut and closed.
 #[derive(Clone, Copy)]
 struct Stop {
     offset: usize,
-    /// The elements that are open there.
+    /// The number of elements that are open there.
     depth: usize,
 }
 
@@ -83,8 +83,9 @@ impl Options {
     }
 }
 
-/// Passes the whole document, and notes each stop in `last`. An element that has only been opened is
-/// none, since it would read as a null that was never written.
+/// Passes as much of the document as it can, and leaves the last cut point in `last`. There is none
+/// right after an element's name, since the element would then read as a null that was never
+/// written.
 fn find_stops(parser: &mut Parser<Cursor<'_>>, keep: Keep, last: &mut Option<Stop>) -> Result<()> {
     let mut depth = 0;
     while let Some(token) = parser.next()? {

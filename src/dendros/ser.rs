@@ -1,4 +1,4 @@
-//! From serde's data model to Dendros's.
+//! From serde's data model to Dendros's. `Encoder` is the format's `Sink`.
 //!
 //! An element is opened for each key, each item and the root, and the value that follows closes it.
 //! A sequence of strings is the exception: they are values of the sequence's own element, and are
@@ -25,31 +25,30 @@ use crate::shared::ser::{
 /// The start of an element named `_`.
 const OPEN_ITEM: [u8; 4] = [wire::OPEN, 2, ITEM.as_bytes()[0], 0];
 
-/// The bytes that there is room for from the start.
+/// The capacity that the output starts with.
 const FIRST_CAPACITY: usize = 512;
 /// The name of a root that is not a struct, unless the options give one.
-const ROOT: &str = "root";
+const DEFAULT_ROOT: &str = "root";
 
 /// An open sequence.
 #[derive(Debug)]
 enum Frame {
     /// A sequence that has had only strings, which are values of its own element.
     Strings {
+        /// Where the first of them starts in the output.
         content: usize,
         count: usize,
     },
+    /// A sequence whose items are elements named `_`.
     Items,
     /// A sequence written as repeated siblings, each starting with a copy of `head`.
-    Siblings {
-        head: Range<usize>,
-        count: usize,
-    },
+    Siblings { head: Range<usize>, count: usize },
 }
 
 #[derive(Debug, Default)]
 pub struct Encoder {
     limits: Limits,
-    /// For the name that each sibling repeats.
+    /// Limits the output that comes from copying a name for each repeated sibling.
     copies: Copies,
     out: Vec<u8>,
     root_name: Option<String>,
@@ -82,11 +81,12 @@ impl Encoder {
         wire::header(&mut self.out, 0);
         let root_name = self.root_name.take();
         self.head = self.out.len();
-        self.open(&NAMES.escape(root_name.as_deref().unwrap_or(ROOT)));
+        self.open(&NAMES.escape(root_name.as_deref().unwrap_or(DEFAULT_ROOT)));
         self.unnamed_root = root_name.is_none().then_some(self.out.len());
         self.root_name = root_name;
     }
 
+    /// Names the root after its struct. Nothing has been written after the root's name yet.
     #[inline(never)]
     fn rename_root(&mut self, name: &str) {
         self.unnamed_root = None;
@@ -119,6 +119,8 @@ impl Encoder {
         if self.in_strings { self.strings_to_items() } else { Ok(()) }
     }
 
+    /// Rewrites the strings of the open sequence as elements named `_`, and opens one more for the
+    /// next value.
     #[inline(never)]
     fn strings_to_items(&mut self) -> Result<()> {
         self.in_strings = false;
@@ -146,6 +148,7 @@ impl Encoder {
         wire::value(&mut self.out, hint.after(data), &[]);
     }
 
+    /// Writes a whole element with a reserved name, which holds `utf8` as bytes if that is given.
     #[inline(never)]
     fn escape(&mut self, name: &str, utf8: Option<&str>) {
         self.open(name);
@@ -155,6 +158,8 @@ impl Encoder {
         wire::close(&mut self.out);
     }
 
+    /// Opens the element for a key that `try_field` has declined. A short name is encoded into its
+    /// note, for the next time.
     #[inline(never)]
     fn open_any_key(&mut self, names: &mut Names<ShortOpen>, name: NameId) {
         if let Some(open) = names.padded(name).and_then(|(padded, n)| ShortOpen::new(padded, n)) {
@@ -175,7 +180,9 @@ impl Encoder {
         self.end()
     }
 
-    /// A lone sibling that is itself a list would read as the whole list, so it becomes an item.
+    /// Ends a list of repeated siblings. With none, the element that was opened for the key is
+    /// taken back. A lone sibling that is itself a list would read as the whole list, so it is
+    /// wrapped in an item.
     fn end_siblings(&mut self, head: Range<usize>, count: usize) {
         let content = &self.out[head.end..];
         if count == 0 {

@@ -1,4 +1,8 @@
 //! Reading and writing a document a piece at a time, in bounded memory.
+//!
+//! Events map directly to the wire layer's `Parser` and `Emitter`, and a large value comes in
+//! pieces. For serde, one child element is held in memory and treated as a small document of its
+//! own.
 
 use alloc::string::String;
 use core::fmt;
@@ -10,7 +14,7 @@ use super::Options;
 use super::de::Decoder;
 use super::mapping::{ITEM, NAMES};
 use super::ser::Encoder;
-use super::wire::{Emitter, Input, Parser, Token, Type, Utf16, check_data};
+use super::wire::{Emitter, Input, Parser, Token, Type, Utf16, check_data, is_high_surrogate};
 use crate::error::{Error, Result};
 use crate::packed::{self, Numbers};
 use crate::shared::cursor::Cursor;
@@ -194,7 +198,8 @@ impl<R: Read> Reader<R> {
         value.map(Some).map_err(|error| error.shifted(offset))
     }
 
-    /// Passes the next child, if there is one, while the feed holds it.
+    /// Passes the next child, and says whether there was one. The feed keeps its bytes until
+    /// `release`. Children of a later version are skipped.
     fn hold_element(&mut self) -> Result<bool> {
         loop {
             self.parser.input.hold();
@@ -231,6 +236,7 @@ fn next_head<'a, R: Read>(
     }))
 }
 
+/// The next piece of the open value, which still has `owed` bytes to come.
 fn next_piece<'a, R: Read>(
     feed: &'a mut Feed<R>,
     utf16: &'a mut Utf16,
@@ -239,7 +245,9 @@ fn next_piece<'a, R: Read>(
     let (kind, left) = *owed;
     let mut size = left.min(CHUNK as u64 / 2) as usize;
     let piece = feed.require(size, "a value's data")?;
-    let splits_pair = kind == Type::Text && (size as u64) < left && piece[size - 1] & 0xFC == 0xD8;
+    // Each piece of text must be valid by itself, so half a surrogate pair waits for the next.
+    let splits_pair =
+        kind == Type::Text && (size as u64) < left && is_high_surrogate(piece[size - 1]);
     size -= if splits_pair { 2 } else { 0 };
     owed.1 -= size as u64;
     let piece = feed.consume(size);
@@ -251,10 +259,20 @@ fn next_piece<'a, R: Read>(
 }
 
 /// Writes events, or serde values as whole elements, to a writer that needs no buffering.
-/// [`Reader`] has an example.
 ///
 /// An event that would make the file invalid is refused, and changes nothing. After the writer has
 /// failed, every call fails.
+///
+/// ```
+/// use xylon::dendros::{self, Event, Writer};
+///
+/// let mut writer = Writer::new(Vec::new());
+/// writer.write(Event::Open("dim"))?;
+/// writer.serialize("w", &2u16)?;
+/// let dim: xylon::Value = dendros::from_bytes(&writer.finish()?)?;
+/// assert_eq!(dim, xylon::value!({ "w": 2 }));
+/// # Ok::<(), xylon::Error>(())
+/// ```
 pub struct Writer<W> {
     writer: W,
     emitter: Emitter,
@@ -263,7 +281,6 @@ pub struct Writer<W> {
     fuse: Fuse,
 }
 
-#[allow(clippy::missing_errors_doc)]
 impl<W: Write> Writer<W> {
     /// A writer with the default options.
     pub fn new(writer: W) -> Self {
@@ -271,6 +288,11 @@ impl<W: Write> Writer<W> {
     }
 
     /// Writes one event. A text value's size is twice the number of its UTF-16 code units.
+    ///
+    /// # Errors
+    ///
+    /// If the event would make the file invalid, nests past the limit or is [`Event::Discard`]; or
+    /// if writing fails.
     pub fn write(&mut self, event: Event<'_>) -> Result<()> {
         self.fuse.check()?;
         match event {
@@ -289,6 +311,10 @@ impl<W: Write> Writer<W> {
     }
 
     /// Writes a whole text value.
+    ///
+    /// # Errors
+    ///
+    /// If the text holds NUL, no value may come here, or writing fails.
     pub fn text(&mut self, text: &str) -> Result<()> {
         if text.contains('\0') {
             return Err(Error::unrepresentable("Dendros text cannot hold a zero character"));
@@ -301,6 +327,10 @@ impl<W: Write> Writer<W> {
     }
 
     /// Writes a whole value of numbers.
+    ///
+    /// # Errors
+    ///
+    /// If no value may come here, or writing fails.
     pub fn numbers<T: packed::Element>(&mut self, numbers: &[T]) -> Result<()> {
         let bytes = packed::encode(numbers);
         self.write(Event::Value { kind: Type::Primitive(T::PRIMITIVE), size: bytes.len() as u64 })?;
@@ -309,7 +339,12 @@ impl<W: Write> Writer<W> {
             .try_for_each(|piece| self.write(Event::Numbers(Numbers::flat(T::PRIMITIVE, piece))))
     }
 
-    /// Writes a value as a whole element. If the value fails, nothing is written.
+    /// Writes a value as a whole element.
+    ///
+    /// # Errors
+    ///
+    /// If the value fails to serialize or no element may come here, in which case nothing is
+    /// written; or if writing fails.
     pub fn serialize<T: Serialize + ?Sized>(&mut self, name: &str, value: &T) -> Result<()> {
         self.element(&NAMES.escape(name), value)
     }
@@ -330,6 +365,10 @@ impl<W: Write> Writer<W> {
     /// assert_eq!(reader.deserialize_named()?, Some(("_".into(), String::from("start"))));
     /// # Ok::<(), xylon::Error>(())
     /// ```
+    ///
+    /// # Errors
+    ///
+    /// As [`serialize`](Self::serialize).
     pub fn serialize_item<T: Serialize + ?Sized>(&mut self, value: &T) -> Result<()> {
         self.element(ITEM, value)
     }
@@ -345,6 +384,10 @@ impl<W: Write> Writer<W> {
     }
 
     /// Passes on all that is buffered, and flushes the writer.
+    ///
+    /// # Errors
+    ///
+    /// If writing or flushing fails.
     pub fn flush(&mut self) -> Result<()> {
         self.fuse.check()?;
         self.drain(0)?;
@@ -353,6 +396,11 @@ impl<W: Write> Writer<W> {
 
     /// Closes the open elements, flushes, and gives the writer back. Without this call the end of
     /// the document is lost.
+    ///
+    /// # Errors
+    ///
+    /// If no root has been written, the last value has fewer bytes than its size, or writing or
+    /// flushing fails.
     pub fn finish(mut self) -> Result<W> {
         while self.emitter.depth() > 0 {
             self.write(Event::Close)?;
@@ -362,6 +410,7 @@ impl<W: Write> Writer<W> {
         Ok(self.writer)
     }
 
+    /// Passes the buffer on to the writer, if it holds more than `above` bytes.
     fn drain(&mut self, above: usize) -> Result<()> {
         if self.emitter.out.len() > above {
             self.fuse.watch(self.writer.write_all(&self.emitter.out).map_err(Error::from))?;

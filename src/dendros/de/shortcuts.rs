@@ -1,4 +1,7 @@
-//! The decoder's fast paths, for elements that have no twin and no hint.
+//! The decoder's `Shortcuts`: fast paths for elements that have no twin and no hint.
+//!
+//! The index has already checked the structure, so most of these are a look at one of its entries
+//! and at the head of one value.
 
 use alloc::borrow::Cow;
 

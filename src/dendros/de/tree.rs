@@ -1,4 +1,7 @@
 //! Dendros's half of the tree layer.
+//!
+//! It packs a node into a `Place` and back, finds the bytes that a node covers, and tells how a
+//! list is stored, so that a patch can keep it that way.
 
 use alloc::vec::Vec;
 use core::ops::Range;
@@ -27,7 +30,8 @@ impl Decoder<'_> {
         children.map(|child| self.element(child).content()).collect()
     }
 
-    /// The bytes of a value, or those between an element's name and its close marker.
+    /// The bytes of a value, or those between an element's name and its close marker. For twins
+    /// they run from the first one's name to the last one's close marker.
     pub(in crate::dendros) fn extent(&self, node: Node) -> Result<Range<usize>> {
         let start = self.start_of(node);
         let mut cursor = self.cursor(start);
@@ -45,21 +49,26 @@ impl Decoder<'_> {
     }
 }
 
+// The first word of a `Place`, which says what kind of node the second one is.
+const ELEMENT: u64 = 0;
+const GROUP: u64 = 1;
+const VALUE: u64 = 2;
+
 impl<'a> Stored<'a> for Decoder<'a> {
     type Options = Options;
 
     fn pack(node: Node) -> Place {
         Place(match node {
-            Node::Element(id) => [0, id.into(), 0],
-            Node::Group(id) | Node::Repeated(id) => [1, id.into(), 0],
-            Node::Value(at) => [2, at as u64, 0],
+            Node::Element(id) => [ELEMENT, id.into(), 0],
+            Node::Group(id) | Node::Repeated(id) => [GROUP, id.into(), 0],
+            Node::Value(at) => [VALUE, at as u64, 0],
         })
     }
 
     fn unpack(Place([variant, number, _]): Place) -> Node {
         match variant {
-            0 => Node::Element(number as u32),
-            1 => Node::Group(number as u32),
+            ELEMENT => Node::Element(number as u32),
+            GROUP => Node::Group(number as u32),
             _ => Node::Value(number as usize),
         }
     }

@@ -1,6 +1,8 @@
 //! Building the index in one pass, which also checks the structure of the whole document.
 //!
-//! An element mostly has the name that came in the same place last time, so that one is tried first.
+//! A `Scout` takes the common components, and the `Parser` takes one whenever the scout stops. Each
+//! name remembers which name followed it last time. That one is compared first, which saves a
+//! look-up for most elements.
 //!
 //! Looking for twins takes a second walk over an element's children. It is nearly always left out:
 //! a child can only be a twin if its name has been used since its parent was opened.
@@ -28,7 +30,7 @@ const MAX_FIRST_ELEMENTS: usize = 4096;
 #[derive(Clone, Copy, Default)]
 struct Parent {
     id: u32,
-    /// How many are named `_`.
+    /// How many children are named `_`.
     items: u32,
     others: Others,
     /// The name of the element or, once it has children, of the last of them.
@@ -41,8 +43,9 @@ struct Parent {
 enum Others {
     #[default]
     None,
+    /// All have plain names, and none is a twin.
     Distinct,
-    /// One may be a twin, or has a reserved name.
+    /// One may be a twin, or has a name that is not plain, so `link_children` must look at them.
     Doubtful,
 }
 
@@ -56,6 +59,7 @@ impl Parent {
 struct Builder<'de> {
     index: Index<'de>,
     input: &'de [u8],
+    /// Finds a name's number from its bytes, when the prediction has failed.
     numbering: Numbering,
     /// The open elements around the innermost one.
     outer: SmallVec<[Parent; 16]>,
@@ -153,7 +157,8 @@ impl<'de> Builder<'de> {
         }
     }
 
-    /// The number of a name that was not the expected one, and is from now on.
+    /// The number of a name that was not the expected one. The name is added if it is new, and
+    /// becomes the prediction for this place.
     #[inline(never)]
     fn other_name(&mut self, encoded: &'de [u8], parent: Parent) -> Result<u32> {
         let (names, at) = (&mut self.index.names, offset_in(self.input, encoded));
@@ -181,6 +186,7 @@ impl<'de> Builder<'de> {
         let (id, at) = (self.index.elements.len() as u32, offset_in(self.input, encoded));
         let record = &mut self.index.names.list[name as usize];
         match record.meaning {
+            // The name has not been used since the parent was opened, so this is no twin.
             Meaning::Plain if record.last_use <= parent.id => {
                 parent.others = parent.others.max(Others::Distinct);
             }
@@ -246,7 +252,8 @@ impl<'de> Builder<'de> {
             let element = &mut elements[child as usize];
             let (name, next) = (&mut names.list[element.name as usize], element.end(child));
             let (earlier, owner) = core::mem::replace(&mut name.last_child, (child, parent + 1));
-            // The mark of an empty map is no entry of its own, just as a later twin is none.
+            // The child `$$map` is no entry of its map. Calling it a later twin makes readers pass
+            // over it.
             if owner == parent + 1 || name.meaning == Meaning::EmptyMap {
                 element.kin = Kin::LastTwin;
             }
@@ -294,8 +301,8 @@ impl<'de> Builder<'de> {
     }
 }
 
-/// Passes the values that have the same short head as the one just read, if that is a row of
-/// numbers. Gives how many they are.
+/// If the value just read is a row of numbers, passes the values after it that have the same
+/// two-byte head, and gives their number.
 fn pass_rows(kind: Type, size: usize, cursor: &mut Cursor<'_>) -> usize {
     let head = [kind.marker(), size as u8];
     let is_row =

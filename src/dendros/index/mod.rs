@@ -2,6 +2,9 @@
 //!
 //! Siblings of one name, called *twins* here, are a list and need not be adjacent. So the first of
 //! them cannot be read without a look at all the rest, and the whole document is indexed first.
+//!
+//! Elements are numbered in file order. An element's first child is thus the next entry, and its
+//! next sibling is the first entry that is not inside it.
 
 mod build;
 mod names;
@@ -49,14 +52,17 @@ pub(super) enum Kin {
     Alone,
     FirstTwin,
     MiddleTwin,
+    /// Also the child `$$map`, so that it is passed over like a later twin.
     LastTwin,
 }
 
+/// One element's entry in the index.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Element {
     /// The offset of what follows the name, in 40 bits.
     content_low: u32,
     content_high: u8,
+    /// The number of its name in [`Names`].
     pub(super) name: u32,
     /// With children, the first element that is not inside this one. Otherwise the number of
     /// values, not counting a hint.
@@ -67,6 +73,7 @@ pub(super) struct Element {
     items: u8,
 }
 
+/// In place of a number of items that does not fit a byte, and is in `Index::long_lists`.
 const MANY_ITEMS: u8 = u8::MAX;
 /// The longest input whose offsets an [`Element`] can hold.
 const MAX_INPUT: u64 = 1 << 40;
@@ -111,7 +118,8 @@ impl Element {
     }
 }
 
-/// A number for each of the few elements that need one more than an [`Element`] has room for.
+/// Pairs of an element's number and a value for it. It holds what few elements need, so that an
+/// entry of the index need have no room for that.
 #[derive(Default)]
 struct Extras(Vec<(u32, u32)>);
 
@@ -127,7 +135,7 @@ pub(super) struct Index<'de> {
     /// In file order, the root first.
     elements: Vec<Element>,
     pub(super) names: Names<'de>,
-    /// The next twin of each element that is not followed by it at once.
+    /// The next twin of each element whose next sibling is not that twin.
     distant_twins: Extras,
     /// The number of items of each element that has many.
     long_lists: Extras,

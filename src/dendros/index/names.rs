@@ -1,4 +1,7 @@
 //! The distinct names of a document. Each is checked and decoded once.
+//!
+//! Elements refer to a name by its number. A name's record also holds the notes that `build` keeps
+//! on it, to predict the next name and to find twins.
 
 use alloc::string::String;
 use alloc::vec::Vec;
@@ -8,6 +11,7 @@ use crate::dendros::wire::Utf16;
 use crate::error::Result;
 use crate::shared::name::{INT, SOME, is_plain};
 
+/// What a name is to the mapping: a key, or one of the reserved names.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Meaning {
     Plain,
@@ -21,6 +25,7 @@ pub(super) enum Meaning {
 }
 
 pub(super) struct Name<'de> {
+    /// Its UTF-16 in the input.
     pub(super) encoded: &'de [u8],
     /// Where it lies in [`Names::text`].
     start: usize,
@@ -28,7 +33,8 @@ pub(super) struct Name<'de> {
     pub(super) meaning: Meaning,
     /// While the index is built, the last element that had this name.
     pub(super) last_use: u32,
-    /// The names that last came first inside an element of this name, and next after one.
+    /// The predictions of the next name. Index 0 is the name of the first child that an element of
+    /// this name last had, and index 1 that of the sibling that last came after one.
     pub(super) followers: [u32; 2],
     /// While twins are linked, the last child that had this name, and its parent's number plus one.
     pub(super) last_child: (u32, u32),

@@ -1,5 +1,7 @@
-//! Where the parts of a file end, for a file that a parser has passed before. Unlike the parser,
-//! these also see what a later version has added.
+//! Finding where the parts of a file end, for the tree layer and for patches.
+//!
+//! These functions are for a file that a parser has already checked. They go by sizes and markers
+//! alone, so unlike the parser they also see what a later version has added.
 
 use super::{CLOSE, GUARD, Input, OPEN, SIGNATURE};
 use crate::error::Result;

@@ -1,10 +1,15 @@
-//! The rules of validity that reading and writing share. Callers add the position.
+//! The rules of validity that reading and writing share.
+//!
+//! A document has one root, and an element holds values or elements but not both. To check that, it
+//! is enough to know the depth and the kind of the last component. The errors made here have no
+//! position, which the callers add.
 
 use super::Type;
 use crate::error::{Error, ErrorKind, Result};
 use crate::limits::Limits;
 use crate::packed::Primitive;
 
+/// The kind of the last component.
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Last {
     Header,
@@ -67,7 +72,7 @@ impl Grammar {
         }
     }
 
-    /// `item_size` is a power of two.
+    /// Checks that a value of `size` bytes may come next. `item_size` is a power of two.
     #[inline]
     pub(super) fn value(&mut self, item_size: usize, size: u64) -> Result<()> {
         match self.last {

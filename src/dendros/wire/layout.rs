@@ -1,4 +1,7 @@
-//! Which bytes of a Dendros file mean what. Each element is a place, and so is each of its values.
+//! Which bytes of a Dendros file mean what, for `inspect` and `check`.
+//!
+//! Each element is reported as a child of its parent under its name, and each value under its
+//! index. The walk decodes every name and text, and so checks all of the file.
 
 use alloc::string::String;
 use alloc::vec::Vec;
@@ -60,7 +63,9 @@ impl Walker<'_> {
     }
 
     /// Where the token that was just read starts, when the parser has skipped elements before it.
-    /// No value can follow an element, and of a size's bytes only the last can look like `OPEN`.
+    /// It cannot be a value, since none may follow an element. For an open marker, this searches
+    /// back over the size: every byte of that but the last has its top bit set, and so is not
+    /// `OPEN`.
     fn start_of(&self, token: Token) -> usize {
         let Cursor { input, at } = self.parser.input;
         match token {

@@ -1,4 +1,16 @@
-//! Dendros's bytes.
+//! Dendros's bytes, with nothing of serde.
+//!
+//! After its header, a file is a series of *components*, each of which starts with a marker byte:
+//!
+//! ```text
+//! 7B      size  name     opens an element; the name is UTF-16
+//! 81..8C  size  data     a value; the marker gives the type of its items
+//! 7D                     closes the innermost open element
+//! ```
+//!
+//! `read` and `write` decode and encode them, and `grammar` has the rules for their order. `scout`
+//! is a faster parser for the common cases, `text` converts UTF-16, `extent` finds where parts end,
+//! and `layout` describes a file's bytes.
 
 mod extent;
 mod grammar;
@@ -13,6 +25,8 @@ pub(super) use extent::{HEADER_SIZE, content_end, minor_version, name_in, pass_c
 pub(super) use grammar::check_data;
 pub(super) use read::{Input, Parser, Token, read_value};
 pub(super) use scout::{Opened, Scout};
+#[cfg(feature = "std")]
+pub(super) use text::is_high_surrogate;
 pub(super) use text::{Utf16, is_forbidden_in_name};
 pub use warning::Warning;
 pub(super) use write::{
@@ -30,8 +44,15 @@ const GUARD: [u8; 4] = [0x0D, 0x0A, 0xFF, 0x0A];
 
 pub(super) const OPEN: u8 = 0x7B;
 pub(super) const CLOSE: u8 = 0x7D;
+/// Any marker from this one on starts a value, though version 2.0 does not define them all.
+const ANY_VALUE_MARKER: u8 = 0x80;
+/// The marker of the first `Primitive`.
 const FIRST_MARKER: u8 = 0x81;
 const TEXT_MARKER: u8 = 0x8C;
+
+/// A size is stored seven bits to a byte, and this bit says that another byte follows.
+const CONTINUES: u8 = 0x80;
+const SIZE_BITS: u32 = 7;
 
 /// The type of a value's items.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -44,7 +65,7 @@ pub enum Type {
 }
 
 impl Type {
-    /// The markers run in the order of `Primitive`.
+    /// The byte that starts a value of this type. The markers are in the order of `Primitive`.
     #[inline]
     pub(super) fn marker(self) -> u8 {
         match self {

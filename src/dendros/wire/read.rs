@@ -1,5 +1,14 @@
+//! Splitting a document into components.
+//!
+//! `Parser` works on any `Input`, a slice or a stream. It reads only the heads of components and
+//! checks their order; the caller takes each name or value's data. In a file of a later minor
+//! version it also skips the elements that version 2.0 cannot read.
+
 use super::grammar::{Grammar, broken};
-use super::{CLOSE, GUARD, MAJOR_VERSION, OPEN, SIGNATURE, Type};
+use super::{
+    ANY_VALUE_MARKER, CLOSE, CONTINUES, GUARD, HEADER_SIZE, MAJOR_VERSION, OPEN, SIGNATURE,
+    SIZE_BITS, Type,
+};
 use crate::error::{Error, ErrorKind, Result};
 use crate::limits::Limits;
 use crate::shared::cursor::Cursor;
@@ -12,6 +21,8 @@ pub(crate) trait Input {
     /// Passes bytes that `look` has shown.
     fn advance(&mut self, count: usize);
 
+    /// The next `wanted` bytes, without passing them. `what` names them in the error if they are
+    /// missing.
     #[inline]
     fn require(&mut self, wanted: usize, what: &str) -> Result<&[u8]> {
         let offset = self.offset();
@@ -27,8 +38,9 @@ pub(crate) trait Input {
 
     /// Passes any number of bytes without holding them all.
     fn pass(&mut self, mut count: u64) -> Result<()> {
+        const MAX_STEP: u64 = 64 << 10;
         while count > 0 {
-            let step = count.min(1 << 16) as usize;
+            let step = count.min(MAX_STEP) as usize;
             self.require(step, "a value's data")?;
             self.advance(step);
             count -= step as u64;
@@ -42,14 +54,14 @@ pub(crate) trait Input {
         let mut size = 0;
         loop {
             let byte = self.next_byte("a size")?;
-            size |= u64::from(byte & 0x7F);
-            if byte < 0x80 {
+            size |= u64::from(byte & !CONTINUES);
+            if byte < CONTINUES {
                 return Ok(size);
             }
-            if size >> 57 != 0 {
+            if size >> (u64::BITS - SIZE_BITS) != 0 {
                 return Err(broken("a size does not fit 64 bits").at_stream(self.offset()));
             }
-            size <<= 7;
+            size <<= SIZE_BITS;
         }
     }
 }
@@ -113,8 +125,9 @@ pub(crate) struct Parser<I> {
 }
 
 impl<I: Input> Parser<I> {
+    /// Reads and checks the header.
     pub(crate) fn open(mut input: I, limits: Limits) -> Result<Self> {
-        let mut header = Cursor::new(input.look(16)?, 0);
+        let mut header = Cursor::new(input.look(HEADER_SIZE)?, 0);
         header.signature(SIGNATURE, "Dendros")?;
         let [major, minor_version] = header.array("the version")?;
         if major != MAJOR_VERSION {
@@ -127,7 +140,7 @@ impl<I: Input> Parser<I> {
                 "the header does not end with 0D 0A FF 0A; was the file transferred as text?";
             return Err(Error::malformed(SIGNATURE.len() + 2, message));
         }
-        input.advance(16);
+        input.advance(HEADER_SIZE);
         Ok(Parser::headless(input, minor_version, limits))
     }
 
@@ -155,6 +168,7 @@ impl<I: Input> Parser<I> {
         }
     }
 
+    /// The next component, by the rules of version 2.0.
     #[inline]
     fn known_token(&mut self) -> Result<Token> {
         let offset = self.input.offset();
@@ -179,10 +193,14 @@ impl<I: Input> Parser<I> {
         if size % 2 == 0 { Ok(size) } else { Err(broken("a name's size is odd: expected UTF-16")) }
     }
 
+    /// Whether this is the marker of a value whose type a later version has added.
     fn is_later_marker(marker: Option<&u8>) -> bool {
-        marker.is_some_and(|&marker| marker >= 0x80 && Type::from_marker(marker).is_none())
+        marker.is_some_and(|&marker| {
+            marker >= ANY_VALUE_MARKER && Type::from_marker(marker).is_none()
+        })
     }
 
+    /// The next component of a file of a later version, after any elements that are skipped.
     #[inline(never)]
     fn later_token(&mut self) -> Result<Token> {
         loop {
@@ -192,6 +210,9 @@ impl<I: Input> Parser<I> {
         }
     }
 
+    /// The next component, or `None` if it opened an element of a later version, which has then
+    /// been passed. Such an element has an empty name, a colon in its name or an unknown first
+    /// value.
     fn token_unless_skipped(&mut self) -> Result<Option<Token>> {
         if self.minor_version == 0 {
             return self.known_token().map(Some);
@@ -254,7 +275,7 @@ impl<I: Input> Parser<I> {
 #[cold]
 fn unknown_marker(marker: u8) -> Error {
     let message = match marker {
-        0x80.. => "a value marker that version 2.0 does not have: expected 81 to 8C",
+        ANY_VALUE_MARKER.. => "a value marker that version 2.0 does not have: expected 81 to 8C",
         _ => "not a marker: expected 7B, 7D or a value marker",
     };
     Error::new(ErrorKind::Malformed, format_args!("{marker:02X} is {message}"))

@@ -1,7 +1,10 @@
-//! A quick way through the usual parts of a document. It passes only what the parser would accept,
-//! and stops at anything else, so it has no errors.
+//! A fast parser for the common parts of a document, which the index uses beside `Parser`.
+//!
+//! A `Scout` knows close markers, elements whose name has a one-byte size, and *leaves*: elements
+//! that hold just one value with a one-byte size. It passes only what the parser would accept, and
+//! stops at anything else, so it has no errors. The parser then goes on from there.
 
-use super::{CLOSE, OPEN, Parser, Type};
+use super::{CLOSE, CONTINUES, OPEN, Parser, Type};
 use crate::packed::Primitive;
 use crate::shared::cursor::{Cursor, offset_in};
 use crate::shared::de::slots::is_same;
@@ -9,8 +12,9 @@ use crate::shared::de::slots::is_same;
 /// A parser's state inside the root element, small enough to stay in registers.
 pub(crate) struct Scout<'a> {
     rest: &'a [u8],
-    /// How many more elements may be opened, and that number directly inside the root.
+    /// How many more levels of elements the depth limit allows.
     room: usize,
+    /// What `room` is directly inside the root. The two together give the depth.
     room_in_root: usize,
 }
 
@@ -18,6 +22,7 @@ pub(crate) struct Scout<'a> {
 pub(crate) enum Opened {
     /// The element has one short value, and has been closed again.
     Leaf,
+    /// The element is still open.
     Other,
 }
 
@@ -55,7 +60,7 @@ impl<'a> Scout<'a> {
     /// input from its content on.
     #[inline]
     pub(crate) fn leaf(&mut self, name: &[u8]) -> Option<&'a [u8]> {
-        let [OPEN, size @ ..0x80, ref rest @ ..] = *self.rest else { return None };
+        let [OPEN, size @ ..CONTINUES, ref rest @ ..] = *self.rest else { return None };
         let (found, content) = rest.split_at_checked(size.into())?;
         if !is_same(found, name) || self.room == 0 {
             return None;
@@ -81,18 +86,19 @@ impl<'a> Scout<'a> {
     }
 }
 
-/// Whether a byte is a whole size, and that a whole number of items. `item_size` is a power of two.
+/// Whether a size is complete in this one byte, and is a multiple of `item_size`, a power of two.
 #[inline]
 fn is_short(size: u8, item_size: usize) -> bool {
-    size & (0x80 | (item_size as u8 - 1)) == 0
+    size & (CONTINUES | (item_size as u8 - 1)) == 0
 }
 
-/// What follows an element whose `content` is one short value.
+/// If `content` is one valid short value and a close marker, the input after them.
 #[inline(always)] // A call would take the registers of the loops that use it.
 fn after_leaf(content: &[u8]) -> Option<&[u8]> {
     /// The size of an item of each type, in the order of their markers.
-    const ITEM_SIZES: [u8; 12] = {
-        let (mut sizes, mut at) = ([2; 12], 0);
+    const ITEM_SIZES: [u8; Primitive::ALL.len() + 1] = {
+        // The last entry is that of text, and keeps the size of a UTF-16 code unit.
+        let (mut sizes, mut at) = ([2; Primitive::ALL.len() + 1], 0);
         while at < Primitive::ALL.len() {
             sizes[at] = Primitive::ALL[at].size() as u8;
             at += 1;
@@ -103,6 +109,7 @@ fn after_leaf(content: &[u8]) -> Option<&[u8]> {
     let kind = marker.wrapping_sub(Type::Primitive(Primitive::Bool).marker());
     let item_size = *ITEM_SIZES.get(usize::from(kind))?;
     let (data, [CLOSE, rest @ ..]) = rest.split_at_checked(size.into())? else { return None };
+    // Bools must be checked, so a value of several is left to the parser.
     let is_valid = kind != Primitive::Bool as u8 || matches!(data, [] | [0 | 1]);
     (is_short(size, item_size.into()) && is_valid).then_some(rest)
 }

@@ -1,4 +1,8 @@
 //! UTF-16 names and text, and what they may hold.
+//!
+//! Text must be valid UTF-16 with no NUL. A name must also not be empty, nor hold a colon or a
+//! control character. `encoding_rs` does the conversions, and ASCII has faster paths that need no
+//! buffer.
 
 use alloc::string::String;
 use alloc::vec::Vec;
@@ -7,6 +11,21 @@ use encoding_rs::mem;
 
 use super::grammar::broken;
 use crate::error::{Error, ErrorKind, Result};
+
+/// The most bytes of UTF-8 that one UTF-16 code unit can need.
+const MAX_UTF8_PER_UNIT: usize = 3;
+
+#[inline]
+fn is_surrogate(unit: u16) -> bool {
+    unit & 0xF800 == 0xD800
+}
+
+/// Whether the code unit with this high byte is the first of a surrogate pair.
+#[cfg(feature = "std")]
+#[inline]
+pub(crate) fn is_high_surrogate(high_byte: u8) -> bool {
+    high_byte & 0xFC == 0xD8
+}
 
 pub(crate) fn is_forbidden_in_name(character: char) -> bool {
     character == ':' || character.is_control()
@@ -44,11 +63,13 @@ impl Utf16 {
     pub(crate) fn decode(&mut self, bytes: &[u8]) -> Result<&str> {
         self.units.clear();
         self.units.extend(bytes.as_chunks().0.iter().map(|unit| u16::from_le_bytes(*unit)));
-        let unusual = |found, &unit: &u16| found | (unit == 0) | (unit & 0xF800 == 0xD800);
+        // A fold with no early exit can be vectorised. The exact check runs only if it finds
+        // something.
+        let unusual = |found, &unit: &u16| found | (unit == 0) | is_surrogate(unit);
         if self.units.iter().fold(false, unusual) {
             self.check_units()?;
         }
-        let most = self.units.len().saturating_mul(3);
+        let most = self.units.len().saturating_mul(MAX_UTF8_PER_UNIT);
         if self.utf8.len() < most {
             self.utf8.resize(most, 0);
         }
@@ -60,6 +81,8 @@ impl Utf16 {
     #[inline]
     pub(crate) fn decode_owned(&mut self, bytes: &[u8]) -> Result<String> {
         let units = bytes.as_chunks().0.iter().map(|unit| u16::from_le_bytes(*unit));
+        // Subtracting one wraps a zero unit around, so one test finds both NUL and what is not
+        // ASCII.
         if units.clone().fold(0, |all, unit| all | unit | unit.wrapping_sub(1)) < 0x80
             && let Ok(ascii) = String::from_utf8(units.map(|unit| unit as u8).collect())
         {

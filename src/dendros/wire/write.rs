@@ -1,8 +1,16 @@
+//! Encoding components.
+//!
+//! The free functions append to a buffer and do not check the format's rules, for the serializer
+//! and the editor, whose output is valid by construction. Several are fast paths for ASCII and for
+//! small sizes. `Emitter` adds the checks, for what comes from a user.
+
 use alloc::vec::Vec;
 
 use super::grammar::{Grammar, broken};
 use super::text::check_name;
-use super::{CLOSE, GUARD, MAJOR_VERSION, OPEN, SIGNATURE, Type, Utf16, check_data};
+use super::{
+    CLOSE, CONTINUES, GUARD, MAJOR_VERSION, OPEN, SIGNATURE, SIZE_BITS, Type, Utf16, check_data,
+};
 use crate::error::Result;
 use crate::limits::Limits;
 use crate::packed::Numbers;
@@ -16,9 +24,10 @@ pub(crate) fn header(out: &mut Vec<u8>, minor_version: u8) {
     out.extend(GUARD);
 }
 
+/// A marker and a size.
 #[inline]
 fn head(out: &mut Vec<u8>, marker: u8, size: u64) {
-    if size < 0x80 {
+    if size < u64::from(CONTINUES) {
         return out.extend_from_slice(&[marker, size as u8]);
     }
     long_head(out, marker, size);
@@ -27,11 +36,15 @@ fn head(out: &mut Vec<u8>, marker: u8, size: u64) {
 #[inline(never)]
 fn long_head(out: &mut Vec<u8>, marker: u8, size: u64) {
     out.push(marker);
-    out.extend((1..=size.ilog2() / 7).rev().map(|group| (size >> (7 * group)) as u8 | 0x80));
-    out.push(size as u8 & 0x7F);
+    out.extend(
+        (1..=size.ilog2() / SIZE_BITS)
+            .rev()
+            .map(|group| (size >> (SIZE_BITS * group)) as u8 | CONTINUES),
+    );
+    out.push(size as u8 & !CONTINUES);
 }
 
-/// `name` is UTF-16.
+/// Opens an element. `name` is UTF-16.
 pub(crate) fn open(out: &mut Vec<u8>, name: &[u8]) {
     head(out, OPEN, name.len() as u64);
     out.extend_from_slice(name);
@@ -76,8 +89,8 @@ fn widen<const N: usize>(units: &mut [[u8; 2]; N], ascii: &[u8; N]) {
     }
 }
 
-/// Widens text to as many `units`, `N` bytes at a time, and says whether it was ASCII with no NUL.
-/// The last piece overlaps the one before, so that there is no loop over single bytes.
+/// Widens each byte of `text` to one of `units`, `N` at a time, and says whether all were ASCII and
+/// none NUL. The last piece overlaps the one before, so that there is no loop over single bytes.
 #[inline]
 fn widen_pieces<const N: usize>(units: &mut [[u8; 2]], text: &[u8]) -> bool {
     let (Some(last), Some(units)) = (text.len().checked_sub(N), units.get_mut(..text.len())) else {
@@ -106,7 +119,9 @@ fn widen_text(units: &mut [[u8; 2]], text: &[u8]) -> bool {
     if text.len() >= 8 { widen_pieces::<8>(units, text) } else { widen_pieces::<1>(units, text) }
 }
 
-/// The start of an element whose name is short, encoded once.
+/// The marker, size and name that open an element, for an ASCII name of up to 15 characters. It is
+/// the name's note in `Names`, so a name is encoded once and then written with one fixed-size copy.
+/// The default, all zeros, stands for a name that has not been encoded.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct ShortOpen {
     bytes: [u8; 32],
@@ -128,6 +143,8 @@ impl ShortOpen {
     pub(crate) fn try_write(&self, out: &mut Vec<u8>) -> bool {
         let is_usual = self.bytes[0] == OPEN && has_room(out, self.bytes.len());
         if is_usual {
+            // The size is even and at most 30. The mask only tells the compiler that it is in
+            // bounds.
             push_short(out, self.bytes, 2 + usize::from(self.bytes[1] & 30));
         }
         is_usual
@@ -218,6 +235,7 @@ impl Emitter {
         self.grammar.depth
     }
 
+    /// The grammar, if the last value has been given all its bytes.
     fn settled(&mut self) -> Result<&mut Grammar> {
         match self.owed.1 {
             0 => Ok(&mut self.grammar),

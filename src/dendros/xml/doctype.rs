@@ -1,4 +1,8 @@
-//! The attribute lists of a DOCTYPE. Even a parser that does not validate must apply their defaults.
+//! The attribute lists of a DOCTYPE.
+//!
+//! Even a parser that does not validate must apply their defaults, and quick-xml gives a DOCTYPE
+//! only as text. So this splits it into tokens, reads each `<!ATTLIST`, and passes over the other
+//! declarations.
 
 use alloc::borrow::Cow;
 use alloc::collections::BTreeMap;
@@ -11,6 +15,7 @@ use quick_xml::name::QName;
 
 use crate::error::{Error, ErrorKind, Result};
 
+/// The declaration of one attribute.
 pub(super) struct Declared {
     pub(super) name: String,
     pub(super) default: Option<String>,

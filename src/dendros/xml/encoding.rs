@@ -29,11 +29,11 @@ const DECLARATION_SIZE: usize = 1024;
 ///
 /// If the encoding is unknown, or the bytes are not valid in it.
 pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>> {
-    let (encoding, mark) = match (Encoding::for_bom(bytes), bytes) {
+    let (encoding, bom_size) = match (Encoding::for_bom(bytes), bytes) {
         (_, [0xFF, 0xFE, 0, 0, ..] | [0, 0, ..] | [b'<', 0, 0, 0, ..]) => {
             return Err(unknown("UTF-32"));
         }
-        (Some(marked), _) => marked,
+        (Some(by_bom), _) => by_bom,
         (None, [_, 0, ..]) => (UTF_16LE, 0),
         (None, [0, _, ..]) => (UTF_16BE, 0),
         (None, _) => match declared(bytes).as_deref() {
@@ -46,7 +46,7 @@ pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>> {
             _ => (UTF_8, 0),
         },
     };
-    let bytes = &bytes[mark..];
+    let bytes = &bytes[bom_size..];
     encoding.decode_without_bom_handling_and_without_replacement(bytes).ok_or_else(|| {
         let (text, _) = encoding.decode_without_bom_handling(bytes);
         let name = encoding.name();

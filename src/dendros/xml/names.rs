@@ -10,9 +10,12 @@ pub(super) const ROOT: &str = "$root";
 pub(super) const ORDER: &str = "$order";
 /// The name that a root gets when its data has none.
 pub(super) const USUAL_ROOT: &str = "root";
-/// The attribute that says whether whitespace is to be kept, and the value that says so.
-pub(super) const SPACE: (&str, &str) = ("xml:space", "preserve");
+/// The attribute that says whether whitespace is to be kept.
+pub(super) const SPACE: &str = "xml:space";
+/// The value of [`SPACE`] that says so.
+pub(super) const PRESERVE: &str = "preserve";
 
+/// Whether XML 1.0 forbids this character, even as a reference.
 pub(super) fn is_outside_xml(character: char) -> bool {
     matches!(character, '\0'..='\x08' | '\x0B' | '\x0C' | '\x0E'..='\x1F' | '\u{FFFE}' | '\u{FFFF}')
 }

@@ -9,7 +9,9 @@ use alloc::string::String;
 use alloc::vec::Vec;
 
 use super::encoding::decode;
-use super::names::{ATTRIBUTE, ORDER, ROOT, SPACE, TEXT, USUAL_ROOT, is_name, is_outside_xml};
+use super::names::{
+    ATTRIBUTE, ORDER, PRESERVE, ROOT, SPACE, TEXT, USUAL_ROOT, is_name, is_outside_xml,
+};
 use super::scan::{Piece, Scanner, Tag, malformed};
 use crate::dendros::document::{Content, Data, Document, Element};
 use crate::dendros::mapping::{ITEM, NAMES};
@@ -74,6 +76,7 @@ impl Default for Options {
     }
 }
 
+/// A parsed element, with all its whitespace.
 struct Node {
     tag: Tag,
     parts: Vec<Part>,
@@ -89,7 +92,9 @@ enum Part {
 /// Why whitespace inside an element is content, whatever it looks like.
 #[derive(Clone, Copy, Default)]
 struct Surroundings {
+    /// `xml:space="preserve"` applies.
     is_preserved: bool,
+    /// An element around this one mixes text with its children.
     is_in_text: bool,
 }
 
@@ -170,6 +175,7 @@ impl Options {
         }
     }
 
+    /// Converts an element's attributes and parts. `note` is a child to put before them.
     fn content(&self, node: Node, note: Option<Element>, mut around: Surroundings) -> Content {
         let Node { tag, mut parts } = node;
         let mut children = Vec::from_iter(note);
@@ -183,8 +189,7 @@ impl Options {
             children.push(Element::with_values(TEXT, [self.value(text)]));
             return Content::Children(children);
         }
-        around.is_preserved =
-            tag.attribute(SPACE.0).map_or(around.is_preserved, |it| it == SPACE.1);
+        around.is_preserved = tag.attribute(SPACE).map_or(around.is_preserved, |it| it == PRESERVE);
         if around.is_preserved || around.is_in_text || !is_layout(&parts) {
             around.is_in_text |= parts.iter().any(|part| !matches!(part, Part::Child(_)));
         } else {
@@ -202,17 +207,18 @@ impl Options {
         Content::Children(children)
     }
 
-    /// Does what depends on which names repeat among the children from `first` on.
+    /// Looks at which names repeat among the children from `first` on. It adds `$order` if the
+    /// notes need it, and lets each repeated child be a list of `<_>` items.
     fn finish_siblings(&self, children: &mut Vec<Element>, first: usize) {
         let siblings = &children[first..];
         let mut counts = BTreeMap::<&str, usize>::new();
         siblings.iter().for_each(|child| *counts.entry(&child.name).or_default() += 1);
-        let runs: Vec<_> = siblings.chunk_by(|a, b| a.name == b.name).collect();
-        let is_nested = |run: &&[Element]| run.len() > 1 || run[0].values().is_empty();
+        let groups: Vec<_> = siblings.chunk_by(|a, b| a.name == b.name).collect();
+        let is_nested = |group: &&[Element]| group.len() > 1 || group[0].values().is_empty();
         let needs_order = match self.notes {
             Notes::None => false,
-            _ if runs.len() > counts.len() => true,
-            notes => notes == Notes::NestedLast && runs.iter().rev().skip(1).any(is_nested),
+            _ if groups.len() > counts.len() => true,
+            notes => notes == Notes::NestedLast && groups.iter().rev().skip(1).any(is_nested),
         };
         let order = needs_order.then(|| {
             let names: Vec<_> = siblings.iter().map(|child| NAMES.unescape(&child.name)).collect();
@@ -271,6 +277,8 @@ fn name_items(element: &mut Element) {
     }
 }
 
+/// The number that this text spells in JSON's grammar, if a `u64`, `i64` or `f64` holds all its
+/// digits.
 fn number(text: &str) -> Option<Data> {
     let unsigned = text.strip_prefix('-').unwrap_or(text);
     let mantissa = unsigned.split(['e', 'E']).next()?;

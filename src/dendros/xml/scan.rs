@@ -49,6 +49,7 @@ pub(super) struct Scanner<'a> {
     /// Where the last piece starts, or the error in it.
     pub(super) at: usize,
     pub(super) doctype: Doctype,
+    /// Bounds the attributes that a DOCTYPE adds, since a long default is copied into every tag.
     work: Work,
 }
 
@@ -135,7 +136,8 @@ impl<'a> Scanner<'a> {
 
     fn apply_doctype(&mut self, tag: &mut Tag) -> Result<()> {
         let Some(declared) = self.doctype.attributes.get(&tag.name) else { return Ok(()) };
-        // Each attribute's place in the tag, until its first declaration, the binding one, is met.
+        // Only an attribute's first declaration counts. So each name maps to its index in the tag,
+        // and to `None` once a declaration of it has been applied.
         let places = tag.attributes.iter().enumerate();
         let mut places: BTreeMap<_, _> =
             places.map(|(place, (name, _))| (name.clone(), Some(place))).collect();

@@ -1,5 +1,8 @@
-//! The author's XML form, which spells out each value's type. `docs/dendros.md` gives the names and
-//! codes.
+//! The typed XML form, which the format's author defined. It spells out each value's type, and so
+//! converts to and from a `Document` without loss. `docs/dendros.md` gives the names and codes.
+//!
+//! Both directions apply the binary form's rules through an `Emitter`, so that the two forms accept
+//! the same documents.
 
 use alloc::string::{String, ToString};
 use alloc::vec::Vec;
@@ -62,7 +65,10 @@ impl Document {
 
 impl Options {
     /// [`Document::from_xml`] with these options.
-    #[allow(clippy::missing_errors_doc)]
+    ///
+    /// # Errors
+    ///
+    /// As [`Document::from_xml`].
     pub fn xml_document(&self, xml: &str) -> Result<Document> {
         let limits = self.settings.limits;
         let mut document = Scanner::scan(xml, limits, |scanner, top| {
@@ -133,7 +139,8 @@ fn required<'t>(tag: &'t Tag, name: &str) -> Result<&'t str> {
 
 struct Parser<'s, 'a> {
     scanner: &'s mut Scanner<'a>,
-    /// Is shown each element and value, to apply the binary form's rules.
+    /// Checks the names, the order and the depth by the binary form's rules. Its output is not
+    /// used.
     rules: Emitter,
 }
 
@@ -176,6 +183,8 @@ impl Parser<'_, '_> {
             match &*child.name {
                 "element" => element.push_child(self.element(&child)?),
                 "value" => {
+                    // An empty value stands in for the real one, since only its position is checked
+                    // here.
                     self.rules.begin_value(Type::Text, 0)?;
                     element.push_value(self.value(&child)?);
                 }
@@ -188,6 +197,7 @@ impl Parser<'_, '_> {
     fn value(&mut self, tag: &Tag) -> Result<Data> {
         let (name, code, start) = (required(tag, "type")?, tag.attribute("code"), self.scanner.at);
         let text = self.content()?;
+        // Errors from here on point at the value's start tag.
         self.scanner.at = start;
         let kind = match TYPE_NAMES.iter().position(|&known| known == name) {
             Some(index) => Type::Primitive(Primitive::ALL[index]),
@@ -254,6 +264,7 @@ fn decode_hex(text: &str) -> Option<Vec<u8>> {
 
 fn decode_numbers(primitive: Primitive, text: &str) -> Option<Vec<u8>> {
     text.split_ascii_whitespace().try_fold(Vec::new(), |mut bytes, word| {
+        // Rust parses a float that is too large as infinity. A real `inf` has no digit.
         let overflows = |infinite: bool| infinite && word.contains(|c: char| c.is_ascii_digit());
         let item: Scalar = match (primitive, word) {
             (Primitive::Bool, "true" | "1") => true.into(),

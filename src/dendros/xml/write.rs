@@ -1,4 +1,8 @@
-//! From a `Document` to ordinary XML. It undoes `read.rs`, and spells lists as repeated elements.
+//! From a `Document` to ordinary XML, the reverse of `read`.
+//!
+//! Each element is first seen as serde would see it: as text, a list or a map. A map's `@` entries
+//! become attributes, and its lists become repeated elements. Elements are indented only where a
+//! reader would not take the whitespace for content.
 
 use alloc::collections::{BTreeMap, BTreeSet, VecDeque};
 use alloc::format;
@@ -6,7 +10,9 @@ use alloc::rc::Rc;
 use alloc::string::{String, ToString};
 use alloc::vec::Vec;
 
-use super::names::{ATTRIBUTE, ORDER, ROOT, SPACE, TEXT, is_name, is_outside_xml, is_space};
+use super::names::{
+    ATTRIBUTE, ORDER, PRESERVE, ROOT, SPACE, TEXT, is_name, is_outside_xml, is_space,
+};
 use crate::dendros::document::{Data, Document, Element};
 use crate::dendros::mapping::{EMPTY_MAP, ITEM, ListHint, NAMES};
 use crate::error::{Error, Result};
@@ -174,8 +180,8 @@ impl Writer {
 
     fn attribute(&mut self, name: &str, shape: Shape<'_>, around: &mut Surroundings) -> Result<()> {
         let value = shape.into_text()?;
-        if name == SPACE.0 {
-            around.is_preserved = value == SPACE.1;
+        if name == SPACE {
+            around.is_preserved = value == PRESERVE;
         }
         self.xml.push(' ');
         self.name(name)?;
