@@ -149,7 +149,8 @@ impl<'de> Decoder<'de> {
 
     /// One value of the map that [`opaque`] makes.
     pub(super) fn read_opaque_part(&self, part: Node) -> Item<'de, Self> {
-        match primitive_of(format::UNSIGNED, part.elsz).filter(|_| part.kind == Kind::Fact) {
+        match primitive_of(format::UNSIGNED, part.elsz).filter(|_| part.kind == Kind::OpaqueNumber)
+        {
             Some(primitive) => Item::Scalar(Scalar { primitive, bits: part.count as u64 }),
             None => Item::Bytes(Cow::Borrowed(self.data(part))),
         }
@@ -211,13 +212,17 @@ fn opaque<'de>(block: Node, data: &'de [u8], want: Want) -> Result<Item<'de, Dec
         let message = "invalid type: a block of an unknown format; read it as bytes or as a map";
         return Err(Error::new(ErrorKind::InvalidType, message));
     }
-    let number =
-        |primitive, count| Node { kind: Kind::Fact, elsz: block_type(primitive).1, count, ..block };
+    let number = |primitive, count| Node {
+        kind: Kind::OpaqueNumber,
+        elsz: block_type(primitive).1,
+        count,
+        ..block
+    };
     let [format, elsz, count, data] = BLOCK_KEYS;
     Ok(Item::Map(Map::made_up([
         Some((format, number(Primitive::U32, block.format as usize))),
         Some((elsz, number(Primitive::U8, block.elsz.into()))),
         Some((count, number(Primitive::U64, block.count))),
-        Some((data, Node { kind: Kind::Data, ..block })),
+        Some((data, Node { kind: Kind::OpaqueData, ..block })),
     ])))
 }

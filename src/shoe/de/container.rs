@@ -6,7 +6,7 @@
 
 use alloc::boxed::Box;
 
-use super::tables::Record;
+use super::tables::Collect;
 use super::{Decoder, Dialect, Key, Kind, Node};
 use crate::error::{Error, Result};
 use crate::limits::Work;
@@ -105,13 +105,13 @@ impl List {
 /// A position among the entries of a map.
 pub struct Map {
     pub(super) frame: Frame,
-    pub(super) foreign: Option<Box<Foreign>>,
+    pub(super) foreign: Option<Box<ForeignMap>>,
     /// Whether it is an object of our family, in a file that is not a log.
     pub(super) is_ordinary: bool,
 }
 
 /// What reading an object of another family needs, or a map that is not an object at all.
-pub(super) struct Foreign {
+pub(super) struct ForeignMap {
     /// The entries that come before the properties.
     extras: [Option<(&'static str, Node)>; 4],
     /// False for a map that is only its `extras`.
@@ -130,7 +130,7 @@ impl Map {
 
     /// A map of just these entries, which stands for something that serde has no form for.
     pub(super) fn made_up(extras: [Option<(&'static str, Node)>; 4]) -> Self {
-        let foreign = Foreign { extras, has_properties: false, object_type: 0, fields: &[] };
+        let foreign = ForeignMap { extras, has_properties: false, object_type: 0, fields: &[] };
         let frame = Frame { tag: 0, at: 0, top_level: 0, nesting: 0, terminator: 0, child: None };
         Map { frame, foreign: Some(Box::new(foreign)), is_ordinary: false }
     }
@@ -143,7 +143,7 @@ impl<'de> Decoder<'de> {
         if self.closed.0 == tag(node.kind, node.at) {
             Ok(self.closed.1)
         } else {
-            self.pass(node, Record::Names)
+            self.pass(node, Collect::Names)
         }
     }
 
@@ -272,7 +272,7 @@ impl<'de> Decoder<'de> {
         let extras = [Some(kind), id, None, None]
             .map(|extra| extra.filter(|(key, _)| fields.is_none_or(|fields| fields.contains(key))));
         let (object_type, fields) = (head.kind.small().unwrap_or(-1), fields.unwrap_or_default());
-        let foreign = Foreign { extras, has_properties: true, object_type, fields };
+        let foreign = ForeignMap { extras, has_properties: true, object_type, fields };
         Ok(Map { frame, foreign: Some(Box::new(foreign)), is_ordinary: false })
     }
 
@@ -311,7 +311,7 @@ impl<'de> Decoder<'de> {
 
     /// A property's Data Desk name, unless the struct knows it by its number. If Data Desk keeps
     /// text in this property, `node` is changed to say so.
-    fn foreign_key(&self, foreign: &Foreign, id: Int<'de>, node: &mut Node) -> Option<Key<'de>> {
+    fn foreign_key(&self, foreign: &ForeignMap, id: Int<'de>, node: &mut Node) -> Option<Key<'de>> {
         let id = id.small()?;
         let name = self.header.family.property_name(&Integer::new(id))?;
         if (node.kind, node.format) == (Kind::Block, format::UNSIGNED)

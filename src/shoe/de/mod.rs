@@ -18,9 +18,9 @@ use alloc::string::{String, ToString};
 
 use container::{List, Map, tag};
 use tables::Tables;
-pub(super) use tree::{Origin, Part};
+pub(super) use tree::{ObjectLocation, WirePart};
 
-use super::log::frame::Frame;
+use super::log::frame::FrameHead;
 use super::log::shared::{Lender, OwnedShared};
 use super::mapping::{NAMES, REF_KEY, format, object};
 use super::wire::{END_OF_FILE, END_OF_LIST, END_OF_REFS, Header, Scanner, Walk, short};
@@ -51,9 +51,9 @@ enum Kind {
     Id,
     /// The format, element size or length of an opaque block: one whose elements mean nothing to
     /// us. `count` is the number, and `elsz` says how wide it is.
-    Fact,
+    OpaqueNumber,
     /// The data of such a block.
-    Data,
+    OpaqueData,
     /// All the top-level objects.
     Root,
 }
@@ -214,7 +214,7 @@ impl<'de> Decoder<'de> {
     #[inline]
     fn short_object(&self, word: u64, nesting: u8) -> Option<(u8, usize)> {
         short::object(word, nesting).or_else(|| {
-            Frame::kind_and_head(word.to_le_bytes())
+            FrameHead::kind_and_head(word.to_le_bytes())
                 .filter(|_| nesting == 0 && self.tables.log.is_some())
         })
     }
@@ -248,7 +248,7 @@ impl<'de> Decoder<'de> {
         if self.scanner(at).ends(terminator)? {
             return Ok(false);
         }
-        let end = self.pass(Node::new(Kind::Object, at, nesting), tables::Record::Nothing)?;
+        let end = self.pass(Node::new(Kind::Object, at, nesting), tables::Collect::Nothing)?;
         Ok(self.scanner(end).ends(terminator)?)
     }
 
@@ -260,7 +260,7 @@ impl<'de> Decoder<'de> {
             Kind::Root => self.read_root(want),
             Kind::Block | Kind::Characters => self.read_block(node, want),
             Kind::Element => Ok(self.read_element(node, want)),
-            Kind::Fact | Kind::Data => Ok(self.read_opaque_part(node)),
+            Kind::OpaqueNumber | Kind::OpaqueData => Ok(self.read_opaque_part(node)),
             Kind::Type | Kind::Id => self.read_integer(node, want),
             Kind::Object | Kind::Item => self.read_object(node, want),
             Kind::Objects

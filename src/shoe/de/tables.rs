@@ -27,7 +27,7 @@ const FIRST_NAMES: usize = 32;
 const FOLLOW_WORK: u64 = 4 * Work::NODE;
 
 /// The offset and nesting of each object that has a dictionary id, by that id.
-type Dictionary = HashMap<Integer, (usize, u8), RandomState>;
+type ObjectsById = HashMap<Integer, (usize, u8), RandomState>;
 
 /// The names of one top-level object, and the dictionary of the whole file.
 #[derive(Default)]
@@ -44,12 +44,12 @@ pub(super) struct Tables<'de> {
     /// Whether the whole top-level object has been searched for names.
     searched: bool,
     /// Made once a reference needs it.
-    dictionary: Option<Box<Dictionary>>,
+    dictionary: Option<Box<ObjectsById>>,
 }
 
 /// What to take note of while passing a container.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Record {
+pub(super) enum Collect {
     Nothing,
     Names,
 }
@@ -178,15 +178,15 @@ impl<'de> Tables<'de> {
 impl<'de> Decoder<'de> {
     /// Walks over a container, and gives the offset after it.
     #[inline(never)]
-    pub(super) fn pass(&mut self, node: Node, record: Record) -> Result<usize> {
-        let records =
-            record == Record::Names && self.dialect == Dialect::Own && node.kind != Kind::Root;
-        if records && node.kind != Kind::Refs {
+    pub(super) fn pass(&mut self, node: Node, collect: Collect) -> Result<usize> {
+        let collects_names =
+            collect == Collect::Names && self.dialect == Dialect::Own && node.kind != Kind::Root;
+        if collects_names && node.kind != Kind::Refs {
             self.tables.enter_top_level(node.top_level());
         }
         let (input, scanner, tables) = (self.input, self.scanner(node.at), &mut self.tables);
         let mut walk = Walk::new(scanner, self.limits, |seen| match seen {
-            Seen::Block(id, block) if records => tables.define(input, id, block).map(drop),
+            Seen::Block(id, block) if collects_names => tables.define(input, id, block).map(drop),
             _ => Ok(()),
         });
         match node.kind {
@@ -212,7 +212,7 @@ impl<'de> Decoder<'de> {
         };
         if self.tables.name(id).is_none() && !core::mem::replace(&mut self.tables.searched, true) {
             let at = self.tables.top_level;
-            self.pass(Node::container(Kind::Object, at, 0, at), Record::Names)?;
+            self.pass(Node::container(Kind::Object, at, 0, at), Collect::Names)?;
         }
         let Some(name) = self.tables.name(id) else { return nameless(&self.tables) };
         self.work.charge(name.len() as u64)?;

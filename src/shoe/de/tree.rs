@@ -22,16 +22,16 @@ impl Options {
 
 /// Where an object, or the first object of a list, lies in the file.
 #[derive(Clone, Copy)]
-pub(in crate::shoe) struct Origin {
+pub(in crate::shoe) struct ObjectLocation {
     pub(in crate::shoe) at: usize,
     pub(in crate::shoe) nesting: u8,
     /// The offset of the top-level object that it is in.
-    pub(in crate::shoe) record: usize,
+    pub(in crate::shoe) top_level: usize,
 }
 
 /// What a node is in level 1, for a patch to copy it.
 #[derive(Clone, Copy)]
-pub(in crate::shoe) enum Part {
+pub(in crate::shoe) enum WirePart {
     /// `size` bytes of data at `at`. A format or an element size that is too large is the maximum.
     Block {
         at: usize,
@@ -41,10 +41,10 @@ pub(in crate::shoe) enum Part {
         count: u64,
     },
     /// An object that is a property's content.
-    Object(Origin),
+    Object(ObjectLocation),
     /// An object in a list or at the top level.
-    Item(Origin),
-    Objects(Origin),
+    Item(ObjectLocation),
+    Objects(ObjectLocation),
     Ref,
     /// A list of references, with the offset of the first.
     Refs(usize),
@@ -57,24 +57,26 @@ pub(in crate::shoe) enum Part {
 }
 
 impl Decoder<'_> {
-    pub(in crate::shoe) fn part(&mut self, node: Node) -> Result<Part> {
+    pub(in crate::shoe) fn part(&mut self, node: Node) -> Result<WirePart> {
         let Node { at, nesting, format, elsz, count, .. } = node;
-        let origin = Origin { at, nesting, record: node.top_level() };
+        let location = ObjectLocation { at, nesting, top_level: node.top_level() };
         Ok(match node.kind {
             Kind::Block | Kind::Characters => {
                 let size =
                     data_size(elsz.into(), count as u64).map_or(0, |(size, _)| size as usize);
-                Part::Block { at, size, format, elsz, count: count as u64 }
+                WirePart::Block { at, size, format, elsz, count: count as u64 }
             }
-            Kind::Object => Part::Object(origin),
-            Kind::Item => Part::Item(origin),
-            Kind::Objects => Part::Objects(origin),
-            Kind::Ref => Part::Ref,
-            Kind::Refs => Part::Refs(at),
+            Kind::Object => WirePart::Object(location),
+            Kind::Item => WirePart::Item(location),
+            Kind::Objects => WirePart::Objects(location),
+            Kind::Ref => WirePart::Ref,
+            Kind::Refs => WirePart::Refs(at),
             // The type 0 may be left out.
-            Kind::Type | Kind::Id if count == 1 => Part::Integer(at),
-            Kind::Type | Kind::Id | Kind::Element | Kind::Fact | Kind::Data => Part::Other,
-            Kind::Root if self.is_stream()? => Part::TopLevel,
+            Kind::Type | Kind::Id if count == 1 => WirePart::Integer(at),
+            Kind::Type | Kind::Id | Kind::Element | Kind::OpaqueNumber | Kind::OpaqueData => {
+                WirePart::Other
+            }
+            Kind::Root if self.is_stream()? => WirePart::TopLevel,
             Kind::Root => self.only_object().and_then(|only| self.part(only))?,
         })
     }
@@ -90,11 +92,11 @@ impl Decoder<'_> {
         let (at, mut scanner) = (node.at, self.scanner(node.at));
         Ok(match self.part(node)? {
             _ if node.kind == Kind::Root => at..self.end_of(node)? - 1,
-            Part::Block { size, .. } => at..at + size,
-            Part::Object(_) | Part::Item(_) | Part::Objects(_) | Part::Refs(_) => {
+            WirePart::Block { size, .. } => at..at + size,
+            WirePart::Object(_) | WirePart::Item(_) | WirePart::Objects(_) | WirePart::Refs(_) => {
                 at..self.end_of(node)?
             }
-            Part::Ref | Part::Integer(_) => scanner.int().map(|_| at..scanner.at)?,
+            WirePart::Ref | WirePart::Integer(_) => scanner.int().map(|_| at..scanner.at)?,
             _ if node.kind == Kind::Element => {
                 let (first_bit, bits) = (node.count << node.elsz, 1 << node.elsz);
                 at + first_bit / 8..at + (first_bit + bits).div_ceil(8)
@@ -116,7 +118,18 @@ impl<'a> Stored<'a> for Decoder<'a> {
         use Kind::*;
         /// In the order of their declaration.
         const KINDS: [Kind; 13] = [
-            Block, Characters, Element, Object, Item, Objects, Ref, Refs, Type, Id, Fact, Data,
+            Block,
+            Characters,
+            Element,
+            Object,
+            Item,
+            Objects,
+            Ref,
+            Refs,
+            Type,
+            Id,
+            OpaqueNumber,
+            OpaqueData,
             Root,
         ];
         let [kind, nesting, elsz, ..] = first.to_le_bytes();

@@ -15,7 +15,7 @@ use crate::error::Result;
 use crate::limits::Limits;
 use crate::shared::cursor::{offset_in, utf8};
 use crate::shoe::Integer;
-use crate::shoe::de::Origin;
+use crate::shoe::de::ObjectLocation;
 use crate::shoe::mapping::{format, object};
 use crate::shoe::wire::write::BYTE_ELSZ;
 use crate::shoe::wire::{
@@ -24,7 +24,7 @@ use crate::shoe::wire::{
 
 /// What becomes of property ids in a copy.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Ids {
+pub(super) enum IdRule {
     Kept,
     /// They stand for names of the old top-level object at this offset, and are replaced by the ids
     /// that those names have in the new one.
@@ -114,16 +114,16 @@ impl<'a> Output<'a> {
     /// Copies an object to another nesting, and gives it the type `kind` if that is set.
     pub(super) fn object(
         &mut self,
-        from: Origin,
+        from: ObjectLocation,
         to: u8,
         kind: Option<u8>,
-        ids: Ids,
+        ids: IdRule,
     ) -> Result<()> {
         self.next_object(&mut Scanner::new(self.input, from.at), (from.nesting, to), kind, ids)
     }
 
     /// Copies a list of objects with its terminator.
-    pub(super) fn objects(&mut self, from: Origin, to: u8, ids: Ids) -> Result<()> {
+    pub(super) fn objects(&mut self, from: ObjectLocation, to: u8, ids: IdRule) -> Result<()> {
         self.next_objects(&mut Scanner::new(self.input, from.at), (from.nesting, to), ids)
     }
 
@@ -141,7 +141,7 @@ impl<'a> Output<'a> {
         &mut self,
         scanner: &mut Scanner<'a>,
         nesting: (u8, u8),
-        ids: Ids,
+        ids: IdRule,
     ) -> Result<()> {
         while !scanner.ends(END_OF_LIST)? {
             self.next_object(scanner, nesting, None, ids)?;
@@ -156,7 +156,7 @@ impl<'a> Output<'a> {
         scanner: &mut Scanner<'a>,
         nesting: (u8, u8),
         kind: Option<u8>,
-        ids: Ids,
+        ids: IdRule,
     ) -> Result<()> {
         let (start, head) = (scanner.at, scanner.object(nesting.0)?);
         match kind.filter(|&kind| head.kind != Int::of(kind.into())) {
@@ -173,7 +173,7 @@ impl<'a> Output<'a> {
         }
         let has_names =
             [object::MAP, object::MAP_ITEM].map(|map| Int::of(map.into())).contains(&head.kind);
-        let own_ids = if has_names { ids } else { Ids::Kept };
+        let own_ids = if has_names { ids } else { IdRule::Kept };
         let inner = (nesting.0.wrapping_add(1), nesting.1.wrapping_add(1));
         while !scanner.ends(end_of_object(nesting.0))? {
             match self.property(scanner, own_ids)? {
@@ -188,12 +188,12 @@ impl<'a> Output<'a> {
     }
 
     /// Copies the head of the next property, and all of it if it is a block or one reference.
-    fn property(&mut self, scanner: &mut Scanner<'a>, ids: Ids) -> Result<Body<'a>> {
+    fn property(&mut self, scanner: &mut Scanner<'a>, ids: IdRule) -> Result<Body<'a>> {
         let (start, first, (old, body)) = (scanner.at, scanner.peek()?, scanner.property()?);
         let id = match (ids, &body) {
-            (Ids::Kept, _) => old,
+            (IdRule::Kept, _) => old,
             (_, Body::Block(block)) if defined_by(old, block).is_some() => return Ok(body),
-            (Ids::Renamed(record), _) => Int::of(self.rename(record, old)?),
+            (IdRule::Renamed(record), _) => Int::of(self.rename(record, old)?),
         };
         match body {
             Body::Block(block) if first & flags::PADDING != 0 => {

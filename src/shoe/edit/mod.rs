@@ -10,11 +10,11 @@ use alloc::string::ToString;
 use alloc::vec::Vec;
 
 use block::NewBlock;
-use copy::{Ids, Output};
+use copy::{IdRule, Output};
 use foldhash::fast::RandomState;
 use hashbrown::HashMap;
 
-use super::de::{Decoder, Origin, Part};
+use super::de::{Decoder, ObjectLocation, WirePart};
 use super::family::{DATA_DESK_PROPERTIES, DATA_DESK_TYPES};
 use super::mapping::{BLOCK_KEYS, ID_KEY, NAMES, REF_KEY, TYPE_KEY, WIDE_ELSZ, format, object};
 use super::wire::write::BYTE_ELSZ;
@@ -74,7 +74,7 @@ struct OldBlock<'a> {
 /// Where the objects of a list stand. A nesting of 0 does not prove the top level, since nestings
 /// wrap around.
 #[derive(Clone, Copy, PartialEq)]
-enum Level {
+enum ListPlacement {
     Top,
     Inside(u8),
 }
@@ -89,12 +89,12 @@ impl<'a> Editor<'_, 'a> {
         self.family == Family::XYLON
     }
 
-    fn ids(&self, origin: Origin) -> Ids {
-        if self.is_own() { Ids::Renamed(origin.record) } else { Ids::Kept }
+    fn ids(&self, location: ObjectLocation) -> IdRule {
+        if self.is_own() { IdRule::Renamed(location.top_level) } else { IdRule::Kept }
     }
 
-    fn part(&self, place: Option<Place>) -> Result<Part> {
-        place.map_or(Ok(Part::Other), |place| {
+    fn part(&self, place: Option<Place>) -> Result<WirePart> {
+        place.map_or(Ok(WirePart::Other), |place| {
             self.file.with(place, |decoder, node| decoder.part(node))
         })
     }
@@ -114,7 +114,7 @@ impl<'a> Editor<'_, 'a> {
 
     /// The block at a place of the old file, if that is a block.
     fn old_block(&mut self, place: Option<Place>) -> Result<Option<OldBlock<'a>>> {
-        let Part::Block { at, format, elsz, count, size } = self.part(place)? else {
+        let WirePart::Block { at, format, elsz, count, size } = self.part(place)? else {
             return Ok(None);
         };
         let input = self.file.input;
@@ -155,42 +155,47 @@ impl<'a> Editor<'_, 'a> {
     /// Writes the top-level objects. A file that was a stream of records stays one if the new root
     /// is still a list.
     fn root(&mut self, root: Data<'_>) -> Result<()> {
-        let is_stream = matches!(self.part(root.was())?, Part::TopLevel) || !self.is_own();
+        let is_stream = matches!(self.part(root.was())?, WirePart::TopLevel) || !self.is_own();
         match root.content()? {
-            Content::List(items) if is_stream => self.items(root, items, Level::Top),
+            Content::List(items) if is_stream => self.items(root, items, ListPlacement::Top),
             Content::Map(_) => self.map(root, 0, object::MAP),
             _ if self.is_own() => self.wrapper(root, 0, object::ROOT),
             _ => Err(foreign("the root is a map or a list of maps")),
         }
     }
 
-    fn items(&mut self, list: Data<'_>, items: Children<'_>, level: Level) -> Result<()> {
+    fn items(
+        &mut self,
+        list: Data<'_>,
+        items: Children<'_>,
+        placement: ListPlacement,
+    ) -> Result<()> {
         // In our family a lone object of the type of a map would read as that map, not as a list.
         let is_alone = list.children()?.nth(1).is_none();
         for item in items {
             let (key, item) = item?;
-            if level == Level::Top {
+            if placement == ListPlacement::Top {
                 self.out.start_record();
             }
-            self.item(item, level, is_alone).map_err(|error| key.around(error))?;
+            self.item(item, placement, is_alone).map_err(|error| key.around(error))?;
         }
         Ok(())
     }
 
     /// Writes one object of a list. `is_alone` says that the list has no other.
-    fn item(&mut self, item: Data<'_>, level: Level, is_alone: bool) -> Result<()> {
-        let nesting = if let Level::Inside(nesting) = level { nesting } else { 0 };
+    fn item(&mut self, item: Data<'_>, placement: ListPlacement, is_alone: bool) -> Result<()> {
+        let nesting = if let ListPlacement::Inside(nesting) = placement { nesting } else { 0 };
         // A map that was stored with the type `MAP` keeps it, unless it is alone.
         let kind = match self.part(item.was())? {
-            Part::Item(old) if self.is_own() && !is_alone => self.type_of(old)?,
+            WirePart::Item(old) if self.is_own() && !is_alone => self.type_of(old)?,
             _ => None,
         };
         let kind = kind.filter(|&kind| kind == object::MAP).unwrap_or(object::MAP_ITEM);
         match (self.part(item.kept())?, self.is_own()) {
-            (Part::Item(old), is_own) if !is_own || self.is_map(old)? => {
+            (WirePart::Item(old), is_own) if !is_own || self.is_map(old)? => {
                 // A whole record stands alone, so its names can stay as they are.
-                let is_record = level == Level::Top && old.at == old.record;
-                let ids = if is_record { Ids::Kept } else { self.ids(old) };
+                let is_record = placement == ListPlacement::Top && old.at == old.top_level;
+                let ids = if is_record { IdRule::Kept } else { self.ids(old) };
                 self.out.object(old, nesting, is_own.then_some(kind), ids)
             }
             _ if matches!(item.content()?, Content::Map(_)) => self.map(item, nesting, kind),
@@ -199,12 +204,12 @@ impl<'a> Editor<'_, 'a> {
         }
     }
 
-    fn type_of(&self, object: Origin) -> Result<Option<u8>> {
+    fn type_of(&self, object: ObjectLocation) -> Result<Option<u8>> {
         let kind = self.scanner(object.at).object(object.nesting)?.kind;
         Ok(kind.small().and_then(|kind| kind.try_into().ok()))
     }
 
-    fn is_map(&self, old: Origin) -> Result<bool> {
+    fn is_map(&self, old: ObjectLocation) -> Result<bool> {
         Ok(matches!(self.type_of(old)?, Some(object::MAP | object::MAP_ITEM)))
     }
 
@@ -218,11 +223,11 @@ impl<'a> Editor<'_, 'a> {
 
     /// Writes a map as an object. `kind` is its type in our family.
     fn map(&mut self, map: Data<'_>, nesting: u8, kind: u8) -> Result<()> {
-        if let Part::Item(old) | Part::Object(old) = self.part(map.kept())? {
+        if let WirePart::Item(old) | WirePart::Object(old) = self.part(map.kept())? {
             return self.out.object(old, nesting, self.is_own().then_some(kind), self.ids(old));
         }
         let old = match self.part(map.was())? {
-            Part::Item(old) | Part::Object(old) => Some(old),
+            WirePart::Item(old) | WirePart::Object(old) => Some(old),
             _ => None,
         };
         let (kind, id) = match self.is_own() {
@@ -249,7 +254,7 @@ impl<'a> Editor<'_, 'a> {
 
     /// The property id that a key stands for in another family. An id past 128 bits cannot be
     /// parsed, so it is looked for among the properties of the old object.
-    fn foreign_id(&self, key: &Key<'_>, old: Option<Origin>) -> Result<Integer> {
+    fn foreign_id(&self, key: &Key<'_>, old: Option<ObjectLocation>) -> Result<Integer> {
         let name = key.step();
         let mut id = self.family.number_of(&DATA_DESK_PROPERTIES, &name);
         if let Some(old) = old.filter(|_| id.is_none()) {
@@ -267,7 +272,7 @@ impl<'a> Editor<'_, 'a> {
     fn integer(&self, map: Data<'_>, key: &str) -> Result<Option<Integer>> {
         let Some((_, value)) = child(map, key)? else { return Ok(None) };
         let integer = match (self.part(value.kept())?, value.content()?) {
-            (Part::Integer(at), _) => Some(self.scanner(at).int()?.into()),
+            (WirePart::Integer(at), _) => Some(self.scanner(at).int()?.into()),
             (_, Content::Leaf(Leaf::Number(number))) => {
                 number.as_i128().map(Integer::from).or(number.as_u128().map(Integer::from))
             }
@@ -280,7 +285,7 @@ impl<'a> Editor<'_, 'a> {
     /// The id that a value refers to, if it is a map of only `$ref`. In our family such a map is
     /// ordinary data, unless the old file had a reference there.
     fn reference(&self, value: Data<'_>) -> Result<Option<Integer>> {
-        let may_be_one = !self.is_own() || matches!(self.part(value.was())?, Part::Ref);
+        let may_be_one = !self.is_own() || matches!(self.part(value.was())?, WirePart::Ref);
         match value.content()? {
             Content::Map(mut entries) if may_be_one => match entries.nth(1) {
                 None => self.integer(value, REF_KEY),
@@ -294,15 +299,15 @@ impl<'a> Editor<'_, 'a> {
     fn property(&mut self, id: &Integer, value: Data<'_>, nesting: u8) -> Result<()> {
         let inner = nesting.wrapping_add(1);
         match self.part(value.kept())? {
-            Part::Object(old) => {
+            WirePart::Object(old) => {
                 write::property(&mut self.out.bytes, flags::OBJECT, id);
                 return self.out.object(old, inner, None, self.ids(old));
             }
-            Part::Objects(old) => {
+            WirePart::Objects(old) => {
                 write::property(&mut self.out.bytes, flags::OBJECTS, id);
                 return self.out.objects(old, inner, self.ids(old));
             }
-            Part::Refs(at) => {
+            WirePart::Refs(at) => {
                 write::property(&mut self.out.bytes, flags::REFS, id);
                 return self.out.refs(&mut self.scanner(at));
             }
@@ -371,11 +376,11 @@ impl<'a> Editor<'_, 'a> {
         let first = list.children()?.next().transpose()?;
         let has_refs = match first {
             Some((_, first)) => self.reference(first)?.is_some(),
-            None => matches!(self.part(list.model())?, Part::Refs(_)),
+            None => matches!(self.part(list.model())?, WirePart::Refs(_)),
         };
         if !has_refs {
             write::property(&mut self.out.bytes, flags::OBJECTS, id);
-            self.items(list, items, Level::Inside(nesting.wrapping_add(1)))?;
+            self.items(list, items, ListPlacement::Inside(nesting.wrapping_add(1)))?;
             self.out.bytes.push(END_OF_LIST);
             return Ok(());
         }

@@ -45,7 +45,7 @@ const ITEM_HEAD: usize = 2;
 
 /// What a record's head says.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Frame {
+pub(crate) struct FrameHead {
     flags: u8,
     checksum: u32,
     /// The length of the whole record, with its head.
@@ -87,10 +87,10 @@ fn check_byte(flags: u8, length: &[u8]) -> u8 {
     !length.iter().fold(flags, |sum, &byte| sum.wrapping_add(byte))
 }
 
-impl Frame {
+impl FrameHead {
     /// Reads the head at the start of `bytes`.
     #[inline]
-    pub(crate) fn read(bytes: &[u8]) -> Result<Frame, Flaw> {
+    pub(crate) fn read(bytes: &[u8]) -> Result<FrameHead, Flaw> {
         let (head_length, form) = match bytes {
             [FIRST_BYTE, SHORT_TYPE, ..] => (SHORT_HEAD, 0),
             [FIRST_BYTE, LONG_TYPE, ..] => (LONG_HEAD, LONG),
@@ -115,13 +115,13 @@ impl Frame {
         if check != bytes[CHECK_AT] || length <= head_length as u64 {
             return Err(Flaw::Head);
         }
-        Ok(Frame { flags, checksum: u32::from_le_bytes(checksum), length })
+        Ok(FrameHead { flags, checksum: u32::from_le_bytes(checksum), length })
     }
 
     /// The record at the start of `bytes`, if it is whole and belongs at this offset of its log.
     #[inline]
-    pub(crate) fn verify(bytes: &[u8], offset: u64) -> Result<(Frame, &[u8]), Flaw> {
-        let frame = Frame::read(bytes)?;
+    pub(crate) fn verify(bytes: &[u8], offset: u64) -> Result<(FrameHead, &[u8]), Flaw> {
+        let frame = FrameHead::read(bytes)?;
         let record = frame.record(bytes).ok_or(Flaw::Short)?;
         match frame.written_at(record) == offset as u32 {
             true => Ok((frame, record)),
@@ -168,7 +168,7 @@ impl Frame {
 
     /// Leaves room for a head. An ordinary top-level item is written next, and then [`seal`]ed.
     ///
-    /// [`seal`]: Frame::seal
+    /// [`seal`]: FrameHead::seal
     #[inline]
     pub(crate) fn leave_room(out: &mut Vec<u8>) {
         out.extend_from_slice(&[0; SHORT_HEAD - ITEM_HEAD]);
@@ -211,6 +211,6 @@ pub(crate) fn without_zeros(bytes: &[u8]) -> &[u8] {
 /// or zeros.
 pub(crate) fn is_torn(tail: &[u8]) -> bool {
     let written = without_zeros(tail);
-    Frame::read(written)
+    FrameHead::read(written)
         .map_or_else(|flaw| flaw == Flaw::Short, |frame| frame.record(written).is_none())
 }

@@ -17,7 +17,7 @@ pub(super) mod shared;
 
 use alloc::vec::Vec;
 
-use frame::{Flaw, Frame, is_torn};
+use frame::{Flaw, FrameHead, is_torn};
 use page::Page;
 use shared::{FilePage, Lender, PAGE};
 
@@ -48,8 +48,8 @@ pub(super) fn verify(input: &[u8], body: usize, limits: Limits) -> Result<Lender
 }
 
 /// Checks the head, the checksum and the structure of the record at `at` of a whole log.
-pub(super) fn record_at(input: &[u8], at: usize, limits: Limits) -> Result<(Frame, &[u8])> {
-    let (frame, record) = Frame::verify(&input[at..], at as u64)
+pub(super) fn record_at(input: &[u8], at: usize, limits: Limits) -> Result<(FrameHead, &[u8])> {
+    let (frame, record) = FrameHead::verify(&input[at..], at as u64)
         .map_err(|flaw| if is_torn(&input[at..]) { Flaw::Short } else { flaw }.at(at as u64))?;
     check_structure(record, limits).map_err(|error| error.shifted(at as u64))?;
     Ok((frame, record))
@@ -74,7 +74,7 @@ pub(super) fn to_plain(input: &[u8], limits: Limits) -> Result<Vec<u8>> {
     let (shared, mut work) = (verify(input, at, limits)?, Work::new(limits, input.len()));
     let mut out = Vec::new();
     Header::plain().write(&mut out);
-    while let Ok(frame) = Frame::read(&input[at..]) {
+    while let Ok(frame) = FrameHead::read(&input[at..]) {
         rewrite::unframe(input, at, &shared, (limits, &mut work), &mut out)
             .map_err(|error| error.at(at))?;
         at += frame.length as usize;

@@ -12,8 +12,8 @@ use core::ops::RangeInclusive;
 use foldhash::fast::RandomState;
 use indexmap::IndexMap;
 
-use super::frame::Frame;
-use super::shared::{MAX_NAMES, MAX_TEXTS, NameNumber, PAGE, Role, each_block};
+use super::frame::FrameHead;
+use super::shared::{BlockRole, MAX_NAMES, MAX_TEXTS, NameNumber, PAGE, each_block};
 use crate::error::Result;
 use crate::limits::Limits;
 
@@ -61,7 +61,7 @@ fn next_stretch(offset: u64) -> u64 {
 
 /// How the page spells a name so far.
 #[derive(Clone, Copy, Debug)]
-enum Name {
+enum NameState {
     /// Local to the record at this offset, under this number.
     Local(u64, usize),
     /// Shared under this number.
@@ -71,7 +71,7 @@ enum Name {
 /// A place in the table of texts. Each text has one slot, found by a hash, so the cost of a
 /// look-up is fixed and text that never recurs is not copied.
 #[derive(Clone, Copy, Debug)]
-enum Slot {
+enum TextSlot {
     Empty,
     /// The fingerprint of the text that was last seen here.
     Seen(u16),
@@ -112,13 +112,13 @@ struct Tally {
 pub(crate) struct Page {
     /// The offset of the record being written.
     offset: u64,
-    names: IndexMap<Box<[u8]>, Name, RandomState>,
+    names: IndexMap<Box<[u8]>, NameState, RandomState>,
     /// How many of `names` come from earlier records.
     older_names: usize,
     tally: Tally,
     /// What defining the last name changed: its place in `names`, its state before, and the tally.
-    undo: Option<(usize, Option<Name>, Tally)>,
-    slots: [Slot; 1 << SLOT_BITS],
+    undo: Option<(usize, Option<NameState>, Tally)>,
+    slots: [TextSlot; 1 << SLOT_BITS],
     texts: Vec<(Box<[u8]>, Schedule)>,
 }
 
@@ -130,7 +130,7 @@ impl Page {
             older_names: 0,
             tally: Tally::default(),
             undo: None,
-            slots: [Slot::Empty; 1 << SLOT_BITS],
+            slots: [TextSlot::Empty; 1 << SLOT_BITS],
             texts: Vec::new(),
         }
     }
@@ -153,7 +153,7 @@ impl Page {
     /// Writes the head of the record that `out` has from `start` on.
     #[inline]
     pub(crate) fn seal(&self, out: &mut Vec<u8>, start: usize) {
-        Frame::seal(out, start, self.offset, self.tally.shares);
+        FrameHead::seal(out, start, self.offset, self.tally.shares);
     }
 
     /// Gives up the record being written. The definitions in it are lost, and it is not known which
@@ -164,9 +164,9 @@ impl Page {
         self.names.truncate(self.older_names);
         for name in self.names.values_mut() {
             match name {
-                Name::Shared(_, schedule) => *schedule = Schedule::default(),
+                NameState::Shared(_, schedule) => *schedule = Schedule::default(),
                 // No record starts at 0, where the header is.
-                Name::Local(record, _) => *record = 0,
+                NameState::Local(record, _) => *record = 0,
             }
         }
         self.texts.iter_mut().for_each(|(_, schedule)| *schedule = Schedule::default());
@@ -178,20 +178,20 @@ impl Page {
         let (offset, before) = (self.offset, self.tally);
         let known = self.names.get_full(text).map(|(index, _, name)| (index, *name));
         let (name, define) = match known.map(|(_, name)| name) {
-            Some(name @ Name::Local(record, _)) if record == offset => (name, false),
-            Some(Name::Shared(number, mut schedule)) => {
+            Some(name @ NameState::Local(record, _)) if record == offset => (name, false),
+            Some(NameState::Shared(number, mut schedule)) => {
                 let define = schedule.take_turn(offset);
-                (Name::Shared(number, schedule), define)
+                (NameState::Shared(number, schedule), define)
             }
-            Some(Name::Local(..)) if before.shared_names < MAX_NAMES => {
+            Some(NameState::Local(..)) if before.shared_names < MAX_NAMES => {
                 let mut schedule = Schedule::default();
                 self.tally.shared_names += 1;
                 let define = schedule.take_turn(offset);
-                (Name::Shared(before.shared_names, schedule), define)
+                (NameState::Shared(before.shared_names, schedule), define)
             }
             _ => {
                 self.tally.local_names += 1;
-                (Name::Local(offset, before.local_names), true)
+                (NameState::Local(offset, before.local_names), true)
             }
         };
         if define {
@@ -205,8 +205,8 @@ impl Page {
             self.undo = Some((index, known.map(|(_, name)| name), before));
         }
         let (number, lasts_until) = match name {
-            Name::Local(_, number) => (NameNumber::Local(number), offset),
-            Name::Shared(number, schedule) => {
+            NameState::Local(_, number) => (NameNumber::Local(number), offset),
+            NameState::Shared(number, schedule) => {
                 self.tally.shares |= define;
                 (NameNumber::Shared(number), schedule.due - 1)
             }
@@ -229,12 +229,12 @@ impl Page {
     pub(crate) fn text(&mut self, text: &[u8]) -> TextUse {
         let Some((index, fingerprint)) = slot_of(text) else { return TextUse::Plain };
         let number = match self.slots[index] {
-            Slot::Shared(number) => number,
-            Slot::Seen(seen) if seen == fingerprint && self.texts.len() < MAX_TEXTS => {
+            TextSlot::Shared(number) => number,
+            TextSlot::Seen(seen) if seen == fingerprint && self.texts.len() < MAX_TEXTS => {
                 self.share_text(self.texts.len() as u8, text)
             }
             _ => {
-                self.slots[index] = Slot::Seen(fingerprint);
+                self.slots[index] = TextSlot::Seen(fingerprint);
                 return TextUse::Plain;
             }
         };
@@ -256,7 +256,7 @@ impl Page {
         self.texts.resize_with(self.texts.len().max(index + 1), Default::default);
         self.texts[index].0 = text.into();
         if let Some((slot, _)) = slot_of(text) {
-            self.slots[slot] = Slot::Shared(number);
+            self.slots[slot] = TextSlot::Shared(number);
         }
         number
     }
@@ -267,30 +267,30 @@ impl Page {
         self.begin(offset);
         each_block(record, limits, |role, data| {
             match role {
-                Role::Name(NameNumber::Local(number)) => {
-                    self.names.entry(data.into()).or_insert(Name::Local(offset, number));
+                BlockRole::Name(NameNumber::Local(number)) => {
+                    self.names.entry(data.into()).or_insert(NameState::Local(offset, number));
                 }
-                Role::Name(NameNumber::Shared(number)) => {
+                BlockRole::Name(NameNumber::Shared(number)) => {
                     let mut schedule = match self.names.get(data) {
-                        Some(&Name::Shared(known, schedule)) if known == number => schedule,
+                        Some(&NameState::Shared(known, schedule)) if known == number => schedule,
                         _ => Schedule::default(),
                     };
                     schedule.take_turn(offset);
-                    self.names.insert(data.into(), Name::Shared(number, schedule));
+                    self.names.insert(data.into(), NameState::Shared(number, schedule));
                     self.tally.shared_names = self.tally.shared_names.max(number + 1);
                 }
-                Role::Text(Some(number)) => {
+                BlockRole::Text(Some(number)) => {
                     self.share_text(number, data);
                     self.texts[usize::from(number)].1.take_turn(offset);
                 }
-                Role::Text(None) => {
+                BlockRole::Text(None) => {
                     if let Some((index, fingerprint)) = slot_of(data)
-                        && !matches!(self.slots[index], Slot::Shared(_))
+                        && !matches!(self.slots[index], TextSlot::Shared(_))
                     {
-                        self.slots[index] = Slot::Seen(fingerprint);
+                        self.slots[index] = TextSlot::Seen(fingerprint);
                     }
                 }
-                Role::SharedText(_) | Role::Other => {}
+                BlockRole::SharedText(_) | BlockRole::Other => {}
             }
             Ok(())
         })

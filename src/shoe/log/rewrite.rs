@@ -10,9 +10,9 @@ use alloc::vec::Vec;
 use foldhash::fast::RandomState;
 use hashbrown::HashMap;
 
-use super::frame::{ALIGNMENT, Frame};
+use super::frame::{ALIGNMENT, FrameHead};
 use super::page::{Page, TextUse};
-use super::shared::{Lender, NameNumber, Role, SHARED_TEXT, defining_format, undefined};
+use super::shared::{BlockRole, Lender, NameNumber, SHARED_TEXT, defining_format, undefined};
 use crate::error::{Error, Result};
 use crate::limits::{Limits, Work};
 use crate::shared::cursor::{offset_in, utf8};
@@ -31,9 +31,9 @@ pub(crate) fn unframe<'a>(
     (limits, work): (Limits, &mut Work),
     out: &mut Vec<u8>,
 ) -> Result<()> {
-    let kind = Frame::read(&input[at..]).map_err(|flaw| flaw.at(at as u64))?.kind();
-    let way = Way::FromLog { shared, ids: HashMap::default(), work };
-    Rewrite::new(input, at, way, limits, out)?.object(0, Some(kind))
+    let kind = FrameHead::read(&input[at..]).map_err(|flaw| flaw.at(at as u64))?.kind();
+    let direction = Direction::FromLog { shared, ids: HashMap::default(), work };
+    Rewrite::new(input, at, direction, limits, out)?.object(0, Some(kind))
 }
 
 /// Appends the ordinary object at `at` of `input` as a record that `page` has begun, and gives the
@@ -55,8 +55,8 @@ pub(crate) fn frame(
         }
     };
     let start = out.len();
-    Frame::leave_room(out);
-    let mut rewrite = Rewrite::new(input, at, Way::ToLog(page), limits, out)?;
+    FrameHead::leave_room(out);
+    let mut rewrite = Rewrite::new(input, at, Direction::ToLog(page), limits, out)?;
     rewrite.object(0, Some(kind))?;
     let end = rewrite.scanner.at;
     page.seal(out, start);
@@ -64,7 +64,7 @@ pub(crate) fn frame(
 }
 
 /// Which way an object is rewritten, with the state that this needs.
-enum Way<'a, 'r> {
+enum Direction<'a, 'r> {
     FromLog {
         shared: &'r Lender<'a>,
         /// The ids of the names that the new object has defined.
@@ -81,7 +81,7 @@ struct Rewrite<'a, 'r> {
     start: usize,
     /// The names that the old object defines, by the ids that use them.
     names: HashMap<i64, &'a str, RandomState>,
-    way: Way<'a, 'r>,
+    direction: Direction<'a, 'r>,
     out: &'r mut Vec<u8>,
 }
 
@@ -91,21 +91,21 @@ impl<'a, 'r> Rewrite<'a, 'r> {
     fn new(
         input: &'a [u8],
         at: usize,
-        way: Way<'a, 'r>,
+        direction: Direction<'a, 'r>,
         limits: Limits,
         out: &'r mut Vec<u8>,
     ) -> Result<Self> {
         let (scanner, mut names) = (Scanner::new(input, at), HashMap::default());
         let mut walk = Walk::new(scanner, limits, |seen| {
             if let Seen::Block(id, block) = seen
-                && let (Role::Name(_), Some(id)) = (Role::of(id, block), id.small())
+                && let (BlockRole::Name(_), Some(id)) = (BlockRole::of(id, block), id.small())
             {
                 names.entry(id - 1).or_insert(utf8(block.data, offset_in(input, block.data))?);
             }
             Ok(())
         });
         walk.object(0)?;
-        Ok(Rewrite { scanner, start: at, names, way, out })
+        Ok(Rewrite { scanner, start: at, names, direction, out })
     }
 
     /// Copies an object, under the type `new_kind` if that is given.
@@ -119,9 +119,12 @@ impl<'a, 'r> Rewrite<'a, 'r> {
         loop {
             let at = self.scanner.at;
             let Some((id, body)) = self.scanner.checked_property(nesting)? else { break };
-            let role =
-                if let Body::Block(block) = body { Role::of(id, block) } else { Role::Other };
-            if !matches!(role, Role::Name(_)) {
+            let role = if let Body::Block(block) = body {
+                BlockRole::of(id, block)
+            } else {
+                BlockRole::Other
+            };
+            if !matches!(role, BlockRole::Name(_)) {
                 let id = if is_wrapper { id.into() } else { self.name(id, at)?.into() };
                 self.property(&id, body, role, at, nesting.wrapping_add(1))?;
             }
@@ -133,8 +136,8 @@ impl<'a, 'r> Rewrite<'a, 'r> {
     /// The new id of the property at `at`. Its name is defined first, if it needs that.
     fn name(&mut self, id: Int<'a>, at: usize) -> Result<u64> {
         let own = id.small().and_then(|id| self.names.get(&id).copied());
-        let (name, new_id, define) = match &mut self.way {
-            Way::FromLog { shared, ids, work } => {
+        let (name, new_id, define) = match &mut self.direction {
+            Direction::FromLog { shared, ids, work } => {
                 let even =
                     id.small().and_then(|id| usize::try_from(id).ok()).filter(|id| id % 2 == 0);
                 let name = match even.map(NameNumber::of) {
@@ -149,7 +152,7 @@ impl<'a, 'r> Rewrite<'a, 'r> {
                 let new_id = *ids.entry(name.clone()).or_insert(next);
                 (name, new_id, new_id == next)
             }
-            Way::ToLog(page) => {
+            Direction::ToLog(page) => {
                 // A property with no name reads as its number, so that becomes its name.
                 let name = own.map_or_else(|| Integer::from(id).to_string().into(), Cow::Borrowed);
                 let spelling = page.name(name.as_bytes());
@@ -166,7 +169,7 @@ impl<'a, 'r> Rewrite<'a, 'r> {
         &mut self,
         id: &Integer,
         body: Body<'a>,
-        role: Role,
+        role: BlockRole,
         at: usize,
         inner: u8,
     ) -> Result<()> {
@@ -198,15 +201,23 @@ impl<'a, 'r> Rewrite<'a, 'r> {
         Ok(())
     }
 
-    fn block(&mut self, id: &Integer, block: RawBlock<'a>, role: Role, at: usize) -> Result<()> {
-        match (&mut self.way, role) {
-            (Way::FromLog { .. }, Role::Text(_)) => self.bytes(id, format::TEXT, block.data),
-            (Way::FromLog { shared, work, .. }, Role::SharedText(number)) => {
+    fn block(
+        &mut self,
+        id: &Integer,
+        block: RawBlock<'a>,
+        role: BlockRole,
+        at: usize,
+    ) -> Result<()> {
+        match (&mut self.direction, role) {
+            (Direction::FromLog { .. }, BlockRole::Text(_)) => {
+                self.bytes(id, format::TEXT, block.data)
+            }
+            (Direction::FromLog { shared, work, .. }, BlockRole::SharedText(number)) => {
                 let text = shared.text(at, number).ok_or_else(|| undefined(at))?;
                 work.charge(text.len() as u64)?;
                 self.bytes(id, format::TEXT, text.as_bytes());
             }
-            (Way::ToLog(page), Role::Text(None)) => {
+            (Direction::ToLog(page), BlockRole::Text(None)) => {
                 // Only valid text may be defined, or the damage would spread to the whole page.
                 let is_valid = core::str::from_utf8(block.data).is_ok();
                 match if is_valid { page.text(block.data) } else { TextUse::Plain } {
@@ -215,7 +226,7 @@ impl<'a, 'r> Rewrite<'a, 'r> {
                     TextUse::Shared(number) => self.bytes(id, SHARED_TEXT, &[number]),
                 }
             }
-            (Way::ToLog(_), Role::Text(Some(_)) | Role::SharedText(_)) => {
+            (Direction::ToLog(_), BlockRole::Text(Some(_)) | BlockRole::SharedText(_)) => {
                 let format = Integer::from(block.format);
                 let rule = format_args!("block format {format} has a meaning of its own in a log");
                 return Err(Error::unrepresentable(rule));
@@ -236,7 +247,7 @@ impl<'a, 'r> Rewrite<'a, 'r> {
         if is_padded {
             let padding = (self.out.len() + 1).wrapping_neg() % ALIGNMENT;
             // A `Block` cannot tell padding of no bytes from none, and would lose the alignment.
-            let needs_padding = padding == 0 && matches!(self.way, Way::FromLog { .. });
+            let needs_padding = padding == 0 && matches!(self.direction, Direction::FromLog { .. });
             write::padding(self.out, if needs_padding { ALIGNMENT } else { padding });
         }
         self.out.extend_from_slice(block.data);

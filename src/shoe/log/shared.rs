@@ -1,6 +1,6 @@
 //! The names and texts that the records of a page share.
 //!
-//! `NameNumber` and `Role` say how they are spelled in property ids and block formats. `Shared` is
+//! `NameNumber` and `BlockRole` say how they are spelled in property ids and block formats. `Shared` is
 //! a reader's table of one page's definitions, and `Lender` finds the right table for a record.
 
 use alloc::boxed::Box;
@@ -62,7 +62,7 @@ pub(crate) fn defined_by(block_format: u32) -> Option<u8> {
 
 /// What a block of a log's record is, as far as sharing goes.
 #[derive(Clone, Copy)]
-pub(crate) enum Role {
+pub(crate) enum BlockRole {
     /// The definition of a name.
     Name(NameNumber),
     /// Text that is spelled out, and the number of the shared text that it defines.
@@ -72,17 +72,17 @@ pub(crate) enum Role {
     Other,
 }
 
-impl Role {
-    pub(crate) fn of(id: Int<'_>, block: RawBlock<'_>) -> Role {
+impl BlockRole {
+    pub(crate) fn of(id: Int<'_>, block: RawBlock<'_>) -> BlockRole {
         let block_format = block.format.small().and_then(|small| u32::try_from(small).ok());
         let id = id.small().and_then(|id| usize::try_from(id).ok());
         match (block_format.filter(|_| block.elsz == u64::from(BYTE_ELSZ)), id, block.data) {
-            (Some(format::TEXT), Some(id), _) if id % 2 == 1 => Role::Name(NameNumber::of(id)),
-            (Some(format::TEXT), ..) => Role::Text(None),
-            (Some(SHARED_TEXT), _, &[number]) => Role::SharedText(number),
+            (Some(format::TEXT), Some(id), _) if id % 2 == 1 => BlockRole::Name(NameNumber::of(id)),
+            (Some(format::TEXT), ..) => BlockRole::Text(None),
+            (Some(SHARED_TEXT), _, &[number]) => BlockRole::SharedText(number),
             (other, ..) => match other.and_then(defined_by) {
-                Some(number) => Role::Text(Some(number)),
-                None => Role::Other,
+                Some(number) => BlockRole::Text(Some(number)),
+                None => BlockRole::Other,
             },
         }
     }
@@ -92,10 +92,10 @@ impl Role {
 pub(crate) fn each_block<'a>(
     record: &'a [u8],
     limits: Limits,
-    mut each: impl FnMut(Role, &'a [u8]) -> Result<()>,
+    mut each: impl FnMut(BlockRole, &'a [u8]) -> Result<()>,
 ) -> Result<()> {
     let mut walk = Walk::new(Scanner::new(record, 0), limits, |seen| match seen {
-        Seen::Block(id, block) => each(Role::of(id, block), block.data),
+        Seen::Block(id, block) => each(BlockRole::of(id, block), block.data),
         _ => Ok(()),
     });
     walk.object(0)
@@ -133,15 +133,15 @@ impl<T: AsRef<str>> Shared<T> {
         each_block(record, limits, |role, data| {
             let at = offset_in(record, data);
             let known = match role {
-                Role::Name(NameNumber::Shared(MAX_NAMES..)) => {
+                BlockRole::Name(NameNumber::Shared(MAX_NAMES..)) => {
                     return Err(Error::malformed(at, "a shared name's number is past 65535"));
                 }
-                Role::Name(NameNumber::Shared(number)) => {
+                BlockRole::Name(NameNumber::Shared(number)) => {
                     let name = utf8(data, at)?;
                     let entry = entry(&mut self.names, number);
                     &entry.get_or_insert_with(|| (name.into(), is_plain(name))).0
                 }
-                Role::Text(Some(number)) => {
+                BlockRole::Text(Some(number)) => {
                     let text = utf8(data, at)?;
                     entry(&mut self.texts, number.into()).get_or_insert_with(|| text.into())
                 }

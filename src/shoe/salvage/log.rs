@@ -12,7 +12,7 @@ use super::Salvage;
 use crate::error::{ErrorKind, Result};
 use crate::limits::{Limits, Work};
 use crate::shoe::document::Parser;
-use crate::shoe::log::frame::{FIRST_BYTE, Frame, LONG_HEAD, SHORT_HEAD};
+use crate::shoe::log::frame::{FIRST_BYTE, FrameHead, LONG_HEAD, SHORT_HEAD};
 use crate::shoe::log::shared::{Lender, OwnedShared, PAGE};
 use crate::shoe::log::{check_structure, rewrite};
 use crate::shoe::wire::{END_OF_FILE, Header, Scanner, Skim};
@@ -20,14 +20,14 @@ use crate::shoe::{Document, Family, Object};
 
 /// Bytes with a valid head and the length that it gives.
 #[derive(Clone, Debug)]
-struct Candidate {
+struct RecordCandidate {
     bytes: Range<usize>,
     /// The offset at which its checksum holds. For damaged bytes this is as good as random.
     written_at: u32,
     shares: bool,
 }
 
-impl Candidate {
+impl RecordCandidate {
     /// How far it lies before the offset at which it was written, modulo 2^32. It is 0 for a record
     /// that is in its place.
     fn shift(&self) -> u32 {
@@ -40,7 +40,7 @@ pub(super) struct Records<'a> {
     input: &'a [u8],
     limits: Limits,
     /// They do not overlap.
-    believed: Vec<Candidate>,
+    believed: Vec<RecordCandidate>,
 }
 
 impl<'a> Records<'a> {
@@ -88,7 +88,7 @@ impl<'a> Records<'a> {
             let length = Skim::after_head().object(bytes.get(head..)?, self.limits).ok()??;
             Some(head + length)
         };
-        let length = match Frame::read(bytes) {
+        let length = match FrameHead::read(bytes) {
             Ok(frame) => usize::try_from(frame.length).unwrap_or(usize::MAX),
             Err(_) => by_structure(SHORT_HEAD).max(by_structure(LONG_HEAD)).unwrap_or(0),
         };
@@ -113,10 +113,11 @@ impl<'a> Records<'a> {
         found.document.variations = header.variations;
 
         let mut work = Work::new(limits, input.len());
-        let page_of = |record: &Candidate| u64::from(record.written_at) / PAGE;
-        let in_one_page =
-            |a: &Candidate, b: &Candidate| page_of(a) == page_of(b) && a.written_at < b.written_at;
-        let mut pages: Vec<&[Candidate]> = Vec::new();
+        let page_of = |record: &RecordCandidate| u64::from(record.written_at) / PAGE;
+        let in_one_page = |a: &RecordCandidate, b: &RecordCandidate| {
+            page_of(a) == page_of(b) && a.written_at < b.written_at
+        };
+        let mut pages: Vec<&[RecordCandidate]> = Vec::new();
         for page in believed.chunk_by(in_one_page) {
             match shared_by(page, input, limits) {
                 (_, true) => pages.push(page),
@@ -126,7 +127,7 @@ impl<'a> Records<'a> {
         }
         for page in pages {
             let (shared, _) = shared_by(page, input, limits);
-            for Candidate { bytes, .. } in page {
+            for RecordCandidate { bytes, .. } in page {
                 match standalone(&input[bytes.clone()], &shared, limits, &mut work) {
                     Ok(object) => found.document.objects.push(object),
                     Err(error) if error.kind() == ErrorKind::Limit => {
@@ -148,7 +149,7 @@ impl<'a> Records<'a> {
 }
 
 /// What the records of a page share, and whether all their definitions are valid and agree.
-fn shared_by(page: &[Candidate], input: &[u8], limits: Limits) -> (OwnedShared, bool) {
+fn shared_by(page: &[RecordCandidate], input: &[u8], limits: Limits) -> (OwnedShared, bool) {
     let (mut shared, mut agree) = (OwnedShared::default(), true);
     for record in page.iter().filter(|record| record.shares) {
         agree &= shared.learn(&input[record.bytes.clone()], limits).is_ok();
@@ -170,19 +171,19 @@ fn standalone(
 }
 
 /// Every candidate, but for those inside a record that lies in its place.
-fn candidates(input: &[u8], work: &mut Work) -> Result<Vec<Candidate>> {
+fn candidates(input: &[u8], work: &mut Work) -> Result<Vec<RecordCandidate>> {
     let (mut found, mut at) = (Vec::new(), 0);
     while let Some(skipped) = input[at..].iter().position(|&byte| byte == FIRST_BYTE) {
         let start = at + skipped;
         at = start + 1;
-        let Ok(frame) = Frame::read(&input[start..]) else { continue };
+        let Ok(frame) = FrameHead::read(&input[start..]) else { continue };
         let Some(record) = frame.record(&input[start..]) else { continue };
         work.charge(frame.length).map_err(|error| error.at(start))?;
         let (bytes, written_at) = (start..start + record.len(), frame.written_at(record));
         if written_at == start as u32 {
             at = bytes.end;
         }
-        found.push(Candidate { bytes, written_at, shares: frame.shares() });
+        found.push(RecordCandidate { bytes, written_at, shares: frame.shares() });
     }
     Ok(found)
 }

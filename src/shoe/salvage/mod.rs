@@ -22,7 +22,7 @@ use spans::Spans;
 use spelling::{EMPTY_ITEM, FIRST_DEFINITION, definition, is_map, is_ours};
 
 use super::document::{Parser, descendants};
-use super::log::frame::Frame;
+use super::log::frame::FrameHead;
 use super::mapping::object;
 use super::wire::{
     END_OF_FILE, Fault, Header, LOG_HEADER, RawBlock, SIGNATURE, Scanner, Skim, end_of_object,
@@ -80,7 +80,7 @@ pub fn salvage(input: &[u8]) -> Result<Salvage> {
 }
 
 /// The search for intact objects in a damaged file that is not a log.
-struct Search<'a> {
+struct ObjectSearch<'a> {
     input: &'a [u8],
     spans: Spans<'a>,
     quotes: Quotes,
@@ -145,7 +145,7 @@ impl Salvage {
             ));
         }
         let spans = Spans::new(input);
-        let mut search = Search {
+        let mut search = ObjectSearch {
             input,
             quotes: Quotes::find(input, &spans),
             spans,
@@ -179,10 +179,10 @@ impl Salvage {
 /// Whether a log's record follows where a log's header ends, whatever the header says now.
 fn has_first_record(input: &[u8]) -> bool {
     let body = LOG_HEADER.len();
-    input.get(body..).is_some_and(|rest| Frame::verify(rest, body as u64).is_ok())
+    input.get(body..).is_some_and(|rest| FrameHead::verify(rest, body as u64).is_ok())
 }
 
-impl<'a> Search<'a> {
+impl<'a> ObjectSearch<'a> {
     /// The end of the last whole object, if the only fault of the file is that it stops too soon.
     fn cut_after(&self, mut at: usize) -> Option<usize> {
         while let Some((span, _)) = self.spans.object(at).filter(|_| self.spans.nesting(at) == 0) {

@@ -23,7 +23,7 @@ use crate::value::Number;
 
 /// Where the next value of a map goes, as its key has said.
 #[derive(Debug)]
-enum Slot {
+enum Destination {
     Type,
     Id,
     Ref,
@@ -33,7 +33,7 @@ enum Slot {
 /// An open map or sequence.
 #[derive(Debug)]
 enum Frame {
-    Map { object: Object, reference: Option<Integer>, slot: Slot },
+    Map { object: Object, reference: Option<Integer>, destination: Destination },
     List(Content),
 }
 
@@ -70,11 +70,13 @@ impl Foreign {
             (None, Content::Object(object)) => self.top.push(*object),
             (None, Content::Objects(objects)) => self.top = objects,
             (None, _) => return Err(refuse("a file is a struct or a sequence of structs")),
-            (Some(Frame::Map { object, reference, slot }), content) => match slot {
-                Slot::Type => object.kind = integer()?,
-                Slot::Id => object.id = Some(integer()?),
-                Slot::Ref => *reference = Some(integer()?),
-                Slot::Property(id) => object.properties.push(Property { id: id.clone(), content }),
+            (Some(Frame::Map { object, reference, destination }), content) => match destination {
+                Destination::Type => object.kind = integer()?,
+                Destination::Id => object.id = Some(integer()?),
+                Destination::Ref => *reference = Some(integer()?),
+                Destination::Property(id) => {
+                    object.properties.push(Property { id: id.clone(), content })
+                }
             },
             (Some(Frame::List(Content::Objects(objects))), Content::Object(object)) => {
                 objects.push(*object)
@@ -164,7 +166,7 @@ impl Foreign {
         self.frames.push(Frame::Map {
             object: Object::default(),
             reference: None,
-            slot: Slot::Type,
+            destination: Destination::Type,
         });
         Ok(())
     }
@@ -172,12 +174,12 @@ impl Foreign {
     #[cold]
     pub(super) fn key(&mut self, names: &Names<Definition>, name: NameId) -> Result<()> {
         let name: String = names.label(name);
-        let Some(Frame::Map { slot, .. }) = self.frames.last_mut() else { return Ok(()) };
-        *slot = match name.as_str() {
-            TYPE_KEY => Slot::Type,
-            ID_KEY => Slot::Id,
-            REF_KEY => Slot::Ref,
-            name => Slot::Property(self.family.number_of(&DATA_DESK_PROPERTIES, name).ok_or_else(|| {
+        let Some(Frame::Map { destination, .. }) = self.frames.last_mut() else { return Ok(()) };
+        *destination = match name.as_str() {
+            TYPE_KEY => Destination::Type,
+            ID_KEY => Destination::Id,
+            REF_KEY => Destination::Ref,
+            name => Destination::Property(self.family.number_of(&DATA_DESK_PROPERTIES, name).ok_or_else(|| {
                 refuse("a field is named with its property's number, or in family 1 its Data Desk name")
             })?),
         };

@@ -18,7 +18,7 @@ use crate::shared::append::has_room;
 use crate::shared::cursor::push_bulk;
 use crate::shared::scalar::Scalar;
 use crate::shared::ser::{NameId, Names, Origin};
-use crate::shoe::log::frame::{ALIGNMENT, Frame};
+use crate::shoe::log::frame::{ALIGNMENT, FrameHead};
 use crate::shoe::log::page::{Page, TextUse};
 use crate::shoe::log::shared::{SHARED_TEXT, defining_format};
 use crate::shoe::mapping::{WIDE_ELSZ, block_type, format, object, run_format};
@@ -71,7 +71,7 @@ impl Own {
         if let Some(page) = &mut self.page {
             page.begin(offset);
             self.scope = offset;
-            Frame::leave_room(&mut self.out);
+            FrameHead::leave_room(&mut self.out);
         }
     }
 

@@ -15,7 +15,7 @@ use crate::limits::Work;
 use crate::shared::de;
 use crate::shoe::de::Decoder;
 use crate::shoe::document::Parser;
-use crate::shoe::log::frame::{FIRST_BYTE, Flaw, Frame, is_torn};
+use crate::shoe::log::frame::{FIRST_BYTE, Flaw, FrameHead, is_torn};
 use crate::shoe::log::shared::{Lender, OwnedShared, PAGE};
 use crate::shoe::log::{check_structure, rewrite, wrong_length};
 use crate::shoe::mapping::object;
@@ -224,7 +224,7 @@ impl StreamDecoder {
         let limits = self.options.settings.limits;
         let length = match &mut self.stage {
             Stage::Log(log) if log.torn_until > offset => return self.at_no_record(None),
-            Stage::Log(log) => match Frame::verify(bytes, offset) {
+            Stage::Log(log) => match FrameHead::verify(bytes, offset) {
                 Ok((frame, record)) => {
                     log.take_in(frame, record, offset, &self.options)?;
                     record.len()
@@ -355,13 +355,13 @@ impl StreamDecoder {
     pub(super) fn find_record(&mut self, has_ended: bool, work: &mut Work) -> Result<bool> {
         loop {
             let bytes = self.buffer.unread();
-            match Frame::verify(bytes, self.offset()) {
+            match FrameHead::verify(bytes, self.offset()) {
                 Ok(_) => return Ok(true),
                 Err(Flaw::Short) if !has_ended || bytes.is_empty() => {
                     return self.pending().map(|_| false);
                 }
                 Err(Flaw::Checksum) => {
-                    work.charge(Frame::read(bytes).map_or(0, |frame| frame.length))?
+                    work.charge(FrameHead::read(bytes).map_or(0, |frame| frame.length))?
                 }
                 Err(_) => {}
             }
@@ -389,7 +389,7 @@ impl LogState {
     #[inline]
     fn take_in(
         &mut self,
-        frame: Frame,
+        frame: FrameHead,
         record: &[u8],
         offset: u64,
         options: &Options,

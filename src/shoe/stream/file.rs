@@ -18,7 +18,7 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::replace::sync_folder;
 use crate::shared::io::CHUNK;
 use crate::shoe::Options;
-use crate::shoe::log::frame::{Frame, without_zeros};
+use crate::shoe::log::frame::{FrameHead, without_zeros};
 use crate::shoe::log::page::Page;
 use crate::shoe::log::shared::PAGE;
 use crate::shoe::wire::LOG_HEADER;
@@ -146,7 +146,8 @@ impl Options {
         if survey.end / PAGE == survey.page_start / PAGE {
             let bytes = read_range(file, survey.page_start..survey.end)?;
             let mut rest = &bytes[..];
-            while let Some(record) = Frame::read(rest).ok().and_then(|frame| frame.record(rest)) {
+            while let Some(record) = FrameHead::read(rest).ok().and_then(|frame| frame.record(rest))
+            {
                 let offset = survey.end - rest.len() as u64;
                 page.recall(record, offset, self.settings.limits)
                     .map_err(|error| refusal(&error.shifted(offset)))?;

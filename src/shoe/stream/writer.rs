@@ -138,7 +138,7 @@ impl<W: Write> Writer<W> {
     ///
     /// # Errors
     ///
-    /// If the object is not one that [`Document::to_bytes`](super::Document::to_bytes) could write,
+    /// If the object is not one that [`Document::to_bytes`](crate::shoe::Document::to_bytes) could write,
     /// or passes a limit, which leaves the file as it was; or if writing fails.
     pub fn write_object(&mut self, object: &Object) -> Result<()> {
         self.begin()?;

@@ -11,7 +11,7 @@ use super::{Int, Integer};
 const WORD_BITS: u64 = u64::BITS as u64;
 
 #[derive(Default)]
-pub(super) struct Ids {
+pub(super) struct IdSet {
     /// Grows by at most one word for an id, so that one large id cannot make it large.
     bits: SmallVec<[u64; 2]>,
     others: Option<HashSet<Integer, RandomState>>,
@@ -23,7 +23,7 @@ fn bit_of(id: Int<'_>) -> Option<(usize, u64)> {
     Some(((id / WORD_BITS).try_into().ok()?, 1 << (id % WORD_BITS)))
 }
 
-impl Ids {
+impl IdSet {
     pub(super) fn contains(&self, id: Int<'_>) -> bool {
         bit_of(id).is_some_and(|(word, bit)| self.bits.get(word).is_some_and(|set| set & bit != 0))
             || self.others.as_ref().is_some_and(|others| others.contains(&Integer::from(id)))

@@ -14,8 +14,9 @@ use crate::value::Number;
 pub(super) mod prefix {
     /// This and the next seven hold the integer's low three bits. One more byte holds the rest.
     pub(crate) const TWO_BYTES: u8 = 0xF0;
-    /// This and the next four come before a signed integer of 2, 4, 8, 16 or 32 bytes.
+    /// From this to `LAST_SIZED`, they come before a signed integer of 2, 4, 8, 16 or 32 bytes.
     pub(crate) const SIZED: u8 = 0xF8;
+    pub(crate) const LAST_SIZED: u8 = 0xFC;
     /// An integer `n` follows, and then a signed integer of `2^n` bits.
     pub(crate) const SIZE_FOLLOWS: u8 = 0xFD;
     pub(crate) const INFINITY: u8 = 0xFE;

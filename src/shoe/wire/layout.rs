@@ -12,7 +12,7 @@ use core::fmt::{self, Display};
 use foldhash::fast::RandomState;
 use hashbrown::HashMap;
 
-use super::ids::Ids;
+use super::ids::IdSet;
 use super::write::BYTE_ELSZ;
 use super::{
     Body, END_OF_FILE, END_OF_LIST, END_OF_REFS, Header, Int, Integer, RawBlock, SIGNATURE,
@@ -23,7 +23,7 @@ use crate::layout::{Content, Count, Name, Recorder, Role};
 use crate::limits::Limits;
 use crate::packed::Numbers;
 use crate::shared::cursor::{offset_in, utf8};
-use crate::shoe::log::frame::Frame;
+use crate::shoe::log::frame::FrameHead;
 use crate::shoe::log::shared::{self, NameNumber, PAGE, Shared};
 use crate::shoe::mapping::{format, object, primitive_of};
 use crate::shoe::{Family, Warning, log};
@@ -44,11 +44,11 @@ pub(crate) fn walk(input: &[u8], limits: Limits, out: &mut Recorder<'_>) -> Resu
         family: &header.family,
         limits,
         depth: 0,
-        names: Names::default(),
+        names: DefinedNames::default(),
         page: header.is_log().then(|| (0, Shared::default())),
-        labels: Ids::default(),
+        labels: IdSet::default(),
         forward_refs: Vec::new(),
-        awaited: Ids::default(),
+        awaited: IdSet::default(),
         warnings: Warning::of_header(&header),
     };
     walker.objects(END_OF_FILE, "objects", out)?;
@@ -124,13 +124,13 @@ impl Display for Targets<'_> {
 
 /// In our family, the name that each even property id has been given so far.
 #[derive(Default)]
-struct Names<'a> {
+struct DefinedNames<'a> {
     /// Those of the ids 0, 2, 4 and so on, which a writer usually defines in turn.
     in_turn: Vec<&'a [u8]>,
     others: HashMap<i64, &'a [u8], RandomState>,
 }
 
-impl<'a> Names<'a> {
+impl<'a> DefinedNames<'a> {
     fn define(&mut self, id: i64, name: &'a [u8]) {
         let name = &name[..name.len().min(SHOWN_NAME)];
         match id == 2 * self.in_turn.len() as i64 {
@@ -147,7 +147,7 @@ impl<'a> Names<'a> {
 
 /// A property whose head has been read.
 #[derive(Clone, Copy)]
-struct Property<'a> {
+struct PropertyHead<'a> {
     start: usize,
     id: Int<'a>,
     body: Body<'a>,
@@ -159,15 +159,15 @@ struct Walker<'a> {
     limits: Limits,
     /// The objects that are open.
     depth: usize,
-    names: Names<'a>,
+    names: DefinedNames<'a>,
     /// In a log, the number of the current page and what it shares.
     page: Option<(u64, Shared<&'a str>)>,
     /// The dictionary ids so far.
-    labels: Ids,
+    labels: IdSet,
     /// The ids that a reference named before any object had them, each once and in order.
     forward_refs: Vec<Int<'a>>,
     /// The same ids as a set.
-    awaited: Ids,
+    awaited: IdSet,
     warnings: Vec<Warning>,
 }
 
@@ -190,8 +190,8 @@ impl<'a> Walker<'a> {
     }
 
     /// Gets ready for a top-level object. In a log this verifies the record, and gives its frame.
-    fn enter_top_level(&mut self) -> Result<Option<Frame>> {
-        self.names = Names::default();
+    fn enter_top_level(&mut self) -> Result<Option<FrameHead>> {
+        self.names = DefinedNames::default();
         let (Some((page, shared)), at) = (&mut self.page, self.scanner.at) else { return Ok(None) };
         let (frame, record) = log::record_at(self.scanner.input, at, self.limits)?;
         if at as u64 / PAGE != *page {
@@ -203,7 +203,7 @@ impl<'a> Walker<'a> {
         Ok(Some(frame))
     }
 
-    fn object(&mut self, frame: Option<Frame>, out: &mut Recorder<'_>) -> Result<()> {
+    fn object(&mut self, frame: Option<FrameHead>, out: &mut Recorder<'_>) -> Result<()> {
         let (start, nesting) = (self.scanner.at, self.depth as u8);
         self.depth += 1;
         self.limits.check_wire_depth(self.depth).map_err(|error| error.at(start))?;
@@ -232,7 +232,7 @@ impl<'a> Walker<'a> {
     /// Reports an object's properties. `wraps` says that the object only wraps an item or the root.
     /// Its property 0 is then reported as the object's own value, and not as a child.
     fn properties(&mut self, nesting: u8, mut wraps: bool, out: &mut Recorder<'_>) -> Result<()> {
-        let mut ids = Ids::default();
+        let mut ids = IdSet::default();
         loop {
             let start = self.scanner.at;
             let Some((id, body)) = self.scanner.checked_property(nesting)? else {
@@ -242,7 +242,7 @@ impl<'a> Walker<'a> {
             if !ids.insert(id) {
                 self.warnings.push(Warning::RepeatedProperty(id.into()));
             }
-            let (property, own_id) = (Property { start, id, body }, id.small());
+            let (property, own_id) = (PropertyHead { start, id, body }, id.small());
             match (own_id.filter(|_| self.is_own()), body) {
                 (Some(odd @ 1..), Body::Block(block)) if odd % 2 == 1 => {
                     self.definition(start, odd, block, out);
@@ -275,7 +275,7 @@ impl<'a> Walker<'a> {
     }
 
     /// Reports a property as a child under its name, or under `#` and its id if it has none.
-    fn named(&mut self, property: Property<'a>, out: &mut Recorder<'_>) -> Result<()> {
+    fn named(&mut self, property: PropertyHead<'a>, out: &mut Recorder<'_>) -> Result<()> {
         let id = Brief(property.id);
         let defined = property.id.small().and_then(|id| self.name(id));
         let name = defined.or_else(|| self.family.property_name(&id.0.into()).map(str::as_bytes));
@@ -286,7 +286,7 @@ impl<'a> Walker<'a> {
 
     fn content(
         &mut self,
-        Property { start, id, body }: Property<'a>,
+        PropertyHead { start, id, body }: PropertyHead<'a>,
         label: &dyn Display,
         out: &mut Recorder<'_>,
     ) -> Result<()> {
@@ -365,15 +365,15 @@ impl<'a> Walker<'a> {
         let is_bytes = elsz == u64::from(BYTE_ELSZ);
         let is_name = *self.family == Family::DATA_DESK
             && self.family.property_name(&id.into()) == Some("Name");
-        match (&self.page, shared::Role::of(id, block)) {
-            (Some((_, page)), shared::Role::SharedText(number)) => {
+        match (&self.page, shared::BlockRole::of(id, block)) {
+            (Some((_, page)), shared::BlockRole::SharedText(number)) => {
                 let text = page.text(number).map(|text| text.as_bytes());
                 out.defer(
                     text.ok_or_else(|| shared::undefined(offset_in(self.scanner.input, data))),
                 );
                 return (BlockType::Shared("", number), Content::Text(text.unwrap_or_default()));
             }
-            (Some(_), shared::Role::Text(Some(number))) => {
+            (Some(_), shared::BlockRole::Text(Some(number))) => {
                 return (BlockType::Shared("text, defines ", number), Content::Text(data));
             }
             _ => {}

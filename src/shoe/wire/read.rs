@@ -124,7 +124,7 @@ impl<'a> Scanner<'a> {
         match first {
             prefix::INFINITY => return Ok(Repr::Infinity),
             prefix::NAN => return Ok(Repr::Nan),
-            prefix::SIZED..prefix::SIZE_FOLLOWS => {
+            prefix::SIZED..=prefix::LAST_SIZED => {
                 return self.sized_int(u64::from(first - prefix::SIZED + SMALLEST_LOG));
             }
             _ => {}
