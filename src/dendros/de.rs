@@ -10,7 +10,7 @@ mod tree;
 
 use alloc::borrow::Cow;
 
-use super::index::{Element, Index, Kin, Shape};
+use super::index::{ContentKind, Index, IndexedElement, Kin};
 use super::mapping::{ListHint, NAMES};
 use super::repeated;
 use super::wire::{Parser, Type, Utf16, read_value};
@@ -40,7 +40,7 @@ pub enum List {
     Twins(Option<u32>),
     /// Children named `_`.
     Items { next: u32, left: u32 },
-    /// An element's values from the offset `next` on. `are_rows` if its shape is [`Shape::Rows`].
+    /// An element's values from the offset `next` on. `are_rows` if its content is [`ContentKind::Rows`].
     Values { next: usize, left: usize, are_rows: bool },
 }
 
@@ -52,7 +52,7 @@ pub struct Children {
 
 impl Children {
     #[inline]
-    fn of(id: u32, element: &Element) -> Self {
+    fn of(id: u32, element: &IndexedElement) -> Self {
         Children { next: id + 1, end: element.end(id) }
     }
 }
@@ -71,7 +71,7 @@ impl<'de> Decoder<'de> {
     }
 
     #[inline]
-    fn element(&self, id: u32) -> &Element {
+    fn element(&self, id: u32) -> &IndexedElement {
         self.index.element(id)
     }
 
@@ -82,7 +82,7 @@ impl<'de> Decoder<'de> {
 
     /// The element that a node is, if it is just one.
     #[inline]
-    fn single(&self, node: Node) -> Option<(u32, &Element)> {
+    fn single(&self, node: Node) -> Option<(u32, &IndexedElement)> {
         match node {
             Node::Element(id) => Some((id, self.element(id))),
             Node::Group(id) => {
@@ -130,16 +130,18 @@ impl<'de> Decoder<'de> {
         let element = *self.element(id);
         let (next, left) = (element.content(), element.values());
         let values = |are_rows| Item::Seq(List::Values { next, left, are_rows });
-        Ok(match element.shape {
-            Shape::Empty if want.is_seq() || want == Want::Bytes => values(false),
-            Shape::Empty if !want.is_map() => Item::Null,
-            Shape::Empty | Shape::Entries => Item::Map(Children::of(id, &element)),
-            Shape::Items => Item::Seq(self.items(id)),
-            Shape::Values(hint) if left == 1 => return self.read_only_value(next, hint, want),
-            Shape::Values(_) => values(false),
-            Shape::Rows => values(true),
-            Shape::Some => Item::Some(Node::Element(id + 1)),
-            Shape::Int => {
+        Ok(match element.holds {
+            ContentKind::Empty if want.is_seq() || want == Want::Bytes => values(false),
+            ContentKind::Empty if !want.is_map() => Item::Null,
+            ContentKind::Empty | ContentKind::Entries => Item::Map(Children::of(id, &element)),
+            ContentKind::Items => Item::Seq(self.items(id)),
+            ContentKind::Values(hint) if left == 1 => {
+                return self.read_only_value(next, hint, want);
+            }
+            ContentKind::Values(_) => values(false),
+            ContentKind::Rows => values(true),
+            ContentKind::Some => Item::Some(Node::Element(id + 1)),
+            ContentKind::Int => {
                 match self.read_value(
                     self.element(id + 1).content(),
                     Want::Text,
@@ -150,7 +152,7 @@ impl<'de> Decoder<'de> {
                     _ => Item::number(key::parse_wide("")?),
                 }
             }
-            Shape::Text => {
+            ContentKind::Text => {
                 let (_, bytes) = read_value(&mut self.cursor(self.element(id + 1).content()))?;
                 Item::Text(Cow::Borrowed(utf8(bytes, offset_in(self.parser.input.input, bytes))?))
             }
@@ -199,8 +201,8 @@ impl<'de> Decoder<'de> {
 
 /// Whether such an element cannot be a list itself. When a list is wanted, it is then the only
 /// item.
-fn is_one_thing(shape: Shape) -> bool {
-    matches!(shape, Shape::Entries | Shape::Some | Shape::Int | Shape::Text)
+fn is_one_thing(holds: ContentKind) -> bool {
+    matches!(holds, ContentKind::Entries | ContentKind::Some | ContentKind::Int | ContentKind::Text)
 }
 
 /// Numbers as a run. Dendros stores bytes as `u8`, so a `Value` gets those as bytes.
@@ -226,7 +228,7 @@ impl<'de> Source<'de> for Decoder<'de> {
         match (node, self.single(node)) {
             (Node::Value(at), _) => self.read_value(at, want, Grouping::Exact),
             (Node::Group(id), Some((_, element)))
-                if want == Want::Seq && is_one_thing(element.shape) =>
+                if want == Want::Seq && is_one_thing(element.holds) =>
             {
                 twins(id)
             }
@@ -234,7 +236,7 @@ impl<'de> Source<'de> for Decoder<'de> {
             (Node::Repeated(id), _)
                 // A lone sibling whose children are all `_` is the whole list. See
                 // `Encoder::end_siblings`.
-                if self.element(id).kin == Kin::Alone && self.element(id).shape == Shape::Items =>
+                if self.element(id).kin == Kin::Alone && self.element(id).holds == ContentKind::Items =>
             {
                 self.read_element(id, Want::Seq)
             }
@@ -251,8 +253,10 @@ impl<'de> Source<'de> for Decoder<'de> {
     #[inline]
     fn presence(&mut self, node: Node) -> Result<Presence<Node>> {
         Ok(match self.single(node) {
-            Some((_, Element { shape: Shape::Empty, .. })) => Presence::None,
-            Some((id, Element { shape: Shape::Some, .. })) => Presence::Some(Node::Element(id + 1)),
+            Some((_, IndexedElement { holds: ContentKind::Empty, .. })) => Presence::None,
+            Some((id, IndexedElement { holds: ContentKind::Some, .. })) => {
+                Presence::Some(Node::Element(id + 1))
+            }
             _ => Presence::Some(node),
         })
     }

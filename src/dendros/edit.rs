@@ -55,7 +55,7 @@ struct OldChild {
 /// They arrive in the order of the data, in which siblings of one name are together. In the file
 /// those may be mixed with others. So each child gets an *anchor*: the index in `old` of the child
 /// that it is or that it follows. `Editor::finish` sorts them by that.
-struct Family {
+struct ChildOrder {
     old: Vec<OldChild>,
     /// Where the first child starts in the output.
     start: usize,
@@ -154,26 +154,26 @@ impl Editor<'_, '_> {
     }
 
     fn items(&mut self, list: Data<'_>, items: Children<'_>) -> Result<()> {
-        let mut family = self.family(list)?;
+        let mut order = self.child_order(list)?;
         let mut anchor = None;
         for item in items {
             let (key, item) = item?;
-            self.child(&mut family, ITEM, item, &mut anchor).map_err(|error| key.around(error))?;
+            self.child(&mut order, ITEM, item, &mut anchor).map_err(|error| key.around(error))?;
         }
-        self.finish(family, list)
+        self.finish(order, list)
     }
 
     fn map(&mut self, map: Data<'_>, entries: Children<'_>) -> Result<()> {
-        let (mut family, mut anchor) = (self.family(map)?, None);
+        let (mut order, mut anchor) = (self.child_order(map)?, None);
         for entry in entries {
             let (key, value) = entry?;
-            self.entry(&mut family, &key, value, &mut anchor).map_err(|error| key.around(error))?;
+            self.entry(&mut order, &key, value, &mut anchor).map_err(|error| key.around(error))?;
         }
         // New entries at the end go after all siblings, not after the first of the last group.
-        let added = &mut family.written[family.until_last_old..];
+        let added = &mut order.written[order.until_last_old..];
         added.iter_mut().for_each(|(anchor, _)| *anchor = Some(usize::MAX));
-        let is_empty = family.written.is_empty();
-        self.finish(family, map)?;
+        let is_empty = order.written.is_empty();
+        self.finish(order, map)?;
         if is_empty {
             wire::open(&mut self.out, self.utf16.encode(EMPTY_MAP));
             wire::close(&mut self.out);
@@ -185,7 +185,7 @@ impl Editor<'_, '_> {
     /// has two or more items. One sibling alone would not read as a list.
     fn entry(
         &mut self,
-        family: &mut Family,
+        order: &mut ChildOrder,
         key: &Key<'_>,
         value: Data<'_>,
         anchor: &mut Option<usize>,
@@ -193,12 +193,12 @@ impl Editor<'_, '_> {
         let name = key.spelled(NAMES)?;
         let siblings = match (value.variety() == Variety::Siblings).then(|| value.content()) {
             Some(Ok(Content::List(items))) if value.children()?.nth(1).is_some() => items,
-            _ => return self.child(family, &name, value, anchor),
+            _ => return self.child(order, &name, value, anchor),
         };
         let (mut sibling_anchor, mut first) = (*anchor, None);
         for sibling in siblings {
             let (key, sibling) = sibling?;
-            self.child(family, &name, sibling, &mut sibling_anchor).map_err(|e| key.around(e))?;
+            self.child(order, &name, sibling, &mut sibling_anchor).map_err(|e| key.around(e))?;
             first.get_or_insert(sibling_anchor);
         }
         *anchor = first.flatten();
@@ -207,7 +207,7 @@ impl Editor<'_, '_> {
 
     /// Starts on the children of a changed list or map, by finding those that it had. A list of
     /// repeated siblings has no element of its own, and so had none.
-    fn family(&self, parent: Data<'_>) -> Result<Family> {
+    fn child_order(&self, parent: Data<'_>) -> Result<ChildOrder> {
         let mut old = Vec::new();
         if let Some(place) = parent.was().filter(|_| parent.variety() != Variety::Siblings) {
             let mut cursor = self.cursor(self.start_of(place)?);
@@ -218,7 +218,7 @@ impl Editor<'_, '_> {
                 cursor.at = content_end(cursor)? + 1;
             }
         }
-        Ok(Family { old, start: self.out.len(), written: Vec::new(), until_last_old: 0 })
+        Ok(ChildOrder { old, start: self.out.len(), written: Vec::new(), until_last_old: 0 })
     }
 
     fn start_of(&self, place: Place) -> Result<usize> {
@@ -228,57 +228,57 @@ impl Editor<'_, '_> {
     /// Writes one element. `anchor` is the last old child so far that is still in its order.
     fn child(
         &mut self,
-        family: &mut Family,
+        order: &mut ChildOrder,
         name: &str,
         data: Data<'_>,
         anchor: &mut Option<usize>,
     ) -> Result<()> {
         let content = data.was().map(|place| self.start_of(place)).transpose()?;
         let old = content
-            .and_then(|at| family.old.binary_search_by_key(&at, |old| old.content).ok())
+            .and_then(|at| order.old.binary_search_by_key(&at, |old| old.content).ok())
             .filter(|&index| Some(index) > *anchor);
         let (start, name) = (self.out.len(), self.utf16.encode(name));
         let head =
-            old.map(|index| &self.file.input[family.old[index].start..family.old[index].content]);
+            old.map(|index| &self.file.input[order.old[index].start..order.old[index].content]);
         // The old start of the element may spell its size with more bytes than we would.
         match head.filter(|head| wire::name_in(head) == Some(name)) {
             Some(head) => self.out.extend_from_slice(head),
             None => wire::open(&mut self.out, name),
         }
         if old.is_some() {
-            (*anchor, family.until_last_old) = (old, family.written.len() + 1);
+            (*anchor, order.until_last_old) = (old, order.written.len() + 1);
         }
         self.content(data)?;
         wire::close(&mut self.out);
-        family.written.push((*anchor, start..self.out.len()));
+        order.written.push((*anchor, start..self.out.len()));
         Ok(())
     }
 
     /// Copies the old children that reading skips because they are of a later version, and then
     /// sorts all children by their anchors.
-    fn finish(&mut self, mut family: Family, parent: Data<'_>) -> Result<()> {
-        for index in self.later_children(&family, parent)? {
-            let (OldChild { start, content }, at) = (family.old[index], self.out.len());
+    fn finish(&mut self, mut order: ChildOrder, parent: Data<'_>) -> Result<()> {
+        for index in self.later_children(&order, parent)? {
+            let (OldChild { start, content }, at) = (order.old[index], self.out.len());
             self.copy(start..content_end(self.cursor(content))? + 1);
-            family.written.push((Some(index), at..self.out.len()));
+            order.written.push((Some(index), at..self.out.len()));
         }
-        if !family.written.is_sorted_by_key(|(anchor, _)| *anchor) {
-            family.written.sort_by_key(|(anchor, _)| *anchor);
-            let children = self.out.split_off(family.start);
-            for (_, Range { start, end }) in family.written {
-                self.out.extend_from_slice(&children[start - family.start..end - family.start]);
+        if !order.written.is_sorted_by_key(|(anchor, _)| *anchor) {
+            order.written.sort_by_key(|(anchor, _)| *anchor);
+            let children = self.out.split_off(order.start);
+            for (_, Range { start, end }) in order.written {
+                self.out.extend_from_slice(&children[start - order.start..end - order.start]);
             }
         }
         Ok(())
     }
 
     /// The indices of the old children that reading skips, as they are of a later version.
-    fn later_children(&self, family: &Family, parent: Data<'_>) -> Result<Vec<usize>> {
+    fn later_children(&self, order: &ChildOrder, parent: Data<'_>) -> Result<Vec<usize>> {
         let Some(place) = parent.was().filter(|_| wire::minor_version(self.file.input) > 0) else {
             return Ok(Vec::new());
         };
         let known = self.file.with(place, |decoder, node| Ok(decoder.children_of(node)))?;
-        let is_later = |&index: &usize| known.binary_search(&family.old[index].content).is_err();
-        Ok((0..family.old.len()).filter(is_later).collect())
+        let is_later = |&index: &usize| known.binary_search(&order.old[index].content).is_err();
+        Ok((0..order.old.len()).filter(is_later).collect())
     }
 }

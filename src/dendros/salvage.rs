@@ -55,7 +55,7 @@ pub fn salvage(input: &[u8], keep: Keep) -> Result<Salvage> {
 
 /// An offset at which the document can be cut and closed.
 #[derive(Clone, Copy)]
-struct Stop {
+struct CutPoint {
     offset: usize,
     /// The number of elements that are open there.
     depth: usize,
@@ -70,8 +70,8 @@ impl Options {
     pub fn salvage(&self, input: &[u8], keep: Keep) -> Result<Salvage> {
         let mut parser = Parser::open(Cursor::new(input, 0), self.settings.limits)?;
         let mut last = None;
-        let Stop { offset, depth } = match find_stops(&mut parser, keep, &mut last) {
-            Ok(()) => Stop { offset: input.len(), depth: 0 },
+        let CutPoint { offset, depth } = match find_cut_point(&mut parser, keep, &mut last) {
+            Ok(()) => CutPoint { offset: input.len(), depth: 0 },
             Err(error) if error.kind() == ErrorKind::Truncated => last.ok_or(error)?,
             Err(error) => return Err(error),
         };
@@ -86,7 +86,11 @@ impl Options {
 /// Passes as much of the document as it can, and leaves the last cut point in `last`. There is none
 /// right after an element's name, since the element would then read as a null that was never
 /// written.
-fn find_stops(parser: &mut Parser<Cursor<'_>>, keep: Keep, last: &mut Option<Stop>) -> Result<()> {
+fn find_cut_point(
+    parser: &mut Parser<Cursor<'_>>,
+    keep: Keep,
+    last: &mut Option<CutPoint>,
+) -> Result<()> {
     let mut depth = 0;
     while let Some(token) = parser.next()? {
         match token {
@@ -99,7 +103,7 @@ fn find_stops(parser: &mut Parser<Cursor<'_>>, keep: Keep, last: &mut Option<Sto
             Token::Close | Token::Discard => depth -= 1,
         }
         if depth <= 1 || keep == Keep::Parts {
-            *last = Some(Stop { offset: parser.input.at, depth });
+            *last = Some(CutPoint { offset: parser.input.at, depth });
         }
     }
     parser.finish()

@@ -6,7 +6,7 @@
 use alloc::borrow::Cow;
 
 use super::{Children, Decoder, List, Node};
-use crate::dendros::index::{ROW_HEAD, Shape};
+use crate::dendros::index::{ContentKind, ROW_HEAD};
 use crate::dendros::mapping::EMPTY_LIST;
 use crate::dendros::wire::{Type, read_value};
 use crate::packed::{Numbers, Primitive};
@@ -38,8 +38,8 @@ impl<'de> Shortcuts<'de> for Decoder<'de> {
     #[inline]
     fn usual_seq(&mut self, node: Node) -> Option<Listing<'de, List>> {
         let (id, element) = self.single(node)?;
-        match element.shape {
-            Shape::Items => Some(Listing::Items(self.items(id))),
+        match element.holds {
+            ContentKind::Items => Some(Listing::Items(self.items(id))),
             _ if element.has_only_a_value() => {
                 let value = read_value(&mut self.cursor(element.content())).ok()?;
                 let (Type::Primitive(primitive), data) = value else { return None };
@@ -64,7 +64,7 @@ impl<'de> Shortcuts<'de> for Decoder<'de> {
     #[inline]
     fn usual_map(&mut self, node: Node, _: Want) -> Option<Children> {
         let (id, element) = self.single(node)?;
-        (element.shape == Shape::Entries).then(|| Children::of(id, element))
+        (element.holds == ContentKind::Entries).then(|| Children::of(id, element))
     }
 
     #[inline]

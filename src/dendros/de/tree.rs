@@ -8,7 +8,7 @@ use core::ops::Range;
 
 use super::{Decoder, Node};
 use crate::dendros::Options;
-use crate::dendros::index::Shape;
+use crate::dendros::index::ContentKind;
 use crate::dendros::wire::{content_end, read_value};
 use crate::error::Result;
 use crate::tree::cursor::{Place, Variety};
@@ -80,11 +80,13 @@ impl<'a> Stored<'a> for Decoder<'a> {
     /// Each row of an array is a value of its own, so a list of values may be one typed array.
     fn variety(&mut self, node: Node) -> Variety {
         let is_list = |hint: Option<_>, count| hint.is_some() || count > 1;
-        match (node, self.single(node).map(|(_, element)| (element.shape, element.values()))) {
+        match (node, self.single(node).map(|(_, element)| (element.holds, element.values()))) {
             (Node::Value(_), _) => Variety::Plain,
             (_, None) => Variety::Siblings,
-            (_, Some((Shape::Rows, _))) => Variety::Values,
-            (_, Some((Shape::Values(hint), count))) if is_list(hint, count) => Variety::Values,
+            (_, Some((ContentKind::Rows, _))) => Variety::Values,
+            (_, Some((ContentKind::Values(hint), count))) if is_list(hint, count) => {
+                Variety::Values
+            }
             _ => Variety::Plain,
         }
     }

@@ -11,8 +11,8 @@ use alloc::vec::Vec;
 
 use smallvec::SmallVec;
 
-use super::names::Meaning;
-use super::{Element, Index, Kin, MANY_ITEMS, MAX_INPUT, ROW_HEAD, Shape};
+use super::names::NameKind;
+use super::{ContentKind, Index, IndexedElement, Kin, MANY_ITEMS, MAX_INPUT, ROW_HEAD};
 use crate::dendros::mapping::ListHint;
 use crate::dendros::wire::{Opened, Parser, Scout, Token, Type, check_data};
 use crate::error::{Error, ErrorKind, Result};
@@ -145,13 +145,13 @@ impl<'de> Builder<'de> {
     fn pass_leaves(&mut self, scout: &mut Scout<'de>, parent: &mut Parent, mut expected: u32) {
         let (names, elements) = (&mut self.index.names.list[..], &mut self.index.elements);
         while let Some(name) = names.get_mut(expected as usize)
-            && name.meaning == Meaning::Plain
+            && name.kind == NameKind::Plain
             && name.last_use <= parent.id
             && elements.len() < elements.capacity()
             && let Some(content) = scout.leaf(name.encoded)
         {
             name.last_use = elements.len() as u32;
-            elements.push(Element::new(expected, offset_in(self.input, content), true));
+            elements.push(IndexedElement::new(expected, offset_in(self.input, content), true));
             (parent.last_name, parent.others) = (expected, parent.others.max(Others::Distinct));
             expected = name.followers[1];
         }
@@ -185,12 +185,12 @@ impl<'de> Builder<'de> {
         };
         let (id, at) = (self.index.elements.len() as u32, offset_in(self.input, encoded));
         let record = &mut self.index.names.list[name as usize];
-        match record.meaning {
+        match record.kind {
             // The name has not been used since the parent was opened, so this is no twin.
-            Meaning::Plain if record.last_use <= parent.id => {
+            NameKind::Plain if record.last_use <= parent.id => {
                 parent.others = parent.others.max(Others::Distinct);
             }
-            Meaning::Item => parent.items += 1,
+            NameKind::Item => parent.items += 1,
             _ => parent.others = Others::Doubtful,
         }
         (record.last_use, parent.last_name) = (id, name);
@@ -198,7 +198,7 @@ impl<'de> Builder<'de> {
             self.grow(at)?;
         }
         let is_leaf = opened == Opened::Leaf;
-        self.index.elements.push(Element::new(name, at + encoded.len(), is_leaf));
+        self.index.elements.push(IndexedElement::new(name, at + encoded.len(), is_leaf));
         if is_leaf {
             return Ok(parent);
         }
@@ -223,7 +223,7 @@ impl<'de> Builder<'de> {
         let end = self.index.elements.len() as u32;
         if end > id + 1 {
             let element = &mut self.index.elements[id as usize];
-            (element.extent, element.shape) = (end, Shape::Entries);
+            (element.extent, element.holds) = (end, ContentKind::Entries);
             match (others, items) {
                 (Others::None, _) => self.make_list(id, items),
                 (Others::Distinct, 0) => {}
@@ -236,25 +236,26 @@ impl<'de> Builder<'de> {
     #[inline]
     fn make_list(&mut self, id: u32, items: u32) {
         let element = &mut self.index.elements[id as usize];
-        (element.shape, element.items) = (Shape::Items, items.try_into().unwrap_or(MANY_ITEMS));
+        (element.holds, element.items) =
+            (ContentKind::Items, items.try_into().unwrap_or(MANY_ITEMS));
         if element.items == MANY_ITEMS {
             self.index.long_lists.0.push((id, items));
         }
     }
 
-    /// Finds the twins among an element's children, and the shape that their names give it.
+    /// Finds the twins among an element's children, and the kind of content that their names give it.
     #[inline(never)]
     fn link_children(&mut self, parent: u32, end: u32) {
         let Index { elements, names, distant_twins, .. } = &mut self.index;
         let (mut child, mut previous, mut count, mut twins) = (parent + 1, parent, 0, 0);
-        let first = names.list[elements[child as usize].name as usize].meaning;
+        let first = names.list[elements[child as usize].name as usize].kind;
         while child < end {
             let element = &mut elements[child as usize];
             let (name, next) = (&mut names.list[element.name as usize], element.end(child));
             let (earlier, owner) = core::mem::replace(&mut name.last_child, (child, parent + 1));
             // The child `$$map` is no entry of its map. Calling it a later twin makes readers pass
             // over it.
-            if owner == parent + 1 || name.meaning == Meaning::EmptyMap {
+            if owner == parent + 1 || name.kind == NameKind::EmptyMap {
                 element.kin = Kin::LastTwin;
             }
             if owner == parent + 1 {
@@ -265,12 +266,12 @@ impl<'de> Builder<'de> {
             }
             (previous, child, count) = (child, next, count + 1);
         }
-        elements[parent as usize].shape = match (first, count) {
-            (Meaning::Item, _) if twins + 1 == count => return self.make_list(parent, count),
-            (Meaning::Some, 1) => Shape::Some,
-            (Meaning::Int, 1) => Shape::Int,
-            (Meaning::Text, 1) => Shape::Text,
-            _ => Shape::Entries,
+        elements[parent as usize].holds = match (first, count) {
+            (NameKind::Item, _) if twins + 1 == count => return self.make_list(parent, count),
+            (NameKind::Some, 1) => ContentKind::Some,
+            (NameKind::Int, 1) => ContentKind::Int,
+            (NameKind::Text, 1) => ContentKind::Text,
+            _ => ContentKind::Entries,
         };
     }
 
@@ -279,24 +280,24 @@ impl<'de> Builder<'de> {
         let (at, data) = (cursor.at, cursor.take(size, "a value's data")?);
         check_data(kind, data).map_err(|error| error.at(at))?;
         let Some(element) = self.index.elements.last_mut() else { return Ok(()) };
-        let (shape, added) = if element.shape == Shape::Empty {
+        let (holds, added) = if element.holds == ContentKind::Empty {
             self.value_type = Some(kind);
             let has_short_head = at == element.content() + ROW_HEAD;
             match if has_short_head { pass_rows(kind, data.len(), cursor) } else { 0 } {
-                0 => (Shape::Values(None), 1),
-                more => (Shape::Rows, 1 + more),
+                0 => (ContentKind::Values(None), 1),
+                more => (ContentKind::Rows, 1 + more),
             }
         } else {
             let before = self.value_type.filter(|_| data.is_empty());
             let hint = before.and_then(|before| ListHint::of(kind, before));
             self.value_type.take_if(|before| *before != kind);
             // What looked like a hint is a value after all, since it was not the last.
-            let false_hint = matches!(element.shape, Shape::Values(Some(_)));
-            (Shape::Values(hint), usize::from(false_hint) + usize::from(hint.is_none()))
+            let false_hint = matches!(element.holds, ContentKind::Values(Some(_)));
+            (ContentKind::Values(hint), usize::from(false_hint) + usize::from(hint.is_none()))
         };
         let values = (element.extent as u64 + added as u64).try_into();
         element.extent = values.map_err(|_| Error::malformed(at, "too many values"))?;
-        element.shape = shape;
+        element.holds = holds;
         Ok(())
     }
 }

@@ -11,13 +11,13 @@ mod names;
 
 use alloc::vec::Vec;
 
-pub(super) use names::Names;
+pub(super) use names::NameTable;
 
 use super::mapping::ListHint;
 
 /// What an element holds.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Shape {
+pub(super) enum ContentKind {
     Empty,
     /// Values, and the hint that follows them.
     Values(Option<ListHint>),
@@ -38,10 +38,10 @@ pub(super) enum Shape {
 /// The bytes of a marker and of a size below 128.
 pub(super) const ROW_HEAD: usize = 2;
 
-impl Shape {
+impl ContentKind {
     #[inline]
     fn has_children(self) -> bool {
-        !matches!(self, Shape::Empty | Shape::Values(_) | Shape::Rows)
+        !matches!(self, ContentKind::Empty | ContentKind::Values(_) | ContentKind::Rows)
     }
 }
 
@@ -58,16 +58,16 @@ pub(super) enum Kin {
 
 /// One element's entry in the index.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Element {
+pub(super) struct IndexedElement {
     /// The offset of what follows the name, in 40 bits.
     content_low: u32,
     content_high: u8,
-    /// The number of its name in [`Names`].
+    /// The number of its name in [`NameTable`].
     pub(super) name: u32,
     /// With children, the first element that is not inside this one. Otherwise the number of
     /// values, not counting a hint.
     extent: u32,
-    pub(super) shape: Shape,
+    pub(super) holds: ContentKind,
     pub(super) kin: Kin,
     /// The number of children, if they are items and fewer than [`MANY_ITEMS`].
     items: u8,
@@ -75,19 +75,19 @@ pub(super) struct Element {
 
 /// In place of a number of items that does not fit a byte, and is in `Index::long_lists`.
 const MANY_ITEMS: u8 = u8::MAX;
-/// The longest input whose offsets an [`Element`] can hold.
+/// The longest input whose offsets an [`IndexedElement`] can hold.
 const MAX_INPUT: u64 = 1 << 40;
 
-impl Element {
+impl IndexedElement {
     /// An element that has one value if it `is_leaf`, and otherwise nothing so far.
     #[inline]
     fn new(name: u32, content: usize, is_leaf: bool) -> Self {
-        Element {
+        IndexedElement {
             content_low: content as u32,
             content_high: (content as u64 >> 32) as u8,
             name,
             extent: is_leaf.into(),
-            shape: if is_leaf { Shape::Values(None) } else { Shape::Empty },
+            holds: if is_leaf { ContentKind::Values(None) } else { ContentKind::Empty },
             kin: Kin::Alone,
             items: 0,
         }
@@ -108,22 +108,22 @@ impl Element {
     /// Whether it holds one value, and no hint.
     #[inline]
     pub(super) fn has_only_a_value(&self) -> bool {
-        self.extent == 1 && matches!(self.shape, Shape::Values(None))
+        self.extent == 1 && matches!(self.holds, ContentKind::Values(None))
     }
 
     /// The first element that is not inside this one, whose own number is `id`.
     #[inline]
     pub(super) fn end(&self, id: u32) -> u32 {
-        if self.shape.has_children() { self.extent } else { id + 1 }
+        if self.holds.has_children() { self.extent } else { id + 1 }
     }
 }
 
 /// Pairs of an element's number and a value for it. It holds what few elements need, so that an
 /// entry of the index need have no room for that.
 #[derive(Default)]
-struct Extras(Vec<(u32, u32)>);
+struct SideTable(Vec<(u32, u32)>);
 
-impl Extras {
+impl SideTable {
     /// The pairs must have been sorted.
     fn get(&self, id: u32) -> Option<u32> {
         self.0.binary_search_by_key(&id, |pair| pair.0).ok().map(|at| self.0[at].1)
@@ -133,17 +133,17 @@ impl Extras {
 #[derive(Default)]
 pub(super) struct Index<'de> {
     /// In file order, the root first.
-    elements: Vec<Element>,
-    pub(super) names: Names<'de>,
+    elements: Vec<IndexedElement>,
+    pub(super) names: NameTable<'de>,
     /// The next twin of each element whose next sibling is not that twin.
-    distant_twins: Extras,
+    distant_twins: SideTable,
     /// The number of items of each element that has many.
-    long_lists: Extras,
+    long_lists: SideTable,
 }
 
 impl Index<'_> {
     #[inline]
-    pub(super) fn element(&self, id: u32) -> &Element {
+    pub(super) fn element(&self, id: u32) -> &IndexedElement {
         &self.elements[id as usize]
     }
 
@@ -157,7 +157,7 @@ impl Index<'_> {
         }
     }
 
-    /// The number of children of an element whose shape is [`Shape::Items`].
+    /// The number of children of an element whose content is [`ContentKind::Items`].
     #[inline]
     pub(super) fn items(&self, id: u32) -> u32 {
         match self.element(id).items {

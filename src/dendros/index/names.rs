@@ -13,7 +13,7 @@ use crate::shared::name::{INT, SOME, is_plain};
 
 /// What a name is to the mapping: a key, or one of the reserved names.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Meaning {
+pub(super) enum NameKind {
     Plain,
     /// A key that may hold an escape.
     Escaped,
@@ -24,13 +24,13 @@ pub(super) enum Meaning {
     EmptyMap,
 }
 
-pub(super) struct Name<'de> {
+pub(super) struct NameRecord<'de> {
     /// Its UTF-16 in the input.
     pub(super) encoded: &'de [u8],
-    /// Where it lies in [`Names::text`].
+    /// Where it lies in [`NameTable::text`].
     start: usize,
     end: usize,
-    pub(super) meaning: Meaning,
+    pub(super) kind: NameKind,
     /// While the index is built, the last element that had this name.
     pub(super) last_use: u32,
     /// The predictions of the next name. Index 0 is the name of the first child that an element of
@@ -44,40 +44,43 @@ pub(super) struct Name<'de> {
 const FIRST_NAMES: usize = 16;
 const FIRST_BYTES: usize = 256;
 
-pub(in crate::dendros) struct Names<'de> {
-    pub(super) list: Vec<Name<'de>>,
+pub(in crate::dendros) struct NameTable<'de> {
+    pub(super) list: Vec<NameRecord<'de>>,
     /// All of them as UTF-8.
     text: String,
 }
 
-impl Default for Names<'_> {
+impl Default for NameTable<'_> {
     #[inline]
     fn default() -> Self {
-        Names { list: Vec::with_capacity(FIRST_NAMES), text: String::with_capacity(FIRST_BYTES) }
+        NameTable {
+            list: Vec::with_capacity(FIRST_NAMES),
+            text: String::with_capacity(FIRST_BYTES),
+        }
     }
 }
 
-impl<'de> Names<'de> {
+impl<'de> NameTable<'de> {
     /// Adds a name, and gives its number.
     #[inline(never)]
     pub(super) fn add(&mut self, encoded: &'de [u8]) -> Result<u32> {
         let start = self.text.len();
         Utf16::append_name(encoded, &mut self.text)?;
-        let meaning = match &self.text[start..] {
-            ITEM => Meaning::Item,
-            name if is_plain(name) => Meaning::Plain,
-            SOME => Meaning::Some,
-            INT => Meaning::Int,
-            TEXT => Meaning::Text,
-            EMPTY_MAP => Meaning::EmptyMap,
-            _ => Meaning::Escaped,
+        let kind = match &self.text[start..] {
+            ITEM => NameKind::Item,
+            name if is_plain(name) => NameKind::Plain,
+            SOME => NameKind::Some,
+            INT => NameKind::Int,
+            TEXT => NameKind::Text,
+            EMPTY_MAP => NameKind::EmptyMap,
+            _ => NameKind::Escaped,
         };
         let end = self.text.len();
-        self.list.push(Name {
+        self.list.push(NameRecord {
             encoded,
             start,
             end,
-            meaning,
+            kind,
             last_use: 0,
             followers: [0; 2],
             last_child: (0, 0),
@@ -95,7 +98,7 @@ impl<'de> Names<'de> {
     /// A name, if it has no escape and is not reserved.
     #[inline]
     pub(in crate::dendros) fn plain(&self, id: u32) -> Option<&str> {
-        let name = self.list.get(id as usize).filter(|name| name.meaning == Meaning::Plain)?;
+        let name = self.list.get(id as usize).filter(|name| name.kind == NameKind::Plain)?;
         self.text.get(name.start..name.end)
     }
 }

@@ -9,7 +9,7 @@ pub(super) const ROOT: &str = "$root";
 /// A child that holds the names of its siblings in their order, with spaces between.
 pub(super) const ORDER: &str = "$order";
 /// The name that a root gets when its data has none.
-pub(super) const USUAL_ROOT: &str = "root";
+pub(super) const DEFAULT_ROOT: &str = "root";
 /// The attribute that says whether whitespace is to be kept.
 pub(super) const SPACE: &str = "xml:space";
 /// The value of [`SPACE`] that says so.

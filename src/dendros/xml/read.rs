@@ -1,6 +1,6 @@
 //! From ordinary XML to a `Document`.
 //!
-//! The text is first parsed into `Node`s, because whether whitespace is layout or content depends
+//! The text is first parsed into `XmlElement`s, because whether whitespace is layout or content depends
 //! on text that may come later, in the element or in one around it.
 
 use alloc::collections::BTreeMap;
@@ -10,7 +10,7 @@ use alloc::vec::Vec;
 
 use super::encoding::decode;
 use super::names::{
-    ATTRIBUTE, ORDER, PRESERVE, ROOT, SPACE, TEXT, USUAL_ROOT, is_name, is_outside_xml,
+    ATTRIBUTE, DEFAULT_ROOT, ORDER, PRESERVE, ROOT, SPACE, TEXT, is_name, is_outside_xml,
 };
 use super::scan::{Piece, Scanner, Tag, malformed};
 use crate::dendros::document::{Content, Data, Document, Element};
@@ -77,13 +77,13 @@ impl Default for Options {
 }
 
 /// A parsed element, with all its whitespace.
-struct Node {
+struct XmlElement {
     tag: Tag,
-    parts: Vec<Part>,
+    parts: Vec<XmlPart>,
 }
 
-enum Part {
-    Child(Node),
+enum XmlPart {
+    Child(XmlElement),
     /// Whitespace alone, which may be only layout.
     Space(String),
     Text(String),
@@ -135,7 +135,7 @@ impl Options {
         let xml = decode(xml)?;
         let mut root =
             Scanner::scan(&xml, self.limits, |scanner, tag| self.parse(scanner, tag, 1))?;
-        let is_named = self.notes != Notes::None && root.tag.name != USUAL_ROOT;
+        let is_named = self.notes != Notes::None && root.tag.name != DEFAULT_ROOT;
         let note = is_named.then(|| text_element(ROOT, &root.tag.name));
         let name = NAMES.escape(&core::mem::take(&mut root.tag.name)).into_owned();
         let content = self.content(root, note, Surroundings::default());
@@ -145,7 +145,7 @@ impl Options {
         Ok(document)
     }
 
-    fn parse(&self, scanner: &mut Scanner<'_>, tag: Tag, depth: usize) -> Result<Node> {
+    fn parse(&self, scanner: &mut Scanner<'_>, tag: Tag, depth: usize) -> Result<XmlElement> {
         // An attribute is one level further down.
         self.limits.check_wire_depth(depth + 1)?;
         check_name(&tag.name)?;
@@ -155,34 +155,43 @@ impl Options {
         let mut parts = Vec::new();
         loop {
             match (scanner.next(&tag.name)?, parts.last_mut()) {
-                (Piece::Close, _) => return Ok(Node { tag, parts }),
+                (Piece::Close, _) => return Ok(XmlElement { tag, parts }),
                 (Piece::Open(child), _) => {
-                    parts.push(Part::Child(self.parse(scanner, child, depth + 1)?));
+                    parts.push(XmlPart::Child(self.parse(scanner, child, depth + 1)?));
                 }
-                (Piece::Space(more), Some(Part::Space(text) | Part::Text(text))) => *text += &more,
-                (Piece::Space(space), _) => parts.push(Part::Space(space.into())),
+                (Piece::Space(more), Some(XmlPart::Space(text) | XmlPart::Text(text))) => {
+                    *text += &more
+                }
+                (Piece::Space(space), _) => parts.push(XmlPart::Space(space.into())),
                 (Piece::Text(more), _) if more.is_empty() => {}
                 (Piece::Text(more), last) => {
                     check_text(&more)?;
                     let before = match last {
-                        Some(Part::Space(text) | Part::Text(text)) => Some(core::mem::take(text)),
+                        Some(XmlPart::Space(text) | XmlPart::Text(text)) => {
+                            Some(core::mem::take(text))
+                        }
                         _ => None,
                     };
                     parts.truncate(parts.len() - usize::from(before.is_some()));
-                    parts.push(Part::Text(before.unwrap_or_default() + &more));
+                    parts.push(XmlPart::Text(before.unwrap_or_default() + &more));
                 }
             }
         }
     }
 
     /// Converts an element's attributes and parts. `note` is a child to put before them.
-    fn content(&self, node: Node, note: Option<Element>, mut around: Surroundings) -> Content {
-        let Node { tag, mut parts } = node;
+    fn content(
+        &self,
+        node: XmlElement,
+        note: Option<Element>,
+        mut around: Surroundings,
+    ) -> Content {
+        let XmlElement { tag, mut parts } = node;
         let mut children = Vec::from_iter(note);
         children.extend(tag.attributes.iter().map(|(name, value)| {
             Element::with_values(NAMES.escape(&format!("{ATTRIBUTE}{name}")), [self.value(value)])
         }));
-        if let [Part::Space(text) | Part::Text(text)] = &parts[..] {
+        if let [XmlPart::Space(text) | XmlPart::Text(text)] = &parts[..] {
             if children.is_empty() {
                 return Content::Values([self.value(text)].into());
             }
@@ -191,14 +200,14 @@ impl Options {
         }
         around.is_preserved = tag.attribute(SPACE).map_or(around.is_preserved, |it| it == PRESERVE);
         if around.is_preserved || around.is_in_text || !is_layout(&parts) {
-            around.is_in_text |= parts.iter().any(|part| !matches!(part, Part::Child(_)));
+            around.is_in_text |= parts.iter().any(|part| !matches!(part, XmlPart::Child(_)));
         } else {
-            parts.retain(|part| matches!(part, Part::Child(_)));
+            parts.retain(|part| matches!(part, XmlPart::Child(_)));
         }
         let first = children.len();
         children.extend(parts.into_iter().map(|part| match part {
-            Part::Space(text) | Part::Text(text) => text_element(TEXT, &text),
-            Part::Child(child) => Element {
+            XmlPart::Space(text) | XmlPart::Text(text) => text_element(TEXT, &text),
+            XmlPart::Child(child) => Element {
                 name: NAMES.escape(&child.tag.name).into(),
                 content: self.content(child, None, around),
             },
@@ -254,12 +263,12 @@ fn check_text(text: &str) -> Result<()> {
 
 /// Whether all the text among these elements only indents them. The space in
 /// `<p><b>a</b> <i>b</i></p>` does not: it is on one line, and none comes before the first child.
-fn is_layout(parts: &[Part]) -> bool {
-    let is_indented = matches!(parts.first(), Some(Part::Space(_)));
+fn is_layout(parts: &[XmlPart]) -> bool {
+    let is_indented = matches!(parts.first(), Some(XmlPart::Space(_)));
     parts.iter().enumerate().all(|(index, part)| match part {
-        Part::Child(_) => true,
-        Part::Space(space) => is_indented || space.contains('\n') || index + 1 == parts.len(),
-        Part::Text(_) => false,
+        XmlPart::Child(_) => true,
+        XmlPart::Space(space) => is_indented || space.contains('\n') || index + 1 == parts.len(),
+        XmlPart::Text(_) => false,
     })
 }
 

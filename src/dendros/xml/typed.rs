@@ -72,7 +72,7 @@ impl Options {
     pub fn xml_document(&self, xml: &str) -> Result<Document> {
         let limits = self.settings.limits;
         let mut document = Scanner::scan(xml, limits, |scanner, top| {
-            Parser { scanner, rules: Emitter::new(0, limits) }.document(&top)
+            TypedParser { scanner, rules: Emitter::new(0, limits) }.document(&top)
         })?;
         document.set_limits(limits);
         Ok(document)
@@ -137,14 +137,14 @@ fn required<'t>(tag: &'t Tag, name: &str) -> Result<&'t str> {
     tag.attribute(name).ok_or_else(|| malformed(format_args!("expected the attribute `{name}`")))
 }
 
-struct Parser<'s, 'a> {
+struct TypedParser<'s, 'a> {
     scanner: &'s mut Scanner<'a>,
     /// Checks the names, the order and the depth by the binary form's rules. Its output is not
     /// used.
     rules: Emitter,
 }
 
-impl Parser<'_, '_> {
+impl TypedParser<'_, '_> {
     /// The next start tag inside `parent`, or `None` at its end.
     fn tag(&mut self, parent: &Tag) -> Result<Option<Tag>> {
         loop {

@@ -40,63 +40,64 @@ const INDENT: &str = "  ";
 pub fn to_string(document: &Document) -> Result<String> {
     let work = Work::new(document.limits, document.to_bytes()?.len());
     let xml = "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n".into();
-    let mut writer = Writer { xml, work };
+    let mut writer = XmlWriter { xml, work };
     let name = match document.root.child(ROOT) {
-        Some(note) => Shape::of(note).into_text().map_err(|error| error.in_key(ROOT))?.into(),
+        Some(note) => SerdeForm::of(note).into_text().map_err(|error| error.in_key(ROOT))?.into(),
         None => NAMES.unescape(&document.root.name),
     };
-    writer.element(&name, Shape::of(&document.root), Surroundings::default())?;
+    writer.element(&name, SerdeForm::of(&document.root), Surroundings::default())?;
     Ok(writer.xml + "\n")
 }
 
 /// What an element holds, as serde would see it.
-enum Shape<'a> {
+enum SerdeForm<'a> {
     /// Null is empty text.
     Text(String),
-    List(Vec<Shape<'a>>),
+    List(Vec<SerdeForm<'a>>),
     Map(&'a [Element]),
 }
 
-impl<'a> Shape<'a> {
+impl<'a> SerdeForm<'a> {
     fn of(element: &'a Element) -> Self {
         match (element.children(), element.values()) {
-            ([], []) => Shape::Text(String::new()),
-            ([], [only]) => Shape::of_value(only),
+            ([], []) => SerdeForm::Text(String::new()),
+            ([], [only]) => SerdeForm::of_value(only),
             ([], [items @ .., last]) => {
                 let is_hint = last.as_numbers().is_some_and(|numbers| numbers.is_empty())
                     && items.iter().all(|item| item.kind() == items[0].kind())
                     && ListHint::of(last.kind(), items[0].kind()).is_some();
                 let values = if is_hint { items } else { element.values() };
-                Shape::List(values.iter().map(Shape::of_value).collect())
+                SerdeForm::List(values.iter().map(SerdeForm::of_value).collect())
             }
-            ([only], _) if only.name == INT => Shape::of(only),
+            ([only], _) if only.name == INT => SerdeForm::of(only),
             (items, _) if items.iter().all(|item| item.name == ITEM) => {
-                Shape::List(items.iter().map(Shape::of).collect())
+                SerdeForm::List(items.iter().map(SerdeForm::of).collect())
             }
-            (children, _) => Shape::Map(children),
+            (children, _) => SerdeForm::Map(children),
         }
     }
 
     fn of_value(data: &Data) -> Self {
         let Some(numbers) = data.as_numbers() else {
-            return Shape::Text(data.to_text().unwrap_or_default());
+            return SerdeForm::Text(data.to_text().unwrap_or_default());
         };
-        let mut items: Vec<_> = numbers.values().map(|it| Shape::Text(it.to_string())).collect();
-        items.pop_if(|_| numbers.len() == 1).unwrap_or(Shape::List(items))
+        let mut items: Vec<_> =
+            numbers.values().map(|it| SerdeForm::Text(it.to_string())).collect();
+        items.pop_if(|_| numbers.len() == 1).unwrap_or(SerdeForm::List(items))
     }
 
     fn into_text(self) -> Result<String> {
         match self {
-            Shape::Text(text) => Ok(text),
+            SerdeForm::Text(text) => Ok(text),
             _ => Err(Error::unrepresentable("XML needs one text or number here")),
         }
     }
 }
 
 /// An element or a piece of text that is to be written.
-struct Child<'a> {
+struct XmlChild<'a> {
     name: Rc<str>,
-    shape: Shape<'a>,
+    form: SerdeForm<'a>,
     /// Its place in the list that it comes from.
     index: Option<usize>,
 }
@@ -109,21 +110,21 @@ struct Surroundings {
     is_in_text: bool,
 }
 
-struct Writer {
+struct XmlWriter {
     xml: String,
     /// A list repeats its name for each item, which can make a small file huge.
     work: Work,
 }
 
-impl Writer {
-    fn element(&mut self, name: &str, shape: Shape<'_>, mut around: Surroundings) -> Result<()> {
+impl XmlWriter {
+    fn element(&mut self, name: &str, form: SerdeForm<'_>, mut around: Surroundings) -> Result<()> {
         self.xml.push('<');
         self.name(name)?;
-        let children = match shape {
-            Shape::Text(text) if text.is_empty() => Vec::new(),
-            Shape::Text(_) => [Child { name: TEXT.into(), shape, index: None }].into(),
-            Shape::List(items) => items_of(ITEM.into(), items)?,
-            Shape::Map(entries) => self.entries(entries, &mut around)?,
+        let children = match form {
+            SerdeForm::Text(text) if text.is_empty() => Vec::new(),
+            SerdeForm::Text(_) => [XmlChild { name: TEXT.into(), form, index: None }].into(),
+            SerdeForm::List(items) => items_of(ITEM.into(), items)?,
+            SerdeForm::Map(entries) => self.entries(entries, &mut around)?,
         };
         if children.is_empty() {
             self.xml.push_str("/>");
@@ -148,25 +149,25 @@ impl Writer {
         &mut self,
         entries: &'a [Element],
         around: &mut Surroundings,
-    ) -> Result<Vec<Child<'a>>> {
+    ) -> Result<Vec<XmlChild<'a>>> {
         let (mut seen, mut repeated) = (BTreeSet::new(), BTreeSet::new());
         repeated.extend(entries.iter().map(|entry| &entry.name).filter(|name| !seen.insert(*name)));
         let (mut children, mut order) = (Vec::new(), None);
         for entry in entries {
-            let (name, shape) = (Rc::<str>::from(NAMES.unescape(&entry.name)), Shape::of(entry));
+            let (name, form) = (Rc::<str>::from(NAMES.unescape(&entry.name)), SerdeForm::of(entry));
             let is_repeated = repeated.contains(&entry.name);
-            let done = match (&*name, name.strip_prefix(ATTRIBUTE), shape) {
+            let done = match (&*name, name.strip_prefix(ATTRIBUTE), form) {
                 _ if entry.name == EMPTY_MAP => Ok(()),
                 (ROOT, ..) if around.depth == 0 => Ok(()),
                 _ if entry.name.starts_with("$$") => return Err(unspellable(&entry.name)),
-                (ORDER, _, shape) => shape.into_text().map(|names| order = Some(names)),
+                (ORDER, _, form) => form.into_text().map(|names| order = Some(names)),
                 (_, Some(_), _) if is_repeated => Err(Error::duplicate(&name)),
-                (_, Some(attribute), shape) => self.attribute(attribute, shape, around),
-                (.., Shape::List(items)) if !is_repeated => {
+                (_, Some(attribute), form) => self.attribute(attribute, form, around),
+                (.., SerdeForm::List(items)) if !is_repeated => {
                     items_of(name.clone(), items).map(|items| children.extend(items))
                 }
-                (.., shape) => {
-                    children.push(Child { name: name.clone(), shape, index: None });
+                (.., form) => {
+                    children.push(XmlChild { name: name.clone(), form, index: None });
                     Ok(())
                 }
             };
@@ -178,8 +179,13 @@ impl Writer {
         })
     }
 
-    fn attribute(&mut self, name: &str, shape: Shape<'_>, around: &mut Surroundings) -> Result<()> {
-        let value = shape.into_text()?;
+    fn attribute(
+        &mut self,
+        name: &str,
+        form: SerdeForm<'_>,
+        around: &mut Surroundings,
+    ) -> Result<()> {
+        let value = form.into_text()?;
         if name == SPACE {
             around.is_preserved = value == PRESERVE;
         }
@@ -191,21 +197,21 @@ impl Writer {
         Ok(())
     }
 
-    fn children(&mut self, children: Vec<Child<'_>>, mut around: Surroundings) -> Result<()> {
+    fn children(&mut self, children: Vec<XmlChild<'_>>, mut around: Surroundings) -> Result<()> {
         let texts = || children.iter().filter(|child| &*child.name == TEXT);
         // A reader could take whitespace among elements for layout, but not a reference.
         let looks_like_layout = !(around.is_preserved || around.is_in_text)
             && texts().count() < children.len()
-            && texts().all(|child| matches!(&child.shape, Shape::Text(text) if is_space(text)));
+            && texts().all(|child| matches!(&child.form, SerdeForm::Text(text) if is_space(text)));
         around.is_in_text |= texts().next().is_some();
         let inside = Surroundings { depth: around.depth + 1, ..around };
-        for Child { name, shape, index } in children {
+        for XmlChild { name, form, index } in children {
             self.new_line(inside);
             let written = match &*name {
-                TEXT => shape.into_text().and_then(|text| {
+                TEXT => form.into_text().and_then(|text| {
                     self.text(&text, if looks_like_layout { " \t\n" } else { "" })
                 }),
-                _ => self.element(&name, shape, inside),
+                _ => self.element(&name, form, inside),
             };
             written.map_err(|error| match (index, &*name) {
                 (Some(index), ITEM) => error.in_item(index),
@@ -257,17 +263,17 @@ fn unspellable(name: &str) -> Error {
     }
 }
 
-fn items_of<'a>(name: Rc<str>, items: Vec<Shape<'a>>) -> Result<Vec<Child<'a>>> {
+fn items_of<'a>(name: Rc<str>, items: Vec<SerdeForm<'a>>) -> Result<Vec<XmlChild<'a>>> {
     if items.is_empty() {
         return Err(Error::unrepresentable("XML cannot hold an empty list"));
     }
-    let child = |(index, shape)| Child { name: name.clone(), shape, index: Some(index) };
+    let child = |(index, form)| XmlChild { name: name.clone(), form, index: Some(index) };
     Ok(items.into_iter().enumerate().map(child).collect())
 }
 
 /// Puts children in the order of an `$order` note. The data may have been edited since, so a name
 /// with no child left is passed over, and children that are not named come last.
-fn reorder<'a>(children: Vec<Child<'a>>, order: &str) -> Vec<Child<'a>> {
+fn reorder<'a>(children: Vec<XmlChild<'a>>, order: &str) -> Vec<XmlChild<'a>> {
     let mut places = BTreeMap::<&str, VecDeque<usize>>::new();
     for (place, name) in order.split_ascii_whitespace().enumerate() {
         places.entry(name).or_default().push_back(place);
