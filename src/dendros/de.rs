@@ -40,7 +40,8 @@ pub enum List {
     Twins(Option<u32>),
     /// Children named `_`.
     Items { next: u32, left: u32 },
-    /// An element's values from the offset `next` on. `are_rows` if its content is [`ContentKind::Rows`].
+    /// An element's values from the offset `next` on. `are_rows` if its content is
+    /// [`ContentKind::Rows`].
     Values { next: usize, left: usize, are_rows: bool },
 }
 

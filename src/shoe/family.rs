@@ -79,7 +79,8 @@ pub(super) const DATA_DESK_TYPES: [&str; 10] = [
     "Scatterplot",
 ];
 
-/// Whether a Data Desk property holds characters: `Name`, and `Arg0` of `Edittext` and `TextVector`.
+/// Whether a Data Desk property holds characters: `Name`, and `Arg0` of `Edittext` and
+/// `TextVector`.
 pub(super) fn is_data_desk_text(object_type: i64, property: i64) -> bool {
     const ARG0: i64 = 0;
     const NAME: i64 = 8;

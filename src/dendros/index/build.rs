@@ -21,8 +21,8 @@ use crate::shared::cursor::{Cursor, offset_in};
 use crate::shared::de::slots::is_same;
 use crate::shared::de::{Numbering, next_capacity, seldom};
 
-/// The bytes that an element is guessed to take before any has been seen, and the most elements that
-/// get room on that guess.
+/// The bytes that an element is guessed to take before any has been seen, and the most elements
+/// that get room on that guess.
 const TYPICAL_ELEMENT: usize = 16;
 const MAX_FIRST_ELEMENTS: usize = 4096;
 
@@ -243,7 +243,8 @@ impl<'de> Builder<'de> {
         }
     }
 
-    /// Finds the twins among an element's children, and the kind of content that their names give it.
+    /// Finds the twins among an element's children, and the kind of content that their names give
+    /// it.
     #[inline(never)]
     fn link_children(&mut self, parent: u32, end: u32) {
         let Index { elements, names, distant_twins, .. } = &mut self.index;

@@ -1,7 +1,7 @@
 //! From ordinary XML to a `Document`.
 //!
-//! The text is first parsed into `XmlElement`s, because whether whitespace is layout or content depends
-//! on text that may come later, in the element or in one around it.
+//! The text is first parsed into `XmlElement`s, because whether whitespace is layout or content
+//! depends on text that may come later, in the element or in one around it.
 
 use alloc::collections::BTreeMap;
 use alloc::format;

@@ -209,8 +209,8 @@ impl<'de> Decoder<'de> {
         }
     }
 
-    /// The type of the object that `word` starts with and the length of its head, if that is short or
-    /// is the head of a log's record.
+    /// The type of the object that `word` starts with and the length of its head, if that is short
+    /// or is the head of a log's record.
     #[inline]
     fn short_object(&self, word: u64, nesting: u8) -> Option<(u8, usize)> {
         short::object(word, nesting).or_else(|| {

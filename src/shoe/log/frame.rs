@@ -23,8 +23,8 @@ const LONG_TYPE: u8 = 0xFB;
 pub(crate) const SHORT_HEAD: usize = 10;
 pub(crate) const LONG_HEAD: usize = 18;
 
-/// Padded data starts at a multiple of this. It is also what the long head adds to the short one, so
-/// the choice between them can wait until a record is written.
+/// Padded data starts at a multiple of this. It is also what the long head adds to the short one,
+/// so the choice between them can wait until a record is written.
 pub(crate) const ALIGNMENT: usize = LONG_HEAD - SHORT_HEAD;
 
 const CHECKSUM_AT: usize = 2;
@@ -137,8 +137,8 @@ impl FrameHead {
 
     /// The low 32 bits of the offset at which the record was written, if it is undamaged.
     ///
-    /// The offset is added to the checksum so that a record counts only in its own place. A piece of
-    /// a log that lies inside some value is therefore never taken for records.
+    /// The offset is added to the checksum so that a record counts only in its own place. A piece
+    /// of a log that lies inside some value is therefore never taken for records.
     #[inline]
     pub(crate) fn written_at(self, record: &[u8]) -> u32 {
         self.checksum.wrapping_sub(crc32fast::hash(&record[FLAGS_AT..]))

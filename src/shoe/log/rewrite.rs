@@ -1,7 +1,7 @@
 //! Turning a log's records into ordinary top-level objects that stand alone, and back.
 //!
-//! `Document`, salvage and patches work on ordinary objects, and so need know nothing of logs. Either
-//! direction is one copy of the object in which only its names and texts are spelled anew.
+//! `Document`, salvage and patches work on ordinary objects, and so need know nothing of logs.
+//! Either direction is one copy of the object in which only its names and texts are spelled anew.
 
 use alloc::borrow::Cow;
 use alloc::string::ToString;

@@ -1,7 +1,8 @@
 //! The names and texts that the records of a page share.
 //!
-//! `NameNumber` and `BlockRole` say how they are spelled in property ids and block formats. `Shared` is
-//! a reader's table of one page's definitions, and `Lender` finds the right table for a record.
+//! `NameNumber` and `BlockRole` say how they are spelled in property ids and block formats.
+//! `Shared` is a reader's table of one page's definitions, and `Lender` finds the right table for a
+//! record.
 
 use alloc::boxed::Box;
 use alloc::vec::Vec;

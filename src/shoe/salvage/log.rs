@@ -2,8 +2,8 @@
 //!
 //! A record's checksum includes its offset, so one that lies where it was written is beyond doubt.
 //! If bytes have been cut out of the file or put into it, the later records have all moved by the
-//! same distance. Those are believed when two in a row agree on it, unless they lie inside a damaged
-//! record: then they are a piece of another log that it held.
+//! same distance. Those are believed when two in a row agree on it, unless they lie inside a
+//! damaged record: then they are a piece of another log that it held.
 
 use alloc::vec::Vec;
 use core::ops::Range;

@@ -1,8 +1,8 @@
 //! Recovering the intact objects of a damaged file.
 //!
-//! A file that is intact comes back as it is, and a log is salvaged by its checksums (`log`). In any
-//! other, `spans` finds every offset at which an object parses, and the search here chooses which of
-//! them to believe.
+//! A file that is intact comes back as it is, and a log is salvaged by its checksums (`log`). In
+//! any other, `spans` finds every offset at which an object parses, and the search here chooses
+//! which of them to believe.
 //!
 //! In our family the search has more to go on. `spelling` knows what our objects look like, and
 //! `quotes` finds other SHOE files that are stored as data, whose objects must not be taken.
@@ -39,8 +39,8 @@ const MAX_OWN_HEAD: usize = 2;
 #[non_exhaustive]
 pub struct Salvage {
     /// The intact top-level objects, under the file's header. If the header is lost, the family is
-    /// ours when the objects look like it, and otherwise 0. It has no checksum unless the file's own
-    /// was found to hold; a log stays a log, since each of its records has been verified.
+    /// ours when the objects look like it, and otherwise 0. It has no checksum unless the file's
+    /// own was found to hold; a log stays a log, since each of its records has been verified.
     pub document: Document,
     /// The intact objects from inside damaged ones. In our family each is given the names that it
     /// uses, as far as they survive. A few may be data that merely looks like an object. A log
@@ -54,9 +54,9 @@ pub struct Salvage {
 
 /// Recovers every intact object of a damaged or cut file, by trying to read one at each offset.
 ///
-/// It takes linear time, and 15 bytes of memory for each byte of input. An intact file comes back as
-/// it is. Of a log, exactly the records whose checksums hold are kept. In any other file, damage that
-/// leaves the structure valid, such as a changed digit, cannot be located.
+/// It takes linear time, and 15 bytes of memory for each byte of input. An intact file comes back
+/// as it is. Of a log, exactly the records whose checksums hold are kept. In any other file, damage
+/// that leaves the structure valid, such as a changed digit, cannot be located.
 ///
 /// ```
 /// let mut writer = xylon::shoe::Writer::new(Vec::new());
@@ -209,7 +209,8 @@ impl<'a> ObjectSearch<'a> {
         if self.quotes.contain(at) {
             return None;
         }
-        // We write no id and the shortest type. A longer head could be data that ends in a real one.
+        // We write no id and the shortest type. A longer head could be data that ends in a real
+        // one.
         let head = Scanner::new(self.input, at)
             .object(0)
             .ok()
@@ -266,7 +267,8 @@ impl<'a> ObjectSearch<'a> {
             self.records[..self.records.partition_point(|record| record.start < end)].last();
         let swallows =
             last_inside.is_some_and(|record| record.start > at && (record.end >= end || !believed));
-        // Two bytes are too easily an empty object by chance, but an empty map of a stream has three.
+        // Two bytes are too easily an empty object by chance, but an empty map of a stream has
+        // three.
         let is_empty_item = self.input[at..end] == EMPTY_ITEM && self.is_bare_item(at);
         let has_substance =
             first + 1 < end && (!is_top || self.records.is_empty() || self.is_followed_well(end));

@@ -30,7 +30,8 @@ use crate::value::Number;
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Definition {
     id: Id,
-    /// The id is valid while `Own::scope` is at most this. That is never 0, so the default is invalid.
+    /// The id is valid while `Own::scope` is at most this. That is never 0, so the default is
+    /// invalid.
     scope: u64,
 }
 
@@ -45,8 +46,9 @@ pub(super) struct Own {
     wrapper: Option<u8>,
     /// For each open list, whether a wrapper must be closed after it.
     lists: SmallVec<[bool; 16]>,
-    /// Grows with each top-level object, which makes all earlier definitions invalid without a visit
-    /// to any. In a log it is the record's offset, and a definition may last for later records too.
+    /// Grows with each top-level object, which makes all earlier definitions invalid without a
+    /// visit to any. In a log it is the record's offset, and a definition may last for later
+    /// records too.
     scope: u64,
     /// What the records share, if the file is a log.
     pub(super) page: Option<Box<Page>>,

@@ -67,8 +67,8 @@ impl Buffer {
         self.filled = self.bytes.len();
     }
 
-    /// Lets `read` put bytes after the unread ones, and gives their number. The buffer grows only as
-    /// data arrives, never by a length that the data states.
+    /// Lets `read` put bytes after the unread ones, and gives their number. The buffer grows only
+    /// as data arrives, never by a length that the data states.
     pub(super) fn fill<E>(
         &mut self,
         read: impl FnOnce(&mut [u8]) -> Result<usize, E>,

@@ -1,8 +1,8 @@
 //! Finding a stream's records in bytes that arrive in pieces, with no I/O.
 //!
 //! A log's record says its own length, and is verified before anything in it is believed. An
-//! ordinary object is skimmed to find its end. Damage is never passed, so the same error comes again
-//! on each call.
+//! ordinary object is skimmed to find its end. Damage is never passed, so the same error comes
+//! again on each call.
 
 use alloc::vec::Vec;
 use core::fmt;
@@ -22,8 +22,8 @@ use crate::shoe::mapping::object;
 use crate::shoe::wire::{END_OF_FILE, Fault, Header, Scanner, Skim};
 use crate::shoe::{Object, Options};
 
-/// A header up to this long is tried after every piece. A longer one is tried only when it has grown
-/// by an eighth, which keeps the total time linear.
+/// A header up to this long is tried after every piece. A longer one is tried only when it has
+/// grown by an eighth, which keeps the total time linear.
 const USUAL_HEADER: usize = 512;
 
 /// Takes the bytes of a log or any other SHOE file in pieces of any size, and gives its records.
@@ -125,8 +125,8 @@ impl StreamDecoder {
     ///
     /// # Errors
     ///
-    /// If the stream is damaged or a record passes a limit, after which every call fails. If a record
-    /// is intact but does not fit the type, the next call goes on after it.
+    /// If the stream is damaged or a record passes a limit, after which every call fails. If a
+    /// record is intact but does not fit the type, the next call goes on after it.
     pub fn deserialize<'a, T: Deserialize<'a>>(&'a mut self) -> Result<Option<T>> {
         match self.advance()? {
             Next::Record(length) => self.value(length).map(Some),
@@ -148,8 +148,8 @@ impl StreamDecoder {
     ///
     /// # Errors
     ///
-    /// With [`ErrorKind::Truncated`] if the stream is cut short or was never closed, and with another
-    /// kind if it is damaged.
+    /// With [`ErrorKind::Truncated`] if the stream is cut short or was never closed, and with
+    /// another kind if it is damaged.
     pub fn finish(mut self) -> Result<()> {
         self.try_header_again();
         loop {
@@ -169,7 +169,8 @@ impl StreamDecoder {
         self.body
     }
 
-    /// Makes the next step try the header however little has been added, since the input has paused.
+    /// Makes the next step try the header however little has been added, since the input has
+    /// paused.
     pub(super) fn try_header_again(&mut self) {
         if let Stage::Header(wanted) = &mut self.stage {
             *wanted = 0;
@@ -337,8 +338,8 @@ impl StreamDecoder {
         .map_err(|error| in_record(error, self.offset() - length as u64))
     }
 
-    /// Drops the unread bytes, because the input is to be read again from `offset`. What the current
-    /// page shares is kept.
+    /// Drops the unread bytes, because the input is to be read again from `offset`. What the
+    /// current page shares is kept.
     pub(super) fn restart(&mut self, offset: u64) {
         self.buffer.restart(offset);
         match &mut self.stage {

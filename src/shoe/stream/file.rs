@@ -25,8 +25,8 @@ use crate::shoe::wire::LOG_HEADER;
 
 /// A file of records that survives restarts and crashes.
 ///
-/// Each record has its own checksum, and names and short texts that recur are not repeated. Read the
-/// file with a [`Reader`](super::Reader) at any time, or like any SHOE file once it is closed.
+/// Each record has its own checksum, and names and short texts that recur are not repeated. Read
+/// the file with a [`Reader`](super::Reader) at any time, or like any SHOE file once it is closed.
 ///
 /// Records are buffered. Dropping the log flushes it, but does not sync or close it, and cannot
 /// report an error. After a write has failed, every call fails: open the file again, and it has all
@@ -126,7 +126,8 @@ impl Options {
                     (survey.records, survey.end) = (survey.records + 1, reader.offset());
                 }
                 Ok(None) => return Ok(Survey { is_closed: true, ..survey }),
-                // Damage to several bytes of a head can pass its check, and claim the rest of the file.
+                // Damage to several bytes of a head can pass its check, and claim the rest of the
+                // file.
                 Err(error) if error.kind() == ErrorKind::Truncated && reader.find_record()? => {
                     let message = "the log is damaged: a record's length runs over later records";
                     return Err(refusal(&Error::malformed(0, message).shifted(survey.end)));
@@ -174,7 +175,8 @@ impl Log {
         Options::new().open_log(path)
     }
 
-    /// The bytes that `open` dropped from the end of the file: what a crash left of the last record.
+    /// The bytes that `open` dropped from the end of the file: what a crash left of the last
+    /// record.
     pub fn torn(&self) -> Option<Range<u64>> {
         self.torn.clone()
     }
@@ -200,8 +202,8 @@ impl Log {
         self.writer.serialize(value).inspect(|()| self.records += 1)
     }
 
-    /// Hands the records to the operating system. Readers then see them, and they survive the end of
-    /// this process, but not yet a power cut.
+    /// Hands the records to the operating system. Readers then see them, and they survive the end
+    /// of this process, but not yet a power cut.
     ///
     /// # Errors
     ///

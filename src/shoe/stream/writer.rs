@@ -138,8 +138,8 @@ impl<W: Write> Writer<W> {
     ///
     /// # Errors
     ///
-    /// If the object is not one that [`Document::to_bytes`](crate::shoe::Document::to_bytes) could write,
-    /// or passes a limit, which leaves the file as it was; or if writing fails.
+    /// If the object is not one that [`Document::to_bytes`](crate::shoe::Document::to_bytes) could
+    /// write, or passes a limit, which leaves the file as it was; or if writing fails.
     pub fn write_object(&mut self, object: &Object) -> Result<()> {
         self.begin()?;
         let (offset, limits, mut plain) = (self.offset(), self.limits, Vec::new());
@@ -207,7 +207,8 @@ impl<W: Write> Writer<W> {
         self.flush_and(W::flush)
     }
 
-    /// Passes on all that is buffered, then acts on the writer. If that fails, the writer has failed.
+    /// Passes on all that is buffered, then acts on the writer. If that fails, the writer has
+    /// failed.
     pub(super) fn flush_and(
         &mut self,
         act: impl FnOnce(&mut W) -> std::io::Result<()>,

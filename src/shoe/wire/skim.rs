@@ -38,8 +38,9 @@ impl Skim {
         Skim { at: 0, expect: Expect::Properties, open: [Expect::Properties].into_iter().collect() }
     }
 
-    /// The length of the object at the start of `bytes`, or `None` if it goes on after them. In that
-    /// case the next call must be given the same bytes and more; otherwise it starts a new object.
+    /// The length of the object at the start of `bytes`, or `None` if it goes on after them. In
+    /// that case the next call must be given the same bytes and more; otherwise it starts a new
+    /// object.
     pub(crate) fn object(&mut self, bytes: &[u8], limits: Limits) -> Result<Option<usize>> {
         // Most records have nothing but short blocks, and need no note of what is open.
         if self.at == 0
