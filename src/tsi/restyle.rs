@@ -1,34 +1,44 @@
 //! Spelling a new value the way that an old one was spelled.
+//!
+//! When a program changes a value that a person wrote, `Yes` should become `No` and not `False`,
+//! and hex should stay hex. [`Meaning::spell_like`] does that for one value, and [`collapse`] for a
+//! list or a pair that the person wrote as a single attribute. Both `Document` and patches use the
+//! first.
 
 use alloc::borrow::Cow;
 use alloc::string::String;
 use alloc::vec::Vec;
 
 use crate::tsi::Separators;
-use crate::tsi::marks::Content;
+use crate::tsi::directives::ContentKind;
 use crate::tsi::typed::float::{self, Notation};
 use crate::tsi::typed::{self, boolean, buffer, integer, split_point};
 use crate::value::{Number, Value};
 
-/// What one of our own attributes holds, as far as spelling goes.
+/// A value of one of the types that have several spellings.
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Meaning {
     Bool(bool),
     Integer(Number),
     Float(Number),
     Bytes(Vec<u8>),
+    /// Text, null or a node, which have no style to follow.
     Other,
 }
 
 impl Meaning {
-    /// The meaning of an attribute that we wrote with this text and this hint.
-    pub(super) fn of(text: &str, content: Option<Content>, separators: Option<Separators>) -> Self {
+    /// The meaning of an attribute that the serializer wrote with this text and this hint.
+    pub(super) fn of(
+        text: &str,
+        content: Option<ContentKind>,
+        separators: Option<Separators>,
+    ) -> Self {
         let mut bytes = Vec::new();
         match content {
-            Some(Content::Bytes) if buffer::parse(text, &mut bytes).is_ok() => {
+            Some(ContentKind::Bytes) if buffer::parse(text, &mut bytes).is_ok() => {
                 Meaning::Bytes(bytes)
             }
-            None | Some(Content::F32) => match typed::plain(text, separators) {
+            None | Some(ContentKind::F32) => match typed::plain(text, separators) {
                 Some(Value::Bool(value)) => Meaning::Bool(value),
                 Some(Value::Number(number)) if number.is_float() => Meaning::Float(number),
                 Some(Value::Number(number)) => Meaning::Integer(number),
@@ -38,12 +48,13 @@ impl Meaning {
         }
     }
 
+    /// Whether both are of the same kind, whatever their values.
     pub(super) fn is_like(&self, other: &Meaning) -> bool {
         core::mem::discriminant(self) == core::mem::discriminant(other)
     }
 
-    /// This value in the style of `old`, or `old` itself if it means the same. `None` if `old` is
-    /// no such value.
+    /// This value in the style of `old`. `None` if `old` does not spell a value of this kind. A
+    /// bool or a number that has not changed keeps its very text.
     pub(super) fn spell_like(&self, old: &str, separators: Option<Separators>) -> Option<String> {
         let mut text = String::new();
         match self {
@@ -86,6 +97,7 @@ impl Meaning {
     }
 }
 
+/// `word` in lower or upper case if `old` is all in that case, or `old` itself if it is that word.
 fn same_case(word: &str, old: &str) -> String {
     match (
         old.contains(|c: char| c.is_ascii_lowercase()),
@@ -98,30 +110,31 @@ fn same_case(word: &str, old: &str) -> String {
     }
 }
 
-/// An attribute that we wrote: its text and its hint.
-pub(super) type Item<'a> = (Cow<'a, str>, Option<Content>);
+/// An attribute that the serializer wrote: its text and its hint.
+pub(super) type WrittenAttr<'a> = (Cow<'a, str>, Option<ContentKind>);
 
-/// The items of `new` as the text of one attribute, in the shape that `old` had when it was read as
-/// those of `base`: a point, a buffer or lines. `None` if they do not fit that shape.
+/// Writes the items of `new` as the text of one attribute, in the manner of `old`: as a point, a
+/// buffer or lines. `base` has the items that `old` was read as, which tells the three apart.
+/// `None` if the new items cannot be written that way.
 pub(super) fn collapse(
     old: &str,
-    base: &[Item<'_>],
-    new: &[Item<'_>],
+    base: &[WrittenAttr<'_>],
+    new: &[WrittenAttr<'_>],
     separators: Option<Separators>,
 ) -> Option<String> {
-    let is_one_line = |(text, content): &Item<'_>| {
-        matches!(content, None | Some(Content::Text | Content::F32)) && !text.contains('\n')
+    let is_one_line = |(text, content): &WrittenAttr<'_>| {
+        matches!(content, None | Some(ContentKind::Text | ContentKind::F32)) && !text.contains('\n')
     };
     if !new.iter().all(is_one_line) {
         return None;
     }
-    let spell_like = |(text, content): &Item<'_>, model: &str| {
+    let spell_like = |(text, content): &WrittenAttr<'_>, model: &str| {
         Meaning::of(text, *content, separators).spell_like(model, separators)
     };
     let is_point = base.len() == 2 && !old.contains('\n') && old.contains(',');
     let pieces: Vec<&str> =
         if is_point { split_point(old)?.into() } else { old.split('\n').collect() };
-    let is_piece = |(&piece, item): (&&str, &Item<'_>)| {
+    let is_piece = |(&piece, item): (&&str, &WrittenAttr<'_>)| {
         item.0 == piece || spell_like(item, piece).as_deref() == Some(piece)
     };
     let is_lines = base.is_empty()
@@ -133,9 +146,11 @@ pub(super) fn collapse(
             .spell_like(old, separators);
     }
     let pieces = if old == typed::BLANK_LINE { alloc::vec![""] } else { pieces };
+    // An item that has only moved keeps its old spelling. Reversing lets the first of equal items
+    // win.
     let was: hashbrown::HashMap<_, _, foldhash::fast::RandomState> =
         base.iter().map(|item| &*item.0).zip(&pieces).rev().collect();
-    let spell = |(index, item): (usize, &Item<'_>)| {
+    let spell = |(index, item): (usize, &WrittenAttr<'_>)| {
         let model = pieces.get(index).or(pieces.last()).copied().unwrap_or("");
         let unchanged = base.get(index).filter(|base| base.0 == item.0).map(|_| model);
         let kept = unchanged.or_else(|| was.get(&*item.0).map(|piece| **piece)).map(String::from);

@@ -1,18 +1,21 @@
-//! From serde's data model to TreeStructInfo's.
+//! The [`Sink`] of TreeStructInfo: from serde's data model to elements, in either form.
 //!
-//! A leaf is an attribute and a container is a node, whose items are named by their positions. Every
-//! value is text in the file, so where its type could be misread, a comment above it says more.
+//! A leaf is an attribute and a container is a node. The items of a sequence are named by their
+//! positions. Every value is text in the file, so where its type could be misread, a directive in
+//! the comment above it says more.
 
 use alloc::string::String;
 use alloc::vec::Vec;
 
+use super::directives::{ContentKind, Directives, Naming, percent_encode};
 use super::mapping::{NAMES, ROOT_VALUE};
-use super::marks::{Content, Marks, Naming, percent_encode};
 use super::typed::boolean::Words;
 use super::typed::float::{self, Notation};
 use super::typed::integer::Style;
 use super::typed::{self, BLANK_LINE, buffer};
-use super::wire::{BinaryOutput, FreshText, Head, Name, Storage, TextOutput, check_tree_name};
+use super::wire::{
+    BinaryOutput, FreshText, Head, NameBuffer, Storage, TextOutput, check_tree_name,
+};
 use super::with::Effect;
 use super::{Encoding, Form, Options};
 use crate::error::{Error, Result};
@@ -32,7 +35,7 @@ enum Output {
     Binary(BinaryOutput),
 }
 
-/// A sequence that is being collected for one attribute.
+/// A sequence that a `with` module has asked to be written as one attribute.
 #[derive(Debug)]
 enum Collected {
     Text { separator: char, text: String, count: usize },
@@ -44,19 +47,21 @@ pub struct Encoder {
     options: Options,
     output: Output,
     copies: Copies,
-    /// The name of the next element, and what is to be said about it.
-    name: Name,
+    /// The name of the next element.
+    name: NameBuffer,
+    /// The directive that this name needs, if any.
     naming: Option<Naming>,
     /// The number of items so far in each open container; the first is the tree.
     items: Vec<usize>,
     /// Whether the innermost container is a sequence whose node waits for its first item, because
     /// an empty one needs a hint above it.
     is_waiting: bool,
+    /// What the `with` modules around the current value ask for, from the outermost.
     effects: Vec<Effect>,
     collected: Option<Collected>,
     /// A buffer for the text of a value.
     value: String,
-    /// Why the tree's name cannot be written.
+    /// Why the tree's name cannot be written. Making a sink cannot fail, so `finish` reports it.
     bad_header: Option<Error>,
 }
 
@@ -80,7 +85,7 @@ impl Encoder {
             Form::Binary => (None, Output::Binary(BinaryOutput::new(&options.tree_name, ""))),
         };
         let bad_header = check_tree_name(&options.tree_name).err().or(bad_header);
-        let (mut name, value) = (Name::default(), String::new());
+        let (mut name, value) = (NameBuffer::default(), String::new());
         name.set(ROOT_VALUE);
         let (items, effects) = (Vec::new(), Vec::new());
         Encoder {
@@ -98,16 +103,18 @@ impl Encoder {
         }
     }
 
+    /// The innermost effect that `pick` accepts.
     #[inline]
     fn effect<T>(&self, pick: impl Fn(Effect) -> Option<T>) -> Option<T> {
         self.effects.iter().rev().copied().find_map(pick)
     }
 
     /// Writes an attribute if there is a value, and else opens a node.
-    fn element(&mut self, content: Option<Content>, value: Option<&str>) -> Result<()> {
+    fn element(&mut self, content: Option<ContentKind>, value: Option<&str>) -> Result<()> {
         if content.is_some() || self.naming.is_some() {
             let mut comment = String::new();
-            Marks { content, naming: self.naming.take() }.write(self.name.text(), &mut comment);
+            Directives { content, naming: self.naming.take() }
+                .write(self.name.text(), &mut comment);
             let head = Head { is_ref: false, name: self.name.text(), comments: [&comment, ""] };
             match (&mut self.output, value) {
                 (Output::Binary(out), _) => {
@@ -162,12 +169,13 @@ impl Encoder {
         Ok(())
     }
 
-    fn attr(&mut self, content: Option<Content>, value: &str) -> Result<()> {
+    /// Writes an attribute, or adds the value to the sequence that is being collected.
+    fn attr(&mut self, content: Option<ContentKind>, value: &str) -> Result<()> {
         match &mut self.collected {
             None => self.element(content, Some(value))?,
             Some(Collected::Text { separator, text, count }) => {
                 if value.contains([*separator, '\n'])
-                    || !matches!(content, None | Some(Content::Text | Content::F32))
+                    || !matches!(content, None | Some(ContentKind::Text | ContentKind::F32))
                 {
                     return Err(unjoinable());
                 }
@@ -186,7 +194,7 @@ impl Encoder {
     #[inline]
     fn spelled(
         &mut self,
-        content: Option<Content>,
+        content: Option<ContentKind>,
         spell: impl FnOnce(&Self, &mut String),
     ) -> Result<()> {
         let mut value = core::mem::take(&mut self.value);
@@ -210,9 +218,10 @@ impl Encoder {
                     .write(number, out)
             });
         }
-        let changes =
+        // A reader with no type parses an `f64`, and rounding twice can give another `f32`.
+        let needs_hint =
             matches!(number, Number::F32(x) if x.is_finite() && float::digits_of(x) as f32 != x);
-        self.spelled(changes.then_some(Content::F32), |this, out| {
+        self.spelled(needs_hint.then_some(ContentKind::F32), |this, out| {
             let notation = this.effect(|effect| {
                 if let Effect::Float(notation) = effect { Some(notation) } else { None }
             });
@@ -226,11 +235,12 @@ impl Encoder {
         })
     }
 
-    /// The tree is the outermost container, and needs no node.
+    /// Opens a container's node. The outermost container is the tree, and needs none.
     fn open(&mut self, depth: usize) -> Result<()> {
         if depth > 0 { self.element(None, None) } else { Ok(()) }
     }
 
+    /// Ends the innermost container, and closes its node unless it is the tree.
     fn end(&mut self) {
         self.items.pop();
         if !self.items.is_empty() {
@@ -268,11 +278,11 @@ impl Sink for Encoder {
     const BOOL_RUNS: bool = false;
 
     fn null(&mut self) -> Result<()> {
-        self.attr(Some(Content::Null(0)), "")
+        self.attr(Some(ContentKind::Null(0)), "")
     }
 
     fn some_null(&mut self, _: &mut Names<()>, depth: u32) -> Result<()> {
-        self.attr(Some(Content::Null(depth)), "")
+        self.attr(Some(ContentKind::Null(depth)), "")
     }
 
     fn scalar(&mut self, scalar: Scalar) -> Result<()> {
@@ -308,10 +318,10 @@ impl Sink for Encoder {
                 .attr(None, &text.replacen('.', separators.decimal.encode_utf8(&mut [0; 4]), 1));
         }
         if self.collected.is_none() && has_byte(text, b'\r') {
-            return self.attr(Some(Content::Percent), &percent_encode(text));
+            return self.attr(Some(ContentKind::Percent), &percent_encode(text));
         }
         match typed::plain(text, self.options.separators) {
-            Some(_) => self.attr(Some(Content::Text), text),
+            Some(_) => self.attr(Some(ContentKind::Text), text),
             None if has_byte(text, b'\n') => self.attr(None, text),
             None => self.line(text),
         }
@@ -322,9 +332,11 @@ impl Sink for Encoder {
             .effect(|effect| if let Effect::Buffer(width) = effect { Some(width) } else { None });
         let width = width.unwrap_or(buffer::LINE);
         if bytes.len() <= buffer::MAX || self.collected.is_some() {
-            return self.spelled(Some(Content::Bytes), |_, out| buffer::write(bytes, width, out));
+            return self
+                .spelled(Some(ContentKind::Bytes), |_, out| buffer::write(bytes, width, out));
         }
-        self.element(Some(Content::Bytes), None)?;
+        // The specification limits an attribute's bytes, so more become a node of pieces.
+        self.element(Some(ContentKind::Bytes), None)?;
         for (index, piece) in bytes.chunks(buffer::MAX).enumerate() {
             self.name_item(index);
             self.spelled(None, |_, out| buffer::write(piece, width, out))?;
@@ -373,7 +385,7 @@ impl Sink for Encoder {
         }
         if core::mem::take(&mut self.is_waiting) {
             self.items.pop();
-            self.element(Some(Content::List), None)?;
+            self.element(Some(ContentKind::List), None)?;
             self.close();
         } else {
             self.end();
@@ -390,7 +402,8 @@ impl Sink for Encoder {
         Ok(())
     }
 
-    /// An integer or a bool is named as a person would name it, with an escape above.
+    /// A key that is an integer or a bool gets its plain spelling as its name, with a `!key`
+    /// escape. The text key `0` gets a hint, so that the map is not read as a list.
     fn key(&mut self, names: &mut Names<()>, name: NameId, _: KeyKind) -> Result<()> {
         if self.try_field(names, name) {
             return Ok(());

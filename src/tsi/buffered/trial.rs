@@ -1,10 +1,14 @@
-//! One read of the type from a [`View`] of the file, and how it ended.
+//! One trial: a read of the type from a [`TrialView`] of the file, and how it ended.
+//!
+//! [`Trials`] has its basic methods here. Those that decide which trial to run next are in `mod.rs`
+//! and `search.rs`.
 
 use alloc::vec::Vec;
 
-use super::offer::{Bench, Elements, Log, Node, Offer, Purpose, Step};
+use super::offer::{Node, Offer};
 use super::reading;
-use super::view::View;
+use super::state::{Elements, Purpose, TrialLog, TrialState, Visit};
+use super::view::TrialView;
 use crate::error::{Error, ErrorKind, Result};
 use crate::shared::de::Source;
 use crate::value::Value;
@@ -16,33 +20,37 @@ const LEAST_WORK: u64 = 512;
 pub(super) type Attempt<'f, 'a, 'de, S> =
     &'f mut dyn FnMut(Offer<'_, 'a, 'de, S>, Node<<S as Source<'de>>::Node>) -> Result<()>;
 
+/// Runs trials of one type on one file.
 pub(super) struct Trials<'f, 'a, 'de, S: Source<'de>> {
-    pub(super) bench: Bench<'a, 'de, S>,
+    pub(super) state: TrialState<'a, 'de, S>,
     pub(super) root: S::Node,
     pub(super) attempt: Attempt<'f, 'a, 'de, S>,
     /// The log of the latest trial.
-    pub(super) log: Log,
+    pub(super) log: TrialLog,
 }
 
+/// An error of a trial, with what the log tells about where it came from.
 pub(super) struct Failure {
     pub(super) error: Error,
     /// The positions that lead to the innermost element that the error passed.
     pub(super) place: Vec<u32>,
     /// Whether something in that element was read without a type, and so may be the real cause.
     pub(super) may_be_deeper: bool,
-    /// The steps below the root that lead to the probe which the error is about, if it is.
-    pub(super) probe: Option<Vec<Step>>,
+    /// If the error is about a probe, the visits below the root that lead to it.
+    pub(super) probe: Option<Vec<Visit>>,
 }
 
 impl Failure {
+    /// Whether both have the same message about the same element.
     pub(super) fn is_like(&self, other: &Failure) -> bool {
         self.place == other.place && self.error.message() == other.error.message()
     }
 }
 
 impl<'de, S: Elements<'de>> Trials<'_, '_, 'de, S> {
-    /// Reads the type, and says how that failed. It is itself an error to pass a limit.
-    pub(super) fn run(&mut self, view: &View) -> Result<Option<Failure>> {
+    /// Runs a trial, and gives its failure if it has one. Only passing a limit is an `Err`, since
+    /// that ends all trials.
+    pub(super) fn run(&mut self, view: &TrialView) -> Result<Option<Failure>> {
         let error = match self.read(view, Purpose::Learn) {
             Ok(()) => return Ok(None),
             Err(error) if error.kind() == ErrorKind::Limit => return Err(error.without_path()),
@@ -50,42 +58,44 @@ impl<'de, S: Elements<'de>> Trials<'_, '_, 'de, S> {
         };
         let failed = self.log.failed.get().unwrap_or(0);
         let is_probe =
-            |&index: &u32| self.log.steps.get(index as usize).is_some_and(|it| it.is_probe);
+            |&index: &u32| self.log.visits.get(index as usize).is_some_and(|it| it.is_probe);
         Ok(Some(Failure {
-            place: self.way_to(failed).iter().map(|step| step.position).collect(),
+            place: self.way_to(failed).iter().map(|visit| visit.position).collect(),
             may_be_deeper: self.log.untyped.is_some_and(|untyped| untyped >= failed),
             probe: reading::refused_probe(&error).filter(is_probe).map(|index| self.way_to(index)),
             error,
         }))
     }
 
-    pub(super) fn read(&mut self, view: &View, purpose: Purpose) -> Result<()> {
-        self.bench.work.charge(LEAST_WORK)?;
-        let mut steps = core::mem::take(&mut self.log.steps);
-        steps.clear();
-        self.log = Log { steps, ..Log::default() };
-        self.bench.uses.iter_mut().for_each(Vec::clear);
-        let (bench, log) = (&mut self.bench, &mut self.log);
-        let mut offer = Offer { bench, view, log, purpose, key: Value::Null };
+    /// Reads the type once, with a fresh log.
+    pub(super) fn read(&mut self, view: &TrialView, purpose: Purpose) -> Result<()> {
+        self.state.work.charge(LEAST_WORK)?;
+        let mut visits = core::mem::take(&mut self.log.visits);
+        visits.clear();
+        self.log = TrialLog { visits, ..TrialLog::default() };
+        self.state.uses.iter_mut().for_each(Vec::clear);
+        let (state, log) = (&mut self.state, &mut self.log);
+        let mut offer = Offer { state, view, log, purpose, key: Value::Null };
         let root = offer.root(self.root);
         (self.attempt)(offer, root)
     }
 
     /// Whether the type fails on this view just as it did before.
-    pub(super) fn repeats(&mut self, view: &View, failure: &Failure) -> Result<bool> {
+    pub(super) fn repeats(&mut self, view: &TrialView, failure: &Failure) -> Result<bool> {
         Ok(self.run(view)?.is_some_and(|again| again.is_like(failure)))
     }
 
-    /// The step of the element that was in focus in the latest trial.
-    pub(super) fn focus(&self) -> Option<Step> {
-        self.log.focus.map(|index| self.log.steps[index as usize])
+    /// The visit of the element that was in focus in the latest trial.
+    pub(super) fn focus(&self) -> Option<Visit> {
+        self.log.focus.map(|index| self.log.visits[index as usize])
     }
 
-    fn way_to(&self, mut index: u32) -> Vec<Step> {
+    /// The visits from a child of the root down to the visit at `index`.
+    fn way_to(&self, mut index: u32) -> Vec<Visit> {
         let mut way = Vec::new();
         while index != 0 {
-            way.push(self.log.steps[index as usize]);
-            index = self.log.steps[index as usize].parent;
+            way.push(self.log.visits[index as usize]);
+            index = self.log.visits[index as usize].parent;
         }
         way.reverse();
         way

@@ -1,72 +1,81 @@
-//! From TreeStructInfo's data model to serde's.
+//! The [`Source`] of TreeStructInfo: from the index of a file to serde's data model.
 //!
-//! An attribute is only text, so what it is read as depends on what the type asks for: a number, a
-//! list of its lines, a point or bytes. A node is a list if its children are numbered.
+//! A node is a sequence if its children are numbered, and otherwise a map. An attribute is only
+//! text, so what it is read as depends on what the type asks for; that is in `attr`. The directives
+//! in an element's comment settle what would be ambiguous, such as null or bytes.
 
+mod attr;
 mod elements;
 mod shortcuts;
 mod tree;
 
-use alloc::borrow::Cow;
-use alloc::string::{String, ToString};
+use alloc::string::String;
 use alloc::vec::Vec;
 
 use serde::Deserialize;
 
+use super::Separators;
 use super::buffered;
+use super::directives::{ContentKind, Directives, Naming};
 use super::mapping::{NAMES, ROOT_VALUE};
-use super::marks::{Content, Marks, Naming, percent_decode};
-use super::typed::{self, BLANK_LINE, boolean, buffer, float, integer, split_point, takes_point};
-use super::wire::{Kind, Span, Tree};
+use super::typed::buffer;
+use super::wire::{IndexedTree, Kind, Span};
 use super::with::Effect;
-use super::{Currency, Separators};
 use crate::error::{Error, ErrorKind, Result};
-use crate::packed::Primitive;
 use crate::shared::Settings;
 use crate::shared::de::{Item, Name, Presence, Source, Want};
 use crate::shared::name::{NameRule, RESERVED, is_plain, parse_digits};
-use crate::shared::scalar::Scalar;
-use crate::value::Value;
 
+/// Which part of an element a [`Node`] stands for, or how a `with` module wants it read.
 #[derive(Clone, Copy)]
-enum Part {
+enum Aspect {
     Whole,
     /// What is inside this many of a null attribute's `Some`s.
     InSome(u32),
-    /// A line or a coordinate.
+    /// One line of an attribute, or one coordinate of a point.
     Piece(Span),
+    /// One byte of a hex attribute that is read as a sequence.
     Byte(u8),
+    /// The whole element, for a [`Currency`](super::Currency).
     Currency,
+    /// The whole element, for a field with a `with::buffer_*` module.
     Buffer,
 }
 
+/// A value that has not been read yet. It may be an attribute as well as a node of the format.
 #[derive(Clone, Copy)]
 pub struct Node {
     pub(super) id: u32,
-    part: Part,
+    aspect: Aspect,
 }
 
 impl Node {
     #[inline]
     pub(super) fn whole(id: u32) -> Self {
-        Node { id, part: Part::Whole }
+        Node { id, aspect: Aspect::Whole }
     }
 }
 
 #[derive(Clone, Copy)]
 pub enum Key {
+    /// The name of the element with this id.
     Element(u32),
     /// The field that a point's coordinate goes to.
     Field(&'static str),
 }
 
-/// The children of a node in the file's order, or any nodes listed from last to first.
+/// A position in a sequence or a map. It follows either the links between siblings, which needs no
+/// allocation, or a list that was made beforehand.
 pub struct Children {
+    /// The id of the next sibling, or 0.
     next: u32,
+    /// The nodes that are left, from last to first: sorted items, or the pieces of an attribute.
     listed: Vec<Node>,
     /// The attribute whose pieces are listed, or 0.
     attr: u32,
+    /// How many children have been asked for.
     taken: usize,
+    /// The keys for the two coordinates, when a point is read as a struct.
     fields: &'static [&'static str],
 }
 
@@ -76,7 +85,8 @@ impl Children {
     }
 
     fn pieces(attr: u32, pieces: impl DoubleEndedIterator<Item = Span>) -> Self {
-        let listed = pieces.rev().map(|span| Node { id: attr, part: Part::Piece(span) }).collect();
+        let listed =
+            pieces.rev().map(|span| Node { id: attr, aspect: Aspect::Piece(span) }).collect();
         Children { listed, attr, ..Children::chain(0) }
     }
 }
@@ -86,27 +96,31 @@ impl Children {
 enum Numbering {
     /// The type asks for a list, so gaps are fine.
     Loose,
-    /// There is no type, so they count up from 0 and none is marked as a key.
+    /// The type has not asked for a list, so they must have no gap from 0 up, and no `key`
+    /// directive.
     Dense,
 }
 
 pub struct Decoder<'de> {
-    pub(super) tree: Tree<'de>,
+    pub(super) tree: IndexedTree<'de>,
     separators: Option<Separators>,
-    /// The attribute that was taken for lines until its first item was asked for as a `u8`, and the
-    /// bytes that it then turned out to be, if it did.
+    /// The latest attribute whose first line was asked for as a `u8`, and its bytes if it turned
+    /// out to be hex. `next_item` then gives those bytes in place of the lines.
     buffer: (u32, Option<Vec<u8>>),
-    /// The element whose hints were parsed last, and what they say. Each line of an attribute is
-    /// read by itself, and must not parse the attribute's comment again.
-    last_content: (u32, Option<Content>),
-    /// Whether text has gone into one of serde's buffers that is another number without the
-    /// separators. A `with` module there cannot know them.
+    /// The element whose directives were parsed last, and what they say. Each line of an attribute
+    /// is read by itself, and parsing the comment again for each would take quadratic time.
+    last_content: (u32, Option<ContentKind>),
+    /// Whether a read without a type has given text that is one number under the options'
+    /// separators and another without them. If it went into one of serde's buffers, a `with` module
+    /// would parse it wrongly, so even a read that succeeds is reconsidered.
     needs_separators: bool,
+    /// Holds the name that `name` last had to put together.
     key: String,
 }
 
 impl<'de> Decoder<'de> {
-    pub(super) fn new(tree: Tree<'de>, separators: Option<Separators>) -> (Self, Node) {
+    /// A decoder and its root: the tree, or its only element if that is named [`ROOT_VALUE`].
+    pub(super) fn new(tree: IndexedTree<'de>, separators: Option<Separators>) -> (Self, Node) {
         let first = tree.entry(tree.entry(0).first);
         let is_wrapped = tree.entry(0).first != 0
             && first.next == 0
@@ -118,58 +132,64 @@ impl<'de> Decoder<'de> {
     }
 
     #[inline]
-    pub(super) fn marks(&self, id: u32) -> Result<Marks> {
+    pub(super) fn directives(&self, id: u32) -> Result<Directives> {
         if id == 0 || !self.tree.may_have_comment(id) {
-            Ok(Marks::default())
+            Ok(Directives::default())
         } else {
-            self.parse_marks(id)
+            self.parse_directives(id)
         }
     }
 
     #[inline]
-    fn content(&mut self, id: u32) -> Result<Option<Content>> {
+    fn content(&mut self, id: u32) -> Result<Option<ContentKind>> {
         if self.last_content.0 != id {
-            self.last_content = (id, self.marks(id)?.content);
+            self.last_content = (id, self.directives(id)?.content);
         }
         Ok(self.last_content.1)
     }
 
-    fn parse_marks(&self, id: u32) -> Result<Marks> {
+    fn parse_directives(&self, id: u32) -> Result<Directives> {
         let entry = self.tree.entry(id);
         let has_at = |span| memchr::memchr(b'@', self.tree.bytes(span)).is_some();
         if ![entry.lead, entry.tail, self.tree.body(id).lead].into_iter().any(has_at) {
-            return Ok(Marks::default());
+            return Ok(Directives::default());
         }
         let comments = self.tree.comments(id)?;
-        Marks::parse(comments.iter().map(|comment| &**comment), self.tree.text(entry.name)?)
+        Directives::parse(comments.iter().map(|comment| &**comment), self.tree.text(entry.name)?)
     }
 
-    /// How many `Some`s are left around a null. A value typed into the attribute wins.
-    fn null(&self, node: Node, content: Option<Content>) -> Option<u32> {
+    /// If the node is null, how many `Some`s are left around it. An attribute into which someone
+    /// has typed a value is not null, whatever its directive says.
+    fn null(&self, node: Node, content: Option<ContentKind>) -> Option<u32> {
         let body = self.tree.body(node.id);
         let is_blank = body.kind == Kind::Attr && !body.is_split && body.value.range().is_empty();
-        match (content, node.part) {
-            (Some(Content::Null(depth)), Part::InSome(entered)) => Some(depth - entered),
-            (Some(Content::Null(depth)), _) if is_blank => Some(depth),
+        match (content, node.aspect) {
+            (Some(ContentKind::Null(depth)), Aspect::InSome(entered)) => Some(depth - entered),
+            (Some(ContentKind::Null(depth)), _) if is_blank => Some(depth),
             _ => None,
         }
     }
 
     fn inside_some(node: Node) -> Node {
         Node {
-            part: Part::InSome(if let Part::InSome(entered) = node.part { entered + 1 } else { 1 }),
+            aspect: Aspect::InSome(if let Aspect::InSome(entered) = node.aspect {
+                entered + 1
+            } else {
+                1
+            }),
             ..node
         }
     }
 
-    /// A node's children as items, if all their names are numbers.
+    /// A node's children in the order of their numbers. `None` if they are not a list by the rule
+    /// of `numbering`.
     fn items(&self, id: u32, numbering: Numbering) -> Result<Option<Children>> {
         let dense = numbering == Numbering::Dense;
         let position = |child: u32| parse_digits(self.tree.text(self.tree.entry(child).name).ok()?);
         let (mut count, mut in_order) = (0, true);
         for child in self.tree.children(id) {
             let Some(position) = position(child) else { return Ok(None) };
-            if dense && self.marks(child)?.naming.is_some() {
+            if dense && self.directives(child)?.naming.is_some() {
                 return Ok(None);
             }
             (count, in_order) = (count + 1, in_order && position == count);
@@ -189,9 +209,9 @@ impl<'de> Decoder<'de> {
             };
         }
         let has_gaps = sorted.last().is_some_and(|last| last.0 >= count);
-        // Numbers that are marked as keys are data, which a list would lose.
+        // Numbers with a `key` directive are data, which closing the gaps would lose.
         for &(_, child) in sorted.iter().filter(|_| has_gaps) {
-            if dense || self.marks(child)?.naming.is_some() {
+            if dense || self.directives(child)?.naming.is_some() {
                 return Ok(None);
             }
         }
@@ -199,7 +219,7 @@ impl<'de> Decoder<'de> {
         Ok(Some(Children { listed, ..Children::chain(0) }))
     }
 
-    /// The bytes of an attribute, or of a node of such attributes.
+    /// The bytes of a hex attribute, or of a node of such attributes. `None` for any other node.
     fn bytes(&mut self, id: u32) -> Result<Option<Vec<u8>>> {
         let mut bytes = Vec::new();
         if self.tree.body(id).kind == Kind::Attr {
@@ -218,117 +238,26 @@ impl<'de> Decoder<'de> {
         Ok(Some(bytes))
     }
 
-    fn read_node(&self, id: u32, content: Option<Content>, want: Want) -> Result<Item<'de, Self>> {
+    fn read_node(
+        &self,
+        id: u32,
+        content: Option<ContentKind>,
+        want: Want,
+    ) -> Result<Item<'de, Self>> {
         let first = self.tree.body(id).first;
         let items = match want {
             Want::Seq | Want::Tuple(_) | Want::Bytes => self.items(id, Numbering::Loose)?,
-            Want::Any | Want::Value if first != 0 || content == Some(Content::List) => {
+            Want::Any | Want::Value if first != 0 || content == Some(ContentKind::List) => {
                 self.items(id, Numbering::Dense)?
             }
-            _ if (first != 0 || content == Some(Content::List)) && want.is_struct_of_names() => {
+            _ if (first != 0 || content == Some(ContentKind::List))
+                && want.is_struct_of_names() =>
+            {
                 self.items(id, Numbering::Dense)?
             }
             _ => None,
         };
         Ok(items.map_or(Item::Map(Children::chain(first)), Item::Seq))
-    }
-
-    /// An attribute's lines as a list, or its two coordinates.
-    fn read_pieces(&self, node: Node, span: Span, want: Want) -> Result<Option<Item<'de, Self>>> {
-        let (attr, text) = (self.tree.body(node.id), self.tree.text(span)?);
-        let is_whole = !matches!(node.part, Part::Piece(_));
-        let point = split_point(text).filter(|_| !(is_whole && attr.is_split));
-        let point = point.map(|point| {
-            point.map(|coordinate| Span::of(self.tree.input.bytes(), coordinate.as_bytes()))
-        });
-        let pieces = |spans: &[Span]| Children::pieces(node.id, spans.iter().copied());
-        Ok(match (want, point) {
-            (Want::Tuple(2), Some(point)) => Some(Item::Seq(pieces(&point))),
-            (Want::Struct(fields), Some(point)) if takes_point(fields) => {
-                Some(Item::Map(Children { fields, ..pieces(&point) }))
-            }
-            (Want::Struct(_), _) => None,
-            _ if !is_whole => None,
-            _ if !attr.is_split && text.is_empty() => Some(Item::Seq(pieces(&[]))),
-            _ if !attr.is_split && text == BLANK_LINE => {
-                Some(Item::Seq(pieces(&[Span { end: span.start, ..span }])))
-            }
-            _ => Some(Item::Seq(pieces(&self.tree.value_lines(&attr)?))),
-        })
-    }
-
-    /// `Vec<u8>` is a sequence to serde, but a buffer is what people write for it. Lines that are
-    /// all numbers up to 255 are a list; other hex is a buffer.
-    fn first_byte(&mut self, node: Node) -> Result<Option<u8>> {
-        if self.buffer.0 != node.id {
-            let attr = self.tree.body(node.id);
-            let text = self.tree.value(&attr)?;
-            let is_list =
-                text.split('\n').all(|line| parse_digits(line).is_some_and(|number| number <= 255));
-            self.buffer =
-                (node.id, if is_list { None } else { self.bytes(node.id).ok().flatten() });
-        }
-        Ok(self.buffer.1.as_ref().and_then(|bytes| bytes.first().copied()))
-    }
-
-    fn read_attr(
-        &mut self,
-        node: Node,
-        content: Option<Content>,
-        want: Want,
-    ) -> Result<Item<'de, Self>> {
-        if let (Part::Piece(_), Want::Scalar(Primitive::U8)) = (node.part, want)
-            && let Some(byte) = self.first_byte(node)?
-        {
-            return Ok(Item::Scalar(byte.into()));
-        }
-        let attr = self.tree.body(node.id);
-        let (span, text) = match node.part {
-            Part::Piece(span) => (span, self.tree.text(span)?.into()),
-            _ => (attr.value, self.tree.value(&attr)?),
-        };
-        if matches!(want, Want::Seq | Want::Tuple(_) | Want::Struct(_))
-            && let Some(pieces) = self.read_pieces(node, span, want)?
-        {
-            return Ok(pieces);
-        }
-        let scalar = match (want, content, node.part) {
-            (_, _, Part::Currency) => {
-                return Ok(Item::Text(Currency::parse(&text, self.separators)?.to_string().into()));
-            }
-            (Want::Scalar(Primitive::Bool), ..) => boolean::parse(&text)?.0.into(),
-            (Want::Scalar(Primitive::F32), ..) => float::parse_f32(&text, self.separators)?.into(),
-            (Want::Scalar(Primitive::F64), ..) => float::parse(&text, self.separators)?.into(),
-            (Want::Scalar(_), ..) => return Ok(Item::number(integer::parse(&text)?.0)),
-            (Want::Bytes, ..) => {
-                let mut bytes = Vec::new();
-                return buffer::parse(&text, &mut bytes).map(|()| Item::Bytes(bytes.into()));
-            }
-            (Want::Unit, ..) if text.is_empty() => return Ok(Item::Null),
-            (_, Some(Content::Percent), _) => return Ok(Item::Text(percent_decode(&text).into())),
-            _ => match typed::plain(&text, self.separators)
-                .filter(|_| want.is_untyped() && content != Some(Content::Text))
-            {
-                Some(Value::Bool(value)) => value.into(),
-                Some(Value::Number(number))
-                    if content == Some(Content::F32) && number.is_float() =>
-                {
-                    float::parse_f32(&text, self.separators)
-                        .map_or(number.to_f64().into(), Scalar::from)
-                }
-                Some(Value::Number(number)) => return Ok(Item::number(number)),
-                _ => {
-                    if let (Want::Any, Some(separators)) = (want, self.separators) {
-                        self.needs_separators |= separators.change_meaning_of(&text);
-                    }
-                    let lent = self.tree.lend(span).filter(|_| matches!(text, Cow::Borrowed(_)));
-                    return Ok(Item::Text(
-                        lent.map_or_else(|| text.into_owned().into(), Cow::Borrowed),
-                    ));
-                }
-            },
-        };
-        Ok(Item::Scalar(scalar))
     }
 }
 
@@ -342,8 +271,8 @@ impl<'de> Source<'de> for Decoder<'de> {
     const KEYS_MAY_REPEAT: bool = true;
 
     fn read(&mut self, node: Node, want: Want) -> Result<Item<'de, Self>> {
-        let content = match node.part {
-            Part::Byte(byte) => return Ok(Item::Scalar(byte.into())),
+        let content = match node.aspect {
+            Aspect::Byte(byte) => return Ok(Item::Scalar(byte.into())),
             _ => self.content(node.id)?,
         };
         if let Some(somes) = self.null(node, content) {
@@ -353,15 +282,15 @@ impl<'de> Source<'de> for Decoder<'de> {
                 Item::Some(Decoder::inside_some(node))
             });
         }
-        let is_marked = content == Some(Content::Bytes);
-        let is_buffer = match node.part {
-            Part::Buffer => is_marked || self.tree.body(node.id).kind == Kind::Attr,
-            Part::Whole => is_marked,
+        let has_bytes_hint = content == Some(ContentKind::Bytes);
+        let is_buffer = match node.aspect {
+            Aspect::Buffer => has_bytes_hint || self.tree.body(node.id).kind == Kind::Attr,
+            Aspect::Whole => has_bytes_hint,
             _ => false,
         };
-        // Hex that is marked as bytes is no number or text, though it may look like one.
+        // Hex under a `bytes` hint is never a number or text, though it may look like one.
         if is_buffer
-            && (is_marked || want.is_untyped() || want.is_seq() || want == Want::Bytes)
+            && (has_bytes_hint || want.is_untyped() || want.is_seq() || want == Want::Bytes)
             && let Ok(Some(bytes)) = self.bytes(node.id)
         {
             return Ok(Item::Bytes(bytes.into()));
@@ -391,7 +320,7 @@ impl<'de> Source<'de> for Decoder<'de> {
         }
         Ok(match &self.buffer {
             (id, Some(bytes)) if *id == list.attr => {
-                bytes.get(list.taken - 1).map(|&byte| Node { id: *id, part: Part::Byte(byte) })
+                bytes.get(list.taken - 1).map(|&byte| Node { id: *id, aspect: Aspect::Byte(byte) })
             }
             _ => list.listed.pop(),
         })
@@ -410,7 +339,7 @@ impl<'de> Source<'de> for Decoder<'de> {
             Key::Field(field) => return Ok(Name::Lent(field)),
         };
         let span = self.tree.entry(id).name;
-        if self.marks(id)?.naming == Some(Naming::Typed) {
+        if self.directives(id)?.naming == Some(Naming::Typed) {
             self.key = [RESERVED, self.tree.text(span)?].concat();
             return Ok(Name::Escaped(&self.key));
         }
@@ -427,15 +356,15 @@ impl<'de> Source<'de> for Decoder<'de> {
         let body = self.tree.body(node.id);
         let is_about_name =
             matches!(error.kind(), ErrorKind::UnknownField | ErrorKind::DuplicateKey);
-        let offset = match (node.part, body.kind) {
-            (Part::Piece(span), _) => span.start,
+        let offset = match (node.aspect, body.kind) {
+            (Aspect::Piece(span), _) => span.start,
             _ if node.id == 0 => body.lead.end,
             _ if is_about_name => self.tree.entry(node.id).name.start,
             (_, Kind::Attr) => body.value.start,
             _ => body.name.start,
         };
         let number = parse_digits(self.tree.bytes(self.tree.entry(node.id).name));
-        let number = number.filter(|_| !matches!(node.part, Part::Piece(_) | Part::Byte(_)));
+        let number = number.filter(|_| !matches!(node.aspect, Aspect::Piece(_) | Aspect::Byte(_)));
         self.tree.locate(offset, error).item_numbered(number)
     }
 
@@ -453,9 +382,9 @@ impl<'de> Source<'de> for Decoder<'de> {
     }
 
     fn marked(&mut self, node: Node, mark: &'static str) -> Node {
-        match (node.part, Effect::of(mark)) {
-            (Part::Whole, Effect::Currency) => Node { part: Part::Currency, ..node },
-            (Part::Whole, Effect::Buffer(_)) => Node { part: Part::Buffer, ..node },
+        match (node.aspect, Effect::of(mark)) {
+            (Aspect::Whole, Effect::Currency) => Node { aspect: Aspect::Currency, ..node },
+            (Aspect::Whole, Effect::Buffer(_)) => Node { aspect: Aspect::Buffer, ..node },
             _ => node,
         }
     }

@@ -1,8 +1,9 @@
 //! A node's children, with an index of their names once there are many.
 //!
 //! The index only tells where a search by name may start, so a stale entry costs time and never a
-//! wrong answer. What it must not miss is a child that has been renamed. A child can be renamed only
-//! while it is lent out, so the one that was lent last is checked apart.
+//! wrong answer. It must not miss a child that has been renamed, though. That can happen only
+//! through the `&mut` that [`ChildList::lend`] gives, so the child that was lent last is checked
+//! apart.
 
 use alloc::boxed::Box;
 use alloc::vec::Vec;
@@ -12,7 +13,7 @@ use core::ops::Deref;
 use foldhash::fast::RandomState;
 use hashbrown::HashMap;
 
-/// Up to so many children are searched from the start.
+/// A node with at most this many children has no index, and is searched from the start.
 const UNINDEXED: usize = 32;
 
 pub(super) trait Named {
@@ -20,20 +21,20 @@ pub(super) trait Named {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Children<T> {
+pub(super) struct ChildList<T> {
     list: Vec<T>,
-    index: Option<Box<Index>>,
+    index: Option<Box<NameIndex>>,
 }
 
 #[derive(Clone, Debug, Default)]
-struct Index {
-    /// For the hash of a name, a position that no child of that name is before.
+struct NameIndex {
+    /// For the hash of a name, the earliest position at which a child may have that name.
     first: HashMap<u32, u32, RandomState>,
     /// The child that may have a name which `first` does not know.
     lent: Option<usize>,
 }
 
-impl Index {
+impl NameIndex {
     fn hash(&self, name: &str) -> u32 {
         self.first.hasher().hash_one(name) as u32
     }
@@ -45,9 +46,9 @@ impl Index {
     }
 }
 
-impl<T: Named> Children<T> {
+impl<T: Named> ChildList<T> {
     pub(super) fn new(list: Vec<T>) -> Self {
-        let mut children = Children { list, index: None };
+        let mut children = ChildList { list, index: None };
         children.reindex();
         children
     }
@@ -95,6 +96,8 @@ impl<T: Named> Children<T> {
         let list = self.edit();
         let mut targets = alloc::vec![None; list.len()];
         order.iter().enumerate().for_each(|(target, &at)| targets[at] = Some(target));
+        // The children to drop get the positions past the end, so that `targets` is a permutation
+        // and can be applied in place by swaps.
         let mut spare = order.len()..;
         let mut targets: Vec<usize> =
             targets.into_iter().filter_map(|at| at.or_else(|| spare.next())).collect();
@@ -108,9 +111,10 @@ impl<T: Named> Children<T> {
         list.truncate(order.len());
     }
 
+    /// Builds the index, if there is none and there are enough children.
     fn reindex(&mut self) {
         if self.index.is_none() && self.list.len() > UNINDEXED {
-            let mut index = Index::default();
+            let mut index = NameIndex::default();
             index.first.reserve(self.list.len());
             self.list.iter().enumerate().for_each(|(at, child)| index.note(child.name(), at));
             self.index = Some(Box::new(index));
@@ -118,7 +122,7 @@ impl<T: Named> Children<T> {
     }
 }
 
-impl<T> Deref for Children<T> {
+impl<T> Deref for ChildList<T> {
     type Target = [T];
 
     fn deref(&self) -> &[T] {
