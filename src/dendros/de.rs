@@ -1,14 +1,16 @@
-//! From Dendros's data model to serde's.
+//! From Dendros's data model to serde's. `Decoder` is the format's `Source`.
 //!
 //! The whole document is [indexed](super::index) first. A node is then an element of the index, or
-//! one of an element's values.
+//! one of an element's values. Siblings of one name, called *twins*, are one entry of their
+//! parent's map and read as a list. The wanted type settles what the file leaves open, such as
+//! whether a lone value is a list of one.
 
 mod shortcuts;
 mod tree;
 
 use alloc::borrow::Cow;
 
-use super::index::{Element, Index, Kin, Shape};
+use super::index::{ContentKind, Index, IndexedElement, Kin};
 use super::mapping::{ListHint, NAMES};
 use super::repeated;
 use super::wire::{Parser, Type, Utf16, read_value};
@@ -22,10 +24,11 @@ use crate::shared::scalar::Scalar;
 
 #[derive(Clone, Copy)]
 pub enum Node {
+    /// One element, by its number in the index, whatever twins it has.
     Element(u32),
     /// An entry of a map: an element together with its twins, if it has any.
     Group(u32),
-    /// An entry that the type has marked as a list, whether or not it has twins.
+    /// An entry whose field has the attribute [`repeated`]. It is a list even if it has no twins.
     Repeated(u32),
     /// One of several values, by its offset.
     Value(usize),
@@ -37,7 +40,8 @@ pub enum List {
     Twins(Option<u32>),
     /// Children named `_`.
     Items { next: u32, left: u32 },
-    /// An element's values from the offset `next` on. `are_rows` if its shape is [`Shape::Rows`].
+    /// An element's values from the offset `next` on. `are_rows` if its content is
+    /// [`ContentKind::Rows`].
     Values { next: usize, left: usize, are_rows: bool },
 }
 
@@ -49,7 +53,7 @@ pub struct Children {
 
 impl Children {
     #[inline]
-    fn of(id: u32, element: &Element) -> Self {
+    fn of(id: u32, element: &IndexedElement) -> Self {
         Children { next: id + 1, end: element.end(id) }
     }
 }
@@ -68,7 +72,7 @@ impl<'de> Decoder<'de> {
     }
 
     #[inline]
-    fn element(&self, id: u32) -> &Element {
+    fn element(&self, id: u32) -> &IndexedElement {
         self.index.element(id)
     }
 
@@ -79,7 +83,7 @@ impl<'de> Decoder<'de> {
 
     /// The element that a node is, if it is just one.
     #[inline]
-    fn single(&self, node: Node) -> Option<(u32, &Element)> {
+    fn single(&self, node: Node) -> Option<(u32, &IndexedElement)> {
         match node {
             Node::Element(id) => Some((id, self.element(id))),
             Node::Group(id) => {
@@ -109,7 +113,8 @@ impl<'de> Decoder<'de> {
         Some(Node::Element(core::mem::replace(next, self.element(*next).end(*next))))
     }
 
-    /// The name and the node of the next child that is not a later twin.
+    /// The name's number and the node of the next entry. Later twins are passed over, since they
+    /// belong to the entry of the first.
     #[inline]
     fn next_group(&self, children: &mut Children) -> Option<(u32, Node)> {
         while children.next < children.end {
@@ -126,26 +131,29 @@ impl<'de> Decoder<'de> {
         let element = *self.element(id);
         let (next, left) = (element.content(), element.values());
         let values = |are_rows| Item::Seq(List::Values { next, left, are_rows });
-        Ok(match element.shape {
-            Shape::Empty if want.is_seq() || want == Want::Bytes => values(false),
-            Shape::Empty if !want.is_map() => Item::Null,
-            Shape::Empty | Shape::Entries => Item::Map(Children::of(id, &element)),
-            Shape::Items => Item::Seq(self.items(id)),
-            Shape::Values(hint) if left == 1 => return self.read_only_value(next, hint, want),
-            Shape::Values(_) => values(false),
-            Shape::Rows => values(true),
-            Shape::Some => Item::Some(Node::Element(id + 1)),
-            Shape::Int => {
+        Ok(match element.holds {
+            ContentKind::Empty if want.is_seq() || want == Want::Bytes => values(false),
+            ContentKind::Empty if !want.is_map() => Item::Null,
+            ContentKind::Empty | ContentKind::Entries => Item::Map(Children::of(id, &element)),
+            ContentKind::Items => Item::Seq(self.items(id)),
+            ContentKind::Values(hint) if left == 1 => {
+                return self.read_only_value(next, hint, want);
+            }
+            ContentKind::Values(_) => values(false),
+            ContentKind::Rows => values(true),
+            ContentKind::Some => Item::Some(Node::Element(id + 1)),
+            ContentKind::Int => {
                 match self.read_value(
                     self.element(id + 1).content(),
                     Want::Text,
                     Grouping::Exact,
                 )? {
                     Item::Text(digits) => Item::number(key::parse_wide(&digits)?),
+                    // Anything but text fails as digits that are not valid.
                     _ => Item::number(key::parse_wide("")?),
                 }
             }
-            Shape::Text => {
+            ContentKind::Text => {
                 let (_, bytes) = read_value(&mut self.cursor(self.element(id + 1).content()))?;
                 Item::Text(Cow::Borrowed(utf8(bytes, offset_in(self.parser.input.input, bytes))?))
             }
@@ -192,11 +200,13 @@ impl<'de> Decoder<'de> {
     }
 }
 
-/// Whether an element of this shape cannot be a list, so that a list must be of that one element.
-fn is_one_thing(shape: Shape) -> bool {
-    matches!(shape, Shape::Entries | Shape::Some | Shape::Int | Shape::Text)
+/// Whether such an element cannot be a list itself. When a list is wanted, it is then the only
+/// item.
+fn is_one_thing(holds: ContentKind) -> bool {
+    matches!(holds, ContentKind::Entries | ContentKind::Some | ContentKind::Int | ContentKind::Text)
 }
 
+/// Numbers as a run. Dendros stores bytes as `u8`, so a `Value` gets those as bytes.
 #[inline]
 fn numbers<'de>(numbers: Numbers<'de>, want: Want, grouping: Grouping) -> Item<'de, Decoder<'de>> {
     match (numbers.primitive, want) {
@@ -219,13 +229,15 @@ impl<'de> Source<'de> for Decoder<'de> {
         match (node, self.single(node)) {
             (Node::Value(at), _) => self.read_value(at, want, Grouping::Exact),
             (Node::Group(id), Some((_, element)))
-                if want == Want::Seq && is_one_thing(element.shape) =>
+                if want == Want::Seq && is_one_thing(element.holds) =>
             {
                 twins(id)
             }
             (_, Some((id, _))) => self.read_element(id, want),
             (Node::Repeated(id), _)
-                if self.element(id).kin == Kin::Alone && self.element(id).shape == Shape::Items =>
+                // A lone sibling whose children are all `_` is the whole list. See
+                // `Encoder::end_siblings`.
+                if self.element(id).kin == Kin::Alone && self.element(id).holds == ContentKind::Items =>
             {
                 self.read_element(id, Want::Seq)
             }
@@ -242,8 +254,10 @@ impl<'de> Source<'de> for Decoder<'de> {
     #[inline]
     fn presence(&mut self, node: Node) -> Result<Presence<Node>> {
         Ok(match self.single(node) {
-            Some((_, Element { shape: Shape::Empty, .. })) => Presence::None,
-            Some((id, Element { shape: Shape::Some, .. })) => Presence::Some(Node::Element(id + 1)),
+            Some((_, IndexedElement { holds: ContentKind::Empty, .. })) => Presence::None,
+            Some((id, IndexedElement { holds: ContentKind::Some, .. })) => {
+                Presence::Some(Node::Element(id + 1))
+            }
             _ => Presence::Some(node),
         })
     }

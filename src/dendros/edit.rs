@@ -1,8 +1,8 @@
 //! Dendros's half of a patch.
 //!
-//! An element has no size, so what has not changed is copied byte for byte, wherever it goes. A new
-//! leaf or typed array is spelled by the serializer. What is left for this file is the lists and
-//! maps on the way to a change, whose children keep their names and their order in the file.
+//! An element stores no size or offset, so what has not changed is copied byte for byte, wherever
+//! it goes. A new leaf or typed array is written by the serializer. That leaves the lists and maps
+//! on the way to a change, whose children must keep their names and their order in the file.
 
 use alloc::vec::Vec;
 use core::ops::Range;
@@ -21,6 +21,7 @@ use crate::tree::serialize::Walker;
 
 impl<'a> Editable<'a> for Decoder<'a> {
     fn edit(file: &File<'a, Self>, root: Data<'_>) -> Result<Vec<u8>> {
+        // A little extra room, so that a small addition does not reallocate the whole file.
         let mut out = Vec::with_capacity(file.input.len() + file.input.len() / 64);
         out.extend_from_slice(&file.input[..root_content(file.input)?]);
         let mut editor = Editor { file, out, utf16: Utf16::default() };
@@ -42,22 +43,25 @@ struct Editor<'f, 'a> {
     utf16: Utf16,
 }
 
-/// A child element in the old file.
+/// A child element in the old file: the offsets of its open marker and of its content.
 #[derive(Clone, Copy)]
 struct OldChild {
     start: usize,
     content: usize,
 }
 
-/// The children of one element while they are written. They come in the order of the data, but
-/// repeated siblings may be mixed with others in the file, so each notes where it belongs.
-struct Family {
+/// The children of one element while they are written.
+///
+/// They arrive in the order of the data, in which siblings of one name are together. In the file
+/// those may be mixed with others. So each child gets an *anchor*: the index in `old` of the child
+/// that it is or that it follows. `Editor::finish` sorts them by that.
+struct ChildOrder {
     old: Vec<OldChild>,
     /// Where the first child starts in the output.
     start: usize,
-    /// Each child's bytes in the output, and the old child that it is or that it follows.
+    /// Each child's anchor, and its bytes in the output. `None` sorts before every old child.
     written: Vec<(Option<usize>, Range<usize>)>,
-    /// How many had been written with the last one that is an old child.
+    /// The length of `written` after the last child that the old file also had.
     until_last_old: usize,
 }
 
@@ -85,6 +89,7 @@ impl Editor<'_, '_> {
         }
     }
 
+    /// Serializes a value as a document of its own, and takes the content of that document's root.
     fn serialize(&mut self, data: Data<'_>) -> Result<()> {
         let depth = Depth::new(self.file.settings.limits);
         let whole = self.file.options.to_bytes(&Walker { data, depth })?;
@@ -127,7 +132,8 @@ impl Editor<'_, '_> {
         Ok(true)
     }
 
-    /// Writes an item, and gives its type and size if that has made exactly one value.
+    /// Writes an item, and gives its type and size if that has made exactly one value. Otherwise
+    /// the caller must cut off whatever was written.
     fn one_value(&mut self, item: Data<'_>, takes_numbers: bool) -> Result<Option<(Type, usize)>> {
         let is_value =
             item.kept().is_some_and(|place| matches!(Decoder::unpack(place), Node::Value(_)));
@@ -148,26 +154,26 @@ impl Editor<'_, '_> {
     }
 
     fn items(&mut self, list: Data<'_>, items: Children<'_>) -> Result<()> {
-        let mut family = self.family(list)?;
+        let mut order = self.child_order(list)?;
         let mut anchor = None;
         for item in items {
             let (key, item) = item?;
-            self.child(&mut family, ITEM, item, &mut anchor).map_err(|error| key.around(error))?;
+            self.child(&mut order, ITEM, item, &mut anchor).map_err(|error| key.around(error))?;
         }
-        self.finish(family, list)
+        self.finish(order, list)
     }
 
     fn map(&mut self, map: Data<'_>, entries: Children<'_>) -> Result<()> {
-        let (mut family, mut anchor) = (self.family(map)?, None);
+        let (mut order, mut anchor) = (self.child_order(map)?, None);
         for entry in entries {
             let (key, value) = entry?;
-            self.entry(&mut family, &key, value, &mut anchor).map_err(|error| key.around(error))?;
+            self.entry(&mut order, &key, value, &mut anchor).map_err(|error| key.around(error))?;
         }
         // New entries at the end go after all siblings, not after the first of the last group.
-        let added = &mut family.written[family.until_last_old..];
+        let added = &mut order.written[order.until_last_old..];
         added.iter_mut().for_each(|(anchor, _)| *anchor = Some(usize::MAX));
-        let is_empty = family.written.is_empty();
-        self.finish(family, map)?;
+        let is_empty = order.written.is_empty();
+        self.finish(order, map)?;
         if is_empty {
             wire::open(&mut self.out, self.utf16.encode(EMPTY_MAP));
             wire::close(&mut self.out);
@@ -175,10 +181,11 @@ impl Editor<'_, '_> {
         Ok(())
     }
 
-    /// Repeated siblings stay that while they are two or more, since one alone reads as no list.
+    /// Writes one entry of a map. A list that was stored as repeated siblings stays so if it still
+    /// has two or more items. One sibling alone would not read as a list.
     fn entry(
         &mut self,
-        family: &mut Family,
+        order: &mut ChildOrder,
         key: &Key<'_>,
         value: Data<'_>,
         anchor: &mut Option<usize>,
@@ -186,20 +193,21 @@ impl Editor<'_, '_> {
         let name = key.spelled(NAMES)?;
         let siblings = match (value.variety() == Variety::Siblings).then(|| value.content()) {
             Some(Ok(Content::List(items))) if value.children()?.nth(1).is_some() => items,
-            _ => return self.child(family, &name, value, anchor),
+            _ => return self.child(order, &name, value, anchor),
         };
         let (mut sibling_anchor, mut first) = (*anchor, None);
         for sibling in siblings {
             let (key, sibling) = sibling?;
-            self.child(family, &name, sibling, &mut sibling_anchor).map_err(|e| key.around(e))?;
+            self.child(order, &name, sibling, &mut sibling_anchor).map_err(|e| key.around(e))?;
             first.get_or_insert(sibling_anchor);
         }
         *anchor = first.flatten();
         Ok(())
     }
 
-    /// The elements that a changed list or map had. Repeated siblings have no parent of their own.
-    fn family(&self, parent: Data<'_>) -> Result<Family> {
+    /// Starts on the children of a changed list or map, by finding those that it had. A list of
+    /// repeated siblings has no element of its own, and so had none.
+    fn child_order(&self, parent: Data<'_>) -> Result<ChildOrder> {
         let mut old = Vec::new();
         if let Some(place) = parent.was().filter(|_| parent.variety() != Variety::Siblings) {
             let mut cursor = self.cursor(self.start_of(place)?);
@@ -210,7 +218,7 @@ impl Editor<'_, '_> {
                 cursor.at = content_end(cursor)? + 1;
             }
         }
-        Ok(Family { old, start: self.out.len(), written: Vec::new(), until_last_old: 0 })
+        Ok(ChildOrder { old, start: self.out.len(), written: Vec::new(), until_last_old: 0 })
     }
 
     fn start_of(&self, place: Place) -> Result<usize> {
@@ -220,56 +228,57 @@ impl Editor<'_, '_> {
     /// Writes one element. `anchor` is the last old child so far that is still in its order.
     fn child(
         &mut self,
-        family: &mut Family,
+        order: &mut ChildOrder,
         name: &str,
         data: Data<'_>,
         anchor: &mut Option<usize>,
     ) -> Result<()> {
         let content = data.was().map(|place| self.start_of(place)).transpose()?;
         let old = content
-            .and_then(|at| family.old.binary_search_by_key(&at, |old| old.content).ok())
+            .and_then(|at| order.old.binary_search_by_key(&at, |old| old.content).ok())
             .filter(|&index| Some(index) > *anchor);
         let (start, name) = (self.out.len(), self.utf16.encode(name));
         let head =
-            old.map(|index| &self.file.input[family.old[index].start..family.old[index].content]);
+            old.map(|index| &self.file.input[order.old[index].start..order.old[index].content]);
         // The old start of the element may spell its size with more bytes than we would.
         match head.filter(|head| wire::name_in(head) == Some(name)) {
             Some(head) => self.out.extend_from_slice(head),
             None => wire::open(&mut self.out, name),
         }
         if old.is_some() {
-            (*anchor, family.until_last_old) = (old, family.written.len() + 1);
+            (*anchor, order.until_last_old) = (old, order.written.len() + 1);
         }
         self.content(data)?;
         wire::close(&mut self.out);
-        family.written.push((*anchor, start..self.out.len()));
+        order.written.push((*anchor, start..self.out.len()));
         Ok(())
     }
 
-    /// Adds the old children that are of a later version, and puts all in their order.
-    fn finish(&mut self, mut family: Family, parent: Data<'_>) -> Result<()> {
-        for index in self.later_children(&family, parent)? {
-            let (OldChild { start, content }, at) = (family.old[index], self.out.len());
+    /// Copies the old children that reading skips because they are of a later version, and then
+    /// sorts all children by their anchors.
+    fn finish(&mut self, mut order: ChildOrder, parent: Data<'_>) -> Result<()> {
+        for index in self.later_children(&order, parent)? {
+            let (OldChild { start, content }, at) = (order.old[index], self.out.len());
             self.copy(start..content_end(self.cursor(content))? + 1);
-            family.written.push((Some(index), at..self.out.len()));
+            order.written.push((Some(index), at..self.out.len()));
         }
-        if !family.written.is_sorted_by_key(|(anchor, _)| *anchor) {
-            family.written.sort_by_key(|(anchor, _)| *anchor);
-            let children = self.out.split_off(family.start);
-            for (_, Range { start, end }) in family.written {
-                self.out.extend_from_slice(&children[start - family.start..end - family.start]);
+        if !order.written.is_sorted_by_key(|(anchor, _)| *anchor) {
+            order.written.sort_by_key(|(anchor, _)| *anchor);
+            let children = self.out.split_off(order.start);
+            for (_, Range { start, end }) in order.written {
+                self.out.extend_from_slice(&children[start - order.start..end - order.start]);
             }
         }
         Ok(())
     }
 
-    /// The old children that reading skips.
-    fn later_children(&self, family: &Family, parent: Data<'_>) -> Result<Vec<usize>> {
+    /// The indices of the old children that reading skips, as they are of a later version.
+    fn later_children(&self, order: &ChildOrder, parent: Data<'_>) -> Result<Vec<usize>> {
         let Some(place) = parent.was().filter(|_| wire::minor_version(self.file.input) > 0) else {
             return Ok(Vec::new());
         };
         let known = self.file.with(place, |decoder, node| Ok(decoder.children_of(node)))?;
-        let is_later = |&index: &usize| known.binary_search(&family.old[index].content).is_err();
-        Ok((0..family.old.len()).filter(is_later).collect())
+        let is_later = |&index: &usize| known.binary_search(&order.old[index].content).is_err();
+        Ok((0..order.old.len()).filter(is_later).collect())
     }
 }

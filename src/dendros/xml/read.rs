@@ -1,7 +1,7 @@
 //! From ordinary XML to a `Document`.
 //!
-//! The text is first parsed into `Node`s, because whether whitespace is layout or content depends
-//! on text that may come later, in the element or in one around it.
+//! The text is first parsed into `XmlElement`s, because whether whitespace is layout or content
+//! depends on text that may come later, in the element or in one around it.
 
 use alloc::collections::BTreeMap;
 use alloc::format;
@@ -9,7 +9,9 @@ use alloc::string::String;
 use alloc::vec::Vec;
 
 use super::encoding::decode;
-use super::names::{ATTRIBUTE, ORDER, ROOT, SPACE, TEXT, USUAL_ROOT, is_name, is_outside_xml};
+use super::names::{
+    ATTRIBUTE, DEFAULT_ROOT, ORDER, PRESERVE, ROOT, SPACE, TEXT, is_name, is_outside_xml,
+};
 use super::scan::{Piece, Scanner, Tag, malformed};
 use crate::dendros::document::{Content, Data, Document, Element};
 use crate::dendros::mapping::{ITEM, NAMES};
@@ -74,13 +76,14 @@ impl Default for Options {
     }
 }
 
-struct Node {
+/// A parsed element, with all its whitespace.
+struct XmlElement {
     tag: Tag,
-    parts: Vec<Part>,
+    parts: Vec<XmlPart>,
 }
 
-enum Part {
-    Child(Node),
+enum XmlPart {
+    Child(XmlElement),
     /// Whitespace alone, which may be only layout.
     Space(String),
     Text(String),
@@ -89,7 +92,9 @@ enum Part {
 /// Why whitespace inside an element is content, whatever it looks like.
 #[derive(Clone, Copy, Default)]
 struct Surroundings {
+    /// `xml:space="preserve"` applies.
     is_preserved: bool,
+    /// An element around this one mixes text with its children.
     is_in_text: bool,
 }
 
@@ -130,7 +135,7 @@ impl Options {
         let xml = decode(xml)?;
         let mut root =
             Scanner::scan(&xml, self.limits, |scanner, tag| self.parse(scanner, tag, 1))?;
-        let is_named = self.notes != Notes::None && root.tag.name != USUAL_ROOT;
+        let is_named = self.notes != Notes::None && root.tag.name != DEFAULT_ROOT;
         let note = is_named.then(|| text_element(ROOT, &root.tag.name));
         let name = NAMES.escape(&core::mem::take(&mut root.tag.name)).into_owned();
         let content = self.content(root, note, Surroundings::default());
@@ -140,7 +145,7 @@ impl Options {
         Ok(document)
     }
 
-    fn parse(&self, scanner: &mut Scanner<'_>, tag: Tag, depth: usize) -> Result<Node> {
+    fn parse(&self, scanner: &mut Scanner<'_>, tag: Tag, depth: usize) -> Result<XmlElement> {
         // An attribute is one level further down.
         self.limits.check_wire_depth(depth + 1)?;
         check_name(&tag.name)?;
@@ -150,50 +155,59 @@ impl Options {
         let mut parts = Vec::new();
         loop {
             match (scanner.next(&tag.name)?, parts.last_mut()) {
-                (Piece::Close, _) => return Ok(Node { tag, parts }),
+                (Piece::Close, _) => return Ok(XmlElement { tag, parts }),
                 (Piece::Open(child), _) => {
-                    parts.push(Part::Child(self.parse(scanner, child, depth + 1)?));
+                    parts.push(XmlPart::Child(self.parse(scanner, child, depth + 1)?));
                 }
-                (Piece::Space(more), Some(Part::Space(text) | Part::Text(text))) => *text += &more,
-                (Piece::Space(space), _) => parts.push(Part::Space(space.into())),
+                (Piece::Space(more), Some(XmlPart::Space(text) | XmlPart::Text(text))) => {
+                    *text += &more
+                }
+                (Piece::Space(space), _) => parts.push(XmlPart::Space(space.into())),
                 (Piece::Text(more), _) if more.is_empty() => {}
                 (Piece::Text(more), last) => {
                     check_text(&more)?;
                     let before = match last {
-                        Some(Part::Space(text) | Part::Text(text)) => Some(core::mem::take(text)),
+                        Some(XmlPart::Space(text) | XmlPart::Text(text)) => {
+                            Some(core::mem::take(text))
+                        }
                         _ => None,
                     };
                     parts.truncate(parts.len() - usize::from(before.is_some()));
-                    parts.push(Part::Text(before.unwrap_or_default() + &more));
+                    parts.push(XmlPart::Text(before.unwrap_or_default() + &more));
                 }
             }
         }
     }
 
-    fn content(&self, node: Node, note: Option<Element>, mut around: Surroundings) -> Content {
-        let Node { tag, mut parts } = node;
+    /// Converts an element's attributes and parts. `note` is a child to put before them.
+    fn content(
+        &self,
+        node: XmlElement,
+        note: Option<Element>,
+        mut around: Surroundings,
+    ) -> Content {
+        let XmlElement { tag, mut parts } = node;
         let mut children = Vec::from_iter(note);
         children.extend(tag.attributes.iter().map(|(name, value)| {
             Element::with_values(NAMES.escape(&format!("{ATTRIBUTE}{name}")), [self.value(value)])
         }));
-        if let [Part::Space(text) | Part::Text(text)] = &parts[..] {
+        if let [XmlPart::Space(text) | XmlPart::Text(text)] = &parts[..] {
             if children.is_empty() {
                 return Content::Values([self.value(text)].into());
             }
             children.push(Element::with_values(TEXT, [self.value(text)]));
             return Content::Children(children);
         }
-        around.is_preserved =
-            tag.attribute(SPACE.0).map_or(around.is_preserved, |it| it == SPACE.1);
+        around.is_preserved = tag.attribute(SPACE).map_or(around.is_preserved, |it| it == PRESERVE);
         if around.is_preserved || around.is_in_text || !is_layout(&parts) {
-            around.is_in_text |= parts.iter().any(|part| !matches!(part, Part::Child(_)));
+            around.is_in_text |= parts.iter().any(|part| !matches!(part, XmlPart::Child(_)));
         } else {
-            parts.retain(|part| matches!(part, Part::Child(_)));
+            parts.retain(|part| matches!(part, XmlPart::Child(_)));
         }
         let first = children.len();
         children.extend(parts.into_iter().map(|part| match part {
-            Part::Space(text) | Part::Text(text) => text_element(TEXT, &text),
-            Part::Child(child) => Element {
+            XmlPart::Space(text) | XmlPart::Text(text) => text_element(TEXT, &text),
+            XmlPart::Child(child) => Element {
                 name: NAMES.escape(&child.tag.name).into(),
                 content: self.content(child, None, around),
             },
@@ -202,17 +216,18 @@ impl Options {
         Content::Children(children)
     }
 
-    /// Does what depends on which names repeat among the children from `first` on.
+    /// Looks at which names repeat among the children from `first` on. It adds `$order` if the
+    /// notes need it, and lets each repeated child be a list of `<_>` items.
     fn finish_siblings(&self, children: &mut Vec<Element>, first: usize) {
         let siblings = &children[first..];
         let mut counts = BTreeMap::<&str, usize>::new();
         siblings.iter().for_each(|child| *counts.entry(&child.name).or_default() += 1);
-        let runs: Vec<_> = siblings.chunk_by(|a, b| a.name == b.name).collect();
-        let is_nested = |run: &&[Element]| run.len() > 1 || run[0].values().is_empty();
+        let groups: Vec<_> = siblings.chunk_by(|a, b| a.name == b.name).collect();
+        let is_nested = |group: &&[Element]| group.len() > 1 || group[0].values().is_empty();
         let needs_order = match self.notes {
             Notes::None => false,
-            _ if runs.len() > counts.len() => true,
-            notes => notes == Notes::NestedLast && runs.iter().rev().skip(1).any(is_nested),
+            _ if groups.len() > counts.len() => true,
+            notes => notes == Notes::NestedLast && groups.iter().rev().skip(1).any(is_nested),
         };
         let order = needs_order.then(|| {
             let names: Vec<_> = siblings.iter().map(|child| NAMES.unescape(&child.name)).collect();
@@ -248,12 +263,12 @@ fn check_text(text: &str) -> Result<()> {
 
 /// Whether all the text among these elements only indents them. The space in
 /// `<p><b>a</b> <i>b</i></p>` does not: it is on one line, and none comes before the first child.
-fn is_layout(parts: &[Part]) -> bool {
-    let is_indented = matches!(parts.first(), Some(Part::Space(_)));
+fn is_layout(parts: &[XmlPart]) -> bool {
+    let is_indented = matches!(parts.first(), Some(XmlPart::Space(_)));
     parts.iter().enumerate().all(|(index, part)| match part {
-        Part::Child(_) => true,
-        Part::Space(space) => is_indented || space.contains('\n') || index + 1 == parts.len(),
-        Part::Text(_) => false,
+        XmlPart::Child(_) => true,
+        XmlPart::Space(space) => is_indented || space.contains('\n') || index + 1 == parts.len(),
+        XmlPart::Text(_) => false,
     })
 }
 
@@ -271,6 +286,8 @@ fn name_items(element: &mut Element) {
     }
 }
 
+/// The number that this text spells in JSON's grammar, if a `u64`, `i64` or `f64` holds all its
+/// digits.
 fn number(text: &str) -> Option<Data> {
     let unsigned = text.strip_prefix('-').unwrap_or(text);
     let mantissa = unsigned.split(['e', 'E']).next()?;

@@ -15,7 +15,7 @@ use crate::error::Result;
 use crate::limits::Limits;
 use crate::shared::cursor::{offset_in, utf8};
 use crate::shoe::Integer;
-use crate::shoe::de::Origin;
+use crate::shoe::de::ObjectLocation;
 use crate::shoe::mapping::{format, object};
 use crate::shoe::wire::write::BYTE_ELSZ;
 use crate::shoe::wire::{
@@ -24,9 +24,10 @@ use crate::shoe::wire::{
 
 /// What becomes of property ids in a copy.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Ids {
+pub(super) enum IdRule {
     Kept,
-    /// They are names of the old top-level object at this offset, and get the new one's numbers.
+    /// They stand for names of the old top-level object at this offset, and are replaced by the ids
+    /// that those names have in the new one.
     Renamed(usize),
 }
 
@@ -37,7 +38,8 @@ pub(super) struct Output<'a> {
     limits: Limits,
     /// The ids of the names that the open top-level object has defined.
     ids: HashMap<Cow<'a, str>, i64, RandomState>,
-    /// The same by old top-level object and old id, which is quicker to look up.
+    /// A cache from an old top-level object's offset and an old id to the new id, which saves
+    /// hashing the name.
     renamed: HashMap<(usize, i64), i64, RandomState>,
     /// The names of each old top-level object that something has been copied from.
     old_names: HashMap<usize, HashMap<i64, &'a str, RandomState>, RandomState>,
@@ -52,6 +54,7 @@ fn defined_by(id: Int<'_>, block: &RawBlock<'_>) -> Option<i64> {
 
 impl<'a> Output<'a> {
     pub(super) fn new(input: &'a [u8], limits: Limits) -> Self {
+        // A little extra room, so that a small addition does not reallocate the whole file.
         let bytes = Vec::with_capacity(input.len() + input.len() / 64);
         let (ids, renamed, old_names) = Default::default();
         Output { bytes, input, limits, ids, renamed, old_names }
@@ -77,6 +80,7 @@ impl<'a> Output<'a> {
         id
     }
 
+    /// The new id for the id `old` of the top-level object at the offset `record`.
     fn rename(&mut self, record: usize, old: Int<'a>) -> Result<i64> {
         if let Some(&id) = old.small().and_then(|old| self.renamed.get(&(record, old))) {
             return Ok(id);
@@ -88,6 +92,8 @@ impl<'a> Output<'a> {
         Ok(id)
     }
 
+    /// The name of an id in the old top-level object at the offset `record`. The first call for an
+    /// object collects all its names.
     fn old_name(&mut self, record: usize, id: i64) -> Result<Option<&'a str>> {
         if !self.old_names.contains_key(&record) {
             let (input, mut names) = (self.input, HashMap::default());
@@ -108,16 +114,16 @@ impl<'a> Output<'a> {
     /// Copies an object to another nesting, and gives it the type `kind` if that is set.
     pub(super) fn object(
         &mut self,
-        from: Origin,
+        from: ObjectLocation,
         to: u8,
         kind: Option<u8>,
-        ids: Ids,
+        ids: IdRule,
     ) -> Result<()> {
         self.next_object(&mut Scanner::new(self.input, from.at), (from.nesting, to), kind, ids)
     }
 
     /// Copies a list of objects with its terminator.
-    pub(super) fn objects(&mut self, from: Origin, to: u8, ids: Ids) -> Result<()> {
+    pub(super) fn objects(&mut self, from: ObjectLocation, to: u8, ids: IdRule) -> Result<()> {
         self.next_objects(&mut Scanner::new(self.input, from.at), (from.nesting, to), ids)
     }
 
@@ -135,7 +141,7 @@ impl<'a> Output<'a> {
         &mut self,
         scanner: &mut Scanner<'a>,
         nesting: (u8, u8),
-        ids: Ids,
+        ids: IdRule,
     ) -> Result<()> {
         while !scanner.ends(END_OF_LIST)? {
             self.next_object(scanner, nesting, None, ids)?;
@@ -150,7 +156,7 @@ impl<'a> Output<'a> {
         scanner: &mut Scanner<'a>,
         nesting: (u8, u8),
         kind: Option<u8>,
-        ids: Ids,
+        ids: IdRule,
     ) -> Result<()> {
         let (start, head) = (scanner.at, scanner.object(nesting.0)?);
         match kind.filter(|&kind| head.kind != Int::of(kind.into())) {
@@ -167,7 +173,7 @@ impl<'a> Output<'a> {
         }
         let has_names =
             [object::MAP, object::MAP_ITEM].map(|map| Int::of(map.into())).contains(&head.kind);
-        let own_ids = if has_names { ids } else { Ids::Kept };
+        let own_ids = if has_names { ids } else { IdRule::Kept };
         let inner = (nesting.0.wrapping_add(1), nesting.1.wrapping_add(1));
         while !scanner.ends(end_of_object(nesting.0))? {
             match self.property(scanner, own_ids)? {
@@ -182,12 +188,12 @@ impl<'a> Output<'a> {
     }
 
     /// Copies the head of the next property, and all of it if it is a block or one reference.
-    fn property(&mut self, scanner: &mut Scanner<'a>, ids: Ids) -> Result<Body<'a>> {
+    fn property(&mut self, scanner: &mut Scanner<'a>, ids: IdRule) -> Result<Body<'a>> {
         let (start, first, (old, body)) = (scanner.at, scanner.peek()?, scanner.property()?);
         let id = match (ids, &body) {
-            (Ids::Kept, _) => old,
+            (IdRule::Kept, _) => old,
             (_, Body::Block(block)) if defined_by(old, block).is_some() => return Ok(body),
-            (Ids::Renamed(record), _) => Int::of(self.rename(record, old)?),
+            (IdRule::Renamed(record), _) => Int::of(self.rename(record, old)?),
         };
         match body {
             Body::Block(block) if first & flags::PADDING != 0 => {
@@ -213,15 +219,20 @@ impl<'a> Output<'a> {
         self.bytes.extend_from_slice(block.data);
     }
 
-    /// Writes a block whose data is aligned as that of `old` is, which is a block of the old file.
-    /// A file does not say what its padding is for. It is taken to be for the elements' size, or for
-    /// as much as that padding can have been meant for.
+    /// Writes a padded block, and aligns its data as that of `old`, a block of the old file, was
+    /// aligned.
+    ///
+    /// A file does not say which alignment its padding is for, so that is guessed. The old amount
+    /// of padding is kept if it still gives that alignment.
     pub(super) fn padded(&mut self, id: &Integer, block: RawBlock<'_>, old: RawBlock<'a>) {
         const MAX_ALIGNMENT: usize = 128;
         let size =
             |block: RawBlock<'_>| block.data.len().checked_div(block.count as usize).unwrap_or(1);
+        // The old alignment is taken to be the element size, or more if there was more padding than
+        // that needs. It cannot have been more than the old offset has.
         let meant = size(old).max(old.padding.len() + 1).min(MAX_ALIGNMENT).next_power_of_two();
         let alignment = match 1 << (offset_in(self.input, old.data) | meant).trailing_zeros() {
+            // Old elements that were aligned to their size are replaced by ones aligned to theirs.
             had if had >= size(old) => size(block).clamp(had, MAX_ALIGNMENT),
             had => had,
         };

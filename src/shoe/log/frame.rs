@@ -1,4 +1,4 @@
-//! The head of a log's record, which gives its length and its checksum.
+//! The framing of a log's records: a head that gives each one's length and checksum.
 //!
 //! To level 1 the head is only the start of an object whose type is a large integer:
 //!
@@ -23,8 +23,8 @@ const LONG_TYPE: u8 = 0xFB;
 pub(crate) const SHORT_HEAD: usize = 10;
 pub(crate) const LONG_HEAD: usize = 18;
 
-/// Padded data starts at a multiple of this. It is also what the long head adds to the short one, so
-/// the choice between them can wait until a record is written.
+/// Padded data starts at a multiple of this. It is also what the long head adds to the short one,
+/// so the choice between them can wait until a record is written.
 pub(crate) const ALIGNMENT: usize = LONG_HEAD - SHORT_HEAD;
 
 const CHECKSUM_AT: usize = 2;
@@ -33,9 +33,11 @@ const FLAGS_AT: usize = 6;
 const CHECK_AT: usize = 7;
 const LENGTH_AT: usize = 8;
 
-/// The flags that hold the record's ordinary object type.
+/// The bits of the flags that hold the record's ordinary object type.
 const KIND: u8 = 3;
+/// The record defines a shared name or text.
 const SHARES: u8 = 4;
+/// The head has the long form.
 const LONG: u8 = 8;
 
 /// The length of the head that an item has in an ordinary file: its first byte and its type.
@@ -43,7 +45,7 @@ const ITEM_HEAD: usize = 2;
 
 /// What a record's head says.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Frame {
+pub(crate) struct FrameHead {
     flags: u8,
     checksum: u32,
     /// The length of the whole record, with its head.
@@ -55,7 +57,9 @@ pub(crate) struct Frame {
 pub(crate) enum Flaw {
     /// They are the start of one, as far as can be told.
     Short,
+    /// The head is not valid.
     Head,
+    /// The head is valid, but the checksum does not hold at this offset.
     Checksum,
 }
 
@@ -83,10 +87,10 @@ fn check_byte(flags: u8, length: &[u8]) -> u8 {
     !length.iter().fold(flags, |sum, &byte| sum.wrapping_add(byte))
 }
 
-impl Frame {
+impl FrameHead {
     /// Reads the head at the start of `bytes`.
     #[inline]
-    pub(crate) fn read(bytes: &[u8]) -> Result<Frame, Flaw> {
+    pub(crate) fn read(bytes: &[u8]) -> Result<FrameHead, Flaw> {
         let (head_length, form) = match bytes {
             [FIRST_BYTE, SHORT_TYPE, ..] => (SHORT_HEAD, 0),
             [FIRST_BYTE, LONG_TYPE, ..] => (LONG_HEAD, LONG),
@@ -111,13 +115,13 @@ impl Frame {
         if check != bytes[CHECK_AT] || length <= head_length as u64 {
             return Err(Flaw::Head);
         }
-        Ok(Frame { flags, checksum: u32::from_le_bytes(checksum), length })
+        Ok(FrameHead { flags, checksum: u32::from_le_bytes(checksum), length })
     }
 
     /// The record at the start of `bytes`, if it is whole and belongs at this offset of its log.
     #[inline]
-    pub(crate) fn verify(bytes: &[u8], offset: u64) -> Result<(Frame, &[u8]), Flaw> {
-        let frame = Frame::read(bytes)?;
+    pub(crate) fn verify(bytes: &[u8], offset: u64) -> Result<(FrameHead, &[u8]), Flaw> {
+        let frame = FrameHead::read(bytes)?;
         let record = frame.record(bytes).ok_or(Flaw::Short)?;
         match frame.written_at(record) == offset as u32 {
             true => Ok((frame, record)),
@@ -133,8 +137,8 @@ impl Frame {
 
     /// The low 32 bits of the offset at which the record was written, if it is undamaged.
     ///
-    /// The offset is added to the checksum so that a record counts only in its own place. A piece of
-    /// a log that lies inside some value is therefore never taken for records.
+    /// The offset is added to the checksum so that a record counts only in its own place. A piece
+    /// of a log that lies inside some value is therefore never taken for records.
     #[inline]
     pub(crate) fn written_at(self, record: &[u8]) -> u32 {
         self.checksum.wrapping_sub(crc32fast::hash(&record[FLAGS_AT..]))
@@ -164,15 +168,17 @@ impl Frame {
 
     /// Leaves room for a head. An ordinary top-level item is written next, and then [`seal`]ed.
     ///
-    /// [`seal`]: Frame::seal
+    /// [`seal`]: FrameHead::seal
     #[inline]
     pub(crate) fn leave_room(out: &mut Vec<u8>) {
         out.extend_from_slice(&[0; SHORT_HEAD - ITEM_HEAD]);
     }
 
-    /// Makes a record of all that `out` has from `start` on, for this offset of the log.
+    /// Writes the head of the record that `out` has from `start` on, and that goes at `offset` of
+    /// the log.
     #[inline]
     pub(crate) fn seal(out: &mut Vec<u8>, start: usize, offset: u64, shares: bool) {
+        // The item's own head lies at the end of the room, so this byte is its type.
         let flags = out[start + SHORT_HEAD - 1] | if shares { SHARES } else { 0 };
         match u16::try_from(out.len() - start) {
             Ok(length) => {
@@ -205,6 +211,6 @@ pub(crate) fn without_zeros(bytes: &[u8]) -> &[u8] {
 /// or zeros.
 pub(crate) fn is_torn(tail: &[u8]) -> bool {
     let written = without_zeros(tail);
-    Frame::read(written)
+    FrameHead::read(written)
         .map_or_else(|flaw| flaw == Flaw::Short, |frame| frame.record(written).is_none())
 }

@@ -12,8 +12,8 @@ use core::ops::RangeInclusive;
 use foldhash::fast::RandomState;
 use indexmap::IndexMap;
 
-use super::frame::Frame;
-use super::shared::{MAX_NAMES, MAX_TEXTS, NameNumber, PAGE, Role, each_block};
+use super::frame::FrameHead;
+use super::shared::{BlockRole, MAX_NAMES, MAX_TEXTS, NameNumber, PAGE, each_block};
 use crate::error::Result;
 use crate::limits::Limits;
 
@@ -35,13 +35,15 @@ const MIXER: u64 = 0x9E37_79B9_7F4A_7C15;
 /// When a shared name or text must next be defined.
 #[derive(Clone, Copy, Debug, Default)]
 struct Schedule {
+    /// How many records have defined it.
     copies: u8,
     /// A record that starts here or later defines it.
     due: u64,
 }
 
 impl Schedule {
-    /// Whether the record at `offset` must define it. If so, it is taken to have done that.
+    /// Whether the record at `offset` must define it. If so, this counts that definition and
+    /// schedules the next.
     #[inline]
     fn take_turn(&mut self, offset: u64) -> bool {
         let is_due = offset >= self.due;
@@ -57,19 +59,21 @@ fn next_stretch(offset: u64) -> u64 {
     (offset / STRETCH + 1) * STRETCH
 }
 
+/// How the page spells a name so far.
 #[derive(Clone, Copy, Debug)]
-enum Name {
+enum NameState {
     /// Local to the record at this offset, under this number.
     Local(u64, usize),
+    /// Shared under this number.
     Shared(usize, Schedule),
 }
 
 /// A place in the table of texts. Each text has one slot, found by a hash, so the cost of a
 /// look-up is fixed and text that never recurs is not copied.
 #[derive(Clone, Copy, Debug)]
-enum Slot {
+enum TextSlot {
     Empty,
-    /// More bits of the hash of the text that was last seen here.
+    /// The fingerprint of the text that was last seen here.
     Seen(u16),
     Shared(u8),
 }
@@ -92,10 +96,12 @@ pub(crate) enum TextUse {
     Shared(u8),
 }
 
-/// What the record being written has changed.
+/// The counts that defining a name changes, kept together so that `retract` can restore them.
 #[derive(Clone, Copy, Debug, Default)]
 struct Tally {
+    /// How many names the page shares.
     shared_names: usize,
+    /// How many local names the record has.
     local_names: usize,
     /// Whether the record defines a shared name or text.
     shares: bool,
@@ -106,13 +112,13 @@ struct Tally {
 pub(crate) struct Page {
     /// The offset of the record being written.
     offset: u64,
-    names: IndexMap<Box<[u8]>, Name, RandomState>,
-    /// How many of `names` earlier records brought.
+    names: IndexMap<Box<[u8]>, NameState, RandomState>,
+    /// How many of `names` come from earlier records.
     older_names: usize,
     tally: Tally,
     /// What defining the last name changed: its place in `names`, its state before, and the tally.
-    undo: Option<(usize, Option<Name>, Tally)>,
-    slots: [Slot; 1 << SLOT_BITS],
+    undo: Option<(usize, Option<NameState>, Tally)>,
+    slots: [TextSlot; 1 << SLOT_BITS],
     texts: Vec<(Box<[u8]>, Schedule)>,
 }
 
@@ -124,7 +130,7 @@ impl Page {
             older_names: 0,
             tally: Tally::default(),
             undo: None,
-            slots: [Slot::Empty; 1 << SLOT_BITS],
+            slots: [TextSlot::Empty; 1 << SLOT_BITS],
             texts: Vec::new(),
         }
     }
@@ -144,45 +150,48 @@ impl Page {
         *self = Page::new();
     }
 
-    /// Gives the record that `out` has from `start` on its head.
+    /// Writes the head of the record that `out` has from `start` on.
     #[inline]
     pub(crate) fn seal(&self, out: &mut Vec<u8>, start: usize) {
-        Frame::seal(out, start, self.offset, self.tally.shares);
+        FrameHead::seal(out, start, self.offset, self.tally.shares);
     }
 
-    /// Gives up the record being written. Since its definitions go with it, all are made anew,
-    /// and no id lasts.
+    /// Gives up the record being written. The definitions in it are lost, and it is not known which
+    /// they were. So every shared name and text is scheduled to be defined again, and the caller
+    /// must forget the ids that it has been given.
     #[cold]
     pub(crate) fn abandon(&mut self) {
         self.names.truncate(self.older_names);
         for name in self.names.values_mut() {
             match name {
-                Name::Shared(_, schedule) => *schedule = Schedule::default(),
+                NameState::Shared(_, schedule) => *schedule = Schedule::default(),
                 // No record starts at 0, where the header is.
-                Name::Local(record, _) => *record = 0,
+                NameState::Local(record, _) => *record = 0,
             }
         }
         self.texts.iter_mut().for_each(|(_, schedule)| *schedule = Schedule::default());
     }
 
+    /// Decides how the current record spells a name. The caller must write the definition if the
+    /// answer asks for one.
     pub(crate) fn name(&mut self, text: &[u8]) -> NameUse {
         let (offset, before) = (self.offset, self.tally);
         let known = self.names.get_full(text).map(|(index, _, name)| (index, *name));
         let (name, define) = match known.map(|(_, name)| name) {
-            Some(name @ Name::Local(record, _)) if record == offset => (name, false),
-            Some(Name::Shared(number, mut schedule)) => {
+            Some(name @ NameState::Local(record, _)) if record == offset => (name, false),
+            Some(NameState::Shared(number, mut schedule)) => {
                 let define = schedule.take_turn(offset);
-                (Name::Shared(number, schedule), define)
+                (NameState::Shared(number, schedule), define)
             }
-            Some(Name::Local(..)) if before.shared_names < MAX_NAMES => {
+            Some(NameState::Local(..)) if before.shared_names < MAX_NAMES => {
                 let mut schedule = Schedule::default();
                 self.tally.shared_names += 1;
                 let define = schedule.take_turn(offset);
-                (Name::Shared(before.shared_names, schedule), define)
+                (NameState::Shared(before.shared_names, schedule), define)
             }
             _ => {
                 self.tally.local_names += 1;
-                (Name::Local(offset, before.local_names), true)
+                (NameState::Local(offset, before.local_names), true)
             }
         };
         if define {
@@ -196,8 +205,8 @@ impl Page {
             self.undo = Some((index, known.map(|(_, name)| name), before));
         }
         let (number, lasts_until) = match name {
-            Name::Local(_, number) => (NameNumber::Local(number), offset),
-            Name::Shared(number, schedule) => {
+            NameState::Local(_, number) => (NameNumber::Local(number), offset),
+            NameState::Shared(number, schedule) => {
                 self.tally.shares |= define;
                 (NameNumber::Shared(number), schedule.due - 1)
             }
@@ -215,20 +224,22 @@ impl Page {
         self.tally = tally;
     }
 
+    /// Decides how the current record spells a text.
     #[inline]
     pub(crate) fn text(&mut self, text: &[u8]) -> TextUse {
-        let Some((index, mark)) = slot_of(text) else { return TextUse::Plain };
+        let Some((index, fingerprint)) = slot_of(text) else { return TextUse::Plain };
         let number = match self.slots[index] {
-            Slot::Shared(number) => number,
-            Slot::Seen(seen) if seen == mark && self.texts.len() < MAX_TEXTS => {
+            TextSlot::Shared(number) => number,
+            TextSlot::Seen(seen) if seen == fingerprint && self.texts.len() < MAX_TEXTS => {
                 self.share_text(self.texts.len() as u8, text)
             }
             _ => {
-                self.slots[index] = Slot::Seen(mark);
+                self.slots[index] = TextSlot::Seen(fingerprint);
                 return TextUse::Plain;
             }
         };
         let (shared, schedule) = &mut self.texts[usize::from(number)];
+        // Another text may have the same slot.
         if **shared != *text {
             TextUse::Plain
         } else if schedule.take_turn(self.offset) {
@@ -245,48 +256,50 @@ impl Page {
         self.texts.resize_with(self.texts.len().max(index + 1), Default::default);
         self.texts[index].0 = text.into();
         if let Some((slot, _)) = slot_of(text) {
-            self.slots[slot] = Slot::Shared(number);
+            self.slots[slot] = TextSlot::Shared(number);
         }
         number
     }
 
-    /// Takes up the choices of a record that is already in the log at this offset.
+    /// Replays a record that is already in the log at this offset, so that the page is in the state
+    /// that writing it left.
     pub(crate) fn recall(&mut self, record: &[u8], offset: u64, limits: Limits) -> Result<()> {
         self.begin(offset);
         each_block(record, limits, |role, data| {
             match role {
-                Role::Name(NameNumber::Local(number)) => {
-                    self.names.entry(data.into()).or_insert(Name::Local(offset, number));
+                BlockRole::Name(NameNumber::Local(number)) => {
+                    self.names.entry(data.into()).or_insert(NameState::Local(offset, number));
                 }
-                Role::Name(NameNumber::Shared(number)) => {
+                BlockRole::Name(NameNumber::Shared(number)) => {
                     let mut schedule = match self.names.get(data) {
-                        Some(&Name::Shared(known, schedule)) if known == number => schedule,
+                        Some(&NameState::Shared(known, schedule)) if known == number => schedule,
                         _ => Schedule::default(),
                     };
                     schedule.take_turn(offset);
-                    self.names.insert(data.into(), Name::Shared(number, schedule));
+                    self.names.insert(data.into(), NameState::Shared(number, schedule));
                     self.tally.shared_names = self.tally.shared_names.max(number + 1);
                 }
-                Role::Text(Some(number)) => {
+                BlockRole::Text(Some(number)) => {
                     self.share_text(number, data);
                     self.texts[usize::from(number)].1.take_turn(offset);
                 }
-                Role::Text(None) => {
-                    if let Some((index, mark)) = slot_of(data)
-                        && !matches!(self.slots[index], Slot::Shared(_))
+                BlockRole::Text(None) => {
+                    if let Some((index, fingerprint)) = slot_of(data)
+                        && !matches!(self.slots[index], TextSlot::Shared(_))
                     {
-                        self.slots[index] = Slot::Seen(mark);
+                        self.slots[index] = TextSlot::Seen(fingerprint);
                     }
                 }
-                Role::SharedText(_) | Role::Other => {}
+                BlockRole::SharedText(_) | BlockRole::Other => {}
             }
             Ok(())
         })
     }
 }
 
-/// The slot of a text that may be shared, and the mark by which it is known there. Only the length
-/// and three samples are hashed: texts that collide are merely not shared.
+/// The slot of a text that may be shared, and its fingerprint, which is 16 more bits of its hash.
+/// Only the length and samples of the start, middle and end are hashed. That is safe because a text
+/// is compared in full before its shared number is used.
 #[inline]
 fn slot_of(text: &[u8]) -> Option<(usize, u16)> {
     if !TEXT_LENGTHS.contains(&text.len()) {

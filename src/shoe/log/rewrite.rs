@@ -1,7 +1,7 @@
 //! Turning a log's records into ordinary top-level objects that stand alone, and back.
 //!
-//! `Document`, salvage and patches work on ordinary objects, and so need know nothing of logs. Either
-//! direction is one copy of the object in which only its names and texts are spelled anew.
+//! `Document`, salvage and patches work on ordinary objects, and so need know nothing of logs.
+//! Either direction is one copy of the object in which only its names and texts are spelled anew.
 
 use alloc::borrow::Cow;
 use alloc::string::ToString;
@@ -10,14 +10,15 @@ use alloc::vec::Vec;
 use foldhash::fast::RandomState;
 use hashbrown::HashMap;
 
-use super::frame::{ALIGNMENT, Frame};
+use super::frame::{ALIGNMENT, FrameHead};
 use super::page::{Page, TextUse};
-use super::shared::{Lender, NameNumber, Role, SHARED_TEXT, defining_format, undefined};
+use super::shared::{BlockRole, Lender, NameNumber, SHARED_TEXT, defining_format, undefined};
 use crate::error::{Error, Result};
 use crate::limits::{Limits, Work};
 use crate::shared::cursor::{offset_in, utf8};
 use crate::shoe::Integer;
 use crate::shoe::mapping::{format, object};
+use crate::shoe::wire::write::BYTE_ELSZ;
 use crate::shoe::wire::{
     Body, END_OF_LIST, END_OF_REFS, Int, RawBlock, Scanner, Seen, Walk, end_of_object, flags, write,
 };
@@ -30,13 +31,13 @@ pub(crate) fn unframe<'a>(
     (limits, work): (Limits, &mut Work),
     out: &mut Vec<u8>,
 ) -> Result<()> {
-    let kind = Frame::read(&input[at..]).map_err(|flaw| flaw.at(at as u64))?.kind();
-    let way = Way::FromLog { shared, ids: HashMap::default(), work };
-    Rewrite::new(input, at, way, limits, out)?.object(0, Some(kind))
+    let kind = FrameHead::read(&input[at..]).map_err(|flaw| flaw.at(at as u64))?.kind();
+    let direction = Direction::FromLog { shared, ids: HashMap::default(), work };
+    Rewrite::new(input, at, direction, limits, out)?.object(0, Some(kind))
 }
 
 /// Appends the ordinary object at `at` of `input` as a record that `page` has begun, and gives the
-/// offset after the object. `out` has the alignment of the log.
+/// offset after the object. Offsets in `out` must equal those in the log modulo [`ALIGNMENT`].
 pub(crate) fn frame(
     input: &[u8],
     at: usize,
@@ -54,15 +55,16 @@ pub(crate) fn frame(
         }
     };
     let start = out.len();
-    Frame::leave_room(out);
-    let mut rewrite = Rewrite::new(input, at, Way::ToLog(page), limits, out)?;
+    FrameHead::leave_room(out);
+    let mut rewrite = Rewrite::new(input, at, Direction::ToLog(page), limits, out)?;
     rewrite.object(0, Some(kind))?;
     let end = rewrite.scanner.at;
     page.seal(out, start);
     Ok(end)
 }
 
-enum Way<'a, 'r> {
+/// Which way an object is rewritten, with the state that this needs.
+enum Direction<'a, 'r> {
     FromLog {
         shared: &'r Lender<'a>,
         /// The ids of the names that the new object has defined.
@@ -72,13 +74,14 @@ enum Way<'a, 'r> {
     ToLog(&'r mut Page),
 }
 
+/// The copy of one top-level object.
 struct Rewrite<'a, 'r> {
     scanner: Scanner<'a>,
     /// The offset of the old object.
     start: usize,
     /// The names that the old object defines, by the ids that use them.
     names: HashMap<i64, &'a str, RandomState>,
-    way: Way<'a, 'r>,
+    direction: Direction<'a, 'r>,
     out: &'r mut Vec<u8>,
 }
 
@@ -88,21 +91,21 @@ impl<'a, 'r> Rewrite<'a, 'r> {
     fn new(
         input: &'a [u8],
         at: usize,
-        way: Way<'a, 'r>,
+        direction: Direction<'a, 'r>,
         limits: Limits,
         out: &'r mut Vec<u8>,
     ) -> Result<Self> {
         let (scanner, mut names) = (Scanner::new(input, at), HashMap::default());
         let mut walk = Walk::new(scanner, limits, |seen| {
             if let Seen::Block(id, block) = seen
-                && let (Role::Name(_), Some(id)) = (Role::of(id, block), id.small())
+                && let (BlockRole::Name(_), Some(id)) = (BlockRole::of(id, block), id.small())
             {
                 names.entry(id - 1).or_insert(utf8(block.data, offset_in(input, block.data))?);
             }
             Ok(())
         });
         walk.object(0)?;
-        Ok(Rewrite { scanner, start: at, names, way, out })
+        Ok(Rewrite { scanner, start: at, names, direction, out })
     }
 
     /// Copies an object, under the type `new_kind` if that is given.
@@ -116,9 +119,12 @@ impl<'a, 'r> Rewrite<'a, 'r> {
         loop {
             let at = self.scanner.at;
             let Some((id, body)) = self.scanner.checked_property(nesting)? else { break };
-            let role =
-                if let Body::Block(block) = body { Role::of(id, block) } else { Role::Other };
-            if !matches!(role, Role::Name(_)) {
+            let role = if let Body::Block(block) = body {
+                BlockRole::of(id, block)
+            } else {
+                BlockRole::Other
+            };
+            if !matches!(role, BlockRole::Name(_)) {
                 let id = if is_wrapper { id.into() } else { self.name(id, at)?.into() };
                 self.property(&id, body, role, at, nesting.wrapping_add(1))?;
             }
@@ -130,8 +136,8 @@ impl<'a, 'r> Rewrite<'a, 'r> {
     /// The new id of the property at `at`. Its name is defined first, if it needs that.
     fn name(&mut self, id: Int<'a>, at: usize) -> Result<u64> {
         let own = id.small().and_then(|id| self.names.get(&id).copied());
-        let (name, new_id, define) = match &mut self.way {
-            Way::FromLog { shared, ids, work } => {
+        let (name, new_id, define) = match &mut self.direction {
+            Direction::FromLog { shared, ids, work } => {
                 let even =
                     id.small().and_then(|id| usize::try_from(id).ok()).filter(|id| id % 2 == 0);
                 let name = match even.map(NameNumber::of) {
@@ -146,7 +152,7 @@ impl<'a, 'r> Rewrite<'a, 'r> {
                 let new_id = *ids.entry(name.clone()).or_insert(next);
                 (name, new_id, new_id == next)
             }
-            Way::ToLog(page) => {
+            Direction::ToLog(page) => {
                 // A property with no name reads as its number, so that becomes its name.
                 let name = own.map_or_else(|| Integer::from(id).to_string().into(), Cow::Borrowed);
                 let spelling = page.name(name.as_bytes());
@@ -163,7 +169,7 @@ impl<'a, 'r> Rewrite<'a, 'r> {
         &mut self,
         id: &Integer,
         body: Body<'a>,
-        role: Role,
+        role: BlockRole,
         at: usize,
         inner: u8,
     ) -> Result<()> {
@@ -195,15 +201,23 @@ impl<'a, 'r> Rewrite<'a, 'r> {
         Ok(())
     }
 
-    fn block(&mut self, id: &Integer, block: RawBlock<'a>, role: Role, at: usize) -> Result<()> {
-        match (&mut self.way, role) {
-            (Way::FromLog { .. }, Role::Text(_)) => self.bytes(id, format::TEXT, block.data),
-            (Way::FromLog { shared, work, .. }, Role::SharedText(number)) => {
+    fn block(
+        &mut self,
+        id: &Integer,
+        block: RawBlock<'a>,
+        role: BlockRole,
+        at: usize,
+    ) -> Result<()> {
+        match (&mut self.direction, role) {
+            (Direction::FromLog { .. }, BlockRole::Text(_)) => {
+                self.bytes(id, format::TEXT, block.data)
+            }
+            (Direction::FromLog { shared, work, .. }, BlockRole::SharedText(number)) => {
                 let text = shared.text(at, number).ok_or_else(|| undefined(at))?;
                 work.charge(text.len() as u64)?;
                 self.bytes(id, format::TEXT, text.as_bytes());
             }
-            (Way::ToLog(page), Role::Text(None)) => {
+            (Direction::ToLog(page), BlockRole::Text(None)) => {
                 // Only valid text may be defined, or the damage would spread to the whole page.
                 let is_valid = core::str::from_utf8(block.data).is_ok();
                 match if is_valid { page.text(block.data) } else { TextUse::Plain } {
@@ -212,7 +226,7 @@ impl<'a, 'r> Rewrite<'a, 'r> {
                     TextUse::Shared(number) => self.bytes(id, SHARED_TEXT, &[number]),
                 }
             }
-            (Way::ToLog(_), Role::Text(Some(_)) | Role::SharedText(_)) => {
+            (Direction::ToLog(_), BlockRole::Text(Some(_)) | BlockRole::SharedText(_)) => {
                 let format = Integer::from(block.format);
                 let rule = format_args!("block format {format} has a meaning of its own in a log");
                 return Err(Error::unrepresentable(rule));
@@ -223,7 +237,7 @@ impl<'a, 'r> Rewrite<'a, 'r> {
     }
 
     fn bytes(&mut self, id: &Integer, format: u32, data: &[u8]) {
-        write::block(self.out, id, &format.into(), 3, data.len() as u64, false);
+        write::block(self.out, id, &format.into(), BYTE_ELSZ.into(), data.len() as u64, false);
         self.out.extend_from_slice(data);
     }
 
@@ -233,8 +247,8 @@ impl<'a, 'r> Rewrite<'a, 'r> {
         if is_padded {
             let padding = (self.out.len() + 1).wrapping_neg() % ALIGNMENT;
             // A `Block` cannot tell padding of no bytes from none, and would lose the alignment.
-            let keeps_mark = padding == 0 && matches!(self.way, Way::FromLog { .. });
-            write::padding(self.out, if keeps_mark { ALIGNMENT } else { padding });
+            let needs_padding = padding == 0 && matches!(self.direction, Direction::FromLog { .. });
+            write::padding(self.out, if needs_padding { ALIGNMENT } else { padding });
         }
         self.out.extend_from_slice(block.data);
     }

@@ -1,5 +1,8 @@
-//! Writing another family. Objects are built before they are written, because `$type` and `$id`
-//! go first wherever they are declared, and Data Desk wants its arguments in order.
+//! Writing another family than ours, from structs whose fields are named with property ids.
+//!
+//! Objects are built in memory before they are written, because `$type` and `$id` go in the head
+//! wherever the struct declares them, and Data Desk wants its arguments in order. The methods
+//! answer those of `Sink`.
 
 use alloc::string::String;
 use alloc::vec::Vec;
@@ -14,21 +17,23 @@ use crate::reason::Reason;
 use crate::shared::scalar::Scalar;
 use crate::shared::ser::{NameId, Names, Origin};
 use crate::shoe::family::{DATA_DESK_PROPERTIES, DATA_DESK_TYPES};
-use crate::shoe::mapping::{ID_KEY, REF_KEY, TYPE_KEY, format};
+use crate::shoe::mapping::{ID_KEY, REF_KEY, TYPE_KEY, WIDE_ELSZ, format};
 use crate::shoe::{Block, Content, Family, Integer, Object, Property};
 use crate::value::Number;
 
+/// Where the next value of a map goes, as its key has said.
 #[derive(Debug)]
-enum Slot {
+enum Destination {
     Type,
     Id,
     Ref,
     Property(Integer),
 }
 
+/// An open map or sequence.
 #[derive(Debug)]
 enum Frame {
-    Map { object: Object, reference: Option<Integer>, slot: Slot },
+    Map { object: Object, reference: Option<Integer>, destination: Destination },
     List(Content),
 }
 
@@ -36,6 +41,7 @@ enum Frame {
 pub(super) struct Foreign {
     family: Family,
     frames: Vec<Frame>,
+    /// The finished top-level objects.
     top: Vec<Object>,
 }
 
@@ -64,11 +70,13 @@ impl Foreign {
             (None, Content::Object(object)) => self.top.push(*object),
             (None, Content::Objects(objects)) => self.top = objects,
             (None, _) => return Err(refuse("a file is a struct or a sequence of structs")),
-            (Some(Frame::Map { object, reference, slot }), content) => match slot {
-                Slot::Type => object.kind = integer()?,
-                Slot::Id => object.id = Some(integer()?),
-                Slot::Ref => *reference = Some(integer()?),
-                Slot::Property(id) => object.properties.push(Property { id: id.clone(), content }),
+            (Some(Frame::Map { object, reference, destination }), content) => match destination {
+                Destination::Type => object.kind = integer()?,
+                Destination::Id => object.id = Some(integer()?),
+                Destination::Ref => *reference = Some(integer()?),
+                Destination::Property(id) => {
+                    object.properties.push(Property { id: id.clone(), content })
+                }
             },
             (Some(Frame::List(Content::Objects(objects))), Content::Object(object)) => {
                 objects.push(*object)
@@ -103,8 +111,13 @@ impl Foreign {
             Some(unsigned) => (format::UNSIGNED, unsigned.to_le_bytes(), 0),
             None => (format::SIGNED, number.as_i128().unwrap_or(0).to_le_bytes(), 0xFF),
         };
-        let block =
-            Block { format: format.into(), elsz: 7, count: 1, padding: 0, data: bytes.into() };
+        let block = Block {
+            format: format.into(),
+            elsz: WIDE_ELSZ.into(),
+            count: 1,
+            padding: 0,
+            data: bytes.into(),
+        };
         self.place(block.into(), Some(Integer::from_le_bytes(&[&bytes[..], &[sign]].concat())))
     }
 
@@ -153,7 +166,7 @@ impl Foreign {
         self.frames.push(Frame::Map {
             object: Object::default(),
             reference: None,
-            slot: Slot::Type,
+            destination: Destination::Type,
         });
         Ok(())
     }
@@ -161,12 +174,12 @@ impl Foreign {
     #[cold]
     pub(super) fn key(&mut self, names: &Names<Definition>, name: NameId) -> Result<()> {
         let name: String = names.label(name);
-        let Some(Frame::Map { slot, .. }) = self.frames.last_mut() else { return Ok(()) };
-        *slot = match name.as_str() {
-            TYPE_KEY => Slot::Type,
-            ID_KEY => Slot::Id,
-            REF_KEY => Slot::Ref,
-            name => Slot::Property(self.family.number_of(&DATA_DESK_PROPERTIES, name).ok_or_else(|| {
+        let Some(Frame::Map { destination, .. }) = self.frames.last_mut() else { return Ok(()) };
+        *destination = match name.as_str() {
+            TYPE_KEY => Destination::Type,
+            ID_KEY => Destination::Id,
+            REF_KEY => Destination::Ref,
+            name => Destination::Property(self.family.number_of(&DATA_DESK_PROPERTIES, name).ok_or_else(|| {
                 refuse("a field is named with its property's number, or in family 1 its Data Desk name")
             })?),
         };
@@ -200,7 +213,9 @@ impl Foreign {
 
 /// Puts `Arg0` to `Arg7` in order, in the places that they have among the other properties.
 fn sort_arguments(properties: &mut [Property]) {
-    let argument = |property: &Property| property.id.as_i64().filter(|id| (0..8).contains(id));
+    const ARGUMENT_IDS: core::ops::Range<i64> = 0..8;
+    let argument =
+        |property: &Property| property.id.as_i64().filter(|id| ARGUMENT_IDS.contains(id));
     let places: Vec<usize> =
         (0..properties.len()).filter(|&at| argument(&properties[at]).is_some()).collect();
     for (sorted, &place) in places.iter().enumerate() {

@@ -1,8 +1,8 @@
 //! Finding a stream's records in bytes that arrive in pieces, with no I/O.
 //!
 //! A log's record says its own length, and is verified before anything in it is believed. An
-//! ordinary object is skimmed to find its end. Damage is never passed, so the same error comes again
-//! on each call.
+//! ordinary object is skimmed to find its end. Damage is never passed, so the same error comes
+//! again on each call.
 
 use alloc::vec::Vec;
 use core::fmt;
@@ -15,15 +15,15 @@ use crate::limits::Work;
 use crate::shared::de;
 use crate::shoe::de::Decoder;
 use crate::shoe::document::Parser;
-use crate::shoe::log::frame::{FIRST_BYTE, Flaw, Frame, is_torn};
+use crate::shoe::log::frame::{FIRST_BYTE, Flaw, FrameHead, is_torn};
 use crate::shoe::log::shared::{Lender, OwnedShared, PAGE};
 use crate::shoe::log::{check_structure, rewrite, wrong_length};
 use crate::shoe::mapping::object;
 use crate::shoe::wire::{END_OF_FILE, Fault, Header, Scanner, Skim};
 use crate::shoe::{Object, Options};
 
-/// A header up to this long is tried after every piece. A longer one is tried only when it has grown
-/// by an eighth, which keeps the total time linear.
+/// A header up to this long is tried after every piece. A longer one is tried only when it has
+/// grown by an eighth, which keeps the total time linear.
 const USUAL_HEADER: usize = 512;
 
 /// Takes the bytes of a log or any other SHOE file in pieces of any size, and gives its records.
@@ -59,9 +59,12 @@ pub struct StreamDecoder {
     stage: Stage,
 }
 
+/// The part of the stream that comes next.
 enum Stage {
     /// The header is next. It is not tried again until there are this many bytes.
     Header(usize),
+    /// The objects of an ordinary file: how far the next one has been skimmed, and the CRC-32 so
+    /// far if the file declares one.
     Objects(Skim, Option<crc32fast::Hasher>),
     /// The terminator has been passed, and this is the CRC-32 up to it, if the file declares one.
     Trailer(u32),
@@ -72,6 +75,7 @@ enum Stage {
 
 #[derive(Default)]
 struct LogState {
+    /// The number of the page that `shared` belongs to.
     page: u64,
     shared: OwnedShared,
     /// The unread bytes up to this offset are known to be a torn record and zeros.
@@ -121,8 +125,8 @@ impl StreamDecoder {
     ///
     /// # Errors
     ///
-    /// If the stream is damaged or a record passes a limit, after which every call fails. If a record
-    /// is intact but does not fit the type, the next call goes on after it.
+    /// If the stream is damaged or a record passes a limit, after which every call fails. If a
+    /// record is intact but does not fit the type, the next call goes on after it.
     pub fn deserialize<'a, T: Deserialize<'a>>(&'a mut self) -> Result<Option<T>> {
         match self.advance()? {
             Next::Record(length) => self.value(length).map(Some),
@@ -144,8 +148,8 @@ impl StreamDecoder {
     ///
     /// # Errors
     ///
-    /// With [`ErrorKind::Truncated`] if the stream is cut short or was never closed, and with another
-    /// kind if it is damaged.
+    /// With [`ErrorKind::Truncated`] if the stream is cut short or was never closed, and with
+    /// another kind if it is damaged.
     pub fn finish(mut self) -> Result<()> {
         self.try_header_again();
         loop {
@@ -165,7 +169,8 @@ impl StreamDecoder {
         self.body
     }
 
-    /// Makes the next step try the header however little has been added, since the input has paused.
+    /// Makes the next step try the header however little has been added, since the input has
+    /// paused.
     pub(super) fn try_header_again(&mut self) {
         if let Stage::Header(wanted) = &mut self.stage {
             *wanted = 0;
@@ -220,7 +225,7 @@ impl StreamDecoder {
         let limits = self.options.settings.limits;
         let length = match &mut self.stage {
             Stage::Log(log) if log.torn_until > offset => return self.at_no_record(None),
-            Stage::Log(log) => match Frame::verify(bytes, offset) {
+            Stage::Log(log) => match FrameHead::verify(bytes, offset) {
                 Ok((frame, record)) => {
                     log.take_in(frame, record, offset, &self.options)?;
                     record.len()
@@ -258,12 +263,14 @@ impl StreamDecoder {
         if length > limits.input { Err(limits.too_long().at_stream(self.offset())) } else { Ok(()) }
     }
 
+    /// Asks for more bytes, unless the incomplete record is already past the limit.
     fn pending(&self) -> Result<Next> {
         self.check_length(self.buffer.unread().len() as u64).map(|()| Next::Pending)
     }
 
-    /// Tells a log's end and its torn tail from damage. With no `flaw`, the tail was torn last time,
-    /// and only the bytes added since need a look.
+    /// Decides what the unread bytes of a log are when they are no whole record: its end, an
+    /// incomplete or torn record, or damage. With no `flaw`, the tail was torn last time, and only
+    /// the bytes added since need a look.
     #[cold]
     fn at_no_record(&mut self, flaw: Option<Flaw>) -> Result<Next> {
         let (bytes, offset) = (self.buffer.unread(), self.buffer.offset());
@@ -331,8 +338,8 @@ impl StreamDecoder {
         .map_err(|error| in_record(error, self.offset() - length as u64))
     }
 
-    /// Drops the unread bytes, because the input is to be read again from `offset`. What the current
-    /// page shares is kept.
+    /// Drops the unread bytes, because the input is to be read again from `offset`. What the
+    /// current page shares is kept.
     pub(super) fn restart(&mut self, offset: u64) {
         self.buffer.restart(offset);
         match &mut self.stage {
@@ -344,18 +351,18 @@ impl StreamDecoder {
     }
 
     /// Passes whatever lies before a log's next intact record, and says whether one is now next.
-    /// Unless the input `has_ended`, it stops at what more bytes could make a record. `work` pays
-    /// for false starts.
+    /// Unless the input `has_ended`, it stops at bytes that could still become a record. `work` is
+    /// charged for each checksum that fails, which bounds the time that crafted input can take.
     pub(super) fn find_record(&mut self, has_ended: bool, work: &mut Work) -> Result<bool> {
         loop {
             let bytes = self.buffer.unread();
-            match Frame::verify(bytes, self.offset()) {
+            match FrameHead::verify(bytes, self.offset()) {
                 Ok(_) => return Ok(true),
                 Err(Flaw::Short) if !has_ended || bytes.is_empty() => {
                     return self.pending().map(|_| false);
                 }
                 Err(Flaw::Checksum) => {
-                    work.charge(Frame::read(bytes).map_or(0, |frame| frame.length))?
+                    work.charge(FrameHead::read(bytes).map_or(0, |frame| frame.length))?
                 }
                 Err(_) => {}
             }
@@ -379,10 +386,11 @@ fn in_record(error: Error, offset: u64) -> Error {
 }
 
 impl LogState {
+    /// Learns what a verified record shares, after forgetting the old page if it starts a new one.
     #[inline]
     fn take_in(
         &mut self,
-        frame: Frame,
+        frame: FrameHead,
         record: &[u8],
         offset: u64,
         options: &Options,

@@ -1,4 +1,8 @@
-//! A log on disk: locking it, checking it, finding where it goes on, and making records durable.
+//! A log on disk.
+//!
+//! Opening one locks the file, checks every record, and cuts off the terminator or a torn last
+//! record. It then replays the last page, so that the writer shares names as if it had never
+//! stopped. From there on a `Log` is a `Writer` that can also sync.
 
 use alloc::vec::Vec;
 use core::fmt;
@@ -14,15 +18,15 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::replace::sync_folder;
 use crate::shared::io::CHUNK;
 use crate::shoe::Options;
-use crate::shoe::log::frame::{Frame, without_zeros};
+use crate::shoe::log::frame::{FrameHead, without_zeros};
 use crate::shoe::log::page::Page;
 use crate::shoe::log::shared::PAGE;
 use crate::shoe::wire::LOG_HEADER;
 
 /// A file of records that survives restarts and crashes.
 ///
-/// Each record has its own checksum, and names and short texts that recur are not repeated. Read the
-/// file with a [`Reader`](super::Reader) at any time, or like any SHOE file once it is closed.
+/// Each record has its own checksum, and names and short texts that recur are not repeated. Read
+/// the file with a [`Reader`](super::Reader) at any time, or like any SHOE file once it is closed.
 ///
 /// Records are buffered. Dropping the log flushes it, but does not sync or close it, and cannot
 /// report an error. After a write has failed, every call fails: open the file again, and it has all
@@ -86,7 +90,8 @@ impl Options {
         if survey.end > 0 {
             log.writer.continue_log(survey.end, page);
         }
-        // Otherwise a power cut could leave the old end on disk, in the midst of new records.
+        // The cut must be durable before anything is appended. Otherwise a power cut could leave
+        // the old end on disk, in the midst of new records.
         log.sync()?;
         if survey.records == 0 {
             sync_folder(&path.as_ref().canonicalize()?)?;
@@ -121,7 +126,8 @@ impl Options {
                     (survey.records, survey.end) = (survey.records + 1, reader.offset());
                 }
                 Ok(None) => return Ok(Survey { is_closed: true, ..survey }),
-                // Damage to several bytes of a head can pass its check, and claim the rest of the file.
+                // Damage to several bytes of a head can pass its check, and claim the rest of the
+                // file.
                 Err(error) if error.kind() == ErrorKind::Truncated && reader.find_record()? => {
                     let message = "the log is damaged: a record's length runs over later records";
                     return Err(refusal(&Error::malformed(0, message).shifted(survey.end)));
@@ -141,7 +147,8 @@ impl Options {
         if survey.end / PAGE == survey.page_start / PAGE {
             let bytes = read_range(file, survey.page_start..survey.end)?;
             let mut rest = &bytes[..];
-            while let Some(record) = Frame::read(rest).ok().and_then(|frame| frame.record(rest)) {
+            while let Some(record) = FrameHead::read(rest).ok().and_then(|frame| frame.record(rest))
+            {
                 let offset = survey.end - rest.len() as u64;
                 page.recall(record, offset, self.settings.limits)
                     .map_err(|error| refusal(&error.shifted(offset)))?;
@@ -168,7 +175,8 @@ impl Log {
         Options::new().open_log(path)
     }
 
-    /// The bytes that `open` dropped from the end of the file: what a crash left of the last record.
+    /// The bytes that `open` dropped from the end of the file: what a crash left of the last
+    /// record.
     pub fn torn(&self) -> Option<Range<u64>> {
         self.torn.clone()
     }
@@ -194,8 +202,8 @@ impl Log {
         self.writer.serialize(value).inspect(|()| self.records += 1)
     }
 
-    /// Hands the records to the operating system. Readers then see them, and they survive the end of
-    /// this process, but not yet a power cut.
+    /// Hands the records to the operating system. Readers then see them, and they survive the end
+    /// of this process, but not yet a power cut.
     ///
     /// # Errors
     ///

@@ -1,4 +1,6 @@
-//! A set of ids that takes a bit for each of the usual ones, which count up from zero.
+//! A set of property ids or dictionary ids.
+//!
+//! Ids usually count up from zero, so those are kept in a bit set. Any other goes in a hash set.
 
 use foldhash::fast::RandomState;
 use hashbrown::HashSet;
@@ -9,7 +11,7 @@ use super::{Int, Integer};
 const WORD_BITS: u64 = u64::BITS as u64;
 
 #[derive(Default)]
-pub(super) struct Ids {
+pub(super) struct IdSet {
     /// Grows by at most one word for an id, so that one large id cannot make it large.
     bits: SmallVec<[u64; 2]>,
     others: Option<HashSet<Integer, RandomState>>,
@@ -21,7 +23,7 @@ fn bit_of(id: Int<'_>) -> Option<(usize, u64)> {
     Some(((id / WORD_BITS).try_into().ok()?, 1 << (id % WORD_BITS)))
 }
 
-impl Ids {
+impl IdSet {
     pub(super) fn contains(&self, id: Int<'_>) -> bool {
         bit_of(id).is_some_and(|(word, bit)| self.bits.get(word).is_some_and(|set| set & bit != 0))
             || self.others.as_ref().is_some_and(|others| others.contains(&Integer::from(id)))
