@@ -21,7 +21,7 @@ use crate::value::Number;
 
 /// What happens to the next items of the two lists.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Step {
+pub(super) enum Outcome {
     /// So many items of each have the same bytes.
     Identical(usize),
     /// So many items of each are probably the same.
@@ -32,15 +32,15 @@ pub(super) enum Step {
     Inserted,
 }
 
-impl Step {
+impl Outcome {
     pub(super) fn is_change(self) -> bool {
-        !matches!(self, Step::Identical(_) | Step::Alike(_))
+        !matches!(self, Outcome::Identical(_) | Outcome::Alike(_))
     }
 }
 
 /// A summary of one item.
 #[derive(Clone, Copy)]
-struct Print {
+struct Fingerprint {
     hash: u64,
     /// Each child sets one bit, so two items that share children share bits.
     children: u64,
@@ -61,7 +61,7 @@ fn hash_number(number: Number) -> u64 {
     }
 }
 
-fn print(data: Data<'_>, depth: Depth) -> Result<Print> {
+fn fingerprint(data: Data<'_>, depth: Depth) -> Result<Fingerprint> {
     let content = data.content()?;
     if let Content::Leaf(leaf) = &content {
         let hash = match leaf {
@@ -71,37 +71,41 @@ fn print(data: Data<'_>, depth: Depth) -> Result<Print> {
             Leaf::Text(text) => hash(text),
             Leaf::Opaque(opaque) => hash(&opaque.bytes),
         };
-        return Ok(Print { hash, children: 0 });
+        return Ok(Fingerprint { hash, children: 0 });
     }
     // The children's hashes are summed, since the order of a map does not count.
-    let (mut sum, is_map) = (Print { hash: 0, children: 0 }, matches!(content, Content::Map(_)));
+    let (mut sum, is_map) =
+        (Fingerprint { hash: 0, children: 0 }, matches!(content, Content::Map(_)));
     for (position, child) in Children::of(content).enumerate() {
         let (key, child) = child?;
-        let child = print(child, inside(depth)?)?.hash;
+        let child = fingerprint(child, inside(depth)?)?.hash;
         let entry = if is_map { hash((key.step(), child)) } else { hash((position, child)) };
         sum.hash = sum.hash.wrapping_add(entry);
         sum.children |= 1 << (entry % u64::from(u64::BITS));
     }
-    Ok(Print { hash: hash((is_map, sum.hash)), ..sum })
+    Ok(Fingerprint { hash: hash((is_map, sum.hash)), ..sum })
 }
 
-fn prints(items: Children<'_>, depth: Depth) -> Result<Vec<Print>> {
-    items.map(|item| print(item?.1, depth)).collect()
+fn fingerprints(items: Children<'_>, depth: Depth) -> Result<Vec<Fingerprint>> {
+    items.map(|item| fingerprint(item?.1, depth)).collect()
 }
 
-/// The steps from one list to another. `depth` is what is left inside them.
-pub(super) fn align(old: Data<'_>, new: Data<'_>, depth: Depth) -> Result<Vec<Step>> {
+/// The outcomes from one list to another. `depth` is what is left inside them.
+pub(super) fn align(old: Data<'_>, new: Data<'_>, depth: Depth) -> Result<Vec<Outcome>> {
     let (old, new) = (old.content()?, new.content()?);
     if let (Some(old), Some(new)) = (old.numbers(), new.numbers())
         && (old.primitive, old.width) == (new.primitive, new.width)
     {
         return align_arrays(old, new, depth);
     }
-    Ok(align_prints(&prints(Children::of(old), depth)?, &prints(Children::of(new), depth)?))
+    Ok(align_fingerprints(
+        &fingerprints(Children::of(old), depth)?,
+        &fingerprints(Children::of(new), depth)?,
+    ))
 }
 
 /// A typed array can be very long, so its unchanged ends are cut off before anything is hashed.
-fn align_arrays(old: Numbers<'_>, new: Numbers<'_>, depth: Depth) -> Result<Vec<Step>> {
+fn align_arrays(old: Numbers<'_>, new: Numbers<'_>, depth: Depth) -> Result<Vec<Outcome>> {
     let size = old.row_size();
     let start =
         old.bytes.chunks(size).zip(new.bytes.chunks(size)).take_while(|(a, b)| a == b).count();
@@ -109,45 +113,54 @@ fn align_arrays(old: Numbers<'_>, new: Numbers<'_>, depth: Depth) -> Result<Vec<
     let end =
         old_rest.rchunks(size).zip(new_rest.rchunks(size)).take_while(|(a, b)| a == b).count();
     let middle = |rest: &[u8]| {
-        prints(Children::Run(Numbers { bytes: &rest[..rest.len() - end * size], ..old }, 0), depth)
+        fingerprints(
+            Children::Run(Numbers { bytes: &rest[..rest.len() - end * size], ..old }, 0),
+            depth,
+        )
     };
-    let steps = align_prints(&middle(old_rest)?, &middle(new_rest)?);
-    Ok([Step::Identical(start)].into_iter().chain(steps).chain([Step::Identical(end)]).collect())
+    let outcomes = align_fingerprints(&middle(old_rest)?, &middle(new_rest)?);
+    Ok([Outcome::Identical(start)]
+        .into_iter()
+        .chain(outcomes)
+        .chain([Outcome::Identical(end)])
+        .collect())
 }
 
-fn align_prints(old: &[Print], new: &[Print]) -> Vec<Step> {
-    let hashes = |prints: &[Print]| prints.iter().map(|print| print.hash).collect::<Vec<_>>();
-    let mut steps = Vec::new();
+fn align_fingerprints(old: &[Fingerprint], new: &[Fingerprint]) -> Vec<Outcome> {
+    let hashes = |fingerprints: &[Fingerprint]| {
+        fingerprints.iter().map(|fingerprint| fingerprint.hash).collect::<Vec<_>>()
+    };
+    let mut outcomes = Vec::new();
     for part in similar::capture_diff_slices(Algorithm::Myers, &hashes(old), &hashes(new)) {
         match part.as_tag_tuple() {
-            (DiffTag::Equal, range, _) => steps.push(Step::Alike(range.len())),
-            (_, from, to) => pair_up(&old[from], &new[to], &mut steps),
+            (DiffTag::Equal, range, _) => outcomes.push(Outcome::Alike(range.len())),
+            (_, from, to) => pair_up(&old[from], &new[to], &mut outcomes),
         }
     }
     // Among repeated values, a diff may shift items where changing them in place is shorter.
-    let differs = |(old, new): (&Print, &Print)| old.hash != new.hash;
+    let differs = |(old, new): (&Fingerprint, &Fingerprint)| old.hash != new.hash;
     let in_place = old.iter().zip(new).map(differs);
-    let changes = steps.iter().filter(|step| step.is_change()).count();
-    let are_leaves = old.iter().all(|print| print.children == 0);
+    let changes = outcomes.iter().filter(|outcome| outcome.is_change()).count();
+    let are_leaves = old.iter().all(|fingerprint| fingerprint.children == 0);
     let in_place_changes = in_place.clone().filter(|&differs| differs).count();
     if old.len() == new.len() && in_place_changes + usize::from(!are_leaves) <= changes {
         return in_place
-            .map(|differs| if differs { Step::Changed } else { Step::Alike(1) })
+            .map(|differs| if differs { Outcome::Changed } else { Outcome::Alike(1) })
             .collect();
     }
-    steps
+    outcomes
 }
 
 /// Pairs the items of two stretches that have no item in common, in order, so that the pairs share
 /// as many children as they can.
-fn pair_up(old: &[Print], new: &[Print], steps: &mut Vec<Step>) {
+fn pair_up(old: &[Fingerprint], new: &[Fingerprint], outcomes: &mut Vec<Outcome>) {
     /// The table below has a cell for each possible pair. This keeps its size linear.
     const MAX_SHORTER_SIDE: usize = 32;
     let shorter = old.len().min(new.len());
     if shorter == 0 || shorter > MAX_SHORTER_SIDE {
-        steps.extend((0..shorter).map(|_| Step::Changed));
-        steps.extend(old[shorter..].iter().map(|_| Step::Removed));
-        steps.extend(new[shorter..].iter().map(|_| Step::Inserted));
+        outcomes.extend((0..shorter).map(|_| Outcome::Changed));
+        outcomes.extend(old[shorter..].iter().map(|_| Outcome::Removed));
+        outcomes.extend(new[shorter..].iter().map(|_| Outcome::Inserted));
         return;
     }
     // Any pair is better than none, and one shared child is worth more than all such pairs.
@@ -164,14 +177,16 @@ fn pair_up(old: &[Print], new: &[Print], steps: &mut Vec<Step>) {
     let (mut from, mut to) = (0, 0);
     while from < old.len() || to < new.len() {
         let here = best[cell(from, to)];
-        let step = match (from < old.len(), to < new.len()) {
-            (true, true) if here == worth(from, to) + best[cell(from + 1, to + 1)] => Step::Changed,
-            (true, _) if here == best[cell(from + 1, to)] => Step::Removed,
-            _ => Step::Inserted,
+        let outcome = match (from < old.len(), to < new.len()) {
+            (true, true) if here == worth(from, to) + best[cell(from + 1, to + 1)] => {
+                Outcome::Changed
+            }
+            (true, _) if here == best[cell(from + 1, to)] => Outcome::Removed,
+            _ => Outcome::Inserted,
         };
-        from += usize::from(step != Step::Inserted);
-        to += usize::from(step != Step::Removed);
-        steps.push(step);
+        from += usize::from(outcome != Outcome::Inserted);
+        to += usize::from(outcome != Outcome::Removed);
+        outcomes.push(outcome);
     }
 }
 
@@ -182,29 +197,29 @@ pub(super) enum Difference<'o, 'n> {
     Inserted(usize, Data<'n>),
 }
 
-/// Walks two lists along their steps, and reports each item that is not `same` in both.
+/// Walks two lists along their outcomes, and reports each item that is not `same` in both.
 pub(super) fn differences<'o, 'n>(
     (old, new): (Data<'o>, Data<'n>),
-    steps: &[Step],
+    outcomes: &[Outcome],
     mut same: impl FnMut(Data<'o>, Data<'n>) -> Result<bool>,
 ) -> Result<Vec<Difference<'o, 'n>>> {
     let (mut old, mut new, mut position) = (old.children()?, new.children()?, 0);
     let mut found = Vec::new();
-    for &step in steps {
-        let count = match step {
-            Step::Identical(0) => 0,
-            Step::Identical(count) => {
+    for &outcome in outcomes {
+        let count = match outcome {
+            Outcome::Identical(0) => 0,
+            Outcome::Identical(count) => {
                 old.nth(count - 1).transpose()?;
                 new.nth(count - 1).transpose()?;
                 position += count;
                 0
             }
-            Step::Alike(count) => count,
+            Outcome::Alike(count) => count,
             _ => 1,
         };
         for _ in 0..count {
-            let from = if step == Step::Inserted { None } else { old.next().transpose()? };
-            let to = if step == Step::Removed { None } else { new.next().transpose()? };
+            let from = if outcome == Outcome::Inserted { None } else { old.next().transpose()? };
+            let to = if outcome == Outcome::Removed { None } else { new.next().transpose()? };
             found.extend(match (from, to) {
                 (Some((key, from)), Some((_, to))) => {
                     let is_same = same(from, to).map_err(|error| key.around(error))?;
@@ -213,7 +228,7 @@ pub(super) fn differences<'o, 'n>(
                 (Some((_, from)), None) => Some(Difference::Removed(position, from)),
                 (None, to) => to.map(|(_, to)| Difference::Inserted(position, to)),
             });
-            position += usize::from(step != Step::Removed);
+            position += usize::from(outcome != Outcome::Removed);
         }
     }
     Ok(found)

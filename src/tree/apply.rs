@@ -7,7 +7,7 @@ use super::cursor::Allowance;
 use super::data::{Body, Data, Draft};
 use super::fit::{Fit, key_like};
 use super::key::Key;
-use super::patch::{IfAbsent, Operation, Patch, Step};
+use super::patch::{IfAbsent, Instruction, Operation, Patch};
 use super::walk::{inside, measure, missing, to_value};
 use crate::error::{Error, ErrorKind, Result};
 use crate::limits::{Depth, Limits, Work};
@@ -85,7 +85,7 @@ impl<'t> Editor<'t> {
 
     /// The tree after all of a patch.
     pub(super) fn run(mut self, patch: &'t Patch) -> Result<Draft<'t>> {
-        patch.0.iter().try_for_each(|step| self.apply(step))?;
+        patch.0.iter().try_for_each(|instruction| self.apply(instruction))?;
         self.allow(Allowance::WHOLE_FILE);
         self.root.settle()?;
         Ok(self.root)
@@ -97,12 +97,12 @@ impl<'t> Editor<'t> {
         }
     }
 
-    pub(super) fn apply(&mut self, step: &'t Step) -> Result<()> {
+    pub(super) fn apply(&mut self, instruction: &'t Instruction) -> Result<()> {
         self.allow(Allowance::WHOLE_FILE);
-        let (fit, path) = (step.fit, step.operation.path());
-        match &step.operation {
+        let (fit, path) = (instruction.fit, instruction.operation.path());
+        match &instruction.operation {
             Operation::Add { value, .. } => self.add(path, value, fit),
-            Operation::Replace { value, .. } if step.if_absent == IfAbsent::Add => {
+            Operation::Replace { value, .. } if instruction.if_absent == IfAbsent::Add => {
                 let parent = self.parent(path)?;
                 match parent.is_some_and(|parent| matches!(parent.draft.body, Body::Map(_))) {
                     true => self.add(path, value, fit),
@@ -238,7 +238,7 @@ impl<'t> Editor<'t> {
     }
 
     /// Whether an operation would leave other data than its value, by fitting it to stored types.
-    pub(super) fn would_bend(&mut self, operation: &'t Operation) -> Result<bool> {
+    pub(super) fn would_alter(&mut self, operation: &'t Operation) -> Result<bool> {
         let (mut trial, value, depth) = match operation {
             Operation::Replace { path, value } => {
                 let (old, depth) = self.find(path)?;

@@ -203,25 +203,25 @@ fn number_type(number: Number) -> &'static str {
 }
 
 /// An entry of a map, with its position there.
-pub(super) struct Keyed<'t> {
+pub(super) struct MapEntry<'t> {
     pub(super) position: usize,
     pub(super) key: Key<'t>,
     pub(super) data: Data<'t>,
 }
 
 pub(super) enum Pair<'o, 'n> {
-    Both(Keyed<'o>, Keyed<'n>),
-    Old(Keyed<'o>),
-    New(Keyed<'n>),
+    Both(MapEntry<'o>, MapEntry<'n>),
+    Old(MapEntry<'o>),
+    New(MapEntry<'n>),
 }
 
 /// One of the two maps that are being paired.
 struct Side<'t> {
     entries: core::iter::Fuse<core::iter::Enumerate<Children<'t>>>,
     /// Entries whose partners have not come yet. A repeated key has several.
-    waiting: HashMap<(bool, String), VecDeque<Keyed<'t>>, RandomState>,
+    waiting: HashMap<(bool, String), VecDeque<MapEntry<'t>>, RandomState>,
     /// Those that are left at the end, last first.
-    unpaired: Vec<Keyed<'t>>,
+    unpaired: Vec<MapEntry<'t>>,
 }
 
 impl<'t> Side<'t> {
@@ -233,12 +233,12 @@ impl<'t> Side<'t> {
         }
     }
 
-    fn next(&mut self) -> Result<Option<Keyed<'t>>> {
+    fn next(&mut self) -> Result<Option<MapEntry<'t>>> {
         let Some((position, entry)) = self.entries.next() else { return Ok(None) };
-        entry.map(|(key, data)| Some(Keyed { position, key, data }))
+        entry.map(|(key, data)| Some(MapEntry { position, key, data }))
     }
 
-    fn take(&mut self, identity: &(bool, String)) -> Option<Keyed<'t>> {
+    fn take(&mut self, identity: &(bool, String)) -> Option<MapEntry<'t>> {
         let queue = self.waiting.get_mut(identity)?;
         let entry = queue.pop_front();
         if queue.is_empty() {
@@ -247,7 +247,7 @@ impl<'t> Side<'t> {
         entry
     }
 
-    fn next_unpaired(&mut self) -> Option<Keyed<'t>> {
+    fn next_unpaired(&mut self) -> Option<MapEntry<'t>> {
         if !self.waiting.is_empty() {
             self.unpaired = self.waiting.drain().flat_map(|(_, queue)| queue).collect();
             self.unpaired.sort_unstable_by_key(|entry| core::cmp::Reverse(entry.position));
@@ -276,7 +276,7 @@ impl<'o, 'n> Pairs<'o, 'n> {
         (key.as_str().is_some() || self.likeness >= Likeness::Respelled, key.step().into_owned())
     }
 
-    fn step(&mut self) -> Result<Option<Pair<'o, 'n>>> {
+    fn next_pair(&mut self) -> Result<Option<Pair<'o, 'n>>> {
         while self.ready.is_none() {
             let is_in_step = self.old.waiting.is_empty() && self.new.waiting.is_empty();
             let (old, new) = match (self.old.next()?, self.new.next()?) {
@@ -298,7 +298,7 @@ impl<'o, 'n> Pairs<'o, 'n> {
         Ok(self.ready.take())
     }
 
-    fn offer_old(&mut self, old: Keyed<'o>) -> Option<Pair<'o, 'n>> {
+    fn offer_old(&mut self, old: MapEntry<'o>) -> Option<Pair<'o, 'n>> {
         let identity = self.identity(&old.key);
         if let Some(new) = self.new.take(&identity) {
             return Some(Pair::Both(old, new));
@@ -307,7 +307,7 @@ impl<'o, 'n> Pairs<'o, 'n> {
         None
     }
 
-    fn offer_new(&mut self, new: Keyed<'n>) -> Option<Pair<'o, 'n>> {
+    fn offer_new(&mut self, new: MapEntry<'n>) -> Option<Pair<'o, 'n>> {
         let identity = self.identity(&new.key);
         if let Some(old) = self.old.take(&identity) {
             return Some(Pair::Both(old, new));
@@ -321,6 +321,6 @@ impl<'o, 'n> Iterator for Pairs<'o, 'n> {
     type Item = Result<Pair<'o, 'n>>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        self.step().transpose()
+        self.next_pair().transpose()
     }
 }

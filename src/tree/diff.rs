@@ -6,7 +6,7 @@ use alloc::vec::Vec;
 use foldhash::fast::RandomState;
 use hashbrown::HashMap;
 
-use super::align::{Difference, Step, align, differences};
+use super::align::{Difference, Outcome, align, differences};
 use super::apply::{Editor, new_key};
 use super::compare::{Likeness, Pair, Pairs, are_comparable, same};
 use super::cursor::{Allowance, Content};
@@ -14,7 +14,7 @@ use super::data::{Children, Data};
 use super::fit::Fit;
 use super::key::Key;
 use super::node::Node;
-use super::patch::{self, Operation, Patch};
+use super::patch::{Instruction, Operation, Patch};
 use super::walk::{inside, to_value};
 use crate::error::Result;
 use crate::limits::Depth;
@@ -132,11 +132,12 @@ impl<'t, 'old, 'new> Differ<'t, 'old, 'new> {
 
     /// Names the items that differ, unless the whole list makes a shorter patch.
     fn lists(&mut self, old: &Node<'t, 'old>, new: &Node<'t, 'new>) -> Result<bool> {
-        let steps = align(old.data, new.data, inside(old.depth)?)?;
-        if self.purpose == Purpose::Patch && is_mostly_new(old.data, new.data, &steps)? {
+        let outcomes = align(old.data, new.data, inside(old.depth)?)?;
+        if self.purpose == Purpose::Patch && is_mostly_new(old.data, new.data, &outcomes)? {
             return Ok(false);
         }
-        let found = differences((old.data, new.data), &steps, |a, b| self.same(a, b, old.depth))?;
+        let found =
+            differences((old.data, new.data), &outcomes, |a, b| self.same(a, b, old.depth))?;
         // An old item's own position is the one now, less the insertions and plus the removals.
         let (here, mut shift) = (new.pointer(), 0);
         for difference in found {
@@ -161,13 +162,13 @@ impl<'t, 'old, 'new> Differ<'t, 'old, 'new> {
 
 /// Whether a list of plain values has changed in more than half of its places, and in more than a
 /// few.
-fn is_mostly_new(old: Data<'_>, new: Data<'_>, steps: &[Step]) -> Result<bool> {
+fn is_mostly_new(old: Data<'_>, new: Data<'_>, outcomes: &[Outcome]) -> Result<bool> {
     const FEW: usize = 2;
-    let kept = |step: &Step| {
-        if let Step::Identical(count) | Step::Alike(count) = step { *count } else { 0 }
+    let kept = |outcome: &Outcome| {
+        if let Outcome::Identical(count) | Outcome::Alike(count) = outcome { *count } else { 0 }
     };
-    let changes = steps.iter().filter(|step| step.is_change()).count();
-    if changes <= steps.iter().map(kept).sum::<usize>().max(FEW) {
+    let changes = outcomes.iter().filter(|outcome| outcome.is_change()).count();
+    if changes <= outcomes.iter().map(kept).sum::<usize>().max(FEW) {
         return Ok(false);
     }
     for item in old.children()?.take(1).chain(new.children()?.take(1)) {
@@ -224,22 +225,24 @@ pub(super) fn patch(old: Node<'_, '_>, new: Node<'_, '_>) -> Result<Patch> {
             Change::Added(new) => Operation::Add { path, value: value(new)? },
             Change::Changed(_, new) => Operation::Replace { path, value: value(new)? },
         };
-        exact.push(patch::Step { fit: Fit::Exact, ..operation.into() });
+        exact.push(Instruction { fit: Fit::Exact, ..operation.into() });
     }
     let fits = needed_fits(root, &exact)?;
-    Ok(Patch(exact.into_iter().zip(fits).map(|(step, fit)| patch::Step { fit, ..step }).collect()))
+    let with_fit = |(instruction, fit)| Instruction { fit, ..instruction };
+    Ok(Patch(exact.into_iter().zip(fits).map(with_fit).collect()))
 }
 
 /// Tries a patch out, so that only the operations that need it are marked as exact.
-fn needed_fits<'t>(old: Data<'t>, steps: &'t [patch::Step]) -> Result<Vec<Fit>> {
+fn needed_fits<'t>(old: Data<'t>, instructions: &'t [Instruction]) -> Result<Vec<Fit>> {
     let Data::Stored(cursor, _) = old else {
-        return Ok(steps.iter().map(|step| step.fit).collect());
+        return Ok(instructions.iter().map(|instruction| instruction.fit).collect());
     };
     let mut editor = Editor::new(old, cursor.limits(), cursor.input().len());
-    let try_out = |step: &'t patch::Step| {
+    let try_out = |instruction: &'t Instruction| {
         cursor.allow(Allowance::Unbounded);
-        let fit = if editor.would_bend(&step.operation)? { Fit::Exact } else { Fit::Natural };
-        editor.apply(step).map(|()| fit)
+        let fit =
+            if editor.would_alter(&instruction.operation)? { Fit::Exact } else { Fit::Natural };
+        editor.apply(instruction).map(|()| fit)
     };
-    steps.iter().map(try_out).collect()
+    instructions.iter().map(try_out).collect()
 }

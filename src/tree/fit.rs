@@ -47,7 +47,7 @@ pub(super) fn wider_types(stored: Primitive) -> impl Iterator<Item = Primitive> 
 }
 
 /// What a change to a map's entry or a list's item is. All are found before the first is made.
-enum Change<'t> {
+enum Edit<'t> {
     Merge(usize, Data<'t>),
     Remove(usize),
     Insert(usize, Data<'t>),
@@ -77,7 +77,7 @@ impl Fit {
             }
             return Ok(());
         }
-        let Some(changes) = self.changes(draft.data(), new, depth)? else {
+        let Some(edits) = self.edits(draft.data(), new, depth)? else {
             return self.replace(draft, new, depth);
         };
         draft.open()?;
@@ -85,18 +85,18 @@ impl Fit {
         let positions: Vec<_> = draft.container()?.positions().take_while(|_| is_map).collect();
         let position = |at: usize| positions.get(at).copied().unwrap_or(at);
         let depth = inside(depth)?;
-        for change in changes {
-            match change {
-                Change::Merge(at, new) => {
+        for edit in edits {
+            match edit {
+                Edit::Merge(at, new) => {
                     let entry = draft.container()?.entry(position(at))?;
                     self.merge(&mut entry.draft, new, depth)?;
                 }
-                Change::Remove(at) => drop(draft.remove(position(at))?),
-                Change::Insert(at, new) => {
+                Edit::Remove(at) => drop(draft.remove(position(at))?),
+                Edit::Insert(at, new) => {
                     let item = self.conform(new, draft.neighbour(at)?, depth)?;
                     draft.container()?.insert(at, Key::Index(at), item);
                 }
-                Change::Add(key, new) => {
+                Edit::Add(key, new) => {
                     let key = self.key(key, draft.first_key()?.as_ref());
                     let entries = draft.container()?;
                     entries.insert(entries.len(), key, self.conform(new, None, depth)?);
@@ -108,40 +108,40 @@ impl Fit {
 
     /// The changes that turn one list or map into another. `None` if the new value can only
     /// replace the old one whole.
-    fn changes<'t>(
+    fn edits<'t>(
         self,
         old: Data<'_>,
         new: Data<'t>,
         depth: Depth,
-    ) -> Result<Option<Vec<Change<'t>>>> {
+    ) -> Result<Option<Vec<Edit<'t>>>> {
         let contents = (old.content()?, new.content()?);
         if !are_comparable((old, &contents.0), (new, &contents.1), self.likeness()) {
             return Ok(None);
         }
         let is_same = |old, new| same(old, new, self.likeness(), inside(depth)?);
-        let mut changes = Vec::new();
+        let mut edits = Vec::new();
         match contents {
             (Content::Leaf(_), _) | (Content::Bytes(_), Content::Bytes(_)) => return Ok(None),
             (Content::Map(old), Content::Map(new)) => {
                 for pair in Pairs::new(old, new, self.likeness()) {
-                    changes.push(match pair? {
+                    edits.push(match pair? {
                         Pair::Both(old, new) if is_same(old.data, new.data)? => continue,
-                        Pair::Both(old, new) => Change::Merge(old.position, new.data),
-                        Pair::Old(old) => Change::Remove(old.position),
-                        Pair::New(new) => Change::Add(new.key, new.data),
+                        Pair::Both(old, new) => Edit::Merge(old.position, new.data),
+                        Pair::Old(old) => Edit::Remove(old.position),
+                        Pair::New(new) => Edit::Add(new.key, new.data),
                     });
                 }
             }
             _ => {
                 let found = differences((old, new), &align(old, new, inside(depth)?)?, is_same)?;
-                changes.extend(found.into_iter().map(|difference| match difference {
-                    Difference::Changed(at, _, new) => Change::Merge(at, new),
-                    Difference::Removed(at, _) => Change::Remove(at),
-                    Difference::Inserted(at, new) => Change::Insert(at, new),
+                edits.extend(found.into_iter().map(|difference| match difference {
+                    Difference::Changed(at, _, new) => Edit::Merge(at, new),
+                    Difference::Removed(at, _) => Edit::Remove(at),
+                    Difference::Inserted(at, new) => Edit::Insert(at, new),
                 }));
             }
         }
-        Ok(Some(changes))
+        Ok(Some(edits))
     }
 
     fn replace<'t>(self, draft: &mut Draft<'t>, new: Data<'t>, depth: Depth) -> Result<()> {

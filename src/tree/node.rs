@@ -73,15 +73,15 @@ pub struct Node<'t, 'a> {
     content: Content<'t, ()>,
     /// This value's place or, for part of a typed array, that of the array.
     anchor: Place,
-    step: Option<Step<'t>>,
+    link: Option<PathLink<'t>>,
     pub(super) depth: Depth,
 }
 
 /// The last step of the way to a node. Siblings share the rest.
 #[derive(Clone)]
-struct Step<'t> {
+struct PathLink<'t> {
     key: Key<'t>,
-    before: Option<Rc<Step<'t>>>,
+    before: Option<Rc<PathLink<'t>>>,
 }
 
 impl<'t, 'a> Node<'t, 'a> {
@@ -90,24 +90,24 @@ impl<'t, 'a> Node<'t, 'a> {
         cursor.allow(Allowance::WHOLE_FILE);
         let data = Data::Stored(cursor, cursor.root());
         let (content, depth) = (data.content()?.map_children(drop), Depth::new(cursor.limits()));
-        Ok(Node { file, data, content, anchor: cursor.root(), step: None, depth })
+        Ok(Node { file, data, content, anchor: cursor.root(), link: None, depth })
     }
 
     pub(super) fn child(&self, key: Key<'t>, data: Data<'t>) -> Result<Self> {
-        self.child_after(self.step.clone().map(Rc::new), key, data)
+        self.child_after(self.link.clone().map(Rc::new), key, data)
     }
 
     fn child_after(
         &self,
-        before: Option<Rc<Step<'t>>>,
+        before: Option<Rc<PathLink<'t>>>,
         key: Key<'t>,
         data: Data<'t>,
     ) -> Result<Self> {
         let depth = inside(self.depth).map_err(|error| self.blame(error))?;
         let content = data.content().map_err(|error| self.blame(key.around(error)))?;
         let anchor = if let Data::Stored(_, place) = data { place } else { self.anchor };
-        let (content, step) = (content.map_children(drop), Some(Step { key, before }));
-        Ok(Node { file: self.file, data, content, anchor, step, depth })
+        let (content, link) = (content.map_children(drop), Some(PathLink { key, before }));
+        Ok(Node { file: self.file, data, content, anchor, link, depth })
     }
 
     fn renew_work(&self) {
@@ -116,8 +116,8 @@ impl<'t, 'a> Node<'t, 'a> {
 
     /// The keys on the way here, last first.
     fn keys(&self) -> impl Iterator<Item = &Key<'t>> {
-        core::iter::successors(self.step.as_ref(), |step| step.before.as_deref())
-            .map(|step| &step.key)
+        core::iter::successors(self.link.as_ref(), |link| link.before.as_deref())
+            .map(|link| &link.key)
     }
 
     /// Places an error that happened in this value or below it.
@@ -250,7 +250,7 @@ impl<'t, 'a> Node<'t, 'a> {
             Ok(rest) => (rest, None),
             Err(error) => (data::Children::none(), Some(error)),
         };
-        Children { parent: self.clone(), before: self.step.clone().map(Rc::new), rest, error }
+        Children { parent: self.clone(), before: self.link.clone().map(Rc::new), rest, error }
     }
 
     /// The node at a pointer that starts here.
@@ -358,7 +358,7 @@ impl fmt::Debug for Node<'_, '_> {
 /// The children of a [`Node`]. It ends after an error, which is damage or a limit.
 pub struct Children<'t, 'a> {
     parent: Node<'t, 'a>,
-    before: Option<Rc<Step<'t>>>,
+    before: Option<Rc<PathLink<'t>>>,
     rest: data::Children<'t>,
     error: Option<Error>,
 }

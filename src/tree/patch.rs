@@ -32,7 +32,7 @@ use crate::value::{Map, Value, to_value};
 /// Each method that adds an operation takes its pointers as text or as [`Pointer`]s. It fails if
 /// the text is no pointer, or if the value fails to serialize.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Patch(pub(super) Vec<Step>);
+pub struct Patch(pub(super) Vec<Instruction>);
 
 /// One operation of a [`Patch`].
 #[derive(Clone, Debug, PartialEq)]
@@ -101,7 +101,7 @@ impl Operation {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Step {
+pub(super) struct Instruction {
     pub(super) operation: Operation,
     pub(super) fit: Fit,
     pub(super) if_absent: IfAbsent,
@@ -115,15 +115,15 @@ pub(super) enum IfAbsent {
 }
 
 /// Compares what is serialized.
-impl PartialEq for Step {
-    fn eq(&self, other: &Step) -> bool {
+impl PartialEq for Instruction {
+    fn eq(&self, other: &Instruction) -> bool {
         (&self.operation, self.fit) == (&other.operation, other.fit)
     }
 }
 
-impl From<Operation> for Step {
+impl From<Operation> for Instruction {
     fn from(operation: Operation) -> Self {
-        Step { operation, fit: Fit::Natural, if_absent: IfAbsent::Fail }
+        Instruction { operation, fit: Fit::Natural, if_absent: IfAbsent::Fail }
     }
 }
 
@@ -149,7 +149,7 @@ impl Patch {
 
     /// The operations, in order.
     pub fn operations(&self) -> impl DoubleEndedIterator<Item = &Operation> + ExactSizeIterator {
-        self.0.iter().map(|step| &step.operation)
+        self.0.iter().map(|instruction| &instruction.operation)
     }
 
     /// Adds an operation at the end.
@@ -169,7 +169,7 @@ impl Patch {
             return self.insert(path, value);
         }
         let operation = Operation::Replace { path, value: to_value(&value)? };
-        self.0.push(Step { if_absent: IfAbsent::Add, ..operation.into() });
+        self.0.push(Instruction { if_absent: IfAbsent::Add, ..operation.into() });
         Ok(self)
     }
 
@@ -206,7 +206,7 @@ impl Patch {
 
 impl FromIterator<Operation> for Patch {
     fn from_iter<I: IntoIterator<Item = Operation>>(operations: I) -> Self {
-        Patch(operations.into_iter().map(Step::from).collect())
+        Patch(operations.into_iter().map(Instruction::from).collect())
     }
 }
 
@@ -219,7 +219,7 @@ impl Serialize for Patch {
     }
 }
 
-impl Serialize for Step {
+impl Serialize for Instruction {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let (name, path, from, value) = self.operation.parts();
         let is_exact = self.fit == Fit::Exact;
@@ -242,7 +242,7 @@ impl<'de> Deserialize<'de> for Patch {
     }
 }
 
-impl<'de> Deserialize<'de> for Step {
+impl<'de> Deserialize<'de> for Instruction {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         const NAMES: &[&str] = &["add", "remove", "replace", "move", "copy", "test"];
         let mut members = Map::deserialize(deserializer)?;
@@ -263,6 +263,9 @@ impl<'de> Deserialize<'de> for Step {
             other => return Err(de::Error::unknown_variant(other, NAMES)),
         };
         let is_exact = members.get(EXACT).is_some_and(|exact| *exact == true);
-        Ok(Step { fit: if is_exact { Fit::Exact } else { Fit::Natural }, ..operation.into() })
+        Ok(Instruction {
+            fit: if is_exact { Fit::Exact } else { Fit::Natural },
+            ..operation.into()
+        })
     }
 }
