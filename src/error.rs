@@ -253,12 +253,13 @@ impl Error {
         Error::because(ErrorKind::DuplicateKey, Reason::DuplicateKey { key })
     }
 
-    /// Sets the byte offset, unless a nearer position is known.
+    /// Sets the byte offset, unless an inner level has set a position already.
     #[cold]
     pub(crate) fn at(self, offset: usize) -> Self {
         self.at_stream(offset as u64)
     }
 
+    /// As [`at`](Self::at), for a stream, whose offsets may not fit a `usize`.
     #[cold]
     pub(crate) fn at_stream(mut self, offset: u64) -> Self {
         self.0.position.get_or_insert(Position::Byte(offset));
@@ -288,7 +289,7 @@ impl Error {
         self
     }
 
-    /// Sets the line and column from an offset in `text`, unless a nearer position is known.
+    /// Sets the line and column from an offset in `text`, unless a position is set already.
     #[cold]
     pub(crate) fn in_text(mut self, text: &str, offset: usize) -> Self {
         if self.0.position.is_some() {
@@ -429,7 +430,7 @@ impl serde::ser::Error for Error {
     }
 }
 
-/// Serde's own wording of an error, under one of our kinds.
+/// An error with one of our kinds and serde's usual message.
 fn worded(kind: ErrorKind, wording: serde::de::value::Error) -> Error {
     Error::new(kind, wording)
 }
@@ -438,7 +439,7 @@ fn worded(kind: ErrorKind, wording: serde::de::value::Error) -> Error {
 /// type expects, and finds them again in the message.
 pub(crate) const PROBE: &str = "<xylon probe ";
 
-/// What was found, in our words where serde's would not do.
+/// Calls serde's "unit value" null, and spells out a probe, which serde would call "byte array".
 fn reworded(found: Unexpected<'_>) -> Unexpected<'_> {
     match found {
         Unexpected::Unit => Unexpected::Other("null"),

@@ -4,6 +4,7 @@
 //! that call that format's module.
 
 use alloc::vec::Vec;
+use core::convert::identity;
 use core::fmt;
 use core::str::FromStr;
 
@@ -93,7 +94,11 @@ macro_rules! formats {
 
         #[allow(unused_variables, reason = "a build may have no format")]
         impl FormatOptions {
-            /// Serializes a value. It fails when the format's own `to_bytes` does.
+            /// Serializes a value.
+            ///
+            /// # Errors
+            ///
+            /// If the value fails to serialize, passes a limit, or has no form in this format.
             pub fn to_bytes<T: Serialize + ?Sized>(self, value: &T) -> Result<Vec<u8>> {
                 match self.format {
                     $(#[cfg(feature = $feature)] Format::$variant => {
@@ -102,6 +107,7 @@ macro_rules! formats {
                 }
             }
 
+            /// Writes a value of a tree in this format, with its stored types.
             pub(crate) fn copy(self, data: crate::tree::data::Data<'_>) -> Result<Vec<u8>> {
                 match self.format {
                     $(#[cfg(feature = $feature)] Format::$variant => {
@@ -110,7 +116,12 @@ macro_rules! formats {
                 }
             }
 
-            /// Deserializes a document. It fails when the format's own `from_bytes` does.
+            /// Deserializes a document.
+            ///
+            /// # Errors
+            ///
+            /// If the input is not one valid file of this format, passes a limit, or does not fit
+            /// the type.
             pub fn from_bytes<'de, T: Deserialize<'de>>(self, input: &'de [u8]) -> Result<T> {
                 match self.format {
                     $(#[cfg(feature = $feature)] Format::$variant => {
@@ -120,6 +131,10 @@ macro_rules! formats {
             }
 
             /// As `from_bytes`, for a `DeserializeSeed`.
+            ///
+            /// # Errors
+            ///
+            /// As [`from_bytes`](Self::from_bytes).
             pub fn from_bytes_seed<'de, S>(self, input: &'de [u8], seed: S) -> Result<S::Value>
             where
                 S: DeserializeSeed<'de>,
@@ -133,8 +148,6 @@ macro_rules! formats {
         }
     };
 }
-
-use core::convert::identity;
 
 fn starts(signature: &[u8]) -> impl Fn(&[u8]) -> bool {
     move |input| input.starts_with(signature)
@@ -152,11 +165,26 @@ formats! {
 impl Format {
     /// Tells the format from a file's first bytes. Text TreeStructInfo is known by its header,
     /// which may follow a comment. DATO with a prefix of its own cannot be told.
+    ///
+    /// ```
+    /// use xylon::Format;
+    ///
+    /// assert_eq!(Format::detect(&xylon::dato::to_bytes(&[1, 2])?), Some(Format::Dato));
+    /// assert_eq!(Format::detect(b"[1, 2]"), None);
+    /// # Ok::<(), xylon::Error>(())
+    /// ```
     pub fn detect(input: &[u8]) -> Option<Format> {
         Format::ALL.iter().copied().find(|format| format.matches(input))
     }
 
     /// The format for an extension in any case, without the dot. `tsinfo` gives the text form.
+    ///
+    /// ```
+    /// use xylon::Format;
+    ///
+    /// assert_eq!(Format::from_extension("SHO"), Some(Format::Shoe));
+    /// assert_eq!(Format::from_extension("json"), None);
+    /// ```
     pub fn from_extension(extension: &str) -> Option<Format> {
         let is_it = |format: &Format| {
             [format.extension(), format.name()]
@@ -171,17 +199,29 @@ impl Format {
         FormatOptions { format: self, limits }
     }
 
-    /// Serializes a value. It fails when the format's own `to_bytes` does.
+    /// Serializes a value.
+    ///
+    /// # Errors
+    ///
+    /// If the value fails to serialize, passes a limit, or has no form in this format.
     pub fn to_bytes<T: Serialize + ?Sized>(self, value: &T) -> Result<Vec<u8>> {
         FormatOptions::from(self).to_bytes(value)
     }
 
-    /// Deserializes a document. It fails when the format's own `from_bytes` does.
+    /// Deserializes a document.
+    ///
+    /// # Errors
+    ///
+    /// If the input is not one valid file of this format, passes a limit, or does not fit the type.
     pub fn from_bytes<'de, T: Deserialize<'de>>(self, input: &'de [u8]) -> Result<T> {
         FormatOptions::from(self).from_bytes(input)
     }
 
     /// As `from_bytes`, for a `DeserializeSeed`.
+    ///
+    /// # Errors
+    ///
+    /// As [`from_bytes`](Self::from_bytes).
     pub fn from_bytes_seed<'de, S>(self, input: &'de [u8], seed: S) -> Result<S::Value>
     where
         S: DeserializeSeed<'de>,
@@ -189,7 +229,11 @@ impl Format {
         FormatOptions::from(self).from_bytes_seed(input, seed)
     }
 
-    /// Writes a value and flushes the writer. It fails as `to_bytes` does, or if the writer fails.
+    /// Writes a value and flushes the writer.
+    ///
+    /// # Errors
+    ///
+    /// As [`to_bytes`](Self::to_bytes), or if the writer fails.
     #[cfg(feature = "std")]
     pub fn to_writer<W: std::io::Write, T: Serialize + ?Sized>(
         self,
@@ -199,7 +243,12 @@ impl Format {
         FormatOptions::from(self).to_writer(writer, value)
     }
 
-    /// Reads to the end and deserializes. It fails as `from_bytes` does, or if the reader fails.
+    /// Reads to the end and deserializes.
+    ///
+    /// # Errors
+    ///
+    /// As [`from_bytes`](Self::from_bytes), or if the reader fails or gives more than
+    /// [`Limits::max_input`].
     #[cfg(feature = "std")]
     pub fn from_reader<T: serde::de::DeserializeOwned>(
         self,
@@ -209,6 +258,10 @@ impl Format {
     }
 
     /// As `from_reader`, for a `DeserializeSeed` whose value borrows nothing.
+    ///
+    /// # Errors
+    ///
+    /// As [`from_reader`](Self::from_reader).
     #[cfg(feature = "std")]
     pub fn from_reader_seed<S, T>(self, reader: impl std::io::Read, seed: S) -> Result<T>
     where
@@ -219,7 +272,11 @@ impl Format {
 }
 
 impl FormatOptions {
-    /// Writes a value and flushes the writer. It fails as `to_bytes` does, or if the writer fails.
+    /// Writes a value and flushes the writer.
+    ///
+    /// # Errors
+    ///
+    /// As [`to_bytes`](Self::to_bytes), or if the writer fails.
     #[cfg(feature = "std")]
     pub fn to_writer<W, T>(self, writer: W, value: &T) -> Result<()>
     where
@@ -229,7 +286,12 @@ impl FormatOptions {
         crate::shared::io::write_all(writer, &self.to_bytes(value)?)
     }
 
-    /// Reads to the end and deserializes. It fails as `from_bytes` does, or if the reader fails.
+    /// Reads to the end and deserializes.
+    ///
+    /// # Errors
+    ///
+    /// As [`from_bytes`](Self::from_bytes), or if the reader fails or gives more than
+    /// [`Limits::max_input`].
     #[cfg(feature = "std")]
     pub fn from_reader<T: serde::de::DeserializeOwned>(
         self,
@@ -239,6 +301,10 @@ impl FormatOptions {
     }
 
     /// As `from_reader`, for a `DeserializeSeed` whose value borrows nothing.
+    ///
+    /// # Errors
+    ///
+    /// As [`from_reader`](Self::from_reader).
     #[cfg(feature = "std")]
     pub fn from_reader_seed<S, T>(self, reader: impl std::io::Read, seed: S) -> Result<T>
     where

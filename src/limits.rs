@@ -12,6 +12,9 @@ const WRAPPERS_PER_LEVEL: u32 = 3;
 /// escape.
 const EXTRA_WIRE_LEVELS: u64 = 3;
 
+const MIB: u64 = 1 << 20;
+const GIB: u64 = 1 << 30;
+
 /// Bounds on what reading or writing one document may cost.
 ///
 /// Every format's `Options` takes one. Each refusal has the kind [`ErrorKind::Limit`] and names
@@ -37,7 +40,7 @@ pub struct Limits {
 impl Limits {
     /// The default limits.
     pub const fn new() -> Self {
-        Limits { depth: 128, input: 4 << 30, work_factor: 64, min_work: 64 << 20 }
+        Limits { depth: 128, input: 4 * GIB, work_factor: 64, min_work: 64 * MIB }
     }
 
     /// Sets how deep sequences and maps may nest, when writing and when reading. The default is
@@ -77,7 +80,7 @@ impl Limits {
     }
 
     /// The limits for writing data that was read from `input` bytes. A writer does not know that
-    /// size, so the work that it allows becomes the minimum.
+    /// size, so it is given the work that reading was allowed as a fixed budget.
     pub(crate) fn for_output_of(self, input: usize) -> Self {
         self.work_factor(0).min_work(Work::new(self, input).0)
     }
@@ -178,6 +181,7 @@ impl Work {
     /// The price of one number in a run.
     pub(crate) const NUMBER: u64 = 16;
 
+    /// The whole budget for a document of `input` bytes.
     pub(crate) fn new(limits: Limits, input: usize) -> Self {
         Work((input as u64).saturating_mul(limits.work_factor.into()).max(limits.min_work))
     }
@@ -225,7 +229,7 @@ impl Copies {
         Copies { left: Work::new(limits, 0), factor: limits.work_factor as usize }
     }
 
-    /// Charges for `copied` bytes that are written on account of so much `input`.
+    /// Charges for a copy of `copied` bytes, less the allowance for `input` bytes.
     #[inline]
     pub(crate) fn charge(&mut self, copied: usize, input: usize) -> Result<()> {
         match copied.checked_sub(input.saturating_mul(self.factor)) {

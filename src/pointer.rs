@@ -1,4 +1,8 @@
 //! JSON Pointers (RFC 6901). Every path that the crate parses or prints goes through this file.
+//!
+//! A [`Pointer`] owns its text with the escapes in place, and is valid by construction. The free
+//! functions take a `&str` apart without building one, for the look-ups of `Value` and
+//! `dato::View`.
 
 use alloc::borrow::Cow;
 use alloc::string::{String, ToString};
@@ -74,6 +78,12 @@ impl Pointer {
     }
 
     /// Removes the last step and gives it, unless this is the root.
+    ///
+    /// ```
+    /// let mut pointer = xylon::Pointer::root().join("a/b");
+    /// assert_eq!(pointer.pop().as_deref(), Some("a/b"));
+    /// assert_eq!(pointer.pop(), None);
+    /// ```
     pub fn pop(&mut self) -> Option<String> {
         let slash = self.0.rfind('/')?;
         let step = unescape(&self.0[slash + 1..]).into_owned();
@@ -90,6 +100,15 @@ impl Pointer {
     }
 
     /// Whether this place is `other` or lies inside it.
+    ///
+    /// ```
+    /// use xylon::Pointer;
+    ///
+    /// let net: Pointer = "/net".parse()?;
+    /// assert!(net.join("port").is_within(&net));
+    /// assert!(!"/network".parse::<Pointer>()?.is_within(&net));
+    /// # Ok::<(), xylon::Error>(())
+    /// ```
     pub fn is_within(&self, other: &Pointer) -> bool {
         self.0.strip_prefix(&other.0).is_some_and(|rest| rest.is_empty() || rest.starts_with('/'))
     }
@@ -133,6 +152,7 @@ pub(crate) fn position(step: &str) -> Option<usize> {
 #[inline]
 fn unescape(step: &str) -> Cow<'_, str> {
     match step.bytes().any(|byte| byte == b'~') {
+        // `~1` goes first, or `~01` would become `/` and not `~1`.
         true => step.replace("~1", "/").replace("~0", "~").into(),
         false => step.into(),
     }

@@ -9,9 +9,9 @@ use core::fmt::{self, Display, Formatter};
 use crate::packed::Numbers;
 
 /// How much of each kind of data is shown, unless all of it is asked for.
-const CHARACTERS: usize = 48;
-const NUMBERS: usize = 8;
-const BYTES: usize = 12;
+const SHOWN_CHARACTERS: usize = 48;
+const SHOWN_NUMBERS: usize = 8;
+const SHOWN_BYTES: usize = 12;
 
 /// The data that a place holds.
 ///
@@ -27,7 +27,7 @@ const BYTES: usize = 12;
 #[derive(Clone, Copy)]
 #[non_exhaustive]
 pub enum Content<'a> {
-    /// Nothing but what the type and the children say.
+    /// The place has no data of its own, though it may have children.
     None,
     /// Text. It is UTF-8 unless the file is damaged or older than Unicode.
     Text(&'a [u8]),
@@ -49,9 +49,9 @@ impl Display for Content<'_> {
         let most = |usual| if is_whole { usize::MAX } else { usual };
         match *self {
             Content::None | Content::Items | Content::Entries => Ok(()),
-            Content::Text(text) => write_text(text, most(CHARACTERS), f),
-            Content::Bytes(bytes) => write_bytes(bytes, most(BYTES), f),
-            Content::Numbers(numbers) => write_rows(numbers, most(NUMBERS), f),
+            Content::Text(text) => write_text(text, most(SHOWN_CHARACTERS), f),
+            Content::Bytes(bytes) => write_bytes(bytes, most(SHOWN_BYTES), f),
+            Content::Numbers(numbers) => write_rows(numbers, most(SHOWN_NUMBERS), f),
             Content::Other(other) => other.fmt(f),
         }
     }
@@ -64,7 +64,7 @@ impl fmt::Debug for Content<'_> {
 }
 
 fn write_text(text: &[u8], most: usize, f: &mut Formatter<'_>) -> fmt::Result {
-    // These bytes hold the characters that are shown, and one more if there is one.
+    // Decode no more than is needed to fill the line and to tell whether more follows.
     let enough = most.saturating_add(1).saturating_mul(size_of::<char>());
     let start = String::from_utf8_lossy(&text[..text.len().min(enough)]);
     match start.char_indices().nth(most) {

@@ -1,8 +1,9 @@
-//! What each format's `wire/layout.rs` reports to, and the two public methods that run it.
+//! The [`Recorder`] that each format's `wire/layout.rs` reports to, and the macro that defines
+//! `Options::inspect` and `Options::check` on top of it.
 //!
-//! A format's walk reads with the same functions as its deserializer, but is a caller of its own,
-//! so ordinary reading pays nothing for it. Meanings are `fmt::Arguments`, which cost nothing until
-//! someone prints them.
+//! A format's walk uses the same low-level functions as its deserializer, but the deserializer has
+//! no hooks for it, so ordinary reading pays nothing. Meanings are `fmt::Arguments`, which cost
+//! nothing until someone prints them.
 
 use core::fmt::Arguments;
 use core::ops::Range;
@@ -41,6 +42,7 @@ impl Recorder<'_> {
                 Err(_) => error.in_key(index),
             },
         };
+        // An error that was deferred before this child must not get the child's name.
         let earlier = self.deferred.take();
         let walked = self.root(name, walk).map_err(add_name);
         self.deferred = earlier.or(self.deferred.take().map(add_name));
@@ -55,7 +57,8 @@ impl Recorder<'_> {
         walked
     }
 
-    /// Keeps an error that leaves the structure readable, such as invalid text, for the walk's end.
+    /// Lets the walk go on after an error that leaves the structure readable, such as invalid text.
+    /// The first such error is returned when the walk ends.
     pub(crate) fn defer<T>(&mut self, checked: Result<T>) -> Option<T> {
         checked.map_err(|error| _ = self.deferred.get_or_insert(error)).ok()
     }
@@ -86,6 +89,7 @@ impl Recorder<'_> {
         self.value(kind, content);
     }
 
+    /// Reports an [`Event::Share`], unless it is empty.
     pub(crate) fn share(&mut self, size: usize, role: Role) {
         if size > 0 {
             (self.visit)(Event::Share { size, role });

@@ -22,9 +22,9 @@ use crate::value::Number;
 /// What happens to the next items of the two lists.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Outcome {
-    /// So many items of each have the same bytes.
+    /// This many items of each list have the same bytes, and need no comparing.
     Identical(usize),
-    /// So many items of each are probably the same.
+    /// This many items of each list have the same hashes.
     Alike(usize),
     /// An old item has become a new one.
     Changed,
@@ -46,12 +46,13 @@ struct Fingerprint {
     children: u64,
 }
 
-/// Hashes are fixed, so that the same two files always give the same patch.
+/// The seed is fixed, so that the same two files always give the same patch.
 fn hash(value: impl core::hash::Hash) -> u64 {
     FixedState::default().hash_one(value)
 }
 
-/// Equal for numbers that any comparison may take as the same, whatever their types.
+/// A hash that ignores a number's type, so that an integer and a float that are equal can be
+/// paired. Large integers are hashed exactly, since many of them round to one `f32`.
 fn hash_number(number: Number) -> u64 {
     /// Below this, an `f32` holds every integer.
     const EXACT_IN_F32: u64 = 1 << f32::MANTISSA_DIGITS;
@@ -90,7 +91,8 @@ fn fingerprints(items: Children<'_>, depth: Depth) -> Result<Vec<Fingerprint>> {
     items.map(|item| fingerprint(item?.1, depth)).collect()
 }
 
-/// The outcomes from one list to another. `depth` is what is left inside them.
+/// What happens to each item on the way from one list to another. `depth` is what is left inside
+/// them.
 pub(super) fn align(old: Data<'_>, new: Data<'_>, depth: Depth) -> Result<Vec<Outcome>> {
     let (old, new) = (old.content()?, new.content()?);
     if let (Some(old), Some(new)) = (old.numbers(), new.numbers())
@@ -143,6 +145,7 @@ fn align_fingerprints(old: &[Fingerprint], new: &[Fingerprint]) -> Vec<Outcome> 
     let changes = outcomes.iter().filter(|outcome| outcome.is_change()).count();
     let are_leaves = old.iter().all(|fingerprint| fingerprint.children == 0);
     let in_place_changes = in_place.clone().filter(|&differs| differs).count();
+    // A tie goes to changing in place only if the items are leaves.
     if old.len() == new.len() && in_place_changes + usize::from(!are_leaves) <= changes {
         return in_place
             .map(|differs| if differs { Outcome::Changed } else { Outcome::Alike(1) })
@@ -154,7 +157,8 @@ fn align_fingerprints(old: &[Fingerprint], new: &[Fingerprint]) -> Vec<Outcome> 
 /// Pairs the items of two stretches that have no item in common, in order, so that the pairs share
 /// as many children as they can.
 fn pair_up(old: &[Fingerprint], new: &[Fingerprint], outcomes: &mut Vec<Outcome>) {
-    /// The table below has a cell for each possible pair. This keeps its size linear.
+    /// The table below has a cell for each possible pair, and this bound keeps its size linear.
+    /// Longer stretches are paired by position.
     const MAX_SHORTER_SIDE: usize = 32;
     let shorter = old.len().min(new.len());
     if shorter == 0 || shorter > MAX_SHORTER_SIDE {
@@ -174,6 +178,7 @@ fn pair_up(old: &[Fingerprint], new: &[Fingerprint], outcomes: &mut Vec<Outcome>
         let paired = worth(from, to) + best[cell(from + 1, to + 1)];
         best[cell(from, to)] = paired.max(best[cell(from + 1, to)]).max(best[cell(from, to + 1)]);
     }
+    // Follow the choices that gave the best total.
     let (mut from, mut to) = (0, 0);
     while from < old.len() || to < new.len() {
         let here = best[cell(from, to)];

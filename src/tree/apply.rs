@@ -1,4 +1,7 @@
-//! Carrying out a patch's operations on a draft. No format is involved until all have succeeded.
+//! Carrying out a patch's operations on a draft.
+//!
+//! Each operation opens the containers on the way to its target and changes the last one. No format
+//! writes anything until all have succeeded, so a patch applies whole or not at all.
 
 use alloc::string::String;
 
@@ -22,16 +25,19 @@ pub(super) struct Editor<'t> {
     root: Draft<'t>,
     old: Data<'t>,
     limits: Limits,
-    /// What copies may still add. A few copies of a tree into itself would otherwise fill memory.
+    /// How much `copy` and `move` may still add. A few copies of a tree into itself would otherwise
+    /// fill memory.
     work: Work,
 }
 
-/// A list or a map in the draft, and the last step of the pointer that led there.
+/// The list or map in which an operation's pointer ends.
 struct Parent<'d, 't> {
     draft: &'d mut Draft<'t>,
+    /// The pointer to this parent.
     path: Pointer,
+    /// The pointer's last step, which names the child.
     step: String,
-    /// What is left for a child.
+    /// The depth that is left for a child.
     depth: Depth,
 }
 
@@ -39,6 +45,7 @@ struct Parent<'d, 't> {
 enum Target<'t> {
     /// In place of the entry at this position.
     Existing(usize),
+    /// At this position, under a new key.
     New(usize, Key<'t>),
 }
 
@@ -133,7 +140,7 @@ impl<'t> Editor<'t> {
         Ok((draft, depth))
     }
 
-    /// `None` for the root, which has no parent.
+    /// Opens the parent of a value. `None` for the root, which has none.
     fn parent(&mut self, path: &Pointer) -> Result<Option<Parent<'_, 't>>> {
         let mut path = path.clone();
         let Some(step) = path.pop() else { return Ok(None) };
@@ -145,7 +152,8 @@ impl<'t> Editor<'t> {
     fn replace(&mut self, path: &Pointer, value: &'t Value, fit: Fit) -> Result<()> {
         let (old, (draft, depth)) = (self.old, self.find(path)?);
         let merged = measure(Data::Value(value), depth).and_then(|_| {
-            // Merging reads a value once for each level, so the limits are checked ahead of it.
+            // Merging reads a value again at each level, which would use up the work budget. So the
+            // limits are checked once ahead of it, and the work is then not counted.
             if let (Data::Stored(cursor, _), Value::Array(_) | Value::Map(_)) = (old, value) {
                 measure(draft.data(), depth)?;
                 cursor.allow(Allowance::Unbounded);
@@ -184,6 +192,8 @@ impl<'t> Editor<'t> {
             return Ok(());
         }
         let moved = self.remove(from)?;
+        // Only a move to a deeper place can pass the depth limit, so only then is the value
+        // measured.
         let is_deeper = to.steps().count() > from.steps().count();
         self.put(to, moved, if is_deeper { Cost::Charged } else { Cost::Free })
     }
@@ -237,7 +247,8 @@ impl<'t> Editor<'t> {
         Err(found.data().locate(error).under(path))
     }
 
-    /// Whether an operation would leave other data than its value, by fitting it to stored types.
+    /// Whether [`Fit::Natural`] would make an operation store something that is not equal to its
+    /// value, for example by rounding it. The operation is not applied.
     pub(super) fn would_alter(&mut self, operation: &'t Operation) -> Result<bool> {
         let (mut trial, value, depth) = match operation {
             Operation::Replace { path, value } => {
@@ -285,8 +296,13 @@ impl Patch {
     }
 
     /// [`apply`](Self::apply) with other limits.
+    ///
+    /// # Errors
+    ///
+    /// As [`apply`](Self::apply), with these limits in place of the default ones.
     pub fn apply_within(&self, value: &mut Value, limits: Limits) -> Result<()> {
         let (old, depth) = (Data::Value(value), Depth::new(limits));
+        // A `Value` has no file whose size would set the work budget, so a size is estimated.
         let size = usize::try_from(measure(old, depth)? / Work::NUMBER).unwrap_or(usize::MAX);
         let new = to_value(Editor::new(old, limits, size).run(self)?.data(), depth)?;
         *value = new;

@@ -1,4 +1,8 @@
 //! Whether two values are the same, and which entries of two maps belong together.
+//!
+//! Diffs, merges, `test` operations and the check of a patched file all use [`same`], each with its
+//! own [`Likeness`]. The order of a map never counts, so [`Pairs`] matches entries by key.
+//! [`StoredType`] is here because the strictest comparison goes by it.
 
 use alloc::collections::VecDeque;
 use alloc::string::String;
@@ -32,6 +36,7 @@ pub(super) enum Likeness {
     Loose,
 }
 
+/// Whether two values are the same. The order of the arguments matters for [`Likeness::Respelled`].
 pub(super) fn same(old: Data<'_>, new: Data<'_>, likeness: Likeness, depth: Depth) -> Result<bool> {
     if let Some(array) = old.typed_array()
         && let Some(numbers) = new.content()?.numbers()
@@ -91,14 +96,16 @@ fn same_items(
     }
 }
 
-/// Whether a changed array has exactly these bytes. A large one is not read a number at a time.
+/// Whether a changed array has exactly these bytes. This saves comparing a large one a number at a
+/// time.
 fn holds(array: &TypedArray<'_>, numbers: Numbers<'_>) -> bool {
     let rest =
         array.pieces.iter().try_fold(numbers.bytes, |rest, piece| rest.strip_prefix(&**piece));
     (array.primitive, array.width, rest) == (numbers.primitive, numbers.width(), Some(&[]))
 }
 
-/// Whether two values are of a kind, so that what they hold decides whether they are the same.
+/// Whether two values are of matching kinds, so that what they hold decides whether they are the
+/// same.
 pub(super) fn are_comparable<O, N>(
     (old_data, old): (Data<'_>, &Content<'_, O>),
     (new_data, new): (Data<'_>, &Content<'_, N>),
@@ -139,6 +146,16 @@ fn same_leaf(old: &Leaf<'_>, new: &Leaf<'_>, likeness: Likeness) -> bool {
 ///
 /// It prints as `u16`, `text`, `list`, `f32 vector` or `[f32; 3] array`, for example. An integer in
 /// TreeStructInfo, which records no widths, is a `u64` or an `i64`, and a float there is an `f64`.
+///
+/// ```
+/// use xylon::{Tree, dato};
+///
+/// let bytes = dato::to_bytes(&vec![[0.0f32, 1.0, 2.0], [3.0, 4.0, 5.0]])?;
+/// let tree = Tree::from_bytes(&bytes)?;
+/// assert_eq!(tree.root()?.stored_type().to_string(), "[f32; 3] array");
+/// assert!(tree.require("/1")?.stored_type().is_vector());
+/// # Ok::<(), xylon::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct StoredType {
     /// The type of a leaf or of a typed array's numbers, or else the kind of container.
@@ -209,6 +226,7 @@ pub(super) struct MapEntry<'t> {
     pub(super) data: Data<'t>,
 }
 
+/// The entries that have one key: in both maps, or in only one.
 pub(super) enum Pair<'o, 'n> {
     Both(MapEntry<'o>, MapEntry<'n>),
     Old(MapEntry<'o>),
@@ -238,6 +256,7 @@ impl<'t> Side<'t> {
         entry.map(|(key, data)| Some(MapEntry { position, key, data }))
     }
 
+    /// Removes the first waiting entry that has this key.
     fn take(&mut self, identity: &(bool, String)) -> Option<MapEntry<'t>> {
         let queue = self.waiting.get_mut(identity)?;
         let entry = queue.pop_front();
@@ -247,6 +266,7 @@ impl<'t> Side<'t> {
         entry
     }
 
+    /// The next entry that never found a partner. Call it only once both maps have been read.
     fn next_unpaired(&mut self) -> Option<MapEntry<'t>> {
         if !self.waiting.is_empty() {
             self.unpaired = self.waiting.drain().flat_map(|(_, queue)| queue).collect();
@@ -263,7 +283,7 @@ pub(super) struct Pairs<'o, 'n> {
     old: Side<'o>,
     new: Side<'n>,
     likeness: Likeness,
-    /// A step can find two pairs, and this is the second.
+    /// Reading one entry from each map can complete two pairs. This holds the second.
     ready: Option<Pair<'o, 'n>>,
 }
 
@@ -272,6 +292,7 @@ impl<'o, 'n> Pairs<'o, 'n> {
         Pairs { old: Side::new(old), new: Side::new(new), likeness, ready: None }
     }
 
+    /// What keys are matched by. From [`Likeness::Respelled`] on, `7` matches `"7"`.
     fn identity(&self, key: &Key<'_>) -> (bool, String) {
         (key.as_str().is_some() || self.likeness >= Likeness::Respelled, key.step().into_owned())
     }

@@ -50,6 +50,7 @@ impl<'t> Draft<'t> {
         }
     }
 
+    /// The children of a list or a map. The draft must be open.
     pub(super) fn container(&mut self) -> Result<&mut Container<'t>> {
         match &mut self.body {
             Body::List(container) | Body::Map(container) => Ok(container),
@@ -57,6 +58,7 @@ impl<'t> Draft<'t> {
         }
     }
 
+    /// Takes a child out. A list closes the gap, and a map leaves a [`Piece::Gone`].
     pub(super) fn remove(&mut self, position: usize) -> Result<Draft<'t>> {
         let is_map = matches!(self.body, Body::Map(_));
         let container = self.container()?;
@@ -75,11 +77,13 @@ impl<'t> Draft<'t> {
     }
 }
 
+/// What [`KeyPositions`] knows a key by.
 fn identity(key: &Key<'_>) -> (bool, alloc::string::String) {
     (key.as_str().is_some(), key.step().into_owned())
 }
 
-/// A file can give fewer children on a second walk only if it is mapped and has been changed.
+/// The error for a child that was found and is then not there. A second walk can give fewer
+/// children only if the file is memory-mapped and has been changed meanwhile.
 #[cold]
 fn lost() -> Error {
     Error::new(ErrorKind::NotFound, "a value that was there a moment ago is gone")
@@ -135,6 +139,8 @@ impl<'t> Container<'t> {
         positions.filter_map(|(position, is_there)| is_there.then_some(position))
     }
 
+    /// The position of the key that a step names. The first few searches walk over the map, and
+    /// then an index is built.
     fn find(&mut self, step: &str) -> Result<Option<usize>> {
         let wants_index = self.search.keys.is_none() && self.is_walked_often();
         let entries = || {
@@ -155,6 +161,7 @@ impl<'t> Container<'t> {
         Ok(first(true).or_else(|| first(false)).copied())
     }
 
+    /// Counts a walk, and says whether there have been enough to make a cache worth building.
     fn is_walked_often(&mut self) -> bool {
         self.search.walks = self.search.walks.saturating_add(1);
         self.search.walks > WALKS_BEFORE_LISTING
@@ -194,6 +201,7 @@ impl<'t> Container<'t> {
         Ok(index)
     }
 
+    /// A child of the base. A typed array has direct access, so it is never listed.
     fn old_child(&mut self, index: usize) -> Result<(Key<'t>, Data<'t>)> {
         if self.search.old.is_empty() {
             let mut children = self.base.ok_or_else(lost)?.children()?;

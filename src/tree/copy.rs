@@ -39,7 +39,7 @@ fn copy_leaf<S: Shortcuts>(data: Data<'_>, leaf: Leaf<'_>, out: Emit<'_, S>) -> 
     }
 }
 
-/// Not every format has arrays of bools, and Dendros takes an empty one for a list of no type.
+/// Bools go an item at a time, because not every format has arrays of them.
 fn copy_run<S: Shortcuts>(run: Numbers<'_>, out: Emit<'_, S>) -> Result<()> {
     match run.primitive {
         Primitive::Bool => copy_items(Children::Run(run, 0), out),
@@ -47,6 +47,7 @@ fn copy_run<S: Shortcuts>(run: Numbers<'_>, out: Emit<'_, S>) -> Result<()> {
     }
 }
 
+/// The values of one Dendros element become a typed array if they can. Any other list stays plain.
 fn copy_list<S: Shortcuts>(list: Data<'_>, items: Children<'_>, out: Emit<'_, S>) -> Result<()> {
     let rows = (list.variety() == Variety::Values).then(|| gather(list.children()?, S::MAX_ROW));
     match rows.transpose()?.flatten() {
@@ -68,7 +69,8 @@ fn copy_items<S: Shortcuts>(items: Children<'_>, out: Emit<'_, S>) -> Result<()>
 }
 
 fn copy_map<S: Shortcuts>(entries: Children<'_>, out: Emit<'_, S>) -> Result<()> {
-    // Any length will do. With none, the first key might be taken for serde_json's number.
+    // The length is a dummy. In a map of unknown length, the first key might be taken for the one
+    // that marks a number of serde_json's.
     let mut map = out.serialize_map(Some(0))?;
     for entry in entries {
         let (key, value) = entry?;

@@ -1,6 +1,8 @@
 //! An open file of any format, behind one object-safe trait.
 //!
-//! Looking up, comparing, patching and converting are written once, against [`Cursor`].
+//! Looking up, comparing, patching and converting are written once, against [`Cursor`]. A value is
+//! named by a [`Place`], which only its format can interpret, and is read one level at a time as a
+//! [`Content`]. The one implementation of the trait is in `file.rs`.
 
 use alloc::borrow::Cow;
 use alloc::boxed::Box;
@@ -35,7 +37,7 @@ pub(crate) struct Opaque<'t> {
     /// The kind and the message of the error that reading it gives.
     pub(crate) kind: ErrorKind,
     pub(crate) why: String,
-    /// Two opaque values are the same if these are.
+    /// Two opaque values are the same if these bytes are.
     pub(crate) bytes: Cow<'t, [u8]>,
 }
 
@@ -46,7 +48,7 @@ impl Opaque<'_> {
 }
 
 impl Leaf<'_> {
-    /// The bool, or the number if it has up to 64 bits.
+    /// The leaf as a scalar, if it is a bool or a number of up to 64 bits.
     pub(crate) fn scalar(&self) -> Option<Scalar> {
         match *self {
             Leaf::Bool(value) => Some(value.into()),
@@ -126,12 +128,14 @@ pub(crate) enum Variety {
     Unsized,
     /// A list that is stored as siblings of one name.
     Siblings,
+    /// Text that DATO stores in 16-bit units.
     Utf16,
+    /// Text that DATO stores in 32-bit units.
     Utf32,
 }
 
-/// How much work the next steps may cause. Shared references and reused names can make a small
-/// file stand for any amount of data, so each public call sets this anew.
+/// How much work the next reads may cause. Shared references and reused names can make a small file
+/// stand for any amount of data, so each public call sets a fresh budget.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Allowance {
     /// As much as reading the whole file so many times.
@@ -149,10 +153,11 @@ impl Allowance {
 pub(crate) enum Found<'t, N> {
     Child(Key<'t>, N),
     Absent,
-    /// The caller has to walk over the children.
+    /// The format has no fast look-up here, so the caller has to walk over the children.
     Unknown,
 }
 
+/// The children of a list or a map, each with its key.
 pub(crate) type Places<'t> = Box<dyn Iterator<Item = Result<(Key<'t>, Place)>> + 't>;
 
 /// An open file.
@@ -160,18 +165,23 @@ pub(crate) trait Cursor {
     fn input(&self) -> &[u8];
     fn limits(&self) -> Limits;
     fn root(&self) -> Place;
+    /// Replaces what is left of the work budget.
     fn allow(&self, allowance: Allowance);
+    /// Reads one level of a value. Its children are read as they are iterated.
     fn content(&self, place: Place) -> Result<Content<'_, Places<'_>>>;
     fn variety(&self, place: Place) -> Variety;
     /// The child that a step names, if the format can find it without walking over the others.
     fn find(&self, place: Place, step: &str) -> Result<Found<'_, Place>>;
+    /// The bytes of the input that hold a value.
     fn span(&self, place: Place) -> Result<Range<usize>>;
     /// Gives an error the position of a value, unless it has one.
     fn locate(&self, place: Place, error: Error) -> Error;
-    /// What to store in place of `new` so that the old value's spelling is kept, if anything.
+    /// The new leaf as text in the old value's spelling, such as `No` for `false` over `Yes`.
+    /// `None` if there is no spelling to keep.
     fn respell(&self, place: Place, new: &Leaf<'_>) -> Option<Value>;
-    /// The bytes that an opaque value may refer to. Where they end is not known, so they can be more.
+    /// The bytes that an opaque value may refer to. Their length is not stored, so other data may
+    /// follow them in the slice.
     fn referred_data(&self, place: Place) -> Result<&[u8]>;
-    /// Checks what opening the file has left unchecked, apart from its values.
+    /// Checks the end of a file that was opened lazily. Any other was checked when it was opened.
     fn check_end(&self) -> Result<()>;
 }

@@ -34,18 +34,20 @@ pub(crate) struct Draft<'t> {
     pub(super) body: Body<'t>,
 }
 
-/// The old value whose stored form a changed one follows.
+/// The old value whose stored form a changed or new one follows.
 #[derive(Clone, Copy)]
 pub(super) enum Model<'t> {
     None,
     /// The value that it was before the change. Its comments and its name stay.
     Was(Data<'t>),
-    /// A neighbour in a list, which lends only its types.
+    /// A value that only lends its types, such as a neighbour in a list.
     Like(Data<'t>),
 }
 
+/// What a draft holds.
 #[derive(Clone)]
 pub(super) enum Body<'t> {
+    /// A value as it is, whether it comes from the file or from the patch.
     Same(Data<'t>),
     /// A number in another type than it was given in, or text in the old value's spelling.
     Fitted(Value),
@@ -53,10 +55,12 @@ pub(super) enum Body<'t> {
     Map(Box<Container<'t>>),
     /// What a list of numbers becomes once all operations are done.
     Array(TypedArray<'t>),
+    /// A long new list of numbers, which has no draft for each item.
     Bulk(Box<Bulk<'t>>),
 }
 
-/// A long new list that has been made a typed array at once, with what it was made from.
+/// A long new list that `fit/bulk.rs` has made a typed array in one go. It keeps the new value and
+/// the model, in case a later operation changes an item.
 #[derive(Clone)]
 pub(super) struct Bulk<'t> {
     pub(super) array: TypedArray<'t>,
@@ -73,39 +77,47 @@ pub(super) struct Container<'t> {
     pub(super) search: Search<'t>,
 }
 
+/// A stretch of a container's children.
 #[derive(Clone)]
 pub(super) enum Piece<'t> {
-    /// Children of the base. These ranges always rise.
+    /// Untouched children of the base. The ranges are in ascending order.
     Old(Range<usize>),
+    /// A child that is new, or that an operation has reached.
     One(Box<Entry<'t>>),
     /// A removed entry of a map. It keeps its position, so that those of the others stay valid.
     Gone,
 }
 
+/// A child that has a draft of its own.
 #[derive(Clone)]
 pub(super) struct Entry<'t> {
-    /// In a list this is not kept up, since positions shift.
+    /// In a list this goes stale and is ignored, since positions shift.
     pub(super) key: Key<'t>,
     pub(super) draft: Draft<'t>,
     /// Which child of the base this is, unless another value has been put in its place.
     pub(super) old: Option<usize>,
 }
 
-/// What keeps many operations on one container from each walking over all of it.
+/// A container's lengths and caches. They keep a patch of many operations from walking over the
+/// whole container for each.
 #[derive(Clone, Default)]
 pub(super) struct Search<'t> {
-    /// The number of the base's children, and of positions now.
+    /// The number of the base's children.
     pub(super) old_length: usize,
+    /// The number of positions now, with those of a map's removed entries.
     pub(super) length: usize,
-    /// The piece that was used last, and the position at which it starts.
+    /// The index of the piece that was used last, and the position at which it starts.
     pub(super) finger: (usize, usize),
     /// How often the base has been walked.
     pub(super) walks: u8,
+    /// The base's children, once it has been walked often. Empty until then.
     pub(super) old: Vec<(Key<'t>, Data<'t>)>,
-    /// The position of each key of a map, by whether it is text and by its step.
+    /// An index of a map's keys, once it has been searched often.
     pub(super) keys: Option<KeyPositions>,
 }
 
+/// The positions of each key of a map. A key is known by whether it is text and by how it prints,
+/// which tells `"7"` from `7`.
 pub(super) type KeyPositions =
     hashbrown::HashMap<(bool, alloc::string::String), Vec<usize>, foldhash::fast::RandomState>;
 
@@ -179,7 +191,7 @@ impl<'t> Model<'t> {
 }
 
 impl Container<'_> {
-    /// Walks the base once, and puts the changes in as it goes.
+    /// The children as they are now. It walks the base once, and puts the changes in as it goes.
     pub(super) fn children(&self) -> Result<impl Iterator<Item = Child<'_>>> {
         let mut base = match self.base {
             Some(base) => base.children()?,
@@ -286,14 +298,16 @@ pub(crate) type Child<'t> = Result<(Key<'t>, Data<'t>)>;
 /// The children of any value, in order.
 pub(crate) enum Children<'t> {
     Stored(&'t dyn Cursor, Places<'t>),
-    /// These two have the position of the next child.
+    /// A typed array or borrowed bytes, and the position of the next child.
     Run(Numbers<'t>, usize),
+    /// Owned bytes, and the position of the next child.
     Bytes(Cow<'t, [u8]>, usize),
     Other(Box<dyn Iterator<Item = Child<'t>> + 't>),
 }
 
-/// Every byte once, so that a byte of data that is not in the input can still be lent.
-static BYTES: [u8; 256] = {
+/// The bytes 0 to 255. A [`Data::Cell`] must outlive the iterator that gives it, so a cell of owned
+/// bytes points in here.
+static EVERY_BYTE: [u8; 256] = {
     let (mut bytes, mut byte) = ([0; 256], 0);
     while byte < bytes.len() {
         bytes[byte] = byte as u8;
@@ -302,6 +316,7 @@ static BYTES: [u8; 256] = {
     bytes
 };
 
+/// The items of a list, each with its position as its key.
 fn numbered<'t>(items: impl Iterator<Item = Result<Data<'t>>> + 't) -> Children<'t> {
     Children::Other(Box::new(items.enumerate().map(|(index, item)| Ok((Key::Index(index), item?)))))
 }
@@ -360,7 +375,7 @@ impl<'t> Iterator for Children<'t> {
             }
             Children::Bytes(bytes, next) => {
                 let byte = usize::from(*bytes.get(*next)?);
-                (next, Data::Cell(Numbers::flat(Primitive::U8, &BYTES[byte..=byte])))
+                (next, Data::Cell(Numbers::flat(Primitive::U8, &EVERY_BYTE[byte..=byte])))
             }
         };
         *index += 1;

@@ -1,4 +1,8 @@
 //! The differences between two trees, as a list to show and as a patch to apply.
+//!
+//! One [`Differ`] serves both. It descends only into children that differ, pairs the entries of
+//! maps by key and aligns lists. For a patch it may report a whole container in place of its
+//! children: when a pointer could not name them, or when that is shorter.
 
 use alloc::string::String;
 use alloc::vec::Vec;
@@ -34,7 +38,8 @@ pub enum Comparison {
     Loose,
 }
 
-/// One difference between two trees. Each node has its pointer in its own tree.
+/// One difference between two trees, from [`Tree::changes`](crate::Tree::changes). Each node has its
+/// pointer in its own tree.
 #[derive(Clone, Debug)]
 pub enum Change<'t, 'old, 'new> {
     /// Only the old tree has this.
@@ -94,7 +99,8 @@ impl<'t, 'old, 'new> Differ<'t, 'old, 'new> {
         same(old, new, self.likeness, inside(depth)?)
     }
 
-    /// Names the entries that differ, unless the whole map has to stand for them.
+    /// Records the entries that differ. Gives `false` if the whole map has to be one change
+    /// instead.
     fn maps(
         &mut self,
         old: &Node<'t, 'old>,
@@ -130,7 +136,8 @@ impl<'t, 'old, 'new> Differ<'t, 'old, 'new> {
         Ok(true)
     }
 
-    /// Names the items that differ, unless the whole list makes a shorter patch.
+    /// Records the items that differ. Gives `false` if replacing the whole list makes a shorter
+    /// patch.
     fn lists(&mut self, old: &Node<'t, 'old>, new: &Node<'t, 'new>) -> Result<bool> {
         let outcomes = align(old.data, new.data, inside(old.depth)?)?;
         if self.purpose == Purpose::Patch && is_mostly_new(old.data, new.data, &outcomes)? {
@@ -213,7 +220,7 @@ pub(super) fn changes<'t, 'old, 'new>(
     Ok(differ.found.into_iter().map(|(_, change)| change).collect())
 }
 
-/// The patch between two such roots.
+/// The patch between two roots that have been walked within their limits.
 pub(super) fn patch(old: Node<'_, '_>, new: Node<'_, '_>) -> Result<Patch> {
     let root = old.data;
     let differ = Differ { likeness: Likeness::Data, purpose: Purpose::Patch, found: Vec::new() };

@@ -1,4 +1,8 @@
-//! A format's half of the tree layer, and the adapter that makes a [`Cursor`] of it.
+//! What a format implements to join the tree layer, and the adapter that makes a [`Cursor`] of it.
+//!
+//! A format's `Source` can already read any node, so [`Stored`] adds only spans, stored forms and
+//! fast look-ups, and [`Editable`] adds writing a patched file. [`File`] wraps such a source and
+//! hides its type.
 
 use alloc::borrow::Cow;
 use alloc::boxed::Box;
@@ -22,9 +26,11 @@ use crate::value::Value;
 pub(crate) trait Stored<'a>: Shortcuts<'a> + Sized {
     type Options;
 
-    /// Whether opening a file must not read all of it, so that its end is checked only later.
+    /// Whether opening a file must not read all of it. `Source::end` then waits until
+    /// [`Cursor::check_end`].
     const IS_LAZY: bool = false;
 
+    /// Packs a node into a [`Place`], from which `unpack` must give it back.
     fn pack(node: Self::Node) -> Place;
 
     fn unpack(place: Place) -> Self::Node;
@@ -35,11 +41,13 @@ pub(crate) trait Stored<'a>: Shortcuts<'a> + Sized {
     /// Replaces what is left of the work that reading may cause, if the format counts it.
     fn set_work(&mut self, _work: Work) {}
 
-    /// Undoes whatever reading with a type has changed.
+    /// Undoes what deserializing a type has changed in the source, such as the entries of BNL's
+    /// index that were moved, so that places mean what they did before.
     fn restore(&mut self, _limits: Limits) -> Result<()> {
         Ok(())
     }
 
+    /// See [`Cursor::variety`].
     fn variety(&mut self, _node: Self::Node) -> Variety {
         Variety::Plain
     }
@@ -90,7 +98,7 @@ pub(crate) struct File<'a, S: Stored<'a>> {
     /// A source reads through `&mut`, but any number of nodes share the file.
     reader: RefCell<Reader<'a, S>>,
     root: Place,
-    /// Where the file's items start, once a format has had to find that out.
+    /// DATO's cache of the offsets at which its items start, for [`Stored::referred_data`].
     pub(crate) item_starts: OnceCell<Vec<usize>>,
 }
 
@@ -109,6 +117,8 @@ impl<'a, S: Stored<'a>> File<'a, S> {
         Ok(File { input, options, settings, reader, root: place, item_starts })
     }
 
+    /// Lends the reader. It is in use only if a `Deserialize` implementation calls back into the
+    /// tree that it is being read from, which is an error and not a panic.
     fn with_reader<T>(&self, work: impl FnOnce(&mut Reader<'a, S>) -> Result<T>) -> Result<T> {
         let in_use = "a tree cannot be read from inside its own `deserialize`";
         work(
@@ -119,7 +129,8 @@ impl<'a, S: Stored<'a>> File<'a, S> {
         )
     }
 
-    /// Lends the source and its node for a place. `work` must not read any [`Data`] of this file.
+    /// Lends the source and its node for a place. `work` must not read any [`Data`] of this file,
+    /// since the source is borrowed meanwhile.
     pub(crate) fn with<T>(
         &self,
         place: Place,
@@ -142,7 +153,8 @@ impl<'a, S: Stored<'a>> File<'a, S> {
         self.with_reader(|reader| {
             reader.start_at(S::unpack(place));
             let value = read(reader);
-            // A type may take the first of SHOE's top-level objects for the whole file.
+            // A type may read only the first of SHOE's top-level objects, so check that none is
+            // left.
             let is_whole = place == self.root && !S::IS_LAZY;
             let value = value.and_then(|value| match is_whole {
                 true => reader.source.end().map(|()| value),
@@ -210,7 +222,7 @@ impl<'a, S: Stored<'a>> File<'a, S> {
     }
 }
 
-/// Gives what `step` gives, and stops for good after an error.
+/// An iterator that calls `step` for each child, and ends after the first error.
 fn until_error<'t>(mut step: impl FnMut() -> Result<Option<(Key<'t>, Place)>> + 't) -> Places<'t> {
     let mut has_failed = false;
     Box::new(core::iter::from_fn(move || {
@@ -244,6 +256,8 @@ impl<'a, S: Stored<'a>> Cursor for File<'a, S> {
     }
 
     fn content(&self, place: Place) -> Result<Content<'_, Places<'_>>> {
+        // These two kinds mean that serde has no reading for the value, not that the file is
+        // damaged.
         self.read(place).or_else(|error| match error.kind() {
             kind @ (ErrorKind::Unsupported | ErrorKind::Encoding) => {
                 let (why, bytes) = (error.message().into(), S::opaque_bytes(self, place)?);

@@ -26,8 +26,8 @@ use crate::value::{Number, Value};
 /// How far a new value may be changed to take a stored type.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) enum Fit {
-    /// As a person would expect who gives `2` for a float, `0.1` for an `f32`, a list for bytes,
-    /// `"7"` for an integer key or `false` for a `"Yes"`.
+    /// As far as a person would expect: `2` becomes a float, `0.1` an `f32`, a list bytes, the key
+    /// `"7"` an integer, and `false` over `"Yes"` becomes `"No"`.
     #[default]
     Natural,
     /// Only so far that it stays equal as a `Value`.
@@ -46,11 +46,13 @@ pub(super) fn wider_types(stored: Primitive) -> impl Iterator<Item = Primitive> 
     types.iter().copied().filter(move |wider| wider.size() >= stored.size())
 }
 
-/// What a change to a map's entry or a list's item is. All are found before the first is made.
+/// A change to a child of a list or a map. All of a container's are found before the first is made.
 enum Edit<'t> {
     Merge(usize, Data<'t>),
     Remove(usize),
+    /// A new item of a list.
     Insert(usize, Data<'t>),
+    /// A new entry of a map.
     Add(Key<'t>, Data<'t>),
 }
 
@@ -82,6 +84,7 @@ impl Fit {
         };
         draft.open()?;
         let is_map = matches!(draft.body, Body::Map(_));
+        // An edit counts a map's present entries, but its positions include the removed ones.
         let positions: Vec<_> = draft.container()?.positions().take_while(|_| is_map).collect();
         let position = |at: usize| positions.get(at).copied().unwrap_or(at);
         let depth = inside(depth)?;
@@ -106,7 +109,7 @@ impl Fit {
         Ok(())
     }
 
-    /// The changes that turn one list or map into another. `None` if the new value can only
+    /// The edits that turn one list or map into another. `None` if the new value can only
     /// replace the old one whole.
     fn edits<'t>(
         self,
@@ -144,6 +147,7 @@ impl Fit {
         Ok(Some(edits))
     }
 
+    /// Puts `new` in place of a draft's whole value, in its types where it fits them.
     fn replace<'t>(self, draft: &mut Draft<'t>, new: Data<'t>, depth: Depth) -> Result<()> {
         let model = match (draft.model, &draft.body) {
             (Model::None, Body::Same(old)) => Model::Was(*old),
@@ -176,7 +180,7 @@ impl Fit {
             (Content::Map(entries), _) => {
                 self.conform_map(entries, Children::none(), inside(depth)?)?
             }
-            // Taking the type of bytes would make a list bytes.
+            // A list that took the type of bytes would no longer be equal to itself as a `Value`.
             (_, Some(Content::Bytes(_))) if self == Fit::Exact => {
                 self.bulk(new, None)?.map_or(Body::Same(new), Body::Bulk)
             }
@@ -188,6 +192,8 @@ impl Fit {
         Ok(Draft { model: like.map_or(Model::None, Model::Like), body })
     }
 
+    /// Each item follows the item of `like` at its position, or the last one if that list is
+    /// shorter.
     fn conform_list<'t>(
         self,
         items: Children<'t>,
@@ -196,7 +202,7 @@ impl Fit {
     ) -> Result<Body<'t>> {
         let (mut examples, mut example) = match like.map(Data::content).transpose()? {
             None | Some(Content::Map(_)) => (Children::none(), None),
-            // A list of `u8` would be bytes in Dendros, which one number is no reason for.
+            // A lone `u8` lends no type to a list, since Dendros would store that list as bytes.
             Some(Content::Leaf(Leaf::Number(Number::U8(_)))) => (Children::none(), None),
             Some(Content::Leaf(_)) => (Children::none(), like.filter(|_| self == Fit::Natural)),
             Some(list) => (Children::of(list), like.map(zero_of).transpose()?.flatten()),
@@ -211,6 +217,7 @@ impl Fit {
         Ok(Body::List(Box::new(list)))
     }
 
+    /// Each entry follows the entry of `old` whose key prints the same, if there is one.
     fn conform_map<'t>(
         self,
         entries: Children<'t>,
@@ -237,7 +244,8 @@ impl Fit {
     fn leaf(self, new: &Leaf<'_>, old: &Leaf<'_>, like: Option<Data<'_>>) -> Option<Value> {
         match (new, old, like?) {
             (Leaf::Number(new), Leaf::Number(old), like) => {
-                // Where no width is stored, a float that reads as an `f32` must not round another.
+                // If the format stores no width, the old float may just happen to read as an `f32`.
+                // That is no reason to round the new one.
                 let is_wide = old.is_float() && like.variety() == Variety::Unsized;
                 self.number(*new, if is_wide { Number::F64(0.0) } else { *old }).map(Value::from)
             }
@@ -289,12 +297,13 @@ pub(super) fn key_like<'t>(step: &str, other: Option<&Key<'_>>) -> Option<Key<'t
 
 /// A number in the type of a typed array, to stand for the items that an empty one lacks.
 fn zero_of(array: Data<'_>) -> Result<Option<Data<'static>>> {
+    const ZERO: &[u8] = &0u64.to_le_bytes();
     let primitive = array.content()?.numbers().map(|numbers| numbers.primitive);
-    Ok(primitive.map(|primitive| Data::Cell(Numbers::flat(primitive, &[0; 8][..primitive.size()]))))
+    Ok(primitive.map(|primitive| Data::Cell(Numbers::flat(primitive, &ZERO[..primitive.size()]))))
 }
 
 impl<'t> Draft<'t> {
-    /// A value with the types that this one has.
+    /// A value with the types that this one has, for a new value to follow.
     fn example(&self) -> Option<Data<'t>> {
         match self.body {
             Body::Same(data) => Some(data),

@@ -1,4 +1,8 @@
-//! An open file of whichever format. This is the only part of the tree layer that names them.
+//! [`AnyFile`], an open file of whichever format.
+//!
+//! Most of the tree layer needs only a `&dyn Cursor`. What needs the format's own type, such as
+//! deserializing and writing a patched file, is dispatched here. Apart from this file, only
+//! `whole.rs` names the formats.
 
 use alloc::boxed::Box;
 use alloc::vec::Vec;
@@ -13,13 +17,14 @@ use crate::format::Format;
 #[cfg(feature = "std")]
 use crate::shared::outlet::Seekable;
 
+/// Defines `AnyFile` and `with_file!` from rows of a feature, a variant and a module.
 macro_rules! files {
     ($($feature:literal $variant:ident $module:ident;)*) => {
         /// An enum and not a trait object, because `deserialize` is generic.
         pub(super) enum AnyFile<'a> {
             $(#[cfg(feature = $feature)] $variant(Box<File<'a, crate::$module::Decoder<'a>>>),)*
             /// Keeps the lifetime in use in a build that has no format.
-            #[allow(dead_code)]
+            #[allow(dead_code, reason = "it is never made")]
             Never(core::convert::Infallible, &'a ()),
         }
 
@@ -101,8 +106,9 @@ impl<'a> AnyFile<'a> {
         with_file!(self, |file| Editable::stream(file, root, writer))
     }
 
-    /// The file in `format`, if that is its own or another form of it, so that nothing is lost.
-    pub(super) fn in_own_terms(&self, format: Format) -> Option<Result<Vec<u8>>> {
+    /// The file in `format`, if that is its own format or the other form of TreeStructInfo. This
+    /// keeps comments and references, which a copy of the data would lose.
+    pub(super) fn convert_within_format(&self, format: Format) -> Option<Result<Vec<u8>>> {
         match (self, format) {
             _ if format == self.format() => Some(Ok(self.input().into())),
             #[cfg(feature = "tsi")]

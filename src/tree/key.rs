@@ -1,4 +1,7 @@
-//! What a child is found by in its parent.
+//! [`Key`], by which a child is found in its parent.
+//!
+//! It converts between a key's three forms: the name that a file stores, the value that serde sees,
+//! and the step of a pointer.
 
 use alloc::borrow::Cow;
 use alloc::string::{String, ToString};
@@ -13,6 +16,17 @@ use crate::value::Value;
 
 /// A list's position or a map's key. It prints as the step of a pointer that leads to it, before
 /// escaping.
+///
+/// ```
+/// use xylon::tree::Key;
+/// use xylon::{Tree, dato, value};
+///
+/// let bytes = dato::to_bytes(&value!({ "tags": ["dark"] }))?;
+/// let tree = Tree::from_bytes(&bytes)?;
+/// assert_eq!(tree.require("/tags")?.key(), Some(&Key::Text("tags".into())));
+/// assert_eq!(tree.require("/tags/0")?.key(), Some(&Key::Index(0)));
+/// # Ok::<(), xylon::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Key<'t> {

@@ -1,4 +1,8 @@
-//! One value of a tree, as users see it.
+//! [`Node`], one value of a tree as users see it, and the iterator over its children.
+//!
+//! A node is a [`Data`] together with the keys that lead to it, from which its pointer and the
+//! paths of its errors are built. Its own level is read when it is made, so the accessors cannot
+//! fail.
 
 use alloc::borrow::Cow;
 use alloc::rc::Rc;
@@ -25,6 +29,17 @@ use crate::shared::cursor::offset_in;
 use crate::value::Number;
 
 /// What a [`Node`] is.
+///
+/// ```
+/// use xylon::tree::Kind;
+/// use xylon::{Tree, dato, value};
+///
+/// let bytes = dato::to_bytes(&value!({ "tags": ["dark"] }))?;
+/// let tree = Tree::from_bytes(&bytes)?;
+/// assert_eq!(tree.require("/tags")?.kind(), Kind::List);
+/// assert_eq!(tree.require("/tags/0")?.kind(), Kind::Text);
+/// # Ok::<(), xylon::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Kind {
@@ -73,11 +88,13 @@ pub struct Node<'t, 'a> {
     content: Content<'t, ()>,
     /// This value's place or, for part of a typed array, that of the array.
     anchor: Place,
+    /// The way here. The root has none.
     link: Option<PathLink<'t>>,
+    /// How many more levels may be entered from here.
     pub(super) depth: Depth,
 }
 
-/// The last step of the way to a node. Siblings share the rest.
+/// The last key of a node's path, in a linked list whose earlier links siblings share.
 #[derive(Clone)]
 struct PathLink<'t> {
     key: Key<'t>,
@@ -110,6 +127,7 @@ impl<'t, 'a> Node<'t, 'a> {
         Ok(Node { file: self.file, data, content, anchor, link, depth })
     }
 
+    /// Gives the current call a fresh work budget.
     fn renew_work(&self) {
         self.file.cursor().allow(Allowance::WHOLE_FILE);
     }
@@ -120,7 +138,7 @@ impl<'t, 'a> Node<'t, 'a> {
             .map(|link| &link.key)
     }
 
-    /// Places an error that happened in this value or below it.
+    /// Gives this node's position and path to an error that happened in it or below it.
     #[cold]
     pub(super) fn blame(&self, error: Error) -> Error {
         let error = match self.part_of_input() {
@@ -136,6 +154,7 @@ impl<'t, 'a> Node<'t, 'a> {
         self.range_of(part.bytes)
     }
 
+    /// Where a slice lies in the input, if it is a part of it.
     fn range_of(&self, bytes: &[u8]) -> Option<Range<usize>> {
         let start = offset_in(self.file.input(), bytes);
         Some(start..start.checked_add(bytes.len())?)
@@ -243,7 +262,21 @@ impl<'t, 'a> Node<'t, 'a> {
     }
 
     /// The items of a list or of bytes, or the entries of a map, in the file's order. Each has its
-    /// [`key`](Self::key). A key that the file repeats comes each time. Other nodes have none.
+    /// [`key`](Self::key). A key that the file repeats comes each time. Other nodes have no
+    /// children.
+    ///
+    /// ```
+    /// use xylon::{Tree, shoe, value};
+    ///
+    /// let bytes = shoe::to_bytes(&value!({ "host": "example.org", "port": 80 }))?;
+    /// let tree = Tree::from_bytes(&bytes)?;
+    /// let mut pointers = Vec::new();
+    /// for child in tree.root()?.children() {
+    ///     pointers.push(child?.pointer());
+    /// }
+    /// assert_eq!(pointers, ["/host", "/port"]);
+    /// # Ok::<(), xylon::Error>(())
+    /// ```
     pub fn children(&self) -> Children<'t, 'a> {
         self.renew_work();
         let (rest, error) = match self.data.children() {
@@ -266,7 +299,8 @@ impl<'t, 'a> Node<'t, 'a> {
     ///
     /// # Errors
     ///
-    /// Also if it is not. The error has the kind [`ErrorKind::NotFound`], and says what is there.
+    /// As `get`, or if there is no such node. That error has the kind [`ErrorKind::NotFound`], and
+    /// says what the parent has instead.
     pub fn require(&self, pointer: impl AsRef<str>) -> Result<Self> {
         let found = self.descend(pointer.as_ref())?;
         found.map_err(|(parent, step)| walk::missing(parent.data, &parent.pointer(), &step))
@@ -309,6 +343,16 @@ impl<'t, 'a> Node<'t, 'a> {
 
     /// Reads this value, and no more of the file than that takes, as a serde type.
     ///
+    /// ```
+    /// use xylon::{Tree, dato, value};
+    ///
+    /// let bytes = dato::to_bytes(&value!({ "tags": ["dark", "wet"] }))?;
+    /// let tree = Tree::from_bytes(&bytes)?;
+    /// let tags: Vec<&str> = tree.require("/tags")?.deserialize()?;
+    /// assert_eq!(tags, ["dark", "wet"]);
+    /// # Ok::<(), xylon::Error>(())
+    /// ```
+    ///
     /// # Errors
     ///
     /// If the value does not fit the type, is damaged or passes a limit. The error's pointer starts
@@ -328,10 +372,16 @@ impl<'t, 'a> Node<'t, 'a> {
     }
 
     /// [`deserialize`](Self::deserialize) with a seed.
+    ///
+    /// # Errors
+    ///
+    /// As [`deserialize`](Self::deserialize).
     pub fn deserialize_seed<T: DeserializeSeed<'a>>(&self, seed: T) -> Result<T::Value> {
         self.file.cursor().allow(Allowance::Passes(1));
         let value = match self.data.kept() {
             Some(place) => self.file.deserialize_seed(place, seed),
+            // A row or a number of a typed array is no node of the format, so it goes through a
+            // `Value`.
             None => to_value(self.data, self.depth).and_then(|value| seed.deserialize(value)),
         };
         value.map_err(|error| self.blame(error))
@@ -355,7 +405,8 @@ impl fmt::Debug for Node<'_, '_> {
     }
 }
 
-/// The children of a [`Node`]. It ends after an error, which is damage or a limit.
+/// The iterator that [`Node::children`] gives. An error means that the file is damaged or passes a
+/// limit, and is the last item.
 pub struct Children<'t, 'a> {
     parent: Node<'t, 'a>,
     before: Option<Rc<PathLink<'t>>>,

@@ -1,4 +1,6 @@
-//! A list of changes, and its form as JSON Patch (RFC 6902).
+//! [`Patch`], a list of changes, and its form as JSON Patch (RFC 6902).
+//!
+//! This file only builds, serializes and deserializes a patch. `apply.rs` carries one out.
 
 use alloc::vec::Vec;
 
@@ -29,12 +31,22 @@ use crate::value::{Map, Value, to_value};
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 ///
-/// Each method that adds an operation takes its pointers as text or as [`Pointer`]s. It fails if
-/// the text is no pointer, or if the value fails to serialize.
+/// Each method that adds an operation takes its pointers as text or as [`Pointer`]s.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Patch(pub(super) Vec<Instruction>);
 
 /// One operation of a [`Patch`].
+///
+/// ```
+/// use xylon::tree::Operation;
+/// use xylon::{Patch, value};
+///
+/// let patch = Patch::from_iter([Operation::Remove { path: "/draft".parse()? }]);
+/// let mut post = value!({ "title": "Caves", "draft": true });
+/// patch.apply(&mut post)?;
+/// assert_eq!(post, value!({ "title": "Caves" }));
+/// # Ok::<(), xylon::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Operation {
@@ -100,6 +112,7 @@ impl Operation {
     }
 }
 
+/// An operation, with the two settings that the RFC has no place for.
 #[derive(Clone, Debug)]
 pub(super) struct Instruction {
     pub(super) operation: Operation,
@@ -114,7 +127,8 @@ pub(super) enum IfAbsent {
     Add,
 }
 
-/// Compares what is serialized.
+/// Ignores `if_absent`, which is not serialized, so that a patch is equal to itself after a round
+/// trip.
 impl PartialEq for Instruction {
     fn eq(&self, other: &Instruction) -> bool {
         (&self.operation, self.fit) == (&other.operation, other.fit)
@@ -163,6 +177,19 @@ impl Patch {
     ///
     /// The RFC has no such operation. It is serialized as `replace` if its last step is a number,
     /// and else as `add`; so once it has been serialized, it cannot add a key that is a number.
+    ///
+    /// ```
+    /// use xylon::{Patch, value};
+    ///
+    /// let mut config = value!({ "ports": [80] });
+    /// Patch::new().set("/ports/0", 8080)?.set("/debug", true)?.apply(&mut config)?;
+    /// assert_eq!(config, value!({ "ports": [8080], "debug": true }));
+    /// # Ok::<(), xylon::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If `path` is no pointer, or the value fails to serialize.
     pub fn set(&mut self, path: impl AsRef<str>, value: impl Serialize) -> Result<&mut Self> {
         let path = parse(path)?;
         if path.steps().next_back().is_some_and(|last| pointer::position(&last).is_none()) {
@@ -174,31 +201,55 @@ impl Patch {
     }
 
     /// Adds [`Operation::Add`].
+    ///
+    /// # Errors
+    ///
+    /// If `path` is no pointer, or the value fails to serialize.
     pub fn insert(&mut self, path: impl AsRef<str>, value: impl Serialize) -> Result<&mut Self> {
         Ok(self.push(Operation::Add { path: parse(path)?, value: to_value(&value)? }))
     }
 
     /// Adds [`Operation::Replace`].
+    ///
+    /// # Errors
+    ///
+    /// If `path` is no pointer, or the value fails to serialize.
     pub fn replace(&mut self, path: impl AsRef<str>, value: impl Serialize) -> Result<&mut Self> {
         Ok(self.push(Operation::Replace { path: parse(path)?, value: to_value(&value)? }))
     }
 
     /// Adds [`Operation::Remove`].
+    ///
+    /// # Errors
+    ///
+    /// If `path` is no pointer.
     pub fn remove(&mut self, path: impl AsRef<str>) -> Result<&mut Self> {
         Ok(self.push(Operation::Remove { path: parse(path)? }))
     }
 
     /// Adds [`Operation::Move`].
+    ///
+    /// # Errors
+    ///
+    /// If `from` or `path` is no pointer.
     pub fn move_to(&mut self, from: impl AsRef<str>, path: impl AsRef<str>) -> Result<&mut Self> {
         Ok(self.push(Operation::Move { from: parse(from)?, path: parse(path)? }))
     }
 
     /// Adds [`Operation::Copy`].
+    ///
+    /// # Errors
+    ///
+    /// If `from` or `path` is no pointer.
     pub fn copy_to(&mut self, from: impl AsRef<str>, path: impl AsRef<str>) -> Result<&mut Self> {
         Ok(self.push(Operation::Copy { from: parse(from)?, path: parse(path)? }))
     }
 
     /// Adds [`Operation::Test`].
+    ///
+    /// # Errors
+    ///
+    /// If `path` is no pointer, or the value fails to serialize.
     pub fn test(&mut self, path: impl AsRef<str>, value: impl Serialize) -> Result<&mut Self> {
         Ok(self.push(Operation::Test { path: parse(path)?, value: to_value(&value)? }))
     }
@@ -210,7 +261,7 @@ impl FromIterator<Operation> for Patch {
     }
 }
 
-/// A member of our own, which other programs ignore as the RFC tells them to. See [`Fit::Exact`].
+/// The member that marks an operation as [`Fit::Exact`]. The RFC has other programs ignore it.
 const EXACT: &str = "exact";
 
 impl Serialize for Patch {

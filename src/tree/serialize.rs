@@ -1,4 +1,7 @@
 //! Any [`Data`] as the input of a serde serializer.
+//!
+//! This is how a `Node` serializes. Serde cannot express every stored type, so conversion between
+//! our own formats goes through `copy.rs` instead.
 
 use serde::ser::{self, Serialize, SerializeMap, SerializeSeq, SerializeTuple, Serializer};
 
@@ -22,7 +25,8 @@ impl Walker<'_> {
         E::custom(self.data.locate(error))
     }
 
-    /// Some formats need a container's length first, and many would let a repeated key through.
+    /// Counts the children in a pass of its own, since some formats need the length first. It also
+    /// refuses a repeated key, which many serializers would let through.
     fn count(&self) -> Result<usize> {
         let Content::Map(entries) = self.data.content()? else {
             return self.data.children()?.total();
@@ -71,7 +75,8 @@ impl Walker<'_> {
         map.end()
     }
 
-    /// Our own formats take a typed array in bulk, as from `packed`. A vector is a tuple.
+    /// Writes a typed array. Our own serializers get a vector as a tuple, and other numbers in bulk
+    /// as from `packed`. Any other serializer gets a plain sequence.
     fn run<S: Serializer>(&self, run: Numbers<'_>, serializer: S) -> Result<S::Ok, S::Error> {
         let is_ours = mark::is_ours::<S::Error>();
         if is_ours && self.data.variety() == Variety::Vector && run.width == 1 {

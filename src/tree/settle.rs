@@ -1,5 +1,8 @@
-//! The last step before a draft goes to its format: what was only passed through is closed again,
-//! and lists of numbers become typed arrays.
+//! The last step before a draft goes to its format.
+//!
+//! A container that was opened but has not changed is closed again, so that the format copies it as
+//! it is stored. A changed or new list of numbers becomes a typed array, which borrows its
+//! unchanged stretches from the old file.
 
 use alloc::borrow::Cow;
 use alloc::vec::Vec;
@@ -15,6 +18,7 @@ use crate::shared::scalar::Scalar;
 const MAX_NEW_ROW: usize = 4;
 
 impl<'t> Draft<'t> {
+    /// Settles the children, and then this draft.
     pub(super) fn settle(&mut self) -> Result<()> {
         let (Body::List(container) | Body::Map(container)) = &mut self.body else { return Ok(()) };
         for piece in &mut container.pieces {
@@ -37,6 +41,7 @@ impl<'t> Draft<'t> {
 }
 
 impl<'t> Container<'t> {
+    /// Whether every child of the base is still there and unchanged, and there are no others.
     fn is_unchanged(&self) -> bool {
         let old = |piece: &Piece<'_>| match piece {
             Piece::Old(range) => Some(range.len()),
@@ -49,7 +54,8 @@ impl<'t> Container<'t> {
         self.pieces.iter().map(old).sum::<Option<usize>>() == Some(self.search.old_length)
     }
 
-    /// A typed array stays one if it can, and a plain list that has items stays plain.
+    /// The items as a typed array, if they make one. A list whose model is a plain list with items
+    /// stays plain.
     fn to_array(&self, model: Option<Data<'t>>) -> Result<Option<TypedArray<'t>>> {
         let mut model = model.map(Data::content).transpose()?;
         if let Some(Content::List(items)) = &mut model
@@ -99,22 +105,26 @@ pub(super) fn gather<'t>(items: Children<'t>, max_row: usize) -> Result<Option<T
 /// Collects items for a typed array. Each method says whether its item can be part of one.
 #[derive(Default)]
 struct Packer<'t> {
+    /// The data so far, in stretches of one type each.
     stretches: Vec<(Primitive, Cow<'t, [u8]>)>,
     /// Once there is an item: the numbers in a row, or `None` if the items are lone numbers.
     row: Option<Option<usize>>,
 }
 
 impl<'t> Packer<'t> {
+    /// Whether an item of this row width can join those so far. A row needs two numbers or more.
     fn accepts(&mut self, row: Option<usize>) -> bool {
         *self.row.get_or_insert(row) == row && row.is_none_or(|width| width > 1)
     }
 
+    /// Adds some rows of an old array, without copying them.
     fn borrow(&mut self, old: Numbers<'t>, rows: &core::ops::Range<usize>) -> bool {
         let bytes = &old.bytes[rows.start * old.row_size()..rows.end * old.row_size()];
         self.stretches.push((old.primitive, bytes.into()));
         self.accepts(Some(old.width()).filter(|&width| width > 1))
     }
 
+    /// Adds a copy of one row, or of lone numbers if `row` is `None`. Bools make no rows.
     fn copy(&mut self, numbers: Numbers<'_>, row: Option<usize>) -> bool {
         match self.stretches.last_mut() {
             Some((primitive, Cow::Owned(bytes))) if *primitive == numbers.primitive => {

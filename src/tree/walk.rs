@@ -1,4 +1,7 @@
 //! Walks over any [`Data`]: finding a child, measuring, and turning it into a `Value`.
+//!
+//! The recursive ones take a [`Depth`] by value and pass [`inside`] of it to the children, so no
+//! level has to be left again.
 
 use alloc::format;
 use alloc::string::{String, ToString};
@@ -62,6 +65,7 @@ pub(super) fn missing(parent: Data<'_>, path: &Pointer, step: &str) -> Error {
     }
 }
 
+/// What a value has, as the end of a sentence: "has 3 items, counted from 0".
 fn describe(parent: Data<'_>) -> Result<String> {
     const LISTED_KEYS: usize = 8;
     const LISTED_CHARACTERS: usize = 24;
@@ -106,9 +110,11 @@ pub(super) fn measure(data: Data<'_>, depth: Depth) -> Result<u64> {
             })?
         }
     };
+    // The cap leaves room for the caller to add a key's length without overflow.
     Ok(size.saturating_add(Work::NODE).min(u64::MAX / 2))
 }
 
+/// Copies a value into a `Value`. It fails on a repeated key, and on what serde cannot read.
 pub(crate) fn to_value(data: Data<'_>, depth: Depth) -> Result<Value> {
     build(data, depth).map_err(|error| data.locate(error))
 }

@@ -1,4 +1,8 @@
 //! [`Tree`]: what can be done with a whole file.
+//!
+//! Each method sets the file's work budget and hands over to the module that does the job. The
+//! steps of a patch are put together here: make a draft, let the format write it, and read the
+//! result back to compare it with the draft.
 
 use alloc::vec::Vec;
 use core::fmt;
@@ -77,8 +81,8 @@ impl<'a> Tree<'a> {
             #[cfg(feature = "tsi")]
             Some(Format::Tsi | Format::TsiBinary) => crate::tsi::Options::new().tree(input),
             None => {
-                const SHOWN: usize = 8;
-                let start = input.get(..SHOWN).unwrap_or(input).escape_ascii();
+                const SHOWN_BYTES: usize = 8;
+                let start = input.get(..SHOWN_BYTES).unwrap_or(input).escape_ascii();
                 let message = format_args!("cannot tell the format of what starts with `{start}`");
                 Err(Error::new(ErrorKind::WrongFormat, message).at(0))
             }
@@ -112,7 +116,8 @@ impl<'a> Tree<'a> {
     ///
     /// # Errors
     ///
-    /// Also if it is not. The error has the kind [`ErrorKind::NotFound`], and says what is there.
+    /// As `get`, or if there is no such node. That error has the kind [`ErrorKind::NotFound`], and
+    /// says what the parent has instead.
     pub fn require(&self, pointer: impl AsRef<str>) -> Result<Node<'_, 'a>> {
         self.root()?.require(pointer)
     }
@@ -147,15 +152,15 @@ impl<'a> Tree<'a> {
     /// # Errors
     ///
     /// If a pointer leads nowhere, a test fails, the file is damaged, or the format cannot hold the
-    /// result. The result is read back before it is given, and is an error unless it is right.
+    /// result. The new file is read back first, and it is an error too if that gives other data.
     pub fn patch(&self, patch: &Patch) -> Result<Vec<u8>> {
         let Some(draft) = self.draft(patch)? else { return Ok(self.0.input().into()) };
         let output = self.patch_log(patch).unwrap_or_else(|| self.0.edit(draft.data()))?;
         self.verify(draft.data(), &output).map(|()| output)
     }
 
-    /// A SHOE log is patched as an ordinary file, since its records depend on each other and on their
-    /// offsets. `None` for any other file.
+    /// Patches a SHOE log by way of an ordinary file, since its records depend on each other and on
+    /// their offsets. `None` for any other file.
     #[cfg_attr(not(feature = "shoe"), allow(unused_variables))]
     fn patch_log(&self, patch: &Patch) -> Option<Result<Vec<u8>>> {
         #[cfg(feature = "shoe")]
@@ -241,6 +246,18 @@ impl<'a> Tree<'a> {
     /// Lists are aligned, so an item that was removed or inserted is one operation. An operation
     /// whose value must not be fitted to the stored types has the member `"exact": true`.
     ///
+    /// ```
+    /// use xylon::{Tree, Value, bnl, shoe, value};
+    ///
+    /// let old = shoe::to_bytes(&value!({ "tags": ["dark", "wet", "cold"] }))?;
+    /// let new = bnl::to_bytes(&value!({ "tags": ["dark", "cold"] }))?;
+    /// let (old, new) = (Tree::from_bytes(&old)?, Tree::from_bytes(&new)?);
+    /// let patch = old.diff(&new)?;
+    /// assert_eq!(patch.len(), 1);
+    /// assert_eq!(shoe::from_bytes::<Value>(&old.patch(&patch)?)?, new.root()?.deserialize::<Value>()?);
+    /// # Ok::<(), xylon::Error>(())
+    /// ```
+    ///
     /// # Errors
     ///
     /// If either file is damaged or passes a limit, or if a change is to something that serde
@@ -251,6 +268,20 @@ impl<'a> Tree<'a> {
 
     /// The differences from this file to `other`, for showing them. Unlike [`diff`](Self::diff) it
     /// gives the old values too, and takes files that are not plain data.
+    ///
+    /// ```
+    /// use xylon::tree::{Change, Comparison};
+    /// use xylon::{Tree, dato, value};
+    ///
+    /// let old = dato::to_bytes(&value!({ "name": "cave" }))?;
+    /// let new = dato::to_bytes(&value!({ "name": "grotto" }))?;
+    /// let (old, new) = (Tree::from_bytes(&old)?, Tree::from_bytes(&new)?);
+    /// let changes = old.changes(&new, Comparison::Data)?;
+    /// let [Change::Changed(before, after)] = &changes[..] else { panic!("{changes:?}") };
+    /// assert_eq!(before.pointer(), "/name");
+    /// assert_eq!((before.as_str(), after.as_str()), (Some("cave"), Some("grotto")));
+    /// # Ok::<(), xylon::Error>(())
+    /// ```
     ///
     /// # Errors
     ///
@@ -263,7 +294,8 @@ impl<'a> Tree<'a> {
         diff::changes(self.validated_root()?, other.validated_root()?, comparison)
     }
 
-    /// The root, for work that reads it many times over.
+    /// The root, for a diff. A diff reads values many times over, so the limits are checked once
+    /// beforehand and the work is then not counted.
     fn validated_root(&self) -> Result<Node<'_, 'a>> {
         self.validate()?;
         self.root().inspect(|_| self.0.cursor().allow(Allowance::Unbounded))
@@ -272,13 +304,24 @@ impl<'a> Tree<'a> {
     /// The same data in another format, with every stored type that the format has a form for.
     /// Between the two forms of TreeStructInfo, comments and references stay too.
     ///
+    /// ```
+    /// use xylon::{Format, Tree, dato, value};
+    ///
+    /// let bytes = dato::to_bytes(&value!({ "heights": [1.5f32, 2.5f32] }))?;
+    /// let converted = Tree::from_bytes(&bytes)?.convert(Format::Bnl)?;
+    /// let tree = Tree::from_bytes(&converted)?;
+    /// assert_eq!(tree.format(), Format::Bnl);
+    /// assert_eq!(tree.require("/heights")?.stored_type().to_string(), "f32 array");
+    /// # Ok::<(), xylon::Error>(())
+    /// ```
+    ///
     /// # Errors
     ///
     /// If the file is damaged or is not plain data, or if the format cannot hold the data.
     pub fn convert(&self, format: Format) -> Result<Vec<u8>> {
         let cursor = self.0.cursor();
         cursor.check_end()?;
-        if let Some(converted) = self.0.in_own_terms(format) {
+        if let Some(converted) = self.0.convert_within_format(format) {
             return self.validate().and(converted);
         }
         cursor.allow(Allowance::WHOLE_FILE);

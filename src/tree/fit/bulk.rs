@@ -17,12 +17,12 @@ use crate::tree::cursor::Content;
 use crate::tree::data::{Body, Bulk, Data, TypedArray};
 use crate::value::{Number, Value};
 
-/// The fewest numbers that are worth this way.
+/// Shorter lists go the usual way.
 const MIN_NUMBERS: usize = 1024;
 
 impl Fit {
-    /// A new value as a typed array, if it is a long list that makes one: in the type of `like` if
-    /// that is one too, or in its own if there is nothing to be like.
+    /// A new value as a typed array, if it is a long list of numbers or rows. It takes the type of
+    /// `like`, which must be a typed array too, or keeps its own if `like` is `None`.
     pub(super) fn bulk<'t>(
         self,
         new: Data<'t>,
