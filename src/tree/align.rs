@@ -21,7 +21,7 @@ use crate::value::Number;
 
 /// What happens to the next items of the two lists.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Outcome {
+pub(super) enum AlignOp {
     /// This many items of each list have the same bytes, and need no comparing.
     Identical(usize),
     /// This many items of each list have the same hashes.
@@ -32,9 +32,9 @@ pub(super) enum Outcome {
     Inserted,
 }
 
-impl Outcome {
+impl AlignOp {
     pub(super) fn is_change(self) -> bool {
-        !matches!(self, Outcome::Identical(_) | Outcome::Alike(_))
+        !matches!(self, AlignOp::Identical(_) | AlignOp::Alike(_))
     }
 }
 
@@ -93,7 +93,7 @@ fn fingerprints(items: Children<'_>, depth: Depth) -> Result<Vec<Fingerprint>> {
 
 /// What happens to each item on the way from one list to another. `depth` is what is left inside
 /// them.
-pub(super) fn align(old: Data<'_>, new: Data<'_>, depth: Depth) -> Result<Vec<Outcome>> {
+pub(super) fn align(old: Data<'_>, new: Data<'_>, depth: Depth) -> Result<Vec<AlignOp>> {
     let (old, new) = (old.content()?, new.content()?);
     if let (Some(old), Some(new)) = (old.numbers(), new.numbers())
         && (old.primitive, old.width) == (new.primitive, new.width)
@@ -107,7 +107,7 @@ pub(super) fn align(old: Data<'_>, new: Data<'_>, depth: Depth) -> Result<Vec<Ou
 }
 
 /// A typed array can be very long, so its unchanged ends are cut off before anything is hashed.
-fn align_arrays(old: Numbers<'_>, new: Numbers<'_>, depth: Depth) -> Result<Vec<Outcome>> {
+fn align_arrays(old: Numbers<'_>, new: Numbers<'_>, depth: Depth) -> Result<Vec<AlignOp>> {
     let size = old.row_size();
     let start =
         old.bytes.chunks(size).zip(new.bytes.chunks(size)).take_while(|(a, b)| a == b).count();
@@ -120,51 +120,51 @@ fn align_arrays(old: Numbers<'_>, new: Numbers<'_>, depth: Depth) -> Result<Vec<
             depth,
         )
     };
-    let outcomes = align_fingerprints(&middle(old_rest)?, &middle(new_rest)?);
-    Ok([Outcome::Identical(start)]
+    let ops = align_fingerprints(&middle(old_rest)?, &middle(new_rest)?);
+    Ok([AlignOp::Identical(start)]
         .into_iter()
-        .chain(outcomes)
-        .chain([Outcome::Identical(end)])
+        .chain(ops)
+        .chain([AlignOp::Identical(end)])
         .collect())
 }
 
-fn align_fingerprints(old: &[Fingerprint], new: &[Fingerprint]) -> Vec<Outcome> {
+fn align_fingerprints(old: &[Fingerprint], new: &[Fingerprint]) -> Vec<AlignOp> {
     let hashes = |fingerprints: &[Fingerprint]| {
         fingerprints.iter().map(|fingerprint| fingerprint.hash).collect::<Vec<_>>()
     };
-    let mut outcomes = Vec::new();
+    let mut ops = Vec::new();
     for part in similar::capture_diff_slices(Algorithm::Myers, &hashes(old), &hashes(new)) {
         match part.as_tag_tuple() {
-            (DiffTag::Equal, range, _) => outcomes.push(Outcome::Alike(range.len())),
-            (_, from, to) => pair_up(&old[from], &new[to], &mut outcomes),
+            (DiffTag::Equal, range, _) => ops.push(AlignOp::Alike(range.len())),
+            (_, from, to) => pair_up(&old[from], &new[to], &mut ops),
         }
     }
     // Among repeated values, a diff may shift items where changing them in place is shorter.
     let differs = |(old, new): (&Fingerprint, &Fingerprint)| old.hash != new.hash;
     let in_place = old.iter().zip(new).map(differs);
-    let changes = outcomes.iter().filter(|outcome| outcome.is_change()).count();
+    let changes = ops.iter().filter(|op| op.is_change()).count();
     let are_leaves = old.iter().all(|fingerprint| fingerprint.children == 0);
     let in_place_changes = in_place.clone().filter(|&differs| differs).count();
     // A tie goes to changing in place only if the items are leaves.
     if old.len() == new.len() && in_place_changes + usize::from(!are_leaves) <= changes {
         return in_place
-            .map(|differs| if differs { Outcome::Changed } else { Outcome::Alike(1) })
+            .map(|differs| if differs { AlignOp::Changed } else { AlignOp::Alike(1) })
             .collect();
     }
-    outcomes
+    ops
 }
 
 /// Pairs the items of two stretches that have no item in common, in order, so that the pairs share
 /// as many children as they can.
-fn pair_up(old: &[Fingerprint], new: &[Fingerprint], outcomes: &mut Vec<Outcome>) {
+fn pair_up(old: &[Fingerprint], new: &[Fingerprint], ops: &mut Vec<AlignOp>) {
     /// The table below has a cell for each possible pair, and this bound keeps its size linear.
     /// Longer stretches are paired by position.
     const MAX_SHORTER_SIDE: usize = 32;
     let shorter = old.len().min(new.len());
     if shorter == 0 || shorter > MAX_SHORTER_SIDE {
-        outcomes.extend((0..shorter).map(|_| Outcome::Changed));
-        outcomes.extend(old[shorter..].iter().map(|_| Outcome::Removed));
-        outcomes.extend(new[shorter..].iter().map(|_| Outcome::Inserted));
+        ops.extend((0..shorter).map(|_| AlignOp::Changed));
+        ops.extend(old[shorter..].iter().map(|_| AlignOp::Removed));
+        ops.extend(new[shorter..].iter().map(|_| AlignOp::Inserted));
         return;
     }
     // Any pair is better than none, and one shared child is worth more than all such pairs.
@@ -182,16 +182,16 @@ fn pair_up(old: &[Fingerprint], new: &[Fingerprint], outcomes: &mut Vec<Outcome>
     let (mut from, mut to) = (0, 0);
     while from < old.len() || to < new.len() {
         let here = best[cell(from, to)];
-        let outcome = match (from < old.len(), to < new.len()) {
+        let op = match (from < old.len(), to < new.len()) {
             (true, true) if here == worth(from, to) + best[cell(from + 1, to + 1)] => {
-                Outcome::Changed
+                AlignOp::Changed
             }
-            (true, _) if here == best[cell(from + 1, to)] => Outcome::Removed,
-            _ => Outcome::Inserted,
+            (true, _) if here == best[cell(from + 1, to)] => AlignOp::Removed,
+            _ => AlignOp::Inserted,
         };
-        from += usize::from(outcome != Outcome::Inserted);
-        to += usize::from(outcome != Outcome::Removed);
-        outcomes.push(outcome);
+        from += usize::from(op != AlignOp::Inserted);
+        to += usize::from(op != AlignOp::Removed);
+        ops.push(op);
     }
 }
 
@@ -202,29 +202,29 @@ pub(super) enum Difference<'o, 'n> {
     Inserted(usize, Data<'n>),
 }
 
-/// Walks two lists along their outcomes, and reports each item that is not `same` in both.
+/// Walks two lists along their ops, and reports each item that is not `same` in both.
 pub(super) fn differences<'o, 'n>(
     (old, new): (Data<'o>, Data<'n>),
-    outcomes: &[Outcome],
+    ops: &[AlignOp],
     mut same: impl FnMut(Data<'o>, Data<'n>) -> Result<bool>,
 ) -> Result<Vec<Difference<'o, 'n>>> {
     let (mut old, mut new, mut position) = (old.children()?, new.children()?, 0);
     let mut found = Vec::new();
-    for &outcome in outcomes {
-        let count = match outcome {
-            Outcome::Identical(0) => 0,
-            Outcome::Identical(count) => {
+    for &op in ops {
+        let count = match op {
+            AlignOp::Identical(0) => 0,
+            AlignOp::Identical(count) => {
                 old.nth(count - 1).transpose()?;
                 new.nth(count - 1).transpose()?;
                 position += count;
                 0
             }
-            Outcome::Alike(count) => count,
+            AlignOp::Alike(count) => count,
             _ => 1,
         };
         for _ in 0..count {
-            let from = if outcome == Outcome::Inserted { None } else { old.next().transpose()? };
-            let to = if outcome == Outcome::Removed { None } else { new.next().transpose()? };
+            let from = if op == AlignOp::Inserted { None } else { old.next().transpose()? };
+            let to = if op == AlignOp::Removed { None } else { new.next().transpose()? };
             found.extend(match (from, to) {
                 (Some((key, from)), Some((_, to))) => {
                     let is_same = same(from, to).map_err(|error| key.around(error))?;
@@ -233,7 +233,7 @@ pub(super) fn differences<'o, 'n>(
                 (Some((_, from)), None) => Some(Difference::Removed(position, from)),
                 (None, to) => to.map(|(_, to)| Difference::Inserted(position, to)),
             });
-            position += usize::from(outcome != Outcome::Removed);
+            position += usize::from(op != AlignOp::Removed);
         }
     }
     Ok(found)

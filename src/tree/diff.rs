@@ -10,7 +10,7 @@ use alloc::vec::Vec;
 use foldhash::fast::RandomState;
 use hashbrown::HashMap;
 
-use super::align::{Difference, Outcome, align, differences};
+use super::align::{AlignOp, Difference, align, differences};
 use super::apply::{Editor, new_key};
 use super::compare::{Likeness, Pair, Pairs, are_comparable, same};
 use super::cursor::{Allowance, Content};
@@ -139,12 +139,11 @@ impl<'t, 'old, 'new> Differ<'t, 'old, 'new> {
     /// Records the items that differ. Gives `false` if replacing the whole list makes a shorter
     /// patch.
     fn lists(&mut self, old: &Node<'t, 'old>, new: &Node<'t, 'new>) -> Result<bool> {
-        let outcomes = align(old.data, new.data, inside(old.depth)?)?;
-        if self.purpose == Purpose::Patch && is_mostly_new(old.data, new.data, &outcomes)? {
+        let ops = align(old.data, new.data, inside(old.depth)?)?;
+        if self.purpose == Purpose::Patch && is_mostly_new(old.data, new.data, &ops)? {
             return Ok(false);
         }
-        let found =
-            differences((old.data, new.data), &outcomes, |a, b| self.same(a, b, old.depth))?;
+        let found = differences((old.data, new.data), &ops, |a, b| self.same(a, b, old.depth))?;
         // An old item's own position is the one now, less the insertions and plus the removals.
         let (here, mut shift) = (new.pointer(), 0);
         for difference in found {
@@ -169,13 +168,13 @@ impl<'t, 'old, 'new> Differ<'t, 'old, 'new> {
 
 /// Whether a list of plain values has changed in more than half of its places, and in more than a
 /// few.
-fn is_mostly_new(old: Data<'_>, new: Data<'_>, outcomes: &[Outcome]) -> Result<bool> {
+fn is_mostly_new(old: Data<'_>, new: Data<'_>, ops: &[AlignOp]) -> Result<bool> {
     const FEW: usize = 2;
-    let kept = |outcome: &Outcome| {
-        if let Outcome::Identical(count) | Outcome::Alike(count) = outcome { *count } else { 0 }
+    let kept = |op: &AlignOp| {
+        if let AlignOp::Identical(count) | AlignOp::Alike(count) = op { *count } else { 0 }
     };
-    let changes = outcomes.iter().filter(|outcome| outcome.is_change()).count();
-    if changes <= outcomes.iter().map(kept).sum::<usize>().max(FEW) {
+    let changes = ops.iter().filter(|op| op.is_change()).count();
+    if changes <= ops.iter().map(kept).sum::<usize>().max(FEW) {
         return Ok(false);
     }
     for item in old.children()?.take(1).chain(new.children()?.take(1)) {

@@ -6,7 +6,7 @@ use crate::failure::{Failure, Outcome};
 use crate::flags::{Loss, WriteFlags};
 use crate::form::Form;
 use crate::input::Input;
-use crate::transcode::Source;
+use crate::transcode::Feed;
 
 impl<'a> Input<'a> {
     /// The input as a tree, if its form is one that the library reads in place.
@@ -45,7 +45,7 @@ impl<'a> Input<'a> {
         let is_xml = matches!(self.form, Form::Xml | Form::DendrosXml);
         let copy = match is_xml {
             true => self.dendros_bytes()?,
-            false => Source::File(self).write(Form::Shoe, &WriteFlags::for_json(loss, false))?,
+            false => Feed::File(self).write(Form::Shoe, &WriteFlags::for_json(loss, false))?,
         };
         let tree = match is_xml {
             true => self.flags.dendros().tree(&copy),

@@ -14,7 +14,7 @@ use crate::layout::Warnings;
 use crate::problem::Problem;
 use crate::terminal::{BAD, DOUBTFUL, GOOD, paint};
 use crate::text::{abridge, clean, count};
-use crate::transcode::Source;
+use crate::transcode::Feed;
 use crate::{output, progress};
 
 const EXAMPLES: &str = "\
@@ -92,7 +92,7 @@ fn check(input: Input<'_>) -> Result<Warnings, Problem> {
         true => layout::walk(input, &mut |_| {})?,
         false => Warnings::default(),
     };
-    let Err(problem) = Source::File(input).read_through(Loss::Forbidden) else {
+    let Err(problem) = Feed::File(input).read_through(Loss::Forbidden) else {
         return Ok(warnings);
     };
     match problem.kind() {
@@ -102,7 +102,7 @@ fn check(input: Input<'_>) -> Result<Warnings, Problem> {
         _ if input.form.is_ours() => {}
         // The rest of the file has yet to be checked.
         ErrorKind::DuplicateKey | ErrorKind::Unsupported => {
-            Source::File(input).read_through(Loss::Allowed)?
+            Feed::File(input).read_through(Loss::Allowed)?
         }
         _ => return Err(problem),
     }

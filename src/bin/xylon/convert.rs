@@ -14,7 +14,7 @@ use crate::output::{Output, is_standard};
 use crate::problem::Problem;
 use crate::records::Records;
 use crate::terminal::warn;
-use crate::transcode::{Source, xml};
+use crate::transcode::{Feed, xml};
 use crate::{encoding, flat, progress, splice};
 
 const EXAMPLES: &str = "\
@@ -148,7 +148,7 @@ impl Convert {
 }
 
 fn convert(input: Input<'_>, to: Form, flags: &WriteFlags) -> Result<Vec<u8>, Problem> {
-    match (input.form.family(), to.family()) {
+    match (input.form.main_form(), to.main_form()) {
         (Form::Dato, Form::Dato) => {
             let (root, options) = input.dato()?;
             let mut builder = flags.dato(options).builder();
@@ -201,7 +201,7 @@ fn convert(input: Input<'_>, to: Form, flags: &WriteFlags) -> Result<Vec<u8>, Pr
         (Form::Toml | Form::Cbor | Form::Msgpack, _)
             if input.form == to && (to == Form::Toml || flags.loss != Loss::Allowed) =>
         {
-            Source::File(input).read_through(Loss::Allowed)?;
+            Feed::File(input).read_through(Loss::Allowed)?;
             if to != Form::Toml {
                 return Ok(input.bytes.into());
             }
@@ -211,12 +211,14 @@ fn convert(input: Input<'_>, to: Form, flags: &WriteFlags) -> Result<Vec<u8>, Pr
                 .into())
         }
         // Transcoding says best why data does not convert, and knows what `--lossy` does about it.
-        _ => exactly(input, to, flags).map_or_else(|| Source::File(input).write(to, flags), Ok),
+        _ => {
+            convert_exactly(input, to, flags).map_or_else(|| Feed::File(input).write(to, flags), Ok)
+        }
     }
 }
 
 /// Converts between two of the five formats with every stored type, if that can be done.
-fn exactly(input: Input<'_>, to: Form, flags: &WriteFlags) -> Option<Vec<u8>> {
+fn convert_exactly(input: Input<'_>, to: Form, flags: &WriteFlags) -> Option<Vec<u8>> {
     let tree = to.is_ours().then(|| input.tree())??.ok()?;
     let (root, limits) = (tree.root().ok()?, input.flags.bounds.for_output(input.bytes.len()));
     let converted = match to {

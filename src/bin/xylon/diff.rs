@@ -16,7 +16,7 @@ use crate::output::{self, Output, is_standard};
 use crate::show::one_line;
 use crate::terminal::{self, ADDED, CHANGED, REMOVED, paint};
 use crate::text::clean;
-use crate::transcode::Source;
+use crate::transcode::Feed;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -127,7 +127,7 @@ impl Diff {
         let comparison = match self.types {
             true if are_ours => Comparison::Types,
             // A conversion may have made bytes a list, or an integer key text.
-            false if old.input.form.family() != new.input.form.family() => Comparison::Loose,
+            false if old.input.form.main_form() != new.input.form.main_form() => Comparison::Loose,
             _ => Comparison::Data,
         };
         let changes = old.tree.changes(new.tree, comparison)?;
@@ -167,11 +167,11 @@ impl Diff {
         const ADVICE: &str = "`--to cbor` holds any patch";
         let (form, output) = (self.to.unwrap_or(Form::Json), Output::standard());
         output.accept(form.look())?;
-        let bytes = Source::Value(&xylon::to_value(patch)?, self.read.bounds)
+        let bytes = Feed::Value(&xylon::to_value(patch)?, self.read.bounds)
             .write(form, &WriteFlags::default())
             .map_err(|problem| problem.advising(ADVICE).in_file("the patch"))?;
         let printed = Input { bytes: &bytes, form, flags: &self.read.for_another_file() };
-        let printed = Patch::deserialize(Source::File(printed).to_value(Loss::Allowed)?)?;
+        let printed = Patch::deserialize(Feed::File(printed).to_value(Loss::Allowed)?)?;
         if printed != *patch && !old.is_patched_alike(&printed, patch).unwrap_or(false) {
             let warning =
                 format!("{form} has turned some bytes, keys or nulls into others; {ADVICE}");

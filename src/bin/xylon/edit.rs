@@ -11,7 +11,7 @@ use crate::flags::{Loss, ReadFlags};
 use crate::form::Form;
 use crate::input::{Contents, Input, Opened, name_of};
 use crate::output::{Output, is_standard};
-use crate::transcode::Source;
+use crate::transcode::Feed;
 use crate::{progress, splice};
 
 /// The file that a command changes, and where the result goes.
@@ -64,7 +64,7 @@ impl Target {
     pub fn second(&self, path: &Path) -> Outcome<Value> {
         self.allow_second(path)?;
         let flags = self.read.for_another_file();
-        Input::with(path, &flags, |input, _| Ok(Source::File(input).to_value(Loss::Forbidden)?))
+        Input::with(path, &flags, |input, _| Ok(Feed::File(input).to_value(Loss::Forbidden)?))
     }
 }
 

@@ -7,7 +7,7 @@ use xylon::ErrorKind;
 use crate::problem::Problem;
 
 /// The byte order mark.
-pub const MARK: &str = "\u{FEFF}";
+pub const BYTE_ORDER_MARK: &str = "\u{FEFF}";
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Encoding {
@@ -25,7 +25,9 @@ impl Encoding {
             [0xFE, 0xFF, ..] => (Encoding::Utf16Be, 2),
             [1..=255, 0, ..] => (Encoding::Utf16Le, 0),
             [0, 1..=255, ..] => (Encoding::Utf16Be, 0),
-            _ if bytes.starts_with(MARK.as_bytes()) => (Encoding::Utf8, MARK.len()),
+            _ if bytes.starts_with(BYTE_ORDER_MARK.as_bytes()) => {
+                (Encoding::Utf8, BYTE_ORDER_MARK.len())
+            }
             _ => (Encoding::Utf8, 0),
         }
     }

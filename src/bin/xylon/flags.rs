@@ -207,7 +207,7 @@ impl WriteFlags {
         let respelling = [
             (Form::Dato, "--dato-bytes-alignment", self.dato_bytes_alignment.is_some()),
             (Form::Dato, "--dato-narrow-integers", self.dato_narrow_integers),
-            (to.family(), "--integer-keys", self.integer_keys),
+            (to.main_form(), "--integer-keys", self.integer_keys),
             (Form::Shoe, "--shoe-family", self.shoe_family.is_some()),
             (Form::Tsi, "--tsi-decimal", self.tsi_decimal.is_some()),
         ];
@@ -224,7 +224,7 @@ impl WriteFlags {
             (Form::Tsi, "--tsi-name", self.tsi_name.is_some()),
         ];
         let mut given = respelling.iter().chain(&others).filter(|(.., given)| *given);
-        if let Some((form, flag, _)) = given.find(|(form, ..)| *form != to.family()) {
+        if let Some((form, flag, _)) = given.find(|(form, ..)| *form != to.main_form()) {
             return Err(Failure::Usage(format!("{flag} is for {form}, but the output is {to}")));
         }
         if self.tsi_encoding.is_some() && to == Form::TsiBinary {
@@ -232,7 +232,7 @@ impl WriteFlags {
                 "--tsi-encoding is for text, but the output is {to}"
             )));
         }
-        match respelling.iter().find(|(form, _, given)| *given && *form == from.family()) {
+        match respelling.iter().find(|(form, _, given)| *given && *form == from.main_form()) {
             Some((form, flag, _)) => Err(Failure::Usage(format!(
                 "{flag} cannot be used from {form} to {form}, which keeps every value as it is stored"
             ))),

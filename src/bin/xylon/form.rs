@@ -62,7 +62,7 @@ impl Form {
     }
 
     /// The form whose signature the bytes start with.
-    pub fn signed(bytes: &[u8]) -> Option<Form> {
+    pub fn from_signature(bytes: &[u8]) -> Option<Form> {
         Format::detect(bytes).and_then(Form::of)
     }
 
@@ -72,7 +72,7 @@ impl Form {
         // A YAML or TOML file's first key may spell a signature: `Shoes: 2`.
         let is_text =
             || !bytes.iter().take(64).any(|b| b.is_ascii_control() && !b.is_ascii_whitespace());
-        match Form::signed(bytes) {
+        match Form::from_signature(bytes) {
             Some(_) if matches!(named, Some(Form::Yaml | Form::Toml)) && is_text() => named,
             signed => signed.or(named),
         }
@@ -112,7 +112,7 @@ impl Form {
 
     /// Whether this is a form of one of the library's five formats.
     pub fn is_ours(self) -> bool {
-        matches!(self.family(), Form::Dato | Form::Dendros | Form::Shoe | Form::Bnl | Form::Tsi)
+        matches!(self.main_form(), Form::Dato | Form::Dendros | Form::Shoe | Form::Bnl | Form::Tsi)
     }
 
     pub fn look(self) -> Look {
@@ -125,7 +125,7 @@ impl Form {
     }
 
     /// The form that stands for all forms of the same format.
-    pub fn family(self) -> Form {
+    pub fn main_form(self) -> Form {
         match self {
             Form::TsiBinary => Form::Tsi,
             Form::DendrosXml => Form::Dendros,

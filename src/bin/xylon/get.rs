@@ -47,10 +47,12 @@ impl Get {
         let (bytes, look) = Input::with(&self.file, &self.read, |input, name| {
             log::with_whole_records(input, name, |input| {
                 let get = |tree: &Tree<'_>| self.get(tree, input);
-                progress::show(name, input.bytes.len(), || match (input.form.family(), self.loss) {
-                    // The copy has only the first of each repeated name.
-                    (Form::Tsi, Loss::Allowed) => input.with_copy(self.loss, get),
-                    _ => input.with_tree(self.loss, get),
+                progress::show(name, input.bytes.len(), || {
+                    match (input.form.main_form(), self.loss) {
+                        // The copy has only the first of each repeated name.
+                        (Form::Tsi, Loss::Allowed) => input.with_copy(self.loss, get),
+                        _ => input.with_tree(self.loss, get),
+                    }
                 })
             })
         })?;

@@ -17,8 +17,8 @@ use crate::problem::Problem;
 /// The size from which a file is mapped, and so read only where it is needed.
 const MAP_FROM: usize = 1 << 20;
 /// How much of an input is looked at to decide whether it can be streamed.
-const START: usize = 1 << 20;
-const OWN_PREFIX: &str = "DATO with a prefix of its own needs --input-prefix";
+const PEEK_SIZE: usize = 1 << 20;
+const PREFIX_ADVICE: &str = "DATO with a prefix of its own needs --input-prefix";
 
 pub fn name_of(path: &Path) -> String {
     if is_standard(path) { "standard input".into() } else { path.display().to_string() }
@@ -66,9 +66,9 @@ impl Opened {
         })
     }
 
-    /// The first `START` bytes, or all if there are fewer.
+    /// The first `PEEK_SIZE` bytes, or all if there are fewer.
     pub fn start(&mut self) -> io::Result<&[u8]> {
-        let missing = START.saturating_sub(self.start.len());
+        let missing = PEEK_SIZE.saturating_sub(self.start.len());
         self.rest()?.take(missing as u64).read_to_end(&mut self.start)?;
         Ok(&self.start)
     }
@@ -83,7 +83,7 @@ impl Opened {
     pub fn reader(&mut self) -> Result<Box<dyn BufRead>, Problem> {
         let start = Cursor::new(std::mem::take(&mut self.start));
         let mut reader = start.chain(BufReader::new(self.rest()?));
-        refuse_packed(reader.fill_buf()?)?;
+        refuse_compressed(reader.fill_buf()?)?;
         Ok(Box::new(reader))
     }
 
@@ -100,7 +100,7 @@ impl Opened {
                 Contents::Read(self.start)
             }
         };
-        refuse_packed(&contents).map(|()| contents)
+        refuse_compressed(&contents).map(|()| contents)
     }
 
     /// Reads the input whole and works on it. A problem with it is given the file's name.
@@ -123,7 +123,7 @@ fn map(file: &File) -> Option<Mmap> {
 }
 
 /// Names the cause if the input is compressed, where a reader could only say that it is bad.
-fn refuse_packed(bytes: &[u8]) -> Result<(), Problem> {
+fn refuse_compressed(bytes: &[u8]) -> Result<(), Problem> {
     let (name, program) = match bytes {
         [0x1F, 0x8B, ..] => ("gzip", "gzip -dc"),
         [0x28, 0xB5, 0x2F, 0xFD, ..] => ("zstd", "zstd -dc"),
@@ -200,7 +200,7 @@ impl<'a> Input<'a> {
         let detect = || Form::announced(bytes, path).or_else(|| Form::guess(bytes));
         let form = match flags.from.or(prefixed).or_else(detect) {
             // Either name reads both forms, so the bytes decide.
-            Some(Form::Tsi | Form::TsiBinary) => match Form::signed(bytes) {
+            Some(Form::Tsi | Form::TsiBinary) => match Form::from_signature(bytes) {
                 Some(Form::TsiBinary) => Form::TsiBinary,
                 _ => Form::Tsi,
             },
@@ -214,14 +214,14 @@ impl<'a> Input<'a> {
                 let start = bytes[..bytes.len().min(8)].escape_ascii();
                 let message = format!("cannot tell the format of what starts with `{start}`");
                 let problem = Problem::new(ErrorKind::WrongFormat, message);
-                return Err(problem.advising("name it with --from").advising(OWN_PREFIX));
+                return Err(problem.advising("name it with --from").advising(PREFIX_ADVICE));
             }
         };
         if form == Form::Dato
             && let Err(error) = flags.dato().view(bytes)
             && error.kind() == ErrorKind::WrongFormat
         {
-            return Err(Problem::from(error).advising(OWN_PREFIX));
+            return Err(Problem::from(error).advising(PREFIX_ADVICE));
         }
         Ok(Input { bytes, form, flags })
     }

@@ -7,7 +7,7 @@ use xylon::layout::Event;
 use crate::form::Form;
 use crate::input::Input;
 use crate::problem::Problem;
-use crate::transcode::Source;
+use crate::transcode::Feed;
 use crate::{log, progress};
 
 /// The warnings of one file that are listed.
@@ -62,6 +62,6 @@ pub fn walk(input: Input<'_>, visit: &mut dyn FnMut(Event<'_>)) -> Result<Warnin
             format!("{warning}{}", if is_ambiguous { "; --input-padding picks one" } else { "" })
         })),
         Form::Tsi | Form::TsiBinary => Warnings::of(flags.tsi().inspect(bytes, visit)?),
-        _ => Source::File(input).layout(visit).map(|()| Warnings::default())?,
+        _ => Feed::File(input).layout(visit).map(|()| Warnings::default())?,
     })
 }

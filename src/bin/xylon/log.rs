@@ -17,7 +17,7 @@ use crate::problem::Problem;
 use crate::records::{Records, Unclosed};
 use crate::terminal::warn;
 use crate::text::count;
-use crate::transcode::Source;
+use crate::transcode::Feed;
 
 /// How long `--follow` waits before it looks at the file again.
 const POLL: Duration = Duration::from_millis(50);
@@ -81,7 +81,7 @@ impl Destination {
         match self {
             Destination::Lines(_, lines) => {
                 let json = WriteFlags::for_json(flags.write.loss, true);
-                lines.extend(Source::Value(record, flags.read.bounds).write(Form::Json, &json)?);
+                lines.extend(Feed::Value(record, flags.read.bounds).write(Form::Json, &json)?);
                 if lines.len() < Records::BATCH { Ok(()) } else { self.flush() }
             }
             Destination::Log(log, name, _) => {
@@ -128,7 +128,7 @@ fn each_record(
     }
     input.with(flags.read, |input, _| {
         flags.write.check(input.form, Form::Shoe)?;
-        match Source::File(input).to_value(flags.write.loss)? {
+        match Feed::File(input).to_value(flags.write.loss)? {
             Value::Array(items) => items.iter().try_for_each(|item| take(&item)),
             value => take(&value),
         }

@@ -49,7 +49,7 @@ impl Output {
             && input.is_file()
             && input.canonicalize().ok() == path.canonicalize().ok();
         let file = match is_in_place {
-            true => telling_of_a_wait(path, || Replacement::open(path)),
+            true => announce_if_slow(path, || Replacement::open(path)),
             false => Replacement::create(path),
         };
         let file = file.map_err(|error| Failure::of_output(error, &name))?;
@@ -126,7 +126,7 @@ fn no_binary() -> Failure {
 }
 
 /// Runs `work`, which takes the file's lock, and explains the delay if another program has it.
-fn telling_of_a_wait<T>(path: &Path, work: impl FnOnce() -> T) -> T {
+fn announce_if_slow<T>(path: &Path, work: impl FnOnce() -> T) -> T {
     let (_running, ended) = mpsc::channel::<()>();
     let name = clean(&path.to_string_lossy());
     thread::spawn(move || {
@@ -141,7 +141,7 @@ fn telling_of_a_wait<T>(path: &Path, work: impl FnOnce() -> T) -> T {
 fn commit(file: Replacement, path: &Path) -> io::Result<()> {
     // The commit must not wait for a lock while Ctrl-C is held back, so that wait comes first.
     if file.old().is_none() && file.stream().is_none() {
-        let _ = telling_of_a_wait(path, || File::open(path)?.lock_shared());
+        let _ = announce_if_slow(path, || File::open(path)?.lock_shared());
     }
     #[cfg(unix)]
     let signals = TERM_SIGNALS.iter().chain(&[signal_hook::consts::SIGHUP]);

@@ -17,7 +17,7 @@ use crate::problem::Problem;
 use crate::progress;
 use crate::terminal::warn;
 use crate::transcode::xml::ITEM;
-use crate::transcode::{Lines, Source};
+use crate::transcode::{Feed, Lines};
 
 /// A log that is not closed, and the offset after its last whole record.
 #[derive(Clone, Copy)]
@@ -107,7 +107,7 @@ impl Records {
     fn read(&mut self) -> Result<Option<Value>, Problem> {
         match &mut self.reader {
             Reader::Lines(lines) => {
-                let line = lines.next()?.map(|line| Source::Line(line, self.bounds));
+                let line = lines.next()?.map(|line| Feed::Line(line, self.bounds));
                 line.map(|line| line.to_value(self.loss)).transpose()
             }
             Reader::Shoe(reader) => {
@@ -176,7 +176,7 @@ impl Records {
             _ => {
                 let (flags, mut batch) = (WriteFlags::for_json(flags.loss, true), Vec::new());
                 let written = self.each(|record| {
-                    batch.extend(Source::Value(record, bounds).write(Form::Json, &flags)?);
+                    batch.extend(Feed::Value(record, bounds).write(Form::Json, &flags)?);
                     match batch.len() < Self::BATCH {
                         true => Ok(()),
                         false => output.send(&std::mem::take(&mut batch), to.look()),

@@ -59,7 +59,7 @@ impl Salvage {
 
     /// The new file, and the lines of the report.
     fn repair(&self, damaged: &[u8]) -> Result<(Vec<u8>, Vec<String>), Problem> {
-        match Form::signed(damaged) {
+        match Form::from_signature(damaged) {
             Some(Form::Shoe) | None => self.repair_shoe(damaged),
             Some(Form::Dendros) => self.close_dendros(damaged),
             Some(form) => {

@@ -11,7 +11,7 @@ use crate::failure::Outcome;
 use crate::flags::Loss;
 use crate::form::Form;
 use crate::input::{Contents, Input, name_of};
-use crate::transcode::Source;
+use crate::transcode::Feed;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -80,7 +80,7 @@ impl Set {
             return Ok(given.into());
         }
         let input = Input { bytes: given.as_bytes(), form: Form::Json, flags: &self.target.read };
-        Ok(Source::File(input).to_value(Loss::Forbidden).map_err(|it| it.in_file("VALUE"))?)
+        Ok(Feed::File(input).to_value(Loss::Forbidden).map_err(|it| it.in_file("VALUE"))?)
     }
 
     /// The first place on the way that is missing, and what it must hold for `value` to be there.

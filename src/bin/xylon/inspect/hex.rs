@@ -17,14 +17,14 @@ use crate::terminal::{BAD, DATA, FAINT, NAME, TYPE};
 use crate::text::{clean, count};
 
 /// The bytes in a row.
-const ROW: usize = 8;
+const BYTES_PER_ROW: usize = 8;
 /// The rows of one field that are shown.
-const ROWS: usize = 4;
+const MAX_ROWS: usize = 4;
 /// The deepest nesting that is shown by indenting.
-const INDENT: usize = 16;
+const MAX_INDENT: usize = 16;
 /// The most windows, and the smallest size of one.
-const WINDOWS: usize = 16;
-const WINDOW: usize = 1 << 18;
+const MAX_WINDOWS: usize = 16;
+const MIN_WINDOW_SIZE: usize = 1 << 18;
 
 struct Field {
     range: Range<usize>,
@@ -38,7 +38,7 @@ pub fn draw(input: Input<'_>, survey: &Survey, all: bool, out: &mut dyn Write) -
     if survey.is_in_order {
         fields(input, 0..bytes.len(), |field| dump.field(field))?;
     } else {
-        let size = bytes.len().div_ceil(WINDOWS).max(WINDOW);
+        let size = bytes.len().div_ceil(MAX_WINDOWS).max(MIN_WINDOW_SIZE);
         for start in (0..bytes.len()).step_by(size) {
             let mut window = Vec::new();
             fields(input, start..start + size, |field| {
@@ -68,7 +68,7 @@ fn fields(
             Event::Enter(_) => depth += 1,
             Event::Leave => depth -= 1,
             Event::Field { range, role, meaning } if window.contains(&range.start) => {
-                let meaning = clean(&format!("{:1$}{meaning}", "", 2 * INDENT.min(depth)));
+                let meaning = clean(&format!("{:1$}{meaning}", "", 2 * MAX_INDENT.min(depth)));
                 take(Field { range: range.clone(), role: *role, meaning: meaning.into() })?;
             }
             _ => {}
@@ -120,7 +120,9 @@ impl Dump<'_> {
         let offset = offset.min(end);
         self.gap(offset)?;
         match offset < end {
-            true => self.rows(offset..end.min(offset + 2 * ROW), BAD, "◀ the damage is here"),
+            true => {
+                self.rows(offset..end.min(offset + 2 * BYTES_PER_ROW), BAD, "◀ the damage is here")
+            }
             false => self.row(offset, &[], BAD, "◀ the file ends here"),
         }
     }
@@ -128,10 +130,18 @@ impl Dump<'_> {
     fn rows(&mut self, range: Range<usize>, style: Style, meaning: &str) -> io::Result<()> {
         self.at = self.at.max(range.end);
         let bytes = self.bytes.get(range.clone()).unwrap_or_default();
-        let shown =
-            if self.all || bytes.len() <= ROW * ROWS { bytes.len() } else { ROW * (ROWS - 1) };
-        for (index, row) in bytes[..shown].chunks(ROW).enumerate() {
-            self.row(range.start + index * ROW, row, style, if index == 0 { meaning } else { "" })?;
+        let shown = if self.all || bytes.len() <= BYTES_PER_ROW * MAX_ROWS {
+            bytes.len()
+        } else {
+            BYTES_PER_ROW * (MAX_ROWS - 1)
+        };
+        for (index, row) in bytes[..shown].chunks(BYTES_PER_ROW).enumerate() {
+            self.row(
+                range.start + index * BYTES_PER_ROW,
+                row,
+                style,
+                if index == 0 { meaning } else { "" },
+            )?;
         }
         if shown < bytes.len() {
             let more = count(bytes.len() - shown, "byte");
@@ -141,9 +151,9 @@ impl Dump<'_> {
     }
 
     fn row(&mut self, offset: usize, bytes: &[u8], style: Style, meaning: &str) -> io::Result<()> {
-        let mut line = String::with_capacity(3 * ROW + 1 + meaning.len());
+        let mut line = String::with_capacity(3 * BYTES_PER_ROW + 1 + meaning.len());
         bytes.iter().for_each(|byte| _ = write!(line, "{byte:02x} "));
-        line.extend(std::iter::repeat_n(' ', 3 * ROW + 1 - line.len()));
+        line.extend(std::iter::repeat_n(' ', 3 * BYTES_PER_ROW + 1 - line.len()));
         line += meaning;
         writeln!(self.out, "{FAINT}{offset:08x}{FAINT:#}  {style}{}{style:#}", line.trim_end())
     }

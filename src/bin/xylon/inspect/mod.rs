@@ -25,7 +25,7 @@ use crate::text::{clean, count};
 use crate::{layout, output, progress};
 use outline::Scope;
 use sizes::Sizes;
-use tree::{Census, Tree};
+use tree::{Census, Drawing};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -35,7 +35,7 @@ Examples:
   xylon inspect mesh.bnl --sizes         Where the bytes go";
 
 /// The items of an array that are shown.
-const ITEMS: usize = 8;
+const SHOWN_ITEMS: usize = 8;
 /// The levels that `--sizes` shows, and the children of one place.
 const SIZES_DEPTH: usize = 3;
 const SIZES_LARGEST: usize = 50;
@@ -78,7 +78,7 @@ impl Inspect {
         }
         let (size, most) = (input.bytes.len(), |usual| if self.all { usize::MAX } else { usual });
         let depth = self.depth.unwrap_or(if self.sizes { SIZES_DEPTH } else { usize::MAX });
-        let scope = Scope { items: most(ITEMS), depth };
+        let scope = Scope { items: most(SHOWN_ITEMS), depth };
         let mut sizes = self.sizes.then(|| Sizes::new(scope, most(SIZES_LARGEST)));
         let mut census = (!self.sizes && !self.hex).then(|| Census::new(scope));
         let survey = progress::show(name, size, || {
@@ -96,7 +96,7 @@ impl Inspect {
                 writeln!(out, "{name}{}  {size}", survey.header)?;
             }
             if let Some(census) = census {
-                let mut tree = Tree::new(census, scope, self.all, out);
+                let mut tree = Drawing::new(census, scope, self.all, out);
                 redraw(input, |event| tree.see(event))?;
                 tree.leave()?;
             }

@@ -5,7 +5,7 @@ use xylon::layout::{Event, Name};
 use crate::text::abridge;
 
 /// The characters of a name that are shown.
-const NAME: usize = 60;
+const SHOWN_CHARACTERS: usize = 60;
 
 /// How much of a tree is shown.
 #[derive(Clone, Copy)]
@@ -30,21 +30,21 @@ pub enum Visibility {
 pub struct Outline {
     scope: Scope,
     /// The last children so far of each open place that is shown.
-    runs: Vec<Run>,
+    open: Vec<Series>,
     /// The open places that are not shown.
     hidden: usize,
 }
 
 /// Neighbours that make an array: they have one name, or they are all numbered.
 #[derive(Default)]
-struct Run {
+struct Series {
     name: Option<String>,
     length: usize,
 }
 
 impl Outline {
     pub fn new(scope: Scope) -> Self {
-        Outline { scope, runs: vec![Run::default()], hidden: 0 }
+        Outline { scope, open: vec![Series::default()], hidden: 0 }
     }
 
     pub fn follow(&mut self, event: &Event<'_>) -> Visibility {
@@ -53,7 +53,7 @@ impl Outline {
             Event::Enter(_) if is_hidden => self.hidden += 1,
             Event::Leave if is_hidden => self.hidden -= 1,
             Event::Enter(name) => return self.enter(*name),
-            Event::Leave => _ = self.runs.pop(),
+            Event::Leave => _ = self.open.pop(),
             _ => {}
         }
         if is_hidden { Visibility::Hidden } else { Visibility::Shown }
@@ -64,17 +64,17 @@ impl Outline {
             Name::Key(key) if key.parse::<i64>().is_err() => Some(key),
             _ => None,
         };
-        let depth = self.runs.len();
-        let run = &mut self.runs[depth - 1];
-        if run.name.as_deref() != name {
-            *run = Run { name: name.map(String::from), length: 0 };
+        let depth = self.open.len();
+        let series = &mut self.open[depth - 1];
+        if series.name.as_deref() != name {
+            *series = Series { name: name.map(String::from), length: 0 };
         }
-        run.length += 1;
-        if run.length > self.scope.items || depth > self.scope.depth {
+        series.length += 1;
+        if series.length > self.scope.items || depth > self.scope.depth {
             self.hidden = 1;
             return Visibility::Folded;
         }
-        self.runs.push(Run::default());
+        self.open.push(Series::default());
         Visibility::Shown
     }
 }
@@ -83,7 +83,7 @@ impl Outline {
 pub fn label(name: Name<'_>) -> String {
     match name {
         Name::Index(index) => format!("[{index}]"),
-        Name::Key(key) if !key.is_empty() => abridge(key, NAME),
+        Name::Key(key) if !key.is_empty() => abridge(key, SHOWN_CHARACTERS),
         _ => "\"\"".into(),
     }
 }

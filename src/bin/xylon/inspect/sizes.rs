@@ -9,7 +9,7 @@ use super::outline::{Outline, Scope, Visibility, branch, label};
 use crate::terminal::{FAINT, NAME, TYPE, paint};
 
 /// The characters in a full bar.
-const BAR: usize = 20;
+const BAR_WIDTH: usize = 20;
 const PURPOSES: [&str; 5] = ["data", "names", "comments", "structure", "padding and unused"];
 
 /// The position in [`PURPOSES`]. A line is structure, but for the shares that places take of it.
@@ -29,23 +29,23 @@ pub struct Sizes {
     largest: usize,
     totals: [usize; PURPOSES.len()],
     /// The place that the walk is in, and those around it.
-    place: Place,
-    outer: Vec<Place>,
+    place: Tally,
+    outer: Vec<Tally>,
 }
 
 #[derive(Default)]
-struct Place {
+struct Tally {
     name: String,
     has_type: bool,
     /// Its own bytes and those of all below it.
     size: usize,
-    children: Vec<Place>,
+    children: Vec<Tally>,
     /// The children that are not listed, and their bytes.
     folded: usize,
     folded_size: usize,
 }
 
-impl Place {
+impl Tally {
     /// Sorts the children, and folds all but the largest.
     fn keep(&mut self, largest: usize) {
         self.children.sort_by_key(|child| Reverse(child.size));
@@ -58,14 +58,14 @@ impl Place {
 
 impl Sizes {
     pub fn new(scope: Scope, largest: usize) -> Self {
-        let (outline, place) = (Outline::new(scope), Place::default());
+        let (outline, place) = (Outline::new(scope), Tally::default());
         Sizes { outline, largest, totals: [0; _], place, outer: Vec::new() }
     }
 
     pub fn see(&mut self, event: &Event<'_>) {
         match (event, self.outline.follow(event)) {
             (Event::Enter(name), Visibility::Shown) => {
-                let child = Place { name: label(*name), ..Place::default() };
+                let child = Tally { name: label(*name), ..Tally::default() };
                 self.outer.push(std::mem::replace(&mut self.place, child));
             }
             (Event::Enter(_), Visibility::Folded) => self.place.folded += 1,
@@ -118,7 +118,7 @@ impl Sizes {
 }
 
 fn draw_children(
-    parent: &Place,
+    parent: &Tally,
     indent: &str,
     whole: usize,
     out: &mut dyn Write,
@@ -139,7 +139,7 @@ fn draw_children(
 /// A number of bytes, its share of the whole, and a bar.
 fn measure(part: usize, whole: usize) -> String {
     let (digits, share) = (whole.to_string().len(), (part as f64 / whole.max(1) as f64).min(1.0));
-    let eighths = (share * (8 * BAR) as f64).ceil() as usize;
+    let eighths = (share * (8 * BAR_WIDTH) as f64).ceil() as usize;
     let bar = "█".repeat(eighths / 8) + ["", "▏", "▎", "▍", "▌", "▋", "▊", "▉"][eighths % 8];
-    format!("{part:>digits$} {:>5.1}% {TYPE}{bar:BAR$}{TYPE:#}", 100.0 * share)
+    format!("{part:>digits$} {:>5.1}% {TYPE}{bar:BAR_WIDTH$}{TYPE:#}", 100.0 * share)
 }

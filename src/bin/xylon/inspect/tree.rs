@@ -41,21 +41,21 @@ impl Census {
     }
 }
 
-pub struct Tree<'a> {
+pub struct Drawing<'a> {
     outline: Outline,
     children: std::vec::IntoIter<u32>,
     /// Whether data is shown whole.
     all: bool,
     /// The place that the walk is in, and those around it.
-    place: Place,
-    outer: Vec<Place>,
+    place: Branch,
+    outer: Vec<Branch>,
     /// The start of a line and its type so far, while more may still be learned about its place.
     unfinished: Option<(String, String)>,
     out: &'a mut dyn Write,
 }
 
 #[derive(Default)]
-struct Place {
+struct Branch {
     /// What is drawn to the left of its children's branches.
     indent: String,
     children: u32,
@@ -64,12 +64,12 @@ struct Place {
     folded: usize,
 }
 
-impl<'a> Tree<'a> {
+impl<'a> Drawing<'a> {
     pub fn new(census: Census, scope: Scope, all: bool, out: &'a mut dyn Write) -> Self {
         let mut children = census.children.into_iter();
-        let place = Place { children: children.next().unwrap_or(0), ..Place::default() };
+        let place = Branch { children: children.next().unwrap_or(0), ..Branch::default() };
         let outline = Outline::new(scope);
-        Tree { outline, children, all, place, outer: Vec::new(), unfinished: None, out }
+        Drawing { outline, children, all, place, outer: Vec::new(), unfinished: None, out }
     }
 
     pub fn see(&mut self, event: &Event<'_>) -> io::Result<()> {
@@ -118,14 +118,14 @@ impl<'a> Tree<'a> {
             indent += branch(self.place.passed == self.place.children).1;
         }
         let children = self.children.next().unwrap_or(0);
-        let child = Place { indent, children, ..Place::default() };
+        let child = Branch { indent, children, ..Branch::default() };
         self.outer.push(std::mem::replace(&mut self.place, child));
         Ok(())
     }
 
     /// What is drawn to the left of the child that was passed last.
     fn branches(&self) -> String {
-        let Place { indent, children, passed, .. } = &self.place;
+        let Branch { indent, children, passed, .. } = &self.place;
         paint(FAINT, format_args!("{indent}{}", branch(passed == children).0))
     }
 

@@ -9,7 +9,7 @@ use quick_xml::events::Event;
 use similar::{Algorithm, DiffOp, DiffTag, capture_diff_slices};
 use xylon::dendros::{Document, xml};
 
-use crate::encoding::MARK;
+use crate::encoding::BYTE_ORDER_MARK;
 use crate::input::Input;
 use crate::problem::Problem;
 

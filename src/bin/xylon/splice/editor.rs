@@ -15,7 +15,7 @@ use crate::flags::Loss;
 use crate::form::Form;
 use crate::input::Input;
 use crate::problem::Problem;
-use crate::transcode::{Source, label};
+use crate::transcode::{Feed, label};
 
 /// The step that stands for the end of a list.
 const END: &str = "-";
@@ -77,7 +77,7 @@ pub fn apply(input: Input<'_>, patch: &Patch) -> Result<Vec<u8>, Problem> {
         let mut done = editor.apply(&mut root, operation, &mut work);
         if let Err(Refusal::Inapplicable) = done {
             if !std::mem::replace(&mut is_applicable, true) {
-                editor.on_value(patch, &mut Source::File(input).to_value(Loss::Allowed)?)?;
+                editor.on_value(patch, &mut Feed::File(input).to_value(Loss::Allowed)?)?;
             }
             // The library has no objection, so this comes from `Patch::set`, which may add a key.
             if let Operation::Replace { path, value } = operation {

@@ -18,7 +18,7 @@ use crate::flags::Loss;
 use crate::form::Form;
 use crate::input::Input;
 use crate::problem::Problem;
-use crate::transcode::Source;
+use crate::transcode::Feed;
 
 /// The input with a patch applied, if its form is not one that `Tree` reads.
 pub fn patch(input: Input<'_>, patch: &Patch) -> Result<Vec<u8>, Problem> {
@@ -31,7 +31,7 @@ pub fn patch(input: Input<'_>, patch: &Patch) -> Result<Vec<u8>, Problem> {
         }
         _ => {
             // What other formats have no equal of is no obstacle, since its bytes are kept.
-            Source::File(input).read_through(Loss::Allowed)?;
+            Feed::File(input).read_through(Loss::Allowed)?;
             match input.form {
                 Form::Json | Form::Jsonl => {
                     let (encoding, mark) = Encoding::of(input.bytes);
@@ -43,6 +43,6 @@ pub fn patch(input: Input<'_>, patch: &Patch) -> Result<Vec<u8>, Problem> {
             }
         }
     };
-    let read = Source::File(Input { bytes: &edited, ..input }).read_through(Loss::Allowed);
+    let read = Feed::File(Input { bytes: &edited, ..input }).read_through(Loss::Allowed);
     read.map(|()| edited).map_err(Problem::without_position)
 }

@@ -11,12 +11,12 @@ use serde::de::IgnoredAny;
 use xylon::Value;
 
 use super::node::{Bytes, Container, Entry, Kind, Node};
-use crate::encoding::MARK;
+use crate::encoding::BYTE_ORDER_MARK;
 use crate::flags::{Loss, ReadFlags, WriteFlags};
 use crate::form::Form;
 use crate::input::Input;
 use crate::problem::Problem;
-use crate::transcode::{Source, cbor};
+use crate::transcode::{Feed, cbor};
 
 /// The first bytes of MessagePack's arrays and maps: with the count in the low four bits, or in the
 /// next two bytes. One more than the latter has it in four.
@@ -66,12 +66,12 @@ impl<'a> Cutter<'_, 'a> {
 impl Syntax<'_> {
     pub fn decode(self, bytes: &[u8], loss: Loss) -> Result<Value, Problem> {
         let input = Input { bytes, form: self.form, flags: self.flags };
-        Source::File(input).to_value(loss).map_err(Problem::without_position)
+        Feed::File(input).to_value(loss).map_err(Problem::without_position)
     }
 
     pub fn encode(self, value: &Value) -> Result<Vec<u8>, Problem> {
         let flags = WriteFlags::for_json(Loss::Forbidden, true);
-        let mut bytes = Source::Value(value, self.flags.bounds).write(self.form, &flags)?;
+        let mut bytes = Feed::Value(value, self.flags.bounds).write(self.form, &flags)?;
         bytes.pop_if(|_| self.form == Form::Json);
         Ok(bytes)
     }

@@ -6,7 +6,7 @@ use crate::flags::{Loss, ReadFlags, WriteFlags};
 use crate::form::Form;
 use crate::input::Input;
 use crate::problem::Problem;
-use crate::transcode::{Source, label};
+use crate::transcode::{Feed, label};
 
 #[derive(Parser)]
 struct Flags {
@@ -222,10 +222,10 @@ fn a_patched_file_reads_as_the_patched_data() {
         applied += usize::from(wanted.is_ok());
         for form in [Form::Json, Form::Jsonl, Form::Cbor, Form::Msgpack] {
             let bounds = with_input(form, b"", |input| input.flags.bounds);
-            let old = Source::Value(&data, bounds).write(form, &WriteFlags::default()).unwrap();
+            let old = Feed::Value(&data, bounds).write(form, &WriteFlags::default()).unwrap();
             let read = with_input(form, &old, |input| {
                 let bytes = &super::patch(input, &patch)?;
-                Source::File(Input { bytes, ..input }).to_value(Loss::Forbidden)
+                Feed::File(Input { bytes, ..input }).to_value(Loss::Forbidden)
             });
             // JSON Lines has no form for a root that is not a list, even for a moment.
             let replaces_root = patch.operations().any(|operation| operation.path().is_root());

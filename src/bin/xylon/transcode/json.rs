@@ -139,7 +139,10 @@ impl<'a> Lines<'a> {
 
     /// Files that were joined with `cat` may each bring a byte order mark.
     fn content(&self) -> &[u8] {
-        self.line.strip_prefix(encoding::MARK.as_bytes()).unwrap_or(&self.line).trim_ascii_end()
+        self.line
+            .strip_prefix(encoding::BYTE_ORDER_MARK.as_bytes())
+            .unwrap_or(&self.line)
+            .trim_ascii_end()
     }
 
     /// The line that `next` gave last.

@@ -35,7 +35,7 @@ use trail::{Trail, stopped};
 
 /// Where data comes from.
 #[derive(Clone, Copy)]
-pub enum Source<'a> {
+pub enum Feed<'a> {
     File(Input<'a>),
     /// One line of JSON Lines.
     Line(Json<'a>, Bounds),
@@ -43,17 +43,17 @@ pub enum Source<'a> {
 }
 
 /// Below this size an input's references may, within the limits, cause work out of all proportion.
-const REHEARSE_BELOW: usize = 1 << 20;
+const DRY_RUN_BELOW: usize = 1 << 20;
 
-impl Source<'_> {
+impl Feed<'_> {
     /// Writes the data in another form.
     pub fn write(self, form: Form, flags: &WriteFlags) -> Result<Vec<u8>, Problem> {
-        self.rehearse(flags.loss)?;
+        self.dry_run(flags.loss)?;
         self.run(flags.loss, |item, trail| write::write(item, trail, form, flags))
     }
 
     pub fn to_value(self, loss: Loss) -> Result<Value, Problem> {
-        self.rehearse(loss)?;
+        self.dry_run(loss)?;
         self.run(loss, |item, trail| trail.value(item))
     }
 
@@ -70,9 +70,9 @@ impl Source<'_> {
     }
 
     /// Refuses a small file that expands past the limit before any memory is spent on its output.
-    fn rehearse(self, loss: Loss) -> Result<(), Problem> {
+    fn dry_run(self, loss: Loss) -> Result<(), Problem> {
         match self {
-            Source::File(input) if needs_rehearsal(input) => self.read_through(loss),
+            Feed::File(input) if needs_dry_run(input) => self.read_through(loss),
             _ => Ok(()),
         }
     }
@@ -83,13 +83,13 @@ impl Source<'_> {
         work: impl FnMut(Item<'_>, &Trail) -> Flow<T>,
     ) -> Result<T, Problem> {
         let trail = match self {
-            Source::File(input) => Trail::of_file(input, loss),
-            Source::Line(_, bounds) | Source::Value(_, bounds) => Trail::new(bounds, loss),
+            Feed::File(input) => Trail::of_file(input, loss),
+            Feed::Line(_, bounds) | Feed::Value(_, bounds) => Trail::new(bounds, loss),
         };
         carry(&trail, work, |take| match self {
-            Source::File(input) => read::file(input, &trail, take),
-            Source::Line(line, _) => line.read(&trail, take),
-            Source::Value(value, _) => item::of_value(value, take).map_err(|Stop| stopped()),
+            Feed::File(input) => read::file(input, &trail, take),
+            Feed::Line(line, _) => line.read(&trail, take),
+            Feed::Value(value, _) => item::of_value(value, take).map_err(|Stop| stopped()),
         })
     }
 }
@@ -104,14 +104,14 @@ pub fn write_node(
     let trail = Trail::of_file(input, flags.loss).starting_at(node.error("").path());
     let reading = Reading { trail: &trail, bytes: input.bytes, refine: &Number::F64 };
     let read = |take: Take<'_>| Ok(node.deserialize_seed(reading.seed(take))?);
-    if needs_rehearsal(input) {
+    if needs_dry_run(input) {
         carry(&trail, |item, trail| trail.skip(item), read)?;
     }
     carry(&trail, |item, trail| write::write(item, trail, form, flags), read)
 }
 
-fn needs_rehearsal(input: Input<'_>) -> bool {
-    input.form == Form::Dato && input.bytes.len() < REHEARSE_BELOW
+fn needs_dry_run(input: Input<'_>) -> bool {
+    input.form == Form::Dato && input.bytes.len() < DRY_RUN_BELOW
 }
 
 /// Does some work on the item that `read` hands over.

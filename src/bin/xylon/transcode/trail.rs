@@ -20,7 +20,7 @@ enum Culprit {
 }
 
 /// One step down into data.
-enum Step {
+enum Segment {
     Index(usize),
     Key(Value),
 }
@@ -40,7 +40,7 @@ pub struct Trail {
     /// The path of the value at which the walk starts.
     start: String,
     /// After a failure, this stays as it was then.
-    path: RefCell<Vec<Step>>,
+    path: RefCell<Vec<Segment>>,
     depth: Cell<u32>,
     culprit: RefCell<Option<Culprit>>,
 }
@@ -117,12 +117,12 @@ impl Trail {
             !text.is_empty() && text.chars().all(|c| c.is_alphanumeric() || "_-$".contains(c))
         };
         let mut path = self.start.clone();
-        for step in self.path.borrow().iter() {
+        for segment in self.path.borrow().iter() {
             let dot = if path.is_empty() { "" } else { "." };
-            let _ = match step {
-                Step::Index(index) => write!(path, "[{index}]"),
-                Step::Key(Value::String(text)) if is_word(text) => write!(path, "{dot}{text}"),
-                Step::Key(key) => write!(path, "[{key}]"),
+            let _ = match segment {
+                Segment::Index(index) => write!(path, "[{index}]"),
+                Segment::Key(Value::String(text)) if is_word(text) => write!(path, "{dot}{text}"),
+                Segment::Key(key) => write!(path, "[{key}]"),
             };
         }
         path
@@ -140,7 +140,7 @@ impl Trail {
     pub fn items(&self, children: &mut dyn Children, take: Take<'_>) -> Flow {
         self.nested(|| {
             for index in 0.. {
-                self.path.borrow_mut().push(Step::Index(index));
+                self.path.borrow_mut().push(Segment::Index(index));
                 let found = children.next(take)?;
                 self.path.borrow_mut().pop();
                 if !found {
@@ -167,7 +167,7 @@ impl Trail {
                     let what = || format!("duplicate key `{}`", label(&key));
                     self.lose(ErrorKind::DuplicateKey, what, "keeps the first")?;
                 }
-                self.path.borrow_mut().push(Step::Key(key.clone()));
+                self.path.borrow_mut().push(Segment::Key(key.clone()));
                 children.next(&mut |item| {
                     if is_repeated { self.skip(item) } else { take(&key, item) }
                 })?;
