@@ -1,4 +1,6 @@
-//! Any input as a [`Tree`].
+//! Any input as a [`Tree`], so that `get`, `diff` and others need only one code path.
+//!
+//! The library's formats are opened in place. Any other form is first converted in memory.
 
 use xylon::Tree;
 
@@ -22,8 +24,8 @@ impl<'a> Input<'a> {
         })
     }
 
-    /// Works on the input as a tree. Any other form is first copied to one that is, and `loss` says
-    /// what becomes of data that our formats have no equal of.
+    /// Works on the input as a tree. A form that `tree` cannot open is copied first, and `loss`
+    /// says what becomes of data that our formats have no equal of.
     pub fn with_tree<T>(
         self,
         loss: Loss,
@@ -51,6 +53,7 @@ impl<'a> Input<'a> {
             true => self.flags.dendros().tree(&copy),
             false => self.flags.shoe().tree(&copy),
         };
+        // An offset in the copy would mean nothing in the user's file.
         tree.map_err(Failure::from).and_then(|tree| work(&tree)).map_err(|failure| match failure {
             Failure::Data(problem) => problem.without_position().into(),
             other => other,

@@ -1,4 +1,7 @@
 //! `xylon check`.
+//!
+//! A file of one of our formats is first walked as it is stored, which finds any broken rule. Every
+//! file is then read as data. One that is valid but has no reading as plain data gets a warning.
 
 use std::path::PathBuf;
 
@@ -21,6 +24,9 @@ const EXAMPLES: &str = "\
 Examples:
   xylon check scene.dato *.tsinfo      A line for each file
   xylon check --strict --quiet *.bnl   Fail on warnings too, and list only what fails";
+
+/// The characters of a warning that are shown.
+const MAX_WARNING: usize = 300;
 
 /// Validate files against their specifications
 ///
@@ -78,7 +84,8 @@ fn verdict(form: Form, warnings: &Warnings) -> String {
         verdict += &format!(", {}", count(warnings.count, "warning"));
     }
     for warning in &warnings.first {
-        verdict += &format!("\n  {} {}", paint(DOUBTFUL, "warning:"), abridge(warning, 300));
+        let warning = abridge(warning, MAX_WARNING);
+        verdict += &format!("\n  {} {}", paint(DOUBTFUL, "warning:"), warning);
     }
     if let more @ 1.. = warnings.count - warnings.first.len() {
         verdict += &format!("\n  and {more} more");
@@ -86,7 +93,7 @@ fn verdict(form: Form, warnings: &Warnings) -> String {
     verdict
 }
 
-/// The warnings about a valid file.
+/// The warnings about a valid file, or the first problem in an invalid one.
 fn check(input: Input<'_>) -> Result<Warnings, Problem> {
     let mut warnings = match input.form.is_ours() {
         true => layout::walk(input, &mut |_| {})?,

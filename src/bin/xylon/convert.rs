@@ -1,4 +1,12 @@
 //! `xylon convert`.
+//!
+//! It takes the first of these ways that applies:
+//!
+//! - `--append` and `--follow` go to `log`.
+//! - A series of records is streamed by `records`.
+//! - Within one format, the file is copied as it is stored.
+//! - Between two of our formats, the library converts with every stored type.
+//! - Anything else is carried item by item through `transcode`.
 
 use std::path::PathBuf;
 
@@ -98,6 +106,7 @@ impl Convert {
         log::follow(input, &name_of(&self.input), destination, flags)
     }
 
+    /// What is wrong with the flags that go with `--append` or `--follow`, if anything.
     fn broken_log_rule(&self, named: Option<Form>) -> Option<&'static str> {
         let is_json = matches!(named, None | Some(Form::Json | Form::Jsonl));
         if self.follow && self.read.from.is_some_and(|form| form != Form::Shoe) {
@@ -116,7 +125,8 @@ impl Convert {
         }
     }
 
-    /// Gives the bytes that are still to be written.
+    /// Streams the result to `output` if it can. Gives the bytes that are still to be written,
+    /// which are none in that case.
     fn stream_or_convert(
         &self,
         mut input: Opened,
@@ -147,6 +157,7 @@ impl Convert {
     }
 }
 
+/// Converts a whole file in memory.
 fn convert(input: Input<'_>, to: Form, flags: &WriteFlags) -> Result<Vec<u8>, Problem> {
     match (input.form.main_form(), to.main_form()) {
         (Form::Dato, Form::Dato) => {

@@ -1,4 +1,7 @@
 //! `xylon diff`.
+//!
+//! Both files are opened as trees, which the library compares. A patch is read back before it is
+//! printed, to warn if its form has changed its meaning, as JSON does to bytes.
 
 use std::path::{Path, PathBuf};
 
@@ -59,7 +62,7 @@ struct Side<'t, 'a> {
 }
 
 impl Side<'_, '_> {
-    /// The tree that a patch makes of this one.
+    /// Works on the tree that a patch makes of this one.
     fn with_patch<T>(
         self,
         patch: &Patch,
@@ -77,6 +80,7 @@ impl Side<'_, '_> {
         self.with_patch(&whole, |fitted| Ok(self.tree.diff(fitted)?))
     }
 
+    /// Whether two patches give the same data when each is applied to this side.
     fn is_patched_alike(self, first: &Patch, second: &Patch) -> Outcome<bool> {
         self.with_patch(first, |first| {
             self.with_patch(second, |second| {
@@ -100,7 +104,7 @@ impl Diff {
         if is_standard(&self.a) && is_standard(&self.b) {
             return Err(Failure::Usage("only one of the files can be standard input".into()));
         }
-        // A failure with B passes out as a result, or it would be taken for one in A.
+        // A failure in B is passed out inside `Ok`, or the outer `open` might put A's name on it.
         let verdict =
             self.open(&self.a, |old| Ok(self.open(&self.b, |new| self.compare(old, new))));
         match verdict.and_then(|verdict| verdict) {

@@ -1,4 +1,7 @@
 //! Changing a file by a patch, and the two commands that need no more: `remove` and `patch`.
+//!
+//! `set` uses [`Target`] too. The library patches its own formats, and `splice` patches the other
+//! forms that can be edited.
 
 use std::path::{Path, PathBuf};
 

@@ -1,4 +1,7 @@
-//! The encodings of text input.
+//! The encodings of text input: UTF-8, and UTF-16 in either byte order.
+//!
+//! This is for the text forms of other programs, such as JSON. The library decodes TreeStructInfo
+//! and XML by itself.
 
 use std::borrow::Cow;
 
@@ -6,7 +9,6 @@ use xylon::ErrorKind;
 
 use crate::problem::Problem;
 
-/// The byte order mark.
 pub const BYTE_ORDER_MARK: &str = "\u{FEFF}";
 
 #[derive(Clone, Copy, PartialEq)]

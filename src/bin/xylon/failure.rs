@@ -1,4 +1,4 @@
-//! Why a command stops, and how that is told.
+//! Why a command stops. Each kind of [`Failure`] has its exit status, and `main` reports it.
 
 use std::io;
 use std::process::ExitCode;
@@ -16,20 +16,25 @@ pub enum Failure {
     Usage(String),
     /// Bad data, or failed I/O.
     Data(Problem),
-    /// As `Data`, for a command whose status 1 means something else.
+    /// As `Data`, for `diff`, whose status 1 means that the files differ.
     Trouble(Problem),
     /// Bad data or a difference, which the command's own output has described.
     Reported,
-    /// The reader of our output has had enough.
+    /// Whatever reads our output has closed the pipe, as `head` does. This is no error.
     ClosedPipe,
 }
 
+const EXIT_BAD_DATA: u8 = 1;
+const EXIT_BAD_USAGE: u8 = 2;
+const EXIT_TROUBLE: u8 = 2;
+
 impl Failure {
+    /// Prints the message, if there is one, and gives the exit status.
     pub fn report(self) -> ExitCode {
         let (message, status) = match self {
-            Failure::Usage(message) => (clean(&message), 2),
-            Failure::Data(problem) => (format!("{problem:#}"), 1),
-            Failure::Trouble(problem) => (format!("{problem:#}"), 2),
+            Failure::Usage(message) => (clean(&message), EXIT_BAD_USAGE),
+            Failure::Data(problem) => (format!("{problem:#}"), EXIT_BAD_DATA),
+            Failure::Trouble(problem) => (format!("{problem:#}"), EXIT_TROUBLE),
             Failure::Reported => return ExitCode::FAILURE,
             Failure::ClosedPipe => return ExitCode::SUCCESS,
         };

@@ -1,4 +1,8 @@
 //! The formats' options as flags.
+//!
+//! Commands include these groups with `#[command(flatten)]`, and the methods here turn them into
+//! each format's `Options`. Most flags are an `Option`, so that one which is not given leaves the
+//! library's default, or the input's own setting, alone.
 
 use clap::builder::{BoolValueParser, TypedValueParser};
 use clap::{ArgAction, Args, ValueEnum, value_parser};
@@ -108,7 +112,8 @@ impl Bounds {
             .min_work(self.min_work)
     }
 
-    /// The limits for a writer. It cannot know the input's size, so it is told the work outright.
+    /// The limits for a writer. It cannot know the input's size, so it is given a fixed work
+    /// budget.
     pub fn for_output(self, input_size: usize) -> Limits {
         self.limits().work_factor(0).min_work(self.work(input_size) as u64)
     }
@@ -128,6 +133,7 @@ pub enum Loss {
     Forbidden,
     /// It is an error, which says what `--lossy` would do.
     Refused,
+    /// `--lossy` was given, or the loss does not matter.
     Allowed,
 }
 

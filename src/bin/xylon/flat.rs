@@ -1,4 +1,7 @@
 //! The form `flat`: a line of `pointer = value` for each leaf. It is only written.
+//!
+//! It is for `grep` and other tools that work on lines. The lines are sent in batches as the tree
+//! is walked, so the output is never in memory whole.
 
 use std::fmt::Write;
 

@@ -1,4 +1,8 @@
 //! The forms that a file can take, and telling them apart.
+//!
+//! A form is anything that `--from` or `--to` can name: one of the library's formats, or another
+//! program's, such as JSON. An input's form is found from its signature, else from its extension,
+//! and else by a guess from how it begins.
 
 use std::fmt;
 use std::path::Path;
@@ -46,6 +50,8 @@ const XML_KINDS: [&str; 10] =
     ["svg", "rss", "atom", "pom", "xhtml", "gpx", "kml", "xsd", "xsl", "xslt"];
 /// The tag with which CBOR may announce itself.
 const CBOR_MAGIC: &[u8] = b"\xD9\xD9\xF7";
+/// How many of a file's first bytes are looked at to tell text from binary data.
+const TEXT_SAMPLE: usize = 64;
 
 impl Form {
     pub fn of(format: Format) -> Option<Form> {
@@ -66,19 +72,24 @@ impl Form {
         Format::detect(bytes).and_then(Form::of)
     }
 
-    /// Goes by a signature, else by the extension. The start of the file is enough.
+    /// The form that a file's signature gives, or else its extension. The start of the file is
+    /// enough.
     pub fn announced(bytes: &[u8], path: &Path) -> Option<Form> {
         let named = Form::from_extension(path);
         // A YAML or TOML file's first key may spell a signature: `Shoes: 2`.
-        let is_text =
-            || !bytes.iter().take(64).any(|b| b.is_ascii_control() && !b.is_ascii_whitespace());
+        let is_text = || {
+            !bytes
+                .iter()
+                .take(TEXT_SAMPLE)
+                .any(|b| b.is_ascii_control() && !b.is_ascii_whitespace())
+        };
         match Form::from_signature(bytes) {
             Some(_) if matches!(named, Some(Form::Yaml | Form::Toml)) && is_text() => named,
             signed => signed.or(named),
         }
     }
 
-    /// Goes by how the text begins.
+    /// Guesses the form of a file that has no signature and no known extension, from how it begins.
     pub fn guess(bytes: &[u8]) -> Option<Form> {
         if bytes.starts_with(CBOR_MAGIC) {
             return Some(Form::Cbor);
@@ -89,6 +100,7 @@ impl Form {
             return Some(Form::Xml);
         }
         let text = encoding::decode(bytes).ok()?;
+        // Skip a pasted no-break space or the like, so that the parser gets to report it.
         let text = text.trim_start_matches(|c| text::look_alike(&String::from(c)).is_some()).trim();
         match text.chars().next()? {
             '{' | '[' | '"' => Some(Form::Json),

@@ -1,4 +1,6 @@
 //! `xylon get`.
+//!
+//! The input is opened as a tree, and only the value at the pointer is transcoded to JSON.
 
 use std::path::PathBuf;
 
@@ -49,7 +51,7 @@ impl Get {
                 let get = |tree: &Tree<'_>| self.get(tree, input);
                 progress::show(name, input.bytes.len(), || {
                     match (input.form.main_form(), self.loss) {
-                        // The copy has only the first of each repeated name.
+                        // `--lossy` keeps only the first of each repeated name, which copying does.
                         (Form::Tsi, Loss::Allowed) => input.with_copy(self.loss, get),
                         _ => input.with_tree(self.loss, get),
                     }

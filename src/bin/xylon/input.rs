@@ -1,4 +1,8 @@
 //! Opening a file or standard input.
+//!
+//! An [`Opened`] input can be peeked at, to decide whether to stream it. If it is read whole it
+//! becomes [`Contents`], which for a large file is a memory map. An [`Input`] is those bytes once
+//! their form is known.
 
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Cursor, IsTerminal, Read, Seek};
@@ -18,6 +22,8 @@ use crate::problem::Problem;
 const MAP_FROM: usize = 1 << 20;
 /// How much of an input is looked at to decide whether it can be streamed.
 const PEEK_SIZE: usize = 1 << 20;
+/// The first bytes of an unknown format that an error quotes.
+const QUOTED_BYTES: usize = 8;
 const PREFIX_ADVICE: &str = "DATO with a prefix of its own needs --input-prefix";
 
 pub fn name_of(path: &Path) -> String {
@@ -122,7 +128,7 @@ fn map(file: &File) -> Option<Mmap> {
     unsafe { Mmap::map(file) }.ok()
 }
 
-/// Names the cause if the input is compressed, where a reader could only say that it is bad.
+/// Recognises compressed input, of which a format's reader could only say that it is bad.
 fn refuse_compressed(bytes: &[u8]) -> Result<(), Problem> {
     let (name, program) = match bytes {
         [0x1F, 0x8B, ..] => ("gzip", "gzip -dc"),
@@ -195,6 +201,8 @@ impl<'a> Input<'a> {
         Opened::new(path, None)?.with(flags, work)
     }
 
+    /// Finds the form of some bytes. The flags come first, then the signature, the extension and a
+    /// guess.
     fn identify(bytes: &'a [u8], path: &Path, flags: &'a ReadFlags) -> Result<Self, Problem> {
         let prefixed = flags.input_prefix.as_ref().map(|_| Form::Dato);
         let detect = || Form::announced(bytes, path).or_else(|| Form::guess(bytes));
@@ -211,7 +219,7 @@ impl<'a> Input<'a> {
             Some(form) => form,
             None if bytes.is_empty() => return Err(Problem::malformed("the input is empty")),
             None => {
-                let start = bytes[..bytes.len().min(8)].escape_ascii();
+                let start = bytes[..bytes.len().min(QUOTED_BYTES)].escape_ascii();
                 let message = format!("cannot tell the format of what starts with `{start}`");
                 let problem = Problem::new(ErrorKind::WrongFormat, message);
                 return Err(problem.advising("name it with --from").advising(PREFIX_ADVICE));

@@ -1,4 +1,7 @@
 //! Walking a file of any form as it is stored, for `inspect` and `check`.
+//!
+//! The library walks its own formats. Any other form gives the same events through `transcode`, so
+//! the callers need not tell them apart.
 
 use std::fmt::Display;
 
@@ -10,7 +13,7 @@ use crate::problem::Problem;
 use crate::transcode::Feed;
 use crate::{log, progress};
 
-/// The warnings of one file that are listed.
+/// The most warnings of one file that are listed.
 const LISTED: usize = 10;
 
 /// How many warnings a file has, and the text of the first few.

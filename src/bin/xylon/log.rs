@@ -1,4 +1,7 @@
 //! What the command does with SHOE logs: appending, following, and reading one that is still open.
+//!
+//! A log that is still being written has no terminator, and may end inside a record. Commands that
+//! read data use its whole records, and warn that it is not closed.
 
 use std::fs::File;
 use std::io::{self, Cursor};
@@ -109,7 +112,7 @@ impl Destination {
     }
 }
 
-/// A failure to write is the log's, and any other is the input record's.
+/// Gives an I/O error the log's name. Any other error is the fault of the input's record.
 fn failed(error: xylon::Error, log: &str) -> Failure {
     let problem = Problem::from(error);
     if problem.kind() == ErrorKind::Io { problem.in_file(log) } else { problem }.into()
@@ -169,7 +172,8 @@ pub fn follow(
     destination.finish(outcome)
 }
 
-/// Goes on for ever, since a closed log may be opened again. Any other file ends at its end.
+/// Follows a log for ever, since a closed one may be opened again. An ordinary SHOE file is
+/// followed only to its end.
 fn follow_file(file: &File, destination: &mut Destination, flags: Flags<'_>) -> Outcome {
     let mut reader = flags.read.shoe().lazy_reader(file);
     loop {
@@ -193,6 +197,7 @@ fn follow_file(file: &File, destination: &mut Destination, flags: Flags<'_>) -> 
     }
 }
 
+/// Follows a pipe to its end. Each record is flushed, since the next read may block.
 fn follow_stream(
     stream: impl io::Read,
     name: &str,

@@ -1,4 +1,9 @@
 //! The `xylon` command: convert, look inside, edit and repair files of five tree formats.
+//!
+//! Each subcommand is a clap struct with a `run` method, and its doc comments are its help. A
+//! command opens its file through `input`, writes through `output`, and gives back a `Failure` if
+//! it cannot finish. `transcode` carries data between any two forms. Only the library's public API
+//! is used.
 
 #![deny(unsafe_code)]
 
@@ -37,8 +42,9 @@ use clap::{CommandFactory, Parser, Subcommand};
 
 use failure::{Failure, Outcome};
 
-/// Enough for the highest `--max-depth` in a debug build. Only what is used is ever committed.
-const STACK: usize = 256 << 20;
+/// The stack of the thread that runs the command, since reading and writing recurse. It is enough
+/// for the highest `--max-depth` in a debug build, and pages that are not used cost no memory.
+const STACK_SIZE: usize = 256 << 20;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -107,7 +113,7 @@ impl Command {
 
 fn main() -> ExitCode {
     let command = Cli::parse().command;
-    let worker = thread::Builder::new().stack_size(STACK).spawn(|| command.run());
+    let worker = thread::Builder::new().stack_size(STACK_SIZE).spawn(|| command.run());
     let outcome = match worker {
         Ok(worker) => worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
         Err(error) => Err(problem::Problem::from(error).into()),

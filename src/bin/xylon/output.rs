@@ -1,4 +1,7 @@
 //! Writing a result: to a file, which is replaced in one step, or to standard output.
+//!
+//! A file is written as a `Replacement`, so a command that fails leaves the old one as it was. A
+//! terminal gets only text, with its control characters escaped.
 
 use std::fs::File;
 use std::io::{self, BufWriter, IsTerminal, Write};
@@ -137,7 +140,8 @@ fn announce_if_slow<T>(path: &Path, work: impl FnOnce() -> T) -> T {
     work()
 }
 
-/// Commits with signals held back, since only then does the new file have a name to leave behind.
+/// Replaces the file, with signals held back meanwhile. Only during the commit does the new file
+/// have a temporary name, which an interruption would leave behind.
 fn commit(file: Replacement, path: &Path) -> io::Result<()> {
     // The commit must not wait for a lock while Ctrl-C is held back, so that wait comes first.
     if file.old().is_none() && file.stream().is_none() {

@@ -1,4 +1,8 @@
 //! What is wrong with a file, and where.
+//!
+//! [`Problem`] is the command's counterpart of `xylon::Error`. It also has the file's name, can
+//! come from another program's parser, and advises flags where the library would advise methods.
+//! Its text is escaped and shortened when it is printed, since it may quote the file.
 
 use std::fmt::{self, Display};
 use std::io;
@@ -6,6 +10,10 @@ use std::io;
 use xylon::{ErrorKind, Position, Reason};
 
 use crate::text::{self, abridge, clean};
+
+/// The characters of a path and of a message that are shown.
+const MAX_PATH: usize = 200;
+const MAX_MESSAGE: usize = 400;
 
 /// Something wrong with a file, and where. `{:#}` adds the line of text and a caret.
 #[derive(Debug)]
@@ -191,12 +199,12 @@ impl Display for Problem {
         if let Some(file) = file {
             write!(f, "{}: ", clean(file))?;
         }
-        let path = (!path.is_empty()).then(|| format!("`{}`", abridge(path, 200)));
+        let path = (!path.is_empty()).then(|| format!("`{}`", abridge(path, MAX_PATH)));
         let place: Vec<_> = path.into_iter().chain(position.map(|at| at.to_string())).collect();
         if !place.is_empty() {
             write!(f, "at {}: ", place.join(", "))?;
         }
-        f.write_str(&abridge(message, 400))?;
+        f.write_str(&abridge(message, MAX_MESSAGE))?;
         let is_syntax = matches!(
             self.kind(),
             ErrorKind::Malformed | ErrorKind::TrailingBytes | ErrorKind::WrongFormat

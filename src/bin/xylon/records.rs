@@ -136,7 +136,7 @@ impl Records {
         }
     }
 
-    /// Places a problem in the record that was read last.
+    /// Gives a problem the index of the record that was read last, and in JSON Lines its line.
     pub fn in_record(&self, problem: Problem) -> Problem {
         let problem = problem.below(format!("[{}]", self.count.saturating_sub(1)));
         match &self.reader {

@@ -1,4 +1,6 @@
 //! `xylon salvage`.
+//!
+//! The library finds what is intact. This file picks what to keep of it, and words the report.
 
 use std::path::PathBuf;
 

@@ -1,4 +1,7 @@
 //! `xylon set`.
+//!
+//! It builds a patch of one operation, which `edit` applies. With `--parents` that operation sets
+//! the first missing place on the way, to the value wrapped in the maps and lists below it.
 
 use std::path::PathBuf;
 

@@ -8,7 +8,7 @@ use xylon::tree::{Kind, Node};
 
 use crate::text::clean;
 
-/// The bytes of a line from which the rest of a list or a map is left out.
+/// Once a line has this many bytes, the rest of a list or a map is left out.
 const ROOM: usize = 200;
 
 pub fn one_line(node: &Node<'_, '_>) -> xylon::Result<String> {

@@ -1,4 +1,6 @@
-//! Colour.
+//! Colour, and messages on standard error.
+//!
+//! Text is always styled. `anstream` strips the styles on the way out where colour is not wanted.
 
 use std::fmt::Display;
 use std::io::{self, Write};
@@ -19,7 +21,7 @@ pub const ADDED: Style = AnsiColor::Green.on_default();
 pub const CHANGED: Style = AnsiColor::Yellow.on_default();
 pub const FAINT: Style = Style::new().dimmed();
 
-/// Text in a style. The style is dropped on its way out where colour is not wanted.
+/// Text in a style.
 pub fn paint(style: Style, text: impl Display) -> String {
     format!("{style}{text}{style:#}")
 }

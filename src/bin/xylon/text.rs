@@ -1,4 +1,7 @@
 //! Making text from a file safe to show, and finding places in it.
+//!
+//! A file's keys and values may hold escape sequences that would drive a terminal, so whatever a
+//! message or a report quotes goes through [`clean`] or [`abridge`].
 
 use std::fmt::Write;
 

@@ -16,15 +16,17 @@ use crate::input::Input;
 use crate::terminal::{BAD, DATA, FAINT, NAME, TYPE};
 use crate::text::{clean, count};
 
-/// The bytes in a row.
 const BYTES_PER_ROW: usize = 8;
 /// The rows of one field that are shown.
 const MAX_ROWS: usize = 4;
 /// The deepest nesting that is shown by indenting.
 const MAX_INDENT: usize = 16;
-/// The most windows, and the smallest size of one.
+/// Each window costs a walk over the whole file, so there are few, and none is small.
 const MAX_WINDOWS: usize = 16;
 const MIN_WINDOW_SIZE: usize = 1 << 18;
+
+/// The width of a row's bytes: two digits and a space for each, and one more space.
+const HEX_WIDTH: usize = 3 * BYTES_PER_ROW + 1;
 
 struct Field {
     range: Range<usize>,
@@ -77,6 +79,7 @@ fn fields(
     })
 }
 
+/// Prints fields in the order of the file, with the gaps between them and the damage.
 struct Dump<'a> {
     bytes: &'a [u8],
     all: bool,
@@ -151,9 +154,9 @@ impl Dump<'_> {
     }
 
     fn row(&mut self, offset: usize, bytes: &[u8], style: Style, meaning: &str) -> io::Result<()> {
-        let mut line = String::with_capacity(3 * BYTES_PER_ROW + 1 + meaning.len());
+        let mut line = String::with_capacity(HEX_WIDTH + meaning.len());
         bytes.iter().for_each(|byte| _ = write!(line, "{byte:02x} "));
-        line.extend(std::iter::repeat_n(' ', 3 * BYTES_PER_ROW + 1 - line.len()));
+        line.extend(std::iter::repeat_n(' ', HEX_WIDTH - line.len()));
         line += meaning;
         writeln!(self.out, "{FAINT}{offset:08x}{FAINT:#}  {style}{}{style:#}", line.trim_end())
     }

@@ -1,4 +1,7 @@
 //! Choosing the places that get a line, so that a long array or a deep tree stays readable.
+//!
+//! An [`Outline`] follows the events of a walk, and says of each whether its place is shown. The
+//! tree and the sizes both use one.
 
 use xylon::layout::{Event, Name};
 
@@ -29,9 +32,9 @@ pub enum Visibility {
 /// Follows a walk, and folds what is out of scope.
 pub struct Outline {
     scope: Scope,
-    /// The last children so far of each open place that is shown.
+    /// For each open place that is shown, the series that its latest child belongs to.
     open: Vec<Series>,
-    /// The open places that are not shown.
+    /// The number of open places that are not shown.
     hidden: usize,
 }
 

@@ -1,4 +1,7 @@
 //! Adding up where a file's bytes go, by purpose and by place, and drawing that.
+//!
+//! The totals are gathered during the first walk. Only the largest children of a place are kept,
+//! and the others are folded into a count, so memory stays small for a large file.
 
 use std::cmp::Reverse;
 use std::io::{self, Write};
@@ -12,7 +15,8 @@ use crate::terminal::{FAINT, NAME, TYPE, paint};
 const BAR_WIDTH: usize = 20;
 const PURPOSES: [&str; 5] = ["data", "names", "comments", "structure", "padding and unused"];
 
-/// The position in [`PURPOSES`]. A line is structure, but for the shares that places take of it.
+/// A role's position in [`PURPOSES`]. A line of text counts as structure, until an `Event::Share`
+/// moves some of its bytes to another purpose.
 fn purpose(role: Role) -> usize {
     match role {
         Role::Data => 0,
@@ -33,6 +37,7 @@ pub struct Sizes {
     outer: Vec<Tally>,
 }
 
+/// The bytes of one place of the file.
 #[derive(Default)]
 struct Tally {
     name: String,
@@ -100,6 +105,7 @@ impl Sizes {
         }
         self.place.size += child.size;
         self.place.children.push(child);
+        // Folding only at twice the limit avoids a sort for each child.
         if self.place.children.len() / 2 > self.largest {
             self.place.keep(self.largest);
         }

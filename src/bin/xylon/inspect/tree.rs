@@ -41,6 +41,7 @@ impl Census {
     }
 }
 
+/// Prints a line for each place that is shown, during the second walk.
 pub struct Drawing<'a> {
     outline: Outline,
     children: std::vec::IntoIter<u32>,
@@ -54,10 +55,12 @@ pub struct Drawing<'a> {
     out: &'a mut dyn Write,
 }
 
+/// A place that the walk has entered and not yet left.
 #[derive(Default)]
 struct Branch {
     /// What is drawn to the left of its children's branches.
     indent: String,
+    /// The number of its children, and of those that the walk has reached.
     children: u32,
     passed: u32,
     /// Its last children, which were folded and have no line yet.

@@ -21,6 +21,8 @@ pub const SELF_DESCRIBED: u64 = 55799;
 const HALF: u8 = 0xF9;
 const SINGLE: u8 = 0xFA;
 const DOUBLE: u8 = 0xFB;
+/// The longest header: a first byte and an argument of 64 bits.
+const MAX_HEADER: usize = 9;
 
 /// Reads one item, and gives its size.
 pub(super) fn read(bytes: &[u8], trail: &Trail, take: Take<'_>) -> Result<usize, Problem> {
@@ -145,8 +147,8 @@ impl<'a> Reader<'a> {
         })
     }
 
-    /// Encoders shorten any float to 16 bits if it fits. Such a one gets the type of the file's
-    /// other floats, so that an array keeps one type.
+    /// Gives a float its type. Encoders shorten any float to 16 bits if it fits, so one of 16 bits
+    /// takes the type of the file's other floats, and an array keeps one type.
     fn float(&self, float: f64) -> Number {
         let single = float as f32;
         let is_single = match self.bytes[self.start] {
@@ -207,6 +209,7 @@ impl<'a> Reader<'a> {
     }
 }
 
+/// CBOR stores the negative number `-1 - n` as `n`, which is its bitwise complement.
 fn negative(magnitude: i128) -> Number {
     i64::try_from(!magnitude).map_or(Number::I128(!magnitude), Number::I64)
 }
@@ -242,6 +245,7 @@ impl Children for Container<'_, '_> {
     }
 }
 
+/// Writes an item. Containers get indefinite lengths, since their children are still to be read.
 pub(super) fn write(item: Item<'_>, trail: &Trail, out: &mut Vec<u8>) -> Flow {
     match item {
         Item::Leaf(leaf) => return write_leaf(leaf, trail, out),
@@ -261,8 +265,9 @@ pub(super) fn write(item: Item<'_>, trail: &Trail, out: &mut Vec<u8>) -> Flow {
     Ok(())
 }
 
+/// Appends a header and the content that follows it.
 pub fn push(out: &mut Vec<u8>, header: Header, content: &[u8]) {
-    let mut longest = [0; 9];
+    let mut longest = [0; MAX_HEADER];
     let mut unused = &mut longest[..];
     let _ = Encoder::from(&mut unused).push(header);
     let unused = unused.len();

@@ -1,4 +1,8 @@
 //! Items from a serde deserializer.
+//!
+//! [`Seed`] is a visitor that hands each value on as it is visited. A deserializer's own error
+//! cannot pass through the writer's frames, so it is held here while a [`Stop`] unwinds them, and
+//! is then returned to the deserializer.
 
 use std::fmt;
 use std::num::NonZeroU32;
@@ -17,7 +21,8 @@ pub struct Reading<'a> {
     pub trail: &'a Trail,
     /// The input. Text that is lent from it shows how far the reader has come.
     pub bytes: &'a [u8],
-    /// Gives the number that the reader has passed as this float.
+    /// Gives the exact number behind a float that the reader has passed. JSON needs this for
+    /// integers past 64 bits.
     pub refine: &'a dyn Fn(f64) -> Number,
 }
 
@@ -126,7 +131,7 @@ impl<'de> Visitor<'de> for Seed<'_> {
         Seed { somes: self.somes.saturating_add(1), ..self }.deserialize(inner)
     }
 
-    /// Only MessagePack does this unasked.
+    /// Only MessagePack's reader calls this from `deserialize_any`, for an extension type.
     fn visit_newtype_struct<D: Deserializer<'de>>(self, inner: D) -> Result<(), D::Error> {
         let what = || "an extension type has no equal in other formats".into();
         let allowed = self.reading.trail.lose(ErrorKind::Unsupported, what, "gives [type, bytes]");

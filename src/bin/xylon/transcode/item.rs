@@ -1,4 +1,7 @@
 //! What a reader hands to a writer.
+//!
+//! A reader calls a [`Take`] with each [`Item`]. For a container the item has a [`Children`], from
+//! which the writer pulls each child in the same way, so no tree is built between them.
 
 use xylon::Value;
 use xylon::value::Number;

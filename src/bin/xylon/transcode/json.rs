@@ -1,4 +1,7 @@
 //! Reading JSON, with integers of up to 128 bits, and JSON Lines.
+//!
+//! serde_json does the parsing. This file recovers the wide integers that it rounds, and adds
+//! advice to the common syntax errors.
 
 use std::cell::Cell;
 use std::io::{BufRead, Cursor, Read};
@@ -81,7 +84,8 @@ impl Json<'_> {
     }
 }
 
-/// Passes the next literal that serde_json gives as a large float.
+/// Advances `rest` past the next literal that serde_json gives as a large float, and gives that
+/// literal. Strings are skipped, since they may hold digits.
 fn next_large<'a>(rest: &Cell<&'a str>) -> Option<&'a str> {
     loop {
         let text = rest.get();
@@ -137,7 +141,8 @@ impl<'a> Lines<'a> {
         }
     }
 
-    /// Files that were joined with `cat` may each bring a byte order mark.
+    /// The line without its end or a byte order mark. Files that were joined with `cat` may each
+    /// bring one.
     fn content(&self) -> &[u8] {
         self.line
             .strip_prefix(encoding::BYTE_ORDER_MARK.as_bytes())

@@ -33,7 +33,7 @@ use item::{Flow, Item, Stop, Take};
 pub use json::{Json, Lines};
 use trail::{Trail, stopped};
 
-/// Where data comes from.
+/// The data to carry: a file, a line or a value.
 #[derive(Clone, Copy)]
 pub enum Feed<'a> {
     File(Input<'a>),
@@ -42,7 +42,8 @@ pub enum Feed<'a> {
     Value(&'a Value, Bounds),
 }
 
-/// Below this size an input's references may, within the limits, cause work out of all proportion.
+/// A DATO file below this size gets a dry run. Its shared references may expand out of all
+/// proportion before they reach the work limit.
 const DRY_RUN_BELOW: usize = 1 << 20;
 
 impl Feed<'_> {
@@ -69,7 +70,8 @@ impl Feed<'_> {
         })
     }
 
-    /// Refuses a small file that expands past the limit before any memory is spent on its output.
+    /// Reads a small DATO file once and keeps nothing, so that one which expands past the limit is
+    /// refused before any memory is spent on its output.
     fn dry_run(self, loss: Loss) -> Result<(), Problem> {
         match self {
             Feed::File(input) if needs_dry_run(input) => self.read_through(loss),

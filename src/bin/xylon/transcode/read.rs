@@ -1,4 +1,7 @@
 //! Items from a file in any form.
+//!
+//! A form with a suitable serde deserializer goes through `deserializer.rs`. CBOR, TOML and YAML
+//! have readers of their own, and both XML forms are converted to Dendros first.
 
 use std::collections::HashSet;
 use std::io::Cursor;
@@ -63,7 +66,7 @@ pub fn file(input: Input<'_>, trail: &Trail, take: Take<'_>) -> Result<(), Probl
     }
 }
 
-/// Keeps the first of each name in every node, and says whether any other was there.
+/// Keeps the first child of each name in every node, and says whether any was dropped.
 fn drop_repeats(node: &mut tsi::Element) -> Result<bool, Problem> {
     let mut seen = HashSet::new();
     let is_first: Vec<_> = node.children().iter().map(|child| seen.insert(child.name())).collect();

@@ -1,4 +1,7 @@
 //! Items into a serde serializer, fitted to what its format can hold.
+//!
+//! A [`Relay`] reads an item's children while the serializer writes them. What the target has no
+//! form for, such as null in TOML, is an error or, with `--lossy`, is changed here.
 
 use std::cell::Cell;
 
@@ -55,6 +58,8 @@ impl<'w> Writing<'w> {
         }
     }
 
+    /// JSON and TOML have only text keys. An integer or a bool becomes text freely, and any other
+    /// key only with `--lossy`.
     fn key(self, key: Value) -> Flow<Value> {
         let is_plain = match &key {
             Value::Number(number) => !number.is_float(),
@@ -136,8 +141,9 @@ impl Serialize for Relay<'_, '_> {
                 seq.end()
             }
             Item::Map(children) => {
-                // The library takes a map of unknown length for one of serde_json's numbers if it
-                // has their private key. It uses a length for nothing else.
+                // The length is a dummy, which the library does not otherwise use. In a map of
+                // unknown length it might take the first key for the one that marks a number of
+                // serde_json's.
                 let is_library = writing.form.is_ours() || writing.form == Form::Xml;
                 let mut map = to.serialize_map(is_library.then_some(0))?;
                 let walked =

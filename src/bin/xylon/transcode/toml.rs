@@ -16,7 +16,7 @@ const ROOT_KEY: &str = "value";
 /// The most bytes that a character of a key may take when it is escaped: `\u0000`.
 const ESCAPE_SIZE: usize = 6;
 
-/// This walks the parser's own tree, since serde would take a date for a map and the reverse.
+/// Walks the parser's own tree, since through serde a date and a map cannot be told apart.
 pub fn read(source: &str, trail: &Trail, take: Take<'_>) -> Result<(), Problem> {
     let table = DeTable::parse(source).map_err(|error| {
         let problem = Problem::malformed(error.message().trim_end());
@@ -69,7 +69,8 @@ pub fn write(data: &impl Serialize, trail: &Trail) -> Result<Vec<u8>, Problem> {
     Ok(toml::to_string(&root).map_err(Problem::unrepresentable)?.into())
 }
 
-/// At most how long the headers in `value` are together. Each spells its table's whole path.
+/// About the most bytes that the table headers in `value` take together. Each spells its table's
+/// whole path, so they can be far larger than the data. `path` is the length of the path so far.
 fn header_bytes(value: &toml::Value, path: usize) -> usize {
     let size = |c: char| if c.is_control() { ESCAPE_SIZE } else { c.len_utf8() };
     let below = |key: &str| path + 1 + key.chars().map(size).sum::<usize>();

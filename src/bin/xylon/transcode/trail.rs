@@ -1,4 +1,8 @@
 //! Walking items: where the walk is, how deep, and why it stopped.
+//!
+//! Every writer reads containers through the [`Trail`], which keeps the path, enforces the depth
+//! limit and finds repeated keys. It also records the first failure, since the errors that follow
+//! it, as reader and writer unwind through each other, say nothing useful.
 
 use std::cell::{Cell, RefCell};
 use std::fmt::Write;
@@ -19,17 +23,19 @@ enum Culprit {
     Known(Problem),
 }
 
-/// One step down into data.
+/// One part of the path from the root to the current item.
 enum Segment {
     Index(usize),
     Key(Value),
 }
 
-/// A reader's error when the cause is the trail's to tell.
+/// The stand-in error that a reader returns after a [`Stop`]. [`Trail::explain`] replaces it with
+/// the real cause, and keeps its position.
 pub fn stopped() -> Problem {
     Problem::malformed("the input holds no value")
 }
 
+/// The state of one walk. Reader and writer share it, so it changes through cells.
 pub struct Trail {
     pub bounds: Bounds,
     pub loss: Loss,
@@ -39,7 +45,7 @@ pub struct Trail {
     size: usize,
     /// The path of the value at which the walk starts.
     start: String,
-    /// After a failure, this stays as it was then.
+    /// A failure skips the pops, so this then still leads to where it happened.
     path: RefCell<Vec<Segment>>,
     depth: Cell<u32>,
     culprit: RefCell<Option<Culprit>>,
@@ -86,7 +92,8 @@ impl Trail {
         self.blame(Culprit::Writer)
     }
 
-    /// Takes the error that a writer has returned in the end.
+    /// Records the error that a writer has finally returned, unless something else had failed
+    /// first.
     pub fn writer_returned(&self, problem: Problem) -> Stop {
         self.culprit.borrow_mut().take_if(|culprit| matches!(culprit, Culprit::Writer));
         self.fail(problem)
@@ -137,6 +144,7 @@ impl Trail {
         walk().map(|()| self.depth.set(depth))
     }
 
+    /// Walks a list, and gives each item to `take`.
     pub fn items(&self, children: &mut dyn Children, take: Take<'_>) -> Flow {
         self.nested(|| {
             for index in 0.. {

@@ -1,4 +1,7 @@
 //! A file in any form from items.
+//!
+//! CBOR has a writer of its own, and every other form goes through its serde serializer. This file
+//! also deals with a root that the form cannot have, such as a list in TOML.
 
 use xylon::tsi;
 

@@ -1,4 +1,7 @@
 //! Both XML forms, which are read and written through a Dendros document.
+//!
+//! The library maps XML to Dendros and back. This file adjusts the document for what the other side
+//! can hold, and applies `--lossy` and `--xml-root`.
 
 use xylon::dendros::xml::{self, Notes};
 use xylon::dendros::{Content, Data, Document, Element};
@@ -34,7 +37,8 @@ pub fn as_data(input: Input<'_>, to: Form, loss: Loss) -> Result<Vec<u8>, Proble
     Ok(document.to_bytes()?)
 }
 
-/// TOML has no null, and to XML an empty element is the same as empty text.
+/// Gives each empty element empty text, which is the same to XML. It would otherwise read as null,
+/// which TOML lacks.
 fn fill_empty(element: &mut Element) {
     match &mut element.content {
         Content::Children(children) if children.is_empty() => {
@@ -68,6 +72,7 @@ pub fn write(mut document: Document, to: Form, flags: &WriteFlags) -> Result<Vec
     })
 }
 
+/// Writes ordinary XML. It has no form for an empty list of numbers, which `--lossy` leaves out.
 fn ordinary(mut document: Document, loss: Loss) -> Result<String, Problem> {
     let strict = xml::to_string(&document).map_err(Problem::from);
     let text = match strict {
@@ -87,7 +92,7 @@ fn ordinary(mut document: Document, loss: Loss) -> Result<String, Problem> {
     Ok(text)
 }
 
-/// Says whether there were any.
+/// Removes the empty lists of numbers, and says whether there were any.
 fn drop_empty_lists(element: &mut Element) -> bool {
     let is_empty_list = |element: &Element| matches!(element.values(), [only] if only.as_numbers().is_some_and(|it| it.is_empty()));
     if is_empty_list(element) {

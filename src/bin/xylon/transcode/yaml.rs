@@ -20,6 +20,7 @@ use crate::progress;
 /// The work that one node of an alias's expansion costs, beside the bytes of its text.
 const NODE_COST: usize = 16;
 
+/// A node in the flat list. Its descendants follow it directly.
 struct Node<'a> {
     kind: Kind<'a>,
     offset: usize,
@@ -206,8 +207,8 @@ impl Document<'_> {
         }
     }
 
-    /// A scalar's value. To read a container here as well would double the work at each level of
-    /// keys inside keys, so such a key overrides nothing.
+    /// A scalar's value, for comparing keys. A container gives `None`, and so overrides nothing as
+    /// a key: reading it here as well would double the work at each level of keys inside keys.
     fn value(&self, index: usize) -> Flow<Option<Value>> {
         let mut value = None;
         if let Kind::Scalar(..) = self.nodes[self.follow(index)].kind {
