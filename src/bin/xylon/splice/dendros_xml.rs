@@ -74,7 +74,11 @@ pub fn rewrite(input: Input<'_>, new: &Document) -> Result<Vec<u8>, Problem> {
         Problem::unrepresentable(format!("this change would lose {what}, so it is not made"))
     };
 
-    let mut out = String::from(if input.bytes.starts_with(MARK.as_bytes()) { MARK } else { "" });
+    let mut out = String::from(if input.bytes.starts_with(BYTE_ORDER_MARK.as_bytes()) {
+        BYTE_ORDER_MARK
+    } else {
+        ""
+    });
     // The result is UTF-8, so the declaration of another encoding cannot stay.
     let declaration = &text[..file.declaration.end];
     let probe = format!("{declaration}é");

@@ -9,7 +9,7 @@ use xylon::tree::Operation;
 use xylon::value::Number;
 use xylon::{ErrorKind, Patch, Pointer, Value};
 
-use super::node::{Bytes, Container, Entry, Kind, Layout, Node};
+use super::node::{Bytes, Container, Entry, Kind, Node, Spacing};
 use super::syntax::Syntax;
 use crate::flags::Loss;
 use crate::form::Form;
@@ -41,7 +41,7 @@ impl From<xylon::Error> for Refusal {
     }
 }
 
-type Edit<T = ()> = Result<T, Refusal>;
+type Attempt<T = ()> = Result<T, Refusal>;
 
 /// What is put in a place.
 enum New<'v> {
@@ -52,7 +52,7 @@ enum New<'v> {
 
 struct Editor<'f> {
     syntax: Syntax<'f>,
-    layout: Layout,
+    spacing: Spacing,
     root_line: Line,
 }
 
@@ -61,22 +61,22 @@ pub fn apply(input: Input<'_>, patch: &Patch) -> Result<Vec<u8>, Problem> {
     let Input { bytes, form, flags } = input;
     let is_text = matches!(form, Form::Json | Form::Jsonl);
     let syntax = Syntax { form: if is_text { Form::Json } else { form }, flags };
-    let layout = if is_text { Layout::of_json(bytes) } else { Layout::default() };
+    let spacing = if is_text { Spacing::of_json(bytes) } else { Spacing::default() };
     let body = if form == Form::Json { bytes.trim_ascii() } else { bytes };
     let start = if form == Form::Json { bytes.len() - bytes.trim_ascii_start().len() } else { 0 };
-    let root_line = (form == Form::Json && body.contains(&b'\n')).then(|| layout.newline.into());
-    let editor = Editor { syntax, layout, root_line };
+    let root_line = (form == Form::Json && body.contains(&b'\n')).then(|| spacing.newline.into());
+    let editor = Editor { syntax, spacing, root_line };
     let mut root = match form {
         Form::Jsonl => Node::Open(syntax.open_lines(body)?.into()),
         _ => Node::Whole(body.into()),
     };
     // Copies of the tree into itself double it each time.
     let mut work = flags.bounds.work(bytes.len());
-    let mut is_applicable = false;
+    let mut is_vetted = false;
     for operation in patch.operations() {
         let mut done = editor.apply(&mut root, operation, &mut work);
         if let Err(Refusal::Inapplicable) = done {
-            if !std::mem::replace(&mut is_applicable, true) {
+            if !std::mem::replace(&mut is_vetted, true) {
                 editor.on_value(patch, &mut Feed::File(input).to_value(Loss::Allowed)?)?;
             }
             // The library has no objection, so this comes from `Patch::set`, which may add a key.
@@ -115,7 +115,7 @@ fn position(container: &Container<'_>, step: &str) -> Option<usize> {
 }
 
 impl Editor<'_> {
-    fn apply(&self, root: &mut Node<'_>, operation: &Operation, work: &mut usize) -> Edit {
+    fn apply(&self, root: &mut Node<'_>, operation: &Operation, work: &mut usize) -> Attempt {
         match operation {
             Operation::Add { path, value } => self.add(root, path, New::Value(value)),
             Operation::Remove { path } => self.remove(root, path).map(drop),
@@ -170,7 +170,7 @@ impl Editor<'_> {
         self.syntax.decode(&self.bytes(node)?, Loss::Allowed)
     }
 
-    fn open<'n, 'a>(&self, node: &'n mut Node<'a>, line: Line) -> Edit<&'n mut Container<'a>> {
+    fn open<'n, 'a>(&self, node: &'n mut Node<'a>, line: Line) -> Attempt<&'n mut Container<'a>> {
         if let Node::Whole(bytes) = node
             && let Some(container) = self.syntax.open(bytes)?
         {
@@ -191,7 +191,7 @@ impl Editor<'_> {
         &self,
         root: &'n mut Node<'a>,
         path: &Pointer,
-    ) -> Edit<(&'n mut Node<'a>, Line)> {
+    ) -> Attempt<(&'n mut Node<'a>, Line)> {
         let max_depth = self.syntax.flags.bounds.max_depth;
         let (mut node, mut line) = (root, self.root_line.clone());
         for (depth, step) in path.steps().enumerate() {
@@ -211,14 +211,14 @@ impl Editor<'_> {
         &self,
         root: &'n mut Node<'a>,
         path: &Pointer,
-    ) -> Edit<(&'n mut Container<'a>, String)> {
+    ) -> Attempt<(&'n mut Container<'a>, String)> {
         let mut path = path.clone();
         let step = path.pop().ok_or(Refusal::Inapplicable)?;
         let (node, line) = self.find(root, &path)?;
         Ok((self.open(node, line)?, step))
     }
 
-    fn remove(&self, root: &mut Node<'_>, path: &Pointer) -> Edit<New<'static>> {
+    fn remove(&self, root: &mut Node<'_>, path: &Pointer) -> Attempt<New<'static>> {
         let (parent, step) = self.parent(root, path)?;
         let position = position(parent, &step).ok_or(Refusal::Inapplicable)?;
         let line = parent.line_of(position);
@@ -226,7 +226,7 @@ impl Editor<'_> {
     }
 
     /// Gives an entry a new key where it stands, if that is all that a move does.
-    fn rename(&self, root: &mut Node<'_>, from: &Pointer, to: &Pointer) -> Edit<bool> {
+    fn rename(&self, root: &mut Node<'_>, from: &Pointer, to: &Pointer) -> Attempt<bool> {
         let (mut home, (parent, old)) = (to.clone(), self.parent(root, from)?);
         let new = home.pop().filter(|_| parent.kind == Kind::Map && home.join(&old) == *from);
         let Some(new) = new.filter(|new| position(parent, new).is_none()) else { return Ok(false) };
@@ -236,7 +236,7 @@ impl Editor<'_> {
         Ok(true)
     }
 
-    fn add(&self, root: &mut Node<'_>, path: &Pointer, new: New<'_>) -> Edit {
+    fn add(&self, root: &mut Node<'_>, path: &Pointer, new: New<'_>) -> Attempt {
         if path.is_root() {
             return self.put(root, self.root_line.clone(), new);
         }
@@ -265,22 +265,22 @@ impl Editor<'_> {
         self.insert(parent, at, key, fitted.as_ref().map_or(new, New::Value))
     }
 
-    fn insert(&self, parent: &mut Container<'_>, at: usize, key: Value, new: New<'_>) -> Edit {
+    fn insert(&self, parent: &mut Container<'_>, at: usize, key: Value, new: New<'_>) -> Attempt {
         let mut entry = Entry::of(Node::Whole(Bytes::default()));
         if parent.kind == Kind::Map {
             let key = if self.syntax.form == Form::Json { label(&key).into() } else { key };
             (entry.key_bytes, entry.key) = (self.syntax.encode(&key)?.into(), key);
         }
-        parent.insert(at, entry, &self.layout);
+        parent.insert(at, entry, &self.spacing);
         parent.entries[at].value = self.node(new, parent.line_of(at))?;
         Ok(())
     }
 
-    fn node<'a>(&self, new: New<'_>, line: Line) -> Edit<Node<'a>> {
+    fn node<'a>(&self, new: New<'_>, line: Line) -> Attempt<Node<'a>> {
         let (kind, entries): (_, Vec<_>) = match new {
             New::Moved(bytes, Some(old)) if self.syntax.form == Form::Json => {
-                // A JSON string cannot hold a line break, so each one here is layout.
-                let lines = [old, line.unwrap_or(self.layout.newline.into())];
+                // A JSON string cannot hold a line break, so each one here is spacing.
+                let lines = [old, line.unwrap_or(self.spacing.newline.into())];
                 let [old, new] = lines.each_ref().map(|line| String::from_utf8_lossy(line));
                 let text = String::from_utf8_lossy(&bytes).replace(&*old, &new);
                 return Ok(Node::Whole(text.into_bytes().into()));
@@ -303,7 +303,7 @@ impl Editor<'_> {
     }
 
     /// Puts something in place of a node.
-    fn put(&self, node: &mut Node<'_>, line: Line, new: New<'_>) -> Edit {
+    fn put(&self, node: &mut Node<'_>, line: Line, new: New<'_>) -> Attempt {
         let is_lines = matches!(node, Node::Open(root) if root.kind == Kind::Lines);
         let not_lines = || Problem::unrepresentable("JSON Lines can only hold a list").into();
         match new {
@@ -322,7 +322,7 @@ impl Editor<'_> {
                 let list = self.syntax.open(&bytes.into())?.filter(|it| it.kind == Kind::List);
                 let mut lines = self.syntax.open_lines(b"")?;
                 for (at, item) in list.ok_or_else(not_lines)?.entries.into_iter().enumerate() {
-                    lines.insert(at, Entry::of(item.value), &self.layout);
+                    lines.insert(at, Entry::of(item.value), &self.spacing);
                 }
                 *node = Node::Open(lines.into());
                 Ok(())
@@ -332,7 +332,7 @@ impl Editor<'_> {
     }
 
     /// Makes a node that holds `old` hold `new`, and keeps the bytes of all that is in both.
-    fn assign(&self, node: &mut Node<'_>, line: Line, old: &Value, new: &Value) -> Edit {
+    fn assign(&self, node: &mut Node<'_>, line: Line, old: &Value, new: &Value) -> Attempt {
         // CBOR's `undefined` shows as null, and is not.
         let is_plain =
             || Ok::<_, Problem>(self.syntax.decode(&self.bytes(node)?, Loss::Forbidden).is_ok());
@@ -368,7 +368,7 @@ impl Editor<'_> {
 
     /// An old item goes to the place of an equal new one, wherever that is. The other old items are
     /// changed into the other new ones, in order.
-    fn assign_items(&self, list: &mut Container<'_>, old: &[Value], new: &[Value]) -> Edit {
+    fn assign_items(&self, list: &mut Container<'_>, old: &[Value], new: &[Value]) -> Attempt {
         let stays = |at: usize| old.get(at).is_some_and(|item| new.get(at) == Some(item));
         let mut alike = HashMap::<_, VecDeque<_>>::new();
         for at in (0..old.len()).filter(|&at| !stays(at)) {
@@ -385,7 +385,7 @@ impl Editor<'_> {
         let empty = || Node::Whole(Bytes::default());
         let taken = list.entries.iter_mut().map(|it| std::mem::replace(&mut it.value, empty()));
         let mut nodes: Vec<_> = taken.map(Some).collect();
-        (old.len()..new.len()).for_each(|at| list.insert(at, Entry::of(empty()), &self.layout));
+        (old.len()..new.len()).for_each(|at| list.insert(at, Entry::of(empty()), &self.spacing));
         (new.len()..old.len()).rev().for_each(|at| drop(list.remove(at)));
         for (at, source) in sources.into_iter().enumerate() {
             let (line, source) = (list.line_of(at), source.or_else(|| unused.next()));

@@ -64,9 +64,9 @@ pub fn last_line(space: &[u8]) -> Option<&[u8]> {
 }
 
 /// How a JSON file is laid out, for the places where no neighbour shows it. A binary file has no
-/// layout, so all is empty.
+/// spacing, so all is empty.
 #[derive(Default)]
-pub struct Layout {
+pub struct Spacing {
     /// One level of indentation.
     pub indent: Vec<u8>,
     /// What follows a colon, and a comma that does not end its line.
@@ -75,8 +75,8 @@ pub struct Layout {
     pub newline: &'static [u8],
 }
 
-impl Layout {
-    pub fn of_json(text: &[u8]) -> Layout {
+impl Spacing {
+    pub fn of_json(text: &[u8]) -> Spacing {
         let mut lines = text.trim_ascii().split(|&byte| byte == b'\n').skip(1);
         let second = lines.find(|line| !line.trim_ascii().is_empty()).unwrap_or_default();
         let indent = second[..second.len() - second.trim_ascii_start().len()].to_vec();
@@ -86,7 +86,7 @@ impl Layout {
         };
         let is_crlf =
             text.split_inclusive(|&b| b == b'\n').next().is_some_and(|l| l.ends_with(b"\r\n"));
-        Layout {
+        Spacing {
             indent,
             space: if is_spaced { b" " } else { b"" },
             colon: if is_spaced { b": " } else { b":" },
@@ -103,18 +103,18 @@ impl<'a> Container<'a> {
     }
 
     /// Adds an entry, spaced like the others.
-    pub fn insert(&mut self, index: usize, mut entry: Entry<'a>, layout: &Layout) {
+    pub fn insert(&mut self, index: usize, mut entry: Entry<'a>, spacing: &Spacing) {
         // The first entry follows a bracket, so only a later one shows what follows a comma.
         let model = self.entries.last().map(|last| (last, self.entries.len() > 1));
         entry.before = match (model, self.kind, &self.line) {
             (None, Kind::Lines, _) => {
-                self.gap = layout.newline.into();
+                self.gap = spacing.newline.into();
                 Bytes::default()
             }
-            (Some(_), Kind::Lines, _) => layout.newline.into(),
+            (Some(_), Kind::Lines, _) => spacing.newline.into(),
             (None, _, Some(line)) => {
                 self.gap = line.clone().into();
-                [line, &layout.indent[..]].concat().into()
+                [line, &spacing.indent[..]].concat().into()
             }
             (None, ..) => {
                 self.gap = Bytes::default();
@@ -123,11 +123,11 @@ impl<'a> Container<'a> {
             (Some((last, is_later)), ..) => match last_line(&last.before) {
                 Some(line) => line.to_vec().into(),
                 None if is_later => last.before.clone(),
-                None => layout.space.into(),
+                None => spacing.space.into(),
             },
         };
         if self.kind == Kind::Map {
-            entry.colon = model.map_or(layout.colon.into(), |(last, _)| last.colon.clone());
+            entry.colon = model.map_or(spacing.colon.into(), |(last, _)| last.colon.clone());
         }
         if let (0, Some(first)) = (index, self.entries.first_mut()) {
             std::mem::swap(&mut first.before, &mut entry.before);

@@ -181,7 +181,8 @@ impl Syntax<'_> {
     fn cut_up<'a>(self, bytes: &Bytes<'a>, head: Head) -> Result<Container<'a>, Problem> {
         let is_text = self.form == Form::Json;
         // No value starts with a byte of the mark, which a line of JSON Lines may have.
-        let is_space = |b: u8| is_text && (b.is_ascii_whitespace() || MARK.as_bytes().contains(&b));
+        let is_space =
+            |b: u8| is_text && (b.is_ascii_whitespace() || BYTE_ORDER_MARK.as_bytes().contains(&b));
         let cut_value = |cutter: &mut Cutter<'_, 'a>| {
             let size = self.size(cutter.rest());
             size.map(|size| cutter.cut(size)).ok_or_else(|| Problem::malformed("expected a value"))

@@ -1,10 +1,10 @@
-//! Judging whether shapes are alike: the guesses behind maps, recursive types and shared types.
+//! Judging whether summaries are alike: the guesses behind maps, recursive types and shared types.
 
 use std::collections::HashSet;
 
-use super::shape::{Body, Field, List, Ordered, RecordId, Records, Shape};
+use super::summary::{Body, Field, List, Ordered, RecordId, RecordTable, Summary};
 
-/// From so many entries, records of one shape make a map, whatever their keys.
+/// From so many entries, records of one summary make a map, whatever their keys.
 const MANY_RECORDS: usize = 8;
 /// The same for other values. A struct may well have a dozen strings.
 const MANY_LEAVES: usize = 40;
@@ -12,12 +12,13 @@ const MANY_LEAVES: usize = 40;
 const NUMBERED_LEAVES: usize = 5;
 
 /// Whether a record's keys are data and not the names of fields, and its values are alike.
-pub fn is_map(id: RecordId, records: &Records) -> bool {
+pub fn is_map(id: RecordId, records: &RecordTable) -> bool {
     let (Body::Fields(fields), count) = (&records[id].body, records[id].count) else {
         return false;
     };
-    let values = || fields.values().map(|field| &field.shape);
-    let Some(model) = values().max_by_key(|shape| (shape.kinds().len(), width(shape, records)))
+    let values = || fields.values().map(|field| &field.summary);
+    let Some(model) =
+        values().max_by_key(|summary| (summary.kinds().len(), width(summary, records)))
     else {
         return false;
     };
@@ -28,12 +29,12 @@ pub fn is_map(id: RecordId, records: &Records) -> bool {
     let are_rare = 4 * uses < count * fields.len() && records[id].widest > 1;
     let (keys, has_ids) = (fields.len(), fields.keys().all(|key| is_id(key)));
     let alike = values().filter(|value| are_alike(model, value, records)).count();
-    // A few records of another shape do not make names of so many keys.
+    // A few records of another summary do not make names of so many keys.
     let are_most_alike = holds_records
         && 4 * alike >= 3 * keys
         && values().all(|value| value.kinds() == model.kinds());
     // The sections of a settings file often have a field or two in common, but no more.
-    let is_one_shape = alike == keys && values().all(|value| shares_most(model, value, records));
+    let are_uniform = alike == keys && values().all(|value| shares_most(model, value, records));
     match keys {
         _ if has_ids => alike == keys || (keys >= MANY_RECORDS && are_most_alike),
         _ if are_steady => false,
@@ -42,12 +43,12 @@ pub fn is_map(id: RecordId, records: &Records) -> bool {
             alike == keys && keys >= if holds_records { 2 } else { NUMBERED_LEAVES }
         }
         _ if are_rare => alike == keys && keys >= MANY_RECORDS,
-        _ => is_one_shape && holds_records && keys >= MANY_RECORDS,
+        _ => are_uniform && holds_records && keys >= MANY_RECORDS,
     }
 }
 
-/// Whether the records in two shapes have more than half of all their fields in common.
-fn shares_most(one: &Shape, other: &Shape, records: &Records) -> bool {
+/// Whether the records in two summaries have more than half of all their fields in common.
+fn shares_most(one: &Summary, other: &Summary, records: &RecordTable) -> bool {
     let mut pairs = records.of(one).zip(records.of(other));
     pairs.all(|(one, other)| {
         let overlap = Overlap::of(one, other, records);
@@ -55,9 +56,9 @@ fn shares_most(one: &Shape, other: &Shape, records: &Records) -> bool {
     })
 }
 
-/// The most fields of a record in a shape.
-fn width(shape: &Shape, records: &Records) -> usize {
-    records.of(shape).map(|id| records.members(id).len()).max().unwrap_or(0)
+/// The most fields of a record in a summary.
+fn width(summary: &Summary, records: &RecordTable) -> usize {
+    records.of(summary).map(|id| records.members(id).len()).max().unwrap_or(0)
 }
 
 /// Whether a key is a number, a date, a hash, an address or a path.
@@ -84,7 +85,7 @@ fn are_numbered(fields: &Ordered<Field>) -> bool {
 
 /// Whether one type for both would serve: each kind of value in `other` is in `model` too, and
 /// their records have most fields in common.
-fn are_alike(model: &Shape, other: &Shape, records: &Records) -> bool {
+fn are_alike(model: &Summary, other: &Summary, records: &RecordTable) -> bool {
     let are_items_alike = |(model, other): (&List, &List)| {
         are_alike(&model.item, &other.item, records) || are_alike(&other.item, &model.item, records)
     };
@@ -102,17 +103,17 @@ fn are_alike(model: &Shape, other: &Shape, records: &Records) -> bool {
         && have_one_reading(model, other)
 }
 
-fn have_one_tag(one: RecordId, other: RecordId, records: &Records) -> bool {
+fn have_one_tag(one: RecordId, other: RecordId, records: &RecordTable) -> bool {
     matches!((&records[one].body, &records[other].body), (Body::Tagged(a, _), Body::Tagged(b, _)) if a == b)
 }
 
 /// Numbers that a file stores in different types are different things.
-fn have_one_width(one: &Shape, other: &Shape) -> bool {
+fn have_one_width(one: &Summary, other: &Summary) -> bool {
     let both = one.numbers.zip(other.numbers).filter(|(a, b)| a.is_sized() && b.is_sized());
     both.is_none_or(|(one, other)| one.rust_type() == other.rust_type())
 }
 
-fn have_one_reading(one: &Shape, other: &Shape) -> bool {
+fn have_one_reading(one: &Summary, other: &Summary) -> bool {
     let both = one.texts.as_ref().zip(other.texts.as_ref());
     both.is_none_or(|(one, other)| one.reading() == other.reading())
 }
@@ -128,13 +129,13 @@ struct Overlap {
 }
 
 impl Overlap {
-    fn of(one: RecordId, other: RecordId, records: &Records) -> Overlap {
+    fn of(one: RecordId, other: RecordId, records: &RecordTable) -> Overlap {
         let by_name = |id| std::collections::HashMap::<_, _>::from_iter(records.members(id));
         let (one, other) = (by_name(one), by_name(other));
-        let pairs = one.iter().filter_map(|(name, &shape)| Some((shape, *other.get(name)?)));
+        let pairs = one.iter().filter_map(|(name, &summary)| Some((summary, *other.get(name)?)));
         // One sibling and several are the same thing.
-        let kinds = |shape: &Shape| shape.siblings.as_deref().unwrap_or(shape).kinds();
-        let is_conflict = |&(one, other): &(&Shape, &Shape)| {
+        let kinds = |summary: &Summary| summary.siblings.as_deref().unwrap_or(summary).kinds();
+        let is_conflict = |&(one, other): &(&Summary, &Summary)| {
             let (one, other) = (kinds(one), kinds(other));
             !one.is_empty() && !other.is_empty() && !one.iter().any(|kind| other.contains(kind))
         };
@@ -145,11 +146,11 @@ impl Overlap {
 }
 
 /// Whether `inner`, which `outer` holds somewhere in the field `link`, is another of its kind.
-pub fn is_recursion(outer: RecordId, link: &str, inner: RecordId, records: &Records) -> bool {
+pub fn is_recursion(outer: RecordId, link: &str, inner: RecordId, records: &RecordTable) -> bool {
     let overlap = Overlap::of(outer, inner, records);
     match (&records[outer].body, &records[inner].body) {
         (Body::Tagged(key, variants), Body::Tagged(inner_key, others)) => {
-            let is_known = |(tag, other): (&String, &super::shape::Variant)| {
+            let is_known = |(tag, other): (&String, &super::summary::Variant)| {
                 let known =
                     variants.get(tag).map(|it| Overlap::of(it.record, other.record, records));
                 known.is_some_and(|it| it.conflicts == 0 && 2 * it.shared >= it.all)
@@ -160,12 +161,14 @@ pub fn is_recursion(outer: RecordId, link: &str, inner: RecordId, records: &Reco
             // Without the link, a few common fields such as `id` and `name` prove nothing.
             let is_near_copy = overlap.shared >= 4 && 4 * overlap.shared >= 3 * overlap.all;
             let links_on = fields.get(link).is_some_and(|field| {
-                let is_blank = |shape: &&Shape| shape.numbers.is_none() && shape.texts.is_none();
-                records.of(&field.shape).next().is_some()
-                    || field.shape.with_items().iter().all(is_blank)
+                let is_blank =
+                    |summary: &&Summary| summary.numbers.is_none() && summary.texts.is_none();
+                records.of(&field.summary).next().is_some()
+                    || field.summary.with_items().iter().all(is_blank)
             });
             // A record that holds itself already has leaves, which lack the link.
-            let holds_itself = |(_, shape): (_, &Shape)| records.of(shape).any(|id| id == outer);
+            let holds_itself =
+                |(_, summary): (_, &Summary)| records.of(summary).any(|id| id == outer);
             let is_leaf = overlap.shared == fields.len()
                 && 2 * overlap.shared >= overlap.all.saturating_sub(1)
                 && !fields.is_empty()
@@ -176,9 +179,9 @@ pub fn is_recursion(outer: RecordId, link: &str, inner: RecordId, records: &Reco
     }
 }
 
-/// Compares shapes that may hold themselves.
+/// Compares summaries that may hold themselves.
 pub struct Sameness<'a> {
-    records: &'a Records,
+    records: &'a RecordTable,
     /// The pairs that are being compared, which are the same unless something else differs.
     assumed: HashSet<(RecordId, RecordId)>,
 }
@@ -186,7 +189,7 @@ pub struct Sameness<'a> {
 impl Sameness<'_> {
     /// Whether two records have the same fields of the same types. Null and an empty list say
     /// nothing about a type, and so match any.
-    pub fn holds(one: RecordId, other: RecordId, records: &Records) -> bool {
+    pub fn holds(one: RecordId, other: RecordId, records: &RecordTable) -> bool {
         Sameness { records, assumed: HashSet::new() }.records(one, other)
     }
 
@@ -198,10 +201,12 @@ impl Sameness<'_> {
         }
         match (&records[one].body, &records[other].body) {
             (Body::Fields(one), Body::Fields(other)) => {
-                self.entries(one, other, |this, one, other| this.shapes(&one.shape, &other.shape))
+                self.entries(one, other, |this, one, other| {
+                    this.summaries(&one.summary, &other.summary)
+                })
             }
             (Body::Map(one), Body::Map(other)) => {
-                self.shapes(&one.keys, &other.keys) && self.shapes(&one.values, &other.values)
+                self.summaries(&one.keys, &other.keys) && self.summaries(&one.values, &other.values)
             }
             (Body::Tagged(key, one), Body::Tagged(other_key, other)) if key == other_key => {
                 self.entries(one, other, |this, one, other| this.records(one.record, other.record))
@@ -220,7 +225,7 @@ impl Sameness<'_> {
             && one.iter().all(|(key, one)| other.get(key).is_some_and(|it| are_same(self, one, it)))
     }
 
-    fn shapes(&mut self, one: &Shape, other: &Shape) -> bool {
+    fn summaries(&mut self, one: &Summary, other: &Summary) -> bool {
         let (kinds, other_kinds) = (one.kinds(), other.kinds());
         let rows = one.row.as_ref().zip(other.row.as_ref());
         let lists = one.list.as_ref().zip(other.list.as_ref());
@@ -230,7 +235,7 @@ impl Sameness<'_> {
             && have_one_width(one, other)
             && have_one_reading(one, other)
             && rows.is_none_or(|(one, other)| one.fixed_length() == other.fixed_length())
-            && items.all(|(one, other)| self.shapes(one, other))
+            && items.all(|(one, other)| self.summaries(one, other))
             && one.record.zip(other.record).is_none_or(|(one, other)| self.records(one, other))
     }
 }

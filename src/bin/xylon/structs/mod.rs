@@ -1,8 +1,8 @@
 //! `xylon structs`: Rust types that read some files.
 //!
 //! The work has four steps. `sample` walks each file and sums up, for each position in the data,
-//! all that was found there: its [`Shape`]. `settle` decides which records are maps, and which are
-//! one type. `types` chooses a Rust type for each shape, and `print` writes the source.
+//! all that was found there: its [`Summary`]. `settle` decides which records are maps, and which are
+//! one type. `types` chooses a Rust type for each summary, and `print` writes the source.
 
 mod likeness;
 mod names;
@@ -10,7 +10,7 @@ mod numbers;
 mod print;
 mod sample;
 mod settle;
-mod shape;
+mod summary;
 mod texts;
 mod types;
 
@@ -26,7 +26,7 @@ use crate::form::Form;
 use crate::input::Input;
 use crate::{log, output, progress};
 use sample::{Dialect, Sampler};
-use shape::{Records, Shape};
+use summary::{RecordTable, Summary};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -71,8 +71,8 @@ impl Structs {
 /// All that is known of the files so far.
 #[derive(Default)]
 struct Findings {
-    records: Records,
-    root: Shape,
+    records: RecordTable,
+    root: Summary,
     /// The name of the first Dendros file's root, which the root struct has to write back.
     root_element: Option<String>,
 }

@@ -1,5 +1,5 @@
 //! Rust names for a file's keys. Whatever a key holds, its name is ASCII, in the right case, no
-//! keyword, and unlike the other names in its scope.
+//! keyword, and unlike the other names in its namespace.
 
 use std::collections::HashSet;
 
@@ -22,7 +22,7 @@ const RESERVED_TYPES: &str = "Self Option Some None Result Ok Err Vec String Box
 pub fn root(name: &str) -> Result<String, String> {
     let is_camel_case = name.starts_with(|first: char| first.is_ascii_uppercase())
         && name.bytes().all(|byte| byte.is_ascii_alphanumeric());
-    match is_camel_case && Scope::of_types().is_free(name) {
+    match is_camel_case && Namespace::of_types().is_free(name) {
         true => Ok(name.into()),
         false => Err("expected a type's name such as `Scene`, and none of Rust's own".into()),
     }
@@ -83,15 +83,15 @@ pub fn shared(fields: &[String], parent: &str) -> Option<String> {
 
 /// The names that are taken in one namespace.
 #[derive(Default)]
-pub struct Scope(HashSet<String>);
+pub struct Namespace(HashSet<String>);
 
-impl Scope {
-    pub fn of_types() -> Scope {
-        Scope(RESERVED_TYPES.split(' ').map(String::from).collect())
+impl Namespace {
+    pub fn of_types() -> Namespace {
+        Namespace(RESERVED_TYPES.split(' ').map(String::from).collect())
     }
 
-    pub fn of_variants() -> Scope {
-        Scope(["Self".into()].into())
+    pub fn of_variants() -> Namespace {
+        Namespace(["Self".into()].into())
     }
 
     pub fn is_free(&self, name: &str) -> bool {
@@ -118,9 +118,9 @@ pub fn fields(keys: &[&str]) -> Vec<String> {
     });
     let wanted: Vec<_> = wanted.zip(keys).map(|(name, key)| (name == *key, name)).collect();
     let kept = wanted.iter().filter(|(is_kept, _)| *is_kept);
-    let mut scope = Scope(kept.map(|(_, name)| name.clone()).collect());
+    let mut namespace = Namespace(kept.map(|(_, name)| name.clone()).collect());
     let unique =
-        |(is_kept, name): (bool, String)| if is_kept { name } else { scope.take(&name, "_") };
+        |(is_kept, name): (bool, String)| if is_kept { name } else { namespace.take(&name, "_") };
     wanted.into_iter().map(unique).collect()
 }
 

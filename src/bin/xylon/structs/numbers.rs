@@ -5,64 +5,64 @@ use xylon::value::Number;
 
 /// The integers from `low` to `high`. Zero is always among them.
 #[derive(Clone, Copy, Default, PartialEq)]
-struct Span {
+struct Interval {
     low: i128,
     high: u128,
 }
 
-impl Span {
-    const fn unsigned(bits: u32) -> Span {
-        Span { low: 0, high: u128::MAX >> (128 - bits) }
+impl Interval {
+    const fn unsigned(bits: u32) -> Interval {
+        Interval { low: 0, high: u128::MAX >> (128 - bits) }
     }
 
-    const fn signed(bits: u32) -> Span {
-        Span { low: i128::MIN >> (128 - bits), high: u128::MAX >> (129 - bits) }
+    const fn signed(bits: u32) -> Interval {
+        Interval { low: i128::MIN >> (128 - bits), high: u128::MAX >> (129 - bits) }
     }
 
-    fn union(self, other: Span) -> Span {
-        Span { low: self.low.min(other.low), high: self.high.max(other.high) }
+    fn union(self, other: Interval) -> Interval {
+        Interval { low: self.low.min(other.low), high: self.high.max(other.high) }
     }
 
-    fn holds(self, other: Span) -> bool {
+    fn holds(self, other: Interval) -> bool {
         self.union(other) == self
     }
 }
 
 /// The types that a file stores, narrowest first.
-const STORED: [(Primitive, &str, Span); 8] = [
-    (Primitive::U8, "u8", Span::unsigned(8)),
-    (Primitive::I8, "i8", Span::signed(8)),
-    (Primitive::U16, "u16", Span::unsigned(16)),
-    (Primitive::I16, "i16", Span::signed(16)),
-    (Primitive::U32, "u32", Span::unsigned(32)),
-    (Primitive::I32, "i32", Span::signed(32)),
-    (Primitive::U64, "u64", Span::unsigned(64)),
-    (Primitive::I64, "i64", Span::signed(64)),
+const STORED: [(Primitive, &str, Interval); 8] = [
+    (Primitive::U8, "u8", Interval::unsigned(8)),
+    (Primitive::I8, "i8", Interval::signed(8)),
+    (Primitive::U16, "u16", Interval::unsigned(16)),
+    (Primitive::I16, "i16", Interval::signed(16)),
+    (Primitive::U32, "u32", Interval::unsigned(32)),
+    (Primitive::I32, "i32", Interval::signed(32)),
+    (Primitive::U64, "u64", Interval::unsigned(64)),
+    (Primitive::I64, "i64", Interval::signed(64)),
 ];
 
 /// The types for integers whose width is not known. A few small values do not show that the next
 /// will be small, or positive.
-const UNSIZED: [(&str, Span); 4] = [
-    ("i64", Span::signed(64)),
-    ("u64", Span::unsigned(64)),
-    ("i128", Span::signed(128)),
-    ("u128", Span::unsigned(128)),
+const UNSIZED: [(&str, Interval); 4] = [
+    ("i64", Interval::signed(64)),
+    ("u64", Interval::unsigned(64)),
+    ("i128", Interval::signed(128)),
+    ("u128", Interval::unsigned(128)),
 ];
 
 #[derive(Clone, Copy, Default)]
-pub struct Numbers {
-    values: Span,
+pub struct SeenNumbers {
+    values: Interval,
     /// What the stored integer types could hold.
-    types: Span,
+    types: Interval,
     has_f32: bool,
     has_f64: bool,
     /// Whether a number was stored with no width of its own.
     is_unsized: bool,
 }
 
-impl Numbers {
+impl SeenNumbers {
     /// One number that is stored in its type.
-    pub fn sized(number: Number) -> Numbers {
+    pub fn sized(number: Number) -> SeenNumbers {
         let primitive = match number {
             Number::U8(_) => Primitive::U8,
             Number::I8(_) => Primitive::I8,
@@ -74,46 +74,54 @@ impl Numbers {
             Number::I64(_) => Primitive::I64,
             Number::F32(_) => Primitive::F32,
             Number::F64(_) => Primitive::F64,
-            _ => return Numbers::without_width(number),
+            _ => return SeenNumbers::without_width(number),
         };
-        Numbers { values: Numbers::without_width(number).values, ..Numbers::of_type(primitive) }
+        SeenNumbers {
+            values: SeenNumbers::without_width(number).values,
+            ..SeenNumbers::of_type(primitive)
+        }
     }
 
-    pub fn without_width(number: Number) -> Numbers {
+    pub fn without_width(number: Number) -> SeenNumbers {
         let values = match number.is_float() {
-            true => Span::default(),
-            false => Span {
+            true => Interval::default(),
+            false => Interval {
                 low: number.as_i128().map_or(0, |value| value.min(0)),
                 high: number.as_u128().unwrap_or(0),
             },
         };
-        Numbers { values, has_f64: number.is_float(), is_unsized: true, ..Numbers::default() }
+        SeenNumbers {
+            values,
+            has_f64: number.is_float(),
+            is_unsized: true,
+            ..SeenNumbers::default()
+        }
     }
 
     /// A typed array. Only 64-bit integers are looked at, since any mix of narrower ones has a type.
-    pub fn of_array(array: packed::Numbers<'_>) -> Numbers {
-        let mut numbers = Numbers::of_type(array.primitive());
+    pub fn of_array(array: packed::Numbers<'_>) -> SeenNumbers {
+        let mut numbers = SeenNumbers::of_type(array.primitive());
         if matches!(array.primitive(), Primitive::U64 | Primitive::I64) {
-            numbers.values = Span::default();
+            numbers.values = Interval::default();
             let values = array.values().filter_map(|value| value.as_number());
-            values.for_each(|number| numbers.merge(Numbers::sized(number)));
+            values.for_each(|number| numbers.merge(SeenNumbers::sized(number)));
         }
         numbers
     }
 
-    pub fn of_type(primitive: Primitive) -> Numbers {
+    pub fn of_type(primitive: Primitive) -> SeenNumbers {
         let stored = STORED.iter().find(|(known, ..)| *known == primitive);
-        let types = stored.map_or(Span::default(), |&(.., span)| span);
+        let types = stored.map_or(Interval::default(), |&(.., interval)| interval);
         let (has_f32, has_f64) = (primitive == Primitive::F32, primitive == Primitive::F64);
-        Numbers { values: types, types, has_f32, has_f64, is_unsized: false }
+        SeenNumbers { values: types, types, has_f32, has_f64, is_unsized: false }
     }
 
     /// The same numbers from a format in which their width means nothing.
-    pub fn forget_width(self) -> Numbers {
-        Numbers { is_unsized: true, ..self }
+    pub fn forget_width(self) -> SeenNumbers {
+        SeenNumbers { is_unsized: true, ..self }
     }
 
-    pub fn merge(&mut self, other: Numbers) {
+    pub fn merge(&mut self, other: SeenNumbers) {
         (self.values, self.types) =
             (self.values.union(other.values), self.types.union(other.types));
         self.has_f32 |= other.has_f32;
@@ -127,13 +135,13 @@ impl Numbers {
 
     /// Whether reading them takes 128 bits.
     pub fn is_wide(self) -> bool {
-        let narrow = Span::signed(64).union(Span::unsigned(64));
+        let narrow = Interval::signed(64).union(Interval::unsigned(64));
         !narrow.holds(self.values) || self.rust_type().is_some_and(|name| name.ends_with("128"))
     }
 
     /// `None` if no type holds each of them exactly.
     pub fn rust_type(self) -> Option<&'static str> {
-        let is_exact_in = |digits: u32, span| Span::signed(digits + 1).holds(span);
+        let is_exact_in = |digits: u32, interval| Interval::signed(digits + 1).holds(interval);
         if self.has_f32 || self.has_f64 {
             let is_narrow = !self.has_f64 && self.is_sized();
             return match is_narrow && is_exact_in(f32::MANTISSA_DIGITS, self.types) {
@@ -141,16 +149,17 @@ impl Numbers {
                 false => is_exact_in(f64::MANTISSA_DIGITS, self.values).then_some("f64"),
             };
         }
-        let stored = STORED.iter().find(|(.., span)| self.is_sized() && span.holds(self.types));
-        let by_value = || UNSIZED.iter().find(|(_, span)| span.holds(self.values));
+        let stored =
+            STORED.iter().find(|(.., interval)| self.is_sized() && interval.holds(self.types));
+        let by_value = || UNSIZED.iter().find(|(_, interval)| interval.holds(self.values));
         stored.map(|&(_, name, _)| name).or_else(|| by_value().map(|&(name, _)| name))
     }
 
     /// As [`rust_type`](Self::rust_type), for integers such as `0xFF` that are patterns of bits.
     pub fn bits_type(self) -> Option<&'static str> {
-        let types = [("u32", Span::unsigned(32)), ("u64", Span::unsigned(64))];
+        let types = [("u32", Interval::unsigned(32)), ("u64", Interval::unsigned(64))];
         let is_integer = !self.has_f32 && !self.has_f64;
-        let unsigned = types.iter().find(|(_, span)| is_integer && span.holds(self.values));
+        let unsigned = types.iter().find(|(_, interval)| is_integer && interval.holds(self.values));
         unsigned.map(|&(name, _)| name).or(self.rust_type())
     }
 }

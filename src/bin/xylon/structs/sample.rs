@@ -1,4 +1,4 @@
-//! Walking a file's tree, and adding each value to the shape of its position.
+//! Walking a file's tree, and adding each value to the summary of its position.
 
 use std::collections::HashSet;
 use std::mem;
@@ -8,9 +8,9 @@ use xylon::tree::{Key, Kind, Node};
 use xylon::value::Number;
 use xylon::{Result, Value};
 
-use super::numbers::Numbers;
-use super::shape::{Body, List, Ordered, RecordId, Records, Shape, Variant, join};
-use super::texts::{MAX_WORDS, Texts};
+use super::numbers::SeenNumbers;
+use super::summary::{Body, List, Ordered, RecordId, RecordTable, Summary, Variant, join};
+use super::texts::{MAX_WORDS, SeenTexts};
 
 /// A record with more fields is taken for a map at once, so that memory stays bounded.
 const MAX_FIELDS: usize = 1000;
@@ -57,48 +57,50 @@ impl Dialect {
 }
 
 pub struct Sampler<'a> {
-    pub records: &'a mut Records,
+    pub records: &'a mut RecordTable,
     pub dialect: Dialect,
 }
 
 impl Sampler<'_> {
-    pub fn value(&mut self, node: &Node<'_, '_>, shape: &mut Shape) -> Result<()> {
+    pub fn value(&mut self, node: &Node<'_, '_>, summary: &mut Summary) -> Result<()> {
         let (kind, stored) = (node.kind(), node.stored_type());
-        shape.is_strictly_typed |= kind != Kind::Null && self.dialect != Dialect::Tsi;
+        summary.is_strictly_typed |= kind != Kind::Null && self.dialect != Dialect::Tsi;
         let is_single = !matches!(kind, Kind::Null | Kind::List) || stored.is_vector();
-        shape.is_strictly_single |= is_single && !self.dialect.reads_as_list(kind);
+        summary.is_strictly_single |= is_single && !self.dialect.reads_as_list(kind);
         match (kind, node.as_number(), node.as_str()) {
             (Kind::Null, ..) if node.deserialize::<Value>()? == Value::Null => {
-                shape.has_null = true
+                summary.has_null = true
             }
-            (Kind::Bool, ..) => shape.has_bools = true,
-            (Kind::Bytes, ..) => shape.has_bytes = true,
-            (_, Some(number), _) => self.number(number, shape),
+            (Kind::Bool, ..) => summary.has_bools = true,
+            (Kind::Bytes, ..) => summary.has_bytes = true,
+            (_, Some(number), _) => self.number(number, summary),
             (.., Some(text)) if self.dialect == Dialect::Tsi => {
-                join(&mut shape.texts, Some(Texts::of_attribute(text)), Texts::merge);
+                join(&mut summary.texts, Some(SeenTexts::of_attribute(text)), SeenTexts::merge);
             }
-            (.., Some(text)) => join(&mut shape.texts, Some(Texts::of(text)), Texts::merge),
+            (.., Some(text)) => {
+                join(&mut summary.texts, Some(SeenTexts::of(text)), SeenTexts::merge)
+            }
             (Kind::List, ..) if stored.is_siblings() => {
-                let sibling = shape.siblings.get_or_insert_default();
+                let sibling = summary.siblings.get_or_insert_default();
                 node.children().try_for_each(|child| self.value(&child?, sibling))?;
             }
             (Kind::List, ..) if stored.is_vector() && self.dialect != Dialect::Foreign => {
-                self.list(node, shape.row.get_or_insert_default())?;
+                self.list(node, summary.row.get_or_insert_default())?;
             }
-            (Kind::List, ..) => self.list(node, shape.list.get_or_insert_default())?,
-            (Kind::Map, ..) => self.map(node, shape)?,
+            (Kind::List, ..) => self.list(node, summary.list.get_or_insert_default())?,
+            (Kind::Map, ..) => self.map(node, summary)?,
             // No type reads an opaque value, and this gives the library's word on why.
-            _ => shape.has_oddities = node.deserialize::<Value>().map(|_| true)?,
+            _ => summary.has_oddities = node.deserialize::<Value>().map(|_| true)?,
         }
         Ok(())
     }
 
-    fn number(&self, number: Number, shape: &mut Shape) {
+    fn number(&self, number: Number, summary: &mut Summary) {
         let numbers = match self.dialect.records_width(number) {
-            true => Numbers::sized(number),
-            false => Numbers::without_width(number),
+            true => SeenNumbers::sized(number),
+            false => SeenNumbers::without_width(number),
         };
-        join(&mut shape.numbers, Some(numbers), Numbers::merge);
+        join(&mut summary.numbers, Some(numbers), SeenNumbers::merge);
     }
 
     fn list(&mut self, node: &Node<'_, '_>, list: &mut List) -> Result<()> {
@@ -147,34 +149,34 @@ impl Sampler<'_> {
         (item.is_strictly_single, item.is_strictly_typed) = (true, true);
         let numbers = match array.primitive() {
             Primitive::Bool => return item.has_bools = true,
-            _ if self.dialect == Dialect::Foreign => Numbers::of_array(array).forget_width(),
-            _ => Numbers::of_array(array),
+            _ if self.dialect == Dialect::Foreign => SeenNumbers::of_array(array).forget_width(),
+            _ => SeenNumbers::of_array(array),
         };
-        join(&mut item.numbers, Some(numbers), Numbers::merge);
+        join(&mut item.numbers, Some(numbers), SeenNumbers::merge);
     }
 
-    fn map(&mut self, node: &Node<'_, '_>, shape: &mut Shape) -> Result<()> {
+    fn map(&mut self, node: &Node<'_, '_>, summary: &mut Summary) -> Result<()> {
         let mut rest = node.children();
         let first: Vec<_> = rest.by_ref().take(MAX_FIELDS + 1).collect::<Result<_>>()?;
         match (self.dialect, first.first().and_then(name)) {
             (Dialect::ShoeObjects, Some(REFERENCE)) if first[0].deserialize::<i64>().is_ok() => {
-                shape.has_references = true;
+                summary.has_references = true;
                 return Ok(());
             }
             // The library makes these maps up, and no struct reads them.
             (Dialect::ShoeObjects, Some(REFERENCE | BLOCK_FORMAT)) => {
-                shape.has_oddities = true;
+                summary.has_oddities = true;
                 return Ok(());
             }
             _ => {}
         }
-        let mut id = *shape.record.get_or_insert_with(|| self.records.add());
+        let mut id = *summary.record.get_or_insert_with(|| self.records.add());
         let named = first.iter().filter_map(name).count();
         // Beside named children, a BNL node's index is read as a field whose name is its digits.
         let has_numbered_fields = self.dialect == Dialect::Bnl
             && (1..first.len()).contains(&named)
             && first.iter().all(|entry| name(entry).is_some() || index(entry).is_some());
-        shape.is_coerced |= has_numbered_fields;
+        summary.is_coerced |= has_numbered_fields;
         if first.len() > MAX_FIELDS || (named < first.len() && !has_numbered_fields) {
             self.records.make_map(id);
         } else {
@@ -197,7 +199,7 @@ impl Sampler<'_> {
                 Body::Fields(fields) => {
                     let field = fields.entry(key).or_default();
                     field.count += 1;
-                    self.value(&entry, &mut field.shape)?;
+                    self.value(&entry, &mut field.summary)?;
                 }
                 Body::Map(map) => {
                     self.key(&entry, &mut map.keys);
@@ -215,18 +217,20 @@ impl Sampler<'_> {
         Ok(())
     }
 
-    fn key(&self, entry: &Node<'_, '_>, keys: &mut Shape) {
+    fn key(&self, entry: &Node<'_, '_>, keys: &mut Summary) {
         match entry.key() {
             Some(Key::Text(_)) => _ = keys.texts.get_or_insert_default(),
             Some(Key::Other(Value::Bool(_))) => keys.has_bools = true,
             Some(Key::Other(Value::Number(number))) if !number.is_float() => {
                 // Only DATO's int maps and BNL's indexes have a width.
                 let numbers = match (self.dialect, number) {
-                    (Dialect::Dato, Number::U32(_)) => Numbers::sized(*number),
-                    (Dialect::Bnl, _) if index(entry).is_some() => Numbers::of_type(Primitive::I32),
-                    _ => Numbers::without_width(*number),
+                    (Dialect::Dato, Number::U32(_)) => SeenNumbers::sized(*number),
+                    (Dialect::Bnl, _) if index(entry).is_some() => {
+                        SeenNumbers::of_type(Primitive::I32)
+                    }
+                    _ => SeenNumbers::without_width(*number),
                 };
-                join(&mut keys.numbers, Some(numbers), Numbers::merge);
+                join(&mut keys.numbers, Some(numbers), SeenNumbers::merge);
             }
             _ => keys.has_oddities = true,
         }

@@ -1,7 +1,7 @@
-//! Deciding what the sampled shapes are: which records are maps or enums, which are one type, and
+//! Deciding what the sampled summaries are: which records are maps or enums, which are one type, and
 //! where a single value stands for a list of one.
 //!
-//! Each step merges shapes, and a merge can bring a value and a list together, so `fold` runs after
+//! Each step merges summaries, and a merge can bring a value and a list together, so `fold` runs after
 //! every one.
 
 use std::collections::HashMap;
@@ -10,8 +10,8 @@ use std::mem;
 use xylon::packed::Primitive;
 
 use super::likeness::{Sameness, is_map, is_recursion};
-use super::numbers::Numbers;
-use super::shape::{Body, Kind, RecordId, Records, Shape, join};
+use super::numbers::SeenNumbers;
+use super::summary::{Body, Kind, RecordId, RecordTable, Summary, join};
 use super::types::is_read_when_buffered;
 
 /// How many records may lie between a record and another of its kind.
@@ -19,7 +19,7 @@ const MAX_DETOUR: usize = 2;
 /// The most different types with the same field names that a record is compared with.
 const MAX_NAMESAKES: usize = 16;
 
-pub fn settle(root: &mut Shape, records: &mut Records) {
+pub fn settle(root: &mut Summary, records: &mut RecordTable) {
     // Variants that turn out to be one record may show more maps and recursion together.
     let steps = [find_maps, find_recursion, drop_idle_tags, find_maps, find_recursion, share_types];
     for step in steps {
@@ -34,7 +34,7 @@ pub fn settle(root: &mut Shape, records: &mut Records) {
     }
 }
 
-fn find_maps(root: &Shape, records: &mut Records) {
+fn find_maps(root: &Summary, records: &mut RecordTable) {
     for id in records.below(root).into_iter().rev() {
         if is_map(id, records) {
             records.make_map(id);
@@ -43,7 +43,7 @@ fn find_maps(root: &Shape, records: &mut Records) {
     }
 }
 
-fn find_recursion(root: &Shape, records: &mut Records) {
+fn find_recursion(root: &Summary, records: &mut RecordTable) {
     for id in records.below(root) {
         while let Some(inner) = another_inside(records.find(id), records) {
             records.unify(id, inner);
@@ -52,9 +52,9 @@ fn find_recursion(root: &Shape, records: &mut Records) {
 }
 
 /// A record of the same kind inside `outer`, but not yet one with it.
-fn another_inside(outer: RecordId, records: &Records) -> Option<RecordId> {
-    records.members(outer).into_iter().find_map(|(link, shape)| {
-        let (link, mut level) = (link?, Vec::from_iter(records.of(shape)));
+fn another_inside(outer: RecordId, records: &RecordTable) -> Option<RecordId> {
+    records.members(outer).into_iter().find_map(|(link, summary)| {
+        let (link, mut level) = (link?, Vec::from_iter(records.of(summary)));
         for _ in 0..=MAX_DETOUR {
             level.retain(|&id| id != outer);
             if let Some(&inner) = level.iter().find(|&&id| is_recursion(outer, link, id, records)) {
@@ -63,7 +63,7 @@ fn another_inside(outer: RecordId, records: &Records) -> Option<RecordId> {
             let members = level.iter().flat_map(|&id| records.members(id));
             let mut seen = std::collections::HashSet::new();
             level = members
-                .flat_map(|(_, shape)| records.of(shape))
+                .flat_map(|(_, summary)| records.of(summary))
                 .filter(|&id| seen.insert(id))
                 .collect();
         }
@@ -72,23 +72,24 @@ fn another_inside(outer: RecordId, records: &Records) -> Option<RecordId> {
 }
 
 /// A tag makes an enum only if it decides which fields a record has, or what they hold.
-fn drop_idle_tags(root: &Shape, records: &mut Records) {
-    let is_idle = |id, records: &Records| {
+fn drop_idle_tags(root: &Summary, records: &mut RecordTable) {
+    let is_idle = |id, records: &RecordTable| {
         let Body::Tagged(_, variants) = &records[id].body else { return false };
         let variants = || variants.values().map(|variant| &records[variant.record]);
-        let differ = |one: &super::shape::Record, other: &super::shape::Record| {
+        let differ = |one: &super::summary::Record, other: &super::summary::Record| {
             let (Body::Fields(fields), Body::Fields(others)) = (&one.body, &other.body) else {
                 return false;
             };
-            let nesting =
-                |shape: &Shape| shape.with_items().iter().map(|it| it.kinds()).collect::<Vec<_>>();
+            let nesting = |summary: &Summary| {
+                summary.with_items().iter().map(|it| it.kinds()).collect::<Vec<_>>()
+            };
             let is_known = |kinds: &Vec<Vec<Kind>>| kinds.iter().all(|kinds| !kinds.is_empty());
             fields.iter().any(|(name, field)| match others.get(name) {
                 None => {
                     field.count == one.count && others.keys().any(|it| !fields.contains_key(it))
                 }
                 Some(other) => {
-                    let (one, other) = (nesting(&field.shape), nesting(&other.shape));
+                    let (one, other) = (nesting(&field.summary), nesting(&other.summary));
                     is_known(&one) && is_known(&other) && one != other
                 }
             })
@@ -100,9 +101,9 @@ fn drop_idle_tags(root: &Shape, records: &mut Records) {
 
 /// Says whether any tagged record was one to untag.
 fn untag_where(
-    root: &Shape,
-    records: &mut Records,
-    test: impl Fn(RecordId, &Records) -> bool,
+    root: &Summary,
+    records: &mut RecordTable,
+    test: impl Fn(RecordId, &RecordTable) -> bool,
 ) -> bool {
     let mut has_changed = false;
     for id in records.below(root) {
@@ -114,8 +115,8 @@ fn untag_where(
     has_changed
 }
 
-/// Makes records of one shape one record.
-fn share_types(root: &Shape, records: &mut Records) {
+/// Makes records of one summary one record.
+fn share_types(root: &Summary, records: &mut RecordTable) {
     let mut namesakes = HashMap::<Vec<String>, Vec<RecordId>>::new();
     for id in records.below(root) {
         let members = records.members(id).into_iter();
@@ -133,7 +134,7 @@ fn share_types(root: &Shape, records: &mut Records) {
     }
 }
 
-fn fold_all(root: &mut Shape, records: &mut Records) {
+fn fold_all(root: &mut Summary, records: &mut RecordTable) {
     loop {
         fold(root, records);
         for id in records.below(root) {
@@ -145,10 +146,10 @@ fn fold_all(root: &mut Shape, records: &mut Records) {
     }
 }
 
-fn fold_record(id: RecordId, records: &mut Records) {
+fn fold_record(id: RecordId, records: &mut RecordTable) {
     let mut body = mem::take(&mut records[id].body);
     match &mut body {
-        Body::Fields(fields) => fields.values_mut().for_each(|it| fold(&mut it.shape, records)),
+        Body::Fields(fields) => fields.values_mut().for_each(|it| fold(&mut it.summary, records)),
         Body::Map(map) => fold(&mut map.values, records),
         Body::Tagged(_, variants) => {
             variants.values().for_each(|it| fold_record(it.record, records))
@@ -159,58 +160,61 @@ fn fold_record(id: RecordId, records: &mut Records) {
 }
 
 /// Where a position has lists and other values, counts those as lists if they can be read as such.
-fn fold(shape: &mut Shape, records: &mut Records) {
-    if let Some(mut sibling) = shape.siblings.take() {
+fn fold(summary: &mut Summary, records: &mut RecordTable) {
+    if let Some(mut sibling) = summary.siblings.take() {
         // A list that is not one element's values stands for all the siblings.
-        if let Some(whole) = shape.list.take_if(|list| !list.is_one_element) {
+        if let Some(whole) = summary.list.take_if(|list| !list.is_one_element) {
             records.merge(&mut sibling, whole.item);
         }
-        records.merge(&mut sibling, mem::take(shape));
+        records.merge(&mut sibling, mem::take(summary));
         fold(&mut sibling, records);
-        *shape = Shape { siblings: Some(sibling), is_coerced: true, ..Shape::default() };
+        *summary = Summary { siblings: Some(sibling), is_coerced: true, ..Summary::default() };
         return;
     }
-    if let Some(row) = &mut shape.row {
+    if let Some(row) = &mut summary.row {
         fold(&mut row.item, records);
     }
-    let is_bytes = |shape: &Shape| shape.numbers.is_some_and(|it| it.rust_type() == Some("u8"));
-    if shape.kinds() == [Kind::Number, Kind::Bytes] && is_bytes(shape) && !shape.is_strictly_single
+    let is_bytes =
+        |summary: &Summary| summary.numbers.is_some_and(|it| it.rust_type() == Some("u8"));
+    if summary.kinds() == [Kind::Number, Kind::Bytes]
+        && is_bytes(summary)
+        && !summary.is_strictly_single
     {
-        (shape.numbers, shape.is_coerced) = (None, true);
+        (summary.numbers, summary.is_coerced) = (None, true);
     }
-    let Some(mut list) = shape.list.take() else { return };
+    let Some(mut list) = summary.list.take() else { return };
     fold(&mut list.item, records);
     let item_kinds = list.item.kinds();
-    if shape.has_bytes
+    if summary.has_bytes
         && (item_kinds.is_empty() || (item_kinds == [Kind::Number] && is_bytes(&list.item)))
     {
-        join(&mut list.item.numbers, Some(Numbers::of_type(Primitive::U8)), Numbers::merge);
-        (shape.has_bytes, shape.is_coerced, list.shortest) = (false, true, 0);
+        join(&mut list.item.numbers, Some(SeenNumbers::of_type(Primitive::U8)), SeenNumbers::merge);
+        (summary.has_bytes, summary.is_coerced, list.shortest) = (false, true, 0);
     }
     // An empty TreeStructInfo node is as much a list as it is a map.
-    if !shape.is_strictly_typed
-        && shape
+    if !summary.is_strictly_typed
+        && summary
             .record
             .take_if(|id| records[*id].widest == 0 && records.members(*id).is_empty())
             .is_some()
     {
-        (shape.is_coerced, list.shortest) = (true, 0);
+        (summary.is_coerced, list.shortest) = (true, 0);
     }
-    if item_kinds != [Kind::Row] || shape.is_strictly_single {
-        if let Some(row) = shape.row.take() {
+    if item_kinds != [Kind::Row] || summary.is_strictly_single {
+        if let Some(row) = summary.row.take() {
             records.merge_lists(&mut list, *row);
         }
     }
-    let (kinds, item_kinds) = (shape.kinds(), list.item.kinds());
+    let (kinds, item_kinds) = (summary.kinds(), list.item.kinds());
     let is_item =
         |kind| item_kinds.contains(kind) || (item_kinds.is_empty() && *kind != Kind::Bytes);
-    if !kinds.is_empty() && !shape.is_strictly_single && kinds.iter().all(is_item) {
-        let has_null = mem::take(&mut shape.has_null);
-        records.merge(&mut list.item, mem::take(shape));
+    if !kinds.is_empty() && !summary.is_strictly_single && kinds.iter().all(is_item) {
+        let has_null = mem::take(&mut summary.has_null);
+        records.merge(&mut list.item, mem::take(summary));
         list.add(0, 1);
-        (shape.has_null, shape.is_coerced) = (has_null, true);
-    } else if let Some(row) = shape.row.take() {
+        (summary.has_null, summary.is_coerced) = (has_null, true);
+    } else if let Some(row) = summary.row.take() {
         records.merge_lists(&mut list, *row);
     }
-    shape.list = Some(list);
+    summary.list = Some(list);
 }

@@ -11,7 +11,7 @@ use serde::de::DeserializeOwned;
 use xylon::tsi::{self, Currency};
 use xylon::value::Number;
 
-use super::numbers::Numbers;
+use super::numbers::SeenNumbers;
 
 /// The most different words that may be the variants of an enum, and the longest one.
 pub const MAX_WORDS: usize = 32;
@@ -34,14 +34,14 @@ pub enum Reading {
 }
 
 #[derive(Default)]
-pub struct Texts {
+pub struct SeenTexts {
     /// The different texts, as long as they are a few words that could each name a variant.
     pub words: Option<BTreeSet<String>>,
     allowed: Vec<Reading>,
     /// Each with the module in `xylon::tsi::with` that writes the first text that suggested it.
     suggested: Vec<(Reading, Option<&'static str>)>,
     /// The texts that are integers or floats.
-    pub numbers: Numbers,
+    pub numbers: SeenNumbers,
 }
 
 /// Whether text looks like the name of a Rust variant.
@@ -51,15 +51,15 @@ pub fn is_word(text: &str) -> bool {
         && text.bytes().all(|byte| byte.is_ascii_alphanumeric())
 }
 
-impl Texts {
+impl SeenTexts {
     /// Text that is only text.
-    pub fn of(text: &str) -> Texts {
-        Texts { words: is_word(text).then(|| [text.into()].into()), ..Texts::default() }
+    pub fn of(text: &str) -> SeenTexts {
+        SeenTexts { words: is_word(text).then(|| [text.into()].into()), ..SeenTexts::default() }
     }
 
     /// The value of a TreeStructInfo attribute.
-    pub fn of_attribute(text: &str) -> Texts {
-        let mut texts = Texts::of(text);
+    pub fn of_attribute(text: &str) -> SeenTexts {
+        let mut texts = SeenTexts::of(text);
         if text.contains('\n') {
             texts.read_lines(text);
             return texts;
@@ -100,7 +100,7 @@ impl Texts {
             self.offer(Reading::Integer, with.is_some(), with);
             self.allowed.push(Reading::IntegerLines);
             self.allowed.extend(base.is_none().then_some(Reading::Float));
-            self.numbers = Numbers::without_width(Number::I128(integer));
+            self.numbers = SeenNumbers::without_width(Number::I128(integer));
             return;
         }
         let float = read::<f64>(text).ok().filter(|_| has_one_decimal_mark(text));
@@ -120,7 +120,7 @@ impl Texts {
                 _ => signed,
             };
             self.offer(Reading::Float, format!("{float:?}") != text, with);
-            self.numbers = Numbers::without_width(Number::F64(float));
+            self.numbers = SeenNumbers::without_width(Number::F64(float));
         } else if read::<Currency>(text).is_ok_and(|it| CURRENCY_SYMBOLS.contains(&&*it.symbol)) {
             self.offer(Reading::Currency, true, None);
         }
@@ -146,7 +146,7 @@ impl Texts {
         }
     }
 
-    pub fn merge(&mut self, other: Texts) {
+    pub fn merge(&mut self, other: SeenTexts) {
         self.words = self.words.take().zip(other.words).map(|(mut words, others)| {
             words.extend(others);
             words

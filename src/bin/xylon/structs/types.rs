@@ -1,10 +1,10 @@
-//! Choosing a Rust type for each shape, and a name for each type that has to be defined.
+//! Choosing a Rust type for each summary, and a name for each type that has to be defined.
 
 use std::collections::{BTreeSet, HashMap};
 
-use super::names::{self, Scope};
+use super::names::{self, Namespace};
 use super::print::{Content, Definition, Field, Item, Tagging, Type, Variant};
-use super::shape::{self, Body, Kind, List, Map, Record, RecordId, Records, Shape};
+use super::summary::{self, Body, Kind, List, Map, Record, RecordId, RecordTable, Summary};
 use super::texts::{Reading, is_word};
 
 const VALUE: Type = Type::Plain("xylon::Value");
@@ -21,21 +21,21 @@ const MAX_DEPTH: usize = 32;
 /// A longer type gets a name, so that its line fits.
 const MAX_TYPE: usize = 44;
 
-/// The definitions for a root shape. The first is the root's.
-pub fn define(root: &Shape, records: &Records, name: &str) -> Vec<Definition> {
-    let (scope, known) = (Scope::of_types(), HashMap::new());
+/// The definitions for a root summary. The first is the root's.
+pub fn define(root: &Summary, records: &RecordTable, name: &str) -> Vec<Definition> {
+    let (namespace, known) = (Namespace::of_types(), HashMap::new());
     let mut chooser =
-        Chooser { records, definitions: Vec::new(), scope, known, open_maps: Vec::new() };
-    let place = Place { name: name.into(), parent: "", depth: 0 };
+        Chooser { records, definitions: Vec::new(), namespace, known, open_maps: Vec::new() };
+    let naming = Naming { name: name.into(), parent: "", depth: 0 };
     let is_defined = |id| {
         matches!(&records[id].body, Body::Tagged(..))
             || !records.members(id).iter().all(|(name, _)| name.is_none())
     };
     if root.kinds() == [Kind::Record] && !root.has_null && root.record.is_some_and(is_defined) {
-        chooser.choose(root, &place);
+        chooser.choose(root, &naming);
     } else {
-        let alias = chooser.declare(&place);
-        chooser.definitions[alias].item = Item::Alias(chooser.choose(root, &place).kind);
+        let alias = chooser.declare(&naming);
+        chooser.definitions[alias].item = Item::Alias(chooser.choose(root, &naming).kind);
     }
     chooser.definitions
 }
@@ -52,101 +52,101 @@ impl From<Type> for Choice {
     }
 }
 
-/// Where a shape is, for naming its type.
-struct Place<'a> {
+/// Where a summary is, for naming its type.
+struct Naming<'a> {
     name: String,
     parent: &'a str,
     depth: usize,
 }
 
-impl Place<'_> {
-    /// The place of an item of a list, or of a map's value.
+impl Naming<'_> {
+    /// The naming of an item of a list, or of a map's value.
     fn item(&self, suffix: &str) -> Self {
         let name = names::singular(&self.name);
         let name =
             name.unwrap_or_else(|| format!("{}{suffix}", self.name.trim_end_matches(suffix)));
-        Place { name, parent: self.parent, depth: self.depth + 1 }
+        Naming { name, parent: self.parent, depth: self.depth + 1 }
     }
 }
 
 struct Chooser<'a> {
-    records: &'a Records,
+    records: &'a RecordTable,
     definitions: Vec<Definition>,
-    scope: Scope,
+    namespace: Namespace,
     /// The definition of each record, with the unit variants that it has if it is an enum.
     known: HashMap<(RecordId, BTreeSet<String>), usize>,
-    /// The maps around the current shape, back to the nearest definition.
+    /// The maps around the current summary, back to the nearest definition.
     open_maps: Vec<RecordId>,
 }
 
 impl Chooser<'_> {
     /// Reserves a definition and its name. Its item is filled in afterwards.
-    fn declare(&mut self, place: &Place<'_>) -> usize {
-        let qualified = names::camel_case(&format!("{} {}", place.parent, place.name), "");
-        let name = if self.scope.is_free(&place.name) { &place.name } else { &qualified };
-        let name = self.scope.take(name, "");
+    fn declare(&mut self, naming: &Naming<'_>) -> usize {
+        let qualified = names::camel_case(&format!("{} {}", naming.parent, naming.name), "");
+        let name = if self.namespace.is_free(&naming.name) { &naming.name } else { &qualified };
+        let name = self.namespace.take(name, "");
         self.definitions.push(Definition { name, item: Item::Alias(VALUE) });
         self.definitions.len() - 1
     }
 
-    fn choose(&mut self, shape: &Shape, place: &Place<'_>) -> Choice {
-        let Choice { kind, spelling } = self.choose_present(shape, place);
-        let is_optional = shape.has_null && (kind != VALUE || shape.kinds().is_empty());
+    fn choose(&mut self, summary: &Summary, naming: &Naming<'_>) -> Choice {
+        let Choice { kind, spelling } = self.choose_present(summary, naming);
+        let is_optional = summary.has_null && (kind != VALUE || summary.kinds().is_empty());
         Choice {
-            kind: if is_optional { Type::Option(self.shorten(kind, place)) } else { kind },
+            kind: if is_optional { Type::Option(self.shorten(kind, naming)) } else { kind },
             spelling,
         }
     }
 
-    /// The type of a shape's values, apart from null.
-    fn choose_present(&mut self, shape: &Shape, place: &Place<'_>) -> Choice {
-        let kinds = shape.kinds();
-        let words = shape.texts.as_ref().and_then(|texts| texts.words.as_ref());
-        match (&kinds[..], leaf(shape), shape.record, words) {
-            _ if place.depth > MAX_DEPTH => VALUE.into(),
+    /// The type of a summary's values, apart from null.
+    fn choose_present(&mut self, summary: &Summary, naming: &Naming<'_>) -> Choice {
+        let kinds = summary.kinds();
+        let words = summary.texts.as_ref().and_then(|texts| texts.words.as_ref());
+        match (&kinds[..], leaf(summary), summary.record, words) {
+            _ if naming.depth > MAX_DEPTH => VALUE.into(),
             (_, Some(leaf), ..) => leaf,
-            (&[kind], ..) => self.choose_kind(kind, shape, place),
+            (&[kind], ..) => self.choose_kind(kind, summary, naming),
             ([Kind::Text, Kind::Record], _, Some(id), Some(words))
                 if is_enum(&self.records[id], words) =>
             {
-                self.record(id, words.clone(), place).into()
+                self.record(id, words.clone(), naming).into()
             }
-            ([_, _, ..], ..) if is_untagged_enum(shape, self.records) => {
-                self.untagged(shape, place).into()
+            ([_, _, ..], ..) if is_untagged_enum(summary, self.records) => {
+                self.untagged(summary, naming).into()
             }
             _ => VALUE.into(),
         }
     }
 
-    /// The type of those of a shape's values that are of one kind.
-    fn choose_kind(&mut self, kind: Kind, shape: &Shape, place: &Place<'_>) -> Choice {
-        let list = shape.row.as_ref().or(shape.list.as_ref());
-        match (kind, list, &shape.siblings, shape.record) {
+    /// The type of those of a summary's values that are of one kind.
+    fn choose_kind(&mut self, kind: Kind, summary: &Summary, naming: &Naming<'_>) -> Choice {
+        let list = summary.row.as_ref().or(summary.list.as_ref());
+        match (kind, list, &summary.siblings, summary.record) {
             (Kind::Bool, ..) => Type::Plain("bool").into(),
             (Kind::Number, ..) => {
-                shape.numbers.and_then(|it| it.rust_type()).map_or(VALUE, Type::Plain).into()
+                summary.numbers.and_then(|it| it.rust_type()).map_or(VALUE, Type::Plain).into()
             }
             (Kind::Text, ..) => Type::Plain("String").into(),
             (Kind::Bytes, ..) => BYTES.into(),
             (Kind::Reference, ..) => Type::Plain("xylon::shoe::Ref").into(),
             (Kind::Row | Kind::List, Some(list), ..) => {
-                self.list(&list.item, array_length(list, kind), &place.item("Item"))
+                self.list(&list.item, array_length(list, kind), &naming.item("Item"))
             }
-            (Kind::Siblings, _, Some(sibling), _) => self.list(sibling, None, &place.item("")),
+            (Kind::Siblings, _, Some(sibling), _) => self.list(sibling, None, &naming.item("")),
             (Kind::Record, .., Some(id)) => match &self.records[id].body {
-                Body::Map(map) => self.map(id, map, place),
+                Body::Map(map) => self.map(id, map, naming),
                 _ if self.records.members(id).is_empty() => {
                     Type::Map("String", VALUE.into()).into()
                 }
-                _ => self.record(id, BTreeSet::new(), place).into(),
+                _ => self.record(id, BTreeSet::new(), naming).into(),
             },
             _ => VALUE.into(),
         }
     }
 
-    fn list(&mut self, item: &Shape, length: Option<usize>, place: &Place<'_>) -> Choice {
-        let Choice { kind, spelling } = self.choose(item, place);
-        let item = self.shorten(kind, place);
+    fn list(&mut self, item: &Summary, length: Option<usize>, naming: &Naming<'_>) -> Choice {
+        let Choice { kind, spelling } = self.choose(item, naming);
+        let item = self.shorten(kind, naming);
         let kind = match length {
             Some(length) => Type::Array(item, length),
             None => Type::Vec(item),
@@ -155,18 +155,18 @@ impl Chooser<'_> {
         Choice { kind, spelling: spelling.filter(|&module| module != "lines") }
     }
 
-    fn map(&mut self, id: RecordId, map: &Map, place: &Place<'_>) -> Choice {
+    fn map(&mut self, id: RecordId, map: &Map, naming: &Naming<'_>) -> Choice {
         let (id, key) = (self.records.find(id), key_type(&map.keys));
         let Some(key) = key.filter(|_| !self.open_maps.contains(&id)) else { return VALUE.into() };
         self.open_maps.push(id);
-        let place = place.item("Entry");
-        let Choice { kind, spelling } = self.choose(&map.values, &place);
+        let naming = naming.item("Entry");
+        let Choice { kind, spelling } = self.choose(&map.values, &naming);
         self.open_maps.pop();
-        Choice { kind: Type::Map(key, self.shorten(kind, &place)), spelling }
+        Choice { kind: Type::Map(key, self.shorten(kind, &naming)), spelling }
     }
 
     /// Gives a long type a name, before it goes inside another.
-    fn shorten(&mut self, kind: Type, place: &Place<'_>) -> Box<Type> {
+    fn shorten(&mut self, kind: Type, naming: &Naming<'_>) -> Box<Type> {
         let is_long =
             kind.spell(&self.definitions, false).len() + "BTreeMap<String, >".len() > MAX_TYPE;
         let is_nested = |inner: &Type| !matches!(inner, Type::Plain(_) | Type::Named(_));
@@ -174,24 +174,24 @@ impl Chooser<'_> {
             return Box::new(kind);
         }
         let suffix = if matches!(kind, Type::Map(..)) { "Map" } else { "List" };
-        let alias = self.declare(&Place { name: format!("{}{suffix}", place.name), ..*place });
+        let alias = self.declare(&Naming { name: format!("{}{suffix}", naming.name), ..*naming });
         self.definitions[alias].item = Item::Alias(kind);
         Box::new(Type::Named(alias))
     }
 
     /// A struct, or an enum if the record has a tag or is one with the unit variants `words`.
-    fn record(&mut self, id: RecordId, words: BTreeSet<String>, place: &Place<'_>) -> Type {
+    fn record(&mut self, id: RecordId, words: BTreeSet<String>, naming: &Naming<'_>) -> Type {
         let (records, key) = (self.records, (self.records.find(id), words.clone()));
         if let Some(&known) = self.known.get(&key) {
             return Type::Named(known);
         }
-        let index = self.declare(place);
+        let index = self.declare(naming);
         self.known.insert(key, index);
         let (parent, outer_maps) =
             (self.definitions[index].name.clone(), std::mem::take(&mut self.open_maps));
-        let inside = Place { name: String::new(), parent: &parent, depth: place.depth + 1 };
-        let mut scope = Scope::of_variants();
-        let mut name = |label: &str| scope.take(&names::camel_case(label, "Type"), "");
+        let inside = Naming { name: String::new(), parent: &parent, depth: naming.depth + 1 };
+        let mut namespace = Namespace::of_variants();
+        let mut name = |label: &str| namespace.take(&names::camel_case(label, "Type"), "");
         self.definitions[index].item = match &records[id].body {
             Body::Tagged(tag, variants) => {
                 let variants = variants.iter().map(|(key, variant)| {
@@ -205,8 +205,8 @@ impl Chooser<'_> {
             Body::Fields(fields) if is_enum(&records[id], &words) => {
                 let units = words.iter().map(|word| (word, Content::Unit));
                 let others = fields.iter().map(|(key, field)| {
-                    let place = Place { name: names::camel_case(key, "Type"), ..inside };
-                    (key, Content::Value(self.choose(&field.shape, &place).kind))
+                    let naming = Naming { name: names::camel_case(key, "Type"), ..inside };
+                    (key, Content::Value(self.choose(&field.summary, &naming).kind))
                 });
                 let variant = |(key, content): (&String, _)| Variant {
                     name: name(key),
@@ -221,24 +221,25 @@ impl Chooser<'_> {
         Type::Named(index)
     }
 
-    fn fields(&mut self, record: &Record, tag: Option<&str>, inside: &Place<'_>) -> Vec<Field> {
+    fn fields(&mut self, record: &Record, tag: Option<&str>, inside: &Naming<'_>) -> Vec<Field> {
         let Body::Fields(fields) = &record.body else { return Vec::new() };
         let fields: Vec<_> = fields.iter().filter(|(key, _)| Some(key.as_str()) != tag).collect();
         let names = names::fields(&fields.iter().map(|(key, _)| key.as_str()).collect::<Vec<_>>());
         let mut users = HashMap::<_, Vec<_>>::new();
         let records = self.records;
-        let record_of = |field: &shape::Field| field.shape.record.map(|id| records.find(id));
+        let record_of = |field: &summary::Field| field.summary.record.map(|id| records.find(id));
         for ((_, field), name) in fields.iter().zip(&names) {
             users.entry(record_of(field)).or_default().push(name.clone());
         }
-        let field = |((key, field), name): ((&String, &shape::Field), String)| {
+        let field = |((key, field), name): ((&String, &summary::Field), String)| {
             let users = record_of(field).map(|id| &users[&Some(id)]);
             let shared = users.and_then(|users| names::shared(users, inside.parent));
-            let place = Place {
+            let naming = Naming {
                 name: shared.unwrap_or_else(|| names::camel_case(&name, "Field")),
                 ..*inside
             };
-            let (kind, attributes) = self.field(&field.shape, field.count < record.count, &place);
+            let (kind, attributes) =
+                self.field(&field.summary, field.count < record.count, &naming);
             Field { name, key: key.clone(), kind, attributes }
         };
         fields.into_iter().zip(names).map(field).collect()
@@ -247,19 +248,19 @@ impl Chooser<'_> {
     /// A field's type and attributes.
     fn field(
         &mut self,
-        shape: &Shape,
+        summary: &Summary,
         is_sometimes_missing: bool,
-        place: &Place<'_>,
+        naming: &Naming<'_>,
     ) -> (Type, Vec<String>) {
-        let Choice { mut kind, spelling } = self.choose(shape, place);
+        let Choice { mut kind, spelling } = self.choose(summary, naming);
         let mut with = spelling.map(|module| format!("xylon::tsi::with::{module}"));
         let mut attributes = Vec::new();
-        if shape.siblings.is_some() && kind != VALUE {
+        if summary.siblings.is_some() && kind != VALUE {
             with = Some("xylon::dendros::repeated".into());
             attributes.push("default".into());
         } else if is_sometimes_missing {
             if !matches!(kind, Type::Option(_)) {
-                kind = Type::Option(self.shorten(kind, place));
+                kind = Type::Option(self.shorten(kind, naming));
             }
             attributes.extend(with.is_some().then(|| "default".into()));
             attributes.push("skip_serializing_if = \"Option::is_none\"".into());
@@ -267,7 +268,7 @@ impl Chooser<'_> {
             kind = Type::Vec(Type::Plain("u8").into());
             with.get_or_insert("serde_bytes".into());
         } else if let Some(item) =
-            shape.list.as_deref().filter(|_| matches!(kind, Type::Vec(_))).and_then(packed_item)
+            summary.list.as_deref().filter(|_| matches!(kind, Type::Vec(_))).and_then(packed_item)
         {
             (kind, with) = (Type::Vec(item.into()), Some("xylon::packed".into()));
         }
@@ -275,9 +276,9 @@ impl Chooser<'_> {
         (kind, attributes)
     }
 
-    fn untagged(&mut self, shape: &Shape, place: &Place<'_>) -> Type {
-        let inner = Place { name: format!("{}Object", place.name), ..*place };
-        let variants = shape.kinds().into_iter().map(|kind| {
+    fn untagged(&mut self, summary: &Summary, naming: &Naming<'_>) -> Type {
+        let inner = Naming { name: format!("{}Object", naming.name), ..*naming };
+        let variants = summary.kinds().into_iter().map(|kind| {
             let name = match kind {
                 Kind::Bool => "Bool",
                 Kind::Number => "Number",
@@ -287,7 +288,7 @@ impl Chooser<'_> {
                 _ => "List",
             };
             let choice =
-                self.choose_kind(kind, shape, if kind == Kind::Record { &inner } else { place });
+                self.choose_kind(kind, summary, if kind == Kind::Record { &inner } else { naming });
             Variant { name: name.into(), key: name.into(), content: Content::Value(choice.kind) }
         });
         let variants: Vec<_> = variants.collect();
@@ -295,12 +296,12 @@ impl Chooser<'_> {
             |variant: &Variant| matches!(variant.content, Content::Value(Type::Plain(_)));
         let name = match variants.iter().all(is_plain) {
             true => variants.iter().map(|variant| &*variant.name).collect::<Vec<_>>().join("Or"),
-            false => place.name.clone(),
+            false => naming.name.clone(),
         };
         let item = Item::Enum(Tagging::Untagged, variants);
         Type::Named(self.definitions.iter().position(|known| known.item == item).unwrap_or_else(
             || {
-                let index = self.declare(&Place { name, ..*place });
+                let index = self.declare(&Naming { name, ..*naming });
                 self.definitions[index].item = item;
                 index
             },
@@ -310,15 +311,15 @@ impl Chooser<'_> {
 
 /// The type of TreeStructInfo text that means something else, or that only `String` holds together
 /// with the bools and numbers beside it.
-fn leaf(shape: &Shape) -> Option<Choice> {
-    let kinds = shape.kinds();
+fn leaf(summary: &Summary) -> Option<Choice> {
+    let kinds = summary.kinds();
     if !kinds.iter().all(|kind| matches!(kind, Kind::Bool | Kind::Number | Kind::Text)) {
         return None;
     }
-    let read = shape.texts.as_ref().and_then(|texts| {
+    let read = summary.texts.as_ref().and_then(|texts| {
         let (reading, spelling) = texts.reading()?;
         let mut numbers = texts.numbers;
-        numbers.merge(shape.numbers.unwrap_or_default());
+        numbers.merge(summary.numbers.unwrap_or_default());
         let kind = match (reading, &kinds[..kinds.len() - 1]) {
             (Reading::Bool, [] | [Kind::Bool]) => Type::Plain("bool"),
             (Reading::Integer, [] | [Kind::Number]) if spelling != Some("signed") => {
@@ -336,10 +337,10 @@ fn leaf(shape: &Shape) -> Option<Choice> {
         };
         Some(Choice { kind, spelling })
     });
-    read.or((kinds.len() > 1 && !shape.is_strictly_typed).then(|| Type::Plain("String").into()))
+    read.or((kinds.len() > 1 && !summary.is_strictly_typed).then(|| Type::Plain("String").into()))
 }
 
-fn key_type(keys: &Shape) -> Option<&'static str> {
+fn key_type(keys: &Summary) -> Option<&'static str> {
     match keys.kinds()[..] {
         [] | [Kind::Text] => Some("String"),
         [Kind::Bool] => Some("bool"),
@@ -361,9 +362,9 @@ fn array_length(list: &List, kind: Kind) -> Option<usize> {
 /// The item type for `xylon::packed`, if these lists are long and have a stored type. It also pins
 /// the type of a typed array that is empty.
 fn packed_item(list: &List) -> Option<Type> {
-    let number = |shape: &Shape| {
+    let number = |summary: &Summary| {
         let numbers =
-            shape.numbers.filter(|_| shape.kinds() == [Kind::Number] && !shape.has_null)?;
+            summary.numbers.filter(|_| summary.kinds() == [Kind::Number] && !summary.has_null)?;
         numbers.rust_type().filter(|_| numbers.is_sized() && !numbers.is_wide()).map(Type::Plain)
     };
     let item = Some(&list.item).filter(|item| !item.has_null)?;
@@ -390,22 +391,22 @@ fn is_enum(record: &Record, unit_variants: &BTreeSet<String>) -> bool {
             || (unit_variants.is_empty() && uses >= 2 * fields.len()))
         && fields
             .iter()
-            .all(|(key, field)| field.shape.siblings.is_none() && !unit_variants.contains(key))
+            .all(|(key, field)| field.summary.siblings.is_none() && !unit_variants.contains(key))
 }
 
-/// Whether serde can tell a shape's kinds apart by trying each, and still read all that is in them.
-fn is_untagged_enum(shape: &Shape, records: &Records) -> bool {
+/// Whether serde can tell a summary's kinds apart by trying each, and still read all that is in them.
+fn is_untagged_enum(summary: &Summary, records: &RecordTable) -> bool {
     let is_distinct = |kind: &Kind| !matches!(kind, Kind::Bytes | Kind::Oddity);
-    shape.kinds().iter().all(is_distinct)
-        && shape.numbers.is_none_or(|numbers| numbers.rust_type().is_some())
-        && needs_no_hints(shape)
-        && records.of(shape).all(|id| is_read_when_buffered(id, records))
+    summary.kinds().iter().all(is_distinct)
+        && summary.numbers.is_none_or(|numbers| numbers.rust_type().is_some())
+        && reads_without_type(summary)
+        && records.of(summary).all(|id| is_read_when_buffered(id, records))
 }
 
 /// Whether a record's type still reads it once serde has buffered it, as serde does for an untagged
 /// or internally tagged enum. The format then no longer knows which types are asked for.
-pub fn is_read_when_buffered(id: RecordId, records: &Records) -> bool {
-    let all = records.below(&Shape { record: Some(id), ..Shape::default() });
+pub fn is_read_when_buffered(id: RecordId, records: &RecordTable) -> bool {
+    let all = records.below(&Summary { record: Some(id), ..Summary::default() });
     all.into_iter().all(|id| {
         let has_usual_keys = match &records[id].body {
             Body::Map(map) => matches!(map.keys.kinds()[..], [] | [Kind::Text]),
@@ -414,14 +415,15 @@ pub fn is_read_when_buffered(id: RecordId, records: &Records) -> bool {
             }
             _ => true,
         };
-        has_usual_keys && records.members(id).into_iter().all(|(_, shape)| needs_no_hints(shape))
+        has_usual_keys
+            && records.members(id).into_iter().all(|(_, summary)| reads_without_type(summary))
     })
 }
 
-/// Whether a shape and its items are what a read without a type gives.
-fn needs_no_hints(shape: &Shape) -> bool {
-    shape.with_items().into_iter().all(|shape| {
-        let is_wide = shape.numbers.is_some_and(|numbers| numbers.is_wide());
-        !shape.is_coerced && !is_wide && !shape.has_oddities && leaf(shape).is_none()
+/// Whether a summary and its items are what a read without a type gives.
+fn reads_without_type(summary: &Summary) -> bool {
+    summary.with_items().into_iter().all(|summary| {
+        let is_wide = summary.numbers.is_some_and(|numbers| numbers.is_wide());
+        !summary.is_coerced && !is_wide && !summary.has_oddities && leaf(summary).is_none()
     })
 }

@@ -17,7 +17,7 @@ use crate::progress;
 
 /// What stays the same for a whole document.
 #[derive(Clone, Copy)]
-pub struct Reading<'a> {
+pub struct ReadContext<'a> {
     pub trail: &'a Trail,
     /// The input. Text that is lent from it shows how far the reader has come.
     pub bytes: &'a [u8],
@@ -26,7 +26,7 @@ pub struct Reading<'a> {
     pub refine: &'a dyn Fn(f64) -> Number,
 }
 
-impl Reading<'_> {
+impl ReadContext<'_> {
     pub fn read<'de, D: Deserializer<'de>>(self, from: D, take: Take<'_>) -> Result<(), D::Error> {
         self.seed(take).deserialize(from)
     }
@@ -37,7 +37,7 @@ impl Reading<'_> {
 }
 
 pub struct Seed<'a> {
-    reading: &'a Reading<'a>,
+    reading: &'a ReadContext<'a>,
     take: Take<'a>,
     /// How many `Some`s are around the value.
     somes: u32,

@@ -9,7 +9,7 @@ use std::io::{BufRead, Cursor, Read};
 use xylon::ErrorKind;
 use xylon::value::Number;
 
-use super::deserializer::Reading;
+use super::deserializer::ReadContext;
 use super::item::{Item, Stop, Take};
 use super::trail::{Trail, stopped};
 use crate::encoding::{self, Encoding};
@@ -40,7 +40,7 @@ impl Json<'_> {
         };
         let mut from = serde_json::Deserializer::from_str(self.text);
         from.disable_recursion_limit();
-        let reading = Reading { trail, bytes: self.text.as_bytes(), refine: &refine };
+        let reading = ReadContext { trail, bytes: self.text.as_bytes(), refine: &refine };
         reading.read(&mut from, take).map_err(|error| {
             // serde_json has no way to get a message without its place.
             let place = format!(" at line {} column {}", error.line(), error.column());

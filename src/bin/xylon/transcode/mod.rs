@@ -27,7 +27,7 @@ use crate::flags::{Bounds, Loss, WriteFlags};
 use crate::form::Form;
 use crate::input::Input;
 use crate::problem::Problem;
-use deserializer::Reading;
+use deserializer::ReadContext;
 pub use item::label;
 use item::{Flow, Item, Stop, Take};
 pub use json::{Json, Lines};
@@ -104,7 +104,7 @@ pub fn write_node(
     flags: &WriteFlags,
 ) -> Result<Vec<u8>, Problem> {
     let trail = Trail::of_file(input, flags.loss).starting_at(node.error("").path());
-    let reading = Reading { trail: &trail, bytes: input.bytes, refine: &Number::F64 };
+    let reading = ReadContext { trail: &trail, bytes: input.bytes, refine: &Number::F64 };
     let read = |take: Take<'_>| Ok(node.deserialize_seed(reading.seed(take))?);
     if needs_dry_run(input) {
         carry(&trail, |item, trail| trail.skip(item), read)?;

@@ -9,7 +9,7 @@ use std::io::Cursor;
 use xylon::value::Number;
 use xylon::{ErrorKind, tsi};
 
-use super::deserializer::Reading;
+use super::deserializer::ReadContext;
 use super::item::Take;
 use super::json::{Json, Lines};
 use super::trail::Trail;
@@ -29,7 +29,7 @@ fn expect_end(bytes: &[u8], at: usize) -> Result<(), Problem> {
 
 pub fn file(input: Input<'_>, trail: &Trail, take: Take<'_>) -> Result<(), Problem> {
     let Input { bytes, form, flags } = input;
-    let reading = Reading { trail, bytes, refine: &Number::F64 };
+    let reading = ReadContext { trail, bytes, refine: &Number::F64 };
     progress::restart();
     macro_rules! read_with {
         ($options:expr) => {{
@@ -85,7 +85,7 @@ fn drop_repeats(node: &mut tsi::Element) -> Result<bool, Problem> {
     Ok(dropped)
 }
 
-fn msgpack(reading: Reading<'_>, take: Take<'_>) -> Result<(), Problem> {
+fn msgpack(reading: ReadContext<'_>, take: Take<'_>) -> Result<(), Problem> {
     use rmp_serde::decode::Error::{InvalidDataRead, InvalidMarkerRead};
 
     let mut from = rmp_serde::Deserializer::new(Cursor::new(reading.bytes));

@@ -15,14 +15,14 @@ use crate::form::Form;
 
 /// What stays the same for a whole document.
 #[derive(Clone, Copy)]
-pub struct Writing<'a> {
+pub struct WriteContext<'a> {
     pub trail: &'a Trail,
     pub form: Form,
 }
 
 /// An item that can be serialized once.
 pub struct Relay<'w, 'i> {
-    writing: Writing<'w>,
+    writing: WriteContext<'w>,
     item: Cell<Option<Item<'i>>>,
 }
 
@@ -30,7 +30,7 @@ fn stopped<E: ser::Error>(_: Stop) -> E {
     E::custom("stopped")
 }
 
-impl<'w> Writing<'w> {
+impl<'w> WriteContext<'w> {
     pub fn relay<'i>(self, item: Item<'i>) -> Relay<'w, 'i> {
         Relay { writing: self, item: Some(item).into() }
     }
@@ -164,7 +164,7 @@ impl Serialize for Relay<'_, '_> {
 }
 
 /// A key, fitted like any other value. A writer may look at it more than once.
-struct Key<'a>(Writing<'a>, &'a Value);
+struct Key<'a>(WriteContext<'a>, &'a Value);
 
 impl Serialize for Key<'_> {
     fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {

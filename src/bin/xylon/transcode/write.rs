@@ -6,7 +6,7 @@
 use xylon::tsi;
 
 use super::item::{Flow, Item, Leaf};
-use super::serializer::{Relay, Writing};
+use super::serializer::{Relay, WriteContext};
 use super::trail::Trail;
 use super::{cbor, toml, xml};
 use crate::flags::WriteFlags;
@@ -14,7 +14,7 @@ use crate::form::Form;
 use crate::problem::Problem;
 
 pub fn write(item: Item<'_>, trail: &Trail, form: Form, flags: &WriteFlags) -> Flow<Vec<u8>> {
-    let (writing, mut out) = (Writing { trail, form }, Vec::new());
+    let (writing, mut out) = (WriteContext { trail, form }, Vec::new());
     let mut append = |item: Item<'_>| {
         let bytes = encode(&writing.relay(item), writing, flags);
         let bytes = bytes.map_err(|problem| trail.writer_returned(problem))?;
@@ -49,7 +49,7 @@ pub fn write(item: Item<'_>, trail: &Trail, form: Form, flags: &WriteFlags) -> F
 
 fn encode(
     data: &Relay<'_, '_>,
-    writing: Writing<'_>,
+    writing: WriteContext<'_>,
     flags: &WriteFlags,
 ) -> Result<Vec<u8>, Problem> {
     let limits = writing.trail.output_limits();

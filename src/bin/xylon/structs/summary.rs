@@ -1,7 +1,7 @@
 //! What was found at one position in the data, over all items and files, and merging two of those.
 //!
-//! A shape owns all that is below it, except for records: the maps of the data. Those are kept in
-//! [`Records`] and named by id, so that two can be merged into one that several shapes share. That
+//! A summary owns all that is below it, except for records: the maps of the data. Those are kept in
+//! [`RecordTable`] and named by id, so that two can be merged into one that several summaries share. That
 //! is how one type comes to be used twice, or inside itself.
 
 use std::collections::HashSet;
@@ -9,13 +9,13 @@ use std::hash::RandomState;
 use std::mem;
 use std::ops::{Index, IndexMut};
 
-use super::numbers::Numbers;
-use super::texts::Texts;
+use super::numbers::SeenNumbers;
+use super::texts::SeenTexts;
 
 pub type Ordered<T> = indexmap::IndexMap<String, T, RandomState>;
 
 #[derive(Default)]
-pub struct Shape {
+pub struct Summary {
     pub has_null: bool,
     pub has_bools: bool,
     pub has_bytes: bool,
@@ -23,13 +23,13 @@ pub struct Shape {
     pub has_references: bool,
     /// Something that no type but `Value` holds.
     pub has_oddities: bool,
-    pub numbers: Option<Numbers>,
-    pub texts: Option<Texts>,
+    pub numbers: Option<SeenNumbers>,
+    pub texts: Option<SeenTexts>,
     /// Numbers that are stored as one vector, or as one row of an array.
     pub row: Option<Box<List>>,
     pub list: Option<Box<List>>,
     /// What each of Dendros's repeated siblings holds.
-    pub siblings: Option<Box<Shape>>,
+    pub siblings: Option<Box<Summary>>,
     pub record: Option<RecordId>,
 
     /// Whether some value here is no list, and cannot be read as a list of one either.
@@ -41,7 +41,7 @@ pub struct Shape {
     pub is_coerced: bool,
 }
 
-/// What a shape's values are, apart from null.
+/// What a summary's values are, apart from null.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Kind {
     Bool,
@@ -57,7 +57,7 @@ pub enum Kind {
 }
 
 pub struct List {
-    pub item: Shape,
+    pub item: Summary,
     /// The number of lists, and their lengths.
     pub count: usize,
     pub shortest: usize,
@@ -68,7 +68,7 @@ pub struct List {
 
 impl Default for List {
     fn default() -> Self {
-        let item = Shape::default();
+        let item = Summary::default();
         List { item, count: 0, shortest: usize::MAX, longest: 0, is_one_element: true }
     }
 }
@@ -85,7 +85,7 @@ impl List {
     }
 }
 
-impl Shape {
+impl Summary {
     /// In the order in which an untagged enum must try them.
     pub fn kinds(&self) -> Vec<Kind> {
         let kinds = [
@@ -103,10 +103,10 @@ impl Shape {
         kinds.into_iter().filter_map(|(kind, is_found)| is_found.then_some(kind)).collect()
     }
 
-    /// This shape and those of its items, at any depth, but none inside a record.
-    pub fn with_items(&self) -> Vec<&Shape> {
+    /// This summary and those of its items, at any depth, but none inside a record.
+    pub fn with_items(&self) -> Vec<&Summary> {
         let lists = [&self.row, &self.list].into_iter().flatten().map(|list| &list.item);
-        let items = lists.chain(self.siblings.as_deref()).flat_map(Shape::with_items);
+        let items = lists.chain(self.siblings.as_deref()).flat_map(Summary::with_items);
         [self].into_iter().chain(items).collect()
     }
 }
@@ -141,13 +141,13 @@ impl Default for Body {
 pub struct Field {
     /// The number of maps that have it.
     pub count: usize,
-    pub shape: Shape,
+    pub summary: Summary,
 }
 
 #[derive(Default)]
 pub struct Map {
-    pub keys: Shape,
-    pub values: Shape,
+    pub keys: Summary,
+    pub values: Summary,
 }
 
 pub struct Variant {
@@ -158,13 +158,13 @@ pub struct Variant {
 }
 
 #[derive(Default)]
-pub struct Records {
+pub struct RecordTable {
     all: Vec<Record>,
     /// Pairs that are yet to be merged. A merge cannot recurse, since records may hold themselves.
     pending: Vec<(RecordId, RecordId)>,
 }
 
-impl Index<RecordId> for Records {
+impl Index<RecordId> for RecordTable {
     type Output = Record;
 
     fn index(&self, id: RecordId) -> &Record {
@@ -172,14 +172,14 @@ impl Index<RecordId> for Records {
     }
 }
 
-impl IndexMut<RecordId> for Records {
+impl IndexMut<RecordId> for RecordTable {
     fn index_mut(&mut self, id: RecordId) -> &mut Record {
         let RecordId(index) = self.find(id);
         &mut self.all[index]
     }
 }
 
-impl Records {
+impl RecordTable {
     pub fn add(&mut self) -> RecordId {
         self.all.push(Record::default());
         RecordId(self.all.len() - 1)
@@ -193,11 +193,11 @@ impl Records {
         id
     }
 
-    /// The shapes directly inside a record, each with its field's name if it has one.
-    pub fn members(&self, id: RecordId) -> Vec<(Option<&str>, &Shape)> {
+    /// The summaries directly inside a record, each with its field's name if it has one.
+    pub fn members(&self, id: RecordId) -> Vec<(Option<&str>, &Summary)> {
         match &self[id].body {
             Body::Fields(fields) => {
-                fields.iter().map(|(name, field)| (Some(&**name), &field.shape)).collect()
+                fields.iter().map(|(name, field)| (Some(&**name), &field.summary)).collect()
             }
             Body::Map(map) => vec![(None, &map.values)],
             Body::Tagged(_, variants) => {
@@ -207,25 +207,25 @@ impl Records {
         }
     }
 
-    /// The records that a shape holds directly or in lists.
-    pub fn of(&self, shape: &Shape) -> impl Iterator<Item = RecordId> {
-        shape.with_items().into_iter().filter_map(|shape| Some(self.find(shape.record?)))
+    /// The records that a summary holds directly or in lists.
+    pub fn of(&self, summary: &Summary) -> impl Iterator<Item = RecordId> {
+        summary.with_items().into_iter().filter_map(|summary| Some(self.find(summary.record?)))
     }
 
-    /// Every record that can be reached from a shape, outer ones first. Variants are not listed.
-    pub fn below(&self, shape: &Shape) -> Vec<RecordId> {
-        let mut found: Vec<_> = self.of(shape).collect();
+    /// Every record that can be reached from a summary, outer ones first. Variants are not listed.
+    pub fn below(&self, summary: &Summary) -> Vec<RecordId> {
+        let mut found: Vec<_> = self.of(summary).collect();
         let (mut seen, mut next): (HashSet<_>, _) = (found.iter().copied().collect(), 0);
         while let Some(&id) = found.get(next) {
-            let inner = self.members(id).into_iter().flat_map(|(_, shape)| self.of(shape));
+            let inner = self.members(id).into_iter().flat_map(|(_, summary)| self.of(summary));
             found.extend(inner.filter(|&id| seen.insert(id)));
             next += 1;
         }
         found
     }
 
-    /// Adds one shape to another. Call [`finish`](Self::finish) once no record is taken out.
-    pub fn merge(&mut self, into: &mut Shape, from: Shape) {
+    /// Adds one summary to another. Call [`finish`](Self::finish) once no record is taken out.
+    pub fn merge(&mut self, into: &mut Summary, from: Summary) {
         into.has_null |= from.has_null;
         into.has_bools |= from.has_bools;
         into.has_bytes |= from.has_bytes;
@@ -234,8 +234,8 @@ impl Records {
         into.is_strictly_single |= from.is_strictly_single;
         into.is_strictly_typed |= from.is_strictly_typed;
         into.is_coerced |= from.is_coerced;
-        join(&mut into.numbers, from.numbers, Numbers::merge);
-        join(&mut into.texts, from.texts, Texts::merge);
+        join(&mut into.numbers, from.numbers, SeenNumbers::merge);
+        join(&mut into.texts, from.texts, SeenTexts::merge);
         join(&mut into.row, from.row, |into, from| self.merge_lists(into, *from));
         join(&mut into.list, from.list, |into, from| self.merge_lists(into, *from));
         join(&mut into.siblings, from.siblings, |into, from| self.merge(into, *from));
@@ -256,7 +256,7 @@ impl Records {
         self.finish();
     }
 
-    /// Merges the records that merging shapes has paired, and says whether there were any.
+    /// Merges the records that merging summaries has paired, and says whether there were any.
     pub fn finish(&mut self) -> bool {
         let has_work = !self.pending.is_empty();
         while !self.pending.is_empty() {
@@ -285,7 +285,7 @@ impl Records {
                 for (name, other) in others {
                     let field = fields.entry(name).or_default();
                     field.count += other.count;
-                    self.merge(&mut field.shape, other.shape);
+                    self.merge(&mut field.summary, other.summary);
                 }
             }
             (Body::Map(map), Body::Map(other)) => {
@@ -312,14 +312,14 @@ impl Records {
         }
     }
 
-    /// Makes a record a map, in which the values of all its fields have one shape.
+    /// Makes a record a map, in which the values of all its fields have one summary.
     pub fn make_map(&mut self, id: RecordId) {
         self.untag(id);
         let Body::Fields(fields) = &mut self[id].body else { return };
         let mut map = Map::default();
         for (_, field) in mem::take(fields) {
             map.keys.texts.get_or_insert_default();
-            self.merge(&mut map.values, field.shape);
+            self.merge(&mut map.values, field.summary);
         }
         self[id].body = Body::Map(Box::new(map));
     }
