@@ -221,7 +221,8 @@ fn convert(input: Input<'_>, to: Form, flags: &WriteFlags) -> Result<Vec<u8>, Pr
                 .into_owned()
                 .into())
         }
-        // Transcoding says best why data does not convert, and knows what `--lossy` does about it.
+        // If the exact way fails, its error is dropped. Transcoding explains better why data does
+        // not convert, and knows what `--lossy` does about it.
         _ => {
             convert_exactly(input, to, flags).map_or_else(|| Feed::File(input).write(to, flags), Ok)
         }

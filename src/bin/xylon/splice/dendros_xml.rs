@@ -79,7 +79,8 @@ pub fn rewrite(input: Input<'_>, new: &Document) -> Result<Vec<u8>, Problem> {
     } else {
         ""
     });
-    // The result is UTF-8, so the declaration of another encoding cannot stay.
+    // The result is UTF-8, so the declaration of another encoding cannot stay. To find out what it
+    // declares, see whether a UTF-8 `é` after it decodes as itself.
     let declaration = &text[..file.declaration.end];
     let probe = format!("{declaration}é");
     let is_utf8 = input.bytes.ends_with(text.as_bytes())

@@ -70,16 +70,18 @@ pub fn apply(input: Input<'_>, patch: &Patch) -> Result<Vec<u8>, Problem> {
         Form::Jsonl => Node::Open(syntax.open_lines(body)?.into()),
         _ => Node::Whole(body.into()),
     };
-    // Copies of the tree into itself double it each time.
+    // Copies are charged to the work limit, since each copy of the root into itself doubles it.
     let mut work = flags.bounds.work(bytes.len());
     let mut is_vetted = false;
     for operation in patch.operations() {
         let mut done = editor.apply(&mut root, operation, &mut work);
         if let Err(Refusal::Inapplicable) = done {
+            // Run the whole patch on a `Value`, once, so that the library gives its error.
             if !std::mem::replace(&mut is_vetted, true) {
                 editor.on_value(patch, &mut Feed::File(input).to_value(Loss::Allowed)?)?;
             }
-            // The library has no objection, so this comes from `Patch::set`, which may add a key.
+            // The library has no objection, so a `replace` comes from `Patch::set`, which may add a
+            // key.
             if let Operation::Replace { path, value } = operation {
                 done = editor.add(&mut root, path, New::Value(value));
             }
@@ -276,6 +278,7 @@ impl Editor<'_> {
         Ok(())
     }
 
+    /// Builds the node for something new, spaced to stand on `line`.
     fn node<'a>(&self, new: New<'_>, line: Line) -> Attempt<Node<'a>> {
         let (kind, entries): (_, Vec<_>) = match new {
             New::Moved(bytes, Some(old)) if self.syntax.form == Form::Json => {
@@ -312,7 +315,9 @@ impl Editor<'_> {
                 let old = self.value(node)?;
                 let mut fitted = old.clone();
                 self.on_value(Patch::new().replace("", value)?, &mut fitted)?;
-                // `20` is not what `get` shows for 19.999999999999999999, though it rounds to that.
+                // Always rewrite a number that was given differently. `20` over
+                // 19.999999999999999999 is equal once both are floats, but the file's digits must
+                // still change.
                 if self.syntax.form == Form::Json && value.as_number().is_some() && *value != old {
                     return self.node(New::Value(&fitted), line).map(|number| *node = number);
                 }
@@ -333,7 +338,7 @@ impl Editor<'_> {
 
     /// Makes a node that holds `old` hold `new`, and keeps the bytes of all that is in both.
     fn assign(&self, node: &mut Node<'_>, line: Line, old: &Value, new: &Value) -> Attempt {
-        // CBOR's `undefined` shows as null, and is not.
+        // CBOR's `undefined` reads as null here, but setting it to null must still change it.
         let is_plain =
             || Ok::<_, Problem>(self.syntax.decode(&self.bytes(node)?, Loss::Forbidden).is_ok());
         if old == new && (!new.is_null() || is_plain()?) {

@@ -1,8 +1,10 @@
-//! Patching the forms that the library does not edit, with every byte that a patch leaves alone.
+//! Patching the forms that the library does not edit, while keeping every byte that the patch does
+//! not touch.
 //!
-//! JSON, JSON Lines, CBOR and MessagePack share one editor. A value stays the bytes that it is in
-//! the file until a pointer leads into it. Then `syntax` cuts it into its children and the bytes
-//! between them (`node`), and `editor` rearranges those.
+//! JSON, JSON Lines, CBOR and MessagePack share one editor. A value stays raw bytes until a pointer
+//! leads into it. Then `syntax` cuts it into its children and the bytes between them (`node`), and
+//! `editor` rearranges those. Dendros XML is patched as Dendros, and `dendros_xml` carries the
+//! changes back into the text.
 
 pub mod dendros_xml;
 mod editor;
@@ -43,6 +45,7 @@ pub fn patch(input: Input<'_>, patch: &Patch) -> Result<Vec<u8>, Problem> {
             }
         }
     };
+    // Read the result back, so that an invalid file or one past the limits is never written.
     let read = Feed::File(Input { bytes: &edited, ..input }).read_through(Loss::Allowed);
     read.map(|()| edited).map_err(Problem::without_position)
 }

@@ -1,4 +1,7 @@
 //! A value as its bytes, or as its children and the bytes around them.
+//!
+//! A container keeps all its whitespace, so printing it gives the bytes that it was cut from.
+//! Inserting and removing entries adjusts that whitespace to match the neighbours.
 
 use std::borrow::Cow;
 
@@ -129,6 +132,7 @@ impl<'a> Container<'a> {
         if self.kind == Kind::Map {
             entry.colon = model.map_or(spacing.colon.into(), |(last, _)| last.colon.clone());
         }
+        // A new first entry takes over the whitespace after the bracket.
         if let (0, Some(first)) = (index, self.entries.first_mut()) {
             std::mem::swap(&mut first.before, &mut entry.before);
         }

@@ -18,10 +18,11 @@ use crate::input::Input;
 use crate::problem::Problem;
 use crate::transcode::{Feed, cbor};
 
-/// The first bytes of MessagePack's arrays and maps: with the count in the low four bits, or in the
-/// next two bytes. One more than the latter has it in four.
+/// The first bytes of MessagePack's arrays and maps, as `(short, long)`. `short` has the count in
+/// its low four bits. `long` is followed by a count of two bytes, and `long + 1` by one of four.
 const MSGPACK_LIST: (u8, u8) = (0x90, 0xDC);
 const MSGPACK_MAP: (u8, u8) = (0x80, 0xDE);
+const SHORT_COUNT_MASK: u8 = 0x0F;
 
 #[derive(Clone, Copy)]
 pub struct Syntax<'f> {
@@ -72,6 +73,7 @@ impl Syntax<'_> {
     pub fn encode(self, value: &Value) -> Result<Vec<u8>, Problem> {
         let flags = WriteFlags::for_json(Loss::Forbidden, true);
         let mut bytes = Feed::Value(value, self.flags.bounds).write(self.form, &flags)?;
+        // The JSON writer ends with a line feed.
         bytes.pop_if(|_| self.form == Form::Json);
         Ok(bytes)
     }
@@ -115,8 +117,8 @@ impl Syntax<'_> {
             Form::Msgpack => {
                 let kinds = [(Kind::List, MSGPACK_LIST), (Kind::Map, MSGPACK_MAP)];
                 kinds.into_iter().find_map(|(kind, (short, long))| {
-                    if first & 0xF0 == short {
-                        return Some((kind, 1, Some(usize::from(first & 0x0F))));
+                    if first & !SHORT_COUNT_MASK == short {
+                        return Some((kind, 1, Some(usize::from(first & SHORT_COUNT_MASK))));
                     }
                     let width = 2 << first.checked_sub(long).filter(|wider| *wider < 2)?;
                     let digits = bytes.get(1..=width)?.iter();
@@ -140,7 +142,7 @@ impl Syntax<'_> {
         }
         let (short, long) = if kind == Kind::Map { MSGPACK_MAP } else { MSGPACK_LIST };
         match u16::try_from(count) {
-            Ok(count @ ..16) => vec![short | count as u8],
+            Ok(count) if count <= SHORT_COUNT_MASK.into() => vec![short | count as u8],
             Ok(count) => [&[long][..], &count.to_be_bytes()].concat(),
             Err(_) => [&[long + 1][..], &(count as u32).to_be_bytes()].concat(),
         }
@@ -180,7 +182,8 @@ impl Syntax<'_> {
 
     fn cut_up<'a>(self, bytes: &Bytes<'a>, head: Head) -> Result<Container<'a>, Problem> {
         let is_text = self.form == Form::Json;
-        // No value starts with a byte of the mark, which a line of JSON Lines may have.
+        // A line of JSON Lines may start with a byte order mark. No value starts with one of its
+        // bytes, so they can be skipped as whitespace.
         let is_space =
             |b: u8| is_text && (b.is_ascii_whitespace() || BYTE_ORDER_MARK.as_bytes().contains(&b));
         let cut_value = |cutter: &mut Cutter<'_, 'a>| {

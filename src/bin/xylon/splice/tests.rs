@@ -1,3 +1,6 @@
+//! Each form keeps the bytes that a patch does not touch, and random patches give the same data as
+//! the library does on a `Value`.
+
 use clap::Parser;
 use quickcheck::{Arbitrary, Gen};
 use xylon::{ErrorKind, Patch, Pointer, Value, value};

@@ -1,15 +1,23 @@
 //! Judging whether summaries are alike: the guesses behind maps, recursive types and shared types.
+//!
+//! All of this is heuristic, since a file does not say whether its keys are fields or data.
+//! Fractions are written without division: `4 * a >= 3 * b` means that `a` is at least three
+//! quarters of `b`.
 
 use std::collections::HashSet;
 
 use super::summary::{Body, Field, List, Ordered, RecordId, RecordTable, Summary};
 
-/// From so many entries, records of one summary make a map, whatever their keys.
+/// This many similar records under one parent make it a map, whatever their keys.
 const MANY_RECORDS: usize = 8;
 /// The same for other values. A struct may well have a dozen strings.
 const MANY_LEAVES: usize = 40;
-/// From so many entries, values under keys such as `item1` and `item2` make a map.
+/// This many values under keys such as `item1` and `item2` make a map.
 const NUMBERED_LEAVES: usize = 5;
+/// The fewest characters in a key of hex digits that is taken for a hash.
+const MIN_HASH: usize = 8;
+/// The fewest common fields that make two records one type without other evidence.
+const MIN_SHARED_FIELDS: usize = 4;
 
 /// Whether a record's keys are data and not the names of fields, and its values are alike.
 pub fn is_map(id: RecordId, records: &RecordTable) -> bool {
@@ -23,13 +31,14 @@ pub fn is_map(id: RecordId, records: &RecordTable) -> bool {
         return false;
     };
     let holds_records = records.of(model).next().is_some();
-    // Fields come again in each map. Keys that are data seldom do.
+    // A struct's fields recur in each map, and keys that are data seldom do. Keys are steady if the
+    // average one is in over half of the maps, and rare if it is in under a quarter.
     let uses: usize = fields.values().map(|field| field.count).sum();
     let are_steady = count > 1 && 2 * uses > count * fields.len();
     let are_rare = 4 * uses < count * fields.len() && records[id].widest > 1;
     let (keys, has_ids) = (fields.len(), fields.keys().all(|key| is_id(key)));
     let alike = values().filter(|value| are_alike(model, value, records)).count();
-    // A few records of another summary do not make names of so many keys.
+    // Among many records, up to a quarter may differ and the keys still be data.
     let are_most_alike = holds_records
         && 4 * alike >= 3 * keys
         && values().all(|value| value.kinds() == model.kinds());
@@ -68,7 +77,7 @@ fn is_id(key: &str) -> bool {
             && key.bytes().all(|byte| digit(&byte) || b"-+.:/ TZ".contains(&byte))
     };
     is_made_of(u8::is_ascii_digit)
-        || (key.len() >= 8 && is_made_of(u8::is_ascii_hexdigit))
+        || (key.len() >= MIN_HASH && is_made_of(u8::is_ascii_hexdigit))
         || key.starts_with('/')
         || key.contains("://")
         || key.split_once('@').is_some_and(|(user, host)| !user.is_empty() && host.contains('.'))
@@ -145,7 +154,8 @@ impl Overlap {
     }
 }
 
-/// Whether `inner`, which `outer` holds somewhere in the field `link`, is another of its kind.
+/// Whether `inner`, which `outer` holds somewhere in the field `link`, has the same type as
+/// `outer`.
 pub fn is_recursion(outer: RecordId, link: &str, inner: RecordId, records: &RecordTable) -> bool {
     let overlap = Overlap::of(outer, inner, records);
     match (&records[outer].body, &records[inner].body) {
@@ -159,14 +169,17 @@ pub fn is_recursion(outer: RecordId, link: &str, inner: RecordId, records: &Reco
         }
         (Body::Fields(_), Body::Fields(fields)) if overlap.conflicts == 0 => {
             // Without the link, a few common fields such as `id` and `name` prove nothing.
-            let is_near_copy = overlap.shared >= 4 && 4 * overlap.shared >= 3 * overlap.all;
+            let is_near_copy =
+                overlap.shared >= MIN_SHARED_FIELDS && 4 * overlap.shared >= 3 * overlap.all;
+            // The inner record has the link too, and it holds more records, or no numbers or text.
             let links_on = fields.get(link).is_some_and(|field| {
                 let is_blank =
                     |summary: &&Summary| summary.numbers.is_none() && summary.texts.is_none();
                 records.of(&field.summary).next().is_some()
                     || field.summary.with_items().iter().all(is_blank)
             });
-            // A record that holds itself already has leaves, which lack the link.
+            // Once a record is known to be recursive, one with only some of its fields may be a
+            // leaf.
             let holds_itself =
                 |(_, summary): (_, &Summary)| records.of(summary).any(|id| id == outer);
             let is_leaf = overlap.shared == fields.len()
@@ -182,7 +195,8 @@ pub fn is_recursion(outer: RecordId, link: &str, inner: RecordId, records: &Reco
 /// Compares summaries that may hold themselves.
 pub struct Sameness<'a> {
     records: &'a RecordTable,
-    /// The pairs that are being compared, which are the same unless something else differs.
+    /// The pairs that have been reached. Each is assumed to be the same when it is met again, which
+    /// ends a cycle.
     assumed: HashSet<(RecordId, RecordId)>,
 }
 

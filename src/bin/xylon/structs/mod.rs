@@ -1,8 +1,9 @@
 //! `xylon structs`: Rust types that read some files.
 //!
-//! The work has four steps. `sample` walks each file and sums up, for each position in the data,
-//! all that was found there: its [`Summary`]. `settle` decides which records are maps, and which are
-//! one type. `types` chooses a Rust type for each summary, and `print` writes the source.
+//! The work has four steps. `sample` walks each file and builds, for each position in the data, a
+//! [`Summary`] of all that was found there. The items of a list count as one position. `settle`
+//! decides which records are maps, and which are one type. `types` chooses a Rust type for each
+//! summary, and `print` writes the source.
 
 mod likeness;
 mod names;
@@ -88,7 +89,7 @@ impl Findings {
         })
     }
 
-    /// Reads from the start of a file what its tree does not tell.
+    /// Reads what a file's tree does not tell: its dialect, and the name of a Dendros root.
     fn identify(&mut self, input: Input<'_>) -> Outcome<Dialect> {
         let Input { bytes, form, flags } = input;
         Ok(match form {

@@ -28,9 +28,11 @@ pub fn root(name: &str) -> Result<String, String> {
     }
 }
 
-/// The first words of a key in ASCII, with `_` between them, in at most so many characters.
+/// The first words of a key in ASCII, with `_` between them, in up to `most` characters.
 fn words(key: &str, most: usize) -> String {
-    let start: String = key.chars().take(4 * most).collect();
+    const SLACK: usize = 4;
+    // Only the start of a long key is converted, with room for characters that will drop out.
+    let start: String = key.chars().take(SLACK * most).collect();
     let mut words = deunicode::deunicode_with_tofu(&start, " ").to_snake_case();
     if words.len() > most {
         words.truncate(words[..=most].rfind('_').unwrap_or(most));
@@ -47,6 +49,7 @@ pub fn camel_case(key: &str, prefix: &str) -> String {
 
 /// What one of a list's items is called, if the list's name is an English plural.
 pub fn singular(name: &str) -> Option<String> {
+    // An ending that is a whole word lacks its first letter, which may be of either case.
     const ENDINGS: [(&str, &str); 14] = [
         ("hildren", "hild"),
         ("eople", "erson"),

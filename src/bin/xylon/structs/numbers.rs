@@ -1,4 +1,7 @@
 //! The numbers at one position, and the narrowest Rust type that holds them all.
+//!
+//! Where a file stores a number's width, the Rust type follows the stored types. Where it does not,
+//! the type follows the values, and has at least 64 bits.
 
 use xylon::packed::{self, Primitive};
 use xylon::value::Number;
@@ -49,8 +52,10 @@ const UNSIZED: [(&str, Interval); 4] = [
     ("u128", Interval::unsigned(128)),
 ];
 
+/// What is known of the numbers at one position.
 #[derive(Clone, Copy, Default)]
 pub struct SeenNumbers {
+    /// The range of the integers.
     values: Interval,
     /// What the stored integer types could hold.
     types: Interval,
@@ -98,7 +103,8 @@ impl SeenNumbers {
         }
     }
 
-    /// A typed array. Only 64-bit integers are looked at, since any mix of narrower ones has a type.
+    /// The numbers of a typed array. Only 64-bit integers are read one by one. For narrower ones
+    /// the type's whole range will do, since any mix of those fits an `i64`.
     pub fn of_array(array: packed::Numbers<'_>) -> SeenNumbers {
         let mut numbers = SeenNumbers::of_type(array.primitive());
         if matches!(array.primitive(), Primitive::U64 | Primitive::I64) {

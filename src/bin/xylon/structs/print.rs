@@ -88,7 +88,7 @@ impl Item {
 }
 
 impl Type {
-    /// The definition that a value of this type has in itself, and not on the heap.
+    /// The definition that a value of this type holds inline, and not on the heap.
     fn inline(&self) -> Option<usize> {
         match self {
             Type::Named(index) => Some(*index),
@@ -104,7 +104,7 @@ impl Type {
         }
     }
 
-    /// The type in source. If `is_boxed`, the definition that it has in itself is put in a `Box`.
+    /// The type in source. If `is_boxed`, the definition that it holds inline is put in a `Box`.
     pub fn spell(&self, definitions: &[Definition], is_boxed: bool) -> String {
         match self {
             Type::Plain(name) => (*name).into(),
@@ -220,13 +220,14 @@ impl Printer<'_> {
         (rule, lines.collect())
     }
 
-    /// Every cycle of definitions has a step back to its first one, and that step gets the `Box`.
+    /// A type in source, boxed if it would make the current definition infinitely large. Every
+    /// cycle has a reference to a definition that is not a later one, and those get the `Box`.
     fn spell(&self, kind: &Type) -> String {
         let is_cycle = |target| target <= self.index && self.holds(target, &mut HashSet::new());
         kind.spell(self.definitions, kind.inline().is_some_and(is_cycle))
     }
 
-    /// Whether a value of the definition `outer` has one of the current definition in itself.
+    /// Whether a value of the definition `outer` is or holds inline one of the current definition.
     fn holds(&self, outer: usize, seen: &mut HashSet<usize>) -> bool {
         let mut inner = self.definitions[outer].item.types().into_iter().filter_map(Type::inline);
         outer == self.index || (seen.insert(outer) && inner.any(|inner| self.holds(inner, seen)))

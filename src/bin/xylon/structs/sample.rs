@@ -1,4 +1,7 @@
 //! Walking a file's tree, and adding each value to the summary of its position.
+//!
+//! Maps that have a tag such as `type` are kept apart by its value, in case they turn out to be an
+//! enum. The other guesses wait for `settle`, when all the files have been seen.
 
 use std::collections::HashSet;
 use std::mem;
@@ -89,7 +92,8 @@ impl Sampler<'_> {
             }
             (Kind::List, ..) => self.list(node, summary.list.get_or_insert_default())?,
             (Kind::Map, ..) => self.map(node, summary)?,
-            // No type reads an opaque value, and this gives the library's word on why.
+            // What is left is `Some(null)`, which only `Value` holds, or an opaque value, for which
+            // this returns the library's error.
             _ => summary.has_oddities = node.deserialize::<Value>().map(|_| true)?,
         }
         Ok(())
@@ -129,7 +133,7 @@ impl Sampler<'_> {
 
     fn typed_array(&self, array: packed::Numbers<'_>, list: &mut List) {
         list.add(1, array.len());
-        // These are what the formats store for an empty list of no known type.
+        // Dendros and BNL store an empty list of no known type as these, so they show no item type.
         let is_blank = match (self.dialect, array.primitive(), array.width()) {
             (Dialect::Dendros, Primitive::Bool, 1) | (Dialect::Bnl, Primitive::I32, 1) => true,
             (dialect, ..) => dialect == Dialect::Foreign,
@@ -192,7 +196,7 @@ impl Sampler<'_> {
             let entry = entry?;
             let key = entry.key().map(ToString::to_string).unwrap_or_default();
             if !names.insert((name(&entry).is_some(), key.clone())) {
-                // The library words this error, with its place.
+                // The key is repeated. Reading the map gives the library's error, with its place.
                 node.deserialize::<Value>()?;
             }
             match &mut record.body {
@@ -236,7 +240,8 @@ impl Sampler<'_> {
         }
     }
 
-    /// The record for a map with these entries: its variant's, while all maps here have one tag.
+    /// The record that a map with these entries is counted in. That is its variant's record as long
+    /// as every map at this position has had the same tag key, and else `id` itself.
     fn variant(&mut self, id: RecordId, entries: &[Node<'_, '_>]) -> RecordId {
         let tag = entries.iter().find_map(|entry| Some((self.tag(entry)?, entry)));
         if let (Some(((key, _), _)), 0) = (&tag, self.records[id].count) {

@@ -1,8 +1,8 @@
-//! Deciding what the sampled summaries are: which records are maps or enums, which are one type, and
-//! where a single value stands for a list of one.
+//! Deciding what the sampled records are: which are maps or enums, and which are one type. It also
+//! finds where a single value stands for a list of one.
 //!
-//! Each step merges summaries, and a merge can bring a value and a list together, so `fold` runs after
-//! every one.
+//! Each pass merges summaries, and a merge can bring a value and a list together, so `fold` runs
+//! after every one.
 
 use std::collections::HashMap;
 use std::mem;
@@ -14,7 +14,7 @@ use super::numbers::SeenNumbers;
 use super::summary::{Body, Kind, RecordId, RecordTable, Summary, join};
 use super::types::is_read_when_buffered;
 
-/// How many records may lie between a record and another of its kind.
+/// How many records may lie between a record and a recursive use of it.
 const MAX_DETOUR: usize = 2;
 /// The most different types with the same field names that a record is compared with.
 const MAX_NAMESAKES: usize = 16;
@@ -26,6 +26,8 @@ pub fn settle(root: &mut Summary, records: &mut RecordTable) {
         fold_all(root, records);
         step(root, records);
     }
+    // Serde buffers an internally tagged enum, so one whose content would not read that way becomes
+    // a struct.
     loop {
         fold_all(root, records);
         if !untag_where(root, records, |id, records| !is_read_when_buffered(id, records)) {
@@ -51,7 +53,7 @@ fn find_recursion(root: &Summary, records: &mut RecordTable) {
     }
 }
 
-/// A record of the same kind inside `outer`, but not yet one with it.
+/// A record inside `outer` that seems to have its type, and has not yet been merged with it.
 fn another_inside(outer: RecordId, records: &RecordTable) -> Option<RecordId> {
     records.members(outer).into_iter().find_map(|(link, summary)| {
         let (link, mut level) = (link?, Vec::from_iter(records.of(summary)));
@@ -71,7 +73,8 @@ fn another_inside(outer: RecordId, records: &RecordTable) -> Option<RecordId> {
     })
 }
 
-/// A tag makes an enum only if it decides which fields a record has, or what they hold.
+/// Makes plain records of the tagged ones whose tag decides nothing. A tag makes an enum only if it
+/// decides which fields a record has, or what they hold.
 fn drop_idle_tags(root: &Summary, records: &mut RecordTable) {
     let is_idle = |id, records: &RecordTable| {
         let Body::Tagged(_, variants) = &records[id].body else { return false };
@@ -99,7 +102,7 @@ fn drop_idle_tags(root: &Summary, records: &mut RecordTable) {
     while untag_where(root, records, is_idle) {}
 }
 
-/// Says whether any tagged record was one to untag.
+/// Untags each tagged record that passes `test`, and says whether there was any.
 fn untag_where(
     root: &Summary,
     records: &mut RecordTable,
@@ -115,7 +118,7 @@ fn untag_where(
     has_changed
 }
 
-/// Makes records of one summary one record.
+/// Merges the records that have the same fields of the same types, so that they share a struct.
 fn share_types(root: &Summary, records: &mut RecordTable) {
     let mut namesakes = HashMap::<Vec<String>, Vec<RecordId>>::new();
     for id in records.below(root) {
@@ -134,6 +137,7 @@ fn share_types(root: &Summary, records: &mut RecordTable) {
     }
 }
 
+/// Folds every summary, again and again until no more records merge.
 fn fold_all(root: &mut Summary, records: &mut RecordTable) {
     loop {
         fold(root, records);
@@ -176,6 +180,7 @@ fn fold(summary: &mut Summary, records: &mut RecordTable) {
     }
     let is_bytes =
         |summary: &Summary| summary.numbers.is_some_and(|it| it.rust_type() == Some("u8"));
+    // A lone `u8` beside byte strings is a byte string of one.
     if summary.kinds() == [Kind::Number, Kind::Bytes]
         && is_bytes(summary)
         && !summary.is_strictly_single
@@ -185,6 +190,7 @@ fn fold(summary: &mut Summary, records: &mut RecordTable) {
     let Some(mut list) = summary.list.take() else { return };
     fold(&mut list.item, records);
     let item_kinds = list.item.kinds();
+    // Bytes beside lists of `u8` are such lists too.
     if summary.has_bytes
         && (item_kinds.is_empty() || (item_kinds == [Kind::Number] && is_bytes(&list.item)))
     {
@@ -200,11 +206,13 @@ fn fold(summary: &mut Summary, records: &mut RecordTable) {
     {
         (summary.is_coerced, list.shortest) = (true, 0);
     }
+    // A lone row is a list of its numbers, unless it can be one item of a list of rows.
     if item_kinds != [Kind::Row] || summary.is_strictly_single {
         if let Some(row) = summary.row.take() {
             records.merge_lists(&mut list, *row);
         }
     }
+    // What is left counts as lists of one, if the lists' items are of the same kinds.
     let (kinds, item_kinds) = (summary.kinds(), list.item.kinds());
     let is_item =
         |kind| item_kinds.contains(kind) || (item_kinds.is_empty() && *kind != Kind::Bytes);

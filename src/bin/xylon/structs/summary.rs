@@ -1,8 +1,9 @@
 //! What was found at one position in the data, over all items and files, and merging two of those.
 //!
-//! A summary owns all that is below it, except for records: the maps of the data. Those are kept in
-//! [`RecordTable`] and named by id, so that two can be merged into one that several summaries share. That
-//! is how one type comes to be used twice, or inside itself.
+//! A *record* sums up the maps at a position, which may become a struct, a map or an enum. A
+//! [`Summary`] owns all that is below it except for records. Those are kept in a [`RecordTable`]
+//! and named by id, so that two can be merged into one that several summaries share. That is how
+//! one type comes to be used twice, or inside itself.
 
 use std::collections::HashSet;
 use std::hash::RandomState;
@@ -14,6 +15,7 @@ use super::texts::SeenTexts;
 
 pub type Ordered<T> = indexmap::IndexMap<String, T, RandomState>;
 
+/// The kinds of value that were seen at one position. It may have any number of them at once.
 #[derive(Default)]
 pub struct Summary {
     pub has_null: bool,
@@ -36,8 +38,9 @@ pub struct Summary {
     pub is_strictly_single: bool,
     /// Whether some value here comes from a format with types, and so cannot be read as text.
     pub is_strictly_typed: bool,
-    /// Whether some value here was counted as another kind, which it is only to a reader that asks
-    /// for that kind. Serde does not ask inside an untagged or internally tagged enum.
+    /// Whether some value here was counted as another kind, such as a lone value as a list of one.
+    /// The library reads it so only when a type asks for that kind, and serde does not ask inside
+    /// an untagged or internally tagged enum.
     pub is_coerced: bool,
 }
 
@@ -74,7 +77,7 @@ impl Default for List {
 }
 
 impl List {
-    /// Counts so many lists of one length.
+    /// Counts `count` more lists of this length.
     pub fn add(&mut self, count: usize, length: usize) {
         self.count += count;
         (self.shortest, self.longest) = (self.shortest.min(length), self.longest.max(length));
@@ -86,7 +89,7 @@ impl List {
 }
 
 impl Summary {
-    /// In the order in which an untagged enum must try them.
+    /// The kinds that were seen, in the order in which an untagged enum must try them.
     pub fn kinds(&self) -> Vec<Kind> {
         let kinds = [
             (Kind::Bool, self.has_bools),
@@ -114,6 +117,7 @@ impl Summary {
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct RecordId(usize);
 
+/// All the maps that were seen at one position.
 #[derive(Default)]
 pub struct Record {
     /// The number of maps that it stands for, and the most entries in one.
@@ -125,7 +129,7 @@ pub struct Record {
 pub enum Body {
     Fields(Ordered<Field>),
     Map(Box<Map>),
-    /// Each map has this key, and there is a record for each of its values.
+    /// Every map has this key, such as `type`, and each of its values has a record of its own.
     Tagged(&'static str, Ordered<Variant>),
     /// The record has become part of another.
     Merged(RecordId),
@@ -157,6 +161,8 @@ pub struct Variant {
     pub record: RecordId,
 }
 
+/// All the records, as a union-find structure: a merged record points to the one that absorbed it,
+/// and indexing follows those links.
 #[derive(Default)]
 pub struct RecordTable {
     all: Vec<Record>,
@@ -224,7 +230,8 @@ impl RecordTable {
         found
     }
 
-    /// Adds one summary to another. Call [`finish`](Self::finish) once no record is taken out.
+    /// Adds one summary to another. Their records are only queued for merging, since the caller may
+    /// have taken one out of the table. Call [`finish`](Self::finish) once all are back.
     pub fn merge(&mut self, into: &mut Summary, from: Summary) {
         into.has_null |= from.has_null;
         into.has_bools |= from.has_bools;
@@ -303,7 +310,8 @@ impl RecordTable {
         self[id] = into;
     }
 
-    /// Makes the variants of a tagged record one record again, once merging is finished.
+    /// Queues the variants of a tagged record to become one plain record at the next
+    /// [`finish`](Self::finish).
     pub fn untag(&mut self, id: RecordId) {
         if let Body::Tagged(..) = self[id].body
             && let Body::Tagged(_, variants) = mem::take(&mut self[id]).body
@@ -312,7 +320,7 @@ impl RecordTable {
         }
     }
 
-    /// Makes a record a map, in which the values of all its fields have one summary.
+    /// Makes a record a map, and merges the summaries of all its fields into one.
     pub fn make_map(&mut self, id: RecordId) {
         self.untag(id);
         let Body::Fields(fields) = &mut self[id].body else { return };
@@ -325,6 +333,7 @@ impl RecordTable {
     }
 }
 
+/// Merges `from` into `into`, where either may be absent.
 pub fn join<T>(into: &mut Option<T>, from: Option<T>, merge: impl FnOnce(&mut T, T)) {
     match (into, from) {
         (Some(into), Some(from)) => merge(into, from),

@@ -16,11 +16,13 @@ use super::numbers::SeenNumbers;
 /// The most different words that may be the variants of an enum, and the longest one.
 pub const MAX_WORDS: usize = 32;
 const MAX_WORD: usize = 64;
+/// A line with more spaces is taken for prose, and not for an item of a list.
+const MAX_SPACES_IN_ITEM: usize = 3;
 /// An amount with any other symbol may as well be a length or a weight.
 const CURRENCY_SYMBOLS: [&str; 12] =
     ["$", "€", "£", "¥", "₽", "₹", "zł", "Kč", "USD", "EUR", "GBP", "PLN"];
 
-/// In the order in which they are preferred.
+/// What a text may mean. When several fit, the first is preferred.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Reading {
     Bool,
@@ -33,12 +35,15 @@ pub enum Reading {
     Lines,
 }
 
+/// What is known of the texts at one position.
 #[derive(Default)]
 pub struct SeenTexts {
     /// The different texts, as long as they are a few words that could each name a variant.
     pub words: Option<BTreeSet<String>>,
+    /// The readings that every text allows.
     allowed: Vec<Reading>,
-    /// Each with the module in `xylon::tsi::with` that writes the first text that suggested it.
+    /// The readings that some text suggests, each with the module in `xylon::tsi::with` that spells
+    /// values as the first such text did.
     suggested: Vec<(Reading, Option<&'static str>)>,
     /// The texts that are integers or floats.
     pub numbers: SeenNumbers,
@@ -71,7 +76,8 @@ impl SeenTexts {
         let bools =
             [("yes", "no", Some("yes_no")), ("on", "off", Some("on_off")), ("true", "false", None)];
         let is_one_of = |yes, no| text.eq_ignore_ascii_case(yes) || text.eq_ignore_ascii_case(no);
-        // What a read without a type takes for a bool or a number is text only by a hint.
+        // A read without a type takes `True` and `False` for bools, so they can only be here as
+        // text that a hint has marked. They suggest nothing, and nor does a plainly spelled number.
         if let Some(&(.., with)) = bools.iter().find(|(yes, no, _)| is_one_of(yes, no)) {
             texts.offer(Reading::Bool, !matches!(text, "True" | "False"), with);
         } else if may_be_numeric(text) {
@@ -80,6 +86,8 @@ impl SeenTexts {
         texts
     }
 
+    /// Allows a reading, and suggests it too if `is_suggested` and this text has suggested none
+    /// yet.
     fn offer(&mut self, reading: Reading, is_suggested: bool, with: Option<&'static str>) {
         self.allowed.push(reading);
         self.suggested
@@ -105,6 +113,7 @@ impl SeenTexts {
         }
         let float = read::<f64>(text).ok().filter(|_| has_one_decimal_mark(text));
         if let Ok((x, _)) = read::<(i32, i32)>(text) {
+            // `120,80` is more likely a point, and `1,5` or `3,05` a float with a decimal comma.
             let y = text.rsplit(',').next().unwrap_or("");
             let is_fraction = y.starts_with('0') && y.len() > 1;
             let is_large = x != 0 && (y.len() > 2 || (x.unsigned_abs() >= 100 && y.len() > 1));
@@ -139,7 +148,9 @@ impl SeenTexts {
             self.offer(Reading::IntegerLines, true, Some("lines"));
         }
         let is_prose = |line: &str| {
-            line.is_empty() || line.ends_with(['.', ',', '!', '?']) || line.matches(' ').count() > 3
+            line.is_empty()
+                || line.ends_with(['.', ',', '!', '?'])
+                || line.matches(' ').count() > MAX_SPACES_IN_ITEM
         };
         if !text.contains('\r') {
             self.offer(Reading::Lines, !text.split('\n').any(is_prose), Some("lines"));
@@ -173,7 +184,8 @@ fn read<T: DeserializeOwned>(text: &str) -> xylon::Result<T> {
     tsi::from_bytes(&tsi::to_binary(text)?)
 }
 
-/// Spares most text the attempts to read it as numbers.
+/// A cheap test that spares most text the attempts to read it as a number. It allows as many
+/// letters as a currency's code has.
 fn may_be_numeric(text: &str) -> bool {
     let is_foreign = |c: &char| c.is_alphabetic() && !c.is_ascii_hexdigit();
     text.len() <= MAX_WORD
@@ -181,7 +193,8 @@ fn may_be_numeric(text: &str) -> bool {
         && text.chars().filter(is_foreign).count() <= "PLN".len()
 }
 
-/// The library also takes `192.168.100.200` for a number, with dots between its thousands.
+/// Whether the last `.` or `,` is the only one of its kind. Without this test `192.168.100.200`
+/// would be a number, since the library takes its dots for separators of thousands.
 fn has_one_decimal_mark(text: &str) -> bool {
     let last = text.chars().rfind(|c| matches!(c, ',' | '.'));
     last.is_some_and(|mark| text.matches(mark).count() == 1)

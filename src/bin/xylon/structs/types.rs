@@ -1,4 +1,7 @@
 //! Choosing a Rust type for each summary, and a name for each type that has to be defined.
+//!
+//! A type is named after the field that holds it, and a list's item after the singular of that.
+//! `xylon::Value` is the fallback wherever no narrower type reads all that was seen.
 
 use std::collections::{BTreeSet, HashMap};
 
@@ -14,8 +17,9 @@ const BYTES: Type = Type::Plain("serde_bytes::ByteBuf");
 const LONG_RUN: usize = 16;
 /// The longest array that serde reads.
 const MAX_ARRAY: usize = 32;
-/// So many lists of one small length are taken for coordinates.
+/// This many lists of one length, of up to `MAX_COORDINATES` numbers, are taken for coordinates.
 const MANY_LISTS: usize = 4;
+const MAX_COORDINATES: usize = 4;
 /// Deeper data is left to `Value`, to stay within the compiler's recursion limit.
 const MAX_DEPTH: usize = 32;
 /// A longer type gets a name, so that its line fits.
@@ -52,7 +56,7 @@ impl From<Type> for Choice {
     }
 }
 
-/// Where a summary is, for naming its type.
+/// Where a summary is: the name that its type should get, the enclosing type's name, and its depth.
 struct Naming<'a> {
     name: String,
     parent: &'a str,
@@ -60,7 +64,7 @@ struct Naming<'a> {
 }
 
 impl Naming<'_> {
-    /// The naming of an item of a list, or of a map's value.
+    /// The naming for an item of a list, or for a map's value.
     fn item(&self, suffix: &str) -> Self {
         let name = names::singular(&self.name);
         let name =
@@ -151,7 +155,7 @@ impl Chooser<'_> {
             Some(length) => Type::Array(item, length),
             None => Type::Vec(item),
         };
-        // This module would take the outer list for the one to spell.
+        // `lines` cannot pass up to the outer list, since it would then write that one as lines.
         Choice { kind, spelling: spelling.filter(|&module| module != "lines") }
     }
 
@@ -179,7 +183,8 @@ impl Chooser<'_> {
         Box::new(Type::Named(alias))
     }
 
-    /// A struct, or an enum if the record has a tag or is one with the unit variants `words`.
+    /// Defines a record's type, once. It is an enum if the record has a tag, or looks like an
+    /// externally tagged enum whose unit variants are `words`. Otherwise it is a struct.
     fn record(&mut self, id: RecordId, words: BTreeSet<String>, naming: &Naming<'_>) -> Type {
         let (records, key) = (self.records, (self.records.find(id), words.clone()));
         if let Some(&known) = self.known.get(&key) {
@@ -309,8 +314,8 @@ impl Chooser<'_> {
     }
 }
 
-/// The type of TreeStructInfo text that means something else, or that only `String` holds together
-/// with the bools and numbers beside it.
+/// The type for TreeStructInfo's text: what the text means, such as a bool or a point, or `String`
+/// for a mix of text, bools and numbers. `None` if neither applies.
 fn leaf(summary: &Summary) -> Option<Choice> {
     let kinds = summary.kinds();
     if !kinds.iter().all(|kind| matches!(kind, Kind::Bool | Kind::Number | Kind::Text)) {
@@ -354,7 +359,7 @@ fn array_length(list: &List, kind: Kind) -> Option<usize> {
     let length = list.fixed_length().filter(|_| list.item.kinds() == [Kind::Number])?;
     match kind {
         Kind::Row => (1..=MAX_ARRAY).contains(&length),
-        _ => (2..=4).contains(&length) && list.count >= MANY_LISTS,
+        _ => (2..=MAX_COORDINATES).contains(&length) && list.count >= MANY_LISTS,
     }
     .then_some(length)
 }
@@ -420,7 +425,7 @@ pub fn is_read_when_buffered(id: RecordId, records: &RecordTable) -> bool {
     })
 }
 
-/// Whether a summary and its items are what a read without a type gives.
+/// Whether a summary and its items read correctly through `deserialize_any`.
 fn reads_without_type(summary: &Summary) -> bool {
     summary.with_items().into_iter().all(|summary| {
         let is_wide = summary.numbers.is_some_and(|numbers| numbers.is_wide());

@@ -90,6 +90,7 @@ struct Reader<'a> {
     at: usize,
     /// Where the last header starts.
     start: usize,
+    /// The result of [`widest_is_single`], once a float of 16 bits has needed it.
     is_single: OnceCell<bool>,
 }
 
