@@ -33,7 +33,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 pub struct Pointer(String);
 
 /// Why some text is not a [`Pointer`]. It converts into an [`Error`](crate::Error).
-#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, thiserror::Error)]
 #[non_exhaustive]
 pub enum PointerError {
     /// The text is not empty, and does not start with `/`.

@@ -76,7 +76,7 @@ pub enum Event<'a> {
 }
 
 /// What a place is called in its parent.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Name<'a> {
     /// The name as it is stored, with no escape decoded.

@@ -202,7 +202,7 @@ pub(super) enum Difference<'o, 'n> {
     Inserted(usize, Data<'n>),
 }
 
-/// Walks two lists along their ops, and reports each item that is not `same` in both.
+/// Walks two lists as `ops` aligns them, and reports each item that is not `same` in both.
 pub(super) fn differences<'o, 'n>(
     (old, new): (Data<'o>, Data<'n>),
     ops: &[AlignOp],

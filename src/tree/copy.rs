@@ -39,7 +39,8 @@ fn copy_leaf<S: Shortcuts>(data: Data<'_>, leaf: Leaf<'_>, out: Emit<'_, S>) -> 
     }
 }
 
-/// Bools go an item at a time, because not every format has arrays of them.
+/// Bools go an item at a time. Not every format has arrays of them, and Dendros would take an empty
+/// one for a list of no type.
 fn copy_run<S: Shortcuts>(run: Numbers<'_>, out: Emit<'_, S>) -> Result<()> {
     match run.primitive {
         Primitive::Bool => copy_items(Children::Run(run, 0), out),

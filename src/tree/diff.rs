@@ -38,8 +38,8 @@ pub enum Comparison {
     Loose,
 }
 
-/// One difference between two trees, from [`Tree::changes`](crate::Tree::changes). Each node has its
-/// pointer in its own tree.
+/// One difference between two trees, from [`Tree::changes`](crate::Tree::changes). Each node has
+/// its pointer in its own tree.
 #[derive(Clone, Debug)]
 pub enum Change<'t, 'old, 'new> {
     /// Only the old tree has this.

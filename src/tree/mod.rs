@@ -3,10 +3,9 @@
 #![doc = include_str!("../../docs/tree.md")]
 
 // From the bottom up: `cursor`, `file` and `formats` hide which format a file has. `data` and `key`
-// read a value wherever it lies, and `walk`, `compare`, `align`, `copy` and `serialize` are built on
-// them. `apply`, `container`, `fit` and `settle` make the draft of a patch. `whole`, `node`, `patch`
-// and `diff` hold the main public types.
-
+// read a value wherever it lies, and `walk`, `compare`, `align`, `copy` and `serialize` are built
+// on them. `apply`, `container`, `fit` and `settle` make the draft of a patch. `whole`, `node`,
+// `patch` and `diff` hold the main public types.
 mod align;
 mod apply;
 mod compare;

@@ -254,7 +254,8 @@ impl<'a> Tree<'a> {
     /// let (old, new) = (Tree::from_bytes(&old)?, Tree::from_bytes(&new)?);
     /// let patch = old.diff(&new)?;
     /// assert_eq!(patch.len(), 1);
-    /// assert_eq!(shoe::from_bytes::<Value>(&old.patch(&patch)?)?, new.root()?.deserialize::<Value>()?);
+    /// let patched: Value = shoe::from_bytes(&old.patch(&patch)?)?;
+    /// assert_eq!(patched, value!({ "tags": ["dark", "cold"] }));
     /// # Ok::<(), xylon::Error>(())
     /// ```
     ///

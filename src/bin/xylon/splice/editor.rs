@@ -282,7 +282,7 @@ impl Editor<'_> {
     fn node<'a>(&self, new: New<'_>, line: Line) -> Attempt<Node<'a>> {
         let (kind, entries): (_, Vec<_>) = match new {
             New::Moved(bytes, Some(old)) if self.syntax.form == Form::Json => {
-                // A JSON string cannot hold a line break, so each one here is spacing.
+                // A JSON string cannot hold a line break, so each one here is between values.
                 let lines = [old, line.unwrap_or(self.spacing.newline.into())];
                 let [old, new] = lines.each_ref().map(|line| String::from_utf8_lossy(line));
                 let text = String::from_utf8_lossy(&bytes).replace(&*old, &new);

@@ -67,7 +67,7 @@ pub fn last_line(space: &[u8]) -> Option<&[u8]> {
 }
 
 /// How a JSON file is laid out, for the places where no neighbour shows it. A binary file has no
-/// spacing, so all is empty.
+/// whitespace, so all is empty.
 #[derive(Default)]
 pub struct Spacing {
     /// One level of indentation.

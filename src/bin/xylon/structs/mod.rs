@@ -96,9 +96,7 @@ impl Findings {
             Form::Dato => Dialect::Dato,
             Form::Bnl => Dialect::Bnl,
             Form::Tsi | Form::TsiBinary => Dialect::Tsi,
-            Form::Shoe if *flags.shoe().reader(bytes)?.main_form() == Family::XYLON => {
-                Dialect::Shoe
-            }
+            Form::Shoe if *flags.shoe().reader(bytes)?.family() == Family::XYLON => Dialect::Shoe,
             Form::Shoe => Dialect::ShoeObjects,
             Form::Dendros => {
                 if let Some(Event::Open(name)) = flags.dendros().reader(bytes)?.next_event()? {

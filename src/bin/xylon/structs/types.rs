@@ -399,7 +399,8 @@ fn is_enum(record: &Record, unit_variants: &BTreeSet<String>) -> bool {
             .all(|(key, field)| field.summary.siblings.is_none() && !unit_variants.contains(key))
 }
 
-/// Whether serde can tell a summary's kinds apart by trying each, and still read all that is in them.
+/// Whether serde can tell a summary's kinds apart by trying each, and still read all that is in
+/// them.
 fn is_untagged_enum(summary: &Summary, records: &RecordTable) -> bool {
     let is_distinct = |kind: &Kind| !matches!(kind, Kind::Bytes | Kind::Oddity);
     summary.kinds().iter().all(is_distinct)
