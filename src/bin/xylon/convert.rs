@@ -101,7 +101,7 @@ impl Convert {
         let input = Opened::new(&self.input, None)?;
         let destination = match self.append {
             true => Destination::log(&self.output, flags)?,
-            false => Destination::Lines(Output::standard(), Vec::new()),
+            false => Destination::Lines(Box::new(Output::standard()), Vec::new()),
         };
         log::follow(input, &name_of(&self.input), destination, flags)
     }

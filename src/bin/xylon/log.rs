@@ -49,7 +49,7 @@ pub fn with_whole_records<T>(
 /// Where records go, one at a time.
 pub enum Destination {
     /// Standard output, and the lines that it has not yet been given.
-    Lines(Output, Vec<u8>),
+    Lines(Box<Output>, Vec<u8>),
     /// A log, with its name and the number of records that it had before.
     Log(Box<shoe::Log>, String, u64),
 }
@@ -132,7 +132,7 @@ fn each_record(
     input.with(flags.read, |input, _| {
         flags.write.check(input.form, Form::Shoe)?;
         match Feed::File(input).to_value(flags.write.loss)? {
-            Value::Array(items) => items.iter().try_for_each(|item| take(&item)),
+            Value::Array(items) => items.iter().try_for_each(&mut take),
             value => take(&value),
         }
         .map(|()| None)

@@ -207,10 +207,10 @@ fn fold(summary: &mut Summary, records: &mut RecordTable) {
         (summary.is_coerced, list.shortest) = (true, 0);
     }
     // A lone row is a list of its numbers, unless it can be one item of a list of rows.
-    if item_kinds != [Kind::Row] || summary.is_strictly_single {
-        if let Some(row) = summary.row.take() {
-            records.merge_lists(&mut list, *row);
-        }
+    if (item_kinds != [Kind::Row] || summary.is_strictly_single)
+        && let Some(row) = summary.row.take()
+    {
+        records.merge_lists(&mut list, *row);
     }
     // What is left counts as lists of one, if the lists' items are of the same kinds.
     let (kinds, item_kinds) = (summary.kinds(), list.item.kinds());
