@@ -1,4 +1,8 @@
 //! Whether two values are the same, and which entries of two maps belong together.
+//!
+//! Diffs, merges, `test` operations and the check of a patched file all use [`same`], each with its
+//! own [`Likeness`]. The order of a map never counts, so [`Pairs`] matches entries by key.
+//! [`StoredType`] is here because the strictest comparison goes by it.
 
 use alloc::collections::VecDeque;
 use alloc::string::String;
@@ -32,6 +36,7 @@ pub(super) enum Likeness {
     Loose,
 }
 
+/// Whether two values are the same. The order of the arguments matters for [`Likeness::Respelled`].
 pub(super) fn same(old: Data<'_>, new: Data<'_>, likeness: Likeness, depth: Depth) -> Result<bool> {
     if let Some(array) = old.typed_array()
         && let Some(numbers) = new.content()?.numbers()
@@ -91,14 +96,16 @@ fn same_items(
     }
 }
 
-/// Whether a changed array has exactly these bytes. A large one is not read a number at a time.
+/// Whether a changed array has exactly these bytes. This saves comparing a large one a number at a
+/// time.
 fn holds(array: &TypedArray<'_>, numbers: Numbers<'_>) -> bool {
     let rest =
         array.pieces.iter().try_fold(numbers.bytes, |rest, piece| rest.strip_prefix(&**piece));
     (array.primitive, array.width, rest) == (numbers.primitive, numbers.width(), Some(&[]))
 }
 
-/// Whether two values are of a kind, so that what they hold decides whether they are the same.
+/// Whether two values are of matching kinds, so that what they hold decides whether they are the
+/// same.
 pub(super) fn are_comparable<O, N>(
     (old_data, old): (Data<'_>, &Content<'_, O>),
     (new_data, new): (Data<'_>, &Content<'_, N>),
@@ -139,6 +146,16 @@ fn same_leaf(old: &Leaf<'_>, new: &Leaf<'_>, likeness: Likeness) -> bool {
 ///
 /// It prints as `u16`, `text`, `list`, `f32 vector` or `[f32; 3] array`, for example. An integer in
 /// TreeStructInfo, which records no widths, is a `u64` or an `i64`, and a float there is an `f64`.
+///
+/// ```
+/// use xylon::{Tree, dato};
+///
+/// let bytes = dato::to_bytes(&vec![[0.0f32, 1.0, 2.0], [3.0, 4.0, 5.0]])?;
+/// let tree = Tree::from_bytes(&bytes)?;
+/// assert_eq!(tree.root()?.stored_type().to_string(), "[f32; 3] array");
+/// assert!(tree.require("/1")?.stored_type().is_vector());
+/// # Ok::<(), xylon::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct StoredType {
     /// The type of a leaf or of a typed array's numbers, or else the kind of container.
@@ -203,25 +220,26 @@ fn number_type(number: Number) -> &'static str {
 }
 
 /// An entry of a map, with its position there.
-pub(super) struct Keyed<'t> {
+pub(super) struct MapEntry<'t> {
     pub(super) position: usize,
     pub(super) key: Key<'t>,
     pub(super) data: Data<'t>,
 }
 
+/// The entries that have one key: in both maps, or in only one.
 pub(super) enum Pair<'o, 'n> {
-    Both(Keyed<'o>, Keyed<'n>),
-    Old(Keyed<'o>),
-    New(Keyed<'n>),
+    Both(MapEntry<'o>, MapEntry<'n>),
+    Old(MapEntry<'o>),
+    New(MapEntry<'n>),
 }
 
 /// One of the two maps that are being paired.
 struct Side<'t> {
     entries: core::iter::Fuse<core::iter::Enumerate<Children<'t>>>,
     /// Entries whose partners have not come yet. A repeated key has several.
-    waiting: HashMap<(bool, String), VecDeque<Keyed<'t>>, RandomState>,
+    waiting: HashMap<(bool, String), VecDeque<MapEntry<'t>>, RandomState>,
     /// Those that are left at the end, last first.
-    unpaired: Vec<Keyed<'t>>,
+    unpaired: Vec<MapEntry<'t>>,
 }
 
 impl<'t> Side<'t> {
@@ -233,12 +251,13 @@ impl<'t> Side<'t> {
         }
     }
 
-    fn next(&mut self) -> Result<Option<Keyed<'t>>> {
+    fn next(&mut self) -> Result<Option<MapEntry<'t>>> {
         let Some((position, entry)) = self.entries.next() else { return Ok(None) };
-        entry.map(|(key, data)| Some(Keyed { position, key, data }))
+        entry.map(|(key, data)| Some(MapEntry { position, key, data }))
     }
 
-    fn take(&mut self, identity: &(bool, String)) -> Option<Keyed<'t>> {
+    /// Removes the first waiting entry that has this key.
+    fn take(&mut self, identity: &(bool, String)) -> Option<MapEntry<'t>> {
         let queue = self.waiting.get_mut(identity)?;
         let entry = queue.pop_front();
         if queue.is_empty() {
@@ -247,7 +266,8 @@ impl<'t> Side<'t> {
         entry
     }
 
-    fn next_unpaired(&mut self) -> Option<Keyed<'t>> {
+    /// The next entry that never found a partner. Call it only once both maps have been read.
+    fn next_unpaired(&mut self) -> Option<MapEntry<'t>> {
         if !self.waiting.is_empty() {
             self.unpaired = self.waiting.drain().flat_map(|(_, queue)| queue).collect();
             self.unpaired.sort_unstable_by_key(|entry| core::cmp::Reverse(entry.position));
@@ -263,7 +283,7 @@ pub(super) struct Pairs<'o, 'n> {
     old: Side<'o>,
     new: Side<'n>,
     likeness: Likeness,
-    /// A step can find two pairs, and this is the second.
+    /// Reading one entry from each map can complete two pairs. This holds the second.
     ready: Option<Pair<'o, 'n>>,
 }
 
@@ -272,11 +292,12 @@ impl<'o, 'n> Pairs<'o, 'n> {
         Pairs { old: Side::new(old), new: Side::new(new), likeness, ready: None }
     }
 
+    /// What keys are matched by. From [`Likeness::Respelled`] on, `7` matches `"7"`.
     fn identity(&self, key: &Key<'_>) -> (bool, String) {
         (key.as_str().is_some() || self.likeness >= Likeness::Respelled, key.step().into_owned())
     }
 
-    fn step(&mut self) -> Result<Option<Pair<'o, 'n>>> {
+    fn next_pair(&mut self) -> Result<Option<Pair<'o, 'n>>> {
         while self.ready.is_none() {
             let is_in_step = self.old.waiting.is_empty() && self.new.waiting.is_empty();
             let (old, new) = match (self.old.next()?, self.new.next()?) {
@@ -298,7 +319,7 @@ impl<'o, 'n> Pairs<'o, 'n> {
         Ok(self.ready.take())
     }
 
-    fn offer_old(&mut self, old: Keyed<'o>) -> Option<Pair<'o, 'n>> {
+    fn offer_old(&mut self, old: MapEntry<'o>) -> Option<Pair<'o, 'n>> {
         let identity = self.identity(&old.key);
         if let Some(new) = self.new.take(&identity) {
             return Some(Pair::Both(old, new));
@@ -307,7 +328,7 @@ impl<'o, 'n> Pairs<'o, 'n> {
         None
     }
 
-    fn offer_new(&mut self, new: Keyed<'n>) -> Option<Pair<'o, 'n>> {
+    fn offer_new(&mut self, new: MapEntry<'n>) -> Option<Pair<'o, 'n>> {
         let identity = self.identity(&new.key);
         if let Some(old) = self.old.take(&identity) {
             return Some(Pair::Both(old, new));
@@ -321,6 +342,6 @@ impl<'o, 'n> Iterator for Pairs<'o, 'n> {
     type Item = Result<Pair<'o, 'n>>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        self.step().transpose()
+        self.next_pair().transpose()
     }
 }

@@ -1,4 +1,8 @@
 //! The differences between two trees, as a list to show and as a patch to apply.
+//!
+//! One [`Differ`] serves both. It descends only into children that differ, pairs the entries of
+//! maps by key and aligns lists. For a patch it may report a whole container in place of its
+//! children: when a pointer could not name them, or when that is shorter.
 
 use alloc::string::String;
 use alloc::vec::Vec;
@@ -6,7 +10,7 @@ use alloc::vec::Vec;
 use foldhash::fast::RandomState;
 use hashbrown::HashMap;
 
-use super::align::{Difference, Step, align, differences};
+use super::align::{AlignOp, Difference, align, differences};
 use super::apply::{Editor, new_key};
 use super::compare::{Likeness, Pair, Pairs, are_comparable, same};
 use super::cursor::{Allowance, Content};
@@ -14,7 +18,7 @@ use super::data::{Children, Data};
 use super::fit::Fit;
 use super::key::Key;
 use super::node::Node;
-use super::patch::{self, Operation, Patch};
+use super::patch::{Instruction, Operation, Patch};
 use super::walk::{inside, to_value};
 use crate::error::Result;
 use crate::limits::Depth;
@@ -34,7 +38,8 @@ pub enum Comparison {
     Loose,
 }
 
-/// One difference between two trees. Each node has its pointer in its own tree.
+/// One difference between two trees, from [`Tree::changes`](crate::Tree::changes). Each node has
+/// its pointer in its own tree.
 #[derive(Clone, Debug)]
 pub enum Change<'t, 'old, 'new> {
     /// Only the old tree has this.
@@ -94,7 +99,8 @@ impl<'t, 'old, 'new> Differ<'t, 'old, 'new> {
         same(old, new, self.likeness, inside(depth)?)
     }
 
-    /// Names the entries that differ, unless the whole map has to stand for them.
+    /// Records the entries that differ. Gives `false` if the whole map has to be one change
+    /// instead.
     fn maps(
         &mut self,
         old: &Node<'t, 'old>,
@@ -130,13 +136,14 @@ impl<'t, 'old, 'new> Differ<'t, 'old, 'new> {
         Ok(true)
     }
 
-    /// Names the items that differ, unless the whole list makes a shorter patch.
+    /// Records the items that differ. Gives `false` if replacing the whole list makes a shorter
+    /// patch.
     fn lists(&mut self, old: &Node<'t, 'old>, new: &Node<'t, 'new>) -> Result<bool> {
-        let steps = align(old.data, new.data, inside(old.depth)?)?;
-        if self.purpose == Purpose::Patch && is_mostly_new(old.data, new.data, &steps)? {
+        let ops = align(old.data, new.data, inside(old.depth)?)?;
+        if self.purpose == Purpose::Patch && is_mostly_new(old.data, new.data, &ops)? {
             return Ok(false);
         }
-        let found = differences((old.data, new.data), &steps, |a, b| self.same(a, b, old.depth))?;
+        let found = differences((old.data, new.data), &ops, |a, b| self.same(a, b, old.depth))?;
         // An old item's own position is the one now, less the insertions and plus the removals.
         let (here, mut shift) = (new.pointer(), 0);
         for difference in found {
@@ -161,13 +168,13 @@ impl<'t, 'old, 'new> Differ<'t, 'old, 'new> {
 
 /// Whether a list of plain values has changed in more than half of its places, and in more than a
 /// few.
-fn is_mostly_new(old: Data<'_>, new: Data<'_>, steps: &[Step]) -> Result<bool> {
+fn is_mostly_new(old: Data<'_>, new: Data<'_>, ops: &[AlignOp]) -> Result<bool> {
     const FEW: usize = 2;
-    let kept = |step: &Step| {
-        if let Step::Identical(count) | Step::Alike(count) = step { *count } else { 0 }
+    let kept = |op: &AlignOp| {
+        if let AlignOp::Identical(count) | AlignOp::Alike(count) = op { *count } else { 0 }
     };
-    let changes = steps.iter().filter(|step| step.is_change()).count();
-    if changes <= steps.iter().map(kept).sum::<usize>().max(FEW) {
+    let changes = ops.iter().filter(|op| op.is_change()).count();
+    if changes <= ops.iter().map(kept).sum::<usize>().max(FEW) {
         return Ok(false);
     }
     for item in old.children()?.take(1).chain(new.children()?.take(1)) {
@@ -212,7 +219,7 @@ pub(super) fn changes<'t, 'old, 'new>(
     Ok(differ.found.into_iter().map(|(_, change)| change).collect())
 }
 
-/// The patch between two such roots.
+/// The patch between two roots that have been walked within their limits.
 pub(super) fn patch(old: Node<'_, '_>, new: Node<'_, '_>) -> Result<Patch> {
     let root = old.data;
     let differ = Differ { likeness: Likeness::Data, purpose: Purpose::Patch, found: Vec::new() };
@@ -224,22 +231,24 @@ pub(super) fn patch(old: Node<'_, '_>, new: Node<'_, '_>) -> Result<Patch> {
             Change::Added(new) => Operation::Add { path, value: value(new)? },
             Change::Changed(_, new) => Operation::Replace { path, value: value(new)? },
         };
-        exact.push(patch::Step { fit: Fit::Exact, ..operation.into() });
+        exact.push(Instruction { fit: Fit::Exact, ..operation.into() });
     }
     let fits = needed_fits(root, &exact)?;
-    Ok(Patch(exact.into_iter().zip(fits).map(|(step, fit)| patch::Step { fit, ..step }).collect()))
+    let with_fit = |(instruction, fit)| Instruction { fit, ..instruction };
+    Ok(Patch(exact.into_iter().zip(fits).map(with_fit).collect()))
 }
 
 /// Tries a patch out, so that only the operations that need it are marked as exact.
-fn needed_fits<'t>(old: Data<'t>, steps: &'t [patch::Step]) -> Result<Vec<Fit>> {
+fn needed_fits<'t>(old: Data<'t>, instructions: &'t [Instruction]) -> Result<Vec<Fit>> {
     let Data::Stored(cursor, _) = old else {
-        return Ok(steps.iter().map(|step| step.fit).collect());
+        return Ok(instructions.iter().map(|instruction| instruction.fit).collect());
     };
     let mut editor = Editor::new(old, cursor.limits(), cursor.input().len());
-    let try_out = |step: &'t patch::Step| {
+    let try_out = |instruction: &'t Instruction| {
         cursor.allow(Allowance::Unbounded);
-        let fit = if editor.would_bend(&step.operation)? { Fit::Exact } else { Fit::Natural };
-        editor.apply(step).map(|()| fit)
+        let fit =
+            if editor.would_alter(&instruction.operation)? { Fit::Exact } else { Fit::Natural };
+        editor.apply(instruction).map(|()| fit)
     };
-    steps.iter().map(try_out).collect()
+    instructions.iter().map(try_out).collect()
 }

@@ -1,4 +1,6 @@
-//! A list of changes, and its form as JSON Patch (RFC 6902).
+//! [`Patch`], a list of changes, and its form as JSON Patch (RFC 6902).
+//!
+//! This file only builds, serializes and deserializes a patch. `apply.rs` carries one out.
 
 use alloc::vec::Vec;
 
@@ -29,12 +31,22 @@ use crate::value::{Map, Value, to_value};
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 ///
-/// Each method that adds an operation takes its pointers as text or as [`Pointer`]s. It fails if
-/// the text is no pointer, or if the value fails to serialize.
+/// Each method that adds an operation takes its pointers as text or as [`Pointer`]s.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Patch(pub(super) Vec<Step>);
+pub struct Patch(pub(super) Vec<Instruction>);
 
 /// One operation of a [`Patch`].
+///
+/// ```
+/// use xylon::tree::Operation;
+/// use xylon::{Patch, value};
+///
+/// let patch = Patch::from_iter([Operation::Remove { path: "/draft".parse()? }]);
+/// let mut post = value!({ "title": "Caves", "draft": true });
+/// patch.apply(&mut post)?;
+/// assert_eq!(post, value!({ "title": "Caves" }));
+/// # Ok::<(), xylon::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Operation {
@@ -100,8 +112,9 @@ impl Operation {
     }
 }
 
+/// An operation, with the two settings that the RFC has no place for.
 #[derive(Clone, Debug)]
-pub(super) struct Step {
+pub(super) struct Instruction {
     pub(super) operation: Operation,
     pub(super) fit: Fit,
     pub(super) if_absent: IfAbsent,
@@ -114,16 +127,17 @@ pub(super) enum IfAbsent {
     Add,
 }
 
-/// Compares what is serialized.
-impl PartialEq for Step {
-    fn eq(&self, other: &Step) -> bool {
+/// Ignores `if_absent`, which is not serialized, so that a patch is equal to itself after a round
+/// trip.
+impl PartialEq for Instruction {
+    fn eq(&self, other: &Instruction) -> bool {
         (&self.operation, self.fit) == (&other.operation, other.fit)
     }
 }
 
-impl From<Operation> for Step {
+impl From<Operation> for Instruction {
     fn from(operation: Operation) -> Self {
-        Step { operation, fit: Fit::Natural, if_absent: IfAbsent::Fail }
+        Instruction { operation, fit: Fit::Natural, if_absent: IfAbsent::Fail }
     }
 }
 
@@ -149,7 +163,7 @@ impl Patch {
 
     /// The operations, in order.
     pub fn operations(&self) -> impl DoubleEndedIterator<Item = &Operation> + ExactSizeIterator {
-        self.0.iter().map(|step| &step.operation)
+        self.0.iter().map(|instruction| &instruction.operation)
     }
 
     /// Adds an operation at the end.
@@ -163,42 +177,79 @@ impl Patch {
     ///
     /// The RFC has no such operation. It is serialized as `replace` if its last step is a number,
     /// and else as `add`; so once it has been serialized, it cannot add a key that is a number.
+    ///
+    /// ```
+    /// use xylon::{Patch, value};
+    ///
+    /// let mut config = value!({ "ports": [80] });
+    /// Patch::new().set("/ports/0", 8080)?.set("/debug", true)?.apply(&mut config)?;
+    /// assert_eq!(config, value!({ "ports": [8080], "debug": true }));
+    /// # Ok::<(), xylon::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If `path` is no pointer, or the value fails to serialize.
     pub fn set(&mut self, path: impl AsRef<str>, value: impl Serialize) -> Result<&mut Self> {
         let path = parse(path)?;
         if path.steps().next_back().is_some_and(|last| pointer::position(&last).is_none()) {
             return self.insert(path, value);
         }
         let operation = Operation::Replace { path, value: to_value(&value)? };
-        self.0.push(Step { if_absent: IfAbsent::Add, ..operation.into() });
+        self.0.push(Instruction { if_absent: IfAbsent::Add, ..operation.into() });
         Ok(self)
     }
 
     /// Adds [`Operation::Add`].
+    ///
+    /// # Errors
+    ///
+    /// If `path` is no pointer, or the value fails to serialize.
     pub fn insert(&mut self, path: impl AsRef<str>, value: impl Serialize) -> Result<&mut Self> {
         Ok(self.push(Operation::Add { path: parse(path)?, value: to_value(&value)? }))
     }
 
     /// Adds [`Operation::Replace`].
+    ///
+    /// # Errors
+    ///
+    /// If `path` is no pointer, or the value fails to serialize.
     pub fn replace(&mut self, path: impl AsRef<str>, value: impl Serialize) -> Result<&mut Self> {
         Ok(self.push(Operation::Replace { path: parse(path)?, value: to_value(&value)? }))
     }
 
     /// Adds [`Operation::Remove`].
+    ///
+    /// # Errors
+    ///
+    /// If `path` is no pointer.
     pub fn remove(&mut self, path: impl AsRef<str>) -> Result<&mut Self> {
         Ok(self.push(Operation::Remove { path: parse(path)? }))
     }
 
     /// Adds [`Operation::Move`].
+    ///
+    /// # Errors
+    ///
+    /// If `from` or `path` is no pointer.
     pub fn move_to(&mut self, from: impl AsRef<str>, path: impl AsRef<str>) -> Result<&mut Self> {
         Ok(self.push(Operation::Move { from: parse(from)?, path: parse(path)? }))
     }
 
     /// Adds [`Operation::Copy`].
+    ///
+    /// # Errors
+    ///
+    /// If `from` or `path` is no pointer.
     pub fn copy_to(&mut self, from: impl AsRef<str>, path: impl AsRef<str>) -> Result<&mut Self> {
         Ok(self.push(Operation::Copy { from: parse(from)?, path: parse(path)? }))
     }
 
     /// Adds [`Operation::Test`].
+    ///
+    /// # Errors
+    ///
+    /// If `path` is no pointer, or the value fails to serialize.
     pub fn test(&mut self, path: impl AsRef<str>, value: impl Serialize) -> Result<&mut Self> {
         Ok(self.push(Operation::Test { path: parse(path)?, value: to_value(&value)? }))
     }
@@ -206,11 +257,11 @@ impl Patch {
 
 impl FromIterator<Operation> for Patch {
     fn from_iter<I: IntoIterator<Item = Operation>>(operations: I) -> Self {
-        Patch(operations.into_iter().map(Step::from).collect())
+        Patch(operations.into_iter().map(Instruction::from).collect())
     }
 }
 
-/// A member of our own, which other programs ignore as the RFC tells them to. See [`Fit::Exact`].
+/// The member that marks an operation as [`Fit::Exact`]. The RFC has other programs ignore it.
 const EXACT: &str = "exact";
 
 impl Serialize for Patch {
@@ -219,7 +270,7 @@ impl Serialize for Patch {
     }
 }
 
-impl Serialize for Step {
+impl Serialize for Instruction {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let (name, path, from, value) = self.operation.parts();
         let is_exact = self.fit == Fit::Exact;
@@ -242,7 +293,7 @@ impl<'de> Deserialize<'de> for Patch {
     }
 }
 
-impl<'de> Deserialize<'de> for Step {
+impl<'de> Deserialize<'de> for Instruction {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         const NAMES: &[&str] = &["add", "remove", "replace", "move", "copy", "test"];
         let mut members = Map::deserialize(deserializer)?;
@@ -263,6 +314,9 @@ impl<'de> Deserialize<'de> for Step {
             other => return Err(de::Error::unknown_variant(other, NAMES)),
         };
         let is_exact = members.get(EXACT).is_some_and(|exact| *exact == true);
-        Ok(Step { fit: if is_exact { Fit::Exact } else { Fit::Natural }, ..operation.into() })
+        Ok(Instruction {
+            fit: if is_exact { Fit::Exact } else { Fit::Natural },
+            ..operation.into()
+        })
     }
 }

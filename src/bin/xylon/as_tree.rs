@@ -1,4 +1,6 @@
-//! Any input as a [`Tree`].
+//! Any input as a [`Tree`], so that `get`, `diff` and others need only one code path.
+//!
+//! The library's formats are opened in place. Any other form is first converted in memory.
 
 use xylon::Tree;
 
@@ -6,7 +8,7 @@ use crate::failure::{Failure, Outcome};
 use crate::flags::{Loss, WriteFlags};
 use crate::form::Form;
 use crate::input::Input;
-use crate::transcode::Source;
+use crate::transcode::Feed;
 
 impl<'a> Input<'a> {
     /// The input as a tree, if its form is one that the library reads in place.
@@ -22,8 +24,8 @@ impl<'a> Input<'a> {
         })
     }
 
-    /// Works on the input as a tree. Any other form is first copied to one that is, and `loss` says
-    /// what becomes of data that our formats have no equal of.
+    /// Works on the input as a tree. A form that `tree` cannot open is copied first, and `loss`
+    /// says what becomes of data that our formats have no equal of.
     pub fn with_tree<T>(
         self,
         loss: Loss,
@@ -45,12 +47,13 @@ impl<'a> Input<'a> {
         let is_xml = matches!(self.form, Form::Xml | Form::DendrosXml);
         let copy = match is_xml {
             true => self.dendros_bytes()?,
-            false => Source::File(self).write(Form::Shoe, &WriteFlags::for_json(loss, false))?,
+            false => Feed::File(self).write(Form::Shoe, &WriteFlags::for_json(loss, false))?,
         };
         let tree = match is_xml {
             true => self.flags.dendros().tree(&copy),
             false => self.flags.shoe().tree(&copy),
         };
+        // An offset in the copy would mean nothing in the user's file.
         tree.map_err(Failure::from).and_then(|tree| work(&tree)).map_err(|failure| match failure {
             Failure::Data(problem) => problem.without_position().into(),
             other => other,

@@ -1,4 +1,12 @@
 //! `xylon convert`.
+//!
+//! It takes the first of these ways that applies:
+//!
+//! - `--append` and `--follow` go to `log`.
+//! - A series of records is streamed by `records`.
+//! - Within one format, the file is copied as it is stored.
+//! - Between two of our formats, the library converts with every stored type.
+//! - Anything else is carried item by item through `transcode`.
 
 use std::path::PathBuf;
 
@@ -14,7 +22,7 @@ use crate::output::{Output, is_standard};
 use crate::problem::Problem;
 use crate::records::Records;
 use crate::terminal::warn;
-use crate::transcode::{Source, xml};
+use crate::transcode::{Feed, xml};
 use crate::{encoding, flat, progress, splice};
 
 const EXAMPLES: &str = "\
@@ -98,6 +106,7 @@ impl Convert {
         log::follow(input, &name_of(&self.input), destination, flags)
     }
 
+    /// What is wrong with the flags that go with `--append` or `--follow`, if anything.
     fn broken_log_rule(&self, named: Option<Form>) -> Option<&'static str> {
         let is_json = matches!(named, None | Some(Form::Json | Form::Jsonl));
         if self.follow && self.read.from.is_some_and(|form| form != Form::Shoe) {
@@ -116,7 +125,8 @@ impl Convert {
         }
     }
 
-    /// Gives the bytes that are still to be written.
+    /// Streams the result to `output` if it can. Gives the bytes that are still to be written,
+    /// which are none in that case.
     fn stream_or_convert(
         &self,
         mut input: Opened,
@@ -147,8 +157,9 @@ impl Convert {
     }
 }
 
+/// Converts a whole file in memory.
 fn convert(input: Input<'_>, to: Form, flags: &WriteFlags) -> Result<Vec<u8>, Problem> {
-    match (input.form.family(), to.family()) {
+    match (input.form.main_form(), to.main_form()) {
         (Form::Dato, Form::Dato) => {
             let (root, options) = input.dato()?;
             let mut builder = flags.dato(options).builder();
@@ -201,7 +212,7 @@ fn convert(input: Input<'_>, to: Form, flags: &WriteFlags) -> Result<Vec<u8>, Pr
         (Form::Toml | Form::Cbor | Form::Msgpack, _)
             if input.form == to && (to == Form::Toml || flags.loss != Loss::Allowed) =>
         {
-            Source::File(input).read_through(Loss::Allowed)?;
+            Feed::File(input).read_through(Loss::Allowed)?;
             if to != Form::Toml {
                 return Ok(input.bytes.into());
             }
@@ -210,13 +221,16 @@ fn convert(input: Input<'_>, to: Form, flags: &WriteFlags) -> Result<Vec<u8>, Pr
                 .into_owned()
                 .into())
         }
-        // Transcoding says best why data does not convert, and knows what `--lossy` does about it.
-        _ => exactly(input, to, flags).map_or_else(|| Source::File(input).write(to, flags), Ok),
+        // If the exact way fails, its error is dropped. Transcoding explains better why data does
+        // not convert, and knows what `--lossy` does about it.
+        _ => {
+            convert_exactly(input, to, flags).map_or_else(|| Feed::File(input).write(to, flags), Ok)
+        }
     }
 }
 
 /// Converts between two of the five formats with every stored type, if that can be done.
-fn exactly(input: Input<'_>, to: Form, flags: &WriteFlags) -> Option<Vec<u8>> {
+fn convert_exactly(input: Input<'_>, to: Form, flags: &WriteFlags) -> Option<Vec<u8>> {
     let tree = to.is_ours().then(|| input.tree())??.ok()?;
     let (root, limits) = (tree.root().ok()?, input.flags.bounds.for_output(input.bytes.len()));
     let converted = match to {

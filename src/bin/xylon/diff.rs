@@ -1,4 +1,7 @@
 //! `xylon diff`.
+//!
+//! Both files are opened as trees, which the library compares. A patch is read back before it is
+//! printed, to warn if its form has changed its meaning, as JSON does to bytes.
 
 use std::path::{Path, PathBuf};
 
@@ -16,7 +19,7 @@ use crate::output::{self, Output, is_standard};
 use crate::show::one_line;
 use crate::terminal::{self, ADDED, CHANGED, REMOVED, paint};
 use crate::text::clean;
-use crate::transcode::Source;
+use crate::transcode::Feed;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -59,7 +62,7 @@ struct Side<'t, 'a> {
 }
 
 impl Side<'_, '_> {
-    /// The tree that a patch makes of this one.
+    /// Works on the tree that a patch makes of this one.
     fn with_patch<T>(
         self,
         patch: &Patch,
@@ -77,6 +80,7 @@ impl Side<'_, '_> {
         self.with_patch(&whole, |fitted| Ok(self.tree.diff(fitted)?))
     }
 
+    /// Whether two patches give the same data when each is applied to this side.
     fn is_patched_alike(self, first: &Patch, second: &Patch) -> Outcome<bool> {
         self.with_patch(first, |first| {
             self.with_patch(second, |second| {
@@ -100,7 +104,7 @@ impl Diff {
         if is_standard(&self.a) && is_standard(&self.b) {
             return Err(Failure::Usage("only one of the files can be standard input".into()));
         }
-        // A failure with B passes out as a result, or it would be taken for one in A.
+        // A failure in B is passed out inside `Ok`, or the outer `open` might put A's name on it.
         let verdict =
             self.open(&self.a, |old| Ok(self.open(&self.b, |new| self.compare(old, new))));
         match verdict.and_then(|verdict| verdict) {
@@ -127,7 +131,7 @@ impl Diff {
         let comparison = match self.types {
             true if are_ours => Comparison::Types,
             // A conversion may have made bytes a list, or an integer key text.
-            false if old.input.form.family() != new.input.form.family() => Comparison::Loose,
+            false if old.input.form.main_form() != new.input.form.main_form() => Comparison::Loose,
             _ => Comparison::Data,
         };
         let changes = old.tree.changes(new.tree, comparison)?;
@@ -167,11 +171,11 @@ impl Diff {
         const ADVICE: &str = "`--to cbor` holds any patch";
         let (form, output) = (self.to.unwrap_or(Form::Json), Output::standard());
         output.accept(form.look())?;
-        let bytes = Source::Value(&xylon::to_value(patch)?, self.read.bounds)
+        let bytes = Feed::Value(&xylon::to_value(patch)?, self.read.bounds)
             .write(form, &WriteFlags::default())
             .map_err(|problem| problem.advising(ADVICE).in_file("the patch"))?;
         let printed = Input { bytes: &bytes, form, flags: &self.read.for_another_file() };
-        let printed = Patch::deserialize(Source::File(printed).to_value(Loss::Allowed)?)?;
+        let printed = Patch::deserialize(Feed::File(printed).to_value(Loss::Allowed)?)?;
         if printed != *patch && !old.is_patched_alike(&printed, patch).unwrap_or(false) {
             let warning =
                 format!("{form} has turned some bytes, keys or nulls into others; {ADVICE}");

@@ -1,4 +1,7 @@
-//! The encodings of text input.
+//! The encodings of text input: UTF-8, and UTF-16 in either byte order.
+//!
+//! This is for the text forms of other programs, such as JSON. The library decodes TreeStructInfo
+//! and XML by itself.
 
 use std::borrow::Cow;
 
@@ -6,8 +9,7 @@ use xylon::ErrorKind;
 
 use crate::problem::Problem;
 
-/// The byte order mark.
-pub const MARK: &str = "\u{FEFF}";
+pub const BYTE_ORDER_MARK: &str = "\u{FEFF}";
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Encoding {
@@ -25,7 +27,9 @@ impl Encoding {
             [0xFE, 0xFF, ..] => (Encoding::Utf16Be, 2),
             [1..=255, 0, ..] => (Encoding::Utf16Le, 0),
             [0, 1..=255, ..] => (Encoding::Utf16Be, 0),
-            _ if bytes.starts_with(MARK.as_bytes()) => (Encoding::Utf8, MARK.len()),
+            _ if bytes.starts_with(BYTE_ORDER_MARK.as_bytes()) => {
+                (Encoding::Utf8, BYTE_ORDER_MARK.len())
+            }
             _ => (Encoding::Utf8, 0),
         }
     }

@@ -1,4 +1,8 @@
 //! The formats' options as flags.
+//!
+//! Commands include these groups with `#[command(flatten)]`, and the methods here turn them into
+//! each format's `Options`. Most flags are an `Option`, so that one which is not given leaves the
+//! library's default, or the input's own setting, alone.
 
 use clap::builder::{BoolValueParser, TypedValueParser};
 use clap::{ArgAction, Args, ValueEnum, value_parser};
@@ -108,7 +112,8 @@ impl Bounds {
             .min_work(self.min_work)
     }
 
-    /// The limits for a writer. It cannot know the input's size, so it is told the work outright.
+    /// The limits for a writer. It cannot know the input's size, so it is given a fixed work
+    /// budget.
     pub fn for_output(self, input_size: usize) -> Limits {
         self.limits().work_factor(0).min_work(self.work(input_size) as u64)
     }
@@ -128,6 +133,7 @@ pub enum Loss {
     Forbidden,
     /// It is an error, which says what `--lossy` would do.
     Refused,
+    /// `--lossy` was given, or the loss does not matter.
     Allowed,
 }
 
@@ -207,7 +213,7 @@ impl WriteFlags {
         let respelling = [
             (Form::Dato, "--dato-bytes-alignment", self.dato_bytes_alignment.is_some()),
             (Form::Dato, "--dato-narrow-integers", self.dato_narrow_integers),
-            (to.family(), "--integer-keys", self.integer_keys),
+            (to.main_form(), "--integer-keys", self.integer_keys),
             (Form::Shoe, "--shoe-family", self.shoe_family.is_some()),
             (Form::Tsi, "--tsi-decimal", self.tsi_decimal.is_some()),
         ];
@@ -224,7 +230,7 @@ impl WriteFlags {
             (Form::Tsi, "--tsi-name", self.tsi_name.is_some()),
         ];
         let mut given = respelling.iter().chain(&others).filter(|(.., given)| *given);
-        if let Some((form, flag, _)) = given.find(|(form, ..)| *form != to.family()) {
+        if let Some((form, flag, _)) = given.find(|(form, ..)| *form != to.main_form()) {
             return Err(Failure::Usage(format!("{flag} is for {form}, but the output is {to}")));
         }
         if self.tsi_encoding.is_some() && to == Form::TsiBinary {
@@ -232,7 +238,7 @@ impl WriteFlags {
                 "--tsi-encoding is for text, but the output is {to}"
             )));
         }
-        match respelling.iter().find(|(form, _, given)| *given && *form == from.family()) {
+        match respelling.iter().find(|(form, _, given)| *given && *form == from.main_form()) {
             Some((form, flag, _)) => Err(Failure::Usage(format!(
                 "{flag} cannot be used from {form} to {form}, which keeps every value as it is stored"
             ))),

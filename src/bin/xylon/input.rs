@@ -1,4 +1,8 @@
 //! Opening a file or standard input.
+//!
+//! An [`Opened`] input can be peeked at, to decide whether to stream it. If it is read whole it
+//! becomes [`Contents`], which for a large file is a memory map. An [`Input`] is those bytes once
+//! their form is known.
 
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Cursor, IsTerminal, Read, Seek};
@@ -17,8 +21,10 @@ use crate::problem::Problem;
 /// The size from which a file is mapped, and so read only where it is needed.
 const MAP_FROM: usize = 1 << 20;
 /// How much of an input is looked at to decide whether it can be streamed.
-const START: usize = 1 << 20;
-const OWN_PREFIX: &str = "DATO with a prefix of its own needs --input-prefix";
+const PEEK_SIZE: usize = 1 << 20;
+/// The first bytes of an unknown format that an error quotes.
+const QUOTED_BYTES: usize = 8;
+const PREFIX_ADVICE: &str = "DATO with a prefix of its own needs --input-prefix";
 
 pub fn name_of(path: &Path) -> String {
     if is_standard(path) { "standard input".into() } else { path.display().to_string() }
@@ -66,9 +72,9 @@ impl Opened {
         })
     }
 
-    /// The first `START` bytes, or all if there are fewer.
+    /// The first `PEEK_SIZE` bytes, or all if there are fewer.
     pub fn start(&mut self) -> io::Result<&[u8]> {
-        let missing = START.saturating_sub(self.start.len());
+        let missing = PEEK_SIZE.saturating_sub(self.start.len());
         self.rest()?.take(missing as u64).read_to_end(&mut self.start)?;
         Ok(&self.start)
     }
@@ -83,7 +89,7 @@ impl Opened {
     pub fn reader(&mut self) -> Result<Box<dyn BufRead>, Problem> {
         let start = Cursor::new(std::mem::take(&mut self.start));
         let mut reader = start.chain(BufReader::new(self.rest()?));
-        refuse_packed(reader.fill_buf()?)?;
+        refuse_compressed(reader.fill_buf()?)?;
         Ok(Box::new(reader))
     }
 
@@ -100,7 +106,7 @@ impl Opened {
                 Contents::Read(self.start)
             }
         };
-        refuse_packed(&contents).map(|()| contents)
+        refuse_compressed(&contents).map(|()| contents)
     }
 
     /// Reads the input whole and works on it. A problem with it is given the file's name.
@@ -122,8 +128,8 @@ fn map(file: &File) -> Option<Mmap> {
     unsafe { Mmap::map(file) }.ok()
 }
 
-/// Names the cause if the input is compressed, where a reader could only say that it is bad.
-fn refuse_packed(bytes: &[u8]) -> Result<(), Problem> {
+/// Recognises compressed input, of which a format's reader could only say that it is bad.
+fn refuse_compressed(bytes: &[u8]) -> Result<(), Problem> {
     let (name, program) = match bytes {
         [0x1F, 0x8B, ..] => ("gzip", "gzip -dc"),
         [0x28, 0xB5, 0x2F, 0xFD, ..] => ("zstd", "zstd -dc"),
@@ -195,12 +201,14 @@ impl<'a> Input<'a> {
         Opened::new(path, None)?.with(flags, work)
     }
 
+    /// Finds the form of some bytes. The flags come first, then the signature, the extension and a
+    /// guess.
     fn identify(bytes: &'a [u8], path: &Path, flags: &'a ReadFlags) -> Result<Self, Problem> {
         let prefixed = flags.input_prefix.as_ref().map(|_| Form::Dato);
         let detect = || Form::announced(bytes, path).or_else(|| Form::guess(bytes));
         let form = match flags.from.or(prefixed).or_else(detect) {
             // Either name reads both forms, so the bytes decide.
-            Some(Form::Tsi | Form::TsiBinary) => match Form::signed(bytes) {
+            Some(Form::Tsi | Form::TsiBinary) => match Form::from_signature(bytes) {
                 Some(Form::TsiBinary) => Form::TsiBinary,
                 _ => Form::Tsi,
             },
@@ -211,17 +219,17 @@ impl<'a> Input<'a> {
             Some(form) => form,
             None if bytes.is_empty() => return Err(Problem::malformed("the input is empty")),
             None => {
-                let start = bytes[..bytes.len().min(8)].escape_ascii();
+                let start = bytes[..bytes.len().min(QUOTED_BYTES)].escape_ascii();
                 let message = format!("cannot tell the format of what starts with `{start}`");
                 let problem = Problem::new(ErrorKind::WrongFormat, message);
-                return Err(problem.advising("name it with --from").advising(OWN_PREFIX));
+                return Err(problem.advising("name it with --from").advising(PREFIX_ADVICE));
             }
         };
         if form == Form::Dato
             && let Err(error) = flags.dato().view(bytes)
             && error.kind() == ErrorKind::WrongFormat
         {
-            return Err(Problem::from(error).advising(OWN_PREFIX));
+            return Err(Problem::from(error).advising(PREFIX_ADVICE));
         }
         Ok(Input { bytes, form, flags })
     }

@@ -1,4 +1,7 @@
 //! Walking a file of any form as it is stored, for `inspect` and `check`.
+//!
+//! The library walks its own formats. Any other form gives the same events through `transcode`, so
+//! the callers need not tell them apart.
 
 use std::fmt::Display;
 
@@ -7,10 +10,10 @@ use xylon::layout::Event;
 use crate::form::Form;
 use crate::input::Input;
 use crate::problem::Problem;
-use crate::transcode::Source;
+use crate::transcode::Feed;
 use crate::{log, progress};
 
-/// The warnings of one file that are listed.
+/// The most warnings of one file that are listed.
 const LISTED: usize = 10;
 
 /// How many warnings a file has, and the text of the first few.
@@ -62,6 +65,6 @@ pub fn walk(input: Input<'_>, visit: &mut dyn FnMut(Event<'_>)) -> Result<Warnin
             format!("{warning}{}", if is_ambiguous { "; --input-padding picks one" } else { "" })
         })),
         Form::Tsi | Form::TsiBinary => Warnings::of(flags.tsi().inspect(bytes, visit)?),
-        _ => Source::File(input).layout(visit).map(|()| Warnings::default())?,
+        _ => Feed::File(input).layout(visit).map(|()| Warnings::default())?,
     })
 }

@@ -1,4 +1,7 @@
 //! Writing a result: to a file, which is replaced in one step, or to standard output.
+//!
+//! A file is written as a `Replacement`, so a command that fails leaves the old one as it was. A
+//! terminal gets only text, with its control characters escaped.
 
 use std::fs::File;
 use std::io::{self, BufWriter, IsTerminal, Write};
@@ -49,7 +52,7 @@ impl Output {
             && input.is_file()
             && input.canonicalize().ok() == path.canonicalize().ok();
         let file = match is_in_place {
-            true => telling_of_a_wait(path, || Replacement::open(path)),
+            true => announce_if_slow(path, || Replacement::open(path)),
             false => Replacement::create(path),
         };
         let file = file.map_err(|error| Failure::of_output(error, &name))?;
@@ -126,7 +129,7 @@ fn no_binary() -> Failure {
 }
 
 /// Runs `work`, which takes the file's lock, and explains the delay if another program has it.
-fn telling_of_a_wait<T>(path: &Path, work: impl FnOnce() -> T) -> T {
+fn announce_if_slow<T>(path: &Path, work: impl FnOnce() -> T) -> T {
     let (_running, ended) = mpsc::channel::<()>();
     let name = clean(&path.to_string_lossy());
     thread::spawn(move || {
@@ -137,11 +140,12 @@ fn telling_of_a_wait<T>(path: &Path, work: impl FnOnce() -> T) -> T {
     work()
 }
 
-/// Commits with signals held back, since only then does the new file have a name to leave behind.
+/// Replaces the file, with signals held back meanwhile. Only during the commit does the new file
+/// have a temporary name, which an interruption would leave behind.
 fn commit(file: Replacement, path: &Path) -> io::Result<()> {
     // The commit must not wait for a lock while Ctrl-C is held back, so that wait comes first.
     if file.old().is_none() && file.stream().is_none() {
-        let _ = telling_of_a_wait(path, || File::open(path)?.lock_shared());
+        let _ = announce_if_slow(path, || File::open(path)?.lock_shared());
     }
     #[cfg(unix)]
     let signals = TERM_SIGNALS.iter().chain(&[signal_hook::consts::SIGHUP]);

@@ -1,4 +1,6 @@
 //! `xylon salvage`.
+//!
+//! The library finds what is intact. This file picks what to keep of it, and words the report.
 
 use std::path::PathBuf;
 
@@ -59,7 +61,7 @@ impl Salvage {
 
     /// The new file, and the lines of the report.
     fn repair(&self, damaged: &[u8]) -> Result<(Vec<u8>, Vec<String>), Problem> {
-        match Form::signed(damaged) {
+        match Form::from_signature(damaged) {
             Some(Form::Shoe) | None => self.repair_shoe(damaged),
             Some(Form::Dendros) => self.close_dendros(damaged),
             Some(form) => {

@@ -9,7 +9,7 @@ use quick_xml::events::Event;
 use similar::{Algorithm, DiffOp, DiffTag, capture_diff_slices};
 use xylon::dendros::{Document, xml};
 
-use crate::encoding::MARK;
+use crate::encoding::BYTE_ORDER_MARK;
 use crate::input::Input;
 use crate::problem::Problem;
 
@@ -74,8 +74,13 @@ pub fn rewrite(input: Input<'_>, new: &Document) -> Result<Vec<u8>, Problem> {
         Problem::unrepresentable(format!("this change would lose {what}, so it is not made"))
     };
 
-    let mut out = String::from(if input.bytes.starts_with(MARK.as_bytes()) { MARK } else { "" });
-    // The result is UTF-8, so the declaration of another encoding cannot stay.
+    let mut out = String::from(if input.bytes.starts_with(BYTE_ORDER_MARK.as_bytes()) {
+        BYTE_ORDER_MARK
+    } else {
+        ""
+    });
+    // The result is UTF-8, so the declaration of another encoding cannot stay. To find out what it
+    // declares, see whether a UTF-8 `é` after it decodes as itself.
     let declaration = &text[..file.declaration.end];
     let probe = format!("{declaration}é");
     let is_utf8 = input.bytes.ends_with(text.as_bytes())

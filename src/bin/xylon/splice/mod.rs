@@ -1,8 +1,10 @@
-//! Patching the forms that the library does not edit, with every byte that a patch leaves alone.
+//! Patching the forms that the library does not edit, while keeping every byte that the patch does
+//! not touch.
 //!
-//! JSON, JSON Lines, CBOR and MessagePack share one editor. A value stays the bytes that it is in
-//! the file until a pointer leads into it. Then `syntax` cuts it into its children and the bytes
-//! between them (`node`), and `editor` rearranges those.
+//! JSON, JSON Lines, CBOR and MessagePack share one editor. A value stays raw bytes until a pointer
+//! leads into it. Then `syntax` cuts it into its children and the bytes between them (`node`), and
+//! `editor` rearranges those. Dendros XML is patched as Dendros, and `dendros_xml` carries the
+//! changes back into the text.
 
 pub mod dendros_xml;
 mod editor;
@@ -18,7 +20,7 @@ use crate::flags::Loss;
 use crate::form::Form;
 use crate::input::Input;
 use crate::problem::Problem;
-use crate::transcode::Source;
+use crate::transcode::Feed;
 
 /// The input with a patch applied, if its form is not one that `Tree` reads.
 pub fn patch(input: Input<'_>, patch: &Patch) -> Result<Vec<u8>, Problem> {
@@ -31,7 +33,7 @@ pub fn patch(input: Input<'_>, patch: &Patch) -> Result<Vec<u8>, Problem> {
         }
         _ => {
             // What other formats have no equal of is no obstacle, since its bytes are kept.
-            Source::File(input).read_through(Loss::Allowed)?;
+            Feed::File(input).read_through(Loss::Allowed)?;
             match input.form {
                 Form::Json | Form::Jsonl => {
                     let (encoding, mark) = Encoding::of(input.bytes);
@@ -43,6 +45,7 @@ pub fn patch(input: Input<'_>, patch: &Patch) -> Result<Vec<u8>, Problem> {
             }
         }
     };
-    let read = Source::File(Input { bytes: &edited, ..input }).read_through(Loss::Allowed);
+    // Read the result back, so that an invalid file or one past the limits is never written.
+    let read = Feed::File(Input { bytes: &edited, ..input }).read_through(Loss::Allowed);
     read.map(|()| edited).map_err(Problem::without_position)
 }

@@ -1,5 +1,5 @@
 //! Rust names for a file's keys. Whatever a key holds, its name is ASCII, in the right case, no
-//! keyword, and unlike the other names in its scope.
+//! keyword, and unlike the other names in its namespace.
 
 use std::collections::HashSet;
 
@@ -22,15 +22,17 @@ const RESERVED_TYPES: &str = "Self Option Some None Result Ok Err Vec String Box
 pub fn root(name: &str) -> Result<String, String> {
     let is_camel_case = name.starts_with(|first: char| first.is_ascii_uppercase())
         && name.bytes().all(|byte| byte.is_ascii_alphanumeric());
-    match is_camel_case && Scope::of_types().is_free(name) {
+    match is_camel_case && Namespace::of_types().is_free(name) {
         true => Ok(name.into()),
         false => Err("expected a type's name such as `Scene`, and none of Rust's own".into()),
     }
 }
 
-/// The first words of a key in ASCII, with `_` between them, in at most so many characters.
+/// The first words of a key in ASCII, with `_` between them, in up to `most` characters.
 fn words(key: &str, most: usize) -> String {
-    let start: String = key.chars().take(4 * most).collect();
+    const SLACK: usize = 4;
+    // Only the start of a long key is converted, with room for characters that will drop out.
+    let start: String = key.chars().take(SLACK * most).collect();
     let mut words = deunicode::deunicode_with_tofu(&start, " ").to_snake_case();
     if words.len() > most {
         words.truncate(words[..=most].rfind('_').unwrap_or(most));
@@ -47,6 +49,7 @@ pub fn camel_case(key: &str, prefix: &str) -> String {
 
 /// What one of a list's items is called, if the list's name is an English plural.
 pub fn singular(name: &str) -> Option<String> {
+    // An ending that is a whole word lacks its first letter, which may be of either case.
     const ENDINGS: [(&str, &str); 14] = [
         ("hildren", "hild"),
         ("eople", "erson"),
@@ -83,15 +86,15 @@ pub fn shared(fields: &[String], parent: &str) -> Option<String> {
 
 /// The names that are taken in one namespace.
 #[derive(Default)]
-pub struct Scope(HashSet<String>);
+pub struct Namespace(HashSet<String>);
 
-impl Scope {
-    pub fn of_types() -> Scope {
-        Scope(RESERVED_TYPES.split(' ').map(String::from).collect())
+impl Namespace {
+    pub fn of_types() -> Namespace {
+        Namespace(RESERVED_TYPES.split(' ').map(String::from).collect())
     }
 
-    pub fn of_variants() -> Scope {
-        Scope(["Self".into()].into())
+    pub fn of_variants() -> Namespace {
+        Namespace(["Self".into()].into())
     }
 
     pub fn is_free(&self, name: &str) -> bool {
@@ -118,9 +121,9 @@ pub fn fields(keys: &[&str]) -> Vec<String> {
     });
     let wanted: Vec<_> = wanted.zip(keys).map(|(name, key)| (name == *key, name)).collect();
     let kept = wanted.iter().filter(|(is_kept, _)| *is_kept);
-    let mut scope = Scope(kept.map(|(_, name)| name.clone()).collect());
+    let mut namespace = Namespace(kept.map(|(_, name)| name.clone()).collect());
     let unique =
-        |(is_kept, name): (bool, String)| if is_kept { name } else { scope.take(&name, "_") };
+        |(is_kept, name): (bool, String)| if is_kept { name } else { namespace.take(&name, "_") };
     wanted.into_iter().map(unique).collect()
 }
 

@@ -1,4 +1,7 @@
 //! Reading JSON, with integers of up to 128 bits, and JSON Lines.
+//!
+//! serde_json does the parsing. This file recovers the wide integers that it rounds, and adds
+//! advice to the common syntax errors.
 
 use std::cell::Cell;
 use std::io::{BufRead, Cursor, Read};
@@ -6,7 +9,7 @@ use std::io::{BufRead, Cursor, Read};
 use xylon::ErrorKind;
 use xylon::value::Number;
 
-use super::deserializer::Reading;
+use super::deserializer::ReadContext;
 use super::item::{Item, Stop, Take};
 use super::trail::{Trail, stopped};
 use crate::encoding::{self, Encoding};
@@ -37,7 +40,7 @@ impl Json<'_> {
         };
         let mut from = serde_json::Deserializer::from_str(self.text);
         from.disable_recursion_limit();
-        let reading = Reading { trail, bytes: self.text.as_bytes(), refine: &refine };
+        let reading = ReadContext { trail, bytes: self.text.as_bytes(), refine: &refine };
         reading.read(&mut from, take).map_err(|error| {
             // serde_json has no way to get a message without its place.
             let place = format!(" at line {} column {}", error.line(), error.column());
@@ -81,7 +84,8 @@ impl Json<'_> {
     }
 }
 
-/// Passes the next literal that serde_json gives as a large float.
+/// Advances `rest` past the next literal that serde_json gives as a large float, and gives that
+/// literal. Strings are skipped, since they may hold digits.
 fn next_large<'a>(rest: &Cell<&'a str>) -> Option<&'a str> {
     loop {
         let text = rest.get();
@@ -137,9 +141,13 @@ impl<'a> Lines<'a> {
         }
     }
 
-    /// Files that were joined with `cat` may each bring a byte order mark.
+    /// The line without its end or a byte order mark. Files that were joined with `cat` may each
+    /// bring one.
     fn content(&self) -> &[u8] {
-        self.line.strip_prefix(encoding::MARK.as_bytes()).unwrap_or(&self.line).trim_ascii_end()
+        self.line
+            .strip_prefix(encoding::BYTE_ORDER_MARK.as_bytes())
+            .unwrap_or(&self.line)
+            .trim_ascii_end()
     }
 
     /// The line that `next` gave last.

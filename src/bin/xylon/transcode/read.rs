@@ -1,4 +1,7 @@
 //! Items from a file in any form.
+//!
+//! A form with a suitable serde deserializer goes through `deserializer.rs`. CBOR, TOML and YAML
+//! have readers of their own, and both XML forms are converted to Dendros first.
 
 use std::collections::HashSet;
 use std::io::Cursor;
@@ -6,7 +9,7 @@ use std::io::Cursor;
 use xylon::value::Number;
 use xylon::{ErrorKind, tsi};
 
-use super::deserializer::Reading;
+use super::deserializer::ReadContext;
 use super::item::Take;
 use super::json::{Json, Lines};
 use super::trail::Trail;
@@ -26,7 +29,7 @@ fn expect_end(bytes: &[u8], at: usize) -> Result<(), Problem> {
 
 pub fn file(input: Input<'_>, trail: &Trail, take: Take<'_>) -> Result<(), Problem> {
     let Input { bytes, form, flags } = input;
-    let reading = Reading { trail, bytes, refine: &Number::F64 };
+    let reading = ReadContext { trail, bytes, refine: &Number::F64 };
     progress::restart();
     macro_rules! read_with {
         ($options:expr) => {{
@@ -63,7 +66,7 @@ pub fn file(input: Input<'_>, trail: &Trail, take: Take<'_>) -> Result<(), Probl
     }
 }
 
-/// Keeps the first of each name in every node, and says whether any other was there.
+/// Keeps the first child of each name in every node, and says whether any was dropped.
 fn drop_repeats(node: &mut tsi::Element) -> Result<bool, Problem> {
     let mut seen = HashSet::new();
     let is_first: Vec<_> = node.children().iter().map(|child| seen.insert(child.name())).collect();
@@ -82,7 +85,7 @@ fn drop_repeats(node: &mut tsi::Element) -> Result<bool, Problem> {
     Ok(dropped)
 }
 
-fn msgpack(reading: Reading<'_>, take: Take<'_>) -> Result<(), Problem> {
+fn msgpack(reading: ReadContext<'_>, take: Take<'_>) -> Result<(), Problem> {
     use rmp_serde::decode::Error::{InvalidDataRead, InvalidMarkerRead};
 
     let mut from = rmp_serde::Deserializer::new(Cursor::new(reading.bytes));

@@ -1,21 +1,23 @@
 //! What was found at one position in the data, over all items and files, and merging two of those.
 //!
-//! A shape owns all that is below it, except for records: the maps of the data. Those are kept in
-//! [`Records`] and named by id, so that two can be merged into one that several shapes share. That
-//! is how one type comes to be used twice, or inside itself.
+//! A *record* sums up the maps at a position, which may become a struct, a map or an enum. A
+//! [`Summary`] owns all that is below it except for records. Those are kept in a [`RecordTable`]
+//! and named by id, so that two can be merged into one that several summaries share. That is how
+//! one type comes to be used twice, or inside itself.
 
 use std::collections::HashSet;
 use std::hash::RandomState;
 use std::mem;
 use std::ops::{Index, IndexMut};
 
-use super::numbers::Numbers;
-use super::texts::Texts;
+use super::numbers::SeenNumbers;
+use super::texts::SeenTexts;
 
 pub type Ordered<T> = indexmap::IndexMap<String, T, RandomState>;
 
+/// The kinds of value that were seen at one position. It may have any number of them at once.
 #[derive(Default)]
-pub struct Shape {
+pub struct Summary {
     pub has_null: bool,
     pub has_bools: bool,
     pub has_bytes: bool,
@@ -23,25 +25,26 @@ pub struct Shape {
     pub has_references: bool,
     /// Something that no type but `Value` holds.
     pub has_oddities: bool,
-    pub numbers: Option<Numbers>,
-    pub texts: Option<Texts>,
+    pub numbers: Option<SeenNumbers>,
+    pub texts: Option<SeenTexts>,
     /// Numbers that are stored as one vector, or as one row of an array.
     pub row: Option<Box<List>>,
     pub list: Option<Box<List>>,
     /// What each of Dendros's repeated siblings holds.
-    pub siblings: Option<Box<Shape>>,
+    pub siblings: Option<Box<Summary>>,
     pub record: Option<RecordId>,
 
     /// Whether some value here is no list, and cannot be read as a list of one either.
     pub is_strictly_single: bool,
     /// Whether some value here comes from a format with types, and so cannot be read as text.
     pub is_strictly_typed: bool,
-    /// Whether some value here was counted as another kind, which it is only to a reader that asks
-    /// for that kind. Serde does not ask inside an untagged or internally tagged enum.
+    /// Whether some value here was counted as another kind, such as a lone value as a list of one.
+    /// The library reads it so only when a type asks for that kind, and serde does not ask inside
+    /// an untagged or internally tagged enum.
     pub is_coerced: bool,
 }
 
-/// What a shape's values are, apart from null.
+/// What a summary's values are, apart from null.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Kind {
     Bool,
@@ -57,7 +60,7 @@ pub enum Kind {
 }
 
 pub struct List {
-    pub item: Shape,
+    pub item: Summary,
     /// The number of lists, and their lengths.
     pub count: usize,
     pub shortest: usize,
@@ -68,13 +71,13 @@ pub struct List {
 
 impl Default for List {
     fn default() -> Self {
-        let item = Shape::default();
+        let item = Summary::default();
         List { item, count: 0, shortest: usize::MAX, longest: 0, is_one_element: true }
     }
 }
 
 impl List {
-    /// Counts so many lists of one length.
+    /// Counts `count` more lists of this length.
     pub fn add(&mut self, count: usize, length: usize) {
         self.count += count;
         (self.shortest, self.longest) = (self.shortest.min(length), self.longest.max(length));
@@ -85,8 +88,8 @@ impl List {
     }
 }
 
-impl Shape {
-    /// In the order in which an untagged enum must try them.
+impl Summary {
+    /// The kinds that were seen, in the order in which an untagged enum must try them.
     pub fn kinds(&self) -> Vec<Kind> {
         let kinds = [
             (Kind::Bool, self.has_bools),
@@ -103,10 +106,10 @@ impl Shape {
         kinds.into_iter().filter_map(|(kind, is_found)| is_found.then_some(kind)).collect()
     }
 
-    /// This shape and those of its items, at any depth, but none inside a record.
-    pub fn with_items(&self) -> Vec<&Shape> {
+    /// This summary and those of its items, at any depth, but none inside a record.
+    pub fn with_items(&self) -> Vec<&Summary> {
         let lists = [&self.row, &self.list].into_iter().flatten().map(|list| &list.item);
-        let items = lists.chain(self.siblings.as_deref()).flat_map(Shape::with_items);
+        let items = lists.chain(self.siblings.as_deref()).flat_map(Summary::with_items);
         [self].into_iter().chain(items).collect()
     }
 }
@@ -114,6 +117,7 @@ impl Shape {
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct RecordId(usize);
 
+/// All the maps that were seen at one position.
 #[derive(Default)]
 pub struct Record {
     /// The number of maps that it stands for, and the most entries in one.
@@ -125,7 +129,7 @@ pub struct Record {
 pub enum Body {
     Fields(Ordered<Field>),
     Map(Box<Map>),
-    /// Each map has this key, and there is a record for each of its values.
+    /// Every map has this key, such as `type`, and each of its values has a record of its own.
     Tagged(&'static str, Ordered<Variant>),
     /// The record has become part of another.
     Merged(RecordId),
@@ -141,13 +145,13 @@ impl Default for Body {
 pub struct Field {
     /// The number of maps that have it.
     pub count: usize,
-    pub shape: Shape,
+    pub summary: Summary,
 }
 
 #[derive(Default)]
 pub struct Map {
-    pub keys: Shape,
-    pub values: Shape,
+    pub keys: Summary,
+    pub values: Summary,
 }
 
 pub struct Variant {
@@ -157,14 +161,16 @@ pub struct Variant {
     pub record: RecordId,
 }
 
+/// All the records, as a union-find structure: a merged record points to the one that absorbed it,
+/// and indexing follows those links.
 #[derive(Default)]
-pub struct Records {
+pub struct RecordTable {
     all: Vec<Record>,
     /// Pairs that are yet to be merged. A merge cannot recurse, since records may hold themselves.
     pending: Vec<(RecordId, RecordId)>,
 }
 
-impl Index<RecordId> for Records {
+impl Index<RecordId> for RecordTable {
     type Output = Record;
 
     fn index(&self, id: RecordId) -> &Record {
@@ -172,14 +178,14 @@ impl Index<RecordId> for Records {
     }
 }
 
-impl IndexMut<RecordId> for Records {
+impl IndexMut<RecordId> for RecordTable {
     fn index_mut(&mut self, id: RecordId) -> &mut Record {
         let RecordId(index) = self.find(id);
         &mut self.all[index]
     }
 }
 
-impl Records {
+impl RecordTable {
     pub fn add(&mut self) -> RecordId {
         self.all.push(Record::default());
         RecordId(self.all.len() - 1)
@@ -193,11 +199,11 @@ impl Records {
         id
     }
 
-    /// The shapes directly inside a record, each with its field's name if it has one.
-    pub fn members(&self, id: RecordId) -> Vec<(Option<&str>, &Shape)> {
+    /// The summaries directly inside a record, each with its field's name if it has one.
+    pub fn members(&self, id: RecordId) -> Vec<(Option<&str>, &Summary)> {
         match &self[id].body {
             Body::Fields(fields) => {
-                fields.iter().map(|(name, field)| (Some(&**name), &field.shape)).collect()
+                fields.iter().map(|(name, field)| (Some(&**name), &field.summary)).collect()
             }
             Body::Map(map) => vec![(None, &map.values)],
             Body::Tagged(_, variants) => {
@@ -207,25 +213,26 @@ impl Records {
         }
     }
 
-    /// The records that a shape holds directly or in lists.
-    pub fn of(&self, shape: &Shape) -> impl Iterator<Item = RecordId> {
-        shape.with_items().into_iter().filter_map(|shape| Some(self.find(shape.record?)))
+    /// The records that a summary holds directly or in lists.
+    pub fn of(&self, summary: &Summary) -> impl Iterator<Item = RecordId> {
+        summary.with_items().into_iter().filter_map(|summary| Some(self.find(summary.record?)))
     }
 
-    /// Every record that can be reached from a shape, outer ones first. Variants are not listed.
-    pub fn below(&self, shape: &Shape) -> Vec<RecordId> {
-        let mut found: Vec<_> = self.of(shape).collect();
+    /// Every record that can be reached from a summary, outer ones first. Variants are not listed.
+    pub fn below(&self, summary: &Summary) -> Vec<RecordId> {
+        let mut found: Vec<_> = self.of(summary).collect();
         let (mut seen, mut next): (HashSet<_>, _) = (found.iter().copied().collect(), 0);
         while let Some(&id) = found.get(next) {
-            let inner = self.members(id).into_iter().flat_map(|(_, shape)| self.of(shape));
+            let inner = self.members(id).into_iter().flat_map(|(_, summary)| self.of(summary));
             found.extend(inner.filter(|&id| seen.insert(id)));
             next += 1;
         }
         found
     }
 
-    /// Adds one shape to another. Call [`finish`](Self::finish) once no record is taken out.
-    pub fn merge(&mut self, into: &mut Shape, from: Shape) {
+    /// Adds one summary to another. Their records are only queued for merging, since the caller may
+    /// have taken one out of the table. Call [`finish`](Self::finish) once all are back.
+    pub fn merge(&mut self, into: &mut Summary, from: Summary) {
         into.has_null |= from.has_null;
         into.has_bools |= from.has_bools;
         into.has_bytes |= from.has_bytes;
@@ -234,8 +241,8 @@ impl Records {
         into.is_strictly_single |= from.is_strictly_single;
         into.is_strictly_typed |= from.is_strictly_typed;
         into.is_coerced |= from.is_coerced;
-        join(&mut into.numbers, from.numbers, Numbers::merge);
-        join(&mut into.texts, from.texts, Texts::merge);
+        join(&mut into.numbers, from.numbers, SeenNumbers::merge);
+        join(&mut into.texts, from.texts, SeenTexts::merge);
         join(&mut into.row, from.row, |into, from| self.merge_lists(into, *from));
         join(&mut into.list, from.list, |into, from| self.merge_lists(into, *from));
         join(&mut into.siblings, from.siblings, |into, from| self.merge(into, *from));
@@ -256,7 +263,7 @@ impl Records {
         self.finish();
     }
 
-    /// Merges the records that merging shapes has paired, and says whether there were any.
+    /// Merges the records that merging summaries has paired, and says whether there were any.
     pub fn finish(&mut self) -> bool {
         let has_work = !self.pending.is_empty();
         while !self.pending.is_empty() {
@@ -285,7 +292,7 @@ impl Records {
                 for (name, other) in others {
                     let field = fields.entry(name).or_default();
                     field.count += other.count;
-                    self.merge(&mut field.shape, other.shape);
+                    self.merge(&mut field.summary, other.summary);
                 }
             }
             (Body::Map(map), Body::Map(other)) => {
@@ -303,7 +310,8 @@ impl Records {
         self[id] = into;
     }
 
-    /// Makes the variants of a tagged record one record again, once merging is finished.
+    /// Queues the variants of a tagged record to become one plain record at the next
+    /// [`finish`](Self::finish).
     pub fn untag(&mut self, id: RecordId) {
         if let Body::Tagged(..) = self[id].body
             && let Body::Tagged(_, variants) = mem::take(&mut self[id]).body
@@ -312,19 +320,20 @@ impl Records {
         }
     }
 
-    /// Makes a record a map, in which the values of all its fields have one shape.
+    /// Makes a record a map, and merges the summaries of all its fields into one.
     pub fn make_map(&mut self, id: RecordId) {
         self.untag(id);
         let Body::Fields(fields) = &mut self[id].body else { return };
         let mut map = Map::default();
         for (_, field) in mem::take(fields) {
             map.keys.texts.get_or_insert_default();
-            self.merge(&mut map.values, field.shape);
+            self.merge(&mut map.values, field.summary);
         }
         self[id].body = Body::Map(Box::new(map));
     }
 }
 
+/// Merges `from` into `into`, where either may be absent.
 pub fn join<T>(into: &mut Option<T>, from: Option<T>, merge: impl FnOnce(&mut T, T)) {
     match (into, from) {
         (Some(into), Some(from)) => merge(into, from),
