@@ -93,6 +93,15 @@ impl<'de> Decoder<'de> {
         }
     }
 
+    /// Whether an element that is read as repeated siblings is their whole list, and not its only
+    /// item: it is alone, and holds items or the empty list. A patch leaves such an element, and
+    /// `Encoder::end_siblings` never writes an item so.
+    fn is_whole_list(&self, id: u32) -> bool {
+        let element = self.element(id);
+        element.kin == Kin::Alone
+            && (element.holds == ContentKind::Items || self.is_empty_list(Node::Element(id)))
+    }
+
     /// Where a value starts, or the content of an element or of the first of several.
     pub(super) fn start_of(&self, node: Node) -> usize {
         match node {
@@ -234,13 +243,7 @@ impl<'de> Source<'de> for Decoder<'de> {
                 twins(id)
             }
             (_, Some((id, _))) => self.read_element(id, want),
-            (Node::Repeated(id), _)
-                // A lone sibling whose children are all `_` is the whole list. See
-                // `Encoder::end_siblings`.
-                if self.element(id).kin == Kin::Alone && self.element(id).holds == ContentKind::Items =>
-            {
-                self.read_element(id, Want::Seq)
-            }
+            (Node::Repeated(id), _) if self.is_whole_list(id) => self.read_element(id, Want::Seq),
             (Node::Element(id) | Node::Group(id) | Node::Repeated(id), _) => {
                 if want.is_seq() || want.is_untyped() || want == Want::Bytes {
                     return twins(id);

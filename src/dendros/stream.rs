@@ -213,6 +213,18 @@ impl<R: Read> Reader<R> {
     }
 }
 
+impl<R> Reader<R> {
+    /// The input. It may have been read past [`offset`](Self::offset).
+    pub fn get_ref(&self) -> &R {
+        &self.parser.input.reader
+    }
+
+    /// Gives the input back, and drops what was read of it past [`offset`](Self::offset).
+    pub fn into_inner(self) -> R {
+        self.parser.input.reader
+    }
+}
+
 impl<R> fmt::Debug for Reader<R> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Reader").finish_non_exhaustive()
@@ -417,6 +429,13 @@ impl<W: Write> Writer<W> {
             self.emitter.out.clear();
         }
         Ok(())
+    }
+}
+
+impl<W> Writer<W> {
+    /// The output, to sync a file after [`flush`](Self::flush) for example.
+    pub fn get_ref(&self) -> &W {
+        &self.writer
     }
 }
 

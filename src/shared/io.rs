@@ -28,7 +28,7 @@ pub(crate) const CHUNK: usize = 64 << 10;
 
 /// A buffer over a reader, which can hold on to one whole record.
 pub(crate) struct Feed<R> {
-    reader: R,
+    pub(crate) reader: R,
     buffer: Vec<u8>,
     /// The unread bytes are `buffer[next..filled]`.
     next: usize,

@@ -1,5 +1,10 @@
 //! Looking into, changing, comparing and converting a file of any format. Start at [`Tree`].
 //!
+//! [terms]: crate#terms
+//! [limits]: crate::Limits
+//! [dato patches]: crate::dato#patches
+//! [bnl patches]: crate::bnl#patches
+//!
 #![doc = include_str!("../../docs/tree.md")]
 
 // From the bottom up: `cursor`, `file` and `formats` hide which format a file has. `data` and `key`

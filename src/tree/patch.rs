@@ -172,6 +172,28 @@ impl Patch {
         self
     }
 
+    /// Makes the last operation exact: its value takes a stored type only where it stays equal.
+    ///
+    /// ```
+    /// use xylon::{Patch, value};
+    ///
+    /// let mut sizes = value!([1.5, 1.5]);
+    /// Patch::new().set("/0", 2)?.set("/1", 2)?.exact().apply(&mut sizes)?;
+    /// assert_eq!(sizes, value!([2.0, 2]));
+    /// # Ok::<(), xylon::Error>(())
+    /// ```
+    pub fn exact(&mut self) -> &mut Self {
+        if let Some(last) = self.0.last_mut() {
+            last.fit = Fit::Exact;
+        }
+        self
+    }
+
+    /// Whether the operation at this position is [exact](Self::exact).
+    pub fn is_exact(&self, position: usize) -> bool {
+        self.0.get(position).is_some_and(|instruction| instruction.fit == Fit::Exact)
+    }
+
     /// Makes a place hold a value: changes an item, or sets a key whether or not it is there. The
     /// last step `-` appends to a list.
     ///
@@ -258,6 +280,12 @@ impl Patch {
 impl FromIterator<Operation> for Patch {
     fn from_iter<I: IntoIterator<Item = Operation>>(operations: I) -> Self {
         Patch(operations.into_iter().map(Instruction::from).collect())
+    }
+}
+
+impl Extend<Operation> for Patch {
+    fn extend<I: IntoIterator<Item = Operation>>(&mut self, operations: I) {
+        self.0.extend(operations.into_iter().map(Instruction::from));
     }
 }
 

@@ -224,6 +224,7 @@ fn options_are_flags() {
     assert_eq!(summed, write("-t shoe --shoe-checksum"));
     let text = String::from_utf8(write("-t tsi --tsi-name Mine --tsi-decimal ,")).unwrap();
     assert_has(&text, &["name \"Mine\"", "\"0,5\""]);
+    feed("convert -t tsi --tsi-name a~b", "1").fails(2, &["--tsi-name: ", "cannot hold '~'"]);
     feed("convert --bnl-padding spec", "1").fails(2, &["--bnl-padding is for BNL"]);
     feed("convert -t tsi-binary --tsi-encoding utf-8", "1").fails(2, &["is for text"]);
     assert_eq!(write("-t dato --dato-sorted --dato-aligned"), write("-t dato"));

@@ -176,6 +176,32 @@ fn a_later_minor_version_is_skipped_and_streams_agree() {
 }
 
 #[test]
+fn repeated_siblings_read_after_each_removal() {
+    #[derive(Debug, PartialEq, Serialize, Deserialize)]
+    #[serde(bound(serialize = "T: Serialize", deserialize = "T: Deserialize<'de>"))]
+    struct List<T> {
+        #[serde(default, with = "dendros::repeated")]
+        x: Vec<T>,
+    }
+    fn check<T: Serialize + serde::de::DeserializeOwned + PartialEq + std::fmt::Debug>(x: Vec<T>) {
+        let mut list = List { x };
+        let mut bytes = dendros::to_bytes(&list).unwrap();
+        while list.x.pop().is_some() {
+            let mut patch = xylon::Patch::new();
+            patch.remove(format!("/x/{}", list.x.len())).unwrap();
+            let changed = xylon::Tree::from_bytes(&bytes).unwrap().patch(&patch).unwrap();
+            bytes = changed;
+            assert_eq!(dendros::from_bytes::<List<T>>(&bytes).unwrap(), list);
+        }
+    }
+    check(["a", "b", "c"].map(String::from).to_vec());
+    check(vec![1u16, 2, 3]);
+    check(vec![vec![1u8, 2], vec![3, 4]]);
+    check(vec![Vec::<bool>::new(), vec![true]]);
+    check(vec![List { x: vec![1.5] }, List { x: vec![] }]);
+}
+
+#[test]
 fn repeated_siblings_are_a_list() {
     #[derive(Debug, PartialEq, Serialize, Deserialize)]
     struct Track {
@@ -259,6 +285,7 @@ fn the_xml_form() {
         (">2<", ">65536<"),
         ("</dendros>", ""),
         ("'h'", "'a:b'"),
+        ("'2.0'", "'2.+0'"),
     ] {
         assert!(
             Document::from_xml(&sample.replace(from, to)).unwrap_err().position().is_some(),
@@ -276,6 +303,7 @@ fn the_xml_form() {
     let xml = document.to_xml().unwrap();
     assert!(!xml.contains(['\u{1}', '\u{FFFE}', '\u{FFFF}']));
     assert_eq!(Document::from_xml(&xml).unwrap(), document);
+    assert!(Document::from_xml(&xml.replace("\\u0001", "\\u+001")).is_err());
 }
 
 #[test]

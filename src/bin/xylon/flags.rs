@@ -7,6 +7,7 @@
 use clap::builder::{BoolValueParser, TypedValueParser};
 use clap::{ArgAction, Args, ValueEnum, value_parser};
 use xylon::dendros::xml;
+use xylon::value::Map;
 use xylon::{Limits, bnl, dato, dendros, shoe, tsi};
 
 use crate::failure::{Failure, Outcome};
@@ -237,6 +238,11 @@ impl WriteFlags {
             return Err(Failure::Usage(format!(
                 "--tsi-encoding is for text, but the output is {to}"
             )));
+        }
+        if let Some(name) = &self.tsi_name {
+            let empty_tree = tsi::Options::new().tree_name(name.clone()).to_bytes(&Map::new());
+            empty_tree
+                .map_err(|error| Failure::Usage(format!("--tsi-name: {}", error.message())))?;
         }
         match respelling.iter().find(|(form, _, given)| *given && *form == from.main_form()) {
             Some((form, flag, _)) => Err(Failure::Usage(format!(

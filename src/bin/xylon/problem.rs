@@ -36,6 +36,9 @@ fn wording(error: &xylon::Error) -> String {
     const INSPECT: &str = "`xylon inspect` can show";
     match error.reason() {
         Some(Reason::TooDeep { limit, .. }) => too_deep(*limit),
+        Some(Reason::TooLong { limit, .. }) => {
+            format!("a record is longer than {limit} bytes, which is the most that can be streamed")
+        }
         Some(Reason::TooMuchWork { .. }) => too_much("shared references or reused names expand"),
         Some(Reason::DatoConfig { byte, .. }) => {
             format!("unknown configuration {byte}: expected 0, 1 or 2")

@@ -82,12 +82,14 @@ impl Salvage {
         })?;
         let report = match found.closed {
             0 => "the file is whole; nothing was lost".into(),
-            open => format!(
-                "closed {} at byte {}; lost the end of the file, with its last {}",
-                count(open, "element"),
-                found.lost.start,
-                count(found.lost.len(), "byte")
-            ),
+            open => {
+                let (open, at) = (count(open, "element"), found.lost.start);
+                let dropped = match found.lost.len() {
+                    0 => String::new(),
+                    bytes => format!(", and the last {} before it", count(bytes, "byte")),
+                };
+                format!("closed {open} at byte {at}; lost what followed the cut{dropped}")
+            }
         };
         Ok((found.bytes, vec![report]))
     }

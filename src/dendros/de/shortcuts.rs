@@ -24,6 +24,13 @@ impl<'de> Decoder<'de> {
         let (_, element) = self.single(node)?;
         element.has_only_a_value().then(|| self.cursor(element.content()))
     }
+
+    /// Whether a node is just the value that stands for an empty list.
+    #[inline]
+    pub(super) fn is_empty_list(&self, node: Node) -> bool {
+        let empty = [EMPTY_LIST.marker(), 0];
+        self.only_value(node).is_some_and(|value| value.rest().starts_with(&empty))
+    }
 }
 
 impl<'de> Shortcuts<'de> for Decoder<'de> {
@@ -31,8 +38,7 @@ impl<'de> Shortcuts<'de> for Decoder<'de> {
 
     #[inline]
     fn pass_empty_seq(&mut self, node: Node) -> bool {
-        let empty = [EMPTY_LIST.marker(), 0];
-        self.only_value(node).is_some_and(|value| value.rest().starts_with(&empty))
+        self.is_empty_list(node)
     }
 
     #[inline]

@@ -38,10 +38,11 @@ pub fn from_bytes(xml: &[u8]) -> Result<Document> {
 /// Which children are added to a document, so that its XML can be rebuilt from its serde data.
 ///
 /// That data has no root name, and has the siblings of one name as one list.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Notes {
     /// None. The document itself has the root's name and the order.
+    #[default]
     None,
     /// `$root`, and `$order` where siblings of one name are apart. This is enough for a format
     /// that keeps a map's order.

@@ -161,8 +161,10 @@ impl TypedParser<'_, '_> {
         if top.name != "dendros" {
             return Err(Error::new(ErrorKind::WrongFormat, "expected `<dendros>`"));
         }
-        let minor =
-            required(top, "version")?.strip_prefix("2.").and_then(|minor| minor.parse().ok());
+        let minor = required(top, "version")?
+            .strip_prefix("2.")
+            .filter(|minor| !minor.starts_with('+'))
+            .and_then(|minor| minor.parse().ok());
         let minor_version =
             minor.ok_or_else(|| Error::new(ErrorKind::Unsupported, "expected version 2"))?;
         let root = self.tag(top)?.filter(|tag| tag.name == "element");
@@ -248,7 +250,9 @@ fn decode_text(text: String, code: Option<&str>) -> Result<String> {
             let start = pieces.next().unwrap_or("").to_string();
             let plain = pieces.try_fold(start, |mut plain, piece| {
                 let (code, rest) = piece.split_at_checked(4)?;
-                plain.push(char::from_u32(u32::from_str_radix(code, 16).ok()?)?);
+                let code =
+                    code.chars().try_fold(0, |n, digit| Some(n << 4 | digit.to_digit(16)?))?;
+                plain.push(char::from_u32(code)?);
                 Some(plain + rest)
             });
             plain.ok_or_else(|| malformed("expected four hex digits after `\\u`"))

@@ -103,11 +103,10 @@ pub enum Key<'de> {
     Number(usize),
 }
 
-/// The file's family, in a form that is cheap to compare.
+/// Whether the file is of our own family, in a form that is cheap to compare.
 #[derive(Clone, Copy, PartialEq)]
 enum Dialect {
     Own,
-    DataDesk,
     Other,
 }
 
@@ -131,11 +130,7 @@ pub struct Decoder<'de> {
 impl<'de> Decoder<'de> {
     #[inline]
     fn new(input: &'de [u8], header: Header, body: usize, limits: Limits) -> Self {
-        let dialect = match &header.family {
-            family if *family == Family::XYLON => Dialect::Own,
-            family if *family == Family::DATA_DESK => Dialect::DataDesk,
-            _ => Dialect::Other,
-        };
+        let dialect = if header.family == Family::XYLON { Dialect::Own } else { Dialect::Other };
         let (work, tables) = (Work::new(limits, input.len()), Tables::default());
         Decoder {
             input,

@@ -68,7 +68,7 @@ impl Flaw {
     pub(crate) fn at(self, offset: u64) -> Error {
         let (kind, message) = match self {
             Flaw::Short => {
-                (ErrorKind::Truncated, "the log is not closed, and its whole records end")
+                (ErrorKind::Truncated, "the log is not closed: expected a whole record or its end")
             }
             Flaw::Head => {
                 (ErrorKind::Malformed, "the log is damaged: expected the head of a record")

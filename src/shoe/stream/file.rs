@@ -169,7 +169,7 @@ impl Log {
     /// # Errors
     ///
     /// If the file is no log or is damaged. It is then left as it is, for
-    /// [`salvage`](super::salvage). If another writer has it, with an I/O error of the kind
+    /// [`salvage`](crate::shoe::salvage). If another writer has it, with an I/O error of the kind
     /// [`ResourceBusy`](io::ErrorKind::ResourceBusy).
     pub fn open(path: impl AsRef<Path>) -> Result<Log> {
         Options::new().open_log(path)
@@ -248,13 +248,14 @@ impl fmt::Debug for Log {
 
 fn no_log() -> Error {
     let message = "the file is not a SHOE log, and was left as it is; \
-                   if it was one and its header is damaged, salvage it";
+                   if it was one, salvage can recover it from the damage";
     Error::new(ErrorKind::WrongFormat, message).at(0)
 }
 
 /// Adds to the error for a damaged log what can be done about it.
 fn refusal(damage: &Error) -> Error {
-    let advice = "the file was left as it is, and salvage can recover its intact records";
+    let advice =
+        "the file was left as it is, and salvage can recover the records around the damage";
     let error = Error::new(damage.kind(), format_args!("{}; {advice}", damage.message()));
     match damage.position() {
         Some(crate::Position::Byte(offset)) => error.at_stream(offset),

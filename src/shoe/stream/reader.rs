@@ -288,6 +288,18 @@ impl<R: Read + Seek> Reader<R> {
     }
 }
 
+impl<R> Reader<R> {
+    /// The input. It may have been read past [`offset`](Self::offset).
+    pub fn get_ref(&self) -> &R {
+        &self.reader
+    }
+
+    /// Gives the input back, and drops what was read of it past [`offset`](Self::offset).
+    pub fn into_inner(self) -> R {
+        self.reader
+    }
+}
+
 impl<R> fmt::Debug for Reader<R> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let family = &self.decoder.header().family;

@@ -270,6 +270,13 @@ impl<W: Write> Writer<W> {
     }
 }
 
+impl<W> Writer<W> {
+    /// The output, to sync a file after [`flush`](Self::flush) for example.
+    pub fn get_ref(&self) -> &W {
+        &self.writer
+    }
+}
+
 impl<W> fmt::Debug for Writer<W> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Writer").finish_non_exhaustive()

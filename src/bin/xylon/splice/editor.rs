@@ -54,6 +54,8 @@ struct Editor<'f> {
     syntax: Syntax<'f>,
     spacing: Spacing,
     root_line: Line,
+    /// Whether the operation that is being applied is [exact](Patch::exact).
+    is_exact: bool,
 }
 
 /// Applies a patch to valid input. Text must be UTF-8, with no byte order mark.
@@ -65,7 +67,7 @@ pub fn apply(input: Input<'_>, patch: &Patch) -> Result<Vec<u8>, Problem> {
     let body = if form == Form::Json { bytes.trim_ascii() } else { bytes };
     let start = if form == Form::Json { bytes.len() - bytes.trim_ascii_start().len() } else { 0 };
     let root_line = (form == Form::Json && body.contains(&b'\n')).then(|| spacing.newline.into());
-    let editor = Editor { syntax, spacing, root_line };
+    let mut editor = Editor { syntax, spacing, root_line, is_exact: false };
     let mut root = match form {
         Form::Jsonl => Node::Open(syntax.open_lines(body)?.into()),
         _ => Node::Whole(body.into()),
@@ -73,7 +75,8 @@ pub fn apply(input: Input<'_>, patch: &Patch) -> Result<Vec<u8>, Problem> {
     // Copies are charged to the work limit, since each copy of the root into itself doubles it.
     let mut work = flags.bounds.work(bytes.len());
     let mut is_vetted = false;
-    for operation in patch.operations() {
+    for (position, operation) in patch.operations().enumerate() {
+        editor.is_exact = patch.is_exact(position);
         let mut done = editor.apply(&mut root, operation, &mut work);
         if let Err(Refusal::Inapplicable) = done {
             // Run the whole patch on a `Value`, once, so that the library gives its error.
@@ -151,6 +154,11 @@ impl Editor<'_> {
 
     fn on_value(&self, patch: &Patch, value: &mut Value) -> xylon::Result<()> {
         patch.apply_within(value, self.syntax.flags.bounds.limits())
+    }
+
+    /// Lets the library give a new value the types of an old one, by a patch of one operation.
+    fn fit(&self, patch: &mut Patch, old: &mut Value) -> xylon::Result<()> {
+        self.on_value(if self.is_exact { patch.exact() } else { patch }, old)
     }
 
     /// A node's bytes as one value, which for JSON Lines is an array.
@@ -259,7 +267,7 @@ impl Editor<'_> {
         let fitted = match (&new, neighbour) {
             (New::Value(value), Some(neighbour)) => {
                 let mut list = Value::from_iter([self.value(&neighbour.value)?]);
-                self.on_value(Patch::new().insert("/-", value)?, &mut list)?;
+                self.fit(Patch::new().insert("/-", value)?, &mut list)?;
                 list.get_mut(1).map(Value::take)
             }
             _ => None,
@@ -314,7 +322,7 @@ impl Editor<'_> {
             New::Value(value) => {
                 let old = self.value(node)?;
                 let mut fitted = old.clone();
-                self.on_value(Patch::new().replace("", value)?, &mut fitted)?;
+                self.fit(Patch::new().replace("", value)?, &mut fitted)?;
                 // Always rewrite a number that was given differently. `20` over
                 // 19.999999999999999999 is equal once both are floats, but the file's digits must
                 // still change.

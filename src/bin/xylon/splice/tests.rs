@@ -44,6 +44,13 @@ fn check(form: Form, old: impl AsRef<[u8]>, short: &str, new: impl AsRef<[u8]>) 
 }
 
 #[test]
+fn an_exact_operation_does_not_take_the_old_type() {
+    let operations = r#"{"op":"replace","path":"/0","value":2,"exact":true},
+        {"op":"replace","path":"/1","value":2},{"op":"add","path":"/-","value":3,"exact":true}"#;
+    assert_eq!(try_patch(Form::Json, b"[1.5, 1.5]", operations).unwrap(), b"[2, 2.0, 3]");
+}
+
+#[test]
 fn json_on_one_line_keeps_its_spelling_and_spacing() {
     let old = r#" {"p": 19.999999999999999999, "\u006e" : [1E2, -0.0 , "\/"], "f": 1.50}"#;
     for (short, from, to) in [
