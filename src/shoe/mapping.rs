@@ -1,7 +1,7 @@
 //! The names and constants of the mapping between serde and SHOE, which writing, reading and
 //! editing share. `docs/shoe.md` describes the mapping.
 
-use super::wire::write::BYTE_ELSZ;
+use super::wire::BYTE_ELSZ;
 use crate::packed::{Numbers, Primitive};
 use crate::shared::name::NameRule;
 

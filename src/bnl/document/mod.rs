@@ -3,6 +3,7 @@
 //! A hash table finds a node by its key and index. `edit.rs` changes single nodes, and `set.rs`
 //! puts a whole serde value at a path.
 
+mod catalog;
 mod edit;
 mod hint_list;
 mod node;
@@ -14,11 +15,11 @@ use alloc::vec::Vec;
 use core::fmt;
 use core::hash::BuildHasher;
 
+use catalog::Catalog;
 use foldhash::fast::RandomState;
 use hashbrown::HashTable;
 use hint_list::HintList;
 pub use node::Node;
-use set::Catalog;
 
 use super::wire::{File, Output, Padding, RawNode, VERSION};
 use super::{Options, hints};

@@ -3,12 +3,9 @@
 //! These functions are for a file that a parser has already checked. They go by sizes and markers
 //! alone, so unlike the parser they also see what a later version has added.
 
-use super::{CLOSE, GUARD, Input, OPEN, SIGNATURE};
+use super::{CLOSE, Input, OPEN, SIGNATURE};
 use crate::error::Result;
 use crate::shared::cursor::Cursor;
-
-/// The signature, the two numbers of the version, and the guard.
-pub(crate) const HEADER_SIZE: usize = SIGNATURE.len() + 2 + GUARD.len();
 
 pub(crate) fn minor_version(file: &[u8]) -> u8 {
     file.get(SIGNATURE.len() + 1).copied().unwrap_or(0)

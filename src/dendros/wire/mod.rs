@@ -21,7 +21,7 @@ mod text;
 mod warning;
 mod write;
 
-pub(super) use extent::{HEADER_SIZE, content_end, minor_version, name_in, pass_component};
+pub(super) use extent::{content_end, minor_version, name_in, pass_component};
 pub(super) use grammar::check_data;
 pub(super) use read::{Input, Parser, Token, read_value};
 pub(super) use scout::{Opened, Scout};
@@ -41,6 +41,8 @@ pub(crate) const SIGNATURE: &[u8] = b"\xCE\xBE\xCF\x85\xCE\xBB\xCE\xBF\xCE\xBD";
 const MAJOR_VERSION: u8 = 2;
 /// Ends the header, to show when a transfer has changed line ends or the top bit.
 const GUARD: [u8; 4] = [0x0D, 0x0A, 0xFF, 0x0A];
+/// The signature, the two numbers of the version, and the guard.
+pub(crate) const HEADER_SIZE: usize = SIGNATURE.len() + 2 + GUARD.len();
 
 pub(super) const OPEN: u8 = 0x7B;
 pub(super) const CLOSE: u8 = 0x7D;

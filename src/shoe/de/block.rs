@@ -19,8 +19,8 @@ use crate::shared::key::unknown_escape;
 use crate::shared::scalar::Scalar;
 use crate::shoe::log::shared::{SHARED_TEXT, defined_by, undefined};
 use crate::shoe::mapping::{BLOCK_KEYS, MAX_ROW, WIDE_ELSZ, block_type, format, primitive_of};
+use crate::shoe::wire::BYTE_ELSZ;
 use crate::shoe::wire::data_size;
-use crate::shoe::wire::write::BYTE_ELSZ;
 use crate::value::Number;
 
 impl<'de> Decoder<'de> {

@@ -6,7 +6,7 @@
 
 use alloc::boxed::Box;
 
-use super::tables::Collect;
+use super::search::Collect;
 use super::{Decoder, Dialect, Key, Kind, Node};
 use crate::error::{Error, Result};
 use crate::limits::Work;

@@ -13,8 +13,7 @@ use crate::shared::cursor::try_utf8;
 use crate::shared::de::{Listing, Shortcuts, Text, Usual, Want};
 use crate::shared::scalar::Scalar;
 use crate::shoe::mapping::{block_type, format, object};
-use crate::shoe::wire::write::BYTE_ELSZ;
-use crate::shoe::wire::{END_OF_LIST, end_of_object, short};
+use crate::shoe::wire::{BYTE_ELSZ, END_OF_LIST, end_of_object, short};
 
 impl<'de> Shortcuts<'de> for Decoder<'de> {
     #[inline]

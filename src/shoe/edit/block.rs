@@ -10,8 +10,7 @@ use crate::error::{Error, Result};
 use crate::packed::{Numbers, Primitive};
 use crate::shared::scalar::Scalar;
 use crate::shoe::mapping::{BLOCK_KEYS, WIDE_ELSZ, block_type, format, run_format};
-use crate::shoe::wire::write::BYTE_ELSZ;
-use crate::shoe::wire::{Int, RawBlock, data_size};
+use crate::shoe::wire::{BYTE_ELSZ, Int, RawBlock, data_size};
 use crate::value::{Number, Value};
 
 /// A block that is yet to be written.

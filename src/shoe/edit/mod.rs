@@ -17,9 +17,8 @@ use hashbrown::HashMap;
 use super::de::{Decoder, ObjectLocation, WirePart};
 use super::family::{DATA_DESK_PROPERTIES, DATA_DESK_TYPES};
 use super::mapping::{BLOCK_KEYS, ID_KEY, NAMES, REF_KEY, TYPE_KEY, WIDE_ELSZ, format, object};
-use super::wire::write::BYTE_ELSZ;
 use super::wire::{
-    END_OF_FILE, END_OF_LIST, END_OF_REFS, Header, Int, RawBlock, Scanner, Seen, Walk,
+    BYTE_ELSZ, END_OF_FILE, END_OF_LIST, END_OF_REFS, Header, Int, RawBlock, Scanner, Seen, Walk,
     end_of_object, flags, write,
 };
 use super::{Family, Integer};

@@ -18,9 +18,9 @@ use crate::limits::{Limits, Work};
 use crate::shared::cursor::{offset_in, utf8};
 use crate::shoe::Integer;
 use crate::shoe::mapping::{format, object};
-use crate::shoe::wire::write::BYTE_ELSZ;
 use crate::shoe::wire::{
-    Body, END_OF_LIST, END_OF_REFS, Int, RawBlock, Scanner, Seen, Walk, end_of_object, flags, write,
+    BYTE_ELSZ, Body, END_OF_LIST, END_OF_REFS, Int, RawBlock, Scanner, Seen, Walk, end_of_object,
+    flags, write,
 };
 
 /// Appends the record at `at` of `input` as an ordinary object.

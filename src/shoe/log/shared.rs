@@ -13,8 +13,7 @@ use crate::limits::Limits;
 use crate::shared::cursor::{offset_in, utf8};
 use crate::shared::name::is_plain;
 use crate::shoe::mapping::format;
-use crate::shoe::wire::write::BYTE_ELSZ;
-use crate::shoe::wire::{Int, RawBlock, Scanner, Seen, Walk};
+use crate::shoe::wire::{BYTE_ELSZ, Int, RawBlock, Scanner, Seen, Walk};
 
 /// Records that start in the same page, a stretch of this many bytes, share names and texts.
 pub(crate) const PAGE: u64 = 256 << 10;

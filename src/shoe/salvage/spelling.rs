@@ -10,8 +10,7 @@ use hashbrown::HashSet;
 
 use crate::shoe::document::descendants;
 use crate::shoe::mapping::{format, object};
-use crate::shoe::wire::write::BYTE_ELSZ;
-use crate::shoe::wire::{Body, Int, RawBlock, Scanner, object_flags};
+use crate::shoe::wire::{BYTE_ELSZ, Body, Int, RawBlock, Scanner, object_flags};
 use crate::shoe::{Content, Object, Property};
 
 /// A map with no entries, as a record of a stream.

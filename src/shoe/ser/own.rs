@@ -22,8 +22,8 @@ use crate::shoe::log::frame::{ALIGNMENT, FrameHead};
 use crate::shoe::log::page::{Page, TextUse};
 use crate::shoe::log::shared::{SHARED_TEXT, defining_format};
 use crate::shoe::mapping::{WIDE_ELSZ, block_type, format, object, run_format};
-use crate::shoe::wire::write::{BYTE_ELSZ, Id, NUMBER_ROOM, OBJECT_ROOM};
-use crate::shoe::wire::{END_OF_LIST, end_of_object, flags, write};
+use crate::shoe::wire::write::{Id, NUMBER_ROOM, OBJECT_ROOM};
+use crate::shoe::wire::{BYTE_ELSZ, END_OF_LIST, end_of_object, flags, write};
 use crate::value::Number;
 
 /// The property id that a name was last given. It is kept as the name's note in `Names`.

@@ -7,7 +7,7 @@ use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::fmt;
 
-use super::write::BYTE_ELSZ;
+use super::BYTE_ELSZ;
 use crate::value::Number;
 
 /// The first byte of an encoded integer. A byte below `TWO_BYTES` is the integer itself.

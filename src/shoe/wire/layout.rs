@@ -13,10 +13,9 @@ use foldhash::fast::RandomState;
 use hashbrown::HashMap;
 
 use super::ids::IdSet;
-use super::write::BYTE_ELSZ;
 use super::{
-    Body, END_OF_FILE, END_OF_LIST, END_OF_REFS, Header, Int, Integer, RawBlock, SIGNATURE,
-    Scanner, Variation,
+    BYTE_ELSZ, Body, END_OF_FILE, END_OF_LIST, END_OF_REFS, Header, Int, Integer, RawBlock,
+    SIGNATURE, Scanner, Variation,
 };
 use crate::error::Result;
 use crate::layout::{Content, Count, Name, Recorder, Role};

@@ -30,6 +30,9 @@ pub(super) use walk::{Seen, Walk};
 
 pub(crate) const SIGNATURE: &[u8] = b"Shoe";
 
+/// The element size of a byte, which is the default. An element has `2^elsz` bits.
+pub(super) const BYTE_ELSZ: u8 = 3;
+
 /// The byte that ends the top-level objects.
 pub(super) const END_OF_FILE: u8 = 0x01;
 /// The byte that ends a property's objects.

@@ -5,8 +5,7 @@
 //! `checked_property` takes longer, to check a block's padding.
 
 use super::integer::{Repr, prefix};
-use super::write::BYTE_ELSZ;
-use super::{Int, data_size, end_of_object, flags, object_flags};
+use super::{BYTE_ELSZ, Int, data_size, end_of_object, flags, object_flags};
 use crate::error::Error;
 
 /// Why bytes are not what was expected. It costs nothing to make, because salvage makes one at

@@ -5,8 +5,7 @@
 //! [`Scanner`](super::Scanner).
 
 use super::integer::prefix;
-use super::write::BYTE_ELSZ;
-use super::{flags, object_flags};
+use super::{BYTE_ELSZ, flags, object_flags};
 use crate::shared::de::seldom;
 
 /// The element size of 64 bits.

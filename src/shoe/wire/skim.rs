@@ -7,8 +7,9 @@ use core::ops::RangeInclusive;
 
 use smallvec::SmallVec;
 
-use super::write::BYTE_ELSZ;
-use super::{Body, END_OF_LIST, END_OF_REFS, Fault, Scanner, end_of_object, flags, short};
+use super::{
+    BYTE_ELSZ, Body, END_OF_LIST, END_OF_REFS, Fault, Scanner, end_of_object, flags, short,
+};
 use crate::error::Result;
 use crate::limits::Limits;
 

@@ -7,7 +7,7 @@
 use alloc::vec::Vec;
 
 use super::integer::{ONE_BYTE_LIMIT, TWO_BYTE_LIMIT, prefix};
-use super::{END_OF_LIST, Integer, flags, object_flags};
+use super::{BYTE_ELSZ, END_OF_LIST, Integer, flags, object_flags};
 use crate::shared::append::{append, has_room, put};
 use crate::shared::cursor::push_short;
 
@@ -100,8 +100,6 @@ pub(crate) fn try_short_block(
 /// The integers below these take one byte, and two.
 const ONE_BYTE: u64 = ONE_BYTE_LIMIT as u64;
 const TWO_BYTES: u32 = TWO_BYTE_LIMIT as u32;
-/// The element size of a byte, which is the default. An element has `2^elsz` bits.
-pub(crate) const BYTE_ELSZ: u8 = 3;
 
 /// A property's id, encoded once. Its methods are faster forms of [`property`] and [`block`].
 ///

@@ -12,6 +12,7 @@
 mod binary;
 mod encoding;
 mod entries;
+mod entry;
 mod extent;
 mod fresh;
 pub(super) mod layout;
@@ -23,12 +24,13 @@ mod write;
 
 use alloc::borrow::Cow;
 use alloc::vec::Vec;
-use core::ops::Range;
 
 pub(crate) use binary::is_binary;
 pub use encoding::Encoding;
 pub(super) use encoding::Storage;
 use entries::{Entries, Open};
+pub use entry::Form;
+pub(super) use entry::{Entry, Kind, Span};
 pub(super) use fresh::FreshText;
 pub(super) use lines::{comment_text, indent_of, quoted, split_lines};
 use text::Parsed;
@@ -42,85 +44,6 @@ pub(super) use write::{
 use crate::error::{Error, ErrorKind, Result};
 use crate::limits::Limits;
 use crate::shared::cursor::utf8;
-
-/// The two forms of a file.
-///
-/// ```
-/// use xylon::tsi::{Document, Form, Options};
-///
-/// let bytes = Options::new().form(Form::Binary).to_bytes(&xylon::value!({ "port": 80 }))?;
-/// assert_eq!(Document::from_bytes(&bytes)?.form(), Form::Binary);
-/// # Ok::<(), xylon::Error>(())
-/// ```
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub enum Form {
-    /// Lines that people can edit.
-    #[default]
-    Text,
-    /// The same tree, comments included, with lengths in place of syntax.
-    Binary,
-}
-
-/// A range of bytes in the decoded input. The input is shorter than 4 GiB, so 32 bits are enough.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(super) struct Span {
-    pub(super) start: u32,
-    pub(super) end: u32,
-}
-
-impl Span {
-    #[inline]
-    pub(super) fn new(start: usize, end: usize) -> Self {
-        Span { start: start as u32, end: end as u32 }
-    }
-
-    /// Where `part`, which was cut from `whole`, lies in it.
-    #[inline]
-    pub(super) fn of(whole: &[u8], part: &[u8]) -> Self {
-        let start = crate::shared::cursor::offset_in(whole, part);
-        Span::new(start, start + part.len())
-    }
-
-    #[inline]
-    pub(super) fn range(self) -> Range<usize> {
-        self.start as usize..self.end as usize
-    }
-}
-
-/// Whether an element is an attribute or a node. The tree itself counts as a node.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub(super) enum Kind {
-    Attr,
-    #[default]
-    Node,
-}
-
-/// Where the parts of an element, of a definition or of the tree lie in the input.
-///
-/// Entries are numbered in the file's order, and that number is called an *id*. The tree is entry
-/// 0. It is nobody's child or sibling, so 0 in `first` or `next` means that there is none.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Entry {
-    pub(super) kind: Kind,
-    pub(super) is_ref: bool,
-    /// Whether the value takes several quoted lines of text. Then `value` covers only the first.
-    pub(super) is_split: bool,
-    pub(super) name: Span,
-    pub(super) value: Span,
-    /// In text, the blank and comment lines above; in binary, the comment.
-    pub(super) lead: Span,
-    /// In text, a node's `end` line with the blank and comment lines above it; in binary, the
-    /// definition's comment.
-    pub(super) tail: Span,
-    /// In text, the end of the *head*: the line that has the name, and any that continue the value.
-    pub(super) head_end: u32,
-    /// The id of the entry that has the value or the children: this one, or its definition.
-    pub(super) body: u32,
-    /// The id of the first child.
-    pub(super) first: u32,
-    /// The id of the next sibling.
-    pub(super) next: u32,
-}
 
 /// A file after decoding. Text is UTF-8 by now, and the strings of the binary form are checked when
 /// they are read.
