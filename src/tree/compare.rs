@@ -4,9 +4,11 @@
 //! own [`Likeness`]. The order of a map never counts, so [`Pairs`] matches entries by key.
 //! [`StoredType`] is here because the strictest comparison goes by it.
 
+use alloc::boxed::Box;
 use alloc::collections::VecDeque;
 use alloc::string::String;
 use alloc::vec::Vec;
+use core::iter::once;
 
 use foldhash::fast::RandomState;
 use hashbrown::HashMap;
@@ -54,16 +56,7 @@ pub(super) fn same(old: Data<'_>, new: Data<'_>, likeness: Likeness, depth: Dept
             Ok(a == b && refer_to_the_same(old, new)?)
         }
         (Content::Leaf(old), Content::Leaf(new)) => Ok(same_leaf(&old, &new, likeness)),
-        (Content::Map(old), Content::Map(new)) => {
-            for pair in Pairs::new(old, new, likeness) {
-                let Pair::Both(old, new) = pair? else { return Ok(false) };
-                let same = same(old.data, new.data, likeness, inside(depth)?);
-                if !same.map_err(|error| old.key.around(error))? {
-                    return Ok(false);
-                }
-            }
-            Ok(true)
-        }
+        (Content::Map(old), Content::Map(new)) => same_entries(old, new, likeness, depth),
         (old, new) if old.numbers().is_some() && old.numbers() == new.numbers() => Ok(true),
         (old, new) => same_items(Children::of(old), Children::of(new), likeness, inside(depth)?),
     }
@@ -76,6 +69,41 @@ fn refer_to_the_same(old: Data<'_>, new: Data<'_>) -> Result<bool> {
     };
     let (old, new) = (old.referred_data(old_place)?, new.referred_data(new_place)?);
     Ok(old.starts_with(new) || new.starts_with(old))
+}
+
+fn same_entries(
+    mut old: Children<'_>,
+    mut new: Children<'_>,
+    likeness: Likeness,
+    depth: Depth,
+) -> Result<bool> {
+    let same_values = |key: &Key<'_>, old: Data<'_>, new: Data<'_>| {
+        same(old, new, likeness, inside(depth)?).map_err(|error| key.around(error))
+    };
+    // Checking a patched file compares every map with one in the same order. So keys are paired
+    // only from the first place where they differ.
+    let (old_next, new_next) = loop {
+        match (old.next(), new.next()) {
+            (None, None) => return Ok(true),
+            (Some(Ok((ref key, old))), Some(Ok((ref new_key, new)))) if key == new_key => {
+                if !same_values(key, old, new)? {
+                    return Ok(false);
+                }
+            }
+            (Some(old), Some(new)) => break (old?, new?),
+            (Some(only), None) => return only.map(|_| false),
+            (None, Some(only)) => return only.map(|_| false),
+        }
+    };
+    let old = Children::Other(Box::new(once(Ok(old_next)).chain(old)));
+    let new = Children::Other(Box::new(once(Ok(new_next)).chain(new)));
+    for pair in Pairs::new(old, new, likeness) {
+        let Pair::Both(old, new) = pair? else { return Ok(false) };
+        if !same_values(&old.key, old.data, new.data)? {
+            return Ok(false);
+        }
+    }
+    Ok(true)
 }
 
 fn same_items(

@@ -360,6 +360,7 @@ impl<'t> Children<'t> {
 impl<'t> Iterator for Children<'t> {
     type Item = Child<'t>;
 
+    #[inline]
     fn next(&mut self) -> Option<Child<'t>> {
         let (index, data) = match self {
             Children::Stored(cursor, places) => {

@@ -25,6 +25,14 @@ struct Shift<'i> {
     to: String,
 }
 
+impl Shift<'_> {
+    /// Whether lines stay as they are. Nearly always both parts are empty. Those are not compared,
+    /// since glibc's `memcmp` can be very slow on the dangling pointer of an empty string.
+    fn is_none(&self) -> bool {
+        (self.from.is_empty() && self.to.is_empty()) || self.from == self.to
+    }
+}
+
 /// An open node.
 struct Frame<'i> {
     /// The indentation for a child that has none of its own.
@@ -112,7 +120,7 @@ impl<'i> TextWriter<'i> {
     }
 
     fn push_shifted(&mut self, lines: &str, shift: &Shift<'_>) {
-        if shift.from == shift.to {
+        if shift.is_none() {
             return self.push(lines);
         }
         for line in split_lines(lines) {
@@ -180,10 +188,9 @@ impl<'i> TextWriter<'i> {
         let shift = match own {
             Some((true, own)) => {
                 frame.indent.clear();
-                frame.indent.extend(
-                    own.strip_prefix(frame.shift.from)
-                        .map_or([own, ""], |rest| [&frame.shift.to, rest]),
-                );
+                let shift = Some(&frame.shift).filter(|shift| !shift.is_none());
+                let shifted = shift.and_then(|it| Some([&*it.to, own.strip_prefix(it.from)?]));
+                frame.indent.extend(shifted.unwrap_or([own, ""]));
                 frame.shift.clone()
             }
             Some((false, own)) => Shift { from: own, to: frame.indent.clone() },
