@@ -12,7 +12,14 @@ const BARS: [(Contender, &str); 5] = [
     (Contender::Bnl, "#d0822b"),
     (Contender::Json, "#9a9a9a"),
 ];
-const WORKLOADS: [&str; 5] = ["twitter", "citm", "nodes", "canada", "mesh"];
+/// Each workload, and a label that says what it holds.
+const WORKLOADS: [(&str, &str); 5] = [
+    ("twitter", "posts"),
+    ("citm", "catalogue"),
+    ("nodes", "3D scene"),
+    ("canada", "map outline"),
+    ("mesh", "3D mesh"),
+];
 /// Longer bars are cut here; their figure still shows.
 const LONGEST: f64 = 4.0;
 
@@ -31,9 +38,9 @@ pub fn draw(results: &Results) -> Option<String> {
         writeln!(svg, "<text x='{left}' y='66' font-weight='bold'>{direction}</text>").ok()?;
         writeln!(svg, "<path d='M{} 70v362' stroke='#bbb' stroke-dasharray='3'/>", left + 70.0)
             .ok()?;
-        for (top, workload) in (74..).step_by(72).zip(WORKLOADS) {
+        for (top, (workload, label)) in (74..).step_by(72).zip(WORKLOADS) {
             if direction == "write" {
-                writeln!(svg, "<text x='10' y='{}'>{workload}</text>", top + 34).ok()?;
+                writeln!(svg, "<text x='10' y='{}'>{label}</text>", top + 34).ok()?;
             }
             for (y, (contender, colour)) in (top..).step_by(12).zip(BARS) {
                 let ratio =
