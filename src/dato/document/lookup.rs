@@ -6,7 +6,7 @@ use core::ops::Range;
 
 use super::view::{Part, View};
 use crate::dato::Type;
-use crate::dato::wire::{File, Slot, Table, code};
+use crate::dato::wire::{Config, File, Layout, Slot, Table, code};
 use crate::error::Result;
 use crate::packed::Numbers;
 use crate::pointer;
@@ -89,7 +89,8 @@ impl<'a> View<'a> {
         if self.slot.code != code::STRING_MAP {
             return Err(self.mismatch("a string map"));
         }
-        Ok(find_text(&self.file, self.slot.word, key.as_ref())?.map(|slot| View { slot, ..*self }))
+        let found = find_text(self.file, self.slot.word, key.as_ref())?;
+        Ok(found.map(|slot| View { slot, ..*self }))
     }
 
     /// The value under a key of an int map: a binary search if the file is sorted.
@@ -142,7 +143,7 @@ impl<'a> View<'a> {
     #[inline]
     pub(super) fn step(&self, step: &str) -> Result<Option<Slot>> {
         if self.slot.code == code::STRING_MAP {
-            return find_text(&self.file, self.slot.word, step.as_bytes());
+            return find_text(self.file, self.slot.word, step.as_bytes());
         }
         let Some(index) = pointer::position(step) else { return Ok(None) };
         match self.slot.code {
@@ -160,29 +161,83 @@ impl<'a> View<'a> {
 }
 
 /// The value under a key of the string map at `offset`.
+///
+/// The search is out of line, and its arguments and result are whole words. If it took a reference
+/// to the file or gave a `Slot`, the caller would keep its views in memory, where loading a word
+/// that was stored in smaller pieces stalls the processor.
+#[inline]
+fn find_text(file: File<'_>, offset: u32, wanted: &[u8]) -> Result<Option<Slot>> {
+    let found = search_text(file.input, file.layout, offset, wanted)?;
+    Ok(found.map(|(both, at)| Slot { code: (both >> u32::BITS) as u8, word: both as u32, at }))
+}
+
+/// A slot's code and word in one integer, and its offset.
+type SlotWords = (u64, usize);
+
+/// Nearly every file is sorted and has configuration 0. Those get a copy of the search in which
+/// the compiler knows that.
 #[inline(never)]
-fn find_text(file: &File<'_>, offset: u32, wanted: &[u8]) -> Result<Option<Slot>> {
+fn search_text(
+    input: &[u8],
+    layout: Layout,
+    offset: u32,
+    wanted: &[u8],
+) -> Result<Option<SlotWords>> {
+    if !layout.sorted || layout.config != Config::ZERO {
+        return search_any_layout(input, layout, offset, wanted);
+    }
+    search(
+        File { input, layout: Layout { config: Config::ZERO, aligned: false, sorted: true } },
+        offset,
+        wanted,
+    )
+}
+
+#[inline(never)]
+fn search_any_layout(
+    input: &[u8],
+    layout: Layout,
+    offset: u32,
+    wanted: &[u8],
+) -> Result<Option<SlotWords>> {
+    search(File { input, layout }, offset, wanted)
+}
+
+#[inline(always)] // Each caller needs its own copy.
+fn search(file: File<'_>, offset: u32, wanted: &[u8]) -> Result<Option<SlotWords>> {
     let map = Slot { code: code::STRING_MAP, word: offset, at: 0 };
-    find(file, map, |key| Ok(compare(file.key(key)?, wanted)))
+    let found = find(
+        &file,
+        map,
+        #[inline(always)]
+        |key| Ok(compare(file.key(key)?, wanted)),
+    )?;
+    Ok(found.map(|Slot { code, word, at }| (u64::from(code) << u32::BITS | u64::from(word), at)))
 }
 
 /// The order of two keys. They are short, so a call to `memcmp` would cost more than comparing them.
-#[inline]
-fn compare(mut stored: &[u8], mut wanted: &[u8]) -> Ordering {
-    while let (Some((a, a_rest)), Some((b, b_rest))) =
-        (stored.split_first_chunk(), wanted.split_first_chunk())
-    {
-        if a != b {
-            return u64::from_be_bytes(*a).cmp(&u64::from_be_bytes(*b));
-        }
-        (stored, wanted) = (a_rest, b_rest);
-    }
-    let difference = stored.iter().zip(wanted).find(|(a, b)| a != b);
-    difference.map_or(stored.len().cmp(&wanted.len()), |(a, b)| a.cmp(b))
+#[inline(always)] // As for `search`.
+fn compare(stored: &[u8], wanted: &[u8]) -> Ordering {
+    let (by_length, common) = (stored.len().cmp(&wanted.len()), stored.len().min(wanted.len()));
+    let (stored, wanted) = (&stored[..common], &wanted[..common]);
+    // A last word may overlap the one before it, whose bytes are known to be equal by then.
+    let [a, b] = if let (Some(a_last), Some(b_last)) = (stored.last_chunk(), wanted.last_chunk()) {
+        let mut words = stored.as_chunks::<8>().0.iter().zip(wanted.as_chunks::<8>().0);
+        let (a, b) = words.find(|(a, b)| a != b).unwrap_or((a_last, b_last));
+        [a, b].map(|word| u64::from_be_bytes(*word))
+    } else {
+        [stored, wanted].map(|key| match (key.first_chunk(), key.last_chunk()) {
+            (Some(first), Some(last)) => {
+                u64::from(u32::from_be_bytes(*first)) << 32 | u64::from(u32::from_be_bytes(*last))
+            }
+            _ => key.iter().fold(0, |word, &byte| word << 8 | u64::from(byte)),
+        })
+    };
+    if a == b { by_length } else { a.cmp(&b) }
 }
 
 /// Searches a map for the key that `compare` finds equal.
-#[inline]
+#[inline(always)] // As for `search`.
 fn find(
     file: &File<'_>,
     map: Slot,
@@ -191,7 +246,7 @@ fn find(
     let (table, sorted) = (file.table(map)?, file.layout.sorted);
     let (mut low, mut high) = (0, table.len());
     while low < high {
-        let probe = if sorted { low + (high - low) / 2 } else { low };
+        let probe = if sorted { (low + high) / 2 } else { low };
         match compare(table.key(probe).unwrap_or(0))? {
             Ordering::Equal => return Ok(table.slot(probe)),
             Ordering::Greater if sorted => high = probe,
@@ -247,3 +302,26 @@ impl<'a> Iterator for Entries<'a> {
 }
 
 impl ExactSizeIterator for Entries<'_> {}
+
+#[cfg(test)]
+mod tests {
+    use alloc::vec;
+
+    use super::compare;
+
+    #[test]
+    fn keys_are_ordered_as_their_bytes_are() {
+        let keys = (0..=20).flat_map(|length| {
+            (0..=length).flat_map(move |at| {
+                [0, 0xFF].map(|byte| {
+                    let mut key = vec![b'k'; length];
+                    key.iter_mut().skip(at).take(1).for_each(|place| *place = byte);
+                    key
+                })
+            })
+        });
+        for a in keys.clone() {
+            keys.clone().for_each(|b| assert_eq!(compare(&a, &b), a.cmp(&b), "{a:?} {b:?}"));
+        }
+    }
+}

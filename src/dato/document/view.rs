@@ -249,7 +249,7 @@ impl<'a> View<'a> {
     /// # Errors
     ///
     /// If the value has another type, or is damaged.
-    #[inline]
+    #[inline(always)] // Out of line, it would need the whole view in memory.
     pub fn as_numbers(&self) -> Result<Numbers<'a>> {
         match (self.part, self.slot.code) {
             (Part::Row(row), _) => Ok(row),
@@ -265,7 +265,7 @@ impl<'a> View<'a> {
     }
 
     #[cold]
-    pub(super) fn mismatch(&self, expected: &str) -> Error {
+    pub(super) fn mismatch(self, expected: &str) -> Error {
         let message = format_args!("invalid type: {:?}, expected {expected}", self.stored_type());
         Error::new(ErrorKind::InvalidType, message).at(self.offset())
     }

@@ -111,6 +111,7 @@ impl Config {
 
 /// What a file's header says.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(align(8))] // So that it is copied as one word.
 pub(super) struct Layout {
     pub(super) config: Config,
     pub(super) aligned: bool,

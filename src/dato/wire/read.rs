@@ -102,6 +102,18 @@ fn take(bytes: &[u8], length: u64) -> Option<&[u8]> {
 }
 
 /// Each `try_` method gives `None` where its namesake gives an error, and so builds none.
+/// The error for an item that starts with a size at `at`, and does not fit in the file.
+#[cold]
+#[inline(never)]
+fn cut_short(input: &[u8], at: usize, encoding: SizeEncoding, what: &str) -> Error {
+    let rest = input.get(at..).unwrap_or_default();
+    let stop = match size(rest, encoding) {
+        Some((_, data)) => offset_in(input, data),
+        None => at + usize::from(encoding != SizeEncoding::U32 && !rest.is_empty()),
+    };
+    Error::truncated(stop, what)
+}
+
 impl<'a> File<'a> {
     #[inline]
     pub(crate) fn open(input: &'a [u8], prefix: &[u8], declared: Config) -> Result<(Self, Slot)> {
@@ -125,18 +137,6 @@ impl<'a> File<'a> {
     #[inline]
     fn rest_at(&self, offset: u32) -> Option<&'a [u8]> {
         self.input.get(offset as usize..)
-    }
-
-    /// The error for an item that starts with a size at `at`, and does not fit in the file.
-    #[cold]
-    #[inline(never)]
-    fn cut_short(&self, at: usize, encoding: SizeEncoding, what: &str) -> Error {
-        let rest = self.input.get(at..).unwrap_or_default();
-        let stop = match size(rest, encoding) {
-            Some((_, data)) => offset_in(self.input, data),
-            None => at + usize::from(encoding != SizeEncoding::U32 && !rest.is_empty()),
-        };
-        Error::truncated(stop, what)
     }
 
     /// Where `part` of the input ends.
@@ -165,6 +165,7 @@ impl<'a> File<'a> {
     }
 
     /// Reads a bool or a number. The slot must be of such a type.
+    #[inline]
     pub(crate) fn scalar(&self, slot: Slot) -> Result<Scalar> {
         self.try_scalar(slot).ok_or_else(|| Error::truncated(slot.position(), "a 64-bit number"))
     }
@@ -200,10 +201,11 @@ impl<'a> File<'a> {
     #[inline]
     pub(crate) fn table(&self, slot: Slot) -> Result<Table<'a>> {
         let (at, sizes) = (slot.word as usize, self.layout.config.sizes);
-        self.try_table(slot).ok_or_else(|| match slot.code {
-            code::ARRAY => self.cut_short(at, sizes.array, "an array"),
-            _ => self.cut_short(at, sizes.map, "a map"),
-        })
+        match (self.try_table(slot), slot.code) {
+            (Some(table), _) => Ok(table),
+            (None, code::ARRAY) => Err(cut_short(self.input, at, sizes.array, "an array")),
+            (None, _) => Err(cut_short(self.input, at, sizes.map, "a map")),
+        }
     }
 
     /// Reads a size and that many units of `unit` bytes. A terminating unit must follow, and is
@@ -222,7 +224,8 @@ impl<'a> File<'a> {
     #[inline]
     pub(crate) fn key(&self, offset: u32) -> Result<&'a [u8]> {
         let encoding = self.layout.config.sizes.key;
-        self.try_key(offset).ok_or_else(|| self.cut_short(offset as usize, encoding, "a key"))
+        self.try_key(offset)
+            .ok_or_else(|| cut_short(self.input, offset as usize, encoding, "a key"))
     }
 
     #[inline]
@@ -245,7 +248,8 @@ impl<'a> File<'a> {
     #[inline]
     pub(crate) fn units(&self, slot: Slot) -> Result<Numbers<'a>> {
         let encoding = self.layout.config.sizes.typed_array;
-        self.try_units(slot).ok_or_else(|| self.cut_short(slot.word as usize, encoding, "a string"))
+        self.try_units(slot)
+            .ok_or_else(|| cut_short(self.input, slot.word as usize, encoding, "a string"))
     }
 
     pub(crate) fn text(&self, units: Numbers<'a>) -> Result<Cow<'a, str>> {
@@ -264,7 +268,7 @@ impl<'a> File<'a> {
         })
     }
 
-    #[inline]
+    #[inline(always)] // Out of line, its result would pass through memory, and stall the processor.
     pub(crate) fn try_numbers(&self, slot: Slot) -> Option<Numbers<'a>> {
         let (rest, encoding) = (self.rest_at(slot.word)?, self.layout.config.sizes.typed_array);
         if slot.code == code::BYTES {
@@ -291,10 +295,10 @@ impl<'a> File<'a> {
     /// Works out why `try_numbers` has failed.
     #[cold]
     #[inline(never)]
-    fn bad_numbers(&self, slot: Slot) -> Error {
+    fn bad_numbers(self, slot: Slot) -> Error {
         let (at, encoding) = (slot.word as usize, self.layout.config.sizes.typed_array);
         match (slot.code, self.rest_at(slot.word).and_then(<[u8]>::first_chunk)) {
-            (code::BYTES, _) => self.cut_short(at, encoding, "a byte array"),
+            (code::BYTES, _) => cut_short(self.input, at, encoding, "a byte array"),
             (_, None) => Error::truncated(at, "a vector"),
             (_, Some(&[subtype, width]))
                 if usize::from(subtype) >= SUBTYPES.len() || width == 0 =>
@@ -305,7 +309,7 @@ impl<'a> File<'a> {
                 Error::malformed(at, message)
             }
             (code::VECTOR, _) => Error::truncated(at + 2, "a vector"),
-            _ => self.cut_short(at + 2, encoding, "a vector array"),
+            _ => cut_short(self.input, at + 2, encoding, "a vector array"),
         }
     }
 }
