@@ -15,7 +15,7 @@ debian_packages() {
     done
     if ((${#missing[@]})); then
         apt-get update
-        apt-get install --yes --no-install-recommends "${missing[@]}"
+        apt-get install --option DPkg::Lock::Timeout=600 --yes --no-install-recommends "${missing[@]}"
     fi
 }
 

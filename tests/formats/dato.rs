@@ -210,10 +210,11 @@ fn numbers_are_borrowed_when_aligned_and_copied_when_not() {
     let rows =
         |file| at(View::from_bytes(file).unwrap(), "/vector_array/i32x2").as_numbers().unwrap();
     let expected = [[i32::MIN, i32::MAX], [1, 0], [7, 14]];
-    assert_eq!(
-        (rows(&bytes).as_slice::<[i32; 2]>(), rows(&shifted[1..]).as_slice::<i32>()),
-        (Some(&expected[..]), None)
-    );
+    // The file is little-endian, so a big-endian machine always copies.
+    let borrowed = cfg!(target_endian = "little").then_some(&expected[..]);
+    assert_eq!(rows(&bytes).as_slice::<[i32; 2]>(), borrowed);
+    assert_eq!(rows(&shifted[1..]).as_slice::<i32>(), None);
+    assert_eq!(*rows(&bytes).to_cow::<[i32; 2]>().unwrap(), expected);
     assert_eq!(*rows(&shifted[1..]).to_cow::<[i32; 2]>().unwrap(), expected);
     assert!(rows(&bytes).to_cow::<[i32; 3]>().is_err());
 
