@@ -40,6 +40,34 @@ pub(super) enum Naming {
     Typed,
 }
 
+/// What a save needs to know of a Rust value beyond its data. It is a hint in the texts that a save
+/// compares, and never reaches a file.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Makeup {
+    /// A tuple or an array, whose items go by their positions.
+    Tuple,
+    /// The attribute that says which variant of an enum its node is.
+    Tag,
+    /// A struct whose fields are one quantity: a `Duration` or a `SystemTime`.
+    Quantity,
+}
+
+impl Makeup {
+    pub(super) fn word(self) -> &'static str {
+        match self {
+            Makeup::Tuple => "tuple",
+            Makeup::Tag => "tag",
+            Makeup::Quantity => "quantity",
+        }
+    }
+
+    /// The makeup that the comment of the element `name` gives it.
+    pub(super) fn parse(comment: &str, name: &str) -> Option<Makeup> {
+        let word = word_for(comment.lines().next()?, name)?;
+        [Makeup::Tuple, Makeup::Tag, Makeup::Quantity].into_iter().find(|it| it.word() == word)
+    }
+}
+
 /// What all the directives of one element say.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(super) struct Directives {

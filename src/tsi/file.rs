@@ -122,7 +122,7 @@ impl File {
             }
             loaded => loaded?,
         }
-        self.remember(self.document.completed(&self.options.to_string(defaults)?)?.0)
+        self.remember(self.document.completed(&self.document.written(defaults)?)?.0)
     }
 
     /// Saves what has changed in the value since it was last read or saved. If nothing has been, the
@@ -136,7 +136,7 @@ impl File {
     /// If the file does not read as the type any more, or cannot be replaced. It is then as it was,
     /// and a later save will include this one's changes.
     pub fn save<T: Serialize + DeserializeOwned>(&mut self, value: &T) -> Result<()> {
-        let (text, last) = (self.options.to_string(value)?, self.last.clone());
+        let (text, last) = (self.document.written(value)?, self.last.clone());
         self.change(|document, found| {
             if found == Found::NoFile && last.is_none() {
                 return document.set("", value);
@@ -165,7 +165,12 @@ impl File {
         before: &T,
         after: &T,
     ) -> Result<()> {
-        self.change(|document, _| document.update_changed(before, after))
+        self.change(|document, _| document.update_changed(before, after))?;
+        // A later `save` must not take these changes for new ones. If the file was last read as
+        // another type, there is nothing to compare with any more.
+        let last = self.last.take();
+        self.last = last.and_then(|last| self.document.with_changes(&last, before, after).ok());
+        Ok(())
     }
 
     /// Changes the file as a document, under the lock: to rename a key, or to
@@ -194,7 +199,7 @@ impl File {
     }
 
     fn remember<T: Serialize>(&mut self, value: T) -> Result<T> {
-        self.last = Some(self.options.to_string(&value)?);
+        self.last = Some(self.document.written(&value)?);
         Ok(value)
     }
 

@@ -34,6 +34,8 @@ pub struct Options {
     pub(super) encoding: Encoding,
     pub(super) separators: Option<Separators>,
     pub(super) tree_name: String,
+    /// Whether each value's [`Makeup`](super::directives::Makeup) is written. Only a save sets it.
+    pub(super) writes_makeup: bool,
 }
 
 impl Options {
@@ -45,6 +47,7 @@ impl Options {
             encoding: Encoding::Utf8,
             separators: None,
             tree_name: String::new(),
+            writes_makeup: false,
         }
     }
 

@@ -7,7 +7,7 @@
 use alloc::string::String;
 use alloc::vec::Vec;
 
-use super::directives::{ContentKind, Directives, Naming, percent_encode};
+use super::directives::{ContentKind, Directives, Makeup, Naming, line_for, percent_encode};
 use super::mapping::{NAMES, ROOT_VALUE};
 use super::typed::boolean::Words;
 use super::typed::float::{self, Notation};
@@ -25,7 +25,7 @@ use crate::shared::cursor::has_byte;
 use crate::shared::name::{NameRule, RESERVED};
 use crate::shared::scalar::Scalar;
 use crate::shared::ser::{
-    KeyKind, MapKind, NameId, Names, Origin, Shortcuts, Sink, write_as_items,
+    Aspect, KeyKind, MapKind, NameId, Names, Origin, Shortcuts, Sink, write_as_items,
 };
 use crate::value::Number;
 
@@ -51,6 +51,8 @@ pub struct Encoder {
     name: NameBuffer,
     /// The directive that this name needs, if any.
     naming: Option<Naming>,
+    /// The makeup of the next element, if the options ask for that.
+    makeup: Option<Makeup>,
     /// The number of items so far in each open container; the first is the tree.
     items: Vec<usize>,
     /// Whether the innermost container is a sequence whose node waits for its first item, because
@@ -94,6 +96,7 @@ impl Encoder {
             output,
             name,
             naming: None,
+            makeup: None,
             items,
             is_waiting: false,
             effects,
@@ -111,8 +114,9 @@ impl Encoder {
 
     /// Writes an attribute if there is a value, and else opens a node.
     fn element(&mut self, content: Option<ContentKind>, value: Option<&str>) -> Result<()> {
-        if content.is_some() || self.naming.is_some() {
-            let mut comment = String::new();
+        if content.is_some() || self.naming.is_some() || self.makeup.is_some() {
+            let makeup = self.makeup.take().map(|it| line_for(it.word(), self.name.text()));
+            let mut comment = makeup.unwrap_or_default();
             Directives { content, naming: self.naming.take() }
                 .write(self.name.text(), &mut comment);
             let head = Head { is_ref: false, name: self.name.text(), comments: [&comment, ""] };
@@ -162,7 +166,7 @@ impl Encoder {
     /// As `attr`, for a value of one line whose type needs no comment.
     #[inline]
     fn line(&mut self, value: &str) -> Result<()> {
-        if self.collected.is_some() || self.naming.is_some() {
+        if self.collected.is_some() || self.naming.is_some() || self.makeup.is_some() {
             return self.attr(None, value);
         }
         self.bare_attr(value);
@@ -237,7 +241,15 @@ impl Encoder {
 
     /// Opens a container's node. The outermost container is the tree, and needs none.
     fn open(&mut self, depth: usize) -> Result<()> {
-        if depth > 0 { self.element(None, None) } else { Ok(()) }
+        if depth > 0 {
+            return self.element(None, None);
+        }
+        self.makeup = None;
+        Ok(())
+    }
+
+    fn note(&mut self, makeup: Makeup) {
+        self.makeup = self.options.writes_makeup.then_some(makeup);
     }
 
     /// Ends the innermost container, and closes its node unless it is the tree.
@@ -276,6 +288,7 @@ impl Sink for Encoder {
     const NAMES: NameRule = NAMES;
     const MAX_ROW: usize = 0;
     const BOOL_RUNS: bool = false;
+    const TAKES_ASPECTS: bool = true;
 
     fn null(&mut self) -> Result<()> {
         self.attr(Some(ContentKind::Null(0)), "")
@@ -393,9 +406,13 @@ impl Sink for Encoder {
         Ok(())
     }
 
-    fn begin_map(&mut self, _: MapKind) -> Result<()> {
+    fn begin_map(&mut self, kind: MapKind) -> Result<()> {
         if self.collected.is_some() {
             return Err(unjoinable());
+        }
+        if self.options.writes_makeup && matches!(kind, MapKind::Struct("Duration" | "SystemTime"))
+        {
+            self.note(Makeup::Quantity);
         }
         self.open(self.items.len())?;
         self.items.push(0);
@@ -432,6 +449,10 @@ impl Sink for Encoder {
 
     fn end_mark(&mut self, _: &'static str) {
         self.effects.pop();
+    }
+
+    fn aspect(&mut self, aspect: Aspect) {
+        self.note(if aspect == Aspect::Tuple { Makeup::Tuple } else { Makeup::Tag });
     }
 
     fn finish(&mut self) -> Result<Vec<u8>> {

@@ -9,6 +9,7 @@ mod describe;
 mod file;
 #[cfg(all(feature = "config", feature = "figment"))]
 mod layers;
+mod merging;
 mod paths;
 mod saving;
 mod unknown;

@@ -7,7 +7,7 @@ use serde::ser::{Serialize, SerializeStruct};
 
 use super::emit::Role;
 use super::field_lists::FieldCursor;
-use super::{Emit, MapKind, Shortcuts, Writer};
+use super::{Aspect, Emit, MapKind, Shortcuts, Writer};
 use crate::error::{Error, Result};
 
 #[derive(Clone, Copy, Debug)]
@@ -124,6 +124,14 @@ impl<'a, S: Shortcuts> Fields<'a, S> {
     }
 }
 
+/// Whether a field of this type is an enum's tag. No struct has a field of the unsized type `str`,
+/// which is how serde passes an internal tag. An adjacent tag has a private type of serde's.
+#[inline]
+fn is_tag<T: ?Sized>() -> bool {
+    let name = core::any::type_name::<T>();
+    name == "str" || name.ends_with("::AdjacentlyTaggedEnumVariant")
+}
+
 impl<S: Shortcuts> SerializeStruct for Fields<'_, S> {
     type Ok = ();
     type Error = Error;
@@ -133,6 +141,9 @@ impl<S: Shortcuts> SerializeStruct for Fields<'_, S> {
     fn serialize_field<T: Serialize + ?Sized>(&mut self, key: &'static str, v: &T) -> Result<()> {
         match self.kind {
             Kind::Struct { .. } => {
+                if S::TAKES_ASPECTS && is_tag::<T>() {
+                    self.writer.sink.aspect(Aspect::Tag);
+                }
                 self.writer.field(key, v).map_err(|error| self.writer.fail_in_key(key, error))
             }
             Kind::JsonNumber(role) => self.writer.try_digits(role, |emit| v.serialize(emit)),

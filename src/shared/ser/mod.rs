@@ -38,7 +38,9 @@ pub(crate) use forward::{forward_serializer, serializer_basics};
 use gather::Gather;
 pub(crate) use items::Items;
 pub(crate) use names::{NameId, Names};
-pub(crate) use sink::{KeyKind, MapKind, Origin, Shortcuts, Sink, write_as_items, write_run};
+pub(crate) use sink::{
+    Aspect, KeyKind, MapKind, Origin, Shortcuts, Sink, write_as_items, write_run,
+};
 pub(crate) use tuple::Tuple;
 pub(crate) use variant::Variant;
 

@@ -42,6 +42,15 @@ pub enum KeyKind {
     Other,
 }
 
+/// What a value was in Rust, which its data does not show.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Aspect {
+    /// The sequence that has just begun is a tuple or an array.
+    Tuple,
+    /// The next field of a struct is the tag of an enum.
+    Tag,
+}
+
 /// A format's half of a serializer.
 ///
 /// It is given one value. A sequence is `begin_seq`, then `item` and a value for each item, then
@@ -61,6 +70,8 @@ pub trait Sink {
     const BOOL_RUNS: bool;
     /// The character that makes a field's name a path, if the format has one.
     const PATH_SEPARATOR: Option<char> = None;
+    /// Whether [`aspect`](Self::aspect) is called. Such a format must have no runs.
+    const TAKES_ASPECTS: bool = false;
 
     fn null(&mut self) -> Result<()>;
     fn scalar(&mut self, scalar: Scalar) -> Result<()>;
@@ -118,6 +129,9 @@ pub trait Sink {
     /// formats are ignored. `is_entry` says that the value is a whole entry of a struct or a map.
     fn begin_mark(&mut self, _mark: &'static str, _is_entry: bool) {}
     fn end_mark(&mut self, _mark: &'static str) {}
+
+    /// Tells more about a value. It must not change the data that is written.
+    fn aspect(&mut self, _aspect: Aspect) {}
 
     /// Completes the document.
     fn finish(&mut self) -> Result<Vec<u8>>;

@@ -13,7 +13,7 @@ use serde::ser::{Serialize, SerializeTuple, SerializeTupleStruct, Serializer};
 use super::emit::Role;
 use super::gather::may_mix;
 use super::sink::write_item;
-use super::{Emit, Origin, Shortcuts, Writer, forward_serializer};
+use super::{Aspect, Emit, Origin, Shortcuts, Writer, forward_serializer};
 use crate::error::{Error, Result};
 use crate::packed::{Numbers, Primitive};
 use crate::shared::scalar::Scalar;
@@ -115,6 +115,9 @@ impl<'a, S: Shortcuts> Tuple<'a, S> {
         let mut tuple = Tuple { writer, index: 0, held: Some((role, Row::EMPTY)) };
         if length > ROW.min(S::MAX_ROW) {
             tuple.release(None)?;
+            if S::TAKES_ASPECTS {
+                tuple.writer.sink.aspect(Aspect::Tuple);
+            }
         }
         Ok(tuple)
     }

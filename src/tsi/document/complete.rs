@@ -10,11 +10,11 @@ use serde::de::DeserializeOwned;
 
 use super::Document;
 use super::element::{Element, Origin};
-use super::likeness::Branch;
+use super::likeness::{Branch, InPlace, align, by_position};
+use super::merge::in_numbered_order;
 use super::written::Part;
 use crate::error::{Error, Result};
 use crate::limits::Work;
-use crate::shared::name::parse_digits;
 use crate::tsi::buffered::missing_field;
 use crate::tsi::mapping::NAMES;
 use crate::tsi::restyle::Meaning;
@@ -109,12 +109,19 @@ fn zero(part: Part) -> Element {
     element
 }
 
-/// The child of `source` that stands for a node's child.
+/// The child of `source` that stands for a node's child. In a list that is the item which is like
+/// it, so that one server never gets the settings of another.
 fn counterpart<'a>(node: &Element, at: usize, source: Part<'a>) -> Option<Part<'a>> {
     let child = &node.children[at];
     if !source.is_list() {
         return source.entries().of(child);
     }
-    let is_earlier = |other: &&Element| parse_digits(&*other.name) < parse_digits(&*child.name);
-    source.children().nth(node.children.iter().filter(is_earlier).count())
+    let (numbered, items): (_, Vec<Part>) = (in_numbered_order(node), source.children().collect());
+    let theirs: Vec<&Element> = numbered.iter().map(|&at| &node.children[at]).collect();
+    let sources = match source.is_tuple() {
+        true => by_position(theirs.len(), items.len()),
+        false => align(&theirs, &items, InPlace::SameName),
+    };
+    let continues_child = |source: &Option<usize>| source.is_some_and(|it| numbered[it] == at);
+    sources.iter().position(continues_child).map(|position| items[position])
 }

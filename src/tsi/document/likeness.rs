@@ -46,7 +46,10 @@ pub(super) trait Branch<'a>: Copy {
 pub(super) enum InPlace {
     /// That few of their leaves differ.
     FewChanges,
-    /// Nothing. The old items were spelled by a person, so equal values may have different text.
+    /// That the new item, if it is a node, has no other name than the old one. The old items were
+    /// spelled by a person, so their other values cannot be compared.
+    SameName,
+    /// Nothing, since the new items are what the old ones were read as.
     Anything,
 }
 
@@ -88,6 +91,8 @@ impl Evidence {
 struct Leaf {
     /// The hash of the leaf's path and text.
     hash: u64,
+    /// The hash of its path alone.
+    path: u64,
     evidence: Evidence,
 }
 
@@ -143,6 +148,11 @@ struct Matcher<'m, A, B> {
     telling: HashSet<u64, RandomState>,
 }
 
+/// As [`align`], for the items of a tuple, which continue those at their own positions.
+pub(super) fn by_position(old: usize, new: usize) -> Vec<Option<usize>> {
+    (0..new).map(|at| (at < old).then_some(at)).collect()
+}
+
 /// For each new item, the position of the old one that it continues.
 pub(super) fn align<'a, 'b, A: Branch<'a>, B: Branch<'b>>(
     old: &[A],
@@ -190,10 +200,8 @@ impl<'a, 'b, A: Branch<'a>, B: Branch<'b>> Matcher<'_, A, B> {
     ) {
         if let Some(text) = element.value() {
             let evidence = Evidence::of(if inside.is_in_list { "" } else { inside.field }, &text);
-            return found(
-                Leaf { hash: self.hasher.hash_one((inside.path, &text)), evidence },
-                &text,
-            );
+            let (hash, path) = (self.hasher.hash_one((inside.path, &text)), inside.path);
+            return found(Leaf { hash, path, evidence }, &text);
         }
         for child in element.children() {
             let is_item = parse_digits(child.name()).is_some();
@@ -302,12 +310,29 @@ impl<'a, 'b, A: Branch<'a>, B: Branch<'b>> Matcher<'_, A, B> {
                 start.checked_sub(1).and_then(|last| self.sources[last]).map_or(0, |at| at + 1);
             let free = self.is_taken[first..].iter().take(count + 1).take_while(|&&it| !it).count();
             for (old, new) in (first..first + free).zip(start..start + count) {
-                if in_place == InPlace::Anything || self.is_edit(old, new, free == count) {
+                let is_alike = match in_place {
+                    InPlace::FewChanges => self.is_edit(old, new, free == count),
+                    InPlace::SameName => !self.is_renamed(old, new),
+                    InPlace::Anything => true,
+                };
+                if is_alike {
                     self.pair(old, new);
                 }
             }
             start += count + 1;
         }
+    }
+
+    /// Whether both items have the field that names the new one, with different texts.
+    fn is_renamed(&self, old: usize, new: usize) -> bool {
+        let names = names(&self.leaves(self.new[new]));
+        let Some(name) = names.first().filter(|name| name.evidence <= Evidence::Text) else {
+            return false;
+        };
+        let leaves = self.leaves(self.old[old]);
+        self.new[new].value().is_none()
+            && leaves.iter().any(|leaf| leaf.path == name.path)
+            && leaves.iter().all(|leaf| leaf.hash != name.hash)
     }
 
     /// Whether a new item looks like an edit of the old one in its place. `is_same_gap` says that

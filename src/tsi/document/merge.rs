@@ -13,7 +13,7 @@ use foldhash::fast::RandomState;
 use hashbrown::HashMap;
 
 use super::element::{Element, Origin};
-use super::likeness::{Branch, InPlace, align};
+use super::likeness::{Branch, InPlace, align, by_position};
 use super::written::{EntriesByKey, Part};
 use crate::error::Result;
 use crate::shared::name::parse_digits;
@@ -123,6 +123,9 @@ impl Merger {
                     (true, Some(true) | None) if has_positions() => {
                         self.merge_items(old, base, new)?
                     }
+                    (false, Some(false)) if base.is_some_and(|base| is_row_of(old, base, new)) => {
+                        self.merge_members(old, base, new)?
+                    }
                     (false, Some(false) | None) => self.merge_entries(old, base, new)?,
                     _ => replace(old, new),
                 }
@@ -225,6 +228,15 @@ impl Merger {
         Ok(())
     }
 
+    /// Merges a struct into the list of numbers that it was read from, field by field.
+    fn merge_members(&self, old: &mut Element, base: Option<Part>, new: Part) -> Result<()> {
+        let members =
+            in_numbered_order(old).into_iter().zip(base.into_iter().flat_map(Part::children));
+        members.zip(new.children()).try_for_each(|((at, base), new)| {
+            self.merge(&mut old.children.edit()[at], Some(base), new)
+        })
+    }
+
     /// The element for an entry that the file leaves to its default, `base`, or does not have.
     fn absent_entry(
         &self,
@@ -278,6 +290,11 @@ impl Merger {
                     || base.meaning().spell_like(was, self.separators).as_deref() == Some(was)
             }
             (None, Some(_)) => false,
+            (None, None) if base.is_map() => {
+                let known = base.entries();
+                let fits = |child| known.of(child).is_none_or(|it| self.could_be(child, it));
+                old.children.iter().all(fits)
+            }
             (_, None) => true,
         }
     }
@@ -285,8 +302,7 @@ impl Merger {
     /// Merges a list. Items keep their comments and unknown keys wherever they move, and are
     /// numbered anew. An added item is spelled like the last old one.
     fn merge_items(&self, old: &mut Element, base: Option<Part>, new: Part) -> Result<()> {
-        let mut numbered: Vec<usize> = (0..old.children.len()).collect();
-        numbered.sort_by_key(|&at| parse_digits(&*old.children[at].name));
+        let numbered = in_numbered_order(old);
         let theirs: Vec<&Element> = numbered.iter().map(|&at| &old.children[at]).collect();
         let items = continuations(&theirs, base, new);
         let model = theirs.last().map(|last| (last.value.clone(), last.is_ref)).unwrap_or_default();
@@ -334,13 +350,19 @@ fn continuations<'a>(
     new: Part<'a>,
 ) -> Vec<Continuation<'a>> {
     let items: Vec<Part> = new.children().collect();
-    let Some(known) = base.map(|base| base.children().collect::<Vec<_>>()) else {
-        let sources = align(theirs, &items, InPlace::Anything).into_iter();
-        return sources
-            .zip(items)
-            .map(|(source, new)| Continuation { source, base, new })
+    let known: Vec<Part> = base.into_iter().flat_map(Part::children).collect();
+    let is_tuple = base.unwrap_or(new).is_tuple();
+    if is_tuple || base.is_none() {
+        let sources = match is_tuple {
+            true => by_position(theirs.len(), items.len()),
+            false => align(theirs, &items, InPlace::SameName),
+        };
+        let base = |source: Option<usize>| known.get(source?).copied();
+        let items = sources.into_iter().zip(items);
+        return items
+            .map(|(source, new)| Continuation { source, base: base(source), new })
             .collect();
-    };
+    }
     // For each item of `base`, find the person's item that it was read from. The positions may
     // differ, since a set puts its items in an order of its own.
     let mut read_from = align(theirs, &known, InPlace::Anything);
@@ -361,6 +383,23 @@ fn continuations<'a>(
         items.sort_by_key(|item| item.source.unwrap_or(usize::MAX));
     }
     items
+}
+
+/// The positions of a node's children, in the order of the numbers that name them.
+pub(super) fn in_numbered_order(list: &Element) -> Vec<usize> {
+    let mut numbered: Vec<usize> = (0..list.children.len()).collect();
+    numbered.sort_by_key(|&at| parse_digits(&*list.children[at].name));
+    numbered
+}
+
+/// Whether a node is a list that has filled the struct `base`, whose fields `new` still has.
+fn is_row_of(old: &Element, base: Part, new: Part) -> bool {
+    let is_numbered = |name: &str| parse_digits(name).is_some();
+    !old.children.is_empty()
+        && old.children.iter().all(|it| is_numbered(&it.name))
+        && old.children.len() == base.children().count()
+        && !base.children().any(|field| is_numbered(field.name()))
+        && base.children().map(Part::name).eq(new.children().map(Part::name))
 }
 
 /// Whether a value has a struct or a map in it, or is one.

@@ -16,7 +16,7 @@ use super::element::{Element, Origin};
 use super::likeness::Branch;
 use super::merge::{Extras, Merger, Reach, Styling};
 use super::path::{Route, not_found};
-use super::rebase::{Grain, rebase};
+use super::rebase::rebased;
 use super::save::Save;
 use super::written::Scribe;
 use crate::error::Result;
@@ -106,10 +106,31 @@ impl Document {
         before: &T,
         after: &T,
     ) -> Result<()> {
-        self.update_since(&Scribe::new(&self.options).write(before)?, after)
+        self.update_since(&self.written(before)?, after)
     }
 
-    /// [`update_changed`](Self::update_changed), with `before` already serialized.
+    /// A value as the text that a save compares.
+    pub(in crate::tsi) fn written<T: Serialize>(&self, value: &T) -> Result<String> {
+        Scribe::new(&self.options).write(value)
+    }
+
+    /// Makes the changes from `before` to `after` in `text`, which is a `T` that has been
+    /// [`written`](Self::written).
+    #[cfg(feature = "std")]
+    pub(in crate::tsi) fn with_changes<T>(
+        &self,
+        text: &str,
+        before: &T,
+        after: &T,
+    ) -> Result<String>
+    where
+        T: Serialize + DeserializeOwned,
+    {
+        let scribe = Scribe::new(&self.options);
+        rebased::<T>(&scribe, [text, &scribe.write(before)?, &scribe.write(after)?])
+    }
+
+    /// [`update_changed`](Self::update_changed), with `before` already [`written`](Self::written).
     pub(in crate::tsi) fn update_since<T>(&mut self, before: &str, after: &T) -> Result<()>
     where
         T: Serialize + DeserializeOwned,
@@ -120,18 +141,10 @@ impl Document {
         // Here and below, the braces move a value so that its memory is freed early.
         let is_partial = matches!({ read }, Cow::Owned(_));
         let base = scribe.write(&{ theirs })?;
-        let rebased = |grain| -> Result<String> {
-            let (theirs, before) = (scribe.index(&base)?, scribe.index(before)?);
-            let root =
-                rebase(theirs.root(), Some(before.root()), scribe.index(&after)?.root(), grain)?;
-            let text = Document { root, ..scribe.options.new_document() }.to_text()?;
-            scribe.options.from_str::<T>(&text).map_err(crate::Error::without_position)?;
-            Ok(text)
-        };
         // If the document still reads as `before`, there are no other changes to keep.
         let new = match base == before {
             true => after,
-            false => rebased(Grain::Fine).or_else(|_| rebased(Grain::Coarse))?,
+            false => rebased::<T>(&scribe, [&base, before, &after])?,
         };
         Save::<T> { scribe: &scribe, base: &base, new: &new, is_partial, of: PhantomData }
             .apply(self, Reach::Least)

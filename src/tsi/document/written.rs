@@ -16,7 +16,7 @@ use super::element::{Element, Origin};
 use super::likeness::Branch;
 use crate::error::Result;
 use crate::shared::name::RESERVED;
-use crate::tsi::directives::{ContentKind, Directives, Naming};
+use crate::tsi::directives::{ContentKind, Directives, Makeup, Naming};
 use crate::tsi::mapping::NAMES;
 use crate::tsi::restyle::{Meaning, WrittenAttr};
 use crate::tsi::wire::{IndexedTree, Input, Kind};
@@ -59,7 +59,8 @@ enum Order {
 
 impl Scribe {
     pub(super) fn new(options: &Options) -> Self {
-        Scribe { options: options.clone().tree_name(""), hasher: RandomState::default() }
+        let options = Options { writes_makeup: true, ..options.clone().tree_name("") };
+        Scribe { options, hasher: RandomState::default() }
     }
 
     pub(super) fn separators(&self) -> Option<Separators> {
@@ -143,6 +144,14 @@ impl<'a> Part<'a> {
         Directives::parse([&*self.comment()], self.name()).unwrap_or_default()
     }
 
+    pub(super) fn makeup(self) -> Option<Makeup> {
+        Makeup::parse(&self.comment(), self.name())
+    }
+
+    pub(super) fn is_tuple(self) -> bool {
+        self.makeup() == Some(Makeup::Tuple)
+    }
+
     pub(super) fn is_node(self) -> bool {
         self.written.tree.entry(self.id).kind == Kind::Node
     }
@@ -186,7 +195,9 @@ impl<'a> Part<'a> {
     pub(super) fn to_shell(self) -> Element {
         let mut element = Element::node(self.name());
         (element.value, element.origin) = (self.value().map(Into::into), Origin::Added);
-        element.declaration.comment = self.comment().into();
+        let mut comment = String::new();
+        self.directives().write(self.name(), &mut comment);
+        element.declaration.comment = comment.into();
         element
     }
 
