@@ -283,3 +283,11 @@ fn stored_types_survive_a_trip_through_another_format() {
     let back = xylon::Tree::from_bytes(&back).unwrap();
     assert_eq!(back.require("/normals").unwrap().stored_type().to_string(), "[f32; 3] array");
 }
+
+#[test]
+fn bytes_after_a_file_are_not_dropped_by_a_copy() {
+    for form in ["dato", "dendros", "shoe", "bnl"] {
+        let longer = [encode(r#"{"a": [1, "b"]}"#, form), b"x".into()].concat();
+        feed(&format!("convert -t {form}"), longer).fails(1, &[]);
+    }
+}

@@ -83,3 +83,23 @@ fn trouble_has_status_2_and_names_its_file() {
     folder.run("diff b a").fails(2, &["error: b: at byte"]);
     folder.run("diff a missing").fails(2, &["error: missing: "]);
 }
+
+#[test]
+fn a_patch_between_formats_widens_what_the_old_types_cannot_hold() {
+    let narrow = Format::Dato.to_bytes(&value!({ "x": 1.0f32, "y": 2.0f32 })).unwrap();
+    let folder = folder(narrow, r#"{"x": 1.00000001, "y": 2.5}"#);
+    let patch = folder.command(crate::harness::XYLON).args(["diff", "a", "b", "--patch"]).output();
+    folder.feed("patch a -", patch.unwrap().stdout).bytes();
+    assert_eq!(folder.run("convert a").json(), json(r#"{"x": 1.00000001, "y": 2.5}"#));
+}
+
+#[test]
+fn in_xml_the_order_of_elements_counts() {
+    let folder =
+        folder("<p>Pay <b>Ann</b>, not <i>Bob</i></p>", "<p>Pay <i>Bob</i>, not <b>Ann</b></p>");
+    folder.run("diff a b").fails(1, &[]);
+    for form in ["json", "dendros", "shoe", "tsi"] {
+        folder.run(&format!("convert a --to {form} -o c")).bytes();
+        assert_eq!(folder.run("diff a c").text(), "", "{form}");
+    }
+}

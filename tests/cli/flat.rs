@@ -64,3 +64,13 @@ fn git_shows_a_changed_value() {
     assert!(changed[0].starts_with("-/positions/1/2 = "), "{diff}");
     assert_eq!(changed[1], "+/positions/1/2 = 9.5");
 }
+
+#[test]
+fn what_is_left_out_of_a_foreign_form_is_told() {
+    let folder = Folder::new();
+    folder.write("twice.json", r#"{"a": 1, "a": 2}"#);
+    let run =
+        folder.command(XYLON).args(["convert", "twice.json", "--to", "flat"]).output().unwrap();
+    assert_eq!((run.status.code(), &run.stdout[..]), (Some(0), &b"/a = 1\n"[..]));
+    assert_has(&String::from_utf8(run.stderr).unwrap(), &["not all is shown", "duplicate key"]);
+}

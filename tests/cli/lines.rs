@@ -49,7 +49,11 @@ fn dendros_siblings_of_one_name_are_lines() {
         writer.finish().unwrap()
     };
     assert_eq!(feed("convert -t jsonl", file(&["e", "e"])).text(), "{\"n\":1}\n".repeat(2));
-    feed("convert -t jsonl", file(&["e", "e", "x"])).fails(1, &["`x` follows `e`"]);
+    feed("convert -t jsonl", file(&["e", "e", "x"])).fails(1, &["not a list", "--lossy"]);
+    // Another name that comes only after the first MiB is met while streaming.
+    let long = "e".repeat(100_000);
+    let late = [[&*long; 6].as_slice(), &["x"]].concat();
+    feed("convert -t jsonl", file(&late)).fails(1, &["the root is not one list: `x` follows"]);
     feed("convert -t jsonl", file(&["e", "x"])).fails(1, &["not a list", "--lossy"]);
     let kept = feed("convert -t shoe", file(&["e", "e"])).bytes();
     assert_eq!(feed("convert -c", kept).text(), "{\"e\":[{\"n\":1},{\"n\":1}]}\n");
@@ -126,4 +130,13 @@ fn output_comes_before_the_input_has_ended() {
             assert!(child.wait().unwrap().success());
         }
     }
+}
+
+#[test]
+fn a_dendros_root_that_only_starts_like_a_list_is_one_record() {
+    let bytes = feed("convert -t dendros", "<r><a>1</a><a>2</a><b>3</b></r>").bytes();
+    assert_eq!(
+        feed("convert -t jsonl --lossy", bytes).text(),
+        "{\"a\":[\"1\",\"2\"],\"b\":\"3\"}\n"
+    );
 }

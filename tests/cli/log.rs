@@ -79,6 +79,11 @@ fn append_leaves_alone_what_it_cannot_add_to() {
     folder.feed("convert --append", "1").fails(2, &["-o FILE"]);
     folder.feed("convert --append -o out.json", "1").fails(2, &["only to a SHOE log"]);
     folder.run("convert log.sho --append -o ./log.sho").fails(2, &["itself"]);
+    std::fs::hard_link(folder.path("log.sho"), folder.path("link.sho")).unwrap();
+    folder.run("convert link.sho --append -o log.sho").fails(2, &["itself"]);
+    let (log, mut command) = (std::fs::File::open(folder.path("log.sho")), folder.command(XYLON));
+    let redirected = command.args(["convert", "--append", "-o", "log.sho"]).stdin(log.unwrap());
+    assert_eq!(redirected.output().unwrap().status.code(), Some(2));
     folder.run("convert log.sho --follow -o out.jsonl").fails(2, &["standard output"]);
     let _writer = Log::open(folder.path("log.sho")).unwrap();
     folder.feed("convert -o log.sho --append", "1").fails(1, &["locked by another writer"]);
@@ -192,4 +197,16 @@ fn follow_prints_records_as_they_come_and_outlasts_restarts() {
     log.close().unwrap();
     expect(9);
     assert_eq!(shoe::from_bytes::<Vec<Value>>(&folder.read("log.sho")).unwrap().len(), 10);
+}
+
+#[test]
+fn follow_ends_when_another_file_takes_the_logs_place() {
+    let folder = with_log(2);
+    let mut follower =
+        Running(folder.command(XYLON).args(["convert", "log.sho", "--follow"]).spawn().unwrap());
+    let mut printed = BufReader::new(follower.0.stdout.take().unwrap()).lines();
+    assert_eq!(printed.by_ref().take(2).count(), 2);
+    folder.run("set log.sho /0/id 7").bytes();
+    assert!(printed.next().is_none());
+    assert_eq!(follower.0.wait().unwrap().code(), Some(1));
 }

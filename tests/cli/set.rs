@@ -159,3 +159,13 @@ fn a_failure_leaves_the_file_alone() {
     folder.write("a.toml", "a = 1 # why\n");
     folder.run("set a.toml /a 2").fails(2, &["comments"]);
 }
+
+#[test]
+fn an_empty_node_that_a_person_wrote_takes_a_first_item() {
+    let text =
+        |items| format!("treestructinfo \"2.0\"\n  node recent\n{items}  end node\nend tree\n");
+    assert_eq!(
+        set(text("").as_bytes(), "/recent/-", "a.txt").text(),
+        text("    attr 0 \"a.txt\"\n")
+    );
+}

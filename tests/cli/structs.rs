@@ -101,8 +101,11 @@ fn text_that_means_several_things_stays_text() {
         let items = values.iter().enumerate().map(|(at, value)| format!("attr {at} \"{value}\"\n"));
         format!("treestructinfo \"2.0\"\n{}end tree\n", items.collect::<String>())
     };
-    let cases: [(&[&str], &str); 6] = [
+    let cases: [(&[&str], &str); 9] = [
         (&["1", "0x10"], "u32"),
+        (&["0.5", "12345678901234567890.5"], "String"),
+        (&["0,5", "1,000"], "String"),
+        (&["0,005", "1.10", "0.30000000000000004"], "f64"),
         (&["1", "0,5"], "f64"),
         (&["True", "off"], "bool"),
         (&["1,5", "640,480"], "xylon::tsi::Point"),

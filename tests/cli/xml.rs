@@ -69,3 +69,12 @@ fn an_empty_list_needs_lossy() {
     feed("convert -t xml", data).fails(1, &["tags", "empty list", "--lossy"]);
     assert_has(&feed("convert -t xml --lossy", data).text(), &["<a>\n    <b>1</b>\n  </a>"]);
 }
+
+#[test]
+fn the_space_between_two_words_stays() {
+    let spaces = |xml: &str| feed("convert", xml).json()["$text"].clone();
+    assert_eq!(spaces("<p>\n  <b>Hello</b> <i>world</i>\n</p>")[1], " ");
+    assert_eq!(spaces("<p> <b>Hello</b> <i>world</i></p>")[1], " ");
+    assert!(spaces("<p>\n  <b>Hello</b>\n  <i>world</i>\n</p>").is_null());
+    assert!(spaces("<size> <w>1</w> <h>2</h> </size>").is_null());
+}

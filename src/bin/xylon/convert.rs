@@ -11,7 +11,7 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use xylon::{dato, tsi};
+use xylon::{ErrorKind, dato, tsi};
 
 use crate::failure::{Failure, Outcome};
 use crate::flags::{Loss, ReadFlags, WriteFlags};
@@ -94,11 +94,14 @@ impl Convert {
             return Err(Failure::Usage(rule.into()));
         }
         let flags = log::Flags { read: &self.read, write: &self.write };
+        let input = Opened::new(&self.input, None)?;
+        if self.append && input.is_at(&self.output) == Some(true) {
+            return Err(Failure::Usage("a log cannot be appended to itself".into()));
+        }
         if !self.follow {
-            return log::append(&self.input, &self.output, flags);
+            return log::append(input, &self.input, &self.output, flags);
         }
         self.write.check(Form::Shoe, if self.append { Form::Shoe } else { Form::Jsonl })?;
-        let input = Opened::new(&self.input, None)?;
         let destination = match self.append {
             true => Destination::log(&self.output, flags)?,
             false => Destination::Lines(Box::new(Output::standard()), Vec::new()),
@@ -116,12 +119,10 @@ impl Convert {
                 .then_some("--follow prints JSON Lines to standard output, or goes with --append")
         } else if is_standard(&self.output) {
             Some("--append needs the log's file: -o FILE")
-        } else if named.is_some_and(|form| form != Form::Shoe) {
-            Some("--append adds only to a SHOE log")
         } else {
-            let real = |path: &PathBuf| path.canonicalize().ok();
-            (real(&self.input).is_some() && real(&self.input) == real(&self.output))
-                .then_some("a log cannot be appended to itself")
+            named
+                .is_some_and(|form| form != Form::Shoe)
+                .then_some("--append adds only to a SHOE log")
         }
     }
 
@@ -138,7 +139,7 @@ impl Convert {
                 self.write.check(input.form, to)?;
                 log::with_whole_records(input, name, |input| {
                     if to == Form::Flat {
-                        return flat::write(input, output).map(|()| Vec::new());
+                        return flat::write(input, name, output).map(|()| Vec::new());
                     }
                     Ok(progress::show(name, input.bytes.len(), || convert(input, to, &self.write))?)
                 })
@@ -162,6 +163,9 @@ fn convert(input: Input<'_>, to: Form, flags: &WriteFlags) -> Result<Vec<u8>, Pr
     match (input.form.main_form(), to.main_form()) {
         (Form::Dato, Form::Dato) => {
             let (root, options) = input.dato()?;
+            // A copy takes only what the root leads to, and would drop these bytes unseen.
+            let damage = input.flags.dato().check(input.bytes).err();
+            damage.filter(|error| error.kind() == ErrorKind::TrailingBytes).map_or(Ok(()), Err)?;
             let mut builder = flags.dato(options).builder();
             let copy = builder.copy(root)?;
             Ok(builder.finish(copy)?)

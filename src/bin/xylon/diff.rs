@@ -19,7 +19,7 @@ use crate::output::{self, Output, is_standard};
 use crate::show::one_line;
 use crate::terminal::{self, ADDED, CHANGED, REMOVED, paint};
 use crate::text::clean;
-use crate::transcode::Feed;
+use crate::transcode::{Feed, xml};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -73,11 +73,29 @@ impl Side<'_, '_> {
             .with_tree(Loss::Forbidden, work)
     }
 
+    /// Works on this side as it is compared with a file of the form `other`. XML then has the notes
+    /// that converting it would add, so that its root's name and the order of its elements count.
+    fn against<T>(self, other: Form, work: impl FnOnce(Side<'_, '_>) -> Outcome<T>) -> Outcome<T> {
+        if self.input.form != Form::Xml || other.main_form() == Form::Dendros {
+            return work(self);
+        }
+        let noted = xml::as_data(self.input, other, Loss::Forbidden)?;
+        work(Side { tree: &self.input.flags.dendros().tree(&noted)?, input: self.input })
+    }
+
     /// A patch that brings the data of `new` into this side's stored types, as `xylon set` would.
+    /// If those cannot hold it, the patch changes the types too.
     fn fitting_patch(self, new: &Tree<'_>) -> Outcome<Patch> {
         let mut whole = Patch::new();
         whole.set("", new.root()?)?;
-        self.with_patch(&whole, |fitted| Ok(self.tree.diff(fitted)?))
+        let if_equal = self.with_patch(&whole, |fitted| {
+            let is_equal = fitted.changes(new, Comparison::Loose)?.is_empty();
+            Ok(is_equal.then(|| self.tree.diff(fitted)).transpose()?)
+        })?;
+        match if_equal {
+            Some(patch) => Ok(patch),
+            None => self.with_patch(whole.exact(), |fitted| Ok(self.tree.diff(fitted)?)),
+        }
     }
 
     /// Whether two patches give the same data when each is applied to this side.
@@ -127,6 +145,10 @@ impl Diff {
     }
 
     fn compare(&self, old: Side<'_, '_>, new: Side<'_, '_>) -> Outcome<Verdict> {
+        old.against(new.input.form, |old| new.against(old.input.form, |new| self.report(old, new)))
+    }
+
+    fn report(&self, old: Side<'_, '_>, new: Side<'_, '_>) -> Outcome<Verdict> {
         let are_ours = old.input.form.is_ours() && new.input.form.is_ours();
         let comparison = match self.types {
             true if are_ours => Comparison::Types,
@@ -143,9 +165,12 @@ impl Diff {
             };
             self.print_patch(&patch, old)?;
         } else {
-            let lines: xylon::Result<Vec<_>> = changes.iter().map(|it| self.line(it)).collect();
-            let lines = lines?;
-            output::print(|out| lines.iter().try_for_each(|line| writeln!(out, "{line}")))?;
+            // Each line repeats its pointer, so all of them could be far larger than the files.
+            let mut outcome = Ok(());
+            let lines = changes.iter().map(|it| self.line(it));
+            let mut lines = lines.map_while(|line| line.map_err(|it| outcome = Err(it)).ok());
+            output::print(|out| lines.try_for_each(|line| writeln!(out, "{line}")))?;
+            outcome?;
         }
         Ok(if changes.is_empty() { Verdict::Same } else { Verdict::Different })
     }

@@ -10,22 +10,31 @@ use xylon::tree::{Kind, Node};
 
 use crate::failure::Outcome;
 use crate::flags::Loss;
-use crate::form::Look;
+use crate::form::{Form, Look};
 use crate::input::Input;
 use crate::output::Output;
 use crate::show::one_line;
+use crate::terminal::warn;
 use crate::text::clean;
+use crate::transcode::Feed;
 
 /// The bytes of text that are collected before they are sent.
 const BATCH: usize = 64 << 10;
 
-pub fn write(input: Input<'_>, output: &mut Output) -> Outcome {
+/// Writes any valid file. What another program's form holds beyond a tree, such as a key twice or
+/// a CBOR tag, is left out with a warning.
+pub fn write(input: Input<'_>, name: &str, output: &mut Output) -> Outcome {
     input.with_tree(Loss::Allowed, |tree| {
         tree.validate()?;
         let mut flat = Flat { pointer: Pointer::default(), lines: String::new(), output };
         flat.walk(&tree.root()?)?;
         flat.send()
-    })
+    })?;
+    let is_own_tree = input.form.main_form().is_ours() || input.form == Form::Xml;
+    if !is_own_tree && let Err(loss) = Feed::File(input).read_through(Loss::Forbidden) {
+        warn(name, format_args!("not all is shown: {loss}"));
+    }
+    Ok(())
 }
 
 struct Flat<'o> {

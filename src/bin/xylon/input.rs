@@ -10,6 +10,7 @@ use std::ops::Deref;
 use std::path::{Path, PathBuf};
 
 use memmap2::Mmap;
+use same_file::Handle;
 use xylon::{ErrorKind, dato, dendros};
 
 use crate::failure::{Failure, Outcome};
@@ -57,6 +58,22 @@ impl Opened {
 
     pub fn regular_file(&self) -> Option<&File> {
         self.file.as_ref().filter(|file| file.metadata().is_ok_and(|found| found.is_file()))
+    }
+
+    /// Whether the file at `path` is this input, by any name. `None` if there is no file there.
+    pub fn is_at(&self, path: &Path) -> Option<bool> {
+        // Opening anything else, such as a named pipe, could block.
+        let there = path.is_file().then(|| Handle::from_path(path))?.ok()?;
+        let this = match &self.file {
+            Some(file) => file.try_clone().and_then(Handle::from_file),
+            None => Handle::stdin(),
+        };
+        Some(this.is_ok_and(|this| this == there))
+    }
+
+    /// Whether another file has taken this one's path since it was opened.
+    pub fn is_replaced(&self) -> bool {
+        self.file.is_some() && self.is_at(&self.path) == Some(false)
     }
 
     /// The size of a regular file.

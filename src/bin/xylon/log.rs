@@ -139,9 +139,8 @@ fn each_record(
     })
 }
 
-/// Adds the input's records to a log, and closes it.
-pub fn append(input: &Path, log: &Path, flags: Flags<'_>) -> Outcome {
-    let mut opened = Opened::new(input, None)?;
+/// Adds the records of `opened`, which is the file `input`, to a log, and closes it.
+pub fn append(mut opened: Opened, input: &Path, log: &Path, flags: Flags<'_>) -> Outcome {
     let is_file = opened.size().is_some();
     // A log cannot take records back, so a file is tried out first. A pipe can be read only once.
     if is_file {
@@ -166,7 +165,7 @@ pub fn follow(
     flags: Flags<'_>,
 ) -> Outcome {
     let outcome = match input.regular_file() {
-        Some(file) => follow_file(file, &mut destination, flags),
+        Some(file) => follow_file(&input, file, &mut destination, flags),
         None => follow_stream(input.rest().map_err(Problem::from)?, name, &mut destination, flags),
     };
     destination.finish(outcome)
@@ -174,8 +173,14 @@ pub fn follow(
 
 /// Follows a log for ever, since a closed one may be opened again. An ordinary SHOE file is
 /// followed only to its end.
-fn follow_file(file: &File, destination: &mut Destination, flags: Flags<'_>) -> Outcome {
+fn follow_file(
+    input: &Opened,
+    file: &File,
+    destination: &mut Destination,
+    flags: Flags<'_>,
+) -> Outcome {
     let mut reader = flags.read.shoe().lazy_reader(file);
+    let mut is_replaced = false;
     loop {
         let next = match reader.is_log() {
             true => reader.follow(),
@@ -193,6 +198,12 @@ fn follow_file(file: &File, destination: &mut Destination, flags: Flags<'_>) -> 
         if file.metadata().map_err(Problem::from)?.len() < reader.offset() {
             return Err(Problem::new(ErrorKind::Truncated, "the file has shrunk").into());
         }
+        if is_replaced {
+            let message = "another file has taken its place; follow that from its start";
+            return Err(Problem::new(ErrorKind::Io, message).into());
+        }
+        // One more round reads what was appended just before the file was replaced.
+        is_replaced = input.is_replaced();
         thread::sleep(POLL);
     }
 }

@@ -210,10 +210,21 @@ fn is_shoe_series(start: &[u8], flags: &ReadFlags) -> bool {
     })
 }
 
-/// The name of the root's first two children, if they have the same.
+/// The name of the root's children, if `start` shows two or more and they all have the same.
 fn repeated_name(start: &[u8], flags: &ReadFlags) -> Option<String> {
     let mut reader = flags.dendros().reader(start).ok()?;
     reader.next_event().ok()?;
     let (first, serde::de::IgnoredAny) = reader.deserialize_named().ok()??;
-    (reader.next_event().ok()? == Some(Event::Open(&first))).then_some(first)
+    reader.next_event().ok()?.filter(|second| *second == Event::Open(&first))?;
+    let mut depth = 1usize;
+    // `start` may end anywhere, so an error only ends the look.
+    while let Ok(Some(event)) = reader.next_event() {
+        match event {
+            Event::Open(name) if depth == 0 && name != first => return None,
+            Event::Open(_) => depth += 1,
+            Event::Close | Event::Discard => depth = depth.saturating_sub(1),
+            _ => {}
+        }
+    }
+    Some(first)
 }

@@ -6,6 +6,7 @@
 use std::path::PathBuf;
 
 use clap::Args;
+use xylon::tree::Kind;
 use xylon::{Patch, Pointer, Tree, Value};
 
 use crate::edit::Target;
@@ -62,6 +63,7 @@ impl Set {
                 true => input.with_tree(Loss::Allowed, |tree| self.with_parents(tree, value))?,
                 false => (self.pointer.clone(), value),
             };
+            let (pointer, value) = as_first_item(input, pointer, value)?;
             let mut patch = Patch::new();
             patch.set(pointer, value)?;
             Ok(patch)
@@ -102,4 +104,19 @@ impl Set {
             place = parent;
         }
     }
+}
+
+/// Makes `-` in an empty TreeStructInfo node start a list. A person writes an empty list that way,
+/// though without a type it reads as a map, of which `-` would be a key.
+fn as_first_item(input: Input<'_>, pointer: Pointer, value: Value) -> Outcome<(Pointer, Value)> {
+    let mut parent = pointer.clone();
+    if input.form.main_form() != Form::Tsi || parent.pop().is_none_or(|last| last != "-") {
+        return Ok((pointer, value));
+    }
+    let is_empty_node = input.with_tree(Loss::Allowed, |tree| {
+        Ok(tree
+            .get(&parent)?
+            .is_some_and(|it| it.kind() == Kind::Map && it.children().next().is_none()))
+    })?;
+    Ok(if is_empty_node { (parent, Value::from_iter([value])) } else { (pointer, value) })
 }

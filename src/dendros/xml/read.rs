@@ -262,13 +262,18 @@ fn check_text(text: &str) -> Result<()> {
     })
 }
 
-/// Whether all the text among these elements only indents them. The space in
-/// `<p><b>a</b> <i>b</i></p>` does not: it is on one line, and none comes before the first child.
+/// Whether all the text among these elements only indents them. A space between two elements on
+/// one line does not, as in `<p><b>a</b> <i>b</i></p>`. The exception is an element that is all on
+/// one line and has a space at each end, which is what becomes of indentation when lines are joined.
 fn is_layout(parts: &[XmlPart]) -> bool {
-    let is_indented = matches!(parts.first(), Some(XmlPart::Space(_)));
+    let is_in_line =
+        |part: &XmlPart| matches!(part, XmlPart::Space(space) if !space.contains('\n'));
+    let is_joined = parts.first().is_some_and(is_in_line) && parts.last().is_some_and(is_in_line);
     parts.iter().enumerate().all(|(index, part)| match part {
         XmlPart::Child(_) => true,
-        XmlPart::Space(space) => is_indented || space.contains('\n') || index + 1 == parts.len(),
+        XmlPart::Space(_) => {
+            is_joined || !is_in_line(part) || index == 0 || index + 1 == parts.len()
+        }
         XmlPart::Text(_) => false,
     })
 }

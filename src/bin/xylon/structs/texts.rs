@@ -16,6 +16,8 @@ use super::numbers::SeenNumbers;
 /// The most different words that may be the variants of an enum, and the longest one.
 pub const MAX_WORDS: usize = 32;
 const MAX_WORD: usize = 64;
+/// The significant digits that tell any two `f64`s apart.
+const MAX_FLOAT_DIGITS: usize = 17;
 /// A line with more spaces is taken for prose, and not for an item of a list.
 const MAX_SPACES_IN_ITEM: usize = 3;
 /// An amount with any other symbol may as well be a length or a weight.
@@ -112,6 +114,9 @@ impl SeenTexts {
             return;
         }
         let float = read::<f64>(text).ok().filter(|_| has_one_decimal_mark(text));
+        if float.is_some_and(|float| !holds_digits(float, text)) || is_thousands(unsigned) {
+            return;
+        }
         if let Ok((x, _)) = read::<(i32, i32)>(text) {
             // `120,80` is more likely a point, and `1,5` or `3,05` a float with a decimal comma.
             let y = text.rsplit(',').next().unwrap_or("");
@@ -198,6 +203,26 @@ fn may_be_numeric(text: &str) -> bool {
 fn has_one_decimal_mark(text: &str) -> bool {
     let last = text.chars().rfind(|c| matches!(c, ',' | '.'));
     last.is_some_and(|mark| text.matches(mark).count() == 1)
+}
+
+/// Whether a float has all the significant digits of the text that it was read from.
+fn holds_digits(float: f64, text: &str) -> bool {
+    let mantissa = text.split(['e', 'E']).next().unwrap_or("");
+    let digits: String = mantissa.chars().filter(char::is_ascii_digit).collect();
+    let digits = digits.trim_matches('0');
+    let printed = format!("{:.*e}", digits.len().saturating_sub(1), float.abs());
+    digits.len() <= MAX_FLOAT_DIGITS && printed.replace('.', "").starts_with(digits)
+}
+
+/// Whether this is like `1,000`, which is no point and may be a thousand as well as one.
+fn is_thousands(unsigned: &str) -> bool {
+    unsigned.split_once(',').is_some_and(|(whole, rest)| {
+        let is_digits = |digits: &str| digits.bytes().all(|byte| byte.is_ascii_digit());
+        matches!((whole.as_bytes(), rest.as_bytes()), ([b'1'..=b'9', ..], [b'0', _, _]))
+            && whole.len() <= rest.len()
+            && is_digits(whole)
+            && is_digits(rest)
+    })
 }
 
 fn is_buffer(line: &str) -> bool {
