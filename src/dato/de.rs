@@ -307,7 +307,7 @@ impl<'de> Shortcuts<'de> for Decoder<'de> {
         array.next_slot().map_or(Usual::End, Usual::Next)
     }
 
-    #[inline]
+    #[inline(always)] // Out of line, its result would be copied, which stalls the processor.
     fn usual_entry(&mut self, map: &mut Children<'de>) -> Usual<(Key<'de>, Slot)> {
         let Some((key, value)) = map.entry() else { return Usual::End };
         let key = match (key, &self.keys) {

@@ -48,7 +48,7 @@ impl<'de> Shortcuts<'de> for Decoder<'de> {
         self.next_child(list).map_or(Usual::End, |(id, _)| Usual::Next(Node::Entry(id)))
     }
 
-    #[inline]
+    #[inline(always)] // Out of line, its result would be copied, which stalls the processor.
     fn usual_entry(&mut self, map: &mut Children<'de>) -> Usual<(Key<'de>, Node)> {
         let (None, id) = (&map.own, map.next) else { return Usual::Other };
         if id == 0 {

@@ -79,7 +79,7 @@ impl<'de> Shortcuts<'de> for Decoder<'de> {
         self.next_child(next, left).map_or(Usual::End, Usual::Next)
     }
 
-    #[inline]
+    #[inline(always)] // Out of line, its result would be copied, which stalls the processor.
     fn usual_entry(&mut self, children: &mut Children) -> Usual<(u32, Node)> {
         self.next_group(children).map_or(Usual::End, Usual::Next)
     }

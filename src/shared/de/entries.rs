@@ -83,6 +83,12 @@ impl<'a, 'de, S: Shortcuts<'de>> Entries<'a, 'de, S> {
     /// registers.
     #[inline(never)]
     pub(super) fn step(&mut self) -> Result<()> {
+        self.step_in_line()
+    }
+
+    /// As `step`, for the one place in a struct's code that every field passes through.
+    #[inline(always)]
+    pub(super) fn step_in_line(&mut self) -> Result<()> {
         match self.reader.source.usual_entry(self.map) {
             Usual::Next(entry) => self.place = Place::At(entry),
             Usual::End => self.place = Place::End,

@@ -84,7 +84,10 @@ impl<'de, S: Shortcuts<'de>> MapAccess<'de> for Fields<'_, 'de, S> {
     /// that one has to look for a tag.
     #[inline]
     fn next_key<K: Deserialize<'de>>(&mut self) -> Result<Option<K>> {
-        step(&mut self.entries, &mut self.held_back)?;
+        match self.held_back {
+            None => self.entries.step_in_line()?,
+            Some(_) => release(&mut self.entries, &mut self.held_back),
+        }
         self.name(PhantomData)
     }
 

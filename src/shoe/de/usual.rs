@@ -88,7 +88,7 @@ impl<'de> Shortcuts<'de> for Decoder<'de> {
     /// A step to a property whose name is known and plain, or to the end. It need not check that
     /// the tables are those of the right top-level object: opening the map made them so, and serde
     /// finishes a map before it starts another top-level object.
-    #[inline]
+    #[inline(always)] // Out of line, its result would be copied, which stalls the processor.
     fn usual_entry(&mut self, map: &mut Map) -> Usual<(Key<'de>, Node)> {
         let Map { frame, is_ordinary: true, .. } = map else { return Usual::Other };
         let Some(word) = self.next_word(frame) else { return Usual::Other };

@@ -33,7 +33,7 @@ impl<'de> Shortcuts<'de> for Decoder<'de> {
         (is_usual && !may_be_list).then(|| Children::chain(entry.first))
     }
 
-    #[inline]
+    #[inline(always)] // Out of line, its result would be copied, which stalls the processor.
     fn usual_entry(&mut self, map: &mut Children) -> Usual<(Key, Node)> {
         match (map.attr, map.next) {
             // The map is a point, whose keys are not in the file.
