@@ -7,6 +7,7 @@
 mod plans;
 
 use alloc::vec::Vec;
+use core::ops::Range;
 
 use plans::{Key, KeyOffset, Plan, Plans};
 
@@ -102,14 +103,20 @@ impl<O: Outlet> Encoder<O> {
     }
 
     /// Replaces the last values with the table of their map.
-    #[inline(never)]
+    #[inline]
     fn table(&mut self, plan: Plan) -> Result<()> {
-        let entries = self.plans.entries(plan);
+        self.write_table(plan.entries(), plan.code)
+    }
+
+    /// As `table`. It takes the plan in parts, which fit in registers.
+    #[inline(never)]
+    fn write_table(&mut self, entries: Range<usize>, code: u8) -> Result<()> {
+        let entries = self.plans.entries(entries);
         // Values are missing only if an error was ignored, and then there will be no file.
         let Some(first) = self.values.len().checked_sub(entries.len()) else { return Ok(()) };
         let values = &self.values[first..];
         let rows = entries.iter().map(|entry| (entry.word, values[entry.position as usize]));
-        let map = self.output.map(plan.code, rows, |_| false)?;
+        let map = self.output.map(code, rows, |_| false)?;
         self.values.truncate(first);
         self.push(map)
     }

@@ -5,6 +5,7 @@
 //! has had, and a small cache of them for maps that have the same keys as an earlier one.
 
 use alloc::vec::Vec;
+use core::ops::Range;
 
 use crate::dato::wire::{Output, code};
 use crate::error::Result;
@@ -79,6 +80,14 @@ pub(super) struct Plan {
     pub(super) code: u8,
 }
 
+impl Plan {
+    /// Where its rows are in `Plans::entries`.
+    #[inline]
+    pub(super) fn entries(self) -> Range<usize> {
+        self.start..self.start + self.count as usize
+    }
+}
+
 #[derive(Debug, Default)]
 pub(super) struct Plans {
     entries: Vec<Entry>,
@@ -98,8 +107,8 @@ impl Plans {
     }
 
     #[inline]
-    pub(super) fn entries(&self, plan: Plan) -> &[Entry] {
-        &self.entries[plan.start..][..plan.count as usize]
+    pub(super) fn entries(&self, range: Range<usize>) -> &[Entry] {
+        &self.entries[range]
     }
 
     #[inline]
@@ -169,7 +178,7 @@ impl Plans {
         let is_in_place = |entry: &Entry| {
             keys.get(entry.position as usize).is_some_and(|key| key.name == entry.name)
         };
-        plan.count as usize == keys.len() && self.entries(plan).iter().all(is_in_place)
+        plan.count as usize == keys.len() && self.entries(plan.entries()).iter().all(is_in_place)
     }
 
     /// Makes a plan of the entries past `kept`, and stores the keys among them that are new.

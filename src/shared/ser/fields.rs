@@ -49,9 +49,9 @@ impl<S: Shortcuts> Writer<S> {
         self.sink.begin_struct(name.map_or(MapKind::Map, MapKind::Struct))
     }
 
-    /// Writes a field. This is compiled once for each type of value, and shared by all of a
-    /// program's structs, whose own code is then one call for each field.
-    #[inline(never)]
+    /// Writes a field. The predicted case is part of the struct's own code, and all others are in a
+    /// function that every field of that type shares.
+    #[inline(always)] // The name is then a constant, and the usual field needs no call.
     fn field<T: Serialize + ?Sized>(&mut self, field: &'static str, value: &T) -> Result<()> {
         match self.field_lists.predicted(field) {
             Some((name, after)) if self.sink.try_field(&mut self.names, name) => {
@@ -62,8 +62,7 @@ impl<S: Shortcuts> Writer<S> {
         }
     }
 
-    /// Writes a field that was not predicted, or that the sink's shortcut has declined. Keeping
-    /// this apart lets `field` end in a jump, with no registers to save.
+    /// Writes a field that was not predicted, or that the sink's shortcut has declined.
     #[inline(never)]
     fn any_field<T: Serialize + ?Sized>(&mut self, field: &'static str, value: &T) -> Result<()> {
         self.begin_field(field)?;
