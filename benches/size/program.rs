@@ -1,4 +1,4 @@
-//! The program that `run` builds: it reads and writes some thirty types in one format.
+//! The program that `run` builds: it reads and writes some 25 types in one format.
 //!
 //! `run` puts the macros `read` and `write` in front of this text.
 
