@@ -178,13 +178,19 @@ impl<'t> Plan<'t> {
         let File { padding, version, reserved, input, .. } = self.file;
         let mut output = Output::new(padding, version, reserved, outlet);
         output.expect(input.len());
-        let mut order: Vec<usize> = (0..self.nodes.len()).collect();
-        order.sort_unstable_by_key(|&id| (self.nodes[id].0, id));
+        // Nodes are nearly always planned in the file's order, and then this stays empty.
+        let mut order = Vec::new();
+        if !self.nodes.is_sorted_by_key(|&(anchor, _)| anchor) {
+            order.extend(0..self.nodes.len());
+            order.sort_unstable_by_key(|&id| (self.nodes[id].0, id));
+        }
         // A node's hints come in the order that serializing gives them, so an old one is unchanged.
         self.hints.sort_by_key(|&(id, hint)| (id, hint == Hint::Item, hint.is_about_content()));
         let (unknown, mut hints) =
             (UnknownHints::of(self.file, self.limits)?, HintWriter::default());
-        for id in order {
+        let mut first = 0;
+        for position in 0..self.nodes.len() {
+            let id = order.get(position).copied().unwrap_or(position);
             let (key, index) = match self.nodes[id].1 {
                 Planned::Old(offset) => {
                     let Some(node) = self.file.node(offset) else { continue };
@@ -198,7 +204,11 @@ impl<'t> Plan<'t> {
                     (&**key, *index)
                 }
             };
-            let first = self.hints.partition_point(|&(node, _)| node < NodeId(id));
+            let is_earlier = |&(node, _): &(NodeId, Hint)| node < NodeId(id);
+            first = match order.is_empty() {
+                true => first + self.hints[first..].iter().take_while(|it| is_earlier(it)).count(),
+                false => self.hints.partition_point(is_earlier),
+            };
             for &(_, hint) in self.hints[first..].iter().take_while(|hint| hint.0 == NodeId(id)) {
                 hints.push(hint, key, index);
             }
