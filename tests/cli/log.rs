@@ -171,12 +171,18 @@ impl Drop for Running {
     }
 }
 
+/// Starts to follow `log.sho`, and gives the command and the lines that it prints.
+fn follow(folder: &Folder) -> (Running, std::io::Lines<BufReader<std::process::ChildStdout>>) {
+    let mut follower =
+        Running(folder.command(XYLON).args(["convert", "log.sho", "--follow"]).spawn().unwrap());
+    let printed = BufReader::new(follower.0.stdout.take().unwrap()).lines();
+    (follower, printed)
+}
+
 #[test]
 fn follow_prints_records_as_they_come_and_outlasts_restarts() {
     let folder = with_log(2);
-    let mut follower =
-        Running(folder.command(XYLON).args(["convert", "log.sho", "--follow"]).spawn().unwrap());
-    let mut printed = BufReader::new(follower.0.stdout.take().unwrap()).lines();
+    let (_follower, mut printed) = follow(&folder);
     let mut expect = |id| assert_eq!(printed.next().unwrap().unwrap() + "\n", line(id));
     (0..2).for_each(&mut expect);
 
@@ -202,9 +208,7 @@ fn follow_prints_records_as_they_come_and_outlasts_restarts() {
 #[test]
 fn follow_ends_when_another_file_takes_the_logs_place() {
     let folder = with_log(2);
-    let mut follower =
-        Running(folder.command(XYLON).args(["convert", "log.sho", "--follow"]).spawn().unwrap());
-    let mut printed = BufReader::new(follower.0.stdout.take().unwrap()).lines();
+    let (mut follower, mut printed) = follow(&folder);
     assert_eq!(printed.by_ref().take(2).count(), 2);
     folder.run("set log.sho /0/id 7").bytes();
     assert!(printed.next().is_none());

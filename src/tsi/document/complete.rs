@@ -10,8 +10,8 @@ use serde::de::DeserializeOwned;
 
 use super::Document;
 use super::element::{Element, Origin};
-use super::likeness::{Branch, InPlace, align, by_position};
-use super::merge::in_numbered_order;
+use super::likeness::Branch;
+use super::merge::{in_numbered_order, sources_among};
 use super::written::Part;
 use crate::error::{Error, Result};
 use crate::limits::Work;
@@ -118,10 +118,7 @@ fn counterpart<'a>(node: &Element, at: usize, source: Part<'a>) -> Option<Part<'
     }
     let (numbered, items): (_, Vec<Part>) = (in_numbered_order(node), source.children().collect());
     let theirs: Vec<&Element> = numbered.iter().map(|&at| &node.children[at]).collect();
-    let sources = match source.is_tuple() {
-        true => by_position(theirs.len(), items.len()),
-        false => align(&theirs, &items, InPlace::SameName),
-    };
+    let sources = sources_among(&theirs, &items, source);
     let continues_child = |source: &Option<usize>| source.is_some_and(|it| numbered[it] == at);
     sources.iter().position(continues_child).map(|position| items[position])
 }

@@ -351,12 +351,8 @@ fn continuations<'a>(
 ) -> Vec<Continuation<'a>> {
     let items: Vec<Part> = new.children().collect();
     let known: Vec<Part> = base.into_iter().flat_map(Part::children).collect();
-    let is_tuple = base.unwrap_or(new).is_tuple();
-    if is_tuple || base.is_none() {
-        let sources = match is_tuple {
-            true => by_position(theirs.len(), items.len()),
-            false => align(theirs, &items, InPlace::SameName),
-        };
+    if base.is_none_or(Part::is_tuple) {
+        let sources = sources_among(theirs, &items, base.unwrap_or(new));
         let base = |source: Option<usize>| known.get(source?).copied();
         let items = sources.into_iter().zip(items);
         return items
@@ -383,6 +379,15 @@ fn continuations<'a>(
         items.sort_by_key(|item| item.source.unwrap_or(usize::MAX));
     }
     items
+}
+
+/// For each of `items`, the position of the person's item that it continues, where their spellings
+/// cannot be compared. `list` says whether they are the members of a tuple.
+pub(super) fn sources_among(theirs: &[&Element], items: &[Part], list: Part) -> Vec<Option<usize>> {
+    match list.is_tuple() {
+        true => by_position(theirs.len(), items.len()),
+        false => align(theirs, items, InPlace::SameName),
+    }
 }
 
 /// The positions of a node's children, in the order of the numbers that name them.
